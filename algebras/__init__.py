@@ -1,0 +1,1 @@
+"""Grade algebras, and the grade contexts and grade graphs over them."""

@@ -1,0 +1,169 @@
+"""What a grade algebra is: an ordered semiring in which nothing but 0 lies below 0."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+Grade = Any  # an int, a str, a Fraction, or a tuple of grades
+
+# A grade as it was written: ("number", Fraction), ("name", str), ("inner", literal),
+# ("pair", literal, literal), ("interval", literal, literal) or ("set", *names).
+Literal = tuple[Any, ...]
+
+ZERO: Literal = ("number", Fraction(0))
+ONE: Literal = ("number", Fraction(1))
+INFINITY: Literal = ("name", "inf")
+
+
+class AlgebraError(Exception):
+    """An algebra that cannot be built."""
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A map into a well-ordered algebra that keeps +, ·, ⪯, 0 and being other than 0.
+
+    It carries derivations along, so a program that runs dry there runs dry here.
+    """
+
+    scale: Algebra
+    of: Callable[[Grade], Grade]
+    counts: bool = False  # the scale is the naturals with ∞
+    always_finite: bool = False  # and no grade is sent to ∞
+
+
+class Algebra(ABC):
+    """A grade algebra. A finite one gives `elements`, and the rest follows from the operations."""
+
+    name: str
+    zero: Grade
+    one: Grade
+
+    @abstractmethod
+    def add(self, r: Grade, s: Grade) -> Grade: ...
+
+    @abstractmethod
+    def mul(self, r: Grade, s: Grade) -> Grade: ...
+
+    @abstractmethod
+    def leq(self, r: Grade, s: Grade) -> Any: ...
+
+    def elements(self) -> Sequence[Grade] | None:
+        """All the grades, or None if there are too many to list."""
+        return None
+
+    def samples(self) -> Sequence[Grade]:
+        """Grades on which to try the laws."""
+        return self.elements() or [self.zero, self.one]
+
+    def contains(self, r: Grade) -> bool:
+        return r in (self.elements() or ())
+
+    def show(self, r: Grade) -> str:
+        return str(r)
+
+    def read(self, literal: Literal) -> Grade | None:
+        """The grade that is written so. `0` and `1` are always the algebra's own."""
+        if literal == ZERO:
+            return self.zero
+        return self.one if literal == ONE else self._read(literal)
+
+    def _read(self, literal: Literal) -> Grade | None:
+        if literal[0] not in ("number", "name"):
+            return None
+        return next((r for r in self.elements() or () if self.show(r) == str(literal[1])), None)
+
+    def nonzero(self, r: Grade) -> Any:
+        return r != self.zero
+
+    def equal(self, r: Grade, s: Grade) -> Any:
+        return r == s
+
+    def discardable(self, r: Grade) -> Any:
+        return self.leq(self.zero, r)
+
+    @cached_property
+    def affine(self) -> bool:
+        return bool(self.discardable(self.one))
+
+    @cached_property
+    def integral(self) -> bool:
+        """No two grades other than 0 have the product 0."""
+        return self._never_zero(self.mul)
+
+    @cached_property
+    def reduced(self) -> bool:
+        """No two grades other than 0 have the sum 0."""
+        return self._never_zero(self.add)
+
+    def _never_zero(self, operation: Callable[[Grade, Grade], Grade]) -> bool:
+        others = [r for r in self.samples() if r != self.zero]
+        return all(operation(r, s) != self.zero for r in others for s in others)
+
+    # The rest guides guesses. A poor answer costs a call to the solver, never a wrong verdict.
+
+    @cached_property
+    def least(self) -> Grade:
+        """The least grade other than 0, or 1 where there is none."""
+        others = [r for r in self.elements() or () if r != self.zero]
+        return next((r for r in others if all(self.fits(r, s) for s in others)), self.one)
+
+    @cached_property
+    def omega(self) -> Grade | None:
+        """A grade for use without end: 1 + ω ⪯ ω."""
+        return self.minimal(r for r in self.samples() if self.leq(self.add(self.one, r), r))
+
+    def join(self, r: Grade, s: Grade) -> Grade | None:
+        """A small upper bound."""
+        candidates = [r, s, *(self.elements() or ())]
+        return self.minimal(t for t in candidates if self.leq(r, t) and self.leq(s, t))
+
+    def quotient(self, need: Grade, factor: Grade) -> Grade:
+        """A small t with need ⪯ t·factor, if there is one."""
+        found = self.minimal(
+            t for t in self.elements() or () if self.leq(need, self.mul(t, factor))
+        )
+        return need if found is None else found
+
+    def residual(self, supply: Grade, used: Grade) -> Grade | None:
+        """The most that can be left: a maximal s with used + s ⪯ supply."""
+        best = None
+        for s in self.samples():
+            if self.leq(self.add(used, s), supply) and (best is None or self.leq(best, s)):
+                best = s
+        return best
+
+    def fits(self, need: Grade, supply: Grade) -> bool:
+        """The order when waste is allowed."""
+        return self.residual(supply, need) is not None
+
+    def minimal(self, grades: Iterable[Grade]) -> Grade | None:
+        best = None
+        for r in grades:
+            if best is None or self.leq(r, best):
+                best = r
+        return best
+
+    def measures(self) -> list[Measure]:
+        """These do decide verdicts, so each must be exactly what `Measure` says."""
+        return []
+
+
+def unused_name(algebra: Algebra, name: str) -> str:
+    """What a construction calls the point that it adds to `algebra`."""
+    while algebra.contains(name):
+        name += "'"
+    return name
+
+
+def quoted(literal: Literal, core: Literal) -> bool:
+    """Whether the literal is `core` under one quote or more."""
+    inner = literal
+    while inner[0] == "inner":
+        inner = inner[1]
+    return inner is not literal and inner == core

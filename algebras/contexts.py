@@ -1,0 +1,81 @@
+"""Grade contexts, grade graphs and the no-waste relation.
+
+A variable is a number, and a context leaves out those graded 0. In an environment's grade graph
+every edge goes to an older variable, which has a smaller number, so the graph is acyclic.
+"""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Callable, Iterable, Iterator
+
+from algebras.base import Algebra, Grade
+
+Context = dict[int, Grade]  # never changed once it is built
+Graph = Callable[[int], Iterable[tuple[int, Grade]]]  # the row of each variable
+
+
+def add(algebra: Algebra, gamma: Context, delta: Context) -> Context:
+    if len(gamma) < len(delta):
+        gamma, delta = delta, gamma
+    if not delta:
+        return gamma
+    total = dict(gamma)
+    for x, r in delta.items():
+        total[x] = algebra.add(total[x], r) if x in total else r
+        if total[x] == algebra.zero:
+            del total[x]
+    return total
+
+
+def scale(algebra: Algebra, r: Grade, gamma: Context) -> Context:
+    if not gamma or r == algebra.one:
+        return gamma
+    return {x: rs for x, s in gamma.items() if (rs := algebra.mul(r, s)) != algebra.zero}
+
+
+def graded(algebra: Algebra, gamma: Context, x: int, r: Grade) -> Context:
+    """γ with r as the grade of x."""
+    changed = {**gamma, x: r}
+    if r == algebra.zero:
+        del changed[x]
+    return changed
+
+
+def closure(algebra: Algebra, gamma: Context, graph: Graph) -> Context:
+    """γ·G*: what γ uses, directly or not. Newest first, so each row is read once."""
+    if not any(map(graph, gamma)):
+        return gamma
+    total: Context = {}
+    pending = dict(gamma)
+    queue = sorted(-x for x in gamma)
+    while queue:
+        x = -heapq.heappop(queue)
+        r = total[x] = pending.pop(x)
+        for y, s in graph(x):
+            if y >= x:
+                raise ValueError("an edge of a grade graph must go to an older variable")
+            if y not in pending:
+                heapq.heappush(queue, -y)
+            pending[y] = algebra.add(pending.get(y, algebra.zero), algebra.mul(r, s))
+    return {x: r for x, r in total.items() if r != algebra.zero}
+
+
+def differences(
+    algebra: Algebra, gamma: Context, delta: Context
+) -> Iterator[tuple[int, Grade, Grade]]:
+    """Each variable on which the contexts differ, with both grades. γ ⪯ δ compares just these."""
+    if gamma != delta:
+        for x in sorted(gamma.keys() | delta.keys()):
+            r, s = gamma.get(x, algebra.zero), delta.get(x, algebra.zero)
+            if r != s:
+                yield x, r, s
+
+
+def leq(algebra: Algebra, gamma: Context, delta: Context) -> bool:
+    return all(algebra.leq(r, s) for _, r, s in differences(algebra, gamma, delta))
+
+
+def no_waste(algebra: Algebra, gamma: Context, graph: Graph, available: Context) -> bool:
+    """γ uses the environment with no waste: γ·G* ⪯ its grades."""
+    return leq(algebra, closure(algebra, gamma, graph), available)

@@ -1,0 +1,160 @@
+"""Finite algebras: those given by their tables, distributive lattices, and powersets."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Sequence
+from functools import cached_property
+from itertools import pairwise, product
+
+from algebras.base import Algebra, AlgebraError, Grade, Literal, Measure
+
+MOST_ELEMENTS = 64
+
+Operation = Callable[[str, str], str]
+
+
+class Finite(Algebra):
+    """Grades are names, and the operations are looked up."""
+
+    def __init__(
+        self,
+        name: str,
+        names: Sequence[str],
+        zero: str,
+        one: str,
+        add: Operation,
+        mul: Operation,
+        order: Collection[tuple[str, str]],
+    ) -> None:
+        self.name, self.names, self.zero, self.one = name, list(names), zero, one
+        self._sums = {(r, s): add(r, s) for r in names for s in names}
+        self._products = {(r, s): mul(r, s) for r in names for s in names}
+        self._order = set(order)
+
+    def add(self, r: Grade, s: Grade) -> Grade:
+        return self._sums[r, s]
+
+    def mul(self, r: Grade, s: Grade) -> Grade:
+        return self._products[r, s]
+
+    def leq(self, r: Grade, s: Grade) -> bool:
+        return (r, s) in self._order
+
+    def elements(self) -> Sequence[Grade]:
+        return self.names
+
+    def measures(self) -> list[Measure]:
+        total = all(self.fits(r, s) or self.fits(s, r) for r, s in product(self.names, repeat=2))
+        return [Measure(self, lambda r: r)] if total else []
+
+
+def require_small(count: int, what: str) -> None:
+    if count > MOST_ELEMENTS:
+        raise AlgebraError(f"it has {count} {what}, and the limit is {MOST_ELEMENTS}")
+
+
+def order_of(names: Sequence[str], chains: Sequence[Sequence[str]]) -> set[tuple[str, str]]:
+    """The least partial order in which each chain ascends."""
+    require_small(len(names), "elements")
+    order = {(r, r) for r in names} | {pair for chain in chains for pair in pairwise(chain)}
+    for middle, r, s in product(names, repeat=3):
+        if (r, middle) in order and (middle, s) in order:
+            order.add((r, s))
+    for r, s in product(names, repeat=2):
+        if r != s and (r, s) in order and (s, r) in order:
+            raise AlgebraError(f"the order is not antisymmetric: {r} and {s} are below each other")
+    return order
+
+
+def usage(name: str, chains: Sequence[Sequence[str]]) -> Finite:
+    """None, one and many: `linear` and `affine` differ only in their order."""
+    names = ["0", "1", "inf"]
+    index = names.index
+    return Finite(
+        name,
+        names,
+        "0",
+        "1",
+        lambda r, s: names[min(index(r) + index(s), 2)],
+        lambda r, s: names[min(index(r) * index(s), 2)],
+        order_of(names, chains),
+    )
+
+
+def lattice(chains: Sequence[Sequence[str]], name: str | None = None) -> Finite:
+    """Join is +, meet is ·, the bottom is 0 and the top is 1."""
+    names = list(dict.fromkeys(r for chain in chains for r in chain))
+    order = order_of(names, chains)
+
+    def bounds(below: set[tuple[str, str]], what: str) -> dict[tuple[str, str], str]:
+        above = {r: frozenset(t for t in names if (r, t) in below) for r in names}
+        generator = {upset: r for r, upset in above.items()}
+        for r, s in product(names, repeat=2):
+            if above[r] & above[s] not in generator:
+                raise AlgebraError(f"this is not a lattice: {r} and {s} have no {what}")
+        return {(r, s): generator[above[r] & above[s]] for r in names for s in names}
+
+    join = bounds(order, "least upper bound")
+    meet = bounds({(s, r) for r, s in order}, "greatest lower bound")
+    for r, s, t in product(names, repeat=3):
+        if meet[r, join[s, t]] != join[meet[r, s], meet[r, t]]:
+            law = f"{r}·({s} + {t}) ≠ {r}·{s} + {r}·{t}"
+            raise AlgebraError(f"the lattice is not distributive: {law}")
+    names.sort(key=lambda r: sum((s, r) in order for s in names))
+    name = name or f"lattice({', '.join(' < '.join(chain) for chain in chains)})"
+    return Finite(
+        name, names, names[0], names[-1], lambda r, s: join[r, s], lambda r, s: meet[r, s], order
+    )
+
+
+class Powerset(Algebra):
+    """Sets as bit masks: union is + and intersection is ·."""
+
+    zero = 0
+
+    def __init__(self, atoms: Sequence[str]) -> None:
+        require_small(len(atoms), "members")
+        if len(set(atoms)) < len(atoms):
+            raise AlgebraError("a member is listed twice")
+        self.atoms = list(atoms)
+        self.name = f"powerset({', '.join(atoms)})"
+        self.one = self.omega = (1 << len(atoms)) - 1
+
+    def add(self, r: Grade, s: Grade) -> Grade:
+        return r | s
+
+    def mul(self, r: Grade, s: Grade) -> Grade:
+        return r & s
+
+    def leq(self, r: Grade, s: Grade) -> bool:
+        return not r & ~s
+
+    def elements(self) -> Sequence[Grade] | None:
+        return range(self.one + 1) if self.one < MOST_ELEMENTS else None
+
+    def samples(self) -> Sequence[Grade]:
+        return self.elements() or [0, self.one, 1, 2, 3, 6]
+
+    def contains(self, r: Grade) -> bool:
+        return type(r) is int and 0 <= r <= self.one
+
+    def show(self, r: Grade) -> str:
+        return "{" + ", ".join(atom for i, atom in enumerate(self.atoms) if r >> i & 1) + "}"
+
+    def _read(self, literal: Literal) -> Grade | None:
+        if literal[0] != "set" or not set(literal[1:]) <= set(self.atoms):
+            return None
+        return sum(1 << self.atoms.index(atom) for atom in set(literal[1:]))
+
+    @cached_property
+    def least(self) -> Grade:
+        return self.one
+
+    def join(self, r: Grade, s: Grade) -> Grade:
+        return r | s
+
+    def quotient(self, need: Grade, factor: Grade) -> Grade:
+        return need
+
+    def residual(self, supply: Grade, used: Grade) -> Grade | None:
+        return supply if self.leq(used, supply) else None

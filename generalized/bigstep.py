@@ -1,0 +1,61 @@
+"""The big-step construction: divergence from the rules for convergence alone.
+
+After Dagnino, "A meta-theory for big-step semantics" (2022). A rule gives one divergence rule for
+each premise that may diverge: the premises and side conditions before it, and then that premise
+with the result ∞. The corule (co-div) lets an infinite derivation conclude ∞, and nothing else.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator, Sequence
+
+from generalized.proofs import DIVERGES, Goal, Link, Node
+from generalized.rules import Line, Rule, Schema, Step, System
+from generalized.terms import Value
+
+CO_DIV = "co-div"
+
+
+class BigStep(System):
+    """A language. It gives its converging rules, and says how to spot a loop."""
+
+    def __init__(self, rules: Sequence[Rule]) -> None:
+        self.rules = {rule.name: rule for rule in rules}
+        self.corules = {CO_DIV: Rule(CO_DIV, self._co_div)}
+
+    def _co_div(self, step: Step, goal: Goal) -> Value:
+        step.require(self.may_diverge(goal), "this judgement cannot diverge")
+        return DIVERGES
+
+    def may_diverge(self, goal: Goal) -> bool:
+        return True
+
+    def candidates(self, goal: Goal) -> Sequence[Rule]:
+        """At least the rules that may conclude the goal."""
+        return list(self.rules.values())
+
+    def key(self, goal: Goal) -> Hashable | None:
+        """Equal for goals that may be linked. None for a goal at which no loop need be sought."""
+        return goal
+
+    def link(self, goal: Goal, target: Node) -> Link | None:
+        """A link that `require_same` accepts, if there is one."""
+        return Link(target) if goal == target.goal else None
+
+
+def close(path: Sequence[Node], link: Link) -> None:
+    """Make the last node of the path a bud, and conclude ∞ all along it."""
+    for node in path:
+        node.result = DIVERGES
+    link.finite = Node(link.target.goal, DIVERGES, CO_DIV)
+    bud = path[-1]
+    bud.rule, bud.premises, bud.choices, bud.link = "", (), None, link
+
+
+def divergence_rules(rule: Rule) -> Iterator[tuple[str, Schema]]:
+    """The derived rules, to be read. The checker takes them from the rule's own text."""
+    if rule.schema and rule.schema.conclusion.diverging:
+        premises, conclusion = rule.schema.premises, Line(rule.schema.conclusion.diverging)
+        diverging = [(i, line.diverging) for i, line in enumerate(premises) if line.diverging]
+        for position, (i, text) in enumerate(diverging, 1):
+            yield rule.divergence_name(position), Schema((*premises[:i], Line(text)), conclusion)

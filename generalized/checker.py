@@ -1,0 +1,133 @@
+"""The checker. Search is untrusted, and only `check` makes a `Checked`.
+
+It has no search, no solver and no recursion. It trusts the system's rules, and checks that
+
+1. premise edges have no cycle;
+2. each node but a bud is an instance of a rule, or of a divergence rule derived from one;
+3. each companion is a proper ancestor of its bud, no bud itself, and the same judgement;
+4. each companion has a finite proof from rules and corules;
+5. the root is the statement that was claimed.
+
+By 1 to 3 the graph unfolds to a proof tree. By 4 every node of that tree has a finite proof from
+rules and corules: follow the premises, and at a bud take its companion's.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from types import GeneratorType
+
+from generalized.budget import Spent
+from generalized.proofs import DIVERGES, Link, Node
+from generalized.rules import PLAIN, Step, System, Unmet, require
+
+_SEAL = object()
+
+
+class Refused(Exception):
+    def __init__(self, node: Node, condition: str) -> None:
+        super().__init__(condition)
+        self.node = node
+
+
+@dataclass(frozen=True, repr=False)
+class Checked:
+    root: Node
+    size: int
+    _seal: object
+
+    def __post_init__(self) -> None:
+        if self._seal is not _SEAL:
+            raise TypeError("only the checker makes a checked proof")
+
+
+def check(
+    system: System,
+    root: Node,
+    require_claimed: Callable[[Node], None],
+    pause: Callable[[], None] = lambda: None,
+) -> Checked:
+    """Raise `Refused` at the first bad node. `pause` is called now and then, and may give up."""
+    path: set[Node] = set()
+    # A node may be used twice. One inside a finite proof is held to other conditions.
+    done: dict[bool, set[Node]] = {False: set(), True: set()}
+
+    def back_edge(node: Node, link: Link, finite: bool) -> Iterator[tuple[Node, bool]]:
+        companion, proof = link.target, link.finite
+        require(not finite, "a finite proof has no bud")
+        require(not node.premises, "a bud has no premises")
+        require(companion is not node and companion in path, "its companion is not its ancestor")
+        require(companion.link is None, "its companion is not an instance of a rule")
+        require(node.result == companion.result, "its companion has another result")
+        system.require_same(PLAIN, node.goal, link)
+        if proof is None:
+            raise Unmet("its companion has no finite proof from rules and corules")
+        same = proof.goal == companion.goal and proof.result == companion.result
+        require(same, "the finite proof is not of its companion")
+        yield proof, True
+
+    def rule_instance(node: Node, finite: bool) -> Iterator[tuple[Node, bool]]:
+        """Replay the rule. Each premise is yielded, so checked, before its result is used."""
+        rule = system.rules.get(node.rule)
+        if rule is None:
+            rule = system.corules.get(node.rule)
+            if rule is None:
+                raise Unmet("there is no such rule")
+            require(finite, "a corule is used as a rule")
+        result = run = rule.body(Step(node.choices) if node.choices else PLAIN, node.goal)
+        unused = len(node.premises)
+        if type(run) is GeneratorType:
+            try:
+                goal = next(run)
+                for premise in node.premises:
+                    if premise.goal != goal:
+                        position = len(node.premises) - unused + 1
+                        raise Unmet(f"premise {position} is not the one that the rule asks for")
+                    yield premise, finite
+                    unused -= 1
+                    if premise.result is DIVERGES:  # the derived rule: it stops at this premise
+                        require(system.may_diverge(node.goal), "this judgement cannot diverge")
+                        result = DIVERGES
+                        break
+                    goal = run.send(premise.result)
+                else:
+                    raise Unmet("a premise is missing")
+            except StopIteration as returned:
+                result = returned.value
+        if unused:
+            raise Unmet("it has more premises than its rule")
+        if result != node.result:
+            raise Unmet("its result is not the one that the rule gives")
+
+    node, count = root, 0
+    try:
+        require_claimed(root)
+        stack = [(root, False, iter([(root, False)]))]
+        while stack:
+            node, finite, pending = stack[-1]
+            for premise, inside in pending:
+                if premise in path:
+                    raise Unmet("it is among its own premises")
+                if premise not in done[inside]:
+                    link = premise.link
+                    work = (
+                        back_edge(premise, link, inside) if link else rule_instance(premise, inside)
+                    )
+                    stack.append((premise, inside, work))
+                    path.add(premise)
+                    count += 1
+                    if not count & 255:
+                        pause()
+                    break
+            else:
+                stack.pop()
+                path.discard(node)
+                done[finite].add(node)
+    except Unmet as failure:
+        raise Refused(node, str(failure)) from None
+    except (Spent, MemoryError):
+        raise
+    except Exception as error:  # a forged value of a shape that the rule never meets
+        raise Refused(node, f"it is malformed ({type(error).__name__})") from error
+    return Checked(root, len(done[False]), _SEAL)

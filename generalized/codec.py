@@ -1,0 +1,178 @@
+"""Proof graphs as two flat JSON tables, of values and of nodes. See docs/proofs.md."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from generalized.proofs import Link, Node
+from generalized.terms import Term, Value, term
+
+_DEEPEST_PLAIN = 40  # tuples are hashed and compared recursively, terms are not
+_HEAVIEST_PLAIN = 10_000_000
+
+
+class Malformed(Exception):
+    """The tables do not describe a graph at all."""
+
+
+class _Values:
+    def __init__(self) -> None:
+        self.rows: list[Any] = []
+        self._index: dict[Any, int] = {}
+
+    def add(self, value: Value) -> int:
+        kind = type(value)
+        if kind is tuple:
+            return self._plain("tuple", value)
+        if kind is dict:
+            return self._plain("map", [part for item in value.items() for part in item])
+        found = self._index.get(value)
+        if found is None:
+            if kind is Term:
+                return self._term(value)
+            if kind is Fraction:
+                return self._plain("ratio", value.as_integer_ratio())
+            if kind is not int and kind is not str:
+                raise Malformed(f"a {kind.__name__} cannot be saved in a proof")
+            found = self._index[value] = len(self.rows)
+            self.rows.append({"hex": hex(value)} if kind is int and abs(value) >> 53 else value)
+        return found
+
+    def _plain(self, kind: str, parts: Sequence[Value]) -> int:
+        key = (kind, *map(self.add, parts))
+        found = self._index.setdefault(key, len(self.rows))
+        if found == len(self.rows):
+            self.rows.append({kind: key[1:]})
+        return found
+
+    def _term(self, root: Term) -> int:
+        todo = [root]
+        while todo:
+            missing = [t for t in _inner_terms(todo[-1]) if t not in self._index]
+            if missing:
+                todo += missing
+            elif (last := todo.pop()) not in self._index:
+                row = [last[0], *map(self.add, last[1:])]
+                self._index[last] = len(self.rows)
+                self.rows.append(row)
+        return self._index[root]
+
+
+def _inner_terms(parts: Sequence[Value]) -> list[Term]:
+    found = []
+    for part in parts:
+        if type(part) is Term:
+            found.append(part)
+        elif type(part) is tuple:
+            found += _inner_terms(part)
+    return found
+
+
+def encode(roots: Sequence[Node]) -> dict[str, Any]:
+    index: dict[Node, int] = {}
+    todo = list(reversed(roots))
+    while todo:
+        node = todo.pop()
+        if node not in index:
+            index[node] = len(index)
+            if node.link and node.link.finite:
+                todo.append(node.link.finite)
+            todo += reversed(node.premises)
+    values = _Values()
+    add = values.add
+    rows = []
+    for node in index:
+        row: list[Any] = [node.rule, add(node.goal), add(node.result)]
+        row.append([index[premise] for premise in node.premises])
+        more: dict[str, Any] = {}
+        if node.choices:
+            more["choices"] = {name: add(value) for name, value in node.choices.items()}
+        if link := node.link:
+            more["target"] = index[link.target]
+            if link.renaming:
+                more["renaming"] = add(dict(link.renaming))
+            if link.finite:
+                more["finite"] = index[link.finite]
+        rows.append([*row, more] if more else row)
+    return {"roots": [index[root] for root in roots], "values": values.rows, "nodes": rows}
+
+
+def _at(table: Sequence[Any], index: Any, kind: type | None = None) -> Any:
+    if type(index) is not int or not 0 <= index < len(table):
+        raise ValueError(f"{str(index)[:20]} is not the number of an entry that it may use")
+    if kind and type(table[index]) is not kind:
+        raise ValueError(f"value {index} is not of the kind needed")
+    return table[index]
+
+
+def _decode_values(rows: list[Any]) -> list[Value]:
+    values: list[Value] = []
+    bulk: dict[int, tuple[int, int]] = {}  # the depth and weight of tuples and maps
+    for row in rows:
+        try:
+            if type(row) is int or type(row) is str:
+                values.append(row)
+            elif type(row) is list and type(row[0]) is str:
+                values.append(term(row[0], *[_at(values, i) for i in row[1:]]))
+            else:
+                [(kind, data)] = row.items()
+                values.append(_decode_plain(kind, data, values))
+                if kind in ("tuple", "map"):
+                    inner = [bulk[i] for i in data if i in bulk]
+                    depth = 1 + max((d for d, _ in inner), default=0)
+                    weight = len(data) + sum(w for _, w in inner)
+                    if depth > _DEEPEST_PLAIN or weight > _HEAVIEST_PLAIN:
+                        raise Malformed(f"value {len(values) - 1} is nested too deeply")
+                    bulk[len(values) - 1] = depth, weight
+        except (ValueError, TypeError, LookupError, AttributeError, ZeroDivisionError) as error:
+            raise Malformed(f"value {len(values)} is malformed{_because(error)}") from None
+    return values
+
+
+def _decode_plain(kind: str, data: Any, values: list[Value]) -> Value:
+    if kind == "hex":
+        return int(data, 16)
+    parts = [_at(values, i, int if kind == "ratio" else None) for i in data]
+    if kind == "tuple":
+        return tuple(parts)
+    if kind == "map":
+        return dict(zip(parts[::2], parts[1::2], strict=True))
+    if kind == "ratio" and (ratio := Fraction(*parts)).denominator > 1:
+        return ratio
+    raise TypeError
+
+
+def _because(error: Exception) -> str:
+    return f": {error}" if type(error) is ValueError else ""
+
+
+def decode(tables: dict[str, Any]) -> tuple[list[Node], list[Node]]:
+    """The roots, and all the nodes in the order of their numbers."""
+    for key in ("roots", "values", "nodes"):
+        if type(tables.get(key)) is not list or not tables[key]:
+            raise Malformed(f"`{key}` is missing, empty or not a list")
+    values = _decode_values(tables["values"])
+    nodes = [Node((), None, "") for _ in tables["nodes"]]
+    for number, (node, row) in enumerate(zip(nodes, tables["nodes"], strict=True)):
+        try:
+            node.rule, goal, result, premises, more = row if len(row) == 5 else (*row, {})
+            if type(node.rule) is not str or type(premises) is not list or type(more) is not dict:
+                raise TypeError
+            node.goal, node.result = _at(values, goal, tuple), _at(values, result)
+            node.premises = [_at(nodes, i) for i in premises] or ()
+            if "choices" in more:
+                node.choices = {name: _at(values, i) for name, i in more["choices"].items()}
+            if "target" in more:
+                node.link = link = Link(_at(nodes, more["target"]))
+                if "renaming" in more:
+                    link.renaming = _at(values, more["renaming"], dict)
+                if "finite" in more:
+                    link.finite = _at(nodes, more["finite"])
+        except (ValueError, TypeError, LookupError, AttributeError) as error:
+            raise Malformed(f"node {number} is malformed{_because(error)}") from None
+    try:
+        return [_at(nodes, i) for i in tables["roots"]], nodes
+    except ValueError as error:
+        raise Malformed(f"`roots` is malformed: {error}") from None

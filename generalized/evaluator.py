@@ -1,0 +1,150 @@
+"""Run a big-step language on an explicit stack, for as long as it has only one way to go."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field
+from types import GeneratorType
+from typing import Any
+
+from generalized.bigstep import BigStep, close
+from generalized.budget import Budget, Spent
+from generalized.proofs import OPEN, STUCK, Goal, Node
+from generalized.rules import PLAIN, Premises, Rule, Step, Unmet
+from generalized.terms import Value
+
+Oracle = Callable[[Goal], Step | None]  # the guesses for each goal in turn; None stops the run
+Failures = list[tuple[str, Unmet]]  # the rules that nearly applied, and what failed in each
+
+_COMPANIONS_TRIED = 64
+
+
+class Fork(Exception):
+    """Two rules go different ways from one goal, so the run needs a search."""
+
+
+class _AllUnmet(Unmet):
+    pass
+
+
+@dataclass
+class Run:
+    root: Node  # its result is a value, DIVERGES, STUCK or OPEN
+    failures: Failures = field(default_factory=list)
+    spent: Spent | None = None
+
+
+def evaluate(
+    language: BigStep, goal: Goal, budget: Budget, oracle: Oracle | None = None, loops: bool = True
+) -> Run:
+    """Since no other rule ever applied, a stuck or looping run has no other outcome."""
+    candidates, key_of = language.candidates, language.key
+    root = node = Node(goal, OPEN, "")
+    path: list[Node] = []
+    waiting: list[tuple[Premises, Hashable]] = []  # beside each node of the path
+    ancestors: dict[Hashable, Any] = {}  # a key's nearest node, and the rest as a linked list
+    step: Step | None = PLAIN
+    steps, stride = 0, min(64, budget.steps)
+    try:
+        while True:
+            steps += 1
+            if steps == stride:
+                steps = 0
+                budget.spend(stride)
+            key = key_of(goal) if loops else None
+            earlier = ancestors.get(key)
+            if earlier and _loop(language, path, node, earlier):
+                return Run(root)
+            if oracle and (step := oracle(goal)):
+                node.choices = step.choices
+            if step is None:
+                return Run(root)
+
+            rules = candidates(goal)
+            if len(rules) == 1:
+                node.rule = rules[0].name
+                run = rules[0].body(step, goal)
+            else:
+                run = _in_lockstep(rules, step, node)
+            if type(run) is GeneratorType:
+                result = None
+                node.premises = []
+                path.append(node)
+                waiting.append((run, key))
+                if key is not None:
+                    ancestors[key] = (node, earlier)
+            else:
+                result = node.result = run
+
+            while path:  # hand results down until some rule asks for a premise
+                node = path[-1]
+                try:
+                    goal = waiting[-1][0].send(result)
+                    break
+                except StopIteration as returned:
+                    result = node.result = returned.value
+                    path.pop()
+                    key = waiting.pop()[1]
+                    if key is not None and (earlier := ancestors.pop(key)[1]):
+                        ancestors[key] = earlier
+            else:
+                return Run(root)
+            premises: Any = node.premises
+            node = Node(goal, OPEN, "")
+            premises.append(node)
+    except Unmet as failure:
+        for stuck in (*path, node):
+            stuck.result = STUCK
+        return Run(root, failure.args[1] if type(failure) is _AllUnmet else [(node.rule, failure)])
+    except Spent as spent:
+        return Run(root, spent=spent.with_traceback(None))
+
+
+def _loop(language: BigStep, path: list[Node], node: Node, earlier: Any) -> bool:
+    for _ in range(_COMPANIONS_TRIED):
+        if link := language.link(node.goal, earlier[0]):
+            if not all(language.may_diverge(ancestor.goal) for ancestor in path):
+                raise Fork
+            close([*path, node], link)
+            return True
+        if not (earlier := earlier[1]):
+            break
+    return False
+
+
+def _in_lockstep(rules: Sequence[Rule], step: Step, node: Node) -> Premises:
+    """Run the rules side by side, so that a premise which they share is derived once."""
+    failures: Failures = []
+    live: list[tuple[str, Any]] = []
+    results: list[tuple[str, Value]] = []
+    for rule in rules:
+        try:
+            run = rule.body(step, node.goal)
+            (live if type(run) is GeneratorType else results).append((rule.name, run))
+        except Unmet as failure:
+            failures.append((rule.name, failure.with_traceback(None)))
+    sent = None
+    while True:
+        asking, goal = [], None
+        for name, run in live:
+            try:
+                asked = run.send(sent)
+            except StopIteration as returned:
+                results.append((name, returned.value))
+            except Unmet as failure:
+                failures.append((name, failure.with_traceback(None)))
+            else:
+                if goal is not None and asked != goal:
+                    raise Fork
+                goal = asked
+                asking.append((name, run))
+        if results:
+            if asking or any(other != results[0][1] for _, other in results):
+                raise Fork
+            node.rule, result = results[0]
+            return result
+        if goal is None:
+            node.rule = ""
+            raise _AllUnmet("no rule applies", failures)
+        live, node.rule = asking, asking[0][0]
+        sent = yield goal

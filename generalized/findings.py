@@ -1,0 +1,83 @@
+"""A question put to an inference system, and what was found out about it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from generalized.budget import Budget
+from generalized.checker import Checked, check
+from generalized.proofs import Node
+from generalized.rules import System
+from generalized.source import Source, Span
+
+POSITIVE = ("converges", "diverges", "holds", "well-typed")
+NEGATIVE = ("stuck", "fails", "ill-typed")
+
+
+class Problem:
+    system: System
+    source: Source
+
+    def statement(self) -> dict[str, Any]:
+        """JSON from which the same problem can be posed again."""
+        raise NotImplementedError
+
+    def describe(self) -> str:
+        """The setting, in words that follow a verdict."""
+        raise NotImplementedError
+
+    def require_root(self, root: Node) -> None:
+        """The node is about this problem. The checker trusts this."""
+        raise NotImplementedError
+
+    def conclusion(self, root: Node) -> dict[str, Any]:
+        """What a proof with this root says: its `verdict`, and any `value` or `answer`."""
+        raise NotImplementedError
+
+    def solve(self, budget: Budget) -> Finding:
+        raise NotImplementedError
+
+    def proved(self, roots: Sequence[Node], budget: Budget) -> Finding:
+        proofs = [check(self.system, root, self.require_root, budget.spend) for root in roots]
+        return Finding(self, self.conclusion(roots[0])["verdict"], proofs)
+
+
+@dataclass(frozen=True)
+class Note:
+    text: str
+    span: Span | None = None
+
+
+@dataclass
+class Finding:
+    problem: Problem
+    verdict: str
+    proofs: list[Checked] = field(default_factory=list)
+    partial: Node | None = None  # how far one attempt got; never checked
+    reason: str | None = None
+    notes: list[Note] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        if (self.verdict in POSITIVE) != bool(self.proofs):
+            raise ValueError("a verdict is positive exactly when it has a checked proof")
+
+    def roots(self) -> list[Node]:
+        """What there is to show."""
+        return [proof.root for proof in self.proofs] or ([self.partial] if self.partial else [])
+
+    @cached_property
+    def conclusions(self) -> list[dict[str, Any]]:
+        return [self.problem.conclusion(proof.root) for proof in self.proofs]
+
+    def claims(self) -> dict[str, Any]:
+        """All that the proofs establish, under the keys of the JSON output."""
+        return self.conclusions[0] if self.proofs else {}
+
+    def caption(self, index: int) -> str:
+        """What one of the proofs says, starting with its verdict."""
+        conclusion = self.conclusions[index]
+        value = f" to {conclusion['value']}" if "value" in conclusion else ""
+        return f"{conclusion['verdict']}{value}"

@@ -1,0 +1,42 @@
+"""Recursion on an explicit stack, so that depth is limited by memory alone."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator, Iterable
+from typing import Any, TypeVar
+
+K = TypeVar("K")
+T = TypeVar("T")
+
+# A recursive function written as a generator: `result = yield f(x)` stands for `result = f(x)`.
+Call = Generator[Any, Any, T]
+
+
+def trampoline(call: Call[T]) -> T:
+    stack: list[Call[Any]] = [call]
+    result: Any = None
+    while stack:
+        try:
+            stack.append(stack[-1].send(result))
+            result = None
+        except StopIteration as returned:
+            stack.pop()
+            result = returned.value
+    return result  # type: ignore[no-any-return]
+
+
+def fold(
+    root: K, children: Callable[[K], Iterable[K]], combine: Callable[[K], T], memo: dict[K, T]
+) -> T:
+    """Fill `memo` bottom-up over an acyclic graph. `combine` reads its children's entries there."""
+    todo = [root]
+    while todo:
+        item = todo[-1]
+        if item not in memo:
+            missing = [child for child in children(item) if child not in memo]
+            if missing:
+                todo += missing
+                continue
+            memo[item] = combine(item)
+        todo.pop()
+    return memo[root]

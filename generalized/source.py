@@ -1,0 +1,84 @@
+"""Users' text: how a file is decoded, and how a place in it is pointed at."""
+
+from __future__ import annotations
+
+import codecs
+import difflib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+Span = tuple[int, int]  # offsets of the first character and of the one after the last
+
+LARGEST_FILE = 4_000_000  # bytes
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+
+
+class InputError(Exception):
+    """A mistake in what the user gave. Its text starts with `file:line:column` if it has one."""
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    text: str
+
+    @staticmethod
+    def of(name: str, text: str) -> Source:
+        text = text.lstrip("\ufeff").rstrip("\x1a")
+        return Source(name, text.replace("\r\n", "\n").replace("\r", "\n"))
+
+    @staticmethod
+    def read(path: str | Path, largest: int = LARGEST_FILE) -> Source:
+        data = bytearray()
+        try:
+            with open(path, "rb") as file:
+                while len(data) <= largest and (block := file.read(1 << 20)):
+                    data += block
+        except (OSError, ValueError) as error:
+            why = getattr(error, "strerror", None) or error
+            raise InputError(f"{path}: cannot be read: {why}") from None
+        return Source.decode(str(path), data, largest)
+
+    @staticmethod
+    def decode(name: str, data: bytes | bytearray, largest: int = LARGEST_FILE) -> Source:
+        if len(data) > largest:
+            raise InputError(f"{name}:1:1: the file is larger than the limit of {largest:,} bytes")
+        encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
+        if not encodings and 0 in data[:200]:
+            big_endian = data[0:200:2].count(0) > data[1:200:2].count(0)
+            encodings = ["utf-16-be" if big_endian else "utf-16-le"]
+        for encoding in encodings or ["utf-8", "cp1252"]:
+            try:
+                return Source.of(name, data.decode(encoding))
+            except UnicodeDecodeError:
+                continue
+        raise InputError(f"{name}:1:1: this is not text in UTF-8, UTF-16 or Windows-1252")
+
+    def place(self, offset: int) -> str:
+        line = self.text.count("\n", 0, offset) + 1
+        column = offset - self.text.rfind("\n", 0, offset)
+        return f"{self.name}:{line}:{column}"
+
+    def excerpt(self, span: Span) -> str:
+        """The line of `span`, shortened if need be, over a row of carets."""
+        start = max(self.text.rfind("\n", 0, span[0]) + 1, span[0] - 60)
+        line = self.text[start : span[0] + 60].split("\n")[0]
+        line = "".join(char if char.isprintable() else " " for char in line)
+        width = max(1, min(span[1], start + len(line)) - span[0])
+        return f"    {line}\n    {' ' * (span[0] - start)}{'^' * width}"
+
+    def error(self, span: Span, message: str) -> InputError:
+        return InputError(f"{self.place(span[0])}: {message}\n{self.excerpt(span)}")
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    close = difflib.get_close_matches(name[:100], sorted(known), n=1)
+    return f"; did you mean `{close[0]}`?" if close else ""

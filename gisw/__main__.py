@@ -1,0 +1,3 @@
+from gisw.cli import main
+
+main()

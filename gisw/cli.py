@@ -1,0 +1,101 @@
+"""The `gisw` command."""
+
+from __future__ import annotations
+
+import gc
+import os
+import signal
+import sys
+from contextlib import suppress
+from typing import Any
+
+import click
+
+from generalized.source import InputError
+from gisw import api, runtime, saved
+from gisw.output import Output, budget_flags, output_flags, say
+
+FILE = click.Path(readable=False)  # gisw reports a missing file itself, like any other mistake
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            with runtime.working():
+                status = super().invoke(ctx)
+        except InputError as error:
+            say(str(error), error=True)
+            status = 2
+        except KeyboardInterrupt:
+            status = 130
+        except MemoryError:
+            say(
+                "unknown: memory ran out; give the process more, or try a smaller input", error=True
+            )
+            status = 3
+        ctx.exit(status or 0)
+
+
+@click.group(
+    cls=_Commands,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(package_name="gisw", prog_name="gisw")
+def gisw() -> None:
+    """A workbench for coinductive big-step semantics.
+
+    The exit status is 0 for a positive verdict, 1 for a negative one, 2 for bad input, and 3
+    when a budget ran out.
+    """
+
+
+@gisw.command(epilog="Example: gisw derive examples/div.gl -o proof.json")
+@click.argument("file", type=FILE)
+@click.option("--algebra", metavar="A", help="The grade algebra, such as linear or 'ext(exact)'.")
+@click.option("--grade", metavar="G", help="The grade at which main is reduced.")
+@click.option(
+    "--semantics",
+    type=click.Choice(["no-waste", "resource-aware", "erased"]),
+    help="Which rules to use; no-waste by default.",
+)
+@budget_flags
+@output_flags
+def derive(
+    file: str,
+    algebra: str | None,
+    grade: str | None,
+    semantics: str | None,
+    timeout: float,
+    steps: int,
+    **output: Any,
+) -> int:
+    """Show that a program converges, diverges or is stuck."""
+    return Output(**output).deliver(
+        lambda: api.derive(
+            file, algebra=algebra, grade=grade, semantics=semantics, timeout=timeout, steps=steps
+        ),
+        file,
+    )
+
+
+@gisw.command(epilog="Example: gisw verify proof.json")
+@click.argument("proof", type=FILE)
+def verify(proof: str) -> int:
+    """Check a saved proof again, with no search."""
+    verification = saved.verify(proof)
+    say(str(verification))
+    return 0 if verification.valid else 1
+
+
+def main() -> None:
+    if hasattr(signal, "SIGPIPE"):
+        signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # a closed pipe ends the program quietly
+    gc.disable()
+    try:
+        gisw(prog_name="gisw")
+    except SystemExit as leaving:
+        with suppress(OSError):
+            sys.stdout.flush()
+            sys.stderr.flush()
+        # Freeing a large proof object by object takes nearly as long as finding it.
+        os._exit(leaving.code if isinstance(leaving.code, int) else 0)

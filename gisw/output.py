@@ -1,0 +1,121 @@
+"""The flags that the commands share, and how a result leaves the program."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import click
+
+from generalized.budget import DEFAULT_SECONDS, DEFAULT_STEPS
+from generalized.findings import NEGATIVE, POSITIVE
+from gisw import files, runtime
+from gisw.results import Result
+from reports import formats, terminal, text
+from reports.outline import Options
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def flags(*options: Callable[[F], F]) -> Callable[[F], F]:
+    def decorate(command: F) -> F:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+def _positive(context: click.Context, parameter: click.Parameter, seconds: float) -> float:
+    if not seconds > 0:
+        raise click.BadParameter("it must be more than 0")
+    return seconds
+
+
+budget_flags = flags(
+    click.option(
+        "--timeout",
+        default=DEFAULT_SECONDS,
+        callback=_positive,
+        metavar="SECONDS",
+        show_default=True,
+        help="Give up after this long.",
+    ),
+    click.option(
+        "--steps",
+        type=click.IntRange(1),
+        default=DEFAULT_STEPS,
+        metavar="N",
+        show_default=True,
+        help="Give up after this many steps.",
+    ),
+)
+
+output_flags = flags(
+    click.option(
+        "--format",
+        type=click.Choice(list(formats.FORMATS), case_sensitive=False),
+        help="The format; text unless -o's extension names another.",
+    ),
+    click.option(
+        "-o",
+        "--output",
+        "outputs",
+        multiple=True,
+        metavar="FILE",
+        help="Write the result to FILE. May be repeated.",
+    ),
+    click.option(
+        "--nodes", type=click.IntRange(1), metavar="N", help="Show about N nodes of the proof."
+    ),
+    click.option("--full", is_flag=True, help="Show every node, and whole terms."),
+    click.option(
+        "--quiet", "-q", is_flag=True, help="Print one line, which starts with the verdict."
+    ),
+)
+
+
+def say(message: str, error: bool = False) -> None:
+    terminal.show([[("", message)]], sys.stderr if error else sys.stdout)
+
+
+def emit(content: str | bytes) -> None:
+    """A format other than text is the same bytes whatever the terminal's encoding."""
+    click.echo(
+        content.encode(errors="backslashreplace") if isinstance(content, str) else content, nl=False
+    )
+
+
+@dataclass
+class Output:
+    format: str | None
+    outputs: Sequence[str]
+    nodes: int | None
+    full: bool
+    quiet: bool
+
+    def deliver(self, ask: Callable[[], Result], *inputs: str | None) -> int:
+        """Ask, write the answer wherever it is wanted, and return the exit status."""
+        # Refuse a bad destination before a long search, not after it.
+        targets = [
+            (path, self.format or formats.format_of(path)) for path in self.outputs if path != "-"
+        ]
+        for path, _ in targets:
+            files.require_writable(path, filter(None, inputs))
+        with terminal.progress() as progress:
+            runtime.PROGRESS.set(progress)
+            finding = ask()._finding
+        options = Options(self.nodes, self.full)
+        for path, name in targets:
+            files.write(path, formats.render(finding, name, options))
+        if self.quiet:
+            say(text.headline(finding))
+        elif targets and "-" not in self.outputs:
+            terminal.show(text.summary(finding, options), sys.stdout)
+        elif self.format in (None, "text"):
+            terminal.show(text.lines(finding, options), sys.stdout)
+        else:
+            emit(formats.render(finding, str(self.format), options))
+        return 0 if finding.verdict in POSITIVE else 1 if finding.verdict in NEGATIVE else 3

@@ -1,0 +1,171 @@
+"""Which part of a derivation is shown, cut into trees that are shallow enough to draw."""
+
+from __future__ import annotations
+
+from collections import Counter, deque
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from generalized.findings import Finding
+from generalized.proofs import OPEN, STUCK, Node, preorder, spine
+from generalized.rules import Label, System
+
+
+@dataclass(frozen=True)
+class Options:
+    nodes: int | None = None  # how many to show; each format has its own default
+    full: bool = False  # every node, and whole terms
+    fragment: bool = False  # LaTeX with no preamble
+
+    def most(self, default: int) -> int | None:
+        return None if self.full else self.nodes or default
+
+    def width(self, default: int) -> int:
+        return 2000 if self.full else default
+
+
+@dataclass(eq=False)
+class Entry:
+    """A node as it is shown.
+
+    Its kind is "rule", "corule", "bud", "stuck", "open", or one of three that stand for more:
+    "elided" hides its premises, "gap" skips a stretch of the path, and "part" is drawn elsewhere.
+    """
+
+    node: Node
+    kind: str
+    label: Label
+    rule: str = ""
+    mark: str = ""  # shared by a companion and its buds
+    remark: str = ""
+    premises: list[Entry] = field(default_factory=list)
+
+    def walk(self) -> Iterator[Entry]:
+        yield self
+        for premise in self.premises:
+            yield from premise.walk()
+
+
+@dataclass
+class Part:
+    name: str  # what other parts call it, if any does
+    title: str
+    root: Entry
+
+
+def flat(label: Label) -> str:
+    return "".join(f"_{text}" if role == "index" else f" {text}" for role, text in label)[1:]
+
+
+def status(system: System, node: Node) -> str:
+    """The kind of a node that is shown in full."""
+    if node.link and not node.premises:
+        return "bud"
+    if node.result in (STUCK, OPEN) and not (
+        node.premises and node.premises[-1].result is node.result
+    ):
+        return "stuck" if node.result is STUCK else "open"
+    return "corule" if node.rule in system.corules else "rule"
+
+
+class Outline:
+    def __init__(self, finding: Finding, most: int | None, width: int, depth: int) -> None:
+        self.system, self._width, self._depth = finding.problem.system, width, depth
+        self.parts: list[Part] = []
+        self.elided = False
+        self.marks: dict[Node, str] = {}
+        self._names = 0
+        roots = finding.roots()
+        for i, root in enumerate(roots):
+            share = most and max(most // len(roots), 8)
+            self._add(root, finding.caption(i) if roots[1:] else "", share)
+            buds = [entry.node for entry in self.entries() if entry.kind == "bud"]
+            proofs = {bud.link.target: bud.link.finite for bud in buds if bud.link}
+            done = {part.title for part in self.parts}
+            for companion, finite in proofs.items():
+                title = f"{self.marks[companion]} has a finite proof from rules and corules"
+                if finite and title not in done:
+                    self._add(finite, title, share and max(share // len(proofs), 4))
+        for entry in self.entries():
+            if entry.kind not in ("bud", "gap") and not entry.mark:
+                entry.mark = self.marks.get(entry.node, "")
+
+    def entries(self) -> Iterator[Entry]:
+        return (entry for part in self.parts for entry in part.root.walk())
+
+    def legend(self) -> list[tuple[str, str]]:
+        nodes = [entry.node for entry in self.entries() if entry.kind != "gap"]
+        return self.system.legend(nodes, max(self._width, 80))
+
+    def new_name(self) -> str:
+        self._names += 1
+        return f"D{self._names}"
+
+    def _add(self, root: Node, title: str, most: int | None) -> None:
+        shown, gaps = _choose(root, most)
+        uses = Counter(premise for node in shown for premise in node.premises)
+        names: dict[Node, str] = {}
+        pending = deque([(root, "", title)])
+
+        def build(node: Node, depth: int) -> Entry:
+            if node in gaps and node not in shown:
+                after, skipped = gaps[node]
+                self.elided = True
+                remark = f"{skipped:,} more steps along the path"
+                return Entry(node, "gap", [], remark=remark, premises=[build(after, depth + 1)])
+            entry = self._entry(node)
+            if node.premises and node not in shown:
+                entry.kind, self.elided = "elided", True
+            elif node.premises and depth and (depth >= self._depth or uses[node] > 1):
+                if node not in names:
+                    names[node] = self.new_name()
+                    pending.append((node, names[node], ""))
+                entry.kind, entry.remark = "part", names[node]
+            else:
+                entry.premises = [build(premise, depth + 1) for premise in node.premises]
+            return entry
+
+        while pending:
+            node, name, title = pending.popleft()
+            self.parts.append(Part(name, title, build(node, 0)))
+
+    def _entry(self, node: Node) -> Entry:
+        system = self.system
+        label = system.label(node.goal, node.result, self._width)
+        entry = Entry(node, status(system, node), label, system.rule_name(node))
+        if node.link:
+            entry.remark = ", ".join(system.describe(node, node.link))
+            if entry.kind == "bud":
+                entry.mark = self.marks.setdefault(node.link.target, f"†{len(self.marks) + 1}")
+        return entry
+
+
+def _choose(root: Node, most: int | None) -> tuple[set[Node], dict[Node, tuple[Node, int]]]:
+    """The nodes whose premises are shown, and the stretches of the path that are skipped."""
+    if most is None:
+        return set(preorder(root)), {}
+    path = spine(root)
+    kept = _landmarks(path, max(2, most // 8)) if len(path) * 2 > most else range(len(path))
+    gaps = {path[i + 1]: (path[j], j - i - 1) for i, j in pairwise(kept) if j > i + 1}
+    shown = {path[i] for i in kept}
+    left = most - sum(len(node.premises) for node in shown) - 1
+    on_path = set(path)
+    queue = deque(p for i in reversed(kept) for p in path[i].premises if p not in on_path)
+    while queue:
+        node = queue.popleft()
+        if node not in shown and len(node.premises) <= left:
+            shown.add(node)
+            left -= len(node.premises)
+            queue += node.premises
+    return shown, gaps
+
+
+def _landmarks(path: Sequence[Node], count: int) -> list[int]:
+    """Both ends of the path, and the start of its loop."""
+    link = path[-1].link
+    starts = [0, len(path) - count]
+    if link and link.target in path:
+        starts.append(path.index(link.target))
+    kept = {i for start in starts for i in range(max(0, start), min(start + count, len(path)))}
+    return sorted(kept | {i + 1 for i in kept if i + 2 in kept})

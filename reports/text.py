@@ -1,0 +1,100 @@
+"""A result for a person to read: the verdict first, then why, then the derivation."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from generalized.findings import NEGATIVE, POSITIVE, Finding
+from reports.outline import Entry, Options, Outline, flat
+
+Line = list[tuple[str, str]]  # pieces of text, each with a style in rich's words
+
+_SIGNS = {"elided": "⋯", "stuck": "✗ stuck here", "open": "⋯ not followed further"}
+
+
+def headline(finding: Finding, width: int | None = None) -> str:
+    """One line that starts with the verdict."""
+    text = finding.caption(0) if finding.proofs else finding.verdict
+    if finding.reason:
+        text += f" ({finding.reason})"
+    if finding.notes and not finding.proofs:
+        text += f": {finding.notes[0].text}"
+    text = " ".join(text.split("\n"))
+    return text if width is None or len(text) <= width else text[: width - 1] + "…"
+
+
+def summary(finding: Finding, options: Options) -> Iterator[Line]:
+    verdict, source = finding.verdict, finding.problem.source
+    colour = "green" if verdict in POSITIVE else "red" if verdict in NEGATIVE else "yellow"
+    first = finding.caption(0) if finding.proofs else verdict
+    if len(first) > 2000 and not options.full:
+        first = first[:2000] + "… (--full shows it all)"
+    reason = f" ({finding.reason})" if finding.reason else ""
+    yield [(f"bold {colour}", verdict), ("bold", first.removeprefix(verdict) + reason)]
+    yield [("dim", f"{source.name}, {finding.problem.describe()}")]
+    for note in finding.notes:
+        yield [("bold", f"{source.place(note.span[0])}: " if note.span else ""), ("", note.text)]
+        if note.span:
+            yield from ([("", line)] for line in source.excerpt(note.span).split("\n"))
+
+
+def lines(finding: Finding, options: Options) -> Iterator[Line]:
+    yield from summary(finding, options)
+    if not finding.roots():
+        return
+    outline = Outline(finding, options.most(60), options.width(48), depth=14)
+    if legend := outline.legend():
+        yield []
+        yield from ([("dim", f"  {name} = {meaning}")] for name, meaning in legend)
+    yield []
+    size = sum(proof.size for proof in finding.proofs)
+    title = f"Checked proof, {size:,} node{'s' * (size > 1)}" if size else "How far it gets"
+    more = " (--nodes N shows more, and --full all)" if outline.elided else ""
+    yield [("bold", title), ("dim", more), ("bold", ":")]
+    for i, part in enumerate(outline.parts):
+        if part.name or part.title:
+            yield from [[]] * bool(i)
+            yield [("bold", f"{part.name or part.title}:")]
+        yield from _tree(part.root, "", "")
+
+
+def _tree(entry: Entry, first: str, rest: str) -> Iterator[Line]:
+    yield [("dim", first), *_pieces(entry)]
+    for premise in entry.premises:
+        last = premise is entry.premises[-1]
+        yield from _tree(premise, rest + ("└ " if last else "├ "), rest + ("  " if last else "│ "))
+
+
+def _pieces(entry: Entry) -> Line:
+    if entry.kind == "gap":
+        return [("dim", f"⋮ {entry.remark}")]
+    line = [("bold magenta", f"{entry.mark} ")] if entry.mark else []
+    if entry.rule and entry.kind != "part":
+        line.append(("cyan", f"({entry.rule}) "))
+    line.append(("", flat(entry.label)))
+    if entry.kind == "bud":
+        line.append(
+            ("magenta", f"   back to {entry.mark}{', with ' * bool(entry.remark)}{entry.remark}")
+        )
+    elif entry.kind == "part":
+        line.append(("dim", f"   see {entry.remark}"))
+    elif entry.kind in _SIGNS:
+        line.append(("bold red" if entry.kind == "stuck" else "dim", f"   {_SIGNS[entry.kind]}"))
+    elif entry.remark:
+        line.append(("magenta", f"   with {entry.remark}"))
+    return line
+
+
+def printable(text: str) -> str:
+    """Users' text must not reach a terminal as control codes."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+
+
+def plain(styled: Iterator[Line]) -> str:
+    return "".join(printable("".join(text for _, text in line)) + "\n" for line in styled)
+
+
+def render(finding: Finding, options: Options) -> str:
+    return plain(lines(finding, options))

@@ -1,0 +1,25 @@
+"""The solver under a budget. Whatever it cannot decide is `unknown`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from algebras.base import Algebra
+from algebras.encoding import NoEncoding
+from algebras.symbolic import Formula, Model, Symbolic, Undecided
+from generalized.budget import Budget, Spent
+
+
+def symbolic(algebra: Algebra) -> Symbolic:
+    try:
+        return Symbolic(algebra)
+    except NoEncoding as error:
+        raise Spent(str(error)) from None
+
+
+def solve(algebra: Symbolic, formulas: Sequence[Formula], budget: Budget) -> Model | None:
+    try:
+        return algebra.solve(formulas, budget.remaining)
+    except Undecided as error:
+        because = f": {budget.out_of_time()}" if budget.remaining() < 0.01 else ""
+        raise Spent(f"{error}{because}") from None

@@ -1,0 +1,219 @@
+"""Deciding a graded program: the erased run, then the demand pass, then arguments, then Z3."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+from generalized.budget import Budget, Spent
+from generalized.evaluator import Run, evaluate
+from generalized.findings import Finding, Note, Problem
+from generalized.proofs import DIVERGES, OPEN, STUCK, Node, spine
+from generalized.recursion import fold
+from generalized.rules import Step, require
+from generalized.source import InputError, Source, suggestion
+from generalized.terms import Term
+from semantics.graded.calculus import Calculus
+from semantics.graded.demand import Demand
+from semantics.graded.erased import Erased
+from semantics.graded.exhaustion import Exhaustions
+from semantics.graded.no_waste import NoWaste
+from semantics.graded.program import Program, read_program
+from semantics.graded.resource_aware import ResourceAware
+from semantics.graded.splitting import NoWasteDemand
+from semantics.graded.syntax import parts
+from semantics.graded.traces import ErasedRun
+
+if TYPE_CHECKING:
+    from semantics.graded.solver import Solver
+
+SEMANTICS: dict[str, type[Calculus]] = {s.title: s for s in (NoWaste, ResourceAware, Erased)}
+
+_LAPS = (1, 2, 3, 4, 8, 16, 32, 64)
+
+
+class GradedProblem(Problem):
+    system: Calculus
+
+    def __init__(
+        self,
+        source: Source,
+        algebra: str | None = None,
+        grade: str | None = None,
+        semantics: str | None = None,
+    ) -> None:
+        semantics = "no-waste" if semantics is None else semantics
+        if semantics not in SEMANTICS:
+            raise InputError(
+                f"there is no semantics `{semantics}`{suggestion(semantics, SEMANTICS)}"
+            )
+        self.source, self.program = source, read_program(source, algebra, grade)
+        _require_runnable(self.program)
+        self.system = SEMANTICS[semantics](self.program)
+        self._options = {"algebra": algebra, "grade": grade, "semantics": semantics}
+
+    def statement(self) -> dict[str, Any]:
+        return {
+            "kind": "graded",
+            "file": self.source.name,
+            "source": self.source.text,
+            **self._options,
+        }
+
+    def describe(self) -> str:
+        system, main = self.system, self.program.main
+        if isinstance(system, Erased) or not main:
+            return "with grades erased"
+        return f"in the {system.title} semantics over {system.algebra.name}, at grade {system.printer.grade(main.grade)}"
+
+    def require_root(self, root: Node) -> None:
+        system, annotations = self.system, []
+        if isinstance(system, NoWaste):
+            entries = system.heaps.entries(root.goal[2][0])
+            require(len(entries) >= len(self.program.resources), "it is not the stated program")
+            for resource, (_, before, _, _, _, chosen) in zip(
+                self.program.resources, entries, strict=False
+            ):
+                gamma = resource.uses
+                if gamma is None:
+                    gamma = system.annotation(Step({"γ": dict(chosen)}), "γ", before, resource.body)
+                annotations.append(gamma)
+        require(root.goal == system.start(annotations), "it is not the stated program")
+
+    def conclusion(self, root: Node) -> dict[str, Any]:
+        if root.result is DIVERGES:
+            return {"verdict": "diverges"}
+        v, _, (heap, _) = root.result
+        return {"verdict": "converges", "value": self.system.printer.value(heap, v)}
+
+    def solve(self, budget: Budget) -> Finding:
+        erased = self.system if isinstance(self.system, Erased) else Erased(self.program)
+        with budget.share(1 if erased is self.system else 0.7):
+            run = evaluate(erased, erased.start(), budget)
+        if run.root.result is STUCK:
+            return self._stuck(
+                "type-error", run, Note("the run goes wrong even with grades erased")
+            )
+        if erased is self.system:
+            if run.spent:
+                raise run.spent
+            return self.proved([run.root], budget)
+        if run.spent:
+            return self._unfinished(
+                ErasedRun(erased, Run(Node(erased.start(), OPEN, "")), budget.renewed()), run.spent
+            )
+        return self._grade(ErasedRun(erased, run, budget), budget)
+
+    def _grade(self, run: ErasedRun, budget: Budget) -> Finding:
+        if found := _guess(self.system, run, budget):
+            return self.proved([found], budget)
+        if finding := self._exhausted(run, budget):
+            return finding
+        return self._solve(run, budget)
+
+    def _unfinished(self, run: ErasedRun, spent: Spent) -> Finding:
+        """The erased run neither ended nor looped, but its start may already be stuck."""
+        with suppress(Spent):
+            finding = self._exhausted(run, run.budget) or self._solve(run, run.budget)
+            finding.notes.append(Note("(With grades erased, the run was not followed to its end.)"))
+            return finding
+        raise spent
+
+    def _exhausted(self, run: ErasedRun, budget: Budget) -> Finding | None:
+        found = Exhaustions(run, budget).find()
+        if not found:
+            return None
+        attempt = Demand(ResourceAware(self.program), found.trace, budget)
+        attempt.trace.companion = attempt.trace.renaming = None
+        return self._stuck("exhausted", attempt.run(), found.argument)
+
+    def _solve(self, run: ErasedRun, budget: Budget) -> Finding:
+        system = self.system
+        lenient = ResourceAware(self.program) if system.annotated else system
+        settled = lenient is not system and _guess(lenient, run, budget) is not None
+        doubt = None
+        try:
+            with budget.share(0.9 if settled or lenient is system else 0.6):
+                found = _search(system, run, budget)
+            if isinstance(found, Node):
+                return self.proved([found], budget)
+        except Spent as spent:
+            if settled or lenient is system:
+                raise
+            doubt, found = spent, None
+        reason: str | None = "exhausted" if lenient is system else "wasted"
+        if lenient is not system and not settled:
+            try:
+                with budget.share(0.8):
+                    leniently = _search(lenient, run, budget)
+                if not isinstance(leniently, Node):
+                    found, reason = leniently, "exhausted"
+            except Spent:
+                reason = None
+        if found is None:
+            raise doubt or AssertionError
+        attempt = None
+        with suppress(Spent), budget.share(0.8):
+            attempt = found.furthest()
+        laps = " for the start of the run" if found.trace.end else ""
+        return self._stuck(reason, attempt, Note(f"Z3 refutes every choice of grades{laps}"))
+
+    def _stuck(self, reason: str | None, attempt: Run | None, argument: Note) -> Finding:
+        notes = [argument]
+        if attempt and attempt.failures:
+            e, (rule, failure) = spine(attempt.root)[-1].goal[1], attempt.failures[0]
+            notes.insert(0, Note(f"({rule}) {failure}", e[1]))
+        if reason == "exhausted" and self.system.annotated:
+            notes.append(
+                Note("It is stuck even if waste is allowed, as the attempt below allows it.")
+            )
+        partial = attempt.root if attempt and attempt.root.result in (STUCK, OPEN) else None
+        return Finding(self, "stuck", partial=partial, reason=reason, notes=notes)
+
+
+def _is_proof(run: Run | None) -> bool:
+    if run and run.spent:
+        raise run.spent
+    return run is not None and run.root.result not in (STUCK, OPEN)
+
+
+def _guess(semantics: Calculus, run: ErasedRun, budget: Budget) -> Node | None:
+    traces = [run.whole()] if run.ends else map(run.laps, (1, 2, 3) if run.loops else ())
+    for trace in traces:
+        attempt = (NoWasteDemand if semantics.annotated else Demand)(semantics, trace, budget).run()
+        if _is_proof(attempt):
+            return attempt.root
+    return None
+
+
+def _search(semantics: Calculus, run: ErasedRun, budget: Budget) -> Node | Solver:
+    """A derivation, or the solver that has refuted them all."""
+    from semantics.graded.solver import Solver
+
+    traces = [run.whole()] if run.ends else map(run.laps if run.loops else run.prefix, _LAPS)
+    for trace in traces:
+        solver = Solver(semantics, trace, budget)
+        solved = solver.solve()
+        if solved.refuted:
+            return solver
+        if solved.run and _is_proof(solved.run):
+            return solved.run.root
+    raise Spent(
+        f"with grades erased the run loops, but in {_LAPS[-1]} laps its grades neither repeat nor "
+        "run out; it may diverge with no regular proof, which no greater budget would find"
+    )
+
+
+def _require_runnable(program: Program) -> None:
+    source = program.source
+    if not program.main:
+        raise source.error((len(source.text.rstrip()),) * 2, "there is no `main` to run")
+
+    def refuse_assumed(e: Term) -> None:
+        if e[0] == "assumed":
+            raise source.error(e[1], f"`{e[2]}` is only assumed, so it has no value to run with")
+
+    if any(d.body[0] == "assumed" for d in program.definitions.values()):
+        seen: dict[Term, None] = {}
+        for declaration in (*program.resources, program.main):
+            fold(declaration.body, parts, refuse_assumed, seen)

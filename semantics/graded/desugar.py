@@ -1,0 +1,229 @@
+"""From the parse tree to the fine-grained syntax. Every term keeps the span that it came from."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import count
+
+from algebras.base import Algebra
+from generalized.recursion import Call, trampoline
+from generalized.source import InputError, Source, Span, suggestion
+from generalized.terms import Term, term
+from semantics.graded.literals import read_grade
+from semantics.graded.syntax import EXPRESSIONS, UNUSED
+from semantics.parsing import Tree, span_of
+
+LARGEST_NUMERAL = 1_000_000  # all the numerals of a file together
+
+PROJECTIONS = {"fst": 0, "snd": 1}
+
+Pending = list[tuple[str, Term]]  # expressions that stood where a value expression must
+
+
+@dataclass
+class Tags:
+    loaded: set[str] = field(default_factory=lambda: {"inl", "inr"})
+    bare: set[str] = field(default_factory=set)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.loaded or name in self.bare
+
+
+class Desugarer:
+    def __init__(self, source: Source, algebra: Algebra, tags: Tags, later: set[str]) -> None:
+        self.source, self.algebra, self.tags = source, algebra, tags
+        self.declared: dict[str, Term] = {}  # a leaf takes the span of each use; the rest is shared
+        self._later = later
+        self._bound: Counter[str] = Counter()
+        self._numerals = 0
+        self._temporaries: list[str] = []
+        taken = set(re.findall(r"[\w']+", source.text))
+        names = (f"{letter}{n or ''}" for n in count() for letter in "vwu")
+        self._unused_names = (name for name in names if name not in taken)
+
+    def expression(self, tree: Tree) -> Term:
+        return trampoline(self._expression(tree))
+
+    def value(self, tree: Tree, what: str) -> Term:
+        pending: Pending = []
+        v = trampoline(self._operand(tree, pending))
+        if pending:
+            raise self.source.error(pending[0][1][1], f"{what} must be a value, but this computes")
+        return v
+
+    def _error(self, tree: Tree, message: str) -> InputError:
+        return self.source.error(span_of(tree), message)
+
+    def _expression(self, tree: Tree, binding: Sequence[Tree] = ()) -> Call[Term]:
+        pending: Pending = []
+        self._bound.update(binding)
+        e = yield self._form(tree, pending)
+        self._bound.subtract(binding)
+        return self._sequenced(pending, e, span_of(tree))
+
+    def _sequenced(self, pending: Pending, e: Term, at: Span) -> Term:
+        if e[0] not in EXPRESSIONS:
+            e = term("ret", at, (), e)
+        for x, first in reversed(pending):
+            e = term("let", at, x, first, e)
+        return e
+
+    def _operand(self, tree: Tree, pending: Pending) -> Call[Term]:
+        """A value expression. Whatever must be computed for it is added to `pending`."""
+        before = len(pending)
+        return self._named((yield self._form(tree, pending)), pending, before)
+
+    def _named(self, e: Term, pending: Pending, before: int) -> Term:
+        if e[0] not in EXPRESSIONS:
+            return e
+        while len(self._temporaries) <= before:
+            self._temporaries.append(next(self._unused_names))
+        x = self._temporaries[before]
+        pending[before:] = [(x, self._sequenced(pending[before:], e, e[1]))]
+        return term("var", e[1], x)
+
+    def _form(self, tree: Tree, pending: Pending) -> Call[Term]:
+        at = span_of(tree)
+        match tree.data, *tree.children:
+            case "application", *atoms:
+                return (yield self._application(atoms, 0, pending))  # type: ignore[no-any-return]
+            case "name", *_:
+                return self._name(tree)
+            case "unit", *_:
+                return term("unit", at, ())
+            case "numeral", digits:
+                return self._numeral(digits)
+            case "tuple" | "cartesian" as kind, *items:
+                grades, vs = [], []
+                for *grade, inner in (item.children for item in items):
+                    grades.append(
+                        read_grade(self.source, self.algebra, grade[0] if grade else None)
+                    )
+                    vs.append((yield self._operand(inner, pending)))
+                return term("pair" if kind == "tuple" else "apair", at, tuple(grades), *vs)
+            case "function", *xs, body:
+                return self._curried(UNUSED, xs, (yield self._expression(body, xs)), at)
+            case "recursive_function", f, *xs, body:
+                return self._curried(str(f), xs, (yield self._expression(body, [f, *xs])), at)
+            case "ret", inner:
+                return term("ret", at, (), (yield self._operand(inner, pending)))
+            case "let", x, first, rest:
+                e1 = yield self._expression(first)
+                return term("let", at, str(x), e1, (yield self._expression(rest, [x])))
+            case "sequence" | "match_unit", first, rest:
+                v = yield self._operand(first, pending)
+                return term("match-u", at, (), v, (yield self._expression(rest)))
+            case "match_tuple", first, pattern, rest:
+                v, xs = (yield self._operand(first, pending)), pattern.children
+                self._require_distinct([x for x in xs if x != UNUSED], "is bound twice")
+                return term(
+                    "match-p", at, tuple(map(str, xs)), v, (yield self._expression(rest, xs))
+                )
+            case "conditional", first, yes, no:
+                v, arms = (
+                    (yield self._operand(first, pending)),
+                    (("true", UNUSED), ("false", UNUSED)),
+                )
+                return term(
+                    "match-tag",
+                    at,
+                    arms,
+                    v,
+                    (yield self._expression(yes)),
+                    (yield self._expression(no)),
+                )
+            case _, first, arms:
+                return (yield self._match_tag(at, (yield self._operand(first, pending)), arms))  # type: ignore[no-any-return]
+        raise AssertionError(tree.data)
+
+    def _match_tag(self, at: Span, v: Term, arms: Tree) -> Call[Term]:
+        patterns, bodies = [], []
+        while arms:
+            (pattern, body), arms = arms.children[0].children, (arms.children[1:] or [None])[0]
+            tag, x = getattr(pattern, "children", [pattern, None])
+            if tag not in self.tags:
+                close = suggestion(tag, self.tags.loaded | self.tags.bare)
+                raise self._error(tag, f"no type declares the tag `{tag}`{close}")
+            patterns.append((tag, str(x or UNUSED)))
+            bodies.append((yield self._expression(body, [x] if x else [])))
+        self._require_distinct([tag for tag, _ in patterns], "has two arms")
+        return term("match-tag", at, tuple((str(tag), x) for tag, x in patterns), v, *bodies)
+
+    def _require_distinct(self, names: list[Tree], complaint: str) -> None:
+        seen = set()
+        for name in names:
+            if name in seen:
+                raise self._error(name, f"`{name}` {complaint} in this match")
+            seen.add(name)
+
+    def _curried(self, f: str, xs: list[Tree], body: Term, at: Span) -> Term:
+        for x in reversed(xs[1:]):
+            inner = (span_of(x)[0], at[1])
+            body = term("ret", inner, (), term("fun", inner, (UNUSED, str(x)), body))
+        return term("fun", at, (f, str(xs[0])), body)
+
+    def _is_variable(self, name: str) -> bool:
+        return self._bound[name] > 0 or name in self.declared
+
+    def _application(self, atoms: list[Tree], first: int, pending: Pending) -> Call[Term]:
+        head, before = atoms[first], len(pending)
+        start, last = span_of(head)[0], first + 1 == len(atoms)
+        name, grade = head.children if head.data == "name" else (None, None)
+        takes_rest = name in self.tags.loaded or name in PROJECTIONS
+        if takes_rest and not last and not self._is_variable(name):
+            at = start, span_of(atoms[-1])[1]
+            v = self._named((yield self._application(atoms, first + 1, pending)), pending, before)
+            if name in self.tags.loaded:
+                return term("tag", at, (str(name), read_grade(self.source, self.algebra, grade)), v)
+            if grade:
+                raise self._error(grade, f"`{name}` takes no grade")
+            return term("proj", at, PROJECTIONS[name], v)
+        e: Term = yield self._form(head, pending)
+        for atom in atoms[first + 1 :]:
+            f = self._named(e, pending, before)
+            e = term("app", (start, span_of(atom)[1]), (), f, (yield self._operand(atom, pending)))
+        return e
+
+    def _name(self, tree: Tree) -> Term:
+        (name, grade), at = tree.children, span_of(tree)
+        if name == UNUSED:
+            raise self._error(tree, "`_` stands for a variable that nothing mentions")
+        if not self._is_variable(name) and name not in self.tags.bare:
+            raise self._error(tree, self._why_unknown(str(name)))
+        if grade:
+            raise self._error(grade, "only a tuple's component or a tag's payload takes a grade")
+        if self._bound[name] > 0:
+            return term("var", at, str(name))
+        if found := self.declared.get(name):
+            return found if found[1] else term(found[0], at, found[2])
+        return self._bare_tag(str(name), at)
+
+    def _why_unknown(self, name: str) -> str:
+        if name in self.tags.loaded or name in PROJECTIONS:
+            return f"`{name}` needs an argument; as an argument itself, write ({name} …)"
+        if name in self._later:
+            return f"`{name}` is not declared yet; move it up, or use `rec` for recursion"
+        if name in ("true", "false"):
+            return f"no type declares the tag `{name}`; add `type Bool = true + false`"
+        known = [*+self._bound, *self.declared, *self.tags.loaded, *self.tags.bare]
+        return f"`{name}` is not declared{suggestion(name, known)}"
+
+    def _bare_tag(self, name: str, at: Span) -> Term:
+        return term("tag", at, (name, self.algebra.zero), term("unit", at, ()))
+
+    def _numeral(self, digits: Tree) -> Term:
+        if not digits.isdigit():
+            raise self._error(digits, "a numeral is a whole number")
+        if len(digits) > 9 or self._numerals + int(digits) > LARGEST_NUMERAL:
+            raise self._error(
+                digits, f"a file's numerals may add up to {LARGEST_NUMERAL:,} at most"
+            )
+        self._numerals += int(digits)
+        at, succ = span_of(digits), ("succ", self.algebra.one)
+        v = self._bare_tag("zero", at)
+        for _ in range(int(digits)):
+            v = term("tag", at, succ, v)
+        return v

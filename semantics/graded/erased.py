@@ -1,0 +1,153 @@
+"""The semantics with grades erased. It is deterministic, and every graded run follows it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from algebras.base import Grade
+from algebras.contexts import Context
+from generalized.proofs import Goal
+from generalized.rules import Premises, Step
+from generalized.terms import Term, Value, term
+from semantics.graded.calculus import Calculus, reduces
+from semantics.graded.environments import Env
+from semantics.graded.printer import NO_GRADE
+from semantics.graded.syntax import parts
+
+
+class Erased(Calculus):
+    title = "erased"
+
+    def start(self, annotations: Sequence[Context] = ()) -> Goal:
+        _, e, (heap, _), _ = super().start()
+        return reduces(e, (heap, {}), NO_GRADE)
+
+    def _body(self, e: Term, xs: Sequence[str], rho: Env, *vs: Term) -> Goal:
+        e, rho = self.bind(e, xs, rho, *[(self.algebra.zero, v, {}) for v in vs])
+        return reduces(e, rho, NO_GRADE)
+
+    def var(self, step: Step, ve: Term, rho: Env, r: Grade) -> Value:
+        """
+        ρ(x) = v
+        ---
+        x | ρ ⇒ v | ρ
+        """
+        return *self.heaps.lookup(rho[0], ve[2]), rho
+
+    def fun(self, step: Step, ve: Term, rho: Env, r: Grade) -> Value:
+        """
+        ---
+        rec f.λx. e | ρ ⇒ rec f.λx. e | ρ
+        """
+        return ve, {}, rho
+
+    def unit(self, step: Step, ve: Term, rho: Env, r: Grade) -> Value:
+        """
+        ---
+        unit | ρ ⇒ unit | ρ
+        """
+        return ve, {}, rho
+
+    def apair(self, step: Step, ve: Term, rho: Env, r: Grade) -> Value:
+        """
+        ---
+        [ve₁, ve₂] | ρ ⇒ [ve₁, ve₂] | ρ
+        """
+        return ve, {}, rho
+
+    def pair(self, step: Step, ve: Term, rho: Env, r: Grade) -> Premises:
+        """
+        ve₁ | ρ ⇒ v₁ | ρ
+        ve₂ | ρ ⇒ v₂ | ρ
+        ---
+        <ve₁, ve₂> | ρ ⇒ <v₁, v₂> | ρ
+        """
+        vs = []
+        for part in parts(ve):
+            vs.append((yield reduces(part, rho, r))[0])
+        return term(*ve[:3], *vs), {}, rho
+
+    def tag(self, step: Step, ve: Term, rho: Env, r: Grade) -> Premises:
+        """
+        ve | ρ ⇒ v | ρ
+        ---
+        tag ve | ρ ⇒ tag v | ρ
+        """
+        return self.pair(step, ve, rho, r)
+
+    def ret(self, step: Step, e: Term, rho: Env, r: Grade) -> Premises:
+        """
+        ve | ρ ⇒ v | ρ
+        ---
+        return ve | ρ ⇒ v | ρ
+        """
+        return (yield reduces(e[3], rho, r))
+
+    def let(self, step: Step, e: Term, rho: Env, r: Grade) -> Premises:
+        """
+        e₁ | ρ ⇒ v₁ | ρ₁
+        e₂[x′/x] | ρ₁, x′: v₁ ⇒ v | ρ′
+        ---
+        let x = e₁ in e₂ | ρ ⇒ v | ρ′
+        """
+        _, _, x, e1, e2 = e
+        v1, _, rho = yield reduces(e1, rho, r)
+        return (yield self._body(e2, (x,), rho, v1))
+
+    def app(self, step: Step, e: Term, rho: Env, r: Grade) -> Premises:
+        """
+        ve₁ | ρ ⇒ rec f.λx. e | ρ
+        ve₂ | ρ ⇒ v₂ | ρ
+        e[f′/f][x′/x] | ρ, f′: rec f.λx. e, x′: v₂ ⇒ v | ρ′
+        ---
+        ve₁ ve₂ | ρ ⇒ v | ρ′
+        """
+        v1, _, _ = yield reduces(e[3], rho, r)
+        self.expect(rho, v1, "fun")
+        v2, _, _ = yield reduces(e[4], rho, r)
+        return (yield self._body(v1[3], v1[2], rho, v1, v2))
+
+    def match_u(self, step: Step, e: Term, rho: Env, r: Grade) -> Premises:
+        """
+        ve | ρ ⇒ unit | ρ
+        e | ρ ⇒ v | ρ′
+        ---
+        ve; e | ρ ⇒ v | ρ′
+        """
+        v, _, _ = yield reduces(e[3], rho, r)
+        self.expect(rho, v, "unit")
+        return (yield reduces(e[4], rho, r))
+
+    def match_p(self, step: Step, e: Term, rho: Env, r: Grade) -> Premises:
+        """
+        ve | ρ ⇒ <v₁, v₂> | ρ
+        e[x′/x][y′/y] | ρ, x′: v₁, y′: v₂ ⇒ v | ρ′
+        ---
+        match ve with <x, y> -> e | ρ ⇒ v | ρ′
+        """
+        _, _, xs, ve, body = e
+        v, _, _ = yield reduces(ve, rho, r)
+        self.expect(rho, v, "pair", len(xs))
+        return (yield self._body(body, xs, rho, *parts(v)))
+
+    def match_tag(self, step: Step, e: Term, rho: Env, r: Grade) -> Premises:
+        """
+        ve | ρ ⇒ tag v₁ | ρ
+        e[y/x] | ρ, y: v₁ ⇒ v | ρ′
+        ---
+        match ve with … tag x -> e … | ρ ⇒ v | ρ′
+        """
+        v, _, _ = yield reduces(e[3], rho, r)
+        xs, body = self.arm(rho, e, v)
+        return (yield self._body(body, xs, rho, v[3]))
+
+    def proj(self, step: Step, e: Term, rho: Env, r: Grade) -> Premises:
+        """
+        ve | ρ ⇒ [ve₁, ve₂] | ρ
+        veᵢ | ρ ⇒ v | ρ
+        ---
+        πᵢ ve | ρ ⇒ v | ρ
+        """
+        v, _, _ = yield reduces(e[3], rho, r)
+        self.expect(rho, v, "apair")
+        return (yield reduces(parts(v)[e[2]], rho, r))

@@ -1,0 +1,106 @@
+"""Reading algebras and grades as they are written."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from pathlib import Path
+
+from lark import Token
+
+from algebras.base import Algebra, AlgebraError, Grade, Literal
+from algebras.catalogue import BASIC, CONSTRUCTIONS
+from algebras.finite import Powerset, lattice
+from generalized.source import Source, suggestion
+from semantics.parsing import Tree, bundled_parser, parse, require_short, span_of
+
+MOST_NESTED = 8  # constructions in one algebra
+
+_INFINITY = ("∞", "ω", "omega")
+
+
+def parse_gl(source: Source, start: str = "start") -> Tree:
+    grammar = Path(__file__).with_name("gl.lark")
+    return parse(bundled_parser(grammar, "start", "lone_algebra", "lone_grade"), source, start)
+
+
+def parse_option(source: Source, what: str) -> Tree:
+    return parse_gl(source, f"lone_{what}").children[0]
+
+
+def read_algebra(source: Source, tree: Tree) -> Algebra:
+    built = 0
+
+    def bare_names(arguments: list[Tree]) -> list[list[str]]:
+        for argument in arguments:
+            if isinstance(argument, Token) or (argument.data != "chain" and argument.children[1:]):
+                raise source.error(span_of(argument), "expected the name of an element")
+        return [["inf" if n == "omega" else str(n) for n in a.children] for a in arguments]
+
+    def read(tree: Tree) -> Algebra:
+        nonlocal built
+        if isinstance(tree, Token) or tree.data != "algebra":
+            raise source.error(span_of(tree), "expected an algebra")
+        name, *arguments = tree.children
+        try:
+            if name in CONSTRUCTIONS:
+                arity, construct = CONSTRUCTIONS[name]
+                if (built := built + 1) > MOST_NESTED:
+                    raise AlgebraError(f"an algebra may use at most {MOST_NESTED} constructions")
+                if len(arguments) != arity:
+                    raise AlgebraError(f"write it as {name}({', '.join('AB'[:arity])})")
+                return construct(*map(read, arguments))
+            if name == "lattice":
+                if not arguments:
+                    raise AlgebraError("give its order, as in lattice(a < b < d, a < c < d)")
+                return lattice(bare_names(arguments))
+            if name == "powerset":
+                members = bare_names(arguments)
+                if not members or any(len(member) > 1 for member in members):
+                    raise AlgebraError("list its members, as in powerset(r, w)")
+                return Powerset([member for [member] in members])
+            if name not in BASIC:
+                close = suggestion(name, [*BASIC, *CONSTRUCTIONS, "lattice", "powerset"])
+                known = f"; the basic ones are {', '.join(BASIC)}"
+                raise AlgebraError(f"there is no algebra `{name}`{close or known}")
+            if arguments:
+                raise AlgebraError(f"`{name}` takes no arguments")
+            return BASIC[name]()
+        except AlgebraError as error:
+            raise source.error(span_of(tree), str(error)) from None
+
+    return read(tree)
+
+
+def read_grade(source: Source, algebra: Algebra, tree: Tree | None) -> Grade:
+    """An omitted grade is 1."""
+    if tree is None:
+        return algebra.one
+
+    def literal(tree: Tree, depth: int) -> Literal:
+        kind, first = tree.data.removeprefix("grade_"), tree.children[:1]
+        if depth > 2 * MOST_NESTED:
+            raise source.error(span_of(tree), "this grade is nested too deeply")
+        if kind == "number":
+            require_short(source, first[0])
+            try:
+                return kind, Fraction(first[0])
+            except ZeroDivisionError:
+                raise source.error(span_of(tree), "a grade cannot divide by 0") from None
+        if kind == "name":
+            return kind, "inf" if first[0] in _INFINITY else str(first[0])
+        if kind == "set":
+            return kind, *map(str, tree.children)
+        return kind, *(literal(child, depth + 1) for child in tree.children)
+
+    grade = algebra.read(literal(tree, 0))
+    if grade is None:
+        start, end = span_of(tree)
+        text = source.text[start:end][:60]
+        some = [algebra.show(r) for r in algebra.samples()]
+        close = suggestion(text, some) if text.isalpha() else ""
+        whole = algebra.elements() and len(some) <= 8
+        known = f", whose grades {'are' if whole else 'include'} {', '.join(some[:8])}"
+        raise source.error(
+            (start, end), f"`{text}` is not a grade of {algebra.name}{close or known}"
+        )
+    return grade

@@ -1,0 +1,244 @@
+"""The no-waste semantics: nothing may be exhausted or wasted. The environment is split.
+
+In the docstrings, γ ◁ ρ says that γ uses ρ with no waste, and v{γ} is v annotated with γ.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial, reduce
+
+from algebras.base import Grade
+from algebras.contexts import Context, add, closure, differences, graded, scale
+from generalized.rules import Premises, Step, require
+from generalized.terms import Term, Value, term
+from semantics.graded.calculus import reduces
+from semantics.graded.environments import Env, Heap, size
+from semantics.graded.printer import subscripted
+from semantics.graded.resource_aware import ResourceAware
+from semantics.graded.syntax import components
+
+
+class NoWaste(ResourceAware):
+    title = "no-waste"
+    annotated = True
+
+    def var(self, step: Step, ve: Term, rho: Env, r: Grade) -> Value:
+        """
+        r + s′ ⪯ s
+        r·γ ◁ ρ, x^s′: v{γ}
+        ---
+        x | ρ, x^s: v{γ} ⇒_r v{γ} | ρ, x^s′: v{γ}
+        """
+        (heap, grades), x = rho, ve[2]
+        v, gamma = self.heaps.lookup(heap, x)
+        rho = heap, graded(self.algebra, grades, x, self.use(step, rho, x, r))
+        self.no_waste(step, r, gamma, rho)
+        return v, gamma, rho
+
+    def fun(self, step: Step, ve: Term, rho: Env, r: Grade) -> Value:
+        """
+        γ is honest
+        r·γ ◁ ρ
+        ---
+        rec f.λx. e | ρ ⇒_r (rec f.λx. e){γ} | ρ
+        """
+        gamma = self.annotation(step, "γ", rho[0], ve)
+        self.no_waste(step, r, gamma, rho)
+        return ve, gamma, rho
+
+    def unit(self, step: Step, ve: Term, rho: Env, r: Grade) -> Value:
+        """
+        γ is honest
+        r·γ ◁ ρ
+        ---
+        unit | ρ ⇒_r unit{γ} | ρ
+        """
+        return self.fun(step, ve, rho, r)
+
+    def apair(self, step: Step, ve: Term, rho: Env, r: Grade) -> Value:
+        """
+        γ is honest
+        r·γ ◁ ρ
+        ---
+        [^r₁ ve₁, ^r₂ ve₂] | ρ ⇒_r [^r₁ ve₁, ^r₂ ve₂]{γ} | ρ
+        """
+        return self.fun(step, ve, rho, r)
+
+    def pair(self, step: Step, ve: Term, rho: Env, r: Grade) -> Premises:
+        """
+        ρ₁ + ρ₂ ⪯ ρ
+        ve₁ | ρ₁ ⇒_r·r₁ v₁{γ₁} | ρ₁′
+        ve₂ | ρ₂ ⇒_r·r₂ v₂{γ₂} | ρ₂′
+        γ = r₁·γ₁ + r₂·γ₂
+        ---
+        <^r₁ ve₁, ^r₂ ve₂> | ρ ⇒_r <^r₁ v₁, ^r₂ v₂>{γ} | ρ₁′ + ρ₂′
+        """
+        vs, gammas, rhos = [], [], []
+        for (ri, part), rho_i in zip(
+            components(ve), self.split(step, rho, len(ve[2])), strict=True
+        ):
+            v, gamma, rho_i = yield reduces(part, rho_i, self.algebra.mul(r, ri))
+            vs.append(v)
+            gammas.append(scale(self.algebra, ri, gamma))
+            rhos.append(rho_i)
+        return term(*ve[:3], *vs), self.total(gammas), reduce(self.sum, rhos)
+
+    def tag(self, step: Step, ve: Term, rho: Env, r: Grade) -> Premises:
+        """
+        ve | ρ ⇒_r·s v{γ} | ρ′
+        ---
+        tag^s ve | ρ ⇒_r (tag^s v){s·γ} | ρ′
+        """
+        [(s, part)] = components(ve)
+        v, gamma, rho = yield reduces(part, rho, self.algebra.mul(r, s))
+        return term(*ve[:3], v), scale(self.algebra, s, gamma), rho
+
+    # (ret) and (proj) split nothing and pass annotations on, so they are the resource-aware ones.
+
+    def let(self, step: Step, e: Term, rho: Env, r: Grade) -> Premises:
+        """
+        ρ₁ + ρ₂ ⪯ ρ
+        e₁ | ρ₁ ⇒_s v₁ | ρ₁′
+        e₂[x′/x] | ρ₁′ + ρ₂, x′^s: v₁ ⇒_r v | ρ′
+        ---
+        let x = e₁ in e₂ | ρ ⇒_r v | ρ′
+        """
+        _, _, x, e1, e2 = e
+        rho1, rho2 = self.split(step, rho)
+        s = self.grade(step, "s")
+        v1, gamma1, rho1 = yield reduces(e1, rho1, s)
+        return (yield reduces(*self.bind(e2, (x,), self.sum(rho1, rho2), (s, v1, gamma1)), r))
+
+    def app(self, step: Step, e: Term, rho: Env, r: Grade) -> Premises:
+        """
+        ρ₁ + ρ₂ ⪯ ρ
+        s₁ + s₂ ⪯ s, s₁ ≠ 0
+        ve₁ | ρ₁ ⇒_s (rec f.λx. e){γ₁} | ρ₁′
+        ve₂ | ρ₂ ⇒_t v₂ | ρ₂′
+        e[f′/f][x′/x] | ρ₁′ + ρ₂′, f′^s₂: (rec f.λx. e){γ₁}, x′^t: v₂ ⇒_r v | ρ′
+        ---
+        ve₁ ve₂ | ρ ⇒_r v | ρ′
+        """
+        rho1, rho2 = self.split(step, rho)
+        s, s1, s2 = self.grade(step, "s"), self.nonzero(step, "s₁"), self.grade(step, "s₂")
+        self.require_covered(step, self.algebra.add(s1, s2), s, "the function")
+        v1, gamma1, rho1 = yield reduces(e[3], rho1, s)
+        self.expect(rho, v1, "fun")
+        t = self.grade(step, "t")
+        v2, gamma2, rho2 = yield reduces(e[4], rho2, t)
+        bindings = (s2, v1, gamma1), (t, v2, gamma2)
+        return (yield reduces(*self.bind(v1[3], v1[2], self.sum(rho1, rho2), *bindings), r))
+
+    def match_u(self, step: Step, e: Term, rho: Env, r: Grade) -> Premises:
+        """
+        ρ₁ + ρ₂ ⪯ ρ, s ≠ 0
+        ve | ρ₁ ⇒_s unit{γ} | ρ₁′
+        e | ρ₁′ + ρ₂ ⇒_r v | ρ′
+        ---
+        ve; e | ρ ⇒_r v | ρ′
+        """
+        rho1, rho2 = self.split(step, rho)
+        v, _, rho1 = yield reduces(e[3], rho1, self.nonzero(step, "s"))
+        self.expect(rho, v, "unit")
+        return (yield reduces(e[4], self.sum(rho1, rho2), r))
+
+    def match_p(self, step: Step, e: Term, rho: Env, r: Grade) -> Premises:
+        """
+        ρ₁ + ρ₂ ⪯ ρ, s ≠ 0
+        ve | ρ₁ ⇒_s <^r₁ v₁, ^r₂ v₂>{γ} | ρ₁′
+        γ ⪯ r₁·γ₁ + r₂·γ₂, both honest
+        e[x′/x][y′/y] | ρ₁′ + ρ₂, x′^s·r₁: v₁{γ₁}, y′^s·r₂: v₂{γ₂} ⇒_r v | ρ′
+        ---
+        match ve with <x, y> -> e | ρ ⇒_r v | ρ′
+        """
+        _, _, xs, ve, body = e
+        rho1, rho2 = self.split(step, rho)
+        s = self.nonzero(step, "s")
+        v, gamma, rho1 = yield reduces(ve, rho1, s)
+        self.expect(rho, v, "pair", len(xs))
+        bindings = self.unpack(step, rho[0], s, v, gamma)
+        return (yield reduces(*self.bind(body, xs, self.sum(rho1, rho2), *bindings), r))
+
+    def match_tag(self, step: Step, e: Term, rho: Env, r: Grade) -> Premises:
+        """
+        ρ₁ + ρ₂ ⪯ ρ, s ≠ 0
+        ve | ρ₁ ⇒_s (tag^r₁ v₁){γ} | ρ₁′
+        γ ⪯ r₁·γ₁, γ₁ honest
+        e[y/x] | ρ₁′ + ρ₂, y^s·r₁: v₁{γ₁} ⇒_r v | ρ′
+        ---
+        match ve with … tag x -> e … | ρ ⇒_r v | ρ′
+        """
+        rho1, rho2 = self.split(step, rho)
+        s = self.nonzero(step, "s")
+        v, gamma, rho1 = yield reduces(e[3], rho1, s)
+        xs, body = self.arm(rho, e, v)
+        bindings = self.unpack(step, rho[0], s, v, gamma)
+        return (yield reduces(*self.bind(body, xs, self.sum(rho1, rho2), *bindings), r))
+
+    # The side conditions.
+
+    def no_waste(self, step: Step, r: Grade, gamma: Context, rho: Env) -> None:
+        """r·γ·G* ⪯ the grades of ρ"""
+        heap, grades = rho
+        if gamma or grades:
+            used = closure(self.algebra, scale(self.algebra, r, gamma), self.heaps.graph(heap))
+            self.below(step, used, grades, partial(self.mismatch, heap))
+
+    def split(self, step: Step, rho: Env, count: int = 2) -> list[Env]:
+        """ρ₁ + … + ρₙ ⪯ ρ"""
+        heap, grades = rho
+        shares = [self.context(step, subscripted("ρ", i + 1), heap) for i in range(count)]
+        self.below(
+            step,
+            self.total(shares),
+            grades,
+            lambda *why: f"in the split, {self.mismatch(heap, *why)}",
+        )
+        return [(heap, share) for share in shares]
+
+    def unpack(self, step: Step, heap: Heap, s: Grade, v: Term, gamma: Context) -> list[Value]:
+        """The bindings for v's components. Their annotations together cover γ."""
+        bindings, shares = [], []
+        for i, (ri, vi) in enumerate(components(v), 1):
+            gamma_i = self.annotation(step, subscripted("γ", i), heap, vi)
+            bindings.append((self.algebra.mul(s, ri), vi, gamma_i))
+            shares.append(scale(self.algebra, ri, gamma_i))
+        self.below(
+            step,
+            gamma,
+            self.total(shares),
+            lambda *why: f"in the components, {self.mismatch(heap, *why)}",
+        )
+        return bindings
+
+    def annotation(self, step: Step, name: str, heap: Heap, v: Term) -> Context:
+        """An honest γ: what v does not mention, it may declare only at a discardable grade."""
+        gamma = self.context(step, name, heap)
+        for x, r in gamma.items():
+            if x not in self.program.variables.free(v):
+                step.require(self.algebra.discardable(r), f"the annotation {name} is not honest")
+        return gamma
+
+    def context(self, step: Step, name: str, heap: Heap) -> Context:
+        """One that is not chosen is empty."""
+        gamma: Context = step.choices.get(name, {}) if step.choices else {}
+        require(type(gamma) is dict, "a choice is not a grade context")
+        for x, r in gamma.items():
+            known = type(x) is int and 0 <= x < size(heap)
+            require(
+                known and r != self.algebra.zero and self.algebra.contains(r),
+                "a choice is not a grade context",
+            )
+        return gamma
+
+    def below(self, step: Step, gamma: Context, delta: Context, why: Callable[..., str]) -> None:
+        for x, r, s in differences(self.algebra, gamma, delta):
+            step.require(self.algebra.leq(r, s), partial(why, x, r, s))
+
+    def total(self, contexts: Sequence[Context]) -> Context:
+        return reduce(partial(add, self.algebra), contexts)
+
+    def sum(self, first: Env, second: Env) -> Env:
+        """The first has run, so its heap extends the second's."""
+        return first[0], add(self.algebra, first[1], second[1])

@@ -1,0 +1,158 @@
+"""A `.gl` file, read into its declarations."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from algebras.base import Algebra, Grade
+from algebras.catalogue import DEFAULT
+from algebras.contexts import Context
+from generalized.source import Source, Span, suggestion
+from generalized.terms import Term, term
+from semantics.graded.desugar import Desugarer, Tags
+from semantics.graded.environments import Heaps
+from semantics.graded.literals import parse_gl, parse_option, read_algebra, read_grade
+from semantics.graded.syntax import SUSPENDED, UNUSED, Variables, parts
+from semantics.parsing import Tree, span_of
+
+
+@dataclass
+class Declaration:
+    """A definition, an assumption, a resource, or `main`."""
+
+    name: str
+    span: Span
+    body: Term
+    grade: Grade
+    signature: Tree | None = None
+    uses: Context | None = None
+
+
+@dataclass
+class Program:
+    source: Source
+    algebra: Algebra
+    tags: Tags
+    types: list[Tree] = field(default_factory=list)
+    definitions: dict[str, Declaration] = field(default_factory=dict)  # assumptions too
+    resources: list[Declaration] = field(default_factory=list)
+    main: Declaration | None = None
+    variables: Variables = field(default_factory=Variables)
+    heaps: Heaps = field(default_factory=Heaps)
+
+
+def read_program(source: Source, algebra: str | None = None, grade: str | None = None) -> Program:
+    """`algebra` and `grade` override what the file declares."""
+    trees = parse_gl(source).children
+    once = {}
+    for kind in ("algebra", "main"):
+        found = [tree for tree in trees if tree.data == f"{kind}_decl"]
+        if found[1:]:
+            raise source.error(span_of(found[1]), f"`{kind}` is declared twice")
+        once[kind] = found[0] if found else None
+    if algebra is None and once["algebra"]:
+        chosen = read_algebra(source, once["algebra"].children[0])
+    else:
+        option = Source("--algebra", DEFAULT if algebra is None else algebra)
+        chosen = read_algebra(option, parse_option(option, "algebra"))
+
+    program = Program(source, chosen, _tags(trees))
+    reader = _Reader(program, trees)
+    for tree in trees:
+        reader.declare(tree)
+    if once["main"]:
+        written, signature, body = once["main"].children
+        where = source if grade is None else Source("--grade", grade)
+        r = read_grade(where, chosen, written if grade is None else parse_option(where, "grade"))
+        e = reader.desugarer.expression(body)
+        program.main = Declaration("main", span_of(once["main"]), e, r, signature)
+    return program
+
+
+def _tags(trees: list[Tree]) -> Tags:
+    tags = Tags()
+    for tree in trees:
+        for inner in tree.iter_subtrees_topdown():
+            if inner.data == "tag_type":
+                name, payload = inner.children
+                (tags.loaded if payload else tags.bare).add(str(name))
+    return tags
+
+
+class _Reader:
+    def __init__(self, program: Program, trees: list[Tree]) -> None:
+        self.program, self.source = program, program.source
+        named = ("def_decl", "assume_decl", "resource_decl")
+        names = {str(tree.children[0]) for tree in trees if tree.data in named}
+        self.desugarer = Desugarer(program.source, program.algebra, program.tags, names)
+
+    def declare(self, tree: Tree) -> None:
+        program, one = self.program, self.program.algebra.one
+        match tree.data, *tree.children:
+            case "type_decl", *_:
+                program.types.append(tree)
+            case "assume_decl", name, signature:
+                leaf = term("assumed", (), str(name))
+                self._enter(name, leaf)
+                program.definitions[name] = Declaration(
+                    str(name), span_of(name), leaf, one, signature
+                )
+            case "def_decl", name, signature, body:
+                v = self.desugarer.value(body, "a definition")
+                for x in sorted(program.variables.free(v)):
+                    used = program.resources[int(x)].name
+                    complaint = (
+                        f"a definition is closed, so `{name}` cannot use the resource `{used}`"
+                    )
+                    raise self.source.error(span_of(name), complaint)
+                self._enter(name, v)
+                program.definitions[name] = Declaration(str(name), span_of(name), v, one, signature)
+            case "resource_decl", name, grade, signature, body, uses:
+                r = read_grade(self.source, program.algebra, grade)
+                v = self._resource_value(body)
+                gamma = self._annotation(uses, v) if uses else None
+                self._enter(name, term("var", (), len(program.resources)))
+                program.resources.append(
+                    Declaration(str(name), span_of(name), v, r, signature, gamma)
+                )
+
+    def _enter(self, name: Tree, meaning: Term) -> None:
+        if name in self.desugarer.declared and name != UNUSED:
+            raise self.source.error(span_of(name), f"`{name}` is declared twice")
+        if name in self.program.tags:
+            raise self.source.error(span_of(name), f"`{name}` is already a tag")
+        self.desugarer.declared[str(name)] = meaning
+
+    def _resource_value(self, tree: Tree) -> Term:
+        todo = [v := self.desugarer.value(tree, "a resource")]
+        while todo:
+            part = todo.pop()
+            if part[0] == "var":
+                complaint = "a resource may mention another only under a lambda or in [_, _]"
+                raise self.source.error(part[1], complaint)
+            if part[0] not in SUSPENDED and self.program.variables.free(part):
+                todo += parts(part)
+        return v
+
+    def _annotation(self, uses: Tree, v: Term) -> Context:
+        algebra = self.program.algebra
+        gamma: Context = {}
+        for name, grade in (use.children for use in uses.children):
+            found = self.desugarer.declared.get(name)
+            if not found or found[0] != "var":
+                close = suggestion(name, [resource.name for resource in self.program.resources])
+                raise self.source.error(
+                    span_of(name), f"`{name}` is not an earlier resource{close}"
+                )
+            x = found[2]
+            if x in gamma:
+                raise self.source.error(span_of(name), f"`{name}` is listed twice")
+            gamma[x] = r = read_grade(self.source, algebra, grade)
+            if x not in self.program.variables.free(v) and not algebra.discardable(r):
+                complaint = (
+                    f"the value never mentions `{name}`, and {algebra.show(r)} is not discardable"
+                )
+                raise self.source.error(
+                    span_of(name), f"this annotation is not honest: {complaint}"
+                )
+        return {x: r for x, r in gamma.items() if r != algebra.zero}

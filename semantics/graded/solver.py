@@ -1,0 +1,199 @@
+"""Z3 for the rest: run the rules over unknown grades, and solve the conditions that they state.
+
+A refutation must cover every derivation, so each choice is an unknown unless one value is always
+at least as good as any other:
+
+- A smaller annotation is better, since annotations stand only left of ⪯. So a guessed one names
+  only what its value mentions or inherits, and nothing at all in an affine algebra.
+- A part of a split that cannot reach a variable could only hand its share on, or discard some.
+  So the share goes straight to where it would end up.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+
+from algebras.contexts import Context
+from algebras.symbolic import Formula, Model, all_of, any_of
+from generalized.budget import Budget
+from generalized.evaluator import Run, evaluate
+from generalized.proofs import Goal, Link, Node, spine
+from generalized.rules import Step, Unmet, Why
+from generalized.terms import Term, Value
+from semantics.graded.calculus import Calculus
+from semantics.graded.constraints import solve, symbolic
+from semantics.graded.demand import Choices
+from semantics.graded.environments import Heap
+from semantics.graded.printer import subscripted
+from semantics.graded.renaming import correspondence
+from semantics.graded.syntax import SUSPENDED, components, parts
+from semantics.graded.traces import Trace, is_call
+
+_GRADES = {"var": ["s′"], "app": ["s", "s₁", "s₂", "t"]}
+_GRADES |= dict.fromkeys(["ret", "let", "match-u", "match-p", "match-tag", "proj"], ["s"])
+
+
+class _Collecting(Step):
+    __slots__ = ("formulas",)
+
+    def __init__(self, choices: Choices | None, formulas: dict[Formula, None]) -> None:
+        super().__init__(choices)
+        self.formulas = formulas
+
+    def require(self, holds: Value, why: Why) -> None:
+        if holds is not True:
+            self.formulas[holds] = None
+
+
+@dataclass
+class Solved:
+    refuted: bool
+    run: Run | None  # a derivation, or else an attempt that gets as far as any can
+
+
+class Solver:
+    def __init__(self, semantics: Calculus, trace: Trace, budget: Budget) -> None:
+        self.semantics, self.trace, self.budget = semantics, trace, budget
+        self.program, self.heaps = semantics.program, semantics.heaps
+        self.algebra = symbolic(semantics.algebra)
+        self._symbolic = type(semantics)(self.program, self.algebra)
+        self._formulas: dict[Formula, None] = {}  # in the order in which the run meets them
+        self._choices: list[Choices] = []
+        self._calls_left = len(trace.calls()) - (trace.end is not None)
+        self._annotations = [
+            self._annotation(r.body) if r.uses is None else r.uses
+            for r in (self.program.resources if semantics.annotated else ())
+        ]
+
+    def solve(self) -> Solved:
+        start = self._symbolic.start(self._annotations)
+        run = evaluate(self._symbolic, start, self.budget, self._oracle, loops=False)
+        if run.spent:
+            raise run.spent
+        formulas = list(self._formulas)
+        model = self._solve(formulas)
+        if model is None:
+            return Solved(True, None)
+        if self.trace.end:
+            model = (
+                self._solve([*formulas, any_of(self._closings(run.root))])
+                if self.trace.companion
+                else None
+            )
+        return Solved(False, model and self._replay(model))
+
+    def furthest(self) -> Run | None:
+        """After a refutation: an attempt that fails at the first condition which nothing meets."""
+        formulas, best = list(self._formulas), None
+        low, high = -1, len(formulas)
+        while high - low > 1:
+            middle = (low + high) // 2
+            if model := self._solve(formulas[:middle]):
+                low, best = middle, model
+            else:
+                high = middle
+        return best and self._replay(best)
+
+    def _solve(self, formulas: list[Formula]) -> Model | None:
+        return solve(self.algebra, formulas, self.budget)
+
+    def _closings(self, root: Node) -> Iterator[Formula]:
+        """For each earlier call on the path, the condition that the last one repeats it."""
+        *path, bud = spine(root)
+        key = self._symbolic.key
+        for node in path:
+            if is_call(node.goal) and key(node.goal) == key(bud.goal):
+                step = _Collecting(None, {})
+                try:
+                    link = Link(node, correspondence(self.heaps, bud.goal, node.goal))
+                    self._symbolic.require_same(step, bud.goal, link)
+                except Unmet:
+                    continue
+                yield all_of(step.formulas)
+
+    def _replay(self, model: Model) -> Run:
+        def known(chosen: Value) -> Value:
+            if type(chosen) is not dict:
+                return model(chosen)
+            return {x: model(r) for x, r in chosen.items() if model(r) != self.algebra.zero}
+
+        steps = (
+            Step({k: v for k, c in choices.items() if (v := known(c)) != {}} or None)
+            for choices in self._choices
+        )
+        start = self.semantics.start([known(gamma) for gamma in self._annotations])
+        return evaluate(self.semantics, start, self.budget, lambda _: next(steps, None))
+
+    def _oracle(self, goal: Goal) -> Step | None:
+        self._calls_left -= is_call(goal)
+        if self._calls_left < 0:
+            return None
+        choices: Choices = {name: self.algebra.unknown() for name in _GRADES.get(goal[1][0], ())}
+        if self.semantics.annotated:
+            choices |= self._contexts(goal)
+        self._choices.append(choices)
+        return _Collecting(choices, self._formulas)
+
+    def _free(self, e: Term) -> set[int]:
+        return {x for x in self.program.variables.free(e) if isinstance(x, int)}
+
+    def _annotation(self, v: Term, inherited: Iterable[int] = ()) -> Context:
+        names = {*inherited, *(() if self.semantics.algebra.affine else self._free(v))}
+        return {x: self.algebra.unknown() for x in sorted(names)}
+
+    def _contexts(self, goal: Goal) -> Choices:
+        _, e, (heap, grades), _ = goal
+        if e[0] in SUSPENDED:
+            return {"γ": self._annotation(e)}
+        if e[0] in ("pair", "app"):
+            return self._split(grades, [self._reach(heap, ve, False) for ve in parts(e)], 0)
+        if e[0] != "let" and not e[0].startswith("match"):
+            return {}
+        reach = self._reach(heap, e[3], e[0] == "let")
+        choices = self._split(grades, [reach, reach], 1)
+        if e[0] != "let":
+            for i, (_, v) in enumerate(components(self.heaps.peek(heap, e[3])), 1):
+                inherited = self._declared(heap, e[3])
+                choices[subscripted("γ", i)] = self._annotation(v, inherited)
+        return choices
+
+    def _declared(self, heap: Heap, ve: Term) -> set[int]:
+        """What the annotation of ve's value may name, and what that value mentions."""
+        direct = self._free(ve)
+        names = {y for x in direct for y in self.heaps.lookup(heap, x)[1]}
+        if not self.semantics.algebra.affine:
+            names |= {y for x in direct for y in self._free(self.heaps.lookup(heap, x)[0])}
+            names |= set() if ve[0] == "var" else direct
+        return names
+
+    def _reach(self, heap: Heap, e: Term, runs: bool) -> set[int]:
+        """The variables that reducing e may use. Only an expression runs what is suspended."""
+
+        def successors(x: int) -> Iterable[int]:
+            v, gamma = self.heaps.lookup(heap, x)
+            return [*gamma, *self._free(v)] if runs else gamma
+
+        return _reachable(self._free(e), successors)
+
+    def _split(self, grades: Context, reaches: list[set[int]], default: int) -> Choices:
+        shares: list[Context] = [{} for _ in reaches]
+        # Only where r + s can be 0 can something be had from nothing.
+        names = set(grades) if self.semantics.algebra.reduced else set(grades).union(*reaches)
+        for x in sorted(names):
+            takers = [i for i, reach in enumerate(reaches) if x in reach] or [default]
+            if takers[1:]:
+                for i in takers:
+                    shares[i][x] = self.algebra.unknown()
+            elif x in grades:
+                shares[takers[0]][x] = grades[x]
+        return {subscripted("ρ", i): share for i, share in enumerate(shares, 1)}
+
+
+def _reachable(start: set[int], successors: Callable[[int], Iterable[int]]) -> set[int]:
+    seen, todo = set(start), list(start)
+    while todo:
+        new = set(successors(todo.pop())) - seen
+        seen |= new
+        todo += new
+    return seen

@@ -1,0 +1,183 @@
+"""The demand pass for the no-waste semantics, which must guess splits and annotations too.
+
+A call's use of a captured variable goes into the closure's annotation, joined over its calls. If
+that use is discardable, it travels beside the closure instead. Each premise is given its direct
+usage times G*, as in the paper's splitting lemma.
+"""
+
+from __future__ import annotations
+
+from functools import partial, reduce
+
+from algebras.base import Grade
+from algebras.contexts import Context, add, closure, differences, graded, scale
+from generalized.budget import Budget
+from generalized.proofs import Goal, Node
+from generalized.terms import Term
+from semantics.graded.calculus import Calculus
+from semantics.graded.demand import Choices, Demand, State
+from semantics.graded.environments import Env, fresh, size
+from semantics.graded.needs import TAILS
+from semantics.graded.printer import subscripted
+from semantics.graded.syntax import SUSPENDED, components
+from semantics.graded.traces import Trace
+
+
+class NoWasteDemand(Demand):
+    def __init__(self, semantics: Calculus, trace: Trace, budget: Budget) -> None:
+        super().__init__(semantics, trace, budget)
+        self._declared = {r.body: r.uses for r in self.program.resources if r.uses is not None}
+        self._annotations = {v: gamma for v, gamma in self._declared.items() if v[0] in SUSPENDED}
+        self.needs.annotations = self._annotations
+        lets = [step for step in trace.steps if step.goal[1][0] == "let" and step.premises[1:]]
+        self._let_of = {size(let.premises[0].result[2][0]): let for let in lets}
+        # For each step: the direct usage of each part of its split, and what travels with the first.
+        self._plans: dict[Node, tuple[list[Context], Context]] = {}
+        self._travelling: Context = {}
+
+    # Backwards.
+
+    def restore(self, state: State) -> None:
+        self._direct, self._beside = state
+        self._suspended: list[State] = []  # the needs of each `let` whose first premise we are in
+
+    def save(self) -> State:
+        return self._direct, self._beside
+
+    def need(self, x: int) -> Grade:
+        zero = self.algebra.zero
+        return self.algebra.add(self._direct.get(x, zero), self._beside.get(x, zero))
+
+    def visit(self, step: Node) -> None:
+        A, kind, first = self.algebra, step.goal[1][0], fresh(step.goal)
+        plus = partial(add, A)
+        if kind == "let":
+            self.choose(step, A.one)
+            direct, beside = self._suspended.pop() if step.premises[1:] else ({}, {})
+            self._plans[step] = [plus(self._direct, self._beside), plus(direct, beside)], {}
+            self._direct, self._beside = plus(self._direct, direct), plus(self._beside, beside)
+            return
+
+        direct, beside = _older(self._direct, first), _older(self._beside, first)
+        firm = kind == "app" and not all(map(A.discardable, direct.values()))
+        draws = self.choose(step, A.one if firm else A.least)
+        if kind in TAILS and not self.is_final(step):
+            # Only what the `let`'s first premise binds must come out through its result.
+            bypass = _older(beside, fresh(self._let_of[first].goal))
+            self._suspended.append((direct, bypass))
+            direct, beside = {}, {x: r for x, r in beside.items() if x not in bypass}
+        if kind == "app":
+            beside = plus(beside, self._capture(step, direct, A.one))
+            direct = {}
+        elif kind == "proj":
+            (ve, _), v = draws.pop(), step.premises[0].result[0]
+            per_copy = self.needs.usage(ve, v[2][step.goal[1][2]])
+            beside = plus(beside, self._capture(step, per_copy, draws[0][1]))
+        usages = [self.needs.usage(ve, r) for ve, r in draws]
+        if kind in ("app", *TAILS):
+            self._plans[step] = [plus(usages[0], beside), *usages[1:]], beside
+        else:
+            self._plans[step] = [usages[0], plus(direct, beside)], {}
+        self._direct, self._beside = reduce(plus, usages, direct), beside
+
+    def _capture(self, step: Node, used: Context, copies: Grade) -> Context:
+        """Enter one use of a suspended value in its annotation. Return what travels beside it."""
+        A, v = self.algebra, step.premises[0].result[0]
+        old = self._annotations.get(v)
+        if v in self._declared and old is not None:
+            return scale(
+                A, copies, {x: r for x, r in used.items() if not A.leq(r, old.get(x, A.zero))}
+            )
+        new = firm = {x: r for x, r in used.items() if not A.discardable(r)}
+        for x, r, s in differences(A, firm if old is None else old, firm):
+            joined = A.join(r, s)
+            new = graded(A, new, x, r if joined is None else joined)
+        if new != (old or {}):
+            self.needs.usages.clear()
+            self.settled = False
+        self._annotations[v] = new
+        return scale(A, copies, {x: r for x, r in used.items() if x not in firm})
+
+    # Forwards.
+
+    def _annotation(self, v: Term) -> Context:
+        return self.needs.usage(v, self.algebra.one)
+
+    def start(self) -> Goal:
+        resources = self.program.resources
+        return self.semantics.start(
+            [self._annotation(r.body) if r.uses is None else r.uses for r in resources]
+        )
+
+    def for_expression(self, goal: Goal, step: Node, choices: Choices) -> Choices:
+        _, e, rho, _ = goal
+        usages, self._travelling = self._plans[step]
+        if e[0] in TAILS:
+            self._second_premise = self._travelling
+            return choices
+        if e[0] != "let":
+            usages = self._absorb(goal, usages, choices)
+        if e[0] in ("match-p", "match-tag"):
+            for i, (_, v) in enumerate(components(step.premises[0].result[0]), 1):
+                if gamma := self._annotation(v):
+                    choices[subscripted("γ", i)] = gamma
+        return choices | self._split(rho, usages)
+
+    def _absorb(self, goal: Goal, usages: list[Context], choices: Choices) -> list[Context]:
+        """A call, or a match that binds nothing, can use up any surplus of its variable."""
+        A, (_, e, (heap, grades), _) = self.algebra, goal
+        if e[3][0] != "var" or A.affine:
+            return usages
+        x = e[3][2]
+        supply, needed = (
+            grades.get(x, A.zero),
+            A.add(usages[0].get(x, A.zero), usages[1].get(x, A.zero)),
+        )
+        if A.leq(needed, supply):
+            return usages
+        v, gamma = self.program.heaps.lookup(heap, x)
+        surplus = A.residual(supply, self._closure(heap, add(A, *usages)).get(x, A.zero))
+        if surplus in (None, A.zero) or gamma or any(r != A.zero for r, _ in components(v)):
+            return usages
+        choices.update(
+            {name: A.add(choices[name], surplus) for name in ("s", "s₁") if name in choices}
+        )
+        return [add(A, usages[0], {x: surplus}), usages[1]]
+
+    def for_value(self, goal: Goal) -> Choices:
+        A, (_, ve, rho, r) = self.algebra, goal
+        if ve[0] == "tag":
+            return {}
+        if ve[0] == "pair":
+            usages = [self.needs.usage(v, A.mul(r, ri)) for ri, v in components(ve)]
+            return self._split(rho, [add(A, usages[0], self._travelling), *usages[1:]])
+        travelling, self._travelling = self._travelling, {}
+        if self._step.goal[1][0] == "proj":  # it goes on through the component
+            self._travelling, self._second_premise = self._second_premise, {}
+        if ve[0] == "var":
+            return {"s′": self._closure(rho[0], travelling).get(ve[2], A.zero)}
+        gamma = self._annotation(ve)
+        return {"γ": gamma} if gamma else {}
+
+    def _closure(self, heap: Term, gamma: Context) -> Context:
+        return closure(self.algebra, gamma, self.program.heaps.graph(heap)) if gamma else gamma
+
+    def _split(self, rho: Env, usages: list[Context]) -> Choices:
+        A, (heap, grades) = self.algebra, rho
+        shares = [self._closure(heap, usage) for usage in usages]
+        for x, needed, supply in differences(A, reduce(partial(add, A), shares), grades):
+            if A.leq(needed, supply):
+                continue
+            # Serve the parts in order, so that the run fails where the variable is short or spare.
+            for i, share in enumerate(shares):
+                left = A.residual(supply, share.get(x, A.zero)) if i + 1 < len(shares) else None
+                if left is None:
+                    shares[i], left = graded(A, share, x, supply), A.zero
+                supply = left
+        return {subscripted("ρ", i): share for i, share in enumerate(shares, 1) if share}
+
+
+def _older(gamma: Context, first: int) -> Context:
+    if not gamma or max(gamma) < first:
+        return gamma
+    return {x: r for x, r in gamma.items() if x < first}

@@ -1,0 +1,109 @@
+"""The fine-grained syntax. Every term is (kind, span, detail, *subterms):
+
+    var    name                   a str while it is bound, a number once it is in the environment
+    unit   ()
+    fun    (f, x)         e       rec f.\\x. e
+    pair   (r1, …, rn)    v1 … vn
+    tag    (tag, r)       v
+    apair  (r1, r2)       v1 v2   the Cartesian pair
+
+    ret        ()                 v
+    let        x                  e1 e2
+    app        ()                 v1 v2
+    match-u    ()                 v e
+    match-p    (x1, …, xn)        v e
+    match-tag  ((tag, x), …)      v e1 … en
+    proj       i                  v
+
+Two more kinds are leaves that only the type checker accepts: `assumed` and `def`, with a name.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from algebras.base import Grade
+from generalized.recursion import fold
+from generalized.terms import Term, term
+
+EXPRESSIONS = frozenset(["ret", "let", "app", "match-u", "match-p", "match-tag", "proj"])
+SUSPENDED = ("fun", "apair")  # values that may have free variables, and carry an annotation
+UNUSED = "_"
+
+Name = str | int
+
+
+def parts(e: Term) -> list[Term]:
+    return e[3:]
+
+
+def scopes(e: Term) -> Iterator[tuple[Sequence[str], Term]]:
+    """Each subterm, with the variables that `e` binds in it."""
+    kind, _, detail, *subterms = e
+    for i, subterm in enumerate(subterms):
+        if kind == "fun" or (i and kind == "match-p"):
+            yield detail, subterm
+        elif i and kind == "let":
+            yield (detail,), subterm
+        else:
+            yield (detail[i - 1][1:] if i and kind == "match-tag" else ()), subterm
+
+
+def components(v: Term) -> list[tuple[Grade, Term]]:
+    """What a tuple or a tag holds, and how many copies of each."""
+    if v[0] == "pair":
+        return list(zip(v[2], parts(v), strict=True))
+    return [(v[2][1], v[3])] if v[0] == "tag" else []
+
+
+class Variables:
+    """Free variables and substitution, remembered for as long as one program is worked on."""
+
+    def __init__(self) -> None:
+        self._free: dict[Term, frozenset[Name]] = {}
+        self._substituted: dict[tuple[Term, Sequence[str], int], Term] = {}
+
+    def free(self, e: Term) -> frozenset[Name]:
+        found = self._free.get(e)
+        return fold(e, parts, self._free_in, self._free) if found is None else found
+
+    def _free_in(self, e: Term) -> frozenset[Name]:
+        if e[0] == "var":
+            return frozenset([e[2]])
+        names = _NONE
+        if len(e) > 3:
+            for bound, subterm in scopes(e):
+                if inner := self._free[subterm]:
+                    inner = inner.difference(bound) if bound else inner
+                    names = names | inner if names else inner
+        return names
+
+    def substitute(self, e: Term, xs: Sequence[str], first: int) -> Term:
+        """e with the variables xs renamed to the numbers from `first` on."""
+        key = e, xs, first
+        if key not in self._substituted:
+            self._substituted[key] = self._rename(e, {x: first + i for i, x in enumerate(xs)})
+        return self._substituted[key]
+
+    def _rename(self, root: Term, renaming: Mapping[str, int]) -> Term:
+        # Numbers are never bound, so nothing can be captured.
+        done: list[Term] = []
+        todo: list[tuple[Term, Mapping[str, int] | None]] = [(root, renaming)]
+        while todo:
+            e, names = todo.pop()
+            if names is None:
+                count = len(e) - 3
+                done[-count:] = [term(e[0], e[1], e[2], *done[-count:])]
+            elif self.free(e).isdisjoint(names):
+                done.append(e)
+            elif e[0] == "var":
+                done.append(term("var", e[1], names[e[2]]))
+            else:
+                todo.append((e, None))
+                for bound, subterm in reversed(list(scopes(e))):
+                    visible = {x: n for x, n in names.items() if x not in bound} if bound else names
+                    todo.append((subterm, visible))
+        return done[0]
+
+
+_NONE: frozenset[Name] = frozenset()

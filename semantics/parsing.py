@@ -1,0 +1,82 @@
+"""Parsing with lark, with its errors turned into messages that have a place."""
+
+from __future__ import annotations
+
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from lark import Lark, Token, UnexpectedInput, UnexpectedToken
+from lark.lexer import PatternStr
+
+from generalized.source import Source, Span, suggestion
+
+Tree = Any  # a lark tree or token
+
+LONGEST_NUMBER = 4000  # digits, in a file
+
+
+@cache
+def bundled_parser(grammar: Path, *starts: str) -> Lark:
+    # The basic lexer is what makes keywords reserved everywhere.
+    text = grammar.read_text(encoding="utf-8")
+    return Lark(text, parser="lalr", lexer="basic", start=list(starts), propagate_positions=True)
+
+
+def span_of(tree: Tree) -> Span:
+    place = tree if isinstance(tree, Token) else tree.meta
+    return getattr(place, "start_pos", 0) or 0, getattr(place, "end_pos", 0) or 0
+
+
+def parse(parser: Lark, source: Source, start: str, text: str | None = None) -> Tree:
+    """`text` stands in for the source's own, and must keep its offsets."""
+    try:
+        return parser.parse(source.text if text is None else text, start)
+    except UnexpectedToken as error:
+        token = error.token
+        names = error.interactive_parser.choices() if error.interactive_parser else error.expected
+        expected = sorted({_spelling(parser, name) for name in names if name.isupper()})
+        wanted = f"; expected {_either(expected)}" if 0 < len(expected) <= 8 else ""
+        if token.type == "$END":
+            end = token.end_pos or 0
+            raise source.error((end, end), f"the text ends too early{wanted}") from None
+        words = [text.strip("`") for text in expected if text[0] == "`" and text[1].isalpha()]
+        close = suggestion(token, words)
+        found = f"`{token[:40]}`" if token.strip() else "end of line"
+        raise source.error(span_of(token), f"unexpected {found}{close or wanted}") from None
+    except UnexpectedInput as error:
+        at = max(0, error.pos_in_stream or 0)
+        char = source.text[at : at + 1]
+        shown = f"`{char}`" if char.isprintable() else f"U+{ord(char):04X}"
+        raise source.error((at, at + 1), f"unexpected character {shown}") from None
+
+
+def _spelling(parser: Lark, name: str) -> str:
+    if name == "$END":
+        return "the end"
+    pattern = parser.get_terminal(name).pattern
+    if isinstance(pattern, PatternStr):
+        return f"`{pattern.value}`"
+    return _SIGNS.get(name) or "a " + name.strip("_").lower().replace("_", " ")
+
+
+_SIGNS = {
+    "_LAMBDA": "`\\`",
+    "_ARROW": "`->`",
+    "_GRADED_ARROW": "`->_`",
+    "_LANGLE": "`<`",
+    "_RANGLE": "`>`",
+    "_TENSOR": "`*`",
+    "_CROSS": "`&`",
+    "INFINITY": "`inf`",
+    "INT": "an integer",
+}
+
+
+def _either(options: list[str]) -> str:
+    return options[0] if len(options) == 1 else f"{', '.join(options[:-1])} or {options[-1]}"
+
+
+def require_short(source: Source, number: Tree) -> None:
+    if len(number) > LONGEST_NUMBER:
+        raise source.error(span_of(number), f"a number may have at most {LONGEST_NUMBER} digits")
