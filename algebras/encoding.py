@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -102,11 +102,12 @@ class _Table(Encoding):
         self.width = max(1, (len(elements) - 1).bit_length())
         self.sorts = [sort := f"(_ BitVec {self.width})"]
         self.id = len(prelude)
-        for name, result, entry in [
+        tables: list[tuple[str, str, Callable[[Grade, Grade], str]]] = [
             ("add", sort, lambda r, s: self.constant(algebra.add(r, s))[0]),
             ("mul", sort, lambda r, s: self.constant(algebra.mul(r, s))[0]),
             ("leq", "Bool", lambda r, s: "true" if algebra.leq(r, s) else "false"),
-        ]:
+        ]
+        for name, result, entry in tables:
             body = self._cases(
                 "a", [self._cases("b", [entry(r, s) for s in elements]) for r in elements]
             )

@@ -100,7 +100,7 @@ def lattice(chains: Sequence[Sequence[str]], name: str | None = None) -> Finite:
         if meet[r, join[s, t]] != join[meet[r, s], meet[r, t]]:
             law = f"{r}·({s} + {t}) ≠ {r}·{s} + {r}·{t}"
             raise AlgebraError(f"the lattice is not distributive: {law}")
-    names.sort(key=lambda r: sum((s, r) in order for s in names))
+    names = sorted(names, key=lambda r: sum((s, r) in order for s in names))
     name = name or f"lattice({', '.join(' < '.join(chain) for chain in chains)})"
     return Finite(
         name, names, names[0], names[-1], lambda r, s: join[r, s], lambda r, s: meet[r, s], order

@@ -132,12 +132,12 @@ class Symbolic(Algebra):
             if answer == z3.unsat:
                 return None
             if answer == z3.sat:
-                return self._read(z3, solver.model())
+                return self._model(z3, solver.model())
         raise Undecided("Z3 could not decide the constraints on grades")
 
-    def _read(self, z3: Any, model: Any) -> Model:
+    def _model(self, z3: Any, model: Any) -> Model:
         scalars: dict[str, Any] = {}
-        for declaration in model.decls():
+        for declaration in (d for d in model.decls() if not d.arity()):
             value = model[declaration]
             if z3.is_bool(value):
                 scalars[declaration.name()] = z3.is_true(value)

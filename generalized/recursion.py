@@ -22,7 +22,7 @@ def trampoline(call: Call[T]) -> T:
         except StopIteration as returned:
             stack.pop()
             result = returned.value
-    return result  # type: ignore[no-any-return]
+    return result
 
 
 def fold(

@@ -96,7 +96,10 @@ class Outline:
 
     def legend(self) -> list[tuple[str, str]]:
         nodes = [entry.node for entry in self.entries() if entry.kind != "gap"]
-        return self.system.legend(nodes, max(self._width, 80))
+        names: dict[str, list[str]] = {}
+        for name, meaning in self.system.legend(nodes, max(self._width, 80)):
+            names.setdefault(meaning, []).append(name)
+        return [(", ".join(alike), meaning) for meaning, alike in names.items()]
 
     def new_name(self) -> str:
         self._names += 1

@@ -34,7 +34,8 @@ def parse(parser: Lark, source: Source, start: str, text: str | None = None) -> 
         return parser.parse(source.text if text is None else text, start)
     except UnexpectedToken as error:
         token = error.token
-        names = error.interactive_parser.choices() if error.interactive_parser else error.expected
+        state: Any = error.interactive_parser
+        names = state.choices() if state else error.expected
         expected = sorted({_spelling(parser, name) for name in names if name.isupper()})
         wanted = f"; expected {_either(expected)}" if 0 < len(expected) <= 8 else ""
         if token.type == "$END":

@@ -73,7 +73,7 @@ class Calculus(BigStep):
             v = self.heaps.peek(goal[2][0], e[3])
             if v[0] == "tag" and v[2][0] in ("inl", "inr"):
                 return f"match-{v[2][0][-1]}"
-        return e[0]  # type: ignore[no-any-return]
+        return e[0]
 
     def candidates(self, goal: Goal) -> Sequence[Rule]:
         return self._alone[self._rule_for(goal)]
@@ -111,7 +111,8 @@ class Calculus(BigStep):
         step.require(
             self.algebra.leq(r, s),
             lambda: (
-                f"{what} is needed at grade {show(r)} and comes at {show(s)}, but {show(r)} ⋠ {show(s)}"
+                f"{what} is needed at grade {show(r)} and comes at {show(s)}, "
+                f"but {show(r)} ⋠ {show(s)}"
             ),
         )
 
@@ -126,7 +127,7 @@ class Calculus(BigStep):
     def mismatch(self, heap: Heap, x: int, needed: Grade, there: Grade) -> str:
         name, show = self.printer.source_name(heap, x), self.printer.grade
         if needed == self.algebra.zero:
-            return f"`{name}` is left with grade {show(there)} and no use, and {show(there)} is not discardable"
+            return f"`{name}` is left unused with grade {show(there)}, which is not discardable"
         text = f"`{name}` is needed at grade {show(needed)}, but has grade {show(there)}"
         return text + (
             ", and the rest is not discardable" if self.algebra.fits(needed, there) else ""

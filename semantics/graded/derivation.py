@@ -64,7 +64,8 @@ class GradedProblem(Problem):
         system, main = self.system, self.program.main
         if isinstance(system, Erased) or not main:
             return "with grades erased"
-        return f"in the {system.title} semantics over {system.algebra.name}, at grade {system.printer.grade(main.grade)}"
+        grade = system.printer.grade(main.grade)
+        return f"in the {system.title} semantics over {system.algebra.name}, at grade {grade}"
 
     def require_root(self, root: Node) -> None:
         system, annotations = self.system, []
@@ -105,7 +106,7 @@ class GradedProblem(Problem):
         return self._grade(ErasedRun(erased, run, budget), budget)
 
     def _grade(self, run: ErasedRun, budget: Budget) -> Finding:
-        if found := _guess(self.system, run, budget):
+        if found := guess(self.system, run, budget):
             return self.proved([found], budget)
         if finding := self._exhausted(run, budget):
             return finding
@@ -130,7 +131,7 @@ class GradedProblem(Problem):
     def _solve(self, run: ErasedRun, budget: Budget) -> Finding:
         system = self.system
         lenient = ResourceAware(self.program) if system.annotated else system
-        settled = lenient is not system and _guess(lenient, run, budget) is not None
+        settled = lenient is not system and guess(lenient, run, budget) is not None
         doubt = None
         try:
             with budget.share(0.9 if settled or lenient is system else 0.6):
@@ -177,7 +178,7 @@ def _is_proof(run: Run | None) -> bool:
     return run is not None and run.root.result not in (STUCK, OPEN)
 
 
-def _guess(semantics: Calculus, run: ErasedRun, budget: Budget) -> Node | None:
+def guess(semantics: Calculus, run: ErasedRun, budget: Budget) -> Node | None:
     traces = [run.whole()] if run.ends else map(run.laps, (1, 2, 3) if run.loops else ())
     for trace in traces:
         attempt = (NoWasteDemand if semantics.annotated else Demand)(semantics, trace, budget).run()

@@ -89,7 +89,7 @@ class Desugarer:
         at = span_of(tree)
         match tree.data, *tree.children:
             case "application", *atoms:
-                return (yield self._application(atoms, 0, pending))  # type: ignore[no-any-return]
+                return (yield self._application(atoms, 0, pending))
             case "name", *_:
                 return self._name(tree)
             case "unit", *_:
@@ -136,7 +136,7 @@ class Desugarer:
                     (yield self._expression(no)),
                 )
             case _, first, arms:
-                return (yield self._match_tag(at, (yield self._operand(first, pending)), arms))  # type: ignore[no-any-return]
+                return (yield self._match_tag(at, (yield self._operand(first, pending)), arms))
         raise AssertionError(tree.data)
 
     def _match_tag(self, at: Span, v: Term, arms: Tree) -> Call[Term]:
@@ -171,7 +171,7 @@ class Desugarer:
     def _application(self, atoms: list[Tree], first: int, pending: Pending) -> Call[Term]:
         head, before = atoms[first], len(pending)
         start, last = span_of(head)[0], first + 1 == len(atoms)
-        name, grade = head.children if head.data == "name" else (None, None)
+        name, grade = head.children if head.data == "name" else ("", None)
         takes_rest = name in self.tags.loaded or name in PROJECTIONS
         if takes_rest and not last and not self._is_variable(name):
             at = start, span_of(atoms[-1])[1]

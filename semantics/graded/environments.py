@@ -17,7 +17,7 @@ EMPTY: Heap = term("heap", (), 0)
 
 
 def size(heap: Heap) -> int:
-    return heap[2]  # type: ignore[no-any-return]
+    return heap[2]
 
 
 def fresh(goal: Goal) -> int:

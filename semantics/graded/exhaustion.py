@@ -64,7 +64,7 @@ class Exhaustions:
             try:
                 found = self._first_short(trace, measure, len(trace.steps))
             except Unpayable as unpayable:
-                text = "the run uses a component of this value that has grade 0"
+                text = "the run needs more of a component than any grade of this value gives"
                 return Exhaustion(Note(text, unpayable.step.goal[1][3][1]), trace)
             if not found:
                 continue
@@ -82,7 +82,7 @@ class Exhaustions:
             x, ledger = found
             resource, so_far = self.program.resources[x], " so far" if trace.end else ""
             needs, has = measure.scale.show(ledger.need(x)), self.printer.grade(resource.grade)
-            text = f"the run{so_far} needs at least {needs} of `{resource.name}`, which has grade {has}"
+            text = f"`{resource.name}` has grade {has}, and the run{so_far} needs at least {needs}"
             return Exhaustion(Note(text, resource.span), trace)
         return None
 
@@ -107,7 +107,10 @@ class Exhaustions:
             if any(measure.always_finite for measure in counting):
                 _, call, (heap, _), _ = trace.companion.goal
                 name = self.printer.term(heap, call[3], 40, final=True)
-                text = f"the run loops, and each call of `{name}` takes a copy of it, but {self.program.algebra.name} has no grade that lasts for ever"
+                text = (
+                    f"the run loops, and each call of `{name}` takes a copy of it, "
+                    f"but {self.program.algebra.name} has no grade that lasts for ever"
+                )
                 return Exhaustion(Note(text, call[1]), trace)
         return None
 

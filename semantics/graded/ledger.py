@@ -17,7 +17,7 @@ from semantics.graded.syntax import components
 
 
 class Unpayable(Exception):
-    """A variable is used, but comes from a component of which there are no copies."""
+    """A variable is used, but comes from a component whose grade cannot cover that use."""
 
     def __init__(self, step: Node) -> None:
         self.step = step

@@ -31,7 +31,7 @@ from semantics.graded.syntax import SUSPENDED, components, parts
 from semantics.graded.traces import Trace, is_call
 
 _GRADES = {"var": ["s′"], "app": ["s", "s₁", "s₂", "t"]}
-_GRADES |= dict.fromkeys(["ret", "let", "match-u", "match-p", "match-tag", "proj"], ["s"])
+_GRADES |= {kind: ["s"] for kind in ("ret", "let", "match-u", "match-p", "match-tag", "proj")}
 
 
 class _Collecting(Step):

@@ -31,7 +31,7 @@ class NoWasteDemand(Demand):
         self.needs.annotations = self._annotations
         lets = [step for step in trace.steps if step.goal[1][0] == "let" and step.premises[1:]]
         self._let_of = {size(let.premises[0].result[2][0]): let for let in lets}
-        # For each step: the direct usage of each part of its split, and what travels with the first.
+        # For each step: the direct usage of each part of its split, and what goes with the first.
         self._plans: dict[Node, tuple[list[Context], Context]] = {}
         self._travelling: Context = {}
 
@@ -66,6 +66,7 @@ class NoWasteDemand(Demand):
             bypass = _older(beside, fresh(self._let_of[first].goal))
             self._suspended.append((direct, bypass))
             direct, beside = {}, {x: r for x, r in beside.items() if x not in bypass}
+        passing = beside
         if kind == "app":
             beside = plus(beside, self._capture(step, direct, A.one))
             direct = {}
@@ -74,8 +75,10 @@ class NoWasteDemand(Demand):
             per_copy = self.needs.usage(ve, v[2][step.goal[1][2]])
             beside = plus(beside, self._capture(step, per_copy, draws[0][1]))
         usages = [self.needs.usage(ve, r) for ve, r in draws]
-        if kind in ("app", *TAILS):
-            self._plans[step] = [plus(usages[0], beside), *usages[1:]], beside
+        if kind == "app":
+            self._plans[step] = [plus(usages[0], beside), usages[1]], beside
+        elif kind in TAILS:  # nothing is split, but a component carries on what it does not use
+            self._plans[step] = [passing], beside
         else:
             self._plans[step] = [usages[0], plus(direct, beside)], {}
         self._direct, self._beside = reduce(plus, usages, direct), beside
@@ -113,7 +116,7 @@ class NoWasteDemand(Demand):
         _, e, rho, _ = goal
         usages, self._travelling = self._plans[step]
         if e[0] in TAILS:
-            self._second_premise = self._travelling
+            self._second_premise = usages[0]
             return choices
         if e[0] != "let":
             usages = self._absorb(goal, usages, choices)

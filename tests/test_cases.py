@@ -1,0 +1,56 @@
+"""The cases in tests/cases, through the command line. Their answers are model-labelled."""
+
+import json
+import re
+
+import pytest
+from helpers import CASES, run
+
+LISTS = ["graded/derive", "graded/random-derive", "input/graded"]
+STATUS = {"stuck": 1, "fails": 1, "ill-typed": 1, "unknown": 3}
+
+
+def cases():
+    for name in LISTS:
+        path = CASES / f"{name}.jsonl"
+        for line in path.read_text(encoding="utf-8").splitlines():
+            case = json.loads(line)
+            yield pytest.param(path.parent, case, id=" ".join([case["file"], *case["args"]]))
+
+
+def bare(value):
+    return re.sub(r"[\s()]", "", str(value))
+
+
+def rows(items, keys):
+    return {tuple(bare(item.get(key)) for key in keys) for item in items}
+
+
+@pytest.mark.parametrize(("folder", "case"), list(cases()))
+def test_case(folder, case, tmp_path, monkeypatch):
+    file, expected = folder / case["file"], case["expect"]
+    if "source" in case:
+        file = tmp_path / case["file"]
+        file.write_bytes(case["source"].encode(case.get("encoding", "utf-8")))
+    monkeypatch.chdir(folder)
+    limit = ["--timeout", "2"] if case.get("open") else ["--steps", "400000"]
+    ran = run(case["command"], file, *case["args"], "--format", "json", *limit)
+    if "exit" in expected:
+        assert ran.status == expected["exit"]
+        assert all(word in ran.err for word in expected["mentions"]), ran.err
+        return
+    got = json.loads(ran.out)
+    assert ran.status == STATUS.get(got["verdict"], 0)
+    if got["verdict"] == "unknown" and case.get("open"):
+        return
+    for key, wanted in expected.items():
+        if key in ("answers", "outcomes"):
+            keys = list(wanted[0]) if key == "answers" else ["verdict", "value"]
+            assert rows(got[key], keys) == rows(wanted, keys)
+        elif key == "grades":
+            assert {x: list(dict.fromkeys(got[key][x])) for x in wanted} == wanted
+        else:
+            assert bare(got[key]) == bare(wanted), got.get("notes")
+    if ran.status == 0:
+        (tmp_path / "proof.json").write_text(ran.out, encoding="utf-8")
+        assert run("verify", tmp_path / "proof.json").status == 0
