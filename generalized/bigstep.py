@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator, Sequence
 
 from generalized.proofs import DIVERGES, Goal, Link, Node
-from generalized.rules import Line, Rule, Schema, Step, System
+from generalized.rules import CORULES, DERIVED, RULES, Line, Rule, Rulebook, Schema, Step, System
 from generalized.terms import Value
 
 CO_DIV = "co-div"
@@ -41,6 +41,19 @@ class BigStep(System):
     def link(self, goal: Goal, target: Node) -> Link | None:
         """A link that `require_same` accepts, if there is one."""
         return Link(target) if goal == target.goal else None
+
+    def rulebook(self) -> Rulebook:
+        # A rule that is compiled for several ways of calling it has those after a space.
+        rules = {name.split(" ")[0]: rule for name, rule in self.rules.items()}
+        return {
+            RULES: [(name, rule.schema) for name, rule in rules.items()],
+            DERIVED: [derived for rule in rules.values() for derived in divergence_rules(rule)],
+            CORULES: [(CO_DIV, Schema((), Line(text))) for text in self.diverging_forms()],
+        }
+
+    def diverging_forms(self) -> list[str]:
+        """Each judgement with any configuration and the result ∞."""
+        return ["c ⇒ ∞"]
 
 
 def close(path: Sequence[Node], link: Link) -> None:

@@ -14,7 +14,7 @@ rules and corules: follow the premises, and at a bud take its companion's.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from types import GeneratorType
 
@@ -33,7 +33,7 @@ class Refused(Exception):
 
 @dataclass(frozen=True, repr=False)
 class Checked:
-    root: Node
+    roots: Sequence[Node]
     size: int
     _seal: object
 
@@ -44,7 +44,7 @@ class Checked:
 
 def check(
     system: System,
-    root: Node,
+    roots: Sequence[Node],
     require_claimed: Callable[[Node], None],
     pause: Callable[[], None] = lambda: None,
 ) -> Checked:
@@ -100,10 +100,12 @@ def check(
         if result != node.result:
             raise Unmet("its result is not the one that the rule gives")
 
-    node, count = root, 0
+    node, count = roots[0], 0
     try:
-        require_claimed(root)
-        stack = [(root, False, iter([(root, False)]))]
+        for node in roots:
+            require_claimed(node)
+        stack: list[tuple[Node, bool, Iterator[tuple[Node, bool]]]]
+        stack = [(node, False, ((root, False) for root in roots))]
         while stack:
             node, finite, pending = stack[-1]
             for premise, inside in pending:
@@ -130,4 +132,4 @@ def check(
         raise
     except Exception as error:  # a forged value of a shape that the rule never meets
         raise Refused(node, f"it is malformed ({type(error).__name__})") from error
-    return Checked(root, len(done[False]), _SEAL)
+    return Checked(tuple(roots), len(done[False]), _SEAL)

@@ -41,8 +41,8 @@ class Problem:
         raise NotImplementedError
 
     def proved(self, roots: Sequence[Node], budget: Budget) -> Finding:
-        proofs = [check(self.system, root, self.require_root, budget.spend) for root in roots]
-        return Finding(self, self.conclusion(roots[0])["verdict"], proofs)
+        checked = check(self.system, roots, self.require_root, budget.spend)
+        return Finding(self, self.conclusion(roots[0])["verdict"], checked)
 
 
 @dataclass(frozen=True)
@@ -55,26 +55,40 @@ class Note:
 class Finding:
     problem: Problem
     verdict: str
-    proofs: list[Checked] = field(default_factory=list)
+    checked: Checked | None = None
     partial: Node | None = None  # how far one attempt got; never checked
     reason: str | None = None
     notes: list[Note] = field(default_factory=list)
+    listing: str | None = None  # "outcomes" or "answers", if all of them were asked for
+    complete: bool = True  # whether no other outcome is left to find
 
     def __post_init__(self) -> None:
-        if (self.verdict in POSITIVE) != bool(self.proofs):
+        if (self.verdict in POSITIVE) != bool(self.checked):
             raise ValueError("a verdict is positive exactly when it has a checked proof")
+        self.complete &= self.verdict != "unknown"
 
-    def roots(self) -> list[Node]:
+    @property
+    def proofs(self) -> Sequence[Node]:
+        return self.checked.roots if self.checked else ()
+
+    @property
+    def size(self) -> int:
+        return self.checked.size if self.checked else 0
+
+    def roots(self) -> Sequence[Node]:
         """What there is to show."""
-        return [proof.root for proof in self.proofs] or ([self.partial] if self.partial else [])
+        return self.proofs or ([self.partial] if self.partial else [])
 
     @cached_property
     def conclusions(self) -> list[dict[str, Any]]:
-        return [self.problem.conclusion(proof.root) for proof in self.proofs]
+        return [self.problem.conclusion(root) for root in self.proofs]
 
     def claims(self) -> dict[str, Any]:
-        """All that the proofs establish, under the keys of the JSON output."""
-        return self.conclusions[0] if self.proofs else {}
+        """The verdict and all that goes with it, under the keys of the JSON output."""
+        found = self.conclusions or [{"verdict": self.verdict}]
+        if self.listing:
+            return {**found[0], "outcomes": [] if self.verdict == "unknown" else found}
+        return found[0]
 
     def caption(self, index: int) -> str:
         """What one of the proofs says, starting with its verdict."""

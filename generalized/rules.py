@@ -28,6 +28,14 @@ class Unmet(Exception):
         return why if isinstance(why, str) else why()
 
 
+class Inapplicable(Unmet):
+    """The rule is about something else, so it did not even nearly apply."""
+
+
+class Depends(Unmet):
+    """Whether the rule applies depends on what a variable stands for."""
+
+
 def require(holds: object, why: Why) -> None:
     """State a side condition, and what to say when it fails."""
     if not holds:
@@ -95,8 +103,17 @@ class Rule:
         return f"{self.name}-div{'' if alone else position}"
 
 
+# Rules to be read: under each heading, their names and figures.
+Rulebook = dict[str, list[tuple[str, Schema | None]]]
+RULES, DERIVED, CORULES = "Rules", "Derived divergence rules", "Corules"
+
 # A judgement in pieces, each with its role: "term", "env", "symbol", or "index" of a symbol.
+# Spaces are part of the symbols.
 Label = list[tuple[str, str]]
+
+
+def flat(label: Label) -> str:
+    return "".join(f"_{text}" if role == "index" else text for role, text in label)
 
 
 class System:
@@ -121,7 +138,11 @@ class System:
         """The judgement, each piece cut to about `limit` characters."""
         raise NotImplementedError
 
-    def span(self, goal: Goal) -> Span | None:
+    def text(self, goal: Goal, result: Value, limit: int) -> str:
+        return flat(self.label(goal, result, limit))
+
+    def span(self, goal: Goal, within: Span | None = None) -> Span | None:
+        """Where the goal stands in the source; if in several places, rather inside `within`."""
         return None
 
     def details(self, node: Node) -> list[str]:
@@ -135,6 +156,12 @@ class System:
     def legend(self, nodes: Iterable[Node], limit: int) -> list[tuple[str, str]]:
         """What the names in these nodes' labels stand for."""
         return []
+
+    def rulebook(self) -> Rulebook:
+        both = {RULES: self.rules, CORULES: self.corules}
+        return {
+            title: [(r.name, r.schema) for r in rules.values()] for title, rules in both.items()
+        }
 
     def rule_name(self, node: Node) -> str:
         if node.result is not DIVERGES or node.rule not in self.rules:

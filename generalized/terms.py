@@ -9,7 +9,9 @@ from typing import Any
 # An int, a str, a Fraction, a Term, or a small tuple or dict of values. None is ever changed.
 Value = Any
 
-VARIABLE = "$var"
+# No user can write a constructor that starts with $ or [.
+VARIABLE, STRING, MAP, CONS = "$var", "$string", "$map", "[|]"
+NIL: Value = "[]"
 
 
 class Term(list[Any]):
@@ -62,6 +64,15 @@ def is_open(value: Value) -> bool:
 
 def subterms(value: Term) -> list[Term]:
     return [part for part in value if type(part) is Term]
+
+
+def listed(value: Value) -> tuple[list[Value], Value]:
+    """The items of a list, and its tail."""
+    items = []
+    while type(value) is Term and value[0] == CONS:
+        items.append(value[1])
+        value = value[2]
+    return items, value
 
 
 def sweep() -> None:

@@ -1,8 +1,21 @@
 """A workbench for coinductive big-step semantics. docs/python.md describes what is exported."""
 
+from generalized.rules import require
 from generalized.source import InputError
+from generalized.terms import term
 from gisw.api import derive
 from gisw.results import Result
 from gisw.saved import Verification, verify
+from semantics.python import Language, rule
 
-__all__ = ["InputError", "Result", "Verification", "derive", "verify"]
+__all__ = [
+    "InputError",
+    "Language",
+    "Result",
+    "Verification",
+    "derive",
+    "require",
+    "rule",
+    "term",
+    "verify",
+]

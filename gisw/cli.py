@@ -13,8 +13,11 @@ import click
 
 from generalized.source import InputError
 from gisw import api, runtime, saved
-from gisw.output import Output, budget_flags, output_flags, say
+from gisw.output import Output, budget_flags, limit_flag, output_flags, say
+from reports import rulebook, terminal
+from semantics import catalogue
 
+SEMANTICS = ["no-waste", "resource-aware", "erased"]
 FILE = click.Path(readable=False)  # gisw reports a missing file itself, like any other mistake
 
 
@@ -51,40 +54,60 @@ def gisw() -> None:
 
 @gisw.command(epilog="Example: gisw derive examples/div.gl -o proof.json")
 @click.argument("file", type=FILE)
+@click.option(
+    "--lang",
+    metavar="NAME|RULES.gis|PLUGIN.py",
+    help="The language; by default the extension picks it.",
+)
+@click.option("--all", is_flag=True, help="Find every distinct outcome.")
+@limit_flag
 @click.option("--algebra", metavar="A", help="The grade algebra, such as linear or 'ext(exact)'.")
 @click.option("--grade", metavar="G", help="The grade at which main is reduced.")
 @click.option(
     "--semantics",
-    type=click.Choice(["no-waste", "resource-aware", "erased"]),
-    help="Which rules to use; no-waste by default.",
+    type=click.Choice(SEMANTICS),
+    help="The graded rules to use; no-waste by default.",
 )
 @budget_flags
 @output_flags
-def derive(
-    file: str,
-    algebra: str | None,
-    grade: str | None,
-    semantics: str | None,
-    timeout: float,
-    steps: int,
-    **output: Any,
-) -> int:
+def derive(file: str, **options: Any) -> int:
     """Show that a program converges, diverges or is stuck."""
-    return Output(**output).deliver(
-        lambda: api.derive(
-            file, algebra=algebra, grade=grade, semantics=semantics, timeout=timeout, steps=steps
-        ),
-        file,
-    )
+    return Output.take(options).deliver(lambda: api.derive(file, **options), file, options["lang"])
 
 
 @gisw.command(epilog="Example: gisw verify proof.json")
 @click.argument("proof", type=FILE)
-def verify(proof: str) -> int:
+@click.option("--lang", metavar="NAME|RULES.gis|PLUGIN.py", help="Check against this language.")
+def verify(proof: str, lang: str | None) -> int:
     """Check a saved proof again, with no search."""
-    verification = saved.verify(proof)
+    verification = saved.verify(proof, lang=lang)
     say(str(verification))
     return 0 if verification.valid else 1
+
+
+@gisw.command(epilog="Example: gisw languages")
+def languages() -> None:
+    """List the bundled and the installed languages."""
+    for name, extension in catalogue.BUNDLED.items():
+        say(f"{name:12}{extension:8}bundled")
+    for name, point in catalogue.installed().items():
+        try:
+            extensions = " ".join(catalogue.load_installed(name).language.extensions)
+            say(f"{name:11} {extensions:7} installed, from {point.value}")
+        except InputError as error:
+            say(f"{name:19} broken: {error}")
+
+
+@gisw.command(epilog="Example: gisw rules lambda")
+@click.argument("lang")
+@click.option(
+    "--semantics",
+    type=click.Choice(SEMANTICS),
+    help="The graded rules to show; no-waste by default.",
+)
+def rules(lang: str, semantics: str | None) -> None:
+    """Print a language's rules, with the derived divergence rules and the corule."""
+    terminal.show(rulebook.lines(api.rulebook(lang, semantics)), sys.stdout)
 
 
 def main() -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any, TypeVar
 
 import click
@@ -12,6 +12,7 @@ import click
 from generalized.budget import DEFAULT_SECONDS, DEFAULT_STEPS
 from generalized.findings import NEGATIVE, POSITIVE
 from gisw import files, runtime
+from gisw.api import DEFAULT_LIMIT
 from gisw.results import Result
 from reports import formats, terminal, text
 from reports.outline import Options
@@ -51,6 +52,15 @@ budget_flags = flags(
         show_default=True,
         help="Give up after this many steps.",
     ),
+)
+
+limit_flag = click.option(
+    "--limit",
+    type=click.IntRange(1),
+    default=DEFAULT_LIMIT,
+    metavar="N",
+    show_default=True,
+    help="With --all, stop after this many.",
 )
 
 output_flags = flags(
@@ -95,6 +105,11 @@ class Output:
     nodes: int | None
     full: bool
     quiet: bool
+
+    @staticmethod
+    def take(options: dict[str, Any]) -> Output:
+        """Remove the flags about output from a command's options."""
+        return Output(**{f.name: options.pop(f.name) for f in fields(Output) if f.name in options})
 
     def deliver(self, ask: Callable[[], Result], *inputs: str | None) -> int:
         """Ask, write the answer wherever it is wanted, and return the exit status."""

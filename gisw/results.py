@@ -35,6 +35,17 @@ class Result:
         return self._finding.reason
 
     @property
+    def outcomes(self) -> list[dict[str, str]]:
+        """Each outcome that was found: its `verdict`, and its `value` if it has one."""
+        with working():
+            return [dict(outcome) for outcome in self._finding.conclusions]
+
+    @property
+    def complete(self) -> bool:
+        """Whether it is known that there is nothing more to find."""
+        return self._finding.complete
+
+    @property
     def notes(self) -> list[str]:
         """Why the verdict is negative or unknown, and any warnings."""
         return [note.text for note in self._finding.notes]

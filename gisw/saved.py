@@ -16,11 +16,14 @@ from generalized.source import InputError, Source
 from gisw.results import Result
 from gisw.runtime import working
 from reports.document import FORMAT, VERSION
-from reports.outline import flat
+from semantics import catalogue
+from semantics.catalogue import Lang
+from semantics.languages import LanguageProblem
+from semantics.python import Language
 
 LARGEST_PROOF = 1_000_000_000  # bytes
 
-_CLAIMS = ("verdict", "value")
+_CLAIMS = ("verdict", "value", "outcomes")
 
 
 @dataclass(frozen=True)
@@ -42,20 +45,23 @@ class Invalid(Exception):
     pass
 
 
-def verify(proof: str | Path | Mapping[str, Any]) -> Verification:
+def verify(
+    proof: str | Path | Mapping[str, Any], *, lang: str | Path | type[Language] | None = None
+) -> Verification:
     """Check a saved proof, given as a path or as its JSON object, with no search and no solver.
 
-    What is not a proof file at all raises `InputError`.
+    `lang` is the language to check against, in place of the rules or the installed plug-in that
+    the proof names. What is not a proof file at all raises `InputError`.
     """
     with working():
         name, document = _read(proof)
         if "proof" not in document:
             raise InputError(f"{name}:1:1: it holds no proof; only a positive verdict has one")
         try:
-            finding = _checked(name, document)
+            finding = _checked(name, document, lang)
         except Invalid as invalid:
             return Verification(False, str(invalid))
-        problem, size = finding.problem, sum(checked.size for checked in finding.proofs)
+        problem, size = finding.problem, finding.size
         said = "; ".join(map(finding.caption, range(len(finding.proofs))))
         message = f"{problem.source.name} {said}, {problem.describe()} ({size:,} nodes checked)"
         return Verification(True, message, Result(finding))
@@ -82,7 +88,7 @@ def _short_integer(digits: str) -> int:
     return int(digits)
 
 
-def _open(name: str, body: Any) -> tuple[Problem, list[Node], list[Node]]:
+def _open(name: str, body: Any, lang: Lang | None) -> tuple[Problem, list[Node], list[Node]]:
     try:
         if not isinstance(body, dict) or body.get("format") != FORMAT:
             raise Malformed("it was not written by gisw")
@@ -91,14 +97,14 @@ def _open(name: str, body: Any) -> tuple[Problem, list[Node], list[Node]]:
             raise Malformed(
                 f"its version is {str(version)[:20]}, and this gisw reads up to {VERSION}"
             )
-        return _pose(body.get("statement")), *decode(body)
+        return _pose(body.get("statement"), lang), *decode(body)
     except Malformed as error:
         raise InputError(f"{name}:1:1: this is not a proof that can be read: {error}") from None
     except InputError as error:
         raise InputError(f"{name}:1:1: its statement cannot be read: {error}") from None
 
 
-def _pose(statement: Any) -> Problem:
+def _pose(statement: Any, lang: Lang | None) -> Problem:
     def text(key: str, needed: bool = False) -> Any:
         value = statement.get(key) if isinstance(statement, dict) else None
         if not isinstance(value, str) and (needed or value is not None):
@@ -110,18 +116,32 @@ def _pose(statement: Any) -> Problem:
         from semantics.graded.derivation import GradedProblem
 
         return GradedProblem(source, text("algebra"), text("grade"), text("semantics"))
+    if kind in ("rules", "python") and lang:
+        return LanguageProblem(source, catalogue.load(lang))
+    if kind == "rules":
+        rules = Source.of(text("rules_file", True), text("rules", True))
+        return LanguageProblem(source, catalogue.from_rules(rules))
+    if kind == "python":
+        # Only what is installed may be loaded on a file's word.
+        if (name := text("language", True)) not in catalogue.installed():
+            raise InputError(
+                f"it needs the plug-in `{name}`; install it, or name its file with --lang"
+            )
+        return LanguageProblem(source, catalogue.load_installed(name))
     raise Malformed(f"this gisw knows no statement of the kind `{kind[:40]}`")
 
 
-def _checked(name: str, document: Mapping[str, Any]) -> Finding:
-    problem, roots, nodes = _open(name, document["proof"])
+def _checked(name: str, document: Mapping[str, Any], lang: Lang | None) -> Finding:
+    problem, roots, nodes = _open(name, document["proof"], lang)
     try:
-        proofs = [check(problem.system, root, problem.require_root) for root in roots]
+        checked = check(problem.system, roots, problem.require_root)
     except Refused as refused:
         node = refused.node
         rule = f" ({node.rule[:40]})" if node.rule else ""
         raise Invalid(f"node {nodes.index(node)}{rule}: {refused}{_shown(problem, node)}") from None
-    finding = Finding(problem, problem.conclusion(roots[0])["verdict"], proofs)
+    finding = Finding(problem, problem.conclusion(roots[0])["verdict"], checked)
+    finding.listing = "outcomes" if "outcomes" in document else None
+    finding.complete = document.get("complete") is True
     proved = finding.claims()
     for key in _CLAIMS:
         if document.get(key) != proved.get(key):
@@ -136,6 +156,6 @@ def _checked(name: str, document: Mapping[str, Any]) -> Finding:
 
 def _shown(problem: Problem, node: Node) -> str:
     try:
-        return f"\n    {flat(problem.system.label(node.goal, node.result, 60))}"
+        return f"\n    {problem.system.text(node.goal, node.result, 60)}"
     except Exception:  # a forged node need not be printable
         return ""

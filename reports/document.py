@@ -15,7 +15,7 @@ VERSION = 1
 
 def document(finding: Finding) -> dict[str, Any]:
     problem = finding.problem
-    out: dict[str, Any] = {"verdict": finding.verdict, **finding.claims()}
+    out: dict[str, Any] = {**finding.claims(), "complete": finding.complete}
     if finding.reason:
         out["reason"] = finding.reason
     if finding.notes:

@@ -54,10 +54,6 @@ class Part:
     root: Entry
 
 
-def flat(label: Label) -> str:
-    return "".join(f"_{text}" if role == "index" else f" {text}" for role, text in label)[1:]
-
-
 def status(system: System, node: Node) -> str:
     """The kind of a node that is shown in full."""
     if node.link and not node.premises:
@@ -73,10 +69,10 @@ class Outline:
     def __init__(self, finding: Finding, most: int | None, width: int, depth: int) -> None:
         self.system, self._width, self._depth = finding.problem.system, width, depth
         self.parts: list[Part] = []
-        self.elided = False
         self.marks: dict[Node, str] = {}
         self._names = 0
-        roots = finding.roots()
+        roots = finding.roots()[: most and max(1, most // 8)]
+        self.elided = len(roots) < len(finding.roots())
         for i, root in enumerate(roots):
             share = most and max(most // len(roots), 8)
             self._add(root, finding.caption(i) if roots[1:] else "", share)

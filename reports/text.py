@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from generalized.findings import NEGATIVE, POSITIVE, Finding
-from reports.outline import Entry, Options, Outline, flat
+from generalized.rules import flat
+from reports.outline import Entry, Options, Outline
 
 Line = list[tuple[str, str]]  # pieces of text, each with a style in rich's words
 
@@ -32,6 +33,11 @@ def summary(finding: Finding, options: Options) -> Iterator[Line]:
     reason = f" ({finding.reason})" if finding.reason else ""
     yield [(f"bold {colour}", verdict), ("bold", first.removeprefix(verdict) + reason)]
     yield [("dim", f"{source.name}, {finding.problem.describe()}")]
+    if finding.listing and finding.proofs:
+        count = len(finding.proofs)
+        whole = "" if finding.complete else " so far"
+        yield [("bold", f"{count:,} {finding.listing[:-1]}{'s' * (count > 1)}{whole}:")]
+        yield from ([("", f"  {finding.caption(i)}")] for i in range(count))
     for note in finding.notes:
         yield [("bold", f"{source.place(note.span[0])}: " if note.span else ""), ("", note.text)]
         if note.span:
@@ -47,7 +53,7 @@ def lines(finding: Finding, options: Options) -> Iterator[Line]:
         yield []
         yield from ([("dim", f"  {name} = {meaning}")] for name, meaning in legend)
     yield []
-    size = sum(proof.size for proof in finding.proofs)
+    size = finding.size
     title = f"Checked proof, {size:,} node{'s' * (size > 1)}" if size else "How far it gets"
     more = " (--nodes N shows more, and --full all)" if outline.elided else ""
     yield [("bold", title), ("dim", more), ("bold", ":")]

@@ -6,7 +6,7 @@ import re
 import pytest
 from helpers import CASES, run
 
-LISTS = ["graded/derive", "graded/random-derive", "input/graded"]
+LISTS = ["graded/derive", "graded/random-derive", "input/graded", "languages/derive"]
 STATUS = {"stuck": 1, "fails": 1, "ill-typed": 1, "unknown": 3}
 
 

@@ -24,7 +24,7 @@ SWAP = "algebra linear\nresource a = unit\nresource b = unit\nmain = let x = a i
 
 def found(source, **options):
     problem = GradedProblem(Source("test.gl", source), **options)
-    return problem, problem.solve(Budget()).proofs[0].root
+    return problem, problem.solve(Budget()).proofs[0]
 
 
 def first(root, rule):
@@ -33,7 +33,7 @@ def first(root, rule):
 
 def refusal(problem, root):
     with pytest.raises(Refused) as refused:
-        check(problem.system, root, problem.require_root)
+        check(problem.system, [root], problem.require_root)
     return str(refused.value)
 
 
@@ -97,7 +97,7 @@ def test_a_node_that_is_its_own_premise():
     node = Node(("loop",), 1, "again")
     node.premises = [node]
     with pytest.raises(Refused, match="among its own premises"):
-        check(BigStep([Rule("again", again)]), node, lambda root: None)
+        check(BigStep([Rule("again", again)]), [node], lambda root: None)
 
 
 def test_a_node_that_is_its_own_companion():

@@ -46,7 +46,7 @@ def test_resources_balance(name):
     for seed in SEEDS:
         finding = result(seed, name)._finding
         A, heaps = finding.problem.system.algebra, finding.problem.system.heaps
-        for node in (node for proof in finding.proofs for node in preorder(proof.root)):
+        for node in (node for root in finding.proofs for node in preorder(root)):
             if node.result is not DIVERGES and node.goal[1][0] in ("var", "fun", "pair", "tag"):
                 _, gamma, (heap, left) = node.result
                 used = closure(A, scale(A, node.goal[3], gamma), heaps.graph(heap))

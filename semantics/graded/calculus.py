@@ -195,8 +195,11 @@ class Calculus(BigStep):
     def label(self, goal: Goal, result: Value, limit: int) -> Label:
         return self.printer.label(goal, result, limit)
 
-    def span(self, goal: Goal) -> Span | None:
+    def span(self, goal: Goal, within: Span | None = None) -> Span | None:
         return goal[1][1] or None
+
+    def diverging_forms(self) -> list[str]:
+        return ["e | ρ ⇒ ∞" if self.title == "erased" else "e | ρ ⇒_r ∞"]
 
     def details(self, node: Node) -> list[str]:
         def show(chosen: Value) -> str:

@@ -65,18 +65,19 @@ class Printer:
         graded = r != NO_GRADE
         pieces = [("term", self.term(heap, e, limit))]
         if graded:
-            pieces += [("symbol", "|"), ("env", self.context(heap, grades, limit))]
-        pieces.append(("symbol", "⇒"))
+            pieces += [("symbol", " | "), ("env", self.context(heap, grades, limit))]
+        pieces.append(("symbol", " ⇒"))
         if graded and r != self.algebra.one:
             pieces.append(("index", self.grade(r)))
+        pieces.append(("symbol", " "))
         if result in (DIVERGES, STUCK, OPEN):
             return [*pieces, ("symbol", "∞" if result is DIVERGES else "?")]
         v, gamma, (heap, grades) = result
         pieces.append(("term", self.term(heap, v, limit)))
         if gamma:
-            pieces += [("symbol", "uses"), ("env", self.context(heap, gamma, limit))]
+            pieces += [("symbol", " uses "), ("env", self.context(heap, gamma, limit))]
         if graded:
-            pieces += [("symbol", "|"), ("env", self.context(heap, grades, limit))]
+            pieces += [("symbol", " | "), ("env", self.context(heap, grades, limit))]
         return pieces
 
     def legend(self, goals: Iterable[Goal], limit: int) -> list[tuple[str, str]]:

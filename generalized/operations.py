@@ -1,0 +1,131 @@
+"""What the built-in premises of a rule file compute. Each gives None where it has no value."""
+
+from __future__ import annotations
+
+import operator
+from bisect import bisect_left
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from generalized.budget import Spent
+from generalized.rules import Depends, Step
+from generalized.terms import MAP, STRING, Term, Value, is_open, separated, spell, term
+
+LARGEST_INTEGER = 1_000_000  # bits
+LONGEST_STRING = 1_000_000
+
+ARITHMETIC: dict[str, Callable[[int, int], int]] = {
+    "+": operator.add, "-": operator.sub, "*": operator.mul, "//": operator.floordiv,
+    "mod": operator.mod, "min": min, "max": max,
+}  # fmt: skip
+ORDER: dict[str, Callable[[int, int], bool]] = {
+    "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge,
+}  # fmt: skip
+
+
+def arithmetic(step: Step, op: str, m: Value, n: Value) -> Value:
+    if type(m) is not int or type(n) is not int:
+        return _closed(m, n)
+    if not n and op in ("//", "mod"):
+        return None
+    result = ARITHMETIC[op](m, n)
+    if result.bit_length() > LARGEST_INTEGER:
+        raise Spent(f"an integer grew past the limit of {LARGEST_INTEGER:,} bits")
+    return result
+
+
+def compare(step: Step, op: str, m: Value, n: Value) -> bool | None:
+    if op in ORDER:
+        return ORDER[op](m, n) if type(m) is type(n) is int else _closed(m, n)
+    return same(step, m, n) == (op == "=")
+
+
+def same(step: Step, a: Value, b: Value) -> bool:
+    return a == b or bool(_closed(a, b))
+
+
+def _closed(*values: Value) -> Any:
+    if any(map(is_open, values)):
+        raise Depends("the answer depends on what a variable stands for")
+
+
+# A map is a term that lists keys and values in turn, with the keys in order. So equal maps are one.
+
+
+def _rank(key: Value) -> tuple[int, Value]:
+    if type(key) is not Term:
+        return type(key) is str, key
+
+    def expand(t: Term) -> list[Value]:
+        return ["(", *separated(",", (p if type(p) is Term else repr(p) for p in t)), ")"]
+
+    return 2, spell(key, expand, 100_000)
+
+
+def make_map(entries: Iterable[tuple[Value, Value]]) -> Term:
+    ordered = sorted(dict(entries).items(), key=lambda entry: _rank(entry[0]))
+    return term(MAP, *(part for entry in ordered for part in entry))
+
+
+def _position(m: Value, key: Value) -> int | None:
+    """Where the key is in the map, 0 if it is absent, and None if this is no map."""
+    if type(m) is not Term or m[0] != MAP:
+        return _closed(m)
+    keys = m[1::2]
+    if m.open or type(key) is Term:
+        _closed(key, *keys)
+    return 2 * keys.index(key) + 1 if key in keys else 0
+
+
+def _get(m: Value, key: Value) -> Value:
+    i = _position(m, key)
+    return m[i + 1] if i else None
+
+
+def _has(m: Value, key: Value) -> Value:
+    i = _position(m, key)
+    return None if i is None else truth(i > 0)
+
+
+def _put(m: Value, key: Value, value: Value) -> Value:
+    i = _position(m, key)
+    if i is None:
+        return None
+    parts = list(m)
+    if i:
+        parts[i + 1] = value
+    else:
+        i = 2 * bisect_left(m[1::2], _rank(key), key=_rank) + 1
+        parts[i:i] = key, value
+    return term(*parts)
+
+
+def _remove(m: Value, key: Value) -> Value:
+    i = _position(m, key)
+    return None if i is None else term(*m[:i], *m[i + 2 :]) if i else m
+
+
+def _size(x: Value) -> Value:
+    if type(x) is Term and x[0] in (MAP, STRING):
+        return len(x) // 2 if x[0] == MAP else len(x[1])
+    return _closed(x)
+
+
+def _concat(a: Value, b: Value) -> Value:
+    _closed(a, b)
+    if not (type(a) is type(b) is Term and a[0] == b[0] == STRING):
+        return None
+    if len(a[1]) + len(b[1]) > LONGEST_STRING:
+        raise Spent(f"a string grew past the limit of {LONGEST_STRING:,} characters")
+    return term(STRING, a[1] + b[1])
+
+
+def truth(holds: bool | None) -> Value:
+    return None if holds is None else "true" if holds else "false"
+
+
+FUNCTIONS: dict[str, tuple[int, Callable[..., Value]]] = {
+    "get": (2, _get), "has": (2, _has), "put": (3, _put), "remove": (2, _remove),
+    "size": (1, _size), "concat": (2, _concat),
+}  # fmt: skip
+ARITIES = {name: arity for name, (arity, _) in FUNCTIONS.items()} | {"min": 2, "max": 2, "subst": 3}

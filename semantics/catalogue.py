@@ -1,0 +1,116 @@
+"""Finding a language: bundled, a rule file, a Python file that the user names, or installed."""
+
+from __future__ import annotations
+
+import inspect
+import sys
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from generalized.source import InputError, Source, suggestion
+from semantics.languages import Plugged
+from semantics.python import Language, PythonLanguage, blame
+
+GRADED = "graded"
+BUNDLED = {GRADED: ".gl", "imp": ".imp", "lambda": ".lam"}  # each with its extension
+
+Lang = str | Path | type[Language]
+
+
+def installed() -> dict[str, Any]:
+    from importlib.metadata import entry_points
+
+    return {point.name: point for point in entry_points(group="gisw.languages")}
+
+
+def name_for(file: str) -> str:
+    """The language that a program's extension picks."""
+    extension = Path(file).suffix.lower()
+    for name, known in BUNDLED.items():
+        if known == extension:
+            return name
+    for name in installed():
+        try:
+            if extension in load_installed(name).language.extensions:
+                return name
+        except InputError:
+            continue  # another plug-in's fault is no reason to refuse this program
+    known = ", ".join(BUNDLED.values())
+    raise InputError(
+        f"{file}:1:1: its extension is none of {known}, so name its language with --lang"
+    )
+
+
+def rule_source(lang: str | Path) -> Source:
+    if str(lang) in BUNDLED:
+        return Source(f"{lang}.gis", Source.read(Path(__file__).with_name(f"{lang}.gis")).text)
+    return Source.read(lang)
+
+
+def is_rule_file(lang: str | Path) -> bool:
+    return str(lang) in BUNDLED.keys() - {GRADED} or Path(lang).suffix.lower() == ".gis"
+
+
+def from_rules(source: Source) -> Plugged:
+    from semantics.gis.language import FileLanguage
+    from semantics.gis.rulefile import read_rules
+
+    return FileLanguage(read_rules(source))
+
+
+def load(lang: Lang) -> Plugged:
+    if isinstance(lang, type):
+        return _python(lang, lang.name or lang.__name__)
+    if is_rule_file(lang):
+        return from_rules(rule_source(lang))
+    if Path(lang).suffix.lower() == ".py":
+        kind = _language_in(_run_file(str(lang)), str(lang))
+        return PythonLanguage(kind, kind.name or Path(lang).stem, str(lang))
+    return load_installed(str(lang))
+
+
+def load_installed(name: str) -> PythonLanguage:
+    points = installed()
+    if name not in points:
+        close = suggestion(name, [*BUNDLED, *points]) or "; `gisw languages` lists them"
+        raise InputError(f"there is no language `{name}`, and it is no .gis or .py file{close}")
+    try:
+        found = points[name].load()
+    except Exception as error:
+        raise InputError(f"the plug-in `{name}` cannot be loaded: {error!r}") from error
+    return _python(_language_in(found, name) if isinstance(found, ModuleType) else found, name)
+
+
+def _python(kind: Any, name: str) -> PythonLanguage:
+    if not (isinstance(kind, type) and issubclass(kind, Language)):
+        raise InputError(f"the plug-in `{name}` is not a subclass of gisw.Language")
+    module = inspect.getmodule(kind)
+    return PythonLanguage(kind, name, getattr(module, "__file__", None) or name)
+
+
+def _run_file(path: str) -> ModuleType:
+    # Under a name of its own, so that a file called semantics.py hides nothing of ours.
+    name = f"gisw_plugin_{len(sys.modules)}"
+    module = sys.modules[name] = ModuleType(name)
+    module.__file__, text = path, Source.read(path).text
+    folder = str(Path(path).resolve().parent)
+    if folder not in sys.path:
+        sys.path.append(folder)
+    try:
+        exec(compile(text, path, "exec", dont_inherit=True), vars(module))
+    except (Exception, SystemExit) as error:
+        raise blame(error, path) from error
+    return module
+
+
+def _language_in(module: ModuleType, where: str) -> type[Language]:
+    kinds = [k for k in vars(module).values() if isinstance(k, type) and issubclass(k, Language)]
+    last = {
+        k for k in kinds if k is not Language and not any(k in other.__mro__[1:] for other in kinds)
+    }
+    if len(last) != 1:
+        raise InputError(
+            f"{where}:1:1: it must define one subclass of gisw.Language, not {len(last)}"
+        )
+    return last.pop()

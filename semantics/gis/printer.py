@@ -1,0 +1,126 @@
+"""Terms and judgements as text: by a notation, else by the grammar, else as Prolog would."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Mapping, Sequence
+
+from generalized.clauses import CALL, JUDGEMENT, Premise
+from generalized.operations import ARITIES
+from generalized.rules import Label
+from generalized.terms import (
+    CONS,
+    LONGEST_TEXT,
+    MAP,
+    NIL,
+    STRING,
+    VARIABLE,
+    Term,
+    Value,
+    listed,
+    separated,
+    spell,
+)
+from semantics.gis.rulefile import Template
+from semantics.gis.unparser import Unparser
+
+_TIGHTNESS = {"+": 1, "-": 1, "*": 2, "//": 2, "mod": 2}
+
+
+def atom(name: str) -> str:
+    if name == NIL or (re.fullmatch(r"[^\W\d_]\w*'*", name) and not name[0].isupper()):
+        return name
+    return (
+        "'"
+        + json.dumps(name, ensure_ascii=False)[1:-1].replace('\\"', '"').replace("'", "\\'")
+        + "'"
+    )
+
+
+class Printer:
+    def __init__(
+        self,
+        notations: Mapping[tuple[str, int], Template] | None = None,
+        unparser: Unparser | None = None,
+    ) -> None:
+        self.notations, self.unparser = notations or {}, unparser
+
+    def show(self, value: Value, limit: int = LONGEST_TEXT) -> str:
+        return spell((value, None), self._expand, limit)
+
+    def _expand(self, item: tuple[Value, str | None]) -> list[Value]:
+        t, symbol = item
+        parts = t if type(t) is Term else [t]
+        if template := self.notations.get((parts[0], len(parts) - 1)):
+            return [piece if isinstance(piece, str) else (t[piece], None) for piece in template]
+        if self.unparser and (written := self.unparser.write(t, symbol)) is not None:
+            return written
+        if self.unparser and symbol and (written := self.unparser.write(t, None)):
+            return ["(", *written, ")"] if written[1:] else written
+        return self._plain(t)
+
+    def _plain(self, t: Value) -> list[Value]:
+        def each(values: Sequence[Value]) -> list[Value]:
+            return separated(", ", ((value, None) for value in values))
+
+        if type(t) is not Term:
+            return [atom(t) if type(t) is str else str(t)]
+        name, *arguments = t
+        if name == VARIABLE:
+            return [
+                arguments[0].split()[0] if type(arguments[0]) is str else f"_{arguments[0] + 1}"
+            ]
+        if name == STRING:
+            return [json.dumps(arguments[0], ensure_ascii=False)]
+        if name == CONS:
+            items, tail = listed(t)
+            return ["[", *each(items), *([] if tail == NIL else [" | ", (tail, None)]), "]"]
+        if name == MAP:
+            entries = zip(t[1::2], t[2::2], strict=True)
+            pieces = [p for k, v in entries for p in (", ", self._key(k), ": ", (v, None))]
+            return ["{", *pieces[1:], "}"]
+        if name == CALL:
+            return self._call(arguments[0], arguments[1:])
+        return [atom(name), *(["(", *each(arguments), ")"] if arguments else [])]
+
+    def _key(self, key: Value) -> Value:
+        """With a grammar, a key is a name of that language, and needs no quotes."""
+        return key if self.unparser and type(key) is str else (key, None)
+
+    def _call(self, op: str, operands: Sequence[Value]) -> list[Value]:
+        if op in ARITIES:
+            return [op, "(", *separated(", ", ((t, None) for t in operands)), ")"]
+
+        def operand(t: Value, least: int) -> list[Value]:
+            loose = type(t) is Term and t[0] == CALL and _TIGHTNESS.get(t[1], 3) < least
+            return ["(", (t, None), ")"] if loose else [(t, None)]
+
+        tightness = _TIGHTNESS.get(op, 0)
+        pieces = [*operand(operands[0], tightness), f" {op} ", *operand(operands[1], tightness + 1)]
+        return pieces if tightness else ["(", *pieces, ")"]
+
+    def judgement(self, name: str, arguments: Sequence[Value], big: bool, limit: int) -> Label:
+        """An argument that is already a label's piece stands as it is."""
+        template = self.notations.get((name, len(arguments)))
+        if template is None:
+            inputs = separated(", ", range(1, len(arguments) + (not big)))
+            template = [atom(name) + "(", *inputs, ")"] if inputs else [atom(name)]
+            template += [" ⇒ ", len(arguments)] if big else []
+
+        def piece(part: str | int) -> tuple[str, str]:
+            if isinstance(part, str):
+                return "symbol", part
+            t = arguments[part - 1]
+            if type(t) is tuple:
+                return t
+            return "env" if type(t) is Term and t[0] == MAP else "term", self.show(t, limit)
+
+        return [piece(part) for part in template if part != ""]
+
+    def premise(self, premise: Premise, big: bool, result: Value = None) -> str:
+        if premise.kind != JUDGEMENT:
+            return f"{self.show(premise.left, 500)} {premise.kind} {self.show(premise.right, 500)}"
+        name, *arguments = premise.left
+        arguments[-1:] = [result] if result else arguments[-1:]
+        return "".join(text for _, text in self.judgement(name, arguments, big, 500))

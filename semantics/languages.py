@@ -1,0 +1,108 @@
+"""Running a program of any plugged-in language, whether its rules are a file or Python."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import Any
+
+from generalized.bigstep import BigStep
+from generalized.branching import Branching
+from generalized.budget import Budget, Spent
+from generalized.evaluator import Fork, Run, evaluate
+from generalized.findings import Finding, Note, Problem
+from generalized.proofs import DIVERGES, STUCK, Goal, Node, spine
+from generalized.rules import Inapplicable, require
+from generalized.source import Source
+from generalized.terms import LONGEST_TEXT, Value
+
+
+class Plugged(BigStep):
+    """What a language gives besides its rules. An instance serves one program."""
+
+    def start(self, source: Source) -> Goal:
+        raise NotImplementedError
+
+    def show(self, value: Value, limit: int = LONGEST_TEXT) -> str:
+        raise NotImplementedError
+
+    def identity(self, value: Value) -> Hashable:
+        """Equal for results that count as the same."""
+        return value
+
+    def statement(self) -> dict[str, Any]:
+        """What a proof says of the language, for `verify`."""
+        raise NotImplementedError
+
+    def setting(self) -> str:
+        raise NotImplementedError
+
+
+class LanguageProblem(Problem):
+    system: Plugged
+
+    def __init__(self, source: Source, language: Plugged, most: int | None = None) -> None:
+        """With `most`, that many outcomes are sought, and not just the first."""
+        self.source, self.system, self.most = source, language, most
+        self.goal = language.start(source)
+
+    def statement(self) -> dict[str, Any]:
+        return {**self.system.statement(), "file": self.source.name, "source": self.source.text}
+
+    def describe(self) -> str:
+        return self.system.setting()
+
+    def require_root(self, root: Node) -> None:
+        require(root.goal == self.goal, "it is not the stated program")
+
+    def conclusion(self, root: Node) -> dict[str, Any]:
+        if root.result is DIVERGES:
+            return {"verdict": "diverges"}
+        return {"verdict": "converges", "value": self.system.show(root.result)}
+
+    def solve(self, budget: Budget) -> Finding:
+        try:
+            run = evaluate(self.system, self.goal, budget)
+        except Fork:
+            return self._search(budget)
+        if run.spent:
+            raise run.spent
+        return self._stuck(run) if run.root.result is STUCK else self.proved([run.root], budget)
+
+    def _search(self, budget: Budget) -> Finding:
+        search, values = Branching(self.system, self.goal), dict[Hashable, Node]()
+        with budget.share(0.7):
+            for node in search.values(budget):
+                values.setdefault(self.system.identity(node.result), node)
+                if len(values) >= (self.most or 1):
+                    break
+        roots = list(values.values())
+        if (self.most or not roots) and (diverging := search.divergence()):
+            roots.append(diverging)
+        if not roots:
+            if search.spent:
+                raise search.spent
+            return self._stuck(search.furthest())
+        finding = self.proved(roots, budget.renewed())
+        finding.complete = search.exhausted
+        if not search.exhausted and (self.most or not values):
+            why = search.spent or Spent(
+                f"the limit of {self.most:,} was reached; raise it with --limit"
+            )
+            what = "There may be more outcomes" if values else "It may also have a value"
+            finding.notes.append(Note(f"{what}: {why}"))
+        return finding
+
+    def _stuck(self, run: Run) -> Finding:
+        path, span = spine(run.root), None
+        for node in path:
+            span = self.system.span(node.goal, span) or span
+        goal = self.system.text(path[-1].goal, STUCK, 80)
+        notes = [Note(f"no rule proves {goal}", span)]
+        notes += [
+            Note(f"  ({self.system.rule_name(Node((), STUCK, name))}) {why}")
+            for name, why in run.failures
+            if type(why) is not Inapplicable
+        ]
+        if not notes[1:]:
+            notes.append(Note("  no rule has a conclusion of this form"))
+        return Finding(self, "stuck", partial=run.root, notes=notes)

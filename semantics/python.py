@@ -1,0 +1,150 @@
+"""Languages whose rules are Python. docs/python.md shows how to write one."""
+
+from __future__ import annotations
+
+import inspect
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from types import GeneratorType
+from typing import Any, ClassVar, TypeVar
+
+from generalized.budget import Spent
+from generalized.proofs import DIVERGES, OPEN, STUCK, Goal
+from generalized.rules import Inapplicable, Label, Premises, Rule, Schema, Step, Unmet
+from generalized.source import InputError, Source
+from generalized.terms import LONGEST_TEXT, Term, Value
+from semantics.languages import Plugged
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+class Language:
+    """Subclass this, and mark each rule for convergence with `@rule`.
+
+    A new instance is made for each program, so `parse` may keep what the rules need on `self`.
+    Configurations and results are integers, strings, and terms made of these with `term`.
+    """
+
+    name: ClassVar[str] = ""
+    extensions: ClassVar[tuple[str, ...]] = ()
+
+    def parse(self, text: str) -> Any:
+        """The initial configuration. Raise `SyntaxError`, or let a lark error through."""
+        raise NotImplementedError("a language must define `parse`")
+
+    def show(self, value: Any) -> str:
+        """A configuration or a result in the language's own syntax."""
+        from semantics.gis.printer import Printer
+
+        return Printer().show(value)
+
+
+def rule(name: str) -> Callable[[F], F]:
+    """Mark a method from a configuration to its result as a rule.
+
+    `result = yield configuration` is a premise, and `require` states a side condition. Returning
+    None says that the rule is about another construct.
+    """
+
+    def mark(method: F) -> F:
+        method.gisw_rule = name  # type: ignore[attr-defined]
+        return method
+
+    return mark
+
+
+def blame(error: BaseException, file: str) -> InputError:
+    """An exception in a plug-in is a mistake in the input, at the last line of it that ran."""
+    frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == file]
+    line, column = (frames[-1].lineno, (frames[-1].colno or 0) + 1) if frames else (1, 1)
+    text = str(error)
+    if isinstance(error, SyntaxError) and error.filename == file:
+        line, column, text = error.lineno, error.offset or 1, error.msg
+    return InputError(f"{file}:{line or 1}:{column}: {type(error).__name__}: {text}")
+
+
+class PythonLanguage(Plugged):
+    def __init__(self, kind: type[Language], name: str, file: str) -> None:
+        self.name, self._file = name, file
+        with self._guard():
+            self.language = kind()
+            members = {key: None for base in reversed(kind.__mro__) for key in vars(base)}
+            marked = [key for key in members if hasattr(getattr(kind, key, None), "gisw_rule")]
+            rules = [self._rule(getattr(self.language, key)) for key in marked]
+        super().__init__(rules)
+        if not rules or len(self.rules) < len(rules):
+            what = "two rules of one name" if rules else "no method marked with @rule"
+            raise InputError(f"{file}:1:1: {kind.__name__} has {what}")
+
+    @contextmanager
+    def _guard(self) -> Iterator[None]:
+        try:
+            yield
+        except (Unmet, Spent, MemoryError, InputError):
+            raise
+        except Exception as error:
+            raise blame(error, self._file) from error
+
+    def _saveable(self, value: Value, method: Callable[..., Any]) -> Value:
+        if type(value) not in (int, str, Term):
+            line = getattr(getattr(inspect.unwrap(method), "__code__", None), "co_firstlineno", 1)
+            what = f"`{method.__name__}` gives a {type(value).__name__}"
+            raise InputError(f"{self._file}:{line}:1: {what}; use an int, a str, or term(…)")
+        return value
+
+    def _rule(self, method: Any) -> Rule:
+        def body(step: Step, goal: Goal) -> Premises:
+            judgement, configuration = goal
+            with self._guard():
+                result = run = method(configuration)
+                if type(run) is GeneratorType:
+                    try:
+                        asked = next(run)
+                        while True:
+                            asked = run.send((yield judgement, self._saveable(asked, method)))
+                    except StopIteration as returned:
+                        result = returned.value
+            if result is None:
+                raise Inapplicable("the rule is for another construct")
+            return self._saveable(result, method)
+
+        return Rule(str(method.gisw_rule), body, Schema.read(method.__doc__))
+
+    def start(self, source: Source) -> Goal:
+        from lark import UnexpectedInput
+
+        with self._guard():
+            try:
+                return "⇒", self._saveable(self.language.parse(source.text), self.language.parse)
+            except UnexpectedInput as error:
+                at = getattr(error, "pos_in_stream", None)
+                found = getattr(error, "token", None) or getattr(error, "char", "")
+                at = at if found and at is not None else len(source.text.rstrip())
+                message = f"unexpected `{found}`" if found else "the text ends too early"
+            except SyntaxError as error:
+                lines = source.text.split("\n")[: (error.lineno or 1) - 1]
+                at = sum(len(line) + 1 for line in lines) + (error.offset or 1) - 1
+                message = error.msg
+        raise source.error((at, at + 1), message)
+
+    def show(self, value: Value, limit: int = LONGEST_TEXT) -> str:
+        with self._guard():
+            try:
+                text = str(self.language.show(value))
+            except RecursionError:
+                text = Language().show(value)
+        return text if len(text) <= limit else text[: limit - 1] + "…"
+
+    def label(self, goal: Goal, result: Value, limit: int) -> Label:
+        if result is DIVERGES or result is STUCK or result is OPEN:
+            outcome = "symbol", "∞" if result is DIVERGES else "?"
+        else:
+            outcome = "term", self.show(result, limit)
+        return [("term", self.show(goal[1], limit)), ("symbol", " ⇒ "), outcome]
+
+    def statement(self) -> dict[str, Any]:
+        return {"kind": "python", "language": self.name}
+
+    def setting(self) -> str:
+        return f"relative to the rules of the Python plug-in {self.name}"
