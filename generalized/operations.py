@@ -11,7 +11,7 @@ from generalized.budget import Spent
 from generalized.rules import Depends, Step
 from generalized.terms import MAP, STRING, Term, Value, is_open, separated, spell, term
 
-LARGEST_INTEGER = 1_000_000  # bits
+LARGEST_INTEGER = 100_000  # bits
 LONGEST_STRING = 1_000_000
 
 ARITHMETIC: dict[str, Callable[[int, int], int]] = {

@@ -156,7 +156,8 @@ class _Body:
         name, (judgement, given) = x[1].split()[0], self.compiler.modes[self.called]
         how = "; premises run from top to bottom"
         if self.called != judgement:
-            how = f", when `{judgement}` is called as {judgement}({', '.join('given' if i else 'sought' for i in given)})"
+            mode = ", ".join("given" if i else "sought" for i in given)
+            how = f", when `{judgement}` is called as {judgement}({mode})"
         elif self.premise is self.clause.conclusion:
             how = "; the result must come from the configuration or a premise"
         return self.file.source.error(span, f"`{name}` is used before anything binds it{how}")

@@ -170,7 +170,9 @@ class _FileReader(Reader):
         found = self._judgement_here()
         *inputs, result = found.left
         if len(variables(*inputs)) != 1 or not is_variable(result):
-            complaint = "write it as `start eval(Program, {}, _)`: one variable for the program, and `_` for the result"
+            complaint = (
+                "write it as `start eval(Program, {}, _)`, with one variable for the program"
+            )
             raise self.source.error(found.span, complaint)
         self.file.start, self._start_span = found.left, found.span
         self._mentions.append(found)
