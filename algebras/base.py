@@ -113,6 +113,14 @@ class Algebra(ABC):
         others = [r for r in self.elements() or () if r != self.zero]
         return next((r for r in others if all(self.fits(r, s) for s in others)), self.one)
 
+    def atoms(self) -> Sequence[Grade]:
+        """The minimal grades other than 0 when waste is allowed, as far as they are known."""
+        found: list[Grade] = []
+        for r in self.elements() or ():
+            if r != self.zero and not any(self.fits(s, r) for s in found):
+                found = [r, *(s for s in found if not self.fits(r, s))]
+        return found
+
     @cached_property
     def omega(self) -> Grade | None:
         """A grade for use without end: 1 + ω ⪯ ω."""

@@ -78,10 +78,10 @@ class _Numbers(Encoding):
 class _Sets(Encoding):
     def __init__(self, algebra: Powerset) -> None:
         super().__init__(algebra)
-        self.sorts = [f"(_ BitVec {len(algebra.atoms)})"]
+        self.sorts = [f"(_ BitVec {len(algebra.members)})"]
 
     def constant(self, r: Grade) -> Row:
-        return [f"(_ bv{r} {len(self.algebra.atoms)})"]
+        return [f"(_ bv{r} {len(self.algebra.members)})"]
 
     def add(self, a: Row, b: Row) -> Row:
         return [f"(bvor {a[0]} {b[0]})"]

@@ -93,6 +93,9 @@ class Extended(OnePointMore):
     def least(self) -> Grade:
         return self.base.least
 
+    def atoms(self) -> Sequence[Grade]:
+        return self.base.atoms()
+
     def join(self, r: Grade, s: Grade) -> Grade | None:
         found = None if self.point in (r, s) else self.base.join(r, s)
         return self.point if found is None else found
@@ -124,6 +127,9 @@ class Zeroed(OnePointMore):
         self.base, self.one, self.least = base, base.one, base.zero
         self.name = f"zeroed({base.name})"
         self.zero = self.point = unused_name(base, "0")
+
+    def atoms(self) -> Sequence[Grade]:
+        return [self.base.zero]
 
     def _inner(self, r: Grade) -> Grade:
         return self.base.zero if r == self.zero else r

@@ -112,13 +112,13 @@ class Powerset(Algebra):
 
     zero = 0
 
-    def __init__(self, atoms: Sequence[str]) -> None:
-        require_small(len(atoms), "members")
-        if len(set(atoms)) < len(atoms):
+    def __init__(self, members: Sequence[str]) -> None:
+        require_small(len(members), "members")
+        if len(set(members)) < len(members):
             raise AlgebraError("a member is listed twice")
-        self.atoms = list(atoms)
-        self.name = f"powerset({', '.join(atoms)})"
-        self.one = self.omega = (1 << len(atoms)) - 1
+        self.members = list(members)
+        self.name = f"powerset({', '.join(members)})"
+        self.one = self.omega = (1 << len(members)) - 1
 
     def add(self, r: Grade, s: Grade) -> Grade:
         return r | s
@@ -139,16 +139,19 @@ class Powerset(Algebra):
         return type(r) is int and 0 <= r <= self.one
 
     def show(self, r: Grade) -> str:
-        return "{" + ", ".join(atom for i, atom in enumerate(self.atoms) if r >> i & 1) + "}"
+        return "{" + ", ".join(atom for i, atom in enumerate(self.members) if r >> i & 1) + "}"
 
     def _read(self, literal: Literal) -> Grade | None:
-        if literal[0] != "set" or not set(literal[1:]) <= set(self.atoms):
+        if literal[0] != "set" or not set(literal[1:]) <= set(self.members):
             return None
-        return sum(1 << self.atoms.index(atom) for atom in set(literal[1:]))
+        return sum(1 << self.members.index(atom) for atom in set(literal[1:]))
 
     @cached_property
     def least(self) -> Grade:
         return self.one
+
+    def atoms(self) -> Sequence[Grade]:
+        return [1 << i for i in range(len(self.members))]
 
     def join(self, r: Grade, s: Grade) -> Grade:
         return r | s

@@ -30,6 +30,9 @@ class Naturals(Algebra):
     def samples(self) -> Sequence[Grade]:
         return [0, 1, 2, 3, 6]
 
+    def atoms(self) -> Sequence[Grade]:
+        return [1]
+
     def contains(self, r: Grade) -> bool:
         return type(r) is int and r >= 0
 
@@ -62,6 +65,9 @@ class Rationals(Naturals):
 
     def samples(self) -> Sequence[Grade]:
         return [0, 1, Fraction(1, 2), Fraction(2, 3), 2]
+
+    def atoms(self) -> Sequence[Grade]:
+        return []
 
     def contains(self, r: Grade) -> bool:
         return type(r) in (int, Fraction) and r >= 0

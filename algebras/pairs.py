@@ -76,6 +76,14 @@ class Product(Algebra):
     def least(self) -> Grade:
         return self._pair(self.left.least, self.right.least) or self.one
 
+    def atoms(self) -> Sequence[Grade]:
+        left, right = self.left.atoms(), self.right.atoms()
+        if not (left and right):
+            return []
+        one_sided = [(r, self.right.zero) for r in left] + [(self.left.zero, s) for s in right]
+        both = list(filter(self.admits, product(left, right)))
+        return one_sided if all(map(self.admits, one_sided)) else both
+
     @cached_property
     def omega(self) -> Grade | None:
         return self._pair(self.left.omega, self.right.omega)
@@ -130,6 +138,9 @@ class Interval(Product):
 
     def leq(self, r: Grade, s: Grade) -> bool:
         return bool(self.left.leq(s[0], r[0]) and self.left.leq(r[1], s[1]))
+
+    def atoms(self) -> Sequence[Grade]:
+        return [(r, r) for r in self.left.atoms()]
 
     def _read(self, literal: Literal) -> Grade | None:
         bounds = literal[1:] if literal[0] == "interval" else (literal, literal)

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from generalized.source import Span
-from generalized.terms import VARIABLE, Term, Value, is_open
+from generalized.terms import VARIABLE, Term, Value, is_open, is_variable
 
 CALL = "$call"  # ("$call", operator, *operands) is an expression; any other term stands for itself
 JUDGEMENT = "judgement"
@@ -50,6 +50,26 @@ def variables(*values: Value) -> list[Term]:
             if t[0] == VARIABLE:
                 found.append(t)
             todo += [part for part in reversed(t) if type(part) is Term and part.open]
+    return found
+
+
+def match(patterns: Sequence[Value], values: Sequence[Value]) -> dict[Term, Value] | None:
+    """What the patterns' variables must be for the values to be their instances."""
+    found: dict[Term, Value] = {}
+    todo, seen = list(zip(patterns, values, strict=True)), set()
+    while todo:
+        pattern, value = both = todo.pop()
+        if is_variable(pattern):
+            if found.setdefault(pattern, value) != value:
+                return None
+        elif not is_open(pattern) or type(value) is not Term:
+            if pattern != value:
+                return None
+        elif pattern[0] != value[0] or len(pattern) != len(value):
+            return None
+        elif both not in seen:
+            seen.add(both)
+            todo += zip(pattern[1:], value[1:], strict=True)
     return found
 
 

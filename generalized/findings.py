@@ -11,6 +11,7 @@ from generalized.budget import Budget
 from generalized.checker import Checked, check
 from generalized.proofs import Node
 from generalized.rules import System
+from generalized.series import Series
 from generalized.source import Source, Span
 
 POSITIVE = ("converges", "diverges", "holds", "well-typed")
@@ -39,6 +40,10 @@ class Problem:
 
     def solve(self, budget: Budget) -> Finding:
         raise NotImplementedError
+
+    def series(self, finding: Finding) -> Series | None:
+        """What there is to plot. The work is bounded, and involves no search."""
+        return None
 
     def proved(self, roots: Sequence[Node], budget: Budget) -> Finding:
         checked = check(self.system, roots, self.require_root, budget.spend)
@@ -82,6 +87,10 @@ class Finding:
     @cached_property
     def conclusions(self) -> list[dict[str, Any]]:
         return [self.problem.conclusion(root) for root in self.proofs]
+
+    @cached_property
+    def series(self) -> Series | None:
+        return self.problem.series(self)
 
     def claims(self) -> dict[str, Any]:
         """The verdict and all that goes with it, under the keys of the JSON output."""

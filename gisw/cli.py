@@ -12,9 +12,9 @@ from typing import Any
 import click
 
 from generalized.source import InputError
-from gisw import api, runtime, saved
-from gisw.output import Output, budget_flags, limit_flag, output_flags, say
-from reports import rulebook, terminal
+from gisw import api, files, runtime, saved
+from gisw.output import Output, budget_flags, emit, limit_flag, output_flags, plot_flag, say
+from reports import formats, rulebook, terminal, text
 from semantics import catalogue
 
 SEMANTICS = ["no-waste", "resource-aware", "erased"]
@@ -69,6 +69,7 @@ def gisw() -> None:
     help="The graded rules to use; no-waste by default.",
 )
 @budget_flags
+@plot_flag
 @output_flags
 def derive(file: str, **options: Any) -> int:
     """Show that a program converges, diverges or is stuck."""
@@ -83,6 +84,21 @@ def verify(proof: str, lang: str | None) -> int:
     verification = saved.verify(proof, lang=lang)
     say(str(verification))
     return 0 if verification.valid else 1
+
+
+@gisw.command(epilog="Example: gisw render proof.json -o proof.svg --plot grades.png")
+@click.argument("proof", type=FILE)
+@click.option("--lang", metavar="NAME|RULES.gis|PLUGIN.py", help="Read it in this language.")
+@plot_flag
+@output_flags
+def render(proof: str, lang: str | None, **options: Any) -> int:
+    """Draw a saved result again, with no search. A proof is checked first."""
+    try:
+        Output.take(options).deliver(lambda: saved.load(proof, lang), proof, lang)
+    except saved.Invalid as invalid:
+        say(f"invalid: {invalid}", error=True)
+        return 1
+    return 0
 
 
 @gisw.command(epilog="Example: gisw languages")
@@ -105,9 +121,29 @@ def languages() -> None:
     type=click.Choice(SEMANTICS),
     help="The graded rules to show; no-waste by default.",
 )
-def rules(lang: str, semantics: str | None) -> None:
+@click.option("--format", type=click.Choice(["text", "tex"]), help="text by default.")
+@click.option("-o", "--output", metavar="FILE", help="Write them to a .txt or .tex file.")
+@click.option("--fragment", is_flag=True, help="LaTeX with no preamble, for \\input.")
+def rules(
+    lang: str, semantics: str | None, format: str | None, output: str | None, fragment: bool
+) -> None:
     """Print a language's rules, with the derived divergence rules and the corule."""
-    terminal.show(rulebook.lines(api.rulebook(lang, semantics)), sys.stdout)
+    if output:
+        files.require_writable(output, [lang])
+        format = format or formats.format_of(output, ("text", "tex"))
+    book = api.rulebook(lang, semantics)
+    if format == "tex":
+        from reports import latex
+
+        content = latex.rulebook(book, fragment)
+    else:
+        content = text.plain(rulebook.lines(book))
+    if output:
+        files.write(output, content)
+    elif format == "tex":
+        emit(content)
+    else:
+        terminal.show(rulebook.lines(book), sys.stdout)
 
 
 def main() -> None:

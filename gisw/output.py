@@ -11,6 +11,7 @@ import click
 
 from generalized.budget import DEFAULT_SECONDS, DEFAULT_STEPS
 from generalized.findings import NEGATIVE, POSITIVE
+from generalized.source import InputError
 from gisw import files, runtime
 from gisw.api import DEFAULT_LIMIT
 from gisw.results import Result
@@ -63,6 +64,14 @@ limit_flag = click.option(
     help="With --all, stop after this many.",
 )
 
+plot_flag = click.option(
+    "--plot",
+    "plots",
+    multiple=True,
+    metavar="PICTURE",
+    help="Plot the resources or variables along the run, as .png, .svg or .pdf.",
+)
+
 output_flags = flags(
     click.option(
         "--format",
@@ -81,6 +90,7 @@ output_flags = flags(
         "--nodes", type=click.IntRange(1), metavar="N", help="Show about N nodes of the proof."
     ),
     click.option("--full", is_flag=True, help="Show every node, and whole terms."),
+    click.option("--fragment", is_flag=True, help="LaTeX with no preamble, for \\input."),
     click.option(
         "--quiet", "-q", is_flag=True, help="Print one line, which starts with the verdict."
     ),
@@ -104,33 +114,56 @@ class Output:
     outputs: Sequence[str]
     nodes: int | None
     full: bool
+    fragment: bool
     quiet: bool
+    plots: Sequence[str] = ()
 
     @staticmethod
     def take(options: dict[str, Any]) -> Output:
         """Remove the flags about output from a command's options."""
         return Output(**{f.name: options.pop(f.name) for f in fields(Output) if f.name in options})
 
+    def _format_of(self, path: str) -> str:
+        """An extension picks the format, unless it says little and --format says more."""
+        try:
+            name = formats.format_of(path)
+        except InputError:
+            if not self.format:
+                raise
+            name = "text"
+        return self.format if self.format and name == "text" else name
+
     def deliver(self, ask: Callable[[], Result], *inputs: str | None) -> int:
         """Ask, write the answer wherever it is wanted, and return the exit status."""
         # Refuse a bad destination before a long search, not after it.
-        targets = [
-            (path, self.format or formats.format_of(path)) for path in self.outputs if path != "-"
-        ]
-        for path, _ in targets:
+        targets = {path: self._format_of(path) for path in self.outputs if path != "-"}
+        plots = {path: formats.format_of(path, formats.PICTURES) for path in self.plots}
+        for path in (*targets, *plots):
             files.require_writable(path, filter(None, inputs))
+            if path in targets and path in plots:
+                raise InputError(f"{path}: it is named for both the proof and the plot")
+        printed = self.format if self.format not in targets.values() else None
+        if "-" in self.outputs or not (targets or printed):
+            printed = self.format or "text"
+        if printed in ("png", "pdf") and sys.stdout.isatty():
+            raise InputError(f"a terminal cannot show {printed}; name a file with -o")
         with terminal.progress() as progress:
             runtime.PROGRESS.set(progress)
             finding = ask()._finding
-        options = Options(self.nodes, self.full)
-        for path, name in targets:
+        options = Options(self.nodes, self.full, self.fragment)
+        for path, name in targets.items():
             files.write(path, formats.render(finding, name, options))
+        for path, name in plots.items():
+            files.write(path, formats.plot(finding, name))
+        if (plots or "csv" in (printed, *targets.values())) and not finding.series:
+            say(
+                "There is nothing to plot: no resources, and no variables that its language plots.",
+                error=True,
+            )
         if self.quiet:
             say(text.headline(finding))
-        elif targets and "-" not in self.outputs:
-            terminal.show(text.summary(finding, options), sys.stdout)
-        elif self.format in (None, "text"):
-            terminal.show(text.lines(finding, options), sys.stdout)
+        elif printed in (None, "text"):
+            terminal.show((text.lines if printed else text.summary)(finding, options), sys.stdout)
         else:
-            emit(formats.render(finding, str(self.format), options))
+            emit(formats.render(finding, str(printed), options))
         return 0 if finding.verdict in POSITIVE else 1 if finding.verdict in NEGATIVE else 3

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from generalized.findings import Finding
 from generalized.source import InputError
@@ -12,6 +12,9 @@ from gisw.runtime import working
 from reports import formats, text
 from reports.document import document
 from reports.outline import Options
+
+if TYPE_CHECKING:
+    import networkx
 
 
 class Result:
@@ -50,6 +53,13 @@ class Result:
         """Why the verdict is negative or unknown, and any warnings."""
         return [note.text for note in self._finding.notes]
 
+    @property
+    def series(self) -> dict[str, list[str]]:
+        """What is left of each resource along the run, or the values of its variables."""
+        with working():
+            found = self._finding.series
+        return {c.name: c.texts[: found.listed] for c in found.curves} if found else {}
+
     def _claim(self, key: str) -> Any:
         with working():
             return self._finding.claims().get(key)
@@ -60,20 +70,58 @@ class Result:
             return document(self._finding)
 
     def render(
-        self, format: str = "text", *, nodes: int | None = None, full: bool = False
+        self,
+        format: str = "text",
+        *,
+        nodes: int | None = None,
+        full: bool = False,
+        fragment: bool = False,
     ) -> str | bytes:
-        """The result in a format of `--format`. `nodes` and `full` are as on the command line."""
+        """The result in a format of `--format`. The keywords are the flags of those names."""
         if format not in formats.FORMATS:
             raise InputError(
                 f"there is no format `{format}`; there are {', '.join(formats.FORMATS)}"
             )
         with working():
-            return formats.render(self._finding, format, Options(nodes, full))
+            return formats.render(self._finding, format, Options(nodes, full, fragment))
 
-    def save(self, path: str | Path, *, nodes: int | None = None, full: bool = False) -> None:
+    def save(
+        self,
+        path: str | Path,
+        *,
+        nodes: int | None = None,
+        full: bool = False,
+        fragment: bool = False,
+    ) -> None:
         """Write the result in the format that the extension names."""
         files.require_writable(path, [self._finding.problem.source.name])
-        files.write(path, self.render(formats.format_of(path), nodes=nodes, full=full))
+        files.write(
+            path, self.render(formats.format_of(path), nodes=nodes, full=full, fragment=fragment)
+        )
+
+    def plot(self, path: str | Path) -> None:
+        """Draw `series` in a .png, .svg or .pdf file."""
+        name = formats.format_of(path, formats.PICTURES)
+        files.require_writable(path, [self._finding.problem.source.name])
+        with working():
+            files.write(path, formats.plot(self._finding, name))
+
+    def to_networkx(self) -> networkx.MultiDiGraph:
+        """The derivation, with node 0 as its root.
+
+        A node has `judgement`, `rule` and `kind`. An edge's `kind` is `premise`, `back` from a bud
+        to its companion, or `finite` from a bud to the companion's finite proof.
+        """
+        from reports.graph import to_networkx
+
+        with working():
+            return to_networkx(self._finding)
+
+    def _repr_html_(self) -> str:
+        from reports.page import cell
+
+        with working():
+            return cell(self._finding)
 
     def __str__(self) -> str:
         return str(self.render()).rstrip("\n")

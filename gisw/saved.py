@@ -5,17 +5,19 @@ from __future__ import annotations
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
+from graphlib import TopologicalSorter
 from pathlib import Path
 from typing import Any
 
 from generalized.checker import Refused, check
 from generalized.codec import Malformed, decode
-from generalized.findings import Finding, Problem
+from generalized.findings import Finding, Note, Problem
 from generalized.proofs import Node
-from generalized.source import InputError, Source
+from generalized.source import InputError, Source, Span
 from gisw.results import Result
 from gisw.runtime import working
 from reports.document import FORMAT, VERSION
+from reports.graph import vertices
 from semantics import catalogue
 from semantics.catalogue import Lang
 from semantics.languages import LanguageProblem
@@ -67,6 +69,33 @@ def verify(
         return Verification(True, message, Result(finding))
 
 
+def load(path: str, lang: Lang | None) -> Result:
+    """A saved result, to be drawn. A proof that the checker refuses raises `Invalid`."""
+    name, document = _read(path)
+    if "proof" in document:
+        return Result(_checked(name, document, lang))
+    problem, roots, nodes = _open(name, document.get("attempt"), lang, proved=False)
+    try:
+        TopologicalSorter({node: node.premises for node in nodes}).prepare()
+        notes = [Note(str(note["text"]), _span(note.get("span"))) for note in document["notes"]]
+        notes.append(Note("(This is as it was saved: only a proof can be checked again.)"))
+        verdict, reason = document["verdict"], document.get("reason")
+        finding = Finding(
+            problem, str(verdict), None, next(iter(roots), None), reason and str(reason), notes
+        )
+        # Nothing has checked these nodes, so find out now whether they can be shown.
+        for vertex in vertices(finding, None, 20):
+            problem.system.details(vertex.node)
+        problem.system.legend(nodes, 20)
+    except Exception:
+        raise InputError(f"{name}:1:1: its attempt is malformed") from None
+    return Result(finding)
+
+
+def _span(saved: Any) -> Span | None:
+    return saved and (int(saved[0]), int(saved[1]))
+
+
 def _read(proof: str | Path | Mapping[str, Any]) -> tuple[str, Mapping[str, Any]]:
     if isinstance(proof, Mapping):
         return "<proof>", proof
@@ -88,7 +117,9 @@ def _short_integer(digits: str) -> int:
     return int(digits)
 
 
-def _open(name: str, body: Any, lang: Lang | None) -> tuple[Problem, list[Node], list[Node]]:
+def _open(
+    name: str, body: Any, lang: Lang | None, proved: bool = True
+) -> tuple[Problem, list[Node], list[Node]]:
     try:
         if not isinstance(body, dict) or body.get("format") != FORMAT:
             raise Malformed("it was not written by gisw")
@@ -97,7 +128,8 @@ def _open(name: str, body: Any, lang: Lang | None) -> tuple[Problem, list[Node],
             raise Malformed(
                 f"its version is {str(version)[:20]}, and this gisw reads up to {VERSION}"
             )
-        return _pose(body.get("statement"), lang), *decode(body)
+        empty = not proved and "nodes" not in body
+        return _pose(body.get("statement"), lang), *(([], []) if empty else decode(body))
     except Malformed as error:
         raise InputError(f"{name}:1:1: this is not a proof that can be read: {error}") from None
     except InputError as error:

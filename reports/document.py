@@ -7,6 +7,7 @@ from typing import Any
 
 from generalized.codec import encode
 from generalized.findings import Finding, Note
+from generalized.series import Series
 from reports.outline import Options
 
 FORMAT = "gisw-proof"
@@ -20,9 +21,24 @@ def document(finding: Finding) -> dict[str, Any]:
         out["reason"] = finding.reason
     if finding.notes:
         out["notes"] = [_note(finding, note) for note in finding.notes]
+    if series := finding.series:
+        out |= _series(series)
     tables = encode(finding.roots()) if finding.roots() else {}
     body = {"format": FORMAT, "version": VERSION, "statement": problem.statement(), **tables}
     return out | {"proof" if finding.proofs else "attempt": body}
+
+
+def _series(series: Series) -> dict[str, Any]:
+    count = series.listed
+    about: dict[str, Any] = {"ending": series.ending if count == len(series.at) else "limit"}
+    if series.loop:
+        about |= {"loop": series.loop[0], "period": series.loop[1], "lap": series.lap(count - 1)}
+    if series.dry:
+        last = series.at[-1]
+        about["dry"] = {"name": series.dry, "entry": last, "lap": series.lap(last)}
+    if series.left_out:
+        about["left_out"] = series.left_out
+    return {series.key: {c.name: c.texts[:count] for c in series.curves}, "series": about}
 
 
 def _note(finding: Finding, note: Note) -> dict[str, Any]:

@@ -10,9 +10,13 @@ from generalized.findings import Finding
 from generalized.source import InputError
 from reports.outline import Options
 
-FORMATS = {"text": "text", "json": "document"}  # each with its module
+FORMATS = {
+    "text": "text", "json": "document", "svg": "tree", "png": "tree", "pdf": "tree",
+    "tex": "latex", "html": "page", "dot": "dot", "csv": "table",
+}  # fmt: skip
+PICTURES = ("svg", "png", "pdf")
 
-_EXTENSIONS = {"txt": "text"}
+_EXTENSIONS = {"txt": "text", "htm": "html", "gv": "dot"}
 
 
 def format_of(path: str | Path, known: Collection[str] = FORMATS) -> str:
@@ -25,4 +29,9 @@ def format_of(path: str | Path, known: Collection[str] = FORMATS) -> str:
 
 
 def render(finding: Finding, name: str, options: Options) -> str | bytes:
-    return import_module(f"reports.{FORMATS[name]}").render(finding, options)
+    module = import_module(f"reports.{FORMATS[name]}")
+    return module.render(finding, options, *[name] * (name in PICTURES))
+
+
+def plot(finding: Finding, name: str) -> bytes:
+    return import_module("reports.plot").render(finding, name)

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 
 from generalized.findings import NEGATIVE, POSITIVE, Finding
 from generalized.rules import flat
+from generalized.series import Series
 from reports.outline import Entry, Options, Outline
 
 Line = list[tuple[str, str]]  # pieces of text, each with a style in rich's words
@@ -13,12 +15,12 @@ Line = list[tuple[str, str]]  # pieces of text, each with a style in rich's word
 _SIGNS = {"elided": "⋯", "stuck": "✗ stuck here", "open": "⋯ not followed further"}
 
 
-def headline(finding: Finding, width: int | None = None) -> str:
+def headline(finding: Finding, width: int | None = None, why: bool = True) -> str:
     """One line that starts with the verdict."""
     text = finding.caption(0) if finding.proofs else finding.verdict
     if finding.reason:
         text += f" ({finding.reason})"
-    if finding.notes and not finding.proofs:
+    if why and finding.notes and not finding.proofs:
         text += f": {finding.notes[0].text}"
     text = " ".join(text.split("\n"))
     return text if width is None or len(text) <= width else text[: width - 1] + "…"
@@ -46,6 +48,8 @@ def summary(finding: Finding, options: Options) -> Iterator[Line]:
 
 def lines(finding: Finding, options: Options) -> Iterator[Line]:
     yield from summary(finding, options)
+    if series := finding.series:
+        yield from _series(series)
     if not finding.roots():
         return
     outline = Outline(finding, options.most(60), options.width(48), depth=14)
@@ -62,6 +66,22 @@ def lines(finding: Finding, options: Options) -> Iterator[Line]:
             yield from [[]] * bool(i)
             yield [("bold", f"{part.name or part.title}:")]
         yield from _tree(part.root, "", "")
+
+
+def _series(series: Series) -> Iterator[Line]:
+    yield []
+    outcome = f" ({series.outcome()})" if series.outcome() else ""
+    what = "The most that is left" if series.key == "grades" else "The variables"
+    yield [("bold", f"{what}, {series.unit} by {series.unit}"), ("", outcome), ("bold", ":")]
+    for curve in series.curves[:12]:
+        texts = [text if len(text) < 24 else f"{text[:20]}…" for text in curve.texts]
+        texts = [*texts[:8], "…", texts[-1]] if len(texts) > 10 else texts
+        shown = ", ".join(re.sub(r"\binf\b", "∞", text) or "-" for text in texts)
+        yield [("", f"  {curve.name}: {shown}")]
+    if series.curves[12:]:
+        yield [("dim", f"  and {len(series.curves) - 12:,} more")]
+    if series.left_out:
+        yield [("dim", f"  {', '.join(series.left_out)}: no amount is the greatest")]
 
 
 def _tree(entry: Entry, first: str, rest: str) -> Iterator[Line]:

@@ -12,8 +12,10 @@ from generalized.evaluator import Fork, Run, evaluate
 from generalized.findings import Finding, Note, Problem
 from generalized.proofs import DIVERGES, STUCK, Goal, Node, spine
 from generalized.rules import Inapplicable, require
+from generalized.series import Series
 from generalized.source import Source
 from generalized.terms import LONGEST_TEXT, Value
+from semantics.observations import Observation, series_of
 
 
 class Plugged(BigStep):
@@ -28,6 +30,13 @@ class Plugged(BigStep):
     def identity(self, value: Value) -> Hashable:
         """Equal for results that count as the same."""
         return value
+
+    def observe(self, goal: Goal) -> Observation | None:
+        """The named integers to plot at this goal, if it is one at which to plot."""
+        return None
+
+    def observe_result(self, value: Value) -> Observation | None:
+        return None
 
     def statement(self) -> dict[str, Any]:
         """What a proof says of the language, for `verify`."""
@@ -67,6 +76,11 @@ class LanguageProblem(Problem):
         if run.spent:
             raise run.spent
         return self._stuck(run) if run.root.result is STUCK else self.proved([run.root], budget)
+
+    def series(self, finding: Finding) -> Series | None:
+        for root in finding.roots()[:1]:
+            return series_of(root, self.system.observe, self.system.observe_result(root.result))
+        return None
 
     def _search(self, budget: Budget) -> Finding:
         search, values = Branching(self.system, self.goal), dict[Hashable, Node]()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from types import GeneratorType
 from typing import Any, ClassVar, TypeVar
@@ -15,6 +15,7 @@ from generalized.rules import Inapplicable, Label, Premises, Rule, Schema, Step,
 from generalized.source import InputError, Source
 from generalized.terms import LONGEST_TEXT, Term, Value
 from semantics.languages import Plugged
+from semantics.observations import Observation
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -38,6 +39,10 @@ class Language:
         from semantics.gis.printer import Printer
 
         return Printer().show(value)
+
+    def observe(self, configuration: Any) -> Mapping[str, int] | None:
+        """The numbers that `--plot` draws at this configuration, or None to pass it by."""
+        return None
 
 
 def rule(name: str) -> Callable[[F], F]:
@@ -135,6 +140,11 @@ class PythonLanguage(Plugged):
             except RecursionError:
                 text = Language().show(value)
         return text if len(text) <= limit else text[: limit - 1] + "…"
+
+    def observe(self, goal: Goal) -> Observation | None:
+        with self._guard():
+            seen = self.language.observe(goal[1])
+            return None if seen is None else {str(name): n for name, n in seen.items()}
 
     def label(self, goal: Goal, result: Value, limit: int) -> Label:
         if result is DIVERGES or result is STUCK or result is OPEN:

@@ -1,14 +1,19 @@
 """What the tests share."""
 
 import json
+import os
+import shutil
+import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
+import pytest
 from click.testing import CliRunner
 
 import gisw
 from generalized.source import Source
 from gisw.cli import gisw as command
+from semantics.gis.printer import atom
 from semantics.graded.literals import parse_option, read_algebra
 
 ROOT = Path(__file__).parent.parent
@@ -41,6 +46,13 @@ def run(*arguments, stdin=None):
     return Ran(ran.exit_code, ran.stdout, ran.stderr)
 
 
+def needs(*programs):
+    """Skip a test where a system program is absent, except in CI."""
+    missing = [program for program in programs if not shutil.which(program)]
+    absent = bool(missing) and not os.environ.get("GISW_SKIP_NOTHING")
+    return pytest.mark.skipif(absent, reason=f"it needs {' and '.join(missing)}, which is absent")
+
+
 def saved(result):
     return json.loads(json.dumps(result.to_json()))
 
@@ -52,6 +64,22 @@ def rechecked(result):
         verification = gisw.verify(document)
         assert verification, verification.message
     return result
+
+
+HOSTILE = [
+    "</script><script>document.title='owned'</script>", "\\input{/etc/hostname}", "$x_1$ 100% &amp;",
+    "\"quoted' [bold]x", "=1+1", "é λ 中",
+]  # fmt: skip
+
+
+def hostile():
+    """A divergent run whose values, variables and file names are all awkward."""
+    keys = ", ".join(f"{atom(text)}: 1" for text in HOSTILE)
+    rules = "bigstep run/2\nplot S in run(go(S), _)\n"
+    rules += "rule $a_b%#:\n run(go(S), V)\n ---\n run(go(S), V)"
+    with tempfile.TemporaryDirectory() as folder:
+        (file := Path(folder) / "a_b%.gis").write_text(rules)
+        return gisw.derive(HOSTILE[0], source=f"go({{{keys}}}) -- {HOSTILE[0]}", lang=file)
 
 
 def derive(source, **options):

@@ -6,7 +6,13 @@ import re
 import pytest
 from helpers import CASES, run
 
-LISTS = ["graded/derive", "graded/random-derive", "input/graded", "languages/derive"]
+LISTS = [
+    "graded/derive",
+    "graded/random-derive",
+    "input/graded",
+    "languages/derive",
+    "graded/series",
+]
 STATUS = {"stuck": 1, "fails": 1, "ill-typed": 1, "unknown": 3}
 
 

@@ -7,6 +7,7 @@ import logging
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import Any
 
 import lark
@@ -41,10 +42,7 @@ class Grammar:
         if other := re.search(r"%import(?![ \t]*common[ \t]*[.(])", text):
             raise self._error(other.start(), "a grammar may import only from lark's `common`")
         try:
-            with _warnings() as conflicts:
-                self.parser = Lark(
-                    text, parser="lalr", lexer="basic", propagate_positions=True, debug=True
-                )
+            self.parser, conflicts = _parser(text)
         except Exception as error:  # lark lets many kinds through
             raise self._mistake(str(error) or "it cannot be read") from None
         if conflicts:
@@ -99,6 +97,13 @@ class Grammar:
         while getattr(tree, "data", "") == "start" and len(tree.children) == 1:
             tree = tree.children[0]
         return trampoline(convert(tree)) if isinstance(tree, lark.Tree) else leaf(tree)
+
+
+@lru_cache(8)
+def _parser(text: str) -> tuple[Lark, list[str]]:
+    with _warnings() as conflicts:
+        parser = Lark(text, parser="lalr", lexer="basic", propagate_positions=True, debug=True)
+    return parser, conflicts
 
 
 @contextmanager

@@ -6,13 +6,14 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from typing import Any
 
-from generalized.clauses import JUDGEMENT, Clause, Premise, variables
+from generalized.clauses import JUDGEMENT, Clause, Premise, match, variables
 from generalized.proofs import DIVERGES, OPEN, STUCK, Goal, Link, Node
 from generalized.recursion import fold
 from generalized.rules import Label, Line, Rule, Schema, Step, flat
 from generalized.source import Source, Span
 from generalized.terms import (
     LONGEST_TEXT,
+    MAP,
     VARIABLE,
     Term,
     Value,
@@ -28,6 +29,7 @@ from semantics.gis.reader import Reader
 from semantics.gis.rulefile import RuleFile
 from semantics.gis.unparser import Unparser
 from semantics.languages import Plugged
+from semantics.observations import Observation
 
 _INFINITY, _UNKNOWN = ("symbol", "∞"), ("symbol", "?")
 
@@ -207,6 +209,21 @@ class FileLanguage(Plugged):
             outputs = [result] if big else result
         sides = iter(outputs), iter(goal[1:])
         return self.printer.judgement(name, [next(sides[i]) for i in given], big, limit)
+
+    def observe(self, goal: Goal) -> Observation | None:
+        for shown, pattern in self.file.plots:
+            if goal[0] == pattern[0] and (found := match(pattern[1:-1], goal[1:])) is not None:
+                seen: dict[str, Value] = {}
+                for x in shown:
+                    seen |= self.observe_result(found[x]) or {x[1]: found[x]}
+                return seen
+        return None
+
+    def observe_result(self, value: Value) -> Observation | None:
+        if not self.file.plots or type(value) is not Term or value[0] != MAP:
+            return None
+        names = (key if type(key) is str else self.show(key, 40) for key in value[1::2])
+        return dict(zip(names, value[2::2], strict=True))
 
     def diverging_forms(self) -> list[str]:
         def form(name: str) -> str:

@@ -13,7 +13,16 @@ from semantics.gis.reader import Reader
 
 Template = list[str | int]  # text, and the positions of arguments
 
-_DECLARATIONS = ("bigstep", "coinductive", "grammar", "notation", "start", "variable", "binder")
+_DECLARATIONS = (
+    "bigstep",
+    "coinductive",
+    "grammar",
+    "notation",
+    "start",
+    "variable",
+    "binder",
+    "plot",
+)
 
 
 @dataclass
@@ -26,6 +35,7 @@ class RuleFile:
     grammar: Span | None = None
     notations: dict[tuple[str, int], Template] = field(default_factory=dict)
     start: Term | None = None
+    plots: list[tuple[list[Term], Term]] = field(default_factory=list)  # variables of a judgement
     use: str | None = None
     scopes: dict[tuple[str, int], dict[int, list[int]]] = field(default_factory=dict)
     places: dict[Value, list[Span]] = field(default_factory=dict)
@@ -175,6 +185,19 @@ class _FileReader(Reader):
             )
             raise self.source.error(found.span, complaint)
         self.file.start, self._start_span = found.left, found.span
+        self._mentions.append(found)
+
+    def _plot(self) -> None:
+        start, shown = self.token.start, [self.term()]
+        while self.accept(","):
+            shown.append(self.term())
+        span = self.since(start)
+        if not self.accept("word", "in"):
+            raise self.unexpected("`in`, as in `plot S in exec(_, S, _)`")
+        found = self._judgement_here()
+        if not set(shown) <= set(variables(*found.left[:-1])):
+            raise self.source.error(span, "only variables of the configuration can be plotted")
+        self.file.plots.append((shown, found.left))
         self._mentions.append(found)
 
     def _form(self) -> tuple[tuple[str, int], dict[str, int]]:

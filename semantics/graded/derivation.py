@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
@@ -11,12 +12,14 @@ from generalized.findings import Finding, Note, Problem
 from generalized.proofs import DIVERGES, OPEN, STUCK, Node, spine
 from generalized.recursion import fold
 from generalized.rules import Step, require
+from generalized.series import Series
 from generalized.source import InputError, Source, suggestion
 from generalized.terms import Term
 from semantics.graded.calculus import Calculus
 from semantics.graded.demand import Demand
 from semantics.graded.erased import Erased
 from semantics.graded.exhaustion import Exhaustions
+from semantics.graded.leftovers import Leftovers
 from semantics.graded.no_waste import NoWaste
 from semantics.graded.program import Program, read_program
 from semantics.graded.resource_aware import ResourceAware
@@ -29,6 +32,7 @@ if TYPE_CHECKING:
 
 SEMANTICS: dict[str, type[Calculus]] = {s.title: s for s in (NoWaste, ResourceAware, Erased)}
 
+_SERIES_STEPS = 400_000
 _LAPS = (1, 2, 3, 4, 8, 16, 32, 64)
 
 
@@ -51,6 +55,7 @@ class GradedProblem(Problem):
         _require_runnable(self.program)
         self.system = SEMANTICS[semantics](self.program)
         self._options = {"algebra": algebra, "grade": grade, "semantics": semantics}
+        self._erased: tuple[Erased, Run] | None = None  # kept for the series
 
     def statement(self) -> dict[str, Any]:
         return {
@@ -91,6 +96,7 @@ class GradedProblem(Problem):
         erased = self.system if isinstance(self.system, Erased) else Erased(self.program)
         with budget.share(1 if erased is self.system else 0.7):
             run = evaluate(erased, erased.start(), budget)
+        self._erased = erased, Run(Node(erased.start(), OPEN, "")) if run.spent else run
         if run.root.result is STUCK:
             return self._stuck(
                 "type-error", run, Note("the run goes wrong even with grades erased")
@@ -100,10 +106,20 @@ class GradedProblem(Problem):
                 raise run.spent
             return self.proved([run.root], budget)
         if run.spent:
-            return self._unfinished(
-                ErasedRun(erased, Run(Node(erased.start(), OPEN, "")), budget.renewed()), run.spent
-            )
+            return self._unfinished(ErasedRun(*self._erased, budget.renewed()), run.spent)
         return self._grade(ErasedRun(erased, run, budget), budget)
+
+    def series(self, finding: Finding) -> Series | None:
+        if isinstance(self.system, Erased) or not self.program.resources:
+            return None
+        budget = Budget(math.inf, _SERIES_STEPS + 4 * finding.size)
+        if not self._erased:
+            erased = Erased(self.program)
+            self._erased = erased, evaluate(erased, erased.start(), budget.renewed())
+        try:
+            return Leftovers(ErasedRun(*self._erased, budget), bool(finding.proofs)).series()
+        except Spent:
+            return None
 
     def _grade(self, run: ErasedRun, budget: Budget) -> Finding:
         if found := guess(self.system, run, budget):

@@ -87,7 +87,7 @@ class Ledger:
             last, step, work = index, self.steps[index], work + 1
             e, first = step.goal[1], fresh(step.goal)
             if e[0] == "app":
-                draws = [(e[3], A.add(A.least, self.need(first))), (e[4], self.need(first + 1))]
+                draws = [(e[3], A.add(needs.least, self.need(first))), (e[4], self.need(first + 1))]
             elif first in self._accounts and e[0] == "ret":
                 continue
             elif (s := needs.cover(*needs.wants(step, self.need))) is None:

@@ -30,8 +30,10 @@ class Needs:
         variables: Variables,
         wasteful: bool,
         lift: Callable[[Grade], Grade] = lambda r: r,
+        least: Grade | None = None,
     ) -> None:
         """`lift` takes the grades that are written in the program into `algebra`."""
+        self.least = algebra.least if least is None else least
         self.algebra, self.variables, self.wasteful, self.lift = algebra, variables, wasteful, lift
         self.annotations: Mapping[Term, Context] = {}  # of suspended values
         self.usages: dict[Term, Context] = {}  # to be cleared when the annotations change
@@ -45,10 +47,10 @@ class Needs:
             below = A.fits if self.wasteful and not exactly else A.leq
             quotients = [A.quotient(need, copies) for need, copies in wants if copies != A.zero]
             joins = [quotients[0]] if quotients else []
-            for other in (*quotients[1:], A.least):
+            for other in (*quotients[1:], self.least):
                 joins += [t for t in [A.join(joins[-1], other)] if t is not None] if joins else []
             best = None
-            for t in (A.least, A.one, *quotients, *joins, A.omega, *(A.elements() or ())):
+            for t in (self.least, A.one, *quotients, *joins, A.omega, *(A.elements() or ())):
                 enough = t not in (None, A.zero) and all(below(n, A.mul(t, c)) for n, c in wants)
                 if enough and (best is None or (below(t, best) and not below(best, t))):
                     best = t

@@ -1,0 +1,11 @@
+"""Draw the README's pictures."""
+
+from pathlib import Path
+
+import gisw
+
+DOCS = Path(__file__).parent
+EXAMPLES = DOCS.parent / "examples"
+
+gisw.derive(EXAMPLES / "div.gl").save(DOCS / "div.svg")
+gisw.derive(EXAMPLES / "div-runs-dry.gl").plot(DOCS / "div-runs-dry.svg")

@@ -1,0 +1,56 @@
+"""What the pictures share: matplotlib with no display, its own fonts, and text that stays text."""
+
+from __future__ import annotations
+
+import io
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+import matplotlib.style
+from matplotlib import font_manager
+from matplotlib.figure import Figure
+
+from reports.text import printable
+
+# All of these come with matplotlib. A character is taken from the first font that has it.
+SANS = ["DejaVu Sans", "STIXGeneral"]
+MONO = ["DejaVu Sans Mono", *SANS]
+
+INK, FAINT, BLUE, PURPLE, RED = "#1b1b1b", "#666666", "#1f5fa8", "#8e3aa8", "#c62828"
+
+_SETTINGS = {
+    "font.family": SANS, "font.size": 10, "text.parse_math": False, "text.hinting": "no_hinting",
+    "svg.hashsalt": "gisw", "pdf.fonttype": 42,
+}  # fmt: skip
+_UNDATED: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
+_MOST_PIXELS, _LONGEST_SIDE = 40_000_000, 30_000
+
+
+@contextmanager
+def drawing() -> Iterator[None]:
+    """The user's own matplotlib settings neither apply nor change."""
+    with matplotlib.style.context(["default", _SETTINGS]):
+        yield
+
+
+@cache
+def _has_glyph(char: str) -> bool:
+    fonts = (font_manager.get_font(font_manager.findfont(family)) for family in SANS)
+    return any(font.get_char_index(ord(char)) for font in fonts)
+
+
+def drawable(text: str) -> str:
+    """A character that no font has is shown by its code."""
+    text = printable(text).replace("\n", " ")
+    return "".join(c if c.isascii() or _has_glyph(c) else ascii(c)[1:-1] for c in text)
+
+
+def saved(figure: Figure, format: str, **options: Any) -> bytes:
+    width, height = figure.get_size_inches()
+    dpi = min(200, math.sqrt(_MOST_PIXELS / (width * height)), _LONGEST_SIDE / max(width, height))
+    out = io.BytesIO()
+    figure.savefig(out, format=format, dpi=dpi, metadata=_UNDATED[format], **options)
+    return out.getvalue()

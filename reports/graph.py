@@ -1,0 +1,78 @@
+"""A derivation as a flat list of vertices, for the formats that do their own layout."""
+
+from __future__ import annotations
+
+from collections import deque
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from generalized.findings import Finding
+from generalized.proofs import Node
+from generalized.source import Span
+from reports.outline import status
+
+if TYPE_CHECKING:
+    import networkx
+
+
+@dataclass(slots=True)
+class Vertex:
+    node: Node
+    kind: str  # as that of an outline's entry
+    judgement: str
+    rule: str
+    span: Span | None
+    premises: list[int]
+    companion: int | None = None
+    remark: str = ""  # how the companion turns into this vertex
+    finite: int | None = None  # the root of the companion's finite proof
+
+
+def vertices(finding: Finding, most: int | None, width: int) -> list[Vertex]:
+    """The roots first, and then level by level, so that what is cut off is furthest from them."""
+    system = finding.problem.system
+    numbers: dict[Node, int] = {}
+    queue: deque[tuple[Node, Span | None]] = deque()
+
+    def number(node: Node, within: Span | None) -> int:
+        if node not in numbers:
+            numbers[node] = len(numbers)
+            queue.append((node, within))
+        return numbers[node]
+
+    for root in finding.roots():
+        number(root, None)
+    found = []
+    while queue:
+        node, within = queue.popleft()
+        span = system.span(node.goal, within)
+        text = system.text(node.goal, node.result, width)
+        vertex = Vertex(node, status(system, node), text, system.rule_name(node), span, [])
+        if most and node.premises and len(numbers) >= most:
+            vertex.kind = "elided"
+        else:
+            vertex.premises = [number(premise, span or within) for premise in node.premises]
+            if link := node.link:
+                vertex.remark = ", ".join(system.describe(node, link))
+                if vertex.kind == "bud":
+                    vertex.companion = number(link.target, within)
+                    vertex.finite = number(link.finite, within) if link.finite else None
+        found.append(vertex)
+    return found
+
+
+def to_networkx(finding: Finding) -> networkx.MultiDiGraph:
+    import networkx
+
+    graph = networkx.MultiDiGraph(verdict=finding.verdict)
+    found = vertices(finding, None, 200)
+    for i, v in enumerate(found):
+        graph.add_node(i, judgement=v.judgement, rule=v.rule, kind=v.kind)
+    for i, v in enumerate(found):
+        for position, premise in enumerate(v.premises):
+            graph.add_edge(i, premise, kind="premise", position=position)
+        if v.companion is not None:
+            graph.add_edge(i, v.companion, kind="back", label=v.remark)
+        if v.finite is not None:
+            graph.add_edge(i, v.finite, kind="finite")
+    return graph
