@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from generalized.source import Span
-from generalized.terms import VARIABLE, Term, Value, is_open, is_variable
+from generalized.terms import Term, Value
+from generalized.unification import variables
 
 CALL = "$call"  # ("$call", operator, *operands) is an expression; any other term stands for itself
 JUDGEMENT = "judgement"
@@ -31,46 +32,22 @@ class Clause:
     conclusion: Premise
     premises: tuple[Premise, ...] = ()
 
-    @property
+    @cached_property
     def head(self) -> Term:
         return self.conclusion.left
 
-    def judgements(self) -> Iterator[Premise]:
-        return (premise for premise in self.premises if premise.kind == JUDGEMENT)
+    @cached_property
+    def judgements(self) -> list[Premise]:
+        return [premise for premise in self.premises if premise.kind == JUDGEMENT]
 
+    @cached_property
+    def variables(self) -> list[Term]:
+        return variables(self.head, *(t for p in self.premises for t in (p.left, p.right)))
 
-def variables(*values: Value) -> list[Term]:
-    """In the order in which they are first met."""
-    found, seen = [], set()
-    todo = [value for value in reversed(values) if is_open(value)]
-    while todo:
-        t = todo.pop()
-        if t not in seen:
-            seen.add(t)
-            if t[0] == VARIABLE:
-                found.append(t)
-            todo += [part for part in reversed(t) if type(part) is Term and part.open]
-    return found
-
-
-def match(patterns: Sequence[Value], values: Sequence[Value]) -> dict[Term, Value] | None:
-    """What the patterns' variables must be for the values to be their instances."""
-    found: dict[Term, Value] = {}
-    todo, seen = list(zip(patterns, values, strict=True)), set()
-    while todo:
-        pattern, value = both = todo.pop()
-        if is_variable(pattern):
-            if found.setdefault(pattern, value) != value:
-                return None
-        elif not is_open(pattern) or type(value) is not Term:
-            if pattern != value:
-                return None
-        elif pattern[0] != value[0] or len(pattern) != len(value):
-            return None
-        elif both not in seen:
-            seen.add(both)
-            todo += zip(pattern[1:], value[1:], strict=True)
-    return found
+    @cached_property
+    def locals(self) -> list[Term]:
+        """The variables that are not in the conclusion."""
+        return self.variables[len(variables(self.head)) :]
 
 
 def is_expression(value: Value) -> bool:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
 from generalized.proofs import Link, Node
-from generalized.terms import Term, Value, term
+from generalized.rational import CYCLES, Cell, tie
+from generalized.terms import VARIABLE, Term, Value, term
 
 _DEEPEST_PLAIN = 40  # tuples are hashed and compared recursively, terms are not
 _HEAVIEST_PLAIN = 10_000_000
@@ -50,14 +52,39 @@ class _Values:
     def _term(self, root: Term) -> int:
         todo = [root]
         while todo:
-            missing = [t for t in _inner_terms(todo[-1]) if t not in self._index]
-            if missing:
+            if (last := todo[-1]) in self._index:
+                todo.pop()
+                continue
+            cycle = CYCLES.get(last)
+            members = _cycle_from(last) if cycle else [last]
+            inner = (t for member in members for t in _inner_terms(member))
+            if missing := [
+                t for t in inner if t not in self._index and not (cycle and CYCLES.get(t) is cycle)
+            ]:
                 todo += missing
-            elif (last := todo.pop()) not in self._index:
-                row = [last[0], *map(self.add, last[1:])]
-                self._index[last] = len(self.rows)
-                self.rows.append(row)
+                continue
+            # The members of a cycle stand together, so all else that they hold goes first.
+            for part in (
+                p for member in members if cycle for p in member[1:] if type(p) is not Term
+            ):
+                self.add(part)
+            if cycle:
+                self._index.update({t: len(self.rows) + i for i, t in enumerate(members)})
+            rows = [[member[0], *map(self.add, member[1:])] for member in members]
+            self._index.setdefault(last, len(self.rows))
+            self.rows += rows
         return self._index[root]
+
+
+def _cycle_from(start: Term) -> list[Term]:
+    """In an order that depends on the term alone."""
+    members, seen = [start], {start}
+    for member in members:
+        for part in _inner_terms(member):
+            if part not in seen and CYCLES.get(part) is CYCLES[start]:
+                seen.add(part)
+                members.append(part)
+    return members
 
 
 def _inner_terms(parts: Sequence[Value]) -> list[Term]:
@@ -107,13 +134,33 @@ def _at(table: Sequence[Any], index: Any, kind: type | None = None) -> Any:
     return table[index]
 
 
-def _decode_values(rows: list[Any]) -> list[Value]:
+def _decode_cycle(rows: list[Any], values: list[Value]) -> list[Value]:
+    """The terms from the next row up to the last one that any of them refers to."""
+    first, last = len(values), len(values)
+    cells: dict[int, Cell] = defaultdict(Cell)
+    for number in range(first, len(rows)):
+        name, *parts = _at(rows, number, list)
+        if type(name) is not str or name == VARIABLE:
+            raise TypeError
+        cells[number] += [
+            name,
+            *(cells[i] if first <= i < len(rows) else _at(values, i) for i in parts),
+        ]
+        if (last := max([last, *parts])) == number:
+            break
+    done = tie(cells.values())
+    return [done[cells[number]] for number in range(first, last + 1)]
+
+
+def _decode_values(rows: list[Any], cyclic: bool) -> list[Value]:
     values: list[Value] = []
     bulk: dict[int, tuple[int, int]] = {}  # the depth and weight of tuples and maps
-    for row in rows:
+    while len(values) < len(rows):
         try:
-            if type(row) is int or type(row) is str:
+            if type(row := rows[len(values)]) is int or type(row) is str:
                 values.append(row)
+            elif cyclic and type(row) is list and max(row[1:], default=-1) >= len(values):
+                values += _decode_cycle(rows, values)
             elif type(row) is list and type(row[0]) is str:
                 values.append(term(row[0], *[_at(values, i) for i in row[1:]]))
             else:
@@ -148,12 +195,12 @@ def _because(error: Exception) -> str:
     return f": {error}" if type(error) is ValueError else ""
 
 
-def decode(tables: dict[str, Any]) -> tuple[list[Node], list[Node]]:
+def decode(tables: dict[str, Any], cyclic: bool = False) -> tuple[list[Node], list[Node]]:
     """The roots, and all the nodes in the order of their numbers."""
     for key in ("roots", "values", "nodes"):
         if type(tables.get(key)) is not list or not tables[key]:
             raise Malformed(f"`{key}` is missing, empty or not a list")
-    values = _decode_values(tables["values"])
+    values = _decode_values(tables["values"], cyclic)
     nodes = [Node((), None, "") for _ in tables["nodes"]]
     for number, (node, row) in enumerate(zip(nodes, tables["nodes"], strict=True)):
         try:

@@ -21,10 +21,15 @@ NEGATIVE = ("stuck", "fails", "ill-typed")
 class Problem:
     system: System
     source: Source
+    cyclic_terms = False  # whether its proofs may hold terms that contain themselves
 
     def statement(self) -> dict[str, Any]:
         """JSON from which the same problem can be posed again."""
         raise NotImplementedError
+
+    def subject(self) -> str:
+        """What a verdict is about."""
+        return self.source.name
 
     def describe(self) -> str:
         """The setting, in words that follow a verdict."""
@@ -37,6 +42,11 @@ class Problem:
     def conclusion(self, root: Node) -> dict[str, Any]:
         """What a proof with this root says: its `verdict`, and any `value` or `answer`."""
         raise NotImplementedError
+
+    def caption(self, conclusion: dict[str, Any]) -> str:
+        """A conclusion in words that start with its verdict."""
+        value = f" to {conclusion['value']}" if "value" in conclusion else ""
+        return f"{conclusion['verdict']}{value}"
 
     def solve(self, budget: Budget) -> Finding:
         raise NotImplementedError
@@ -64,8 +74,9 @@ class Finding:
     partial: Node | None = None  # how far one attempt got; never checked
     reason: str | None = None
     notes: list[Note] = field(default_factory=list)
-    listing: str | None = None  # "outcomes" or "answers", if all of them were asked for
+    listing: str | None = None  # "outcomes" or "answers", if they are listed
     complete: bool = True  # whether no other outcome is left to find
+    shows: str = "How far it gets"  # what `partial` is
 
     def __post_init__(self) -> None:
         if (self.verdict in POSITIVE) != bool(self.checked):
@@ -95,12 +106,12 @@ class Finding:
     def claims(self) -> dict[str, Any]:
         """The verdict and all that goes with it, under the keys of the JSON output."""
         found = self.conclusions or [{"verdict": self.verdict}]
+        if self.listing == "answers":
+            return {"verdict": self.verdict, "answers": [c["answer"] for c in self.conclusions]}
         if self.listing:
             return {**found[0], "outcomes": [] if self.verdict == "unknown" else found}
         return found[0]
 
     def caption(self, index: int) -> str:
         """What one of the proofs says, starting with its verdict."""
-        conclusion = self.conclusions[index]
-        value = f" to {conclusion['value']}" if "value" in conclusion else ""
-        return f"{conclusion['verdict']}{value}"
+        return self.problem.caption(self.conclusions[index])

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Iterable
+import math
+from collections.abc import Callable, Generator, Iterable, Iterator
 from typing import Any, TypeVar
 
 K = TypeVar("K")
@@ -40,3 +41,33 @@ def fold(
             memo[item] = combine(item)
         todo.pop()
     return memo[root]
+
+
+def components(roots: Iterable[K], children: Callable[[K], Iterable[K]]) -> Iterator[list[K]]:
+    """Tarjan's strongly connected components, each after all those that it reaches."""
+    low: dict[K, float] = {}
+    waiting: list[K] = []
+    for root in roots:
+        if root in low:
+            continue
+        low[root] = 0
+        waiting.append(root)
+        stack = [(root, 0, iter(children(root)))]
+        while stack:
+            item, position, pending = stack[-1]
+            for child in pending:
+                if child not in low:
+                    stack.append((child, len(waiting), iter(children(child))))
+                    low[child] = len(waiting)
+                    waiting.append(child)
+                    break
+                low[item] = min(low[item], low[child])
+            else:
+                stack.pop()
+                if low[item] < position:
+                    low[stack[-1][0]] = min(low[stack[-1][0]], low[item])
+                else:
+                    component = waiting[position:]
+                    del waiting[position:]
+                    low.update(dict.fromkeys(component, math.inf))
+                    yield component

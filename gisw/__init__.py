@@ -3,7 +3,7 @@
 from generalized.rules import require
 from generalized.source import InputError
 from generalized.terms import term
-from gisw.api import derive
+from gisw.api import derive, interpretations, prove
 from gisw.results import Result
 from gisw.saved import Verification, verify
 from semantics.python import Language, rule
@@ -14,6 +14,8 @@ __all__ = [
     "Result",
     "Verification",
     "derive",
+    "interpretations",
+    "prove",
     "require",
     "rule",
     "term",

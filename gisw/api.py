@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from generalized.budget import DEFAULT_SECONDS, DEFAULT_STEPS
 from generalized.findings import Problem
@@ -13,6 +14,9 @@ from gisw.results import Result
 from semantics import catalogue
 from semantics.languages import LanguageProblem
 from semantics.python import Language
+
+if TYPE_CHECKING:
+    from semantics.gis.rulefile import RuleFile
 
 DEFAULT_LIMIT = 10_000
 
@@ -60,9 +64,54 @@ def derive(
         return Result(finding)
 
 
+def _rule_file(rules: str | Path | None, source: str | None) -> RuleFile:
+    from semantics.gis.rulefile import read_rules
+
+    named = source is None and rules is not None
+    return read_rules(catalogue.rule_source(str(rules)) if named else read(rules, source))
+
+
+def prove(
+    rules: str | Path | None = None,
+    query: str = "",
+    *,
+    source: str | None = None,
+    all: bool = False,
+    limit: int = DEFAULT_LIMIT,
+    interpretation: str = "generalized",
+    timeout: float = DEFAULT_SECONDS,
+    steps: int = DEFAULT_STEPS,
+) -> Result:
+    """Find out whether a query holds in the rule file at `rules`, or in the text `source`."""
+    from semantics.gis.query import QueryProblem
+
+    with runtime.working():
+        budget, file = runtime.budget(timeout, steps), _rule_file(rules, source)
+        problem = QueryProblem(
+            file, Source.of("<query>", query), interpretation, limit if all else None
+        )
+        finding = runtime.solve(problem, budget)
+        finding.listing = "answers"
+        return Result(finding)
+
+
+def interpretations(
+    rules: str | Path | None = None, *, source: str | None = None
+) -> dict[str, set[str]]:
+    """The `inductive`, `coinductive` and `generalized` sets of a system whose rules are ground."""
+    from semantics.gis.ground import interpret
+
+    with runtime.working():
+        return interpret(_rule_file(rules, source))
+
+
 def rulebook(lang: str, semantics: str | None) -> Rulebook:
     if lang == catalogue.GRADED:
         from semantics.graded.derivation import GradedProblem
 
         return GradedProblem(Source("", "main = unit"), semantics=semantics).system.rulebook()
+    if catalogue.is_rule_file(lang) and not (file := _rule_file(lang, None)).bigstep:
+        from semantics.gis.query import FileSystem
+
+        return FileSystem(file, "generalized").rulebook()
     return catalogue.load(lang).rulebook()

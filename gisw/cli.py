@@ -11,7 +11,7 @@ from typing import Any
 
 import click
 
-from generalized.source import InputError
+from generalized.source import LARGEST_FILE, InputError, Source
 from gisw import api, files, runtime, saved
 from gisw.output import Output, budget_flags, emit, limit_flag, output_flags, plot_flag, say
 from reports import formats, rulebook, terminal, text
@@ -74,6 +74,32 @@ def gisw() -> None:
 def derive(file: str, **options: Any) -> int:
     """Show that a program converges, diverges or is stuck."""
     return Output.take(options).deliver(lambda: api.derive(file, **options), file, options["lang"])
+
+
+@gisw.command(
+    epilog="Example: gisw prove examples/maxelem.gis 'L = [1,2|L], max(L, M)' --all",
+)
+@click.argument("rules", type=FILE)
+@click.argument("query")
+@click.option("--all", is_flag=True, help="Find every distinct answer.")
+@limit_flag
+@click.option(
+    "--interpretation",
+    type=click.Choice(["generalized", "inductive", "coinductive"]),
+    default="generalized",
+    show_default=True,
+    help="Use the file's corules, allow no cycle, or allow every cycle.",
+)
+@budget_flags
+@output_flags
+def prove(rules: str, query: str, **options: Any) -> int:
+    """Search for a proof of QUERY in an inference system with corules.
+
+    A QUERY of - is read from standard input.
+    """
+    if query == "-":
+        query = Source.decode("<query>", sys.stdin.buffer.read(LARGEST_FILE + 1)).text
+    return Output.take(options).deliver(lambda: api.prove(rules, query, **options), rules)
 
 
 @gisw.command(epilog="Example: gisw verify proof.json")

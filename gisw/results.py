@@ -44,6 +44,11 @@ class Result:
             return [dict(outcome) for outcome in self._finding.conclusions]
 
     @property
+    def answers(self) -> list[dict[str, str]]:
+        """For a query: each answer that was found, from the named variables to their terms."""
+        return [dict(answer) for answer in self._claim("answers") or ()]
+
+    @property
     def complete(self) -> bool:
         """Whether it is known that there is nothing more to find."""
         return self._finding.complete

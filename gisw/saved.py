@@ -25,7 +25,7 @@ from semantics.python import Language
 
 LARGEST_PROOF = 1_000_000_000  # bytes
 
-_CLAIMS = ("verdict", "value", "outcomes")
+_CLAIMS = ("verdict", "value", "outcomes", "answers")
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ def verify(
             return Verification(False, str(invalid))
         problem, size = finding.problem, finding.size
         said = "; ".join(map(finding.caption, range(len(finding.proofs))))
-        message = f"{problem.source.name} {said}, {problem.describe()} ({size:,} nodes checked)"
+        message = f"{problem.subject()} {said}, {problem.describe()} ({size:,} nodes checked)"
         return Verification(True, message, Result(finding))
 
 
@@ -129,7 +129,8 @@ def _open(
                 f"its version is {str(version)[:20]}, and this gisw reads up to {VERSION}"
             )
         empty = not proved and "nodes" not in body
-        return _pose(body.get("statement"), lang), *(([], []) if empty else decode(body))
+        problem = _pose(body.get("statement"), lang)
+        return problem, *(([], []) if empty else decode(body, problem.cyclic_terms))
     except Malformed as error:
         raise InputError(f"{name}:1:1: this is not a proof that can be read: {error}") from None
     except InputError as error:
@@ -148,6 +149,13 @@ def _pose(statement: Any, lang: Lang | None) -> Problem:
         from semantics.graded.derivation import GradedProblem
 
         return GradedProblem(source, text("algebra"), text("grade"), text("semantics"))
+    if kind == "query":
+        from semantics.gis.query import QueryProblem
+        from semantics.gis.rulefile import read_rules
+
+        saved = Source.of(text("rules_file", True), text("rules", True))
+        file = read_rules(catalogue.rule_source(str(lang)) if lang else saved)
+        return QueryProblem(file, source, text("interpretation", True))
     if kind in ("rules", "python") and lang:
         return LanguageProblem(source, catalogue.load(lang))
     if kind == "rules":
@@ -173,6 +181,8 @@ def _checked(name: str, document: Mapping[str, Any], lang: Lang | None) -> Findi
         raise Invalid(f"node {nodes.index(node)}{rule}: {refused}{_shown(problem, node)}") from None
     finding = Finding(problem, problem.conclusion(roots[0])["verdict"], checked)
     finding.listing = "outcomes" if "outcomes" in document else None
+    if "answer" in finding.conclusions[0]:
+        finding.listing = "answers"
     finding.complete = document.get("complete") is True
     proved = finding.claims()
     for key in _CLAIMS:

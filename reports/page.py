@@ -60,7 +60,7 @@ def _data(finding: Finding, options: Options) -> dict[str, Any]:
     return {
         "texts": list(texts),
         "nodes": nodes,
-        "roots": captions or ["how far it gets"] * len(finding.roots()),
+        "roots": captions or [finding.shows] * len(finding.roots()),
         "figures": list(figures.items()),
         "legend": system.legend((v.node for v in found[:_MOST_IN_LEGEND]), 200),
         "source": finding.problem.source.text,
@@ -73,7 +73,7 @@ def render(finding: Finding, options: Options) -> str:
         for kind in ("html", "css", "js")
     )
     return Template(frame).substitute(
-        title=html.escape(f"{finding.problem.source.name}: {text.headline(finding, 80)}"),
+        title=html.escape(f"{finding.problem.subject()}: {text.headline(finding, 80)}"),
         summary=_summary(finding),
         plot=_plot(finding),
         data=json.dumps(_data(finding, options), separators=(",", ":")).replace("<", "\\u003c"),

@@ -34,8 +34,11 @@ def summary(finding: Finding, options: Options) -> Iterator[Line]:
         first = first[:2000] + "… (--full shows it all)"
     reason = f" ({finding.reason})" if finding.reason else ""
     yield [(f"bold {colour}", verdict), ("bold", first.removeprefix(verdict) + reason)]
-    yield [("dim", f"{source.name}, {finding.problem.describe()}")]
-    if finding.listing and finding.proofs:
+    yield [("dim", f"{finding.problem.subject()}, {finding.problem.describe()}")]
+    if finding.listing == "answers" and len(finding.proofs) == 1:
+        if finding.complete and finding.caption(0) != verdict:
+            yield [("", "There is no other answer.")]
+    elif finding.listing and finding.proofs:
         count = len(finding.proofs)
         whole = "" if finding.complete else " so far"
         yield [("bold", f"{count:,} {finding.listing[:-1]}{'s' * (count > 1)}{whole}:")]
@@ -58,7 +61,7 @@ def lines(finding: Finding, options: Options) -> Iterator[Line]:
         yield from ([("dim", f"  {name} = {meaning}")] for name, meaning in legend)
     yield []
     size = finding.size
-    title = f"Checked proof, {size:,} node{'s' * (size > 1)}" if size else "How far it gets"
+    title = f"Checked proof, {size:,} node{'s' * (size > 1)}" if size else finding.shows
     more = " (--nodes N shows more, and --full all)" if outline.elided else ""
     yield [("bold", title), ("dim", more), ("bold", ":")]
     for i, part in enumerate(outline.parts):

@@ -67,7 +67,8 @@ def rechecked(result):
 
 
 HOSTILE = [
-    "</script><script>document.title='owned'</script>", "\\input{/etc/hostname}", "$x_1$ 100% &amp;",
+    "</script><script>document.title='owned'</script>", "\\input{/etc/hostname}",
+    "$x_1$ 100% &amp;",
     "\"quoted' [bold]x", "=1+1", "é λ 中",
 ]  # fmt: skip
 

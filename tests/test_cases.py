@@ -12,6 +12,7 @@ LISTS = [
     "input/graded",
     "languages/derive",
     "graded/series",
+    "rules/prove",
 ]
 STATUS = {"stuck": 1, "fails": 1, "ill-typed": 1, "unknown": 3}
 
@@ -40,6 +41,7 @@ def test_case(folder, case, tmp_path, monkeypatch):
         file.write_bytes(case["source"].encode(case.get("encoding", "utf-8")))
     monkeypatch.chdir(folder)
     limit = ["--timeout", "2"] if case.get("open") else ["--steps", "400000"]
+    limit = ["--steps", "20000"] if case["command"] == "prove" else limit
     ran = run(case["command"], file, *case["args"], "--format", "json", *limit)
     if "exit" in expected:
         assert ran.status == expected["exit"]

@@ -10,11 +10,12 @@ from typing import Any
 
 from generalized import operations
 from generalized.binders import Binders
-from generalized.clauses import JUDGEMENT, Clause, Premise, is_expression, variables
+from generalized.clauses import JUDGEMENT, Clause, Premise, is_expression
 from generalized.operations import ARITHMETIC, FUNCTIONS, ORDER
 from generalized.recursion import Call, trampoline
 from generalized.rules import Depends, Unmet
 from generalized.terms import Term, Value, is_open, is_variable, term
+from generalized.unification import variables
 from semantics.gis.rulefile import RuleFile
 
 # A judgement with the arguments that are inputs. Its results are the other arguments.

@@ -6,10 +6,9 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from typing import Any
 
-from generalized.clauses import JUDGEMENT, Clause, Premise, match, variables
+from generalized.clauses import JUDGEMENT, Clause, Premise
 from generalized.proofs import DIVERGES, OPEN, STUCK, Goal, Link, Node
-from generalized.recursion import fold
-from generalized.rules import Label, Line, Rule, Schema, Step, flat
+from generalized.rules import Label, Rule, Step, flat
 from generalized.source import Source, Span
 from generalized.terms import (
     LONGEST_TEXT,
@@ -17,31 +16,19 @@ from generalized.terms import (
     VARIABLE,
     Term,
     Value,
-    is_open,
     is_variable,
-    subterms,
-    term,
 )
+from generalized.unification import match, substitute, variables
 from semantics.gis.compiler import Compiler
 from semantics.gis.grammar import Grammar
-from semantics.gis.printer import Printer
+from semantics.gis.printer import INFINITY, Printer, schema
 from semantics.gis.reader import Reader
 from semantics.gis.rulefile import RuleFile
 from semantics.gis.unparser import Unparser
 from semantics.languages import Plugged
 from semantics.observations import Observation
 
-_INFINITY, _UNKNOWN = ("symbol", "∞"), ("symbol", "?")
-
-
-def schema(file: RuleFile, printer: Printer, clause: Clause) -> Schema:
-    def line(premise: Premise) -> Line:
-        big = premise.kind == JUDGEMENT and premise.left[0] in file.bigstep
-        return Line(
-            printer.premise(premise, big), printer.premise(premise, big, _INFINITY) if big else None
-        )
-
-    return Schema(tuple(map(line, clause.premises)), line(clause.conclusion))
+_UNKNOWN = "symbol", "?"
 
 
 class _Index:
@@ -99,7 +86,7 @@ class FileLanguage(Plugged):
                     rule = Rule(
                         clause.name + called.removeprefix(name),
                         body,
-                        schema(file, self.printer, clause),
+                        schema(self.printer, clause, file.bigstep),
                     )
                     rules.append(
                         (
@@ -123,7 +110,7 @@ class FileLanguage(Plugged):
             first = clause.head[1]
             smaller = [] if is_variable(first) else variables(first)
             return all(
-                p.left[0] in self._diverging and p.left[1] in smaller for p in clause.judgements()
+                p.left[0] in self._diverging and p.left[1] in smaller for p in clause.judgements
             )
 
         return {c.name for c in self.file.rules if c.head[0] in self._diverging and descends(c)}
@@ -135,7 +122,9 @@ class FileLanguage(Plugged):
         else:
             inputs = self._read_terms(source)
         if file.start and len(inputs) == 1:
-            return tuple(_filled(t, inputs[0]) for t in file.start[:-1])
+            return tuple(
+                substitute(file.start, dict.fromkeys(variables(file.start), inputs[0]))[:-1]
+            )
         name = file.start[0] if file.start else file.bigstep[0]
         if len(inputs) != file.arities[name] - 1:
             wanted = f"the configuration of `{name}` has {file.arities[name] - 1} parts"
@@ -204,7 +193,7 @@ class FileLanguage(Plugged):
     def label(self, goal: Goal, result: Value, limit: int) -> Label:
         (name, given), big = self._compiler.modes[goal[0]], self.may_diverge(goal)
         if result is DIVERGES or result is STUCK or result is OPEN:
-            outputs = [_INFINITY if result is DIVERGES else _UNKNOWN] * len(given)
+            outputs = [INFINITY if result is DIVERGES else _UNKNOWN] * len(given)
         else:
             outputs = [result] if big else result
         sides = iter(outputs), iter(goal[1:])
@@ -229,7 +218,7 @@ class FileLanguage(Plugged):
         def form(name: str) -> str:
             count = self.file.arities[name] - 1
             inputs = [("term", f"C{i + 1}" if count > 1 else "C") for i in range(count)]
-            return flat(self.printer.judgement(name, [*inputs, _INFINITY], True, 80))
+            return flat(self.printer.judgement(name, [*inputs, INFINITY], True, 80))
 
         return list(map(form, self.file.bigstep))
 
@@ -255,12 +244,3 @@ class FileLanguage(Plugged):
             return f"its conclusion `{text}` does not match"
         results = ", ".join(self.show(v, 80) for v in ([found] if big else found))
         return f"`{text}` gives {results} instead{known}"
-
-
-def _filled(t: Value, program: Value) -> Value:
-    done: dict[Term, Value] = {}
-
-    def fill(part: Term) -> Value:
-        return program if is_variable(part) else term(*(done.get(p, p) for p in part))
-
-    return fold(t, subterms, fill, done) if is_open(t) else t

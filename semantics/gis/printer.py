@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
-from generalized.clauses import CALL, JUDGEMENT, Premise
+from generalized.clauses import CALL, JUDGEMENT, Clause, Premise
 from generalized.operations import ARITIES
-from generalized.rules import Label
+from generalized.rational import CYCLES
+from generalized.rules import Label, Line, Schema
 from generalized.terms import (
     CONS,
     LONGEST_TEXT,
@@ -18,24 +19,48 @@ from generalized.terms import (
     VARIABLE,
     Term,
     Value,
-    listed,
     separated,
     spell,
 )
 from semantics.gis.rulefile import Template
 from semantics.gis.unparser import Unparser
 
+INFINITY = "symbol", "∞"
+
 _TIGHTNESS = {"+": 1, "-": 1, "*": 2, "//": 2, "mod": 2}
 
 
 def atom(name: str) -> str:
-    if name == NIL or (re.fullmatch(r"[^\W\d_]\w*'*", name) and not name[0].isupper()):
+    plain = re.fullmatch(r"[^\W\d_]\w*'*", name) and not name[0].isupper()
+    if name == NIL or plain:
         return name
     return (
         "'"
         + json.dumps(name, ensure_ascii=False)[1:-1].replace('\\"', '"').replace("'", "\\'")
         + "'"
     )
+
+
+def _met_again(value: Value, limit: int) -> set[Term]:
+    """The terms on cycles that printing so many characters would come back to."""
+    seen, again, todo = set[Term](), set(), [value]
+    while todo and len(seen) <= limit:
+        if type(t := todo.pop()) is Term:
+            if t not in seen:
+                seen.add(t)
+                todo += reversed(t)
+            elif t in CYCLES:
+                again.add(t)
+    return again
+
+
+def schema(printer: Printer, clause: Clause, bigstep: Collection[str]) -> Schema:
+    def line(premise: Premise) -> Line:
+        big = premise.kind == JUDGEMENT and premise.left[0] in bigstep
+        diverging = printer.premise(premise, big, INFINITY) if big else None
+        return Line(printer.premise(premise, big), diverging)
+
+    return Schema(tuple(map(line, clause.premises)), line(clause.conclusion))
 
 
 class Printer:
@@ -47,7 +72,19 @@ class Printer:
         self.notations, self.unparser = notations or {}, unparser
 
     def show(self, value: Value, limit: int = LONGEST_TEXT) -> str:
-        return spell((value, None), self._expand, limit)
+        """A term that contains itself is named where it first stands: `mu T. [1, 2 | T]`."""
+        self._limit, self._shared = limit, _met_again(value, limit) if CYCLES else set()
+        self._names: dict[Term, str] = {}
+        return spell((value, None), self._naming if self._shared else self._expand, limit)
+
+    def _naming(self, item: tuple[Value, str | None]) -> list[Value]:
+        t = item[0]
+        if t not in self._shared:
+            return self._expand(item)
+        if t in self._names:
+            return [self._names[t]]
+        self._names[t] = f"T{len(self._names) or ''}"
+        return [f"mu {self._names[t]}. ", *self._expand(item)]
 
     def _expand(self, item: tuple[Value, str | None]) -> list[Value]:
         t, symbol = item
@@ -74,7 +111,12 @@ class Printer:
         if name == STRING:
             return [json.dumps(arguments[0], ensure_ascii=False)]
         if name == CONS:
-            items, tail = listed(t)
+            items, tail = [t[1]], t[2]
+            while type(tail) is Term and tail[0] == CONS and tail not in self._shared:
+                if len(items) > self._limit:
+                    break
+                items.append(tail[1])
+                tail = tail[2]
             return ["[", *each(items), *([] if tail == NIL else [" | ", (tail, None)]), "]"]
         if name == MAP:
             entries = zip(t[1::2], t[2::2], strict=True)

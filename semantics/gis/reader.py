@@ -14,7 +14,8 @@ from generalized.clauses import CALL, JUDGEMENT, Premise, is_expression
 from generalized.operations import ARITHMETIC, ARITIES, ORDER, make_map
 from generalized.recursion import Call, trampoline
 from generalized.source import InputError, Source, Span, suggestion
-from generalized.terms import CONS, NIL, STRING, Term, Value, is_open, term, variable
+from generalized.terms import CONS, NIL, STRING, VARIABLE, Term, Value, is_open, term, variable
+from generalized.unification import rewrite
 from semantics.parsing import LONGEST_NUMBER
 
 _TOKENS = re.compile(
@@ -56,7 +57,9 @@ def _tokens(source: Source) -> list[Token]:
 
 
 class Reader:
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, cyclic: bool = False) -> None:
+        """`cyclic` allows `mu T. t`, which makes T a name for t until the end of the premise."""
+        self._cyclic, self._named, self._equations = cyclic, dict[str, Term](), dict[Term, Value]()
         self.source, self._tokens, self._at = source, _tokens(source), 0
         self.token = self._tokens[0]
         self.places: dict[Value, list[Span]] = {}  # of each variable, atom and compound term
@@ -105,6 +108,27 @@ class Reader:
             raise self.source.error(token[2:], "a backslash must be written \\\\ here") from None
 
     def premise(self) -> Premise:
+        self._named, self._equations = {}, {}
+        found = self._premise()
+        if not self._equations:
+            return found
+        left, right = rewrite([found.left, found.right], self._equations, True)
+        return Premise(found.kind, left, right, found.span)
+
+    def _mu(self) -> Call[Value]:
+        start, name = self.take().start, self.take().text
+        self.take()
+        x = self._named[name] = variable(f"_ {next(self._anonymous)}")
+        body = self._require_data((yield self._expression()), self.since(start))
+        if type(body) is not Term or body[0] == VARIABLE or not self._cyclic:
+            complaint = (
+                "`mu` names a compound term" if self._cyclic else "only a query may use `mu`"
+            )
+            raise self.source.error(self.since(start), complaint)
+        self._equations[x] = body
+        return body
+
+    def _premise(self) -> Premise:
         start = self.token.start
         left = trampoline(self._expression())
         kind = "is" if self.token[:2] == ("word", "is") else self.token.kind
@@ -127,7 +151,7 @@ class Reader:
     def _judgement(self, t: Value, span: Span) -> Premise:
         self._require_data(t, span)
         t = term(t) if type(t) is str else t
-        if type(t) is not Term or t[0][:1] in ("$", "["):
+        if type(t) is not Term or t[0][:1] in ("$", "[", "?"):
             raise self.source.error(span, "expected a judgement, such as p(X)")
         return Premise(JUDGEMENT, t, None, span)
 
@@ -188,6 +212,8 @@ class Reader:
             return term(STRING, self.text(self.take()))
         if kind == "word" and (text[0].isupper() or text[0] == "_"):
             self.take()
+            if text in self._named:
+                return self._named[text]
             return self._placed(
                 variable(f"_ {next(self._anonymous)}" if text == "_" else text), start
             )
@@ -208,6 +234,10 @@ class Reader:
             return (yield self._list())
         if self.accept("{"):
             return (yield self._map())
+        if self.token.text == "mu" and [
+            t.kind for t in self._tokens[self._at + 1 : self._at + 3]
+        ] == ["word", "."]:
+            return (yield self._mu())
         if self.token.kind not in ("word", "quoted"):
             raise self.unexpected("a term")
         token = self.take()

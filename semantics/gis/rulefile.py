@@ -6,9 +6,10 @@ import re
 from dataclasses import dataclass, field
 
 from generalized.binders import Binders
-from generalized.clauses import JUDGEMENT, Clause, Premise, is_expression, variables
+from generalized.clauses import JUDGEMENT, Clause, Premise, is_expression
 from generalized.source import Source, Span, suggestion
 from generalized.terms import Term, Value, is_variable, term, variable
+from generalized.unification import variables
 from semantics.gis.reader import Reader
 
 Template = list[str | int]  # text, and the positions of arguments
@@ -42,6 +43,12 @@ class RuleFile:
 
     def binders(self) -> Binders:
         return Binders(self.use, self.scopes)
+
+    def require_binders(self, source: Source, premise: Premise) -> None:
+        if not self.use and _substitutes(premise):
+            raise source.error(
+                premise.span, "`subst` needs a declaration such as `variable var(X)`"
+            )
 
     def require_known(self, source: Source, judgement: Premise) -> None:
         name, arity = judgement.left[0], len(judgement.left) - 1
@@ -90,13 +97,10 @@ class _FileReader(Reader):
         for clause in clauses:
             file.arities.setdefault(clause.head[0], len(clause.head) - 1)
         for clause in clauses:
-            for judgement in (*clause.judgements(), clause.conclusion):
+            for judgement in (*clause.judgements, clause.conclusion):
                 file.require_known(self.source, judgement)
             for premise in clause.premises:
-                if not file.use and _substitutes(premise):
-                    raise self.source.error(
-                        premise.span, "`subst` needs a declaration such as `variable var(X)`"
-                    )
+                file.require_binders(self.source, premise)
         for mention in self._mentions:
             file.require_known(self.source, mention)
         if file.start and file.start[0] not in file.bigstep:

@@ -1,0 +1,86 @@
+"""A proof in the making, in which some premises still have variables to be found."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from generalized.clauses import JUDGEMENT, Clause, Premise
+from generalized.logic.builtins import Look
+from generalized.logic.graph import Judgement
+from generalized.logic.tables import Answer
+from generalized.terms import Term, Value, variable
+from generalized.unification import Bindings, canonical, resolve, substitute
+
+
+@dataclass(eq=False, slots=True, repr=False)
+class Item:
+    """One occurrence of a premise."""
+
+    premise: Premise
+    env: Bindings
+    parent: Item | None
+    goal: Value  # of a judgement, with `env` applied
+
+    def ancestors(self) -> Iterator[Item]:
+        item = self.parent
+        while item:
+            yield item
+            item = item.parent
+
+
+@dataclass(frozen=True)
+class Unfolded:
+    clause: Clause
+    env: Bindings
+    premises: list[Item]
+
+
+# A ground judgement, a finite proof, a rule, or an equal premise that has been unfolded.
+Closed = Judgement | Answer | Unfolded | Item
+
+
+class Fragment(NamedTuple):
+    root: Unfolded
+    pending: tuple[Item, ...]
+    fresh: int
+    bindings: Bindings
+    refined: dict[Item, Term]  # what the tables last made of each
+    closed: Any = None  # a linked list of (item, Closed)
+    finite: Any = None  # a linked list of (companion, Answer)
+    companions: tuple[Item, ...] = ()  # whose finite proof is still to be found
+    needs: tuple[Judgement, ...] = ()
+    unfolded: tuple[Item, ...] = ()
+    covering: bool = True  # False after a guess, which other fragments cover
+
+    def but(self, **changes: Any) -> Fragment:
+        return self._replace(**changes)
+
+    def weight(self) -> int:
+        return 1 + len(self.pending) // 4 + len(self.bindings) // 256
+
+    def linking(self, item: Item, other: Item) -> Fragment:
+        """It may close a cycle, so `other` needs a finite proof."""
+        return self.closing(item, other, companions=tuple(dict.fromkeys([*self.companions, other])))
+
+    def closing(self, item: Item, how: Closed, **changes: Any) -> Fragment:
+        changes.setdefault("pending", tuple([other for other in self.pending if other is not item]))
+        return self.but(closed=((item, how), self.closed), **changes)
+
+    def conclusion(self) -> Term:
+        return canonical(resolve(substitute(self.root.clause.head, self.root.env), self.bindings))
+
+    def look(self, item: Item) -> Look:
+        return lambda t: resolve(substitute(t, item.env), self.bindings)
+
+
+def unfold(clause: Clause, env: Bindings, parent: Item | None, fresh: int) -> tuple[Unfolded, int]:
+    """The clause with fresh variables for those that `env` leaves out, and the next fresh one."""
+    missing = [x for x in clause.variables if x not in env]
+    env = env | {x: variable(-fresh - i) for i, x in enumerate(missing)}
+    premises = [
+        Item(p, env, parent, substitute(p.left, env) if p.kind == JUDGEMENT else None)
+        for p in clause.premises
+    ]
+    return Unfolded(clause, env, premises), fresh + len(missing)

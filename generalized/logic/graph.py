@@ -1,0 +1,94 @@
+"""The ground judgements met so far, and what follows about them by fixed points.
+
+Each has *candidates*, which prove it if what they need holds, and *covers*, of which one must have
+all that it needs if it holds. Nothing is assumed along the way, so nothing has to be taken back.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from generalized.clauses import Clause
+from generalized.logic.tables import Answer
+from generalized.terms import Term
+from generalized.unification import Bindings
+
+if TYPE_CHECKING:
+    from generalized.logic.fragments import Fragment
+
+
+@dataclass(eq=False, slots=True, repr=False)
+class Way:
+    clause: Clause
+    env: Bindings
+    needs: Sequence[Judgement]
+    fragment: Fragment | None = None  # the proof down to `needs`, unless they are the premises
+    _answer: Term | None = None
+
+    def answer(self) -> Term:
+        """What it makes of a query's variables."""
+        assert self.fragment
+        self._answer = self._answer or self.fragment.conclusion()
+        return self._answer
+
+    def is_lost(self) -> bool:
+        return any(need.truth is False for need in self.needs)
+
+    def is_won(self) -> bool:
+        return all(need.truth for need in self.needs)
+
+
+@dataclass(eq=False, slots=True, repr=False)
+class Judgement:
+    goal: Term
+    truth: bool | None = None
+    bound: Answer | None = None  # its finite proof from rules and corules
+    candidates: Sequence[Way] = ()
+    covers: Sequence[Way] | None = None  # None until it is expanded
+    consulted: Sequence[Judgement] = ()  # others that may help to refute it
+    effort: int = 0
+    bounded: bool = False  # more effort would not change `bound`
+    expanded: bool = False  # nor the candidates and covers
+    proof: Way | None = None
+    refuted_at: int = 0  # later than what refutes it; 0 if it has no finite proof
+
+
+def settle(nodes: Sequence[Judgement], clock: Callable[[], int]) -> None:
+    """Refute what is outside the greatest fixed point of the covers, then prove by candidates."""
+    covers = {node: node.covers for node in nodes if node.truth is None and node.covers is not None}
+    for node in _greatest(covers, lambda need: need.truth is False)[1]:
+        node.truth, node.refuted_at = False, clock()
+    candidates = {node: node.candidates for node in covers if node.truth is None and node.bound}
+    kept, _ = _greatest(candidates, lambda need: not need.truth and need not in candidates)
+    for node, way in kept.items():
+        node.truth, node.proof = True, way
+    for node in reversed(covers):  # off every cycle, no finite proof need be known
+        if node.truth is None and (won := next(filter(Way.is_won, node.candidates), None)):
+            node.truth, node.proof = True, won
+
+
+def _greatest(
+    ways: dict[Judgement, Sequence[Way]], is_out: Callable[[Judgement], bool]
+) -> tuple[dict[Judgement, Way], list[Judgement]]:
+    """Those that keep a way when all that lose theirs are removed, and the removed in order."""
+    users: dict[Judgement, list[tuple[Judgement, Way]]] = defaultdict(list)
+    left = {node: len(own) for node, own in ways.items()}
+    for node, own in ways.items():
+        for way in own:
+            for need in way.needs:
+                users[need].append((node, way))
+    removed = [node for node, count in left.items() if not count]
+    queue, lost = [*filter(is_out, users), *removed], set()
+    for gone in queue:
+        for node, way in users.get(gone, ()):
+            if way not in lost:
+                lost.add(way)
+                left[node] -= 1
+                if not left[node]:
+                    removed.append(node)
+                    queue.append(node)
+    kept = {node: way for node, own in ways.items() for way in reversed(own) if way not in lost}
+    return kept, removed

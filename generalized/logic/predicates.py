@@ -1,0 +1,91 @@
+"""What can be told of a judgement from the form of its rules."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+from generalized.clauses import Clause
+from generalized.recursion import components
+from generalized.terms import VARIABLE, Term, Value
+from generalized.unification import canonical, unify, variables
+
+_MOST_COMPARED = 100  # rules of one judgement
+
+
+class Index:
+    """Clauses by judgement, and by the constructor of an argument."""
+
+    def __init__(self, clauses: Sequence[Clause]) -> None:
+        self.by_name: dict[str, list[Clause]] = defaultdict(list)
+        for clause in clauses:
+            self.by_name[clause.head[0]].append(clause)
+        self._by_argument: dict[str, list[tuple[int, dict[Value, list[Clause]]]]] = {}
+
+    def __call__(self, goal: Term) -> list[Clause]:
+        """At least the clauses whose conclusion unifies with the goal."""
+        best = self.by_name[goal[0]]
+        if len(best) > 1:
+            if goal[0] not in self._by_argument:
+                self._by_argument[goal[0]] = [(i, _sorted(best, i)) for i in range(1, len(goal))]
+            for i, kinds in self._by_argument[goal[0]]:
+                if (kind := _kind(goal[i])) is not None:
+                    best = min(best, kinds.get(kind, kinds[None]), key=len)
+        return best
+
+
+def _kind(t: Value) -> Value:
+    return t if type(t) is not Term else None if t[0] == VARIABLE else t[0]
+
+
+def _sorted(clauses: list[Clause], i: int) -> dict[Value, list[Clause]]:
+    kinds: dict[Value, list[Clause]] = {None: []}
+    for clause in clauses:
+        kind = _kind(clause.head[i])
+        if kind not in kinds:
+            kinds[kind] = list(kinds[None])
+        for fitting in kinds.values() if kind is None else [kinds[kind]]:
+            fitting.append(clause)
+    return kinds
+
+
+class Kinds(NamedTuple):
+    impure: set[str]  # the judgements that corules bear on
+    founded: set[str]  # those of them that are well-founded
+    unbounded: set[str]  # those of which a corule concludes every instance
+
+
+def classify(rules: Index, corules: Index) -> Kinds:
+    """A proof of a well-founded judgement cannot stay among such judgements for ever.
+
+    That is so if it is not recursive. It is also so if it has no corule and its conclusion
+    determines the rule and the recursive premises: then its finite proof and its proof tree start
+    alike.
+    """
+    names = sorted({*rules.by_name, *corules.by_name})
+    uses = {name: [p.left[0] for c in rules.by_name[name] for p in c.judgements] for name in names}
+    impure: set[str] = set()
+    founded: set[str] = set()
+    for group in map(set, components(names, lambda name: uses.get(name, ()))):
+        reached = {used for name in group for used in uses.get(name, ())}
+        if reached & impure or any(corules.by_name[name] for name in group):
+            impure |= group
+            founded |= {
+                name
+                for name in group
+                if not reached & group
+                or (not corules.by_name[name] and _determined(rules.by_name[name], group))
+            }
+    axioms = [c.head for name in names for c in corules.by_name[name] if not c.premises]
+    return Kinds(impure, founded, {t[0] for t in axioms if variables(t) == t[1:]})
+
+
+def _determined(clauses: list[Clause], group: set[str]) -> bool:
+    for clause in clauses:
+        recursive = [p.left for p in clause.judgements if p.left[0] in group]
+        if set(variables(*recursive)) & set(clause.locals):
+            return False
+    pairs = combinations([clause.head for clause in clauses], 2)
+    return len(clauses) <= _MOST_COMPARED and all(unify(a, canonical(b)) is None for a, b in pairs)

@@ -1,0 +1,187 @@
+"""Answering a query: grow the graph of ground judgements in rounds, with ever more effort."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import count
+
+from generalized.budget import Budget
+from generalized.clauses import JUDGEMENT, Clause
+from generalized.logic.builtins import WAIT
+from generalized.logic.fragments import Fragment
+from generalized.logic.graph import Judgement, Way, settle
+from generalized.logic.narrowing import Narrowing
+from generalized.logic.predicates import Index, classify
+from generalized.logic.system import Clauses
+from generalized.logic.tables import Table, Tables
+from generalized.rules import PLAIN, Step
+from generalized.terms import Term
+from generalized.unification import Bindings, extended, match, substitute, variables
+
+_FIRST_EFFORT = 32
+
+
+class Search:
+    def __init__(self, system: Clauses, query: Clause, budget: Budget, step: Step = PLAIN) -> None:
+        self.system, self.query, self.budget, self.step = system, query, budget, step
+        self.rules = Index([clause for clause in system.clauses if clause is not query])
+        self.kinds = classify(self.rules, Index(system.coclauses))
+        both = Index([*system.clauses, *system.coclauses])
+        self.bound = Tables(both, set(system.coclauses), system.builtins, step, budget)
+        self._possible = Tables(self.rules, (), system.builtins, step, budget, self._not_refuted)
+        self.nodes: dict[Term, Judgement] = {}
+        self.root = Judgement(query.head, bounded=True)
+        self.answers: dict[Term, Way] = {}
+        self._general: list[Term] = []  # the answers that have variables
+        self._consulted: list[Judgement] = []
+        self._clock = count(1)
+
+    def meet(self, goal: Term) -> Judgement:
+        node = self.nodes.get(goal)
+        if node is None:
+            node = self.nodes[goal] = Judgement(goal)
+        return node
+
+    def _not_refuted(self, goal: Term, fuel: int) -> Table | None:
+        """What holds has a finite proof. A well-founded judgement is built from the others."""
+        if goal[0] in self.kinds.founded:
+            return None
+        table = self.bound.solve(goal, fuel)
+        if not table.complete:  # an earlier search may have gone much further than is asked
+            table = Table(goal, table.answers[:fuel])
+        if goal[0] not in self.kinds.impure:
+            return table
+        nodes = {a: self.meet(a.judgement) for a in table.answers if not a.unknowns}
+        self._consulted += nodes.values()
+        kept = [a for a in table.answers if a not in nodes or nodes[a].truth is not False]
+        return Table(goal, kept, table.complete)
+
+    def _is_known(self, answer: Callable[[], Term]) -> bool:
+        if not self.answers:
+            return False
+        found = answer()
+        return found in self.answers or any(match(t, found) is not None for t in self._general)
+
+    @property
+    def complete(self) -> bool:
+        """Whether every true instance of the query is an instance of an answer."""
+        covers = self.root.covers
+        return covers is not None and all(w.is_lost() or self._is_known(w.answer) for w in covers)
+
+    def rounds(self) -> Iterator[None]:
+        """Ends when the answers are complete, or when more effort could not help."""
+        allowance, more = _FIRST_EFFORT, True
+        while more and not self.complete:
+            self._possible.known.clear()
+            nodes, more = self._round(allowance)
+            undecided = sum(node.truth is None for node in nodes)
+            settle(nodes, self._clock.__next__)
+            more |= sum(node.truth is None for node in nodes) < undecided
+            for way in self.root.candidates:
+                if way.is_won() and not self._is_known(way.answer):
+                    self.answers[way.answer()] = way
+                    self._general += [way.answer()] * bool(variables(way.answer()))
+            allowance *= 2
+            yield
+
+    def _round(self, allowance: int) -> tuple[list[Judgement], bool]:
+        """Work on what the query still depends on. The nearer a judgement, the more it gets.
+
+        Later alternatives count as further away, or an endless row of them would hide the depths.
+        """
+        nodes, more, rank, left = dict[Judgement, None](), False, 0, 2 * allowance
+        queue, order = [(0, 0, self.root)], count(1)
+        while queue:
+            distance, _, node = heapq.heappop(queue)
+            if node in nodes:
+                continue
+            nodes[node] = None
+            if not node.effort:
+                if left > 0:
+                    left += self.budget.used
+                    self._work(node, _FIRST_EFFORT)
+                    left -= self.budget.used
+            elif not (node.bounded and node.expanded):
+                rank += 1
+                if (effort := int(allowance / rank**1.2)) >= 2 * node.effort:
+                    self._work(node, effort)
+            if node.truth is None:
+                more |= not (node.bounded and node.expanded)
+                for further, need in self._needs(node):
+                    if need.truth is None and need not in nodes:
+                        heapq.heappush(queue, (distance + 1 + 4 * further, next(order), need))
+        self.budget.spend()
+        return list(nodes)[1:], more
+
+    def _needs(self, node: Judgement) -> Iterator[tuple[int, Judgement]]:
+        yield from enumerate(need for need in node.consulted if need.truth is None)
+        for ways in (node.candidates, () if node.covers is node.candidates else node.covers or ()):
+            live = (
+                w
+                for w in ways
+                if not w.is_lost() and not (node is self.root and self._is_known(w.answer))
+            )
+            yield from ((i, need) for i, way in enumerate(live) for need in way.needs)
+
+    def _work(self, node: Judgement, effort: int) -> None:
+        self.budget.spend(1)
+        # A first look for a finite proof is brief, since the root's may well settle it.
+        fuel = effort if node.effort or node.goal[0] not in self.kinds.impure else 2
+        node.effort = effort
+        if not node.bounded:
+            table = self.bound.solve(node.goal, fuel)
+            node.bound = next((answer for answer in table.answers if answer.sure), None)
+            node.bounded = table.complete
+            if not table.answers and table.complete:
+                node.truth = False
+            elif node.bound and node.bound.inductive:
+                node.truth = True
+        if node.truth is None and not node.expanded:
+            self._expand(node, effort)
+
+    def _expand(self, node: Judgement, effort: int) -> None:
+        ways, harder = [], []
+        for clause in [self.query] if node is self.root else self.rules(node.goal):
+            env = {} if node is self.root else match(clause.head, node.goal)
+            if env is not None and (ready := self._decide_builtins(clause, env)):
+                env, decided = ready
+                if decided and len(env) == len(clause.variables) and node is not self.root:
+                    needs = [self.meet(substitute(p.left, env)) for p in clause.judgements]
+                    ways.append(Way(clause, env, needs))
+                else:
+                    harder.append(clause)
+        if not harder:
+            node.candidates = node.covers = ways
+            node.expanded = True
+        else:  # the node changes only at the end, since the budget may run out before
+
+            def is_known(fragment: Fragment) -> bool:
+                return node is self.root and self._is_known(fragment.conclusion)
+
+            found = Narrowing(
+                self.rules, self.kinds, self.bound, self._possible, self.meet, effort, is_known
+            )
+            self._consulted = []
+            for clause in harder:
+                found.explore(
+                    clause, {} if node is self.root else match(clause.head, node.goal) or {}
+                )
+            node.candidates, node.covers = ways + found.candidates, ways + found.covers
+            node.expanded = found.finished
+            node.consulted = () if found.finished else list(dict.fromkeys(self._consulted))
+
+    def _decide_builtins(self, clause: Clause, env: Bindings) -> tuple[Bindings, bool] | None:
+        """One pass, which is all that most rules need. With it, whether all is now ground."""
+        for premise in clause.premises if clause is not self.query else ():
+            if premise.kind != JUDGEMENT:
+                new = self.system.builtins.decide(
+                    self.step, premise, partial(substitute, bindings=env)
+                )
+                if new is None:
+                    return None
+                if new is WAIT or (new and variables(*new.values())):
+                    return env, False
+                env = extended(env, new) if new else env
+        return env, True
