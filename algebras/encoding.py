@@ -47,6 +47,9 @@ class Encoding:
     def leq(self, a: Row, b: Row) -> str:
         raise NotImplementedError
 
+    def within(self, a: Row, b: Row) -> str:
+        return self.leq(a, b)
+
     def is_zero(self, a: Row) -> str:
         return same(a, self.constant(self.algebra.zero))
 
@@ -73,6 +76,9 @@ class _Numbers(Encoding):
 
     def leq(self, a: Row, b: Row) -> str:
         return f"({'=' if self.algebra.exact else '<='} {a[0]} {b[0]})"
+
+    def within(self, a: Row, b: Row) -> str:
+        return f"(<= {a[0]} {b[0]})"
 
 
 class _Sets(Encoding):
@@ -106,6 +112,7 @@ class _Table(Encoding):
             ("add", sort, lambda r, s: self.constant(algebra.add(r, s))[0]),
             ("mul", sort, lambda r, s: self.constant(algebra.mul(r, s))[0]),
             ("leq", "Bool", lambda r, s: "true" if algebra.leq(r, s) else "false"),
+            ("fits", "Bool", lambda r, s: "true" if algebra.fits(r, s) else "false"),
         ]
         for name, result, entry in tables:
             body = self._cases(
@@ -137,6 +144,9 @@ class _Table(Encoding):
 
     def leq(self, a: Row, b: Row) -> str:
         return f"(leq{self.id} {a[0]} {b[0]})"
+
+    def within(self, a: Row, b: Row) -> str:
+        return f"(fits{self.id} {a[0]} {b[0]})"
 
 
 class _Flagged(Encoding):
@@ -172,6 +182,9 @@ class _Extended(_Flagged):
     def leq(self, a: Row, b: Row) -> str:
         return f"(or {b[0]} (and (not {a[0]}) {self.base.leq(a[1:], b[1:])}))"
 
+    def within(self, a: Row, b: Row) -> str:
+        return f"(or {b[0]} (and (not {a[0]}) {self.base.within(a[1:], b[1:])}))"
+
 
 class _Zeroed(_Flagged):
     def add(self, a: Row, b: Row) -> Row:
@@ -182,6 +195,9 @@ class _Zeroed(_Flagged):
 
     def leq(self, a: Row, b: Row) -> str:
         return f"(and (=> {b[0]} {a[0]}) {self.base.leq(a[1:], b[1:])})"
+
+    def within(self, a: Row, b: Row) -> str:
+        return f"(and (=> {b[0]} {a[0]}) {self.base.within(a[1:], b[1:])})"
 
 
 class _Pairs(Encoding):
@@ -216,6 +232,13 @@ class _Pairs(Encoding):
         n = self.cut
         low, high = (b, a) if isinstance(self.algebra, Interval) else (a, b)
         return f"(and {self.left.leq(low[:n], high[:n])} {self.right.leq(a[n:], b[n:])})"
+
+    def within(self, a: Row, b: Row) -> str:
+        n = self.cut
+        first = self.left.within(a[:n], b[:n])
+        if isinstance(self.algebra, Interval):  # by the upper ends, and then the narrower one
+            first = f"(=> {same(a[n:], b[n:])} {self.leq(a, b)})"
+        return f"(and {first} {self.right.within(a[n:], b[n:])})"
 
 
 def encode(algebra: Algebra, prelude: list[str]) -> Encoding:

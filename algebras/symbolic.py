@@ -93,6 +93,10 @@ class Symbolic(Algebra):
             return True
         return self._encoding.leq(self._row(r), self._row(s))
 
+    def within(self, r: Grade, s: Grade) -> Formula:
+        """Whether r is no more than s, as amounts go: counts compare by size even in `exact`."""
+        return self._encoding.within(self._row(r), self._row(s))
+
     def equal(self, r: Grade, s: Grade) -> Formula:
         if r is s or Unknown not in (type(r), type(s)):
             return bool(r == s)

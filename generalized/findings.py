@@ -48,6 +48,10 @@ class Problem:
         value = f" to {conclusion['value']}" if "value" in conclusion else ""
         return f"{conclusion['verdict']}{value}"
 
+    def listed(self, conclusion: dict[str, Any]) -> list[str]:
+        """What else it says, a line each."""
+        return []
+
     def solve(self, budget: Budget) -> Finding:
         raise NotImplementedError
 

@@ -1,18 +1,21 @@
 """A workbench for coinductive big-step semantics. docs/python.md describes what is exported."""
 
+from algebras.custom import Algebra
 from generalized.rules import require
 from generalized.source import InputError
 from generalized.terms import term
-from gisw.api import derive, interpretations, prove
+from gisw.api import check, derive, interpretations, prove
 from gisw.results import Result
 from gisw.saved import Verification, verify
 from semantics.python import Language, rule
 
 __all__ = [
+    "Algebra",
     "InputError",
     "Language",
     "Result",
     "Verification",
+    "check",
     "derive",
     "interpretations",
     "prove",

@@ -64,6 +64,23 @@ def derive(
         return Result(finding)
 
 
+def check(
+    path: str | Path | None = None,
+    *,
+    source: str | None = None,
+    algebra: str | None = None,
+    grade: str | None = None,
+    timeout: float = DEFAULT_SECONDS,
+    steps: int = DEFAULT_STEPS,
+) -> Result:
+    """Find out whether a graded program is well typed, and infer what it has no signature for."""
+    from semantics.graded.typing.problem import TypingProblem
+
+    with runtime.working():
+        budget = runtime.budget(timeout, steps)
+        return Result(runtime.solve(TypingProblem(read(path, source), algebra, grade), budget))
+
+
 def _rule_file(rules: str | Path | None, source: str | None) -> RuleFile:
     from semantics.gis.rulefile import read_rules
 
@@ -108,7 +125,10 @@ def interpretations(
 def rulebook(lang: str, semantics: str | None) -> Rulebook:
     if lang == catalogue.GRADED:
         from semantics.graded.derivation import GradedProblem
+        from semantics.graded.typing.problem import TypingProblem
 
+        if semantics == "types":
+            return TypingProblem(Source("", "")).system.rulebook()
         return GradedProblem(Source("", "main = unit"), semantics=semantics).system.rulebook()
     if catalogue.is_rule_file(lang) and not (file := _rule_file(lang, None)).bigstep:
         from semantics.gis.query import FileSystem

@@ -12,13 +12,23 @@ from typing import Any
 import click
 
 from generalized.source import LARGEST_FILE, InputError, Source
-from gisw import api, files, runtime, saved
-from gisw.output import Output, budget_flags, emit, limit_flag, output_flags, plot_flag, say
+from gisw import api, files, grades, runtime, saved
+from gisw.output import (
+    FILE,
+    Output,
+    algebra_flag,
+    budget_flags,
+    emit,
+    grade_flag,
+    limit_flag,
+    output_flags,
+    plot_flag,
+    say,
+)
 from reports import formats, rulebook, terminal, text
 from semantics import catalogue
 
 SEMANTICS = ["no-waste", "resource-aware", "erased"]
-FILE = click.Path(readable=False)  # gisw reports a missing file itself, like any other mistake
 
 
 class _Commands(click.Group):
@@ -61,8 +71,8 @@ def gisw() -> None:
 )
 @click.option("--all", is_flag=True, help="Find every distinct outcome.")
 @limit_flag
-@click.option("--algebra", metavar="A", help="The grade algebra, such as linear or 'ext(exact)'.")
-@click.option("--grade", metavar="G", help="The grade at which main is reduced.")
+@algebra_flag
+@grade_flag
 @click.option(
     "--semantics",
     type=click.Choice(SEMANTICS),
@@ -100,6 +110,21 @@ def prove(rules: str, query: str, **options: Any) -> int:
     if query == "-":
         query = Source.decode("<query>", sys.stdin.buffer.read(LARGEST_FILE + 1)).text
     return Output.take(options).deliver(lambda: api.prove(rules, query, **options), rules)
+
+
+@gisw.command(epilog="Example: gisw check examples/lists.gl --algebra 'ext(exact)'")
+@click.argument("file", type=FILE)
+@algebra_flag
+@grade_flag
+@budget_flags
+@output_flags
+def check(file: str, **options: Any) -> int:
+    """Type-check a graded program, and infer its types and grades."""
+    return Output.take(options).deliver(lambda: api.check(file, **options), file)
+
+
+for command in (grades.needs, grades.compare, grades.algebra):
+    gisw.add_command(command)
 
 
 @gisw.command(epilog="Example: gisw verify proof.json")
@@ -144,7 +169,7 @@ def languages() -> None:
 @click.argument("lang")
 @click.option(
     "--semantics",
-    type=click.Choice(SEMANTICS),
+    type=click.Choice([*SEMANTICS, "types"]),
     help="The graded rules to show; no-waste by default.",
 )
 @click.option("--format", type=click.Choice(["text", "tex"]), help="text by default.")

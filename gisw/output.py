@@ -55,6 +55,13 @@ budget_flags = flags(
     ),
 )
 
+FILE = click.Path(readable=False)  # gisw reports a missing file itself, like any other mistake
+
+algebra_flag = click.option(
+    "--algebra", metavar="A", help="The grade algebra, such as linear or 'ext(exact)'."
+)
+grade_flag = click.option("--grade", metavar="G", help="The grade at which main is needed.")
+
 limit_flag = click.option(
     "--limit",
     type=click.IntRange(1),

@@ -49,6 +49,11 @@ class Result:
         return [dict(answer) for answer in self._claim("answers") or ()]
 
     @property
+    def types(self) -> dict[str, str]:
+        """For a well-typed file: the type of each definition and resource, and of `main`."""
+        return dict(self._claim("types") or {})
+
+    @property
     def complete(self) -> bool:
         """Whether it is known that there is nothing more to find."""
         return self._finding.complete

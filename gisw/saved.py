@@ -25,7 +25,7 @@ from semantics.python import Language
 
 LARGEST_PROOF = 1_000_000_000  # bytes
 
-_CLAIMS = ("verdict", "value", "outcomes", "answers")
+_CLAIMS = ("verdict", "value", "outcomes", "answers", "types")
 
 
 @dataclass(frozen=True)
@@ -145,10 +145,18 @@ def _pose(statement: Any, lang: Lang | None) -> Problem:
         return value
 
     kind, source = text("kind", True), Source.of(text("file", True), text("source", True))
-    if kind == "graded":
+    if kind in ("graded", "typing"):
         from semantics.graded.derivation import GradedProblem
+        from semantics.graded.tables import Tables
+        from semantics.graded.typing.problem import TypingProblem
 
-        return GradedProblem(source, text("algebra"), text("grade"), text("semantics"))
+        texts = statement.get("tables", {})
+        if type(texts) is not dict or any(type(table) is not str for table in texts.values()):
+            raise Malformed("the statement's `tables` are not texts")
+        tables = Tables(dict(texts), sealed=True)
+        if kind == "typing":
+            return TypingProblem(source, text("algebra"), text("grade"), tables)
+        return GradedProblem(source, text("algebra"), text("grade"), text("semantics"), tables)
     if kind == "query":
         from semantics.gis.query import QueryProblem
         from semantics.gis.rulefile import read_rules

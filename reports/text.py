@@ -43,6 +43,8 @@ def summary(finding: Finding, options: Options) -> Iterator[Line]:
         whole = "" if finding.complete else " so far"
         yield [("bold", f"{count:,} {finding.listing[:-1]}{'s' * (count > 1)}{whole}:")]
         yield from ([("", f"  {finding.caption(i)}")] for i in range(count))
+    for conclusion in finding.conclusions[:1]:
+        yield from ([("", f"  {line}")] for line in finding.problem.listed(conclusion))
     for note in finding.notes:
         yield [("bold", f"{source.place(note.span[0])}: " if note.span else ""), ("", note.text)]
         if note.span:

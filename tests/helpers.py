@@ -11,10 +11,9 @@ import pytest
 from click.testing import CliRunner
 
 import gisw
-from generalized.source import Source
 from gisw.cli import gisw as command
 from semantics.gis.printer import atom
-from semantics.graded.literals import parse_option, read_algebra
+from semantics.graded.literals import option_algebra
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "examples"
@@ -30,8 +29,7 @@ ALGEBRAS = [
 
 
 def algebra(text):
-    source = Source("algebra", text)
-    return read_algebra(source, parse_option(source, "algebra"))
+    return option_algebra(text)
 
 
 @dataclass

@@ -13,6 +13,8 @@ LISTS = [
     "languages/derive",
     "graded/series",
     "rules/prove",
+    "graded/check",
+    "graded/random-check",
 ]
 STATUS = {"stuck": 1, "fails": 1, "ill-typed": 1, "unknown": 3}
 

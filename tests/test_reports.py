@@ -18,7 +18,9 @@ from matplotlib.text import Text
 import gisw
 from reports import tree
 
-PROGRAMS = sorted(p for p in EXAMPLES.iterdir() if p.suffix in (".gl", ".imp", ".lam"))
+PROGRAMS = sorted(
+    p for p in EXAMPLES.iterdir() if p.suffix in (".gl", ".imp", ".lam") and p.stem != "files"
+)
 every_example = pytest.mark.parametrize("path", PROGRAMS, ids=lambda path: path.name)
 with_latex = needs("pdflatex", "pdftotext")
 pytestmark = pytest.mark.filterwarnings(

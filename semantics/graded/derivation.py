@@ -25,6 +25,7 @@ from semantics.graded.program import Program, read_program
 from semantics.graded.resource_aware import ResourceAware
 from semantics.graded.splitting import NoWasteDemand
 from semantics.graded.syntax import parts
+from semantics.graded.tables import Tables
 from semantics.graded.traces import ErasedRun
 
 if TYPE_CHECKING:
@@ -45,25 +46,21 @@ class GradedProblem(Problem):
         algebra: str | None = None,
         grade: str | None = None,
         semantics: str | None = None,
+        tables: Tables | None = None,
     ) -> None:
         semantics = "no-waste" if semantics is None else semantics
         if semantics not in SEMANTICS:
             raise InputError(
                 f"there is no semantics `{semantics}`{suggestion(semantics, SEMANTICS)}"
             )
-        self.source, self.program = source, read_program(source, algebra, grade)
+        self.source, self.program = source, read_program(source, algebra, grade, tables)
         _require_runnable(self.program)
         self.system = SEMANTICS[semantics](self.program)
         self._options = {"algebra": algebra, "grade": grade, "semantics": semantics}
         self._erased: tuple[Erased, Run] | None = None  # kept for the series
 
     def statement(self) -> dict[str, Any]:
-        return {
-            "kind": "graded",
-            "file": self.source.name,
-            "source": self.source.text,
-            **self._options,
-        }
+        return {"kind": "graded", **self.program.statement(), **self._options}
 
     def describe(self) -> str:
         system, main = self.system, self.program.main

@@ -11,6 +11,7 @@ from algebras.base import Algebra, AlgebraError, Grade, Literal
 from algebras.catalogue import BASIC, CONSTRUCTIONS
 from algebras.finite import Powerset, lattice
 from generalized.source import Source, suggestion
+from semantics.graded.tables import Tables, installed
 from semantics.parsing import Tree, bundled_parser, parse, require_short, span_of
 
 MOST_NESTED = 8  # constructions in one algebra
@@ -27,7 +28,12 @@ def parse_option(source: Source, what: str) -> Tree:
     return parse_gl(source, f"lone_{what}").children[0]
 
 
-def read_algebra(source: Source, tree: Tree) -> Algebra:
+def option_algebra(text: str, tables: Tables | None = None) -> Algebra:
+    option = Source("--algebra", text)
+    return read_algebra(option, parse_option(option, "algebra"), tables or Tables())
+
+
+def read_algebra(source: Source, tree: Tree, tables: Tables) -> Algebra:
     built = 0
 
     def bare_names(arguments: list[Tree]) -> list[list[str]]:
@@ -58,13 +64,20 @@ def read_algebra(source: Source, tree: Tree) -> Algebra:
                 if not members or any(len(member) > 1 for member in members):
                     raise AlgebraError("list its members, as in powerset(r, w)")
                 return Powerset([member for [member] in members])
-            if name not in BASIC:
-                close = suggestion(name, [*BASIC, *CONSTRUCTIONS, "lattice", "powerset"])
+            if name == "table":
+                if len(arguments) != 1 or not isinstance(arguments[0], Token):
+                    raise AlgebraError('name its file, as in table("mine.toml")')
+                return tables.table(arguments[0][1:-1], source.name)
+            found = BASIC[name]() if name in BASIC else tables.plug_in(str(name))
+            if not found:
+                close = suggestion(
+                    name, [*BASIC, *CONSTRUCTIONS, "lattice", "powerset", "table", *installed()]
+                )
                 known = f"; the basic ones are {', '.join(BASIC)}"
                 raise AlgebraError(f"there is no algebra `{name}`{close or known}")
             if arguments:
                 raise AlgebraError(f"`{name}` takes no arguments")
-            return BASIC[name]()
+            return found
         except AlgebraError as error:
             raise source.error(span_of(tree), str(error)) from None
 

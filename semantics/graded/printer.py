@@ -33,7 +33,9 @@ def subscripted(name: str, index: int) -> str:
 class Printer:
     def __init__(self, program: Program, algebra: Algebra) -> None:
         self.program, self.algebra = program, algebra
-        self._defined = {d.body: d.name for d in program.definitions.values() if parts(d.body)}
+        self._defined = {
+            d.body: d.name for d in program.definitions.values() if parts(d.body) and program.inline
+        }
         self._numerals: dict[Term, int | None] = {}
         self._names: dict[Heap, str] = {}
 
@@ -94,6 +96,10 @@ class Printer:
     def value(self, heap: Heap, v: Term) -> str:
         """A result in full, with the source's own names."""
         return self.term(heap, v, LONGEST_TEXT, final=True)
+
+    def source_text(self, e: Term, limit: int = 60) -> str:
+        """A part of the program, in which the only numbered variables are its resources."""
+        return self.term(self.program.initial_heap, e, limit)
 
     def term(self, heap: Heap, root: Term, limit: int = 60, final: bool = False) -> str:
         def expand(item: tuple[Term, int]) -> list[Value]:

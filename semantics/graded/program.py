@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property, reduce
+from typing import Any
 
 from algebras.base import Algebra, Grade
 from algebras.catalogue import DEFAULT
@@ -10,9 +12,16 @@ from algebras.contexts import Context
 from generalized.source import Source, Span, suggestion
 from generalized.terms import Term, term
 from semantics.graded.desugar import Desugarer, Tags
-from semantics.graded.environments import Heaps
-from semantics.graded.literals import parse_gl, parse_option, read_algebra, read_grade
+from semantics.graded.environments import EMPTY, Heap, Heaps, extended
+from semantics.graded.literals import (
+    option_algebra,
+    parse_gl,
+    parse_option,
+    read_algebra,
+    read_grade,
+)
 from semantics.graded.syntax import SUSPENDED, UNUSED, Variables, parts
+from semantics.graded.tables import Tables
 from semantics.parsing import Tree, span_of
 
 
@@ -33,6 +42,8 @@ class Program:
     source: Source
     algebra: Algebra
     tags: Tags
+    tables: Tables
+    inline: bool  # whether a definition's value stands in the place of its name
     types: list[Tree] = field(default_factory=list)
     definitions: dict[str, Declaration] = field(default_factory=dict)  # assumptions too
     resources: list[Declaration] = field(default_factory=list)
@@ -40,8 +51,23 @@ class Program:
     variables: Variables = field(default_factory=Variables)
     heaps: Heaps = field(default_factory=Heaps)
 
+    @cached_property
+    def initial_heap(self) -> Heap:
+        """With no annotations."""
+        return reduce(lambda heap, r: extended(heap, r.name, r.body, {}), self.resources, EMPTY)
 
-def read_program(source: Source, algebra: str | None = None, grade: str | None = None) -> Program:
+    def statement(self) -> dict[str, Any]:
+        tables = {"tables": self.tables.texts} if self.tables.texts else {}
+        return {"file": self.source.name, "source": self.source.text, **tables}
+
+
+def read_program(
+    source: Source,
+    algebra: str | None = None,
+    grade: str | None = None,
+    tables: Tables | None = None,
+    inline: bool = True,
+) -> Program:
     """`algebra` and `grade` override what the file declares."""
     trees = parse_gl(source).children
     once = {}
@@ -50,13 +76,13 @@ def read_program(source: Source, algebra: str | None = None, grade: str | None =
         if found[1:]:
             raise source.error(span_of(found[1]), f"`{kind}` is declared twice")
         once[kind] = found[0] if found else None
+    tables = tables or Tables()
     if algebra is None and once["algebra"]:
-        chosen = read_algebra(source, once["algebra"].children[0])
+        chosen = read_algebra(source, once["algebra"].children[0], tables)
     else:
-        option = Source("--algebra", DEFAULT if algebra is None else algebra)
-        chosen = read_algebra(option, parse_option(option, "algebra"))
+        chosen = option_algebra(DEFAULT if algebra is None else algebra, tables)
 
-    program = Program(source, chosen, _tags(trees))
+    program = Program(source, chosen, _tags(trees), tables, inline)
     reader = _Reader(program, trees)
     for tree in trees:
         reader.declare(tree)
@@ -105,7 +131,7 @@ class _Reader:
                         f"a definition is closed, so `{name}` cannot use the resource `{used}`"
                     )
                     raise self.source.error(span_of(name), complaint)
-                self._enter(name, v)
+                self._enter(name, v if program.inline else term("def", (), str(name)))
                 program.definitions[name] = Declaration(str(name), span_of(name), v, one, signature)
             case "resource_decl", name, grade, signature, body, uses:
                 r = read_grade(self.source, program.algebra, grade)

@@ -11,9 +11,10 @@ at least as good as any other:
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
+from algebras.base import Grade
 from algebras.contexts import Context
 from algebras.symbolic import Formula, Model, all_of, any_of
 from generalized.budget import Budget
@@ -21,7 +22,7 @@ from generalized.evaluator import Run, evaluate
 from generalized.proofs import Goal, Link, Node, spine
 from generalized.rules import Step, Unmet, Why
 from generalized.terms import Term, Value
-from semantics.graded.calculus import Calculus
+from semantics.graded.calculus import Calculus, reduces
 from semantics.graded.constraints import solve, symbolic
 from semantics.graded.demand import Choices
 from semantics.graded.environments import Heap
@@ -66,21 +67,23 @@ class Solver:
             for r in (self.program.resources if semantics.annotated else ())
         ]
 
-    def solve(self) -> Solved:
-        start = self._symbolic.start(self._annotations)
+    def conditions(self, supplies: Sequence[Grade] = ()) -> tuple[list[Formula], Formula]:
+        """Those of the trace, and that of closing its loop. `supplies` replace declared grades."""
+        _, e, (heap, grades), r = self._symbolic.start(self._annotations)
+        start = reduces(e, (heap, dict(enumerate(supplies)) or grades), r)
         run = evaluate(self._symbolic, start, self.budget, self._oracle, loops=False)
         if run.spent:
             raise run.spent
-        formulas = list(self._formulas)
+        closing = any_of(self._closings(run.root)) if self.trace.companion else not self.trace.end
+        return list(self._formulas), closing
+
+    def solve(self) -> Solved:
+        formulas, closing = self.conditions()
         model = self._solve(formulas)
         if model is None:
             return Solved(True, None)
         if self.trace.end:
-            model = (
-                self._solve([*formulas, any_of(self._closings(run.root))])
-                if self.trace.companion
-                else None
-            )
+            model = self._solve([*formulas, closing])
         return Solved(False, model and self._replay(model))
 
     def furthest(self) -> Run | None:

@@ -1,0 +1,147 @@
+"""The least grades of the resources with which a program runs, and with which it is typed."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from algebras.base import Grade
+from algebras.pairs import Product
+from algebras.symbolic import Formula, Symbolic, all_of, any_of, negation
+from generalized.budget import Budget, Spent
+from generalized.evaluator import evaluate
+from generalized.proofs import STUCK
+from semantics.graded.constraints import solve, symbolic
+from semantics.graded.derivation import GradedProblem, guess
+from semantics.graded.environments import fresh
+from semantics.graded.erased import Erased
+from semantics.graded.ledger import Ledger, Unpayable
+from semantics.graded.needs import Needs
+from semantics.graded.solver import Solver
+from semantics.graded.traces import ErasedRun
+from semantics.graded.typing.inference import Mismatch
+from semantics.graded.typing.problem import TypingProblem
+from semantics.graded.typing.unknowns import Open, encoded
+
+_LAPS = 3
+_DESCENTS = 40
+
+
+@dataclass
+class Supplies:
+    """`status` is "least", "several" with no least among them, "none" at all, or "unknown"."""
+
+    status: str
+    choices: list[list[Grade]] = field(default_factory=list)  # each has passed the checker
+    note: str = ""
+
+
+def _least(S: Symbolic, formulas: list[Formula], xs: Sequence[Grade], budget: Budget) -> Supplies:
+    def solution(*more: Formula) -> list[Grade] | None:
+        model = solve(S, [*formulas, *more], budget)
+        return model and [model(x) for x in xs]
+
+    def within(lower: Sequence[Grade], upper: Sequence[Grade]) -> Formula:
+        return all_of(map(S.within, lower, upper))
+
+    def descend(found: list[Grade]) -> tuple[list[Grade], bool]:
+        small = [S.add(S.one, S.one), S.one]  # a jump to here saves counting down
+        for bound in small:
+            found = solution(within(xs, found), within(xs, [bound] * len(xs))) or found
+        for _ in range(_DESCENTS):
+            less = [within(xs, found), negation(within(found, xs))]
+            halved = any_of(
+                all_of([S.within(S.add(x, x), r), S.nonzero(r), negation(S.within(r, x))])
+                for x, r in zip(xs, found, strict=True)
+            )
+            if (lower := solution(*less, halved) or solution(*less)) is None:
+                return found, True
+            found = lower
+        return found, False
+
+    if (first := solution()) is None:
+        return Supplies("none")
+    first, minimal = descend(first)
+    if not minimal:
+        return Supplies(
+            "unknown",
+            note=f"each of {_DESCENTS} choices had a smaller one, so there may be no least",
+        )
+    other = solution(negation(within(first, xs)))
+    return (
+        Supplies("least", [first])
+        if other is None
+        else Supplies("several", [first, descend(other)[0]])
+    )
+
+
+def _confirmed(found: Supplies, problem: GradedProblem | TypingProblem, budget: Budget) -> Supplies:
+    for choice in found.choices:
+        for resource, r in zip(problem.program.resources, choice, strict=True):
+            resource.grade = r
+        if not problem.solve(budget).proofs:
+            return Supplies("unknown", note="a choice was found, but no proof with it")
+    return found
+
+
+def _by_counting(problem: GradedProblem, run: ErasedRun, budget: Budget) -> Supplies | None:
+    """In a well-ordered algebra the ledger is a lower bound, so it is least if it is enough."""
+    program = problem.program
+    if (
+        not (run.ends and program.main and program.algebra.measures())
+        or len(program.algebra.atoms()) != 1
+    ):
+        return None
+    ledger, steps = Ledger(Needs(program.algebra, program.variables, True)), run.whole().steps
+    for step in steps:
+        ledger.enter(step)
+    ledger.demand(fresh(steps[-1].goal), program.main.grade)
+    try:
+        ledger.settle()
+    except Unpayable:
+        return None
+    for x, resource in enumerate(program.resources):
+        resource.grade = ledger.need(x)
+    enough = not isinstance(program.algebra, Product) and guess(problem.system, run, budget)
+    return Supplies("least", [[r.grade for r in program.resources]]) if enough else None
+
+
+def to_run(problem: GradedProblem, budget: Budget) -> Supplies:
+    """This changes the grades of the problem's resources."""
+    erased = Erased(problem.program)
+    with budget.share(0.3):
+        walked = evaluate(erased, erased.start(), budget)
+    if walked.root.result is STUCK:
+        return Supplies("none", note="the run goes wrong even with grades erased")
+    if walked.spent:
+        raise Spent(f"the run neither ended nor came back to a configuration: {walked.spent}")
+    run = ErasedRun(erased, walked, budget)
+    found = _by_counting(problem, run, budget)
+    if not found:
+        solver = Solver(problem.system, run.laps(_LAPS) if run.loops else run.whole(), budget)
+        xs = [solver.algebra.unknown() for _ in problem.program.resources]
+        formulas, closing = solver.conditions(xs)
+        found = _least(solver.algebra, [*formulas, closing], xs, budget)
+        if run.loops and found.choices:
+            found.note = f"the run loops, and only cyclic proofs of up to {_LAPS} laps were tried"
+        elif run.loops and found.status == "none" and solve(solver.algebra, formulas, budget):
+            if not any(measure.always_finite for measure in problem.program.algebra.measures()):
+                raise Spent(f"the run loops, and has no cyclic proof of up to {_LAPS} laps")
+            found.note = "the run loops, and no grade of this algebra lasts for ever"
+    return _confirmed(found, problem, budget)
+
+
+def to_type(problem: TypingProblem, budget: Budget) -> Supplies:
+    """This changes the grades of the problem's resources."""
+    unknowns = [Open() for _ in problem.program.resources]
+    try:
+        if not all(grading.solve()[0] for grading in problem.definitions(budget)):
+            return Supplies("none", note="a definition is ill typed")
+        tests = problem.configuration(unknowns, budget).tests
+    except Mismatch as mismatch:
+        return Supplies("none", note=mismatch.note.text)
+    solver = symbolic(problem.program.algebra)
+    formulas, translate = encoded(solver, tests)
+    return _confirmed(
+        _least(solver, formulas, list(map(translate, unknowns)), budget), problem, budget
+    )

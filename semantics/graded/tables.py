@@ -1,0 +1,149 @@
+"""Users' own algebras: tables in TOML, and Python classes that are installed."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from algebras.base import Algebra, AlgebraError
+from algebras.custom import Custom
+from algebras.finite import Finite, order_of
+from algebras.laws import broken_law
+from generalized.source import InputError, Source, suggestion
+
+_KEYS = ("elements", "zero", "one", "order", "add", "mul")
+_TYPOGRAPHY = str.maketrans({"\xa0": " ", "\u202f": " "})
+
+
+def installed() -> dict[str, Any]:
+    from importlib.metadata import entry_points
+
+    return {point.name: point for point in entry_points(group="gisw.algebras")}
+
+
+@dataclass
+class Tables:
+    """Where `table("…")` looks. A saved proof carries `texts`, and nothing else is read for it."""
+
+    texts: dict[str, str] = field(default_factory=dict)
+    sealed: bool = False
+    lawful: bool = True  # whether a broken law is refused
+
+    def _checked(self, algebra: Algebra) -> Algebra:
+        if self.lawful and (broken := broken_law(algebra)):
+            raise AlgebraError(f"{algebra.name} is not a grade algebra: {broken}")
+        return algebra
+
+    def table(self, name: str, beside: str) -> Algebra:
+        path = name if self.sealed else str(Path(beside).parent / name)
+        if name not in self.texts:
+            if self.sealed:
+                raise AlgebraError(f"the proof does not carry the table {name}")
+            try:
+                self.texts[name] = Source.read(path).text
+            except InputError as error:
+                raise AlgebraError(str(error)) from None
+        return self._checked(_Table(Source.of(path, self.texts[name])).algebra(f'table("{name}")'))
+
+    def plug_in(self, name: str) -> Algebra | None:
+        if not (point := installed().get(name)):
+            return None
+        try:
+            algebra = Custom(name, point.load()())
+            broken_law(algebra)  # any fault in its code should show here
+        except Exception as error:
+            raise AlgebraError(f"the plug-in `{name}` cannot be used: {error!r}") from error
+        return self._checked(algebra)
+
+
+class _Table:
+    def __init__(self, source: Source) -> None:
+        import tomllib
+
+        self.source = source
+        try:
+            self.data = tomllib.loads(source.text.translate(_TYPOGRAPHY))
+        except (ValueError, RecursionError) as error:
+            place = re.search(r" \(at line (\d+), column (\d+)\)", str(error))
+            lines = source.text.split("\n")[: int(place[1]) - 1] if place else []
+            at = (
+                sum(len(line) + 1 for line in lines) + int(place[2]) - 1
+                if place
+                else len(source.text.rstrip())
+            )
+            raise source.error(
+                (at, at + 1), f"this is not TOML: {str(error).split(' (at ')[0][:100]}"
+            ) from None
+        for key in self.data:
+            if key not in _KEYS:
+                raise self._error(key, f"there is no key `{key}`{suggestion(key, _KEYS)}")
+        for key in _KEYS:
+            if key not in self.data:
+                raise self._error(key, f"`{key}` is missing; a table has {', '.join(_KEYS)}")
+        self.names: list[str] = []
+        names = self._row("elements", self.data["elements"])
+        for name in names:
+            if not re.fullmatch("[a-z_][A-Za-z0-9_']*|0|[1-9][0-9]*", name) or name in self.names:
+                raise self._error(
+                    "elements",
+                    "an element stands once, and is a number or a lower-case name",
+                    name,
+                )
+            self.names.append(name)
+
+    def _error(self, key: str, message: str, item: str = "") -> InputError:
+        text = self.source.text
+        found = re.search(rf"^\W*?({re.escape(key)})\W*?[=\]]", text, re.MULTILINE)
+        start, end = found.span(1) if found else (0, 0)
+        if item and (inner := re.compile(rf"(?<!\w){re.escape(item)}(?!\w)").search(text, end)):
+            start, end = inner.span()
+        return self.source.error((start, end), message)
+
+    def _row(self, key: str, row: Any, length: int | None = None) -> list[str]:
+        if type(row) is not list or not row or length not in (None, len(row)):
+            raise self._error(
+                key,
+                f"`{key}` needs a row of {length or 'some'} elements here",
+            )
+        names = []
+        for item in row:
+            name = "inf" if item in ("∞", "ω", "omega") else str(item)
+            if type(item) not in (str, int) or (self.names and name not in self.names):
+                raise self._error(
+                    key, f"`{name[:40]}` is not an element{suggestion(name, self.names)}", name[:40]
+                )
+            names.append(name)
+        return names
+
+    def _rows(self, key: str, length: int | None) -> list[list[str]]:
+        rows = self.data[key]
+        if type(rows) is not list or length not in (None, len(rows)):
+            raise self._error(
+                key, f"`{key}` needs {f'{length} rows' if length else 'a list of chains'}"
+            )
+        return [self._row(key, row, length) for row in rows]
+
+    def algebra(self, title: str) -> Finite:
+        names, (zero, one) = (
+            self.names,
+            (self._row(key, [self.data[key]])[0] for key in ("zero", "one")),
+        )
+        for key, own, digit in ("zero", zero, "0"), ("one", one, "1"):
+            if digit in names and own != digit:
+                raise self._error(key, f"`{digit}` always means the algebra's {key}")
+        try:
+            order = order_of(names, self._rows("order", None))
+        except AlgebraError as error:
+            raise self._error("order", str(error)) from None
+        add, mul, at = self._rows("add", len(names)), self._rows("mul", len(names)), names.index
+        return Finite(
+            title,
+            names,
+            zero,
+            one,
+            lambda r, s: add[at(r)][at(s)],
+            lambda r, s: mul[at(r)][at(s)],
+            order,
+        )

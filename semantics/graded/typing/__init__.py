@@ -1,0 +1,1 @@
+"""The graded type system: its rules, and the inference that finds their choices."""

@@ -1,0 +1,175 @@
+"""Typing judgements as text, and a failed one as a message that a person can act on."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+from algebras.base import Algebra, Grade
+from algebras.contexts import Context
+from generalized.evaluator import Run
+from generalized.findings import Note
+from generalized.proofs import OPEN, STUCK, Goal, Node, preorder, spine
+from generalized.rules import Label
+from generalized.source import Span
+from generalized.terms import Term, Value
+from semantics.graded.printer import Printer
+from semantics.graded.syntax import UNUSED
+from semantics.graded.typing.rules import Scope, Shortfall, Typing
+from semantics.graded.typing.types import Type, Types
+
+_MOST_PLACES = 8
+
+
+class ShownTyping(Typing):
+    def __init__(self, types: Types, algebra: Algebra) -> None:
+        super().__init__(types, algebra)
+        self.printer = Printer(self.program, algebra)
+
+    def _names(self, theta: Scope, wanted: Context) -> dict[int, str]:
+        names: dict[int, str] = {}
+        while wanted and theta[2] > min(wanted) and len(names) < 100:
+            if (x := theta[2] - 1) in wanted:
+                names[x] = self._name(theta[3])
+            theta = theta[1]
+        return names
+
+    def _name(self, name: str | int) -> str:
+        return self.program.resources[name].name if isinstance(name, int) else name
+
+    def _context(self, theta: Scope, gamma: Context, limit: int = 200) -> str:
+        entries = sorted(self._names(theta, gamma).items())
+        text = ", ".join(name + self._power(gamma[x]) for x, name in entries) or "∅"
+        return text if len(text) <= limit else text[: limit - 1] + "…"
+
+    def _power(self, r: Grade) -> str:
+        return "" if r == self.algebra.one else f"^{self.printer.grade(r)}"
+
+    def _type(self, tau: Type, r: Grade, limit: int) -> str:
+        text = re.sub(r"(?<![a-zA-Z0-9])inf\b", "∞", self.types.show(tau, limit))
+        return (
+            f"({text}){self._power(r)}" if " " in text and self._power(r) else text + self._power(r)
+        )
+
+    def label(self, goal: Goal, result: Value, limit: int) -> Label:
+        if goal[0] == "env":
+            return [
+                ("symbol", "the resources provide "),
+                ("env", self._context(goal[1], goal[3], limit)),
+            ]
+        if goal[0] in ("conf", "program"):
+            return [
+                (
+                    "symbol",
+                    f"the {'file' if goal[0] == 'program' else 'configuration'} is well typed",
+                )
+            ]
+        _, e, theta, tau, r = goal
+        e = self.program.resources[e].body if goal[0] == "val" else e
+        gamma = "?" if result is STUCK or result is OPEN else self._context(theta, result, limit)
+        return [
+            ("env", gamma), ("symbol", " ⊢ "), ("term", self.printer.source_text(e, limit)),
+            ("symbol", " : "), ("term", self._type(tau, r, limit)),
+        ]  # fmt: skip
+
+    def span(self, goal: Goal, within: Span | None = None) -> Span | None:
+        if goal[0] == "val":
+            return self.program.resources[goal[1]].span
+        return goal[1][1] or None if goal[0] == "⊢" else None
+
+    def details(self, node: Node) -> list[str]:
+        def show(c: Value) -> str:
+            return self.types.show(c, 200) if type(c) is Term else self.printer.grade(c)
+
+        return [
+            f"{name} = {show(c)}" for name, c in (node.choices or {}).items() if type(c) is not dict
+        ]
+
+    def blame(self, run: Run) -> list[Note]:
+        path, failure = spine(run.root), run.failures[0][1]
+        node, why = path[-1], failure.args[0]
+        if not isinstance(why, Shortfall):
+            return [Note(str(failure), self.span(node.goal))]
+        scope = path[-2] if node.goal[0] == "env" else node
+        if why.there is None:
+            name = self._names(node.goal[2], {why.x: None})[why.x]
+            between = "its annotation and its value" if node.goal[0] == "val" else "the branches"
+            name = self._quoted(name, scope, why.x)
+            text = f"{between} disagree on {name}, and no grade covers both"
+        else:
+            name, has = (
+                self._quoted(self._name(why.name), scope, why.x),
+                self.printer.grade(why.there),
+            )
+            text = (
+                f"{name} is needed at grade {self.printer.grade(why.needed)}, but has grade {has}"
+            )
+            if why.needed == self.algebra.zero:
+                text = f"{name} is not used, but its grade {has} is not discardable"
+            if why.name == UNUSED and node.rule == "t-fun" and why.x == node.goal[2][2]:
+                text = f"it is not recursive, and its recursion grade {has} is not discardable"
+        span = self.program.resources[why.x].span if node.goal[0] == "env" else self.span(node.goal)
+        notes, followed = [Note(text, span)], [(scope, why.x)]
+        for scope, x in followed:
+            notes += islice(self._causes(scope, x, followed), _MOST_PLACES)
+            if len(notes) > _MOST_PLACES:
+                return [*list(dict.fromkeys(notes))[:_MOST_PLACES], Note("and so on")]
+        return list(dict.fromkeys(notes))
+
+    def _quoted(self, name: str, scope: Node, x: int) -> str:
+        """A variable that the sugar made is called by the text that it stands for."""
+        for node in self._mentioning(scope, x):
+            if node.rule == "t-var" and node.goal[1][1]:
+                name = " ".join(self.program.source.text[slice(*node.goal[1][1])].split())[:60]
+                break
+        return f"`{name}`"
+
+    def _mentioning(self, scope: Node, x: int) -> Iterator[Node]:
+        inner = {n for d in preorder(scope) if d.rule == "t-def" for n in d.premises}
+        todo = [scope]
+        while todo:
+            yield (node := todo.pop())
+            uses = (p for p in reversed(node.premises) if p not in inner)
+            todo += [p for p in uses if type(p.result) is not dict or x in p.result]
+
+    def _greedy(self, node: Node) -> Iterator[tuple[Node, int, str]]:
+        """The variables of a `let` or a match for which one copy of its value is not enough."""
+        e, first, sigma = node.goal[1], node.goal[2][2], (node.choices or {})["σ"]
+        for i, body in enumerate(node.premises[1:]):
+            if e[0] == "let":
+                bound = [(e[2], self.algebra.one)]
+            elif e[0] == "match-p":
+                bound = list(zip(e[2], sigma[2::2], strict=True))
+            else:
+                bound = [(e[2][i][1], sigma[2 + 2 * sigma[1].index(e[2][i][0])])]
+            for x, (name, r) in enumerate(bound, first):
+                if not self.algebra.leq(body.result.get(x, self.algebra.zero), r):
+                    yield body, x, name
+
+    def _causes(self, scope: Node, x: int, followed: list[tuple[Node, int]]) -> Iterator[Note]:
+        """Where x is used. If it only feeds other variables, these are added to `followed`."""
+        for node in self._mentioning(scope, x):
+            binds = node.rule in ("t-let", "t-match-p", "t-match-tag") and type(node.result) is dict
+            for body, y, name in (
+                self._greedy(node) if binds and x in node.premises[0].result else ()
+            ):
+                followed.append((body, y))
+                if y not in body.result:
+                    yield Note(
+                        f"this drops `{name}`, which takes a discardable grade",
+                        self.span(node.goal),
+                    )
+            if node.rule == "t-var":
+                name = self._quoted(self._name(node.goal[1][2]), node, x)
+                grade = self.printer.grade(node.goal[4])
+                yield Note(f"{name} is used here at grade {grade}", self.span(node.goal))
+            elif node.rule in ("t-match-tag", "t-apair") and not self.algebra.affine:
+                branches = node.premises[node.rule == "t-match-tag" :]
+                unused = [b for b in branches if type(b.result) is dict and x not in b.result]
+                for branch in unused if len(unused) < len(branches) else ():
+                    yield Note("this branch does not use it", self.span(branch.goal))
+            holds = node.rule in ("t-fun", "t-pair", "t-tag", "t-apair", "t-val")
+            if holds and node is not scope and (power := self._power(node.goal[4])):
+                text = f"this value holds it, and is needed at grade {power[1:]}"
+                yield Note(text, self.span(node.goal))

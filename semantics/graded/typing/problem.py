@@ -1,0 +1,117 @@
+"""Type-checking a file: each definition by itself, and then the configuration."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from algebras.base import Grade
+from generalized.budget import Budget
+from generalized.findings import Finding, Note, Problem
+from generalized.proofs import HOLDS, STUCK, Goal, Node
+from generalized.rules import require
+from generalized.source import Source
+from generalized.terms import Value, term
+from semantics.graded.program import read_program
+from semantics.graded.tables import Tables
+from semantics.graded.typing.display import ShownTyping
+from semantics.graded.typing.grading import Grading, open_rules
+from semantics.graded.typing.inference import Inference, Mismatch
+from semantics.graded.typing.rules import NO_SCOPE, typed
+from semantics.graded.typing.shapes import Shape
+from semantics.graded.typing.types import Types
+
+
+class TypingProblem(Problem):
+    system: ShownTyping
+    cyclic_terms = True
+
+    def __init__(
+        self,
+        source: Source,
+        algebra: str | None = None,
+        grade: str | None = None,
+        tables: Tables | None = None,
+    ) -> None:
+        self.source, self._options = source, {"algebra": algebra, "grade": grade}
+        self.program = program = read_program(source, algebra, grade, tables, inline=False)
+        self.types = Types(program)
+        for declaration in (*program.definitions.values(), *program.resources, program.main):
+            if declaration:
+                self.types.signature(declaration)
+        self.system = ShownTyping(self.types, program.algebra)
+        self._open = open_rules(self.system)
+        self._defined = [
+            d for d in program.definitions.values() if d.body != term("assumed", (), d.name)
+        ]
+
+    def statement(self) -> dict[str, Any]:
+        return {"kind": "typing", **self.program.statement(), **self._options}
+
+    def describe(self) -> str:
+        return f"in the type system over {self.program.algebra.name}"
+
+    def require_root(self, root: Node) -> None:
+        require(root.goal == ("program",), "it is not the stated program")
+
+    def conclusion(self, root: Node) -> dict[str, Any]:
+        types = {d.name: p.goal[3] for d, p in zip(self._defined, root.premises, strict=False)}
+        for configuration in root.premises[len(self._defined) :]:
+            values = zip(self.program.resources, configuration.premises[-1].premises, strict=False)
+            types |= {resource.name: value.goal[3] for resource, value in values}
+            if self.program.main:
+                types["main"] = configuration.premises[0].goal[3]
+        return {"verdict": "well-typed", "types": {x: self.types.show(t) for x, t in types.items()}}
+
+    def listed(self, conclusion: dict[str, Any]) -> list[str]:
+        return [f"{name} : {text}" for name, text in conclusion["types"].items()]
+
+    def configuration(self, supplies: Sequence[Grade], budget: Budget) -> Grading:
+        inference = Inference(self.types, budget)
+        inference.configuration()
+        return Grading(
+            self._open, inference, Shape("unit"), lambda _: ("conf", tuple(supplies)), budget
+        )
+
+    def definitions(self, budget: Budget) -> Iterator[Grading]:
+        for definition in self._defined:
+
+            def goal(tau: Value, body: Value = definition.body) -> Goal:
+                return typed(body, NO_SCOPE, tau, self.program.algebra.one)
+
+            inference = Inference(self.types, budget)
+            yield Grading(self._open, inference, inference.definition(definition), goal, budget)
+
+    def _parts(self, budget: Budget) -> Iterator[Grading]:
+        yield from self.definitions(budget)
+        if self.program.main or self.program.resources:
+            yield self.configuration([r.grade for r in self.program.resources], budget)
+
+    def solve(self, budget: Budget) -> Finding:
+        finding = self._decide(budget)
+        if not (algebra := self.program.algebra).integral:
+            warning = (
+                f"Warning: {algebra.name} is not integral, so a well-typed program may be stuck."
+            )
+            finding.notes.append(Note(warning))
+        return finding
+
+    def _decide(self, budget: Budget) -> Finding:
+        premises = []
+        try:
+            for grading in self._parts(budget):
+                solvable, model = grading.solve()
+                run = grading.replay(self.system, model)
+                if not solvable:
+                    assert run.root.result is STUCK, "no grades can do, so these cannot"
+                    return Finding(
+                        self, "ill-typed", partial=run.root, notes=self.system.blame(run)
+                    )
+                premises.append(run.root)
+        except Mismatch as mismatch:
+            return Finding(self, "ill-typed", notes=[mismatch.note])
+        both = zip(self._defined, premises, strict=False)
+        inferred = {d.name: premise.goal[3] for d, premise in both if d.signature is None}
+        return self.proved(
+            [Node(("program",), HOLDS, "t-program", premises, inferred or None)], budget
+        )

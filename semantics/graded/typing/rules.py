@@ -1,0 +1,391 @@
+"""The typing rules. The checker trusts them.
+
+A goal is ("⊢", e, Θ, τ, r), where Θ gives the variables' types. Its result is the grade context γ
+with which e has the type τ^r. (t-sub) is folded into the other rules, as their side conditions
+with ⪯, so that each construct has one rule. A variable is known by its position in Θ.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial, reduce
+from typing import Any
+
+from algebras.base import Algebra, Grade
+from algebras.contexts import Context, add, differences, scale
+from generalized.bigstep import BigStep
+from generalized.proofs import HOLDS, Goal
+from generalized.rules import RULES, Premises, Rule, Rulebook, Schema, Step, require
+from generalized.terms import Term, Value, term
+from semantics.graded.syntax import Name, parts
+from semantics.graded.typing.types import UNIT, Type, Types, components
+
+Scope = Term  # ("scope", the scope before, size, name, type)
+
+NO_SCOPE: Scope = term("scope", (), 0)
+
+_RULES = "var def assumed fun unit pair tag apair ret let app match-u match-p match-tag proj"
+_RULES += " val env conf program"
+
+
+def typed(e: Term, theta: Scope, tau: Type, r: Grade) -> Goal:
+    return "⊢", e, theta, tau, r
+
+
+def with_variable(theta: Scope, name: Name, tau: Type) -> Scope:
+    return term("scope", theta, theta[2] + 1, name, tau)
+
+
+@dataclass
+class Shortfall:
+    """Why a variable's grade does not do. It is put into words only if that happens."""
+
+    x: int
+    name: Name
+    needed: Grade
+    there: Grade | None  # None where branches disagree
+
+    def __call__(self) -> str:
+        return "a variable is needed at a grade that its own does not cover"
+
+
+class Typing(BigStep):
+    def __init__(self, types: Types, algebra: Algebra) -> None:
+        self.types, self.program, self.algebra = types, types.program, algebra
+        super().__init__([self._rule(kind) for kind in _RULES.split()])
+        self.corules = {}
+        self._found: dict[tuple[Scope, Name], Scope] = {}
+
+    def _rule(self, kind: str) -> Rule:
+        method: Callable[..., Any] = getattr(self, f"t_{kind}".replace("-", "_"))
+
+        def body(step: Step, goal: Goal) -> Any:
+            require(
+                self.candidates(goal)[0].name == f"t-{kind}", "the rule is for another construct"
+            )
+            return method(step, *goal[1:])
+
+        return Rule(f"t-{kind}", body, Schema.read(method.__doc__, lambda line: False))
+
+    def candidates(self, goal: Goal) -> Sequence[Rule]:
+        return [self.rules[f"t-{goal[1][0] if goal[0] == '⊢' else goal[0]}"]]
+
+    def may_diverge(self, goal: Goal) -> bool:
+        return False
+
+    def rulebook(self) -> Rulebook:
+        return {RULES: super().rulebook()[RULES]}
+
+    # Value expressions.
+
+    def t_var(self, step: Step, e: Term, theta: Scope, tau: Type, r: Grade) -> Value:
+        """
+        ---
+        x^r: τ ⊢ x : τ^r
+        """
+        entry = self.lookup(theta, e[2])
+        require(entry[4] is tau, "the variable has another type")
+        return scale(self.algebra, r, {entry[2] - 1: self.algebra.one})
+
+    def t_def(self, step: Step, e: Term, theta: Scope, tau: Type, r: Grade) -> Premises:
+        """
+        d has the signature τ, or it has none and ∅ ⊢ its value : τ
+        ---
+        ∅ ⊢ d : τ^r
+        """
+        definition = self.program.definitions[e[2]]
+        if signature := self.types.signature(definition):
+            require(signature is tau, "its signature is another type")
+        else:
+            yield typed(definition.body, NO_SCOPE, tau, self.algebra.one)
+        return {}
+
+    def t_assumed(self, step: Step, e: Term, theta: Scope, tau: Type, r: Grade) -> Premises:
+        """
+        a is assumed to have the type τ
+        ---
+        ∅ ⊢ a : τ^r
+        """
+        return self.t_def(step, e, theta, tau, r)
+
+    def t_fun(self, step: Step, e: Term, theta: Scope, tau: Type, r: Grade) -> Premises:
+        """
+        Γ, f^s: τ₁^r₁ ->_s τ₂^r₂, x^r₁: τ₁ ⊢ e : τ₂^r₂
+        ---
+        r·Γ ⊢ rec f.λx. e : (τ₁^r₁ ->_s τ₂^r₂)^r
+        """
+        (r1, tau1), (r2, tau2) = self.parts(tau, "fun", 2)
+        gamma = yield from self.under(
+            step, e[3], theta, tau2, r2, e[2], [(tau[6], tau), (r1, tau1)]
+        )
+        return scale(self.algebra, r, gamma)
+
+    def t_unit(self, step: Step, e: Term, theta: Scope, tau: Type, r: Grade) -> Value:
+        """
+        ---
+        ∅ ⊢ unit : Unit^r
+        """
+        require(tau is UNIT, "the type is not Unit")
+        return {}
+
+    def t_pair(self, step: Step, e: Term, theta: Scope, tau: Type, r: Grade) -> Premises:
+        """
+        Γ₁ ⊢ ve₁ : τ₁^r₁
+        Γ₂ ⊢ ve₂ : τ₂^r₂
+        ---
+        r·(Γ₁ + Γ₂) ⊢ <^r₁ ve₁, ^r₂ ve₂> : (τ₁^r₁ * τ₂^r₂)^r
+        """
+        gammas = yield from self.each_component(e, theta, tau)
+        return scale(self.algebra, r, self.total(*gammas))
+
+    def t_tag(self, step: Step, e: Term, theta: Scope, tau: Type, r: Grade) -> Premises:
+        """
+        Γ ⊢ ve : τ₁^r₁
+        ---
+        r·Γ ⊢ tag^r₁ ve : (… + tag:τ₁^r₁ + …)^r
+        """
+        tag, written = e[2]
+        r1, tau1 = dict(zip(tau[1], self.parts(tau, "sum"), strict=True)).get(tag, (None, tau))
+        require(r1 == written, "the type does not have this tag with this grade")
+        return scale(self.algebra, r, (yield typed(e[3], theta, tau1, r1)))
+
+    def t_apair(self, step: Step, e: Term, theta: Scope, tau: Type, r: Grade) -> Premises:
+        """
+        Γ ⊢ ve₁ : τ₁^r₁
+        Γ ⊢ ve₂ : τ₂^r₂
+        ---
+        r·Γ ⊢ [^r₁ ve₁, ^r₂ ve₂] : (τ₁^r₁ & τ₂^r₂)^r
+        """
+        gammas = yield from self.each_component(e, theta, tau)
+        return scale(self.algebra, r, self.shared(step, theta, gammas))
+
+    # Expressions.
+
+    def t_ret(self, step: Step, e: Term, theta: Scope, tau: Type, r: Grade) -> Premises:
+        """
+        r ⪯ t ≠ 0
+        Γ ⊢ ve : τ^t
+        ---
+        Γ ⊢ return ve : τ^r
+        """
+        self.require_covered(step, r, t := self.nonzero(step))
+        return (yield typed(e[3], theta, tau, t))
+
+    def t_let(self, step: Step, e: Term, theta: Scope, tau: Type, r: Grade) -> Premises:
+        """
+        Γ₁ ⊢ e₁ : σ^t
+        Γ₂, x^t: σ ⊢ e₂ : τ^r
+        ---
+        Γ₁ + Γ₂ ⊢ let x = e₁ in e₂ : τ^r
+        """
+        sigma, t = step.choose("σ"), self.grade(step.choose("t"))
+        first = yield typed(e[3], theta, sigma, t)
+        rest = yield from self.under(step, e[4], theta, tau, r, [e[2]], [(t, sigma)])
+        return self.total(first, rest)
+
+    def t_app(self, step: Step, e: Term, theta: Scope, tau: Type, r: Grade) -> Premises:
+        """
+        r ⪯ t·r₂, t ≠ 0
+        Γ₁ ⊢ ve₁ : (τ₁^r₁ ->_s τ^r₂)^(t + t·s)
+        Γ₂ ⊢ ve₂ : τ₁^(t·r₁)
+        ---
+        Γ₁ + Γ₂ ⊢ ve₁ ve₂ : τ^r
+        """
+        A, sigma, t = self.algebra, step.choose("σ"), self.nonzero(step)
+        (r1, tau1), (r2, tau2) = self.parts(sigma, "fun", 2)
+        require(tau2 is tau, "the function has another result type")
+        self.require_covered(step, r, A.mul(t, r2))
+        function = yield typed(e[3], theta, sigma, A.add(t, A.mul(t, sigma[6])))
+        return self.total(function, (yield typed(e[4], theta, tau1, A.mul(t, r1))))
+
+    def t_match_u(self, step: Step, e: Term, theta: Scope, tau: Type, r: Grade) -> Premises:
+        """
+        Γ₁ ⊢ ve : Unit^t, t ≠ 0
+        Γ₂ ⊢ e : τ^r
+        ---
+        Γ₁ + Γ₂ ⊢ ve; e : τ^r
+        """
+        first = yield typed(e[3], theta, UNIT, self.nonzero(step))
+        return self.total(first, (yield typed(e[4], theta, tau, r)))
+
+    def t_match_p(self, step: Step, e: Term, theta: Scope, tau: Type, r: Grade) -> Premises:
+        """
+        Γ₁ ⊢ ve : (τ₁^r₁ * τ₂^r₂)^t, t ≠ 0
+        Γ₂, x^t·r₁: τ₁, y^t·r₂: τ₂ ⊢ e : τ^r
+        ---
+        Γ₁ + Γ₂ ⊢ match ve with <x, y> -> e : τ^r
+        """
+        sigma, t = step.choose("σ"), self.nonzero(step)
+        bound = [(self.algebra.mul(t, ri), ti) for ri, ti in self.parts(sigma, "pair", len(e[2]))]
+        first = yield typed(e[3], theta, sigma, t)
+        return self.total(first, (yield from self.under(step, e[4], theta, tau, r, e[2], bound)))
+
+    def t_match_tag(self, step: Step, e: Term, theta: Scope, tau: Type, r: Grade) -> Premises:
+        """
+        Γ₁ ⊢ ve : (tag₁:τ₁^r₁ + tag₂:τ₂^r₂)^t, t ≠ 0
+        Γ₂, x^t·r₁: τ₁ ⊢ e₁ : τ^r
+        Γ₂, y^t·r₂: τ₂ ⊢ e₂ : τ^r
+        ---
+        Γ₁ + Γ₂ ⊢ match ve with tag₁ x -> e₁ or tag₂ y -> e₂ : τ^r
+        """
+        sigma, t = step.choose("σ"), self.nonzero(step)
+        arms = dict(zip(sigma[1], self.parts(sigma, "sum", len(e[2])), strict=True))
+        require(arms.keys() == {tag for tag, _ in e[2]}, "the arms are not the tags of the type")
+        first, gammas = (yield typed(e[3], theta, sigma, t)), []
+        for (tag, x), body in zip(e[2], e[4:], strict=True):
+            bound = [(self.algebra.mul(t, arms[tag][0]), arms[tag][1])]
+            gammas.append((yield from self.under(step, body, theta, tau, r, [x], bound)))
+        return self.total(first, self.shared(step, theta, gammas))
+
+    def t_proj(self, step: Step, e: Term, theta: Scope, tau: Type, r: Grade) -> Premises:
+        """
+        r ⪯ t·rᵢ, t ≠ 0
+        Γ ⊢ ve : (τ₁^r₁ & τ₂^r₂)^t
+        ---
+        Γ ⊢ πᵢ ve : τᵢ^r
+        """
+        sigma, t = step.choose("σ"), self.nonzero(step)
+        ri, tau_i = self.parts(sigma, "apair", 2)[e[2]]
+        require(tau_i is tau, "the component has another type")
+        self.require_covered(step, r, self.algebra.mul(t, ri))
+        return (yield typed(e[3], theta, sigma, t))
+
+    # Environments, configurations and whole files.
+
+    def t_val(self, step: Step, x: int, theta: Scope, tau: Type, r: Grade) -> Premises:
+        """
+        Γ ⊢ v : τ
+        γ ⪯ Γ
+        ---
+        r·Γ ⊢ v{γ} : τ^r
+        """
+        resource = self.program.resources[x]
+        gamma = yield typed(resource.body, theta, tau, self.algebra.one)
+        if resource.uses is not None:
+            gamma = self.shared(step, theta, [gamma, resource.uses])
+        return scale(self.algebra, r, gamma)
+
+    def t_env(
+        self, step: Step, theta: Scope, supplies: Sequence[Grade], delta: Context
+    ) -> Premises:
+        """
+        Γᵢ ⊢ vᵢ{γᵢ} : τᵢ^rᵢ, for each xᵢ^rᵢ: vᵢ{γᵢ} of ρ
+        Γ₁ + … + Γₙ + Δ ⪯ x₁^r₁: τ₁, …, xₙ^rₙ: τₙ
+        ---
+        ρ provides Δ
+        """
+        for x, r in enumerate(supplies):
+            entry = self.lookup(theta, x)
+            delta = self.total(delta, (yield "val", x, entry[1], entry[4], r))
+        for x, r in enumerate(supplies):
+            self.require_enough(step, x, x, delta, r)
+        return HOLDS
+
+    def t_conf(self, step: Step, supplies: Sequence[Grade]) -> Premises:
+        """
+        Δ ⊢ e : τ^r
+        ρ provides Δ
+        ---
+        e | ρ : τ^r
+        """
+        theta, main = NO_SCOPE, self.program.main
+        for x, resource in enumerate(self.program.resources):
+            theta = with_variable(theta, x, self.types.signature(resource) or step.choose(f"τ{x}"))
+        if main:  # without one, the resources need only be enough for one another
+            tau = self.types.signature(main) or step.choose("τ")
+            delta = yield typed(main.body, theta, tau, main.grade)
+        else:
+            delta = self.context(step.choose("Δ"))
+        if supplies:
+            yield "env", theta, supplies, delta
+        return HOLDS
+
+    def t_program(self, step: Step) -> Premises:
+        """
+        ∅ ⊢ v : τ, for each definition of v, with its signature if it has one
+        e | ρ : τ^r
+        ---
+        the file is well typed
+        """
+        for name, definition in self.program.definitions.items():
+            if definition.body != term("assumed", (), name):
+                tau = self.types.signature(definition) or step.choose(name)
+                yield typed(definition.body, NO_SCOPE, tau, self.algebra.one)
+        if self.program.main or self.program.resources:
+            yield "conf", tuple(resource.grade for resource in self.program.resources)
+        return HOLDS
+
+    # What the rules are written with.
+
+    def lookup(self, theta: Scope, name: Name) -> Scope:
+        start = theta
+        while theta[3] != name:
+            theta = self._found.get((theta, name), theta[1])
+        self._found[start, name] = theta
+        return theta
+
+    def grade(self, r: Grade) -> Grade:
+        require(self.algebra.contains(r), "a choice is not a grade")
+        return r
+
+    def context(self, gamma: Context) -> Context:
+        return {x: r for x, r in gamma.items() if self.grade(r) != self.algebra.zero}
+
+    def nonzero(self, step: Step) -> Grade:
+        t = self.grade(step.choose("t"))
+        step.require(self.algebra.nonzero(t), "it needs a grade other than 0")
+        return t
+
+    def parts(self, tau: Type, kind: str, count: int | None = None) -> list[tuple[Grade, Type]]:
+        require(tau[0] == kind and count in (None, len(tau) // 2 - 1), "the type has another form")
+        for r in tau[2::2]:
+            self.grade(r)
+        return components(tau)
+
+    def each_component(self, e: Term, theta: Scope, tau: Type) -> Premises:
+        gammas = []
+        for part, written, (ri, ti) in zip(
+            parts(e), e[2], self.parts(tau, e[0], len(e[2])), strict=True
+        ):
+            require(ri == written, "the type gives a component another grade")
+            gammas.append((yield typed(part, theta, ti, ri)))
+        return gammas
+
+    def under(
+        self, step: Step, e: Term, theta: Scope, tau: Type, r: Grade,
+        names: Sequence[str], bound: Sequence[tuple[Grade, Type]],
+    ) -> Premises:  # fmt: skip
+        """Γ, where Γ and the bound variables at their grades give e : τ^r."""
+        inner = reduce(
+            lambda s, b: with_variable(s, b[0], b[1][1]), zip(names, bound, strict=True), theta
+        )
+        gamma = yield typed(e, inner, tau, r)
+        for x, (name, (there, _)) in enumerate(zip(names, bound, strict=True), theta[2]):
+            self.require_enough(step, x, name, gamma, there)
+        return {x: used for x, used in gamma.items() if x < theta[2]}
+
+    def shared(self, step: Step, theta: Scope, gammas: Sequence[Context]) -> Context:
+        """A chosen Γ above them all. Where they agree, nothing need be chosen."""
+        chosen = self.above(step, gammas)
+        for gamma in gammas:
+            for x, r, s in differences(self.algebra, gamma, chosen):
+                step.require(self.algebra.leq(r, s), Shortfall(x, x, r, None))
+        return chosen
+
+    def above(self, step: Step, gammas: Sequence[Context]) -> Context:
+        return self.context(gammas[0] | (step.choices or {}).get("Γ", {}))
+
+    def require_enough(self, step: Step, x: int, name: Name, gamma: Context, there: Grade) -> None:
+        needed = gamma.get(x, self.algebra.zero)
+        step.require(self.algebra.leq(needed, there), Shortfall(x, name, needed, there))
+
+    def require_covered(self, step: Step, r: Grade, s: Grade) -> None:
+        show = self.algebra.show
+        step.require(
+            self.algebra.leq(r, s),
+            lambda: f"this is needed at grade {show(r)}, and no number of copies of it gives that",
+        )
+
+    def total(self, *gammas: Context) -> Context:
+        return reduce(partial(add, self.algebra), gammas)
