@@ -11,6 +11,7 @@ from collections.abc import Hashable, Iterator, Sequence
 
 from generalized.proofs import DIVERGES, Goal, Link, Node
 from generalized.rules import CORULES, DERIVED, RULES, Line, Rule, Rulebook, Schema, Step, System
+from generalized.schematic.patterns import generalise, substitution_for
 from generalized.terms import Value
 
 CO_DIV = "co-div"
@@ -41,6 +42,16 @@ class BigStep(System):
     def link(self, goal: Goal, target: Node) -> Link | None:
         """A link that `require_same` accepts, if there is one."""
         return Link(target) if goal == target.goal else None
+
+    def patterns(self, goals: Sequence[Goal]) -> Iterator[Goal]:
+        """Goals with variables, of which all these are instances. The likeliest comes first."""
+        yield (plain := generalise(goals, True, strides=False))
+        if (strided := generalise(goals, True, strides=True)) != plain:
+            yield strided
+
+    def instance(self, goal: Goal, pattern: Node) -> Link | None:
+        substitution = substitution_for(pattern.goal, goal)
+        return None if substitution is None else Link(pattern, substitution=substitution)
 
     def rulebook(self) -> Rulebook:
         # A rule that is compiled for several ways of calling it has those after a space.

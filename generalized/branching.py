@@ -16,6 +16,7 @@ from generalized.budget import Budget, Spent
 from generalized.evaluator import Failures, Run
 from generalized.proofs import OPEN, STUCK, Goal, Link, Node
 from generalized.rules import PLAIN, Rule, Unmet
+from generalized.schematic.laps import prove_growing
 from generalized.terms import Value
 
 
@@ -92,6 +93,7 @@ class Branching:
         may_diverge = self.language.may_diverge
         stack, trail = [(self._root, iter(self._root.asks))], list[_Attempt]()
         depth, seen = {self._root: 0}, {self._root}
+        deepest, came = (0, self._root), dict[_Table, _Attempt]()
         while stack:
             for attempt, asked in stack[-1][1]:
                 if asked in depth:
@@ -103,10 +105,21 @@ class Branching:
                     depth[asked] = len(stack)
                     stack.append((asked, iter(asked.asks)))
                     trail.append(attempt)
+                    came[asked] = attempt
+                    deepest = deepest if deepest[0] >= len(trail) else (len(trail), asked)
                     break
             else:
                 del depth[stack.pop()[0]], trail[-1:]
-        return None
+        table = deepest[1]  # with no cycle, the longest chain may still be a growing loop
+        while table in came:
+            trail.append(came[table])
+            table = came[table][0]
+        path = _path(trail[::-1], deepest[1], OPEN)
+        return (
+            path[0]
+            if self.spent and prove_growing(self.language, path, 10_000, alone=False)
+            else None
+        )
 
     def furthest(self) -> Run:
         """Why there is no result: follow the rules that got furthest, down to where all fail."""

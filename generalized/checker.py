@@ -6,10 +6,13 @@ It has no search, no solver and no recursion. It trusts the system's rules, and 
 2. each node but a bud is an instance of a rule, or of a divergence rule derived from one;
 3. each companion is a proper ancestor of its bud, no bud itself, and the same judgement;
 4. each companion has a finite proof from rules and corules;
-5. the root is the statement that was claimed.
+5. the root is the statement that was claimed, with no condition.
 
 By 1 to 3 the graph unfolds to a proof tree. By 4 every node of that tree has a finite proof from
 rules and corules: follow the premises, and at a bud take its companion's.
+
+A schematic node has variables and perhaps conditions on them, and stands for all its instances that
+meet the conditions. For it, "the same judgement" in 3 is "an instance, whose conditions follow".
 """
 
 from __future__ import annotations
@@ -19,8 +22,10 @@ from dataclasses import dataclass
 from types import GeneratorType
 
 from generalized.budget import Spent
-from generalized.proofs import DIVERGES, Link, Node
+from generalized.linear import instantiate
+from generalized.proofs import DIVERGES, GIVEN, HOLDS, Link, Node
 from generalized.rules import PLAIN, Step, System, Unmet, require
+from generalized.terms import Value
 
 _SEAL = object()
 
@@ -42,6 +47,10 @@ class Checked:
             raise TypeError("only the checker makes a checked proof")
 
 
+def _given(node: Node) -> set[Value]:
+    return set((node.choices or {}).get(GIVEN, ()))
+
+
 def check(
     system: System,
     roots: Sequence[Node],
@@ -56,16 +65,31 @@ def check(
     def back_edge(node: Node, link: Link, finite: bool) -> Iterator[tuple[Node, bool]]:
         companion, proof = link.target, link.finite
         require(not finite, "a finite proof has no bud")
-        require(not node.premises, "a bud has no premises")
         require(companion is not node and companion in path, "its companion is not its ancestor")
         require(companion.link is None, "its companion is not an instance of a rule")
-        require(node.result == companion.result, "its companion has another result")
-        system.require_same(PLAIN, node.goal, link)
+        require_instance(node, link)
         if proof is None:
             raise Unmet("its companion has no finite proof from rules and corules")
         same = proof.goal == companion.goal and proof.result == companion.result
         require(same, "the finite proof is not of its companion")
+        require(_given(proof) <= _given(companion), "the finite proof assumes more")
         yield proof, True
+
+    def instance_step(node: Node, link: Link, finite: bool) -> Iterator[tuple[Node, bool]]:
+        require(system.schematic and [*node.premises] == [link.target], "a bud has no premises")
+        require(node.result in (DIVERGES, HOLDS), "an instance step concludes no value")
+        require_instance(node, link)
+        yield link.target, finite
+
+    def require_instance(node: Node, link: Link) -> None:
+        require(node.result == link.target.result, "its companion has another result")
+        general = system.schematic and node.result in (DIVERGES, HOLDS)
+        require(general or not link.substitution, "this judgement has no variables to replace")
+        system.require_same(PLAIN, node.goal, link)
+        for condition in _given(link.target):
+            form = instantiate(condition, link.substitution)
+            met = form >= 0 if type(form) is int else Step(node.choices).knows(form)
+            require(met, "a condition of the pattern does not follow here")
 
     def rule_instance(node: Node, finite: bool) -> Iterator[tuple[Node, bool]]:
         """Replay the rule. Each premise is yielded, so checked, before its result is used."""
@@ -84,6 +108,8 @@ def check(
                     if premise.goal != goal:
                         position = len(node.premises) - unused + 1
                         raise Unmet(f"premise {position} is not the one that the rule asks for")
+                    if premise.choices and not _given(premise) <= _given(node):
+                        raise Unmet("a premise assumes more than its conclusion")
                     yield premise, finite
                     unused -= 1
                     if premise.result is DIVERGES:  # the derived rule: it stops at this premise
@@ -104,6 +130,7 @@ def check(
     try:
         for node in roots:
             require_claimed(node)
+            require(not _given(node), "the root has a condition")
         stack: list[tuple[Node, bool, Iterator[tuple[Node, bool]]]]
         stack = [(node, False, ((root, False) for root in roots))]
         while stack:
@@ -112,10 +139,12 @@ def check(
                 if premise in path:
                     raise Unmet("it is among its own premises")
                 if premise not in done[inside]:
-                    link = premise.link
-                    work = (
-                        back_edge(premise, link, inside) if link else rule_instance(premise, inside)
-                    )
+                    if link := premise.link:
+                        work = (instance_step if premise.premises else back_edge)(
+                            premise, link, inside
+                        )
+                    else:
+                        work = rule_instance(premise, inside)
                     stack.append((premise, inside, work))
                     path.add(premise)
                     count += 1

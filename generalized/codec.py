@@ -120,6 +120,8 @@ def encode(roots: Sequence[Node]) -> dict[str, Any]:
             more["target"] = index[link.target]
             if link.renaming:
                 more["renaming"] = add(dict(link.renaming))
+            if link.substitution:
+                more["substitution"] = add(dict(link.substitution))
             if link.finite:
                 more["finite"] = index[link.finite]
         rows.append([*row, more] if more else row)
@@ -215,6 +217,8 @@ def decode(tables: dict[str, Any], cyclic: bool = False) -> tuple[list[Node], li
                 node.link = link = Link(_at(nodes, more["target"]))
                 if "renaming" in more:
                     link.renaming = _at(values, more["renaming"], dict)
+                if "substitution" in more:
+                    link.substitution = _at(values, more["substitution"], dict)
                 if "finite" in more:
                     link.finite = _at(nodes, more["finite"])
         except (ValueError, TypeError, LookupError, AttributeError) as error:

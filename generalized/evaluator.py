@@ -10,7 +10,7 @@ from typing import Any
 from generalized.bigstep import BigStep, close
 from generalized.budget import Budget, Spent
 from generalized.proofs import OPEN, STUCK, Goal, Node
-from generalized.rules import PLAIN, Premises, Rule, Step, Unmet
+from generalized.rules import PLAIN, Depends, Premises, Rule, Step, Unmet
 from generalized.terms import Value
 
 Oracle = Callable[[Goal], Step | None]  # the guesses for each goal in turn; None stops the run
@@ -35,9 +35,17 @@ class Run:
 
 
 def evaluate(
-    language: BigStep, goal: Goal, budget: Budget, oracle: Oracle | None = None, loops: bool = True
+    language: BigStep,
+    goal: Goal,
+    budget: Budget,
+    oracle: Oracle | None = None,
+    loops: bool = True,
+    watch: Callable[[Sequence[Node]], bool] | None = None,
 ) -> Run:
-    """Since no other rule ever applied, a stuck or looping run has no other outcome."""
+    """Since no other rule ever applied, a stuck or looping run has no other outcome.
+
+    `watch` is shown the path now and then, and may turn it into a proof.
+    """
     candidates, key_of = language.candidates, language.key
     root = node = Node(goal, OPEN, "")
     path: list[Node] = []
@@ -51,6 +59,8 @@ def evaluate(
             if steps == stride:
                 steps = 0
                 budget.spend(stride)
+                if watch and watch(path):
+                    return Run(root)
             key = key_of(goal) if loops else None
             earlier = ancestors.get(key)
             if earlier and _loop(language, path, node, earlier):
@@ -138,6 +148,8 @@ def _in_lockstep(rules: Sequence[Rule], step: Step, node: Node) -> Premises:
                     raise Fork
                 goal = asked
                 asking.append((name, run))
+        if failures and any(type(failure) is Depends for _, failure in failures):
+            raise Fork
         if results:
             if asking or any(other != results[0][1] for _, other in results):
                 raise Fork

@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
+import math
 import operator
 from bisect import bisect_left
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from generalized import linear
 from generalized.budget import Spent
+from generalized.linear import is_integer
 from generalized.rules import Depends, Step
-from generalized.terms import MAP, STRING, Term, Value, is_open, separated, spell, term
+from generalized.terms import MAP, STRING, Term, Value, is_open, is_variable, separated, spell, term
 
 LARGEST_INTEGER = 100_000  # bits
 LONGEST_STRING = 1_000_000
 
-ARITHMETIC: dict[str, Callable[[int, int], int]] = {
-    "+": operator.add, "-": operator.sub, "*": operator.mul, "//": operator.floordiv,
-    "mod": operator.mod, "min": min, "max": max,
-}  # fmt: skip
+ARITHMETIC = linear.OPERATIONS
 ORDER: dict[str, Callable[[int, int], bool]] = {
     "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge,
 }  # fmt: skip
@@ -25,7 +25,11 @@ ORDER: dict[str, Callable[[int, int], bool]] = {
 
 def arithmetic(step: Step, op: str, m: Value, n: Value) -> Value:
     if type(m) is not int or type(n) is not int:
-        return _closed(m, n)
+        if not (is_integer(m) and is_integer(n)):
+            return _closed(m, n)
+        if op in ("min", "max"):
+            return m if compare(step, "<=", m, n) == (op == "min") else n
+        return None if op in ("//", "mod") and same(step, n, 0) else linear.apply(op, m, n)
     if not n and op in ("//", "mod"):
         return None
     result = ARITHMETIC[op](m, n)
@@ -35,13 +39,56 @@ def arithmetic(step: Step, op: str, m: Value, n: Value) -> Value:
 
 
 def compare(step: Step, op: str, m: Value, n: Value) -> bool | None:
-    if op in ORDER:
-        return ORDER[op](m, n) if type(m) is type(n) is int else _closed(m, n)
-    return same(step, m, n) == (op == "=")
+    if op not in ORDER:
+        return same(step, m, n) == (op == "=")
+    if type(m) is type(n) is int:
+        return ORDER[op](m, n)
+    if not (is_integer(m) and is_integer(n)):
+        return _closed(m, n)
+    sign = 1 if op[0] == ">" else -1
+    form = linear.total((sign, m), (-sign, n), (len(op) - 2, 1))  # at least 0 if it holds
+    if _knows(step, form):
+        return True
+    return False if _knows(step, linear.total((-1, form), (-1, 1))) else _closed(form)
+
+
+def _knows(step: Step, form: Value) -> bool:
+    return form >= 0 if type(form) is int else step.knows(form)
 
 
 def same(step: Step, a: Value, b: Value) -> bool:
-    return a == b or bool(_closed(a, b))
+    """With variables: whether they are equal for all values, or differ for all."""
+    if a == b or not (is_open(a) or is_open(b)):
+        return bool(a == b)
+    todo, seen, doubt = [(a, b)], set(), False
+    while todo:
+        a, b = pair = todo.pop()
+        if a == b or pair in seen:
+            continue
+        seen.add(pair)
+        if is_integer(a) and is_integer(b):
+            if (equal := _equal(step, a, b)) is False:
+                return False
+            doubt |= equal is None
+        elif any(is_variable(t) and not is_integer(t) for t in pair):
+            doubt = True
+        elif type(a) is type(b) is Term and (a.open or b.open) and (a[0], len(a)) == (b[0], len(b)):
+            todo += zip(a, b, strict=True)
+        else:
+            return False
+    if doubt:
+        raise Depends("the answer depends on what a variable stands for")
+    return True
+
+
+def _equal(step: Step, m: Value, n: Value) -> bool | None:
+    ks = linear.coefficients(difference := linear.total((1, m), (-1, n)))
+    if type(difference) is int or ks.pop(1, 0) % math.gcd(*ks.values()):
+        return bool(difference == 0)
+    both = difference, linear.total((-1, difference))
+    if any(step.knows(linear.total((1, form), (-1, 1))) for form in both):
+        return False
+    return all(map(step.knows, both)) or None
 
 
 def _closed(*values: Value) -> Any:
@@ -106,7 +153,7 @@ def _remove(m: Value, key: Value) -> Value:
 
 
 def _size(x: Value) -> Value:
-    if type(x) is Term and x[0] in (MAP, STRING):
+    if type(x) is Term and (x[0] == MAP or (x[0] == STRING and not x.open)):
         return len(x) // 2 if x[0] == MAP else len(x[1])
     return _closed(x)
 

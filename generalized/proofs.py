@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from generalized.linear import instantiate
 from generalized.terms import Value, term
 
 # The name of a judgement and its inputs. With a result, it makes a whole judgement.
@@ -14,6 +15,9 @@ DIVERGES = term("$diverges")  # the paper's ∞
 HOLDS = term("$holds")  # the result of a judgement that has no output
 STUCK = term("$stuck")  # only in a partial derivation: no rule gives this goal a result
 OPEN = term("$open")  # only in a partial derivation: the search stopped here
+
+# In a schematic proof, these choices hold a node's conditions and what shows others to follow.
+GIVEN, EVIDENCE = "$given", "$evidence"
 
 
 @dataclass(eq=False, slots=True, repr=False)
@@ -28,11 +32,19 @@ class Node:
 
 @dataclass(eq=False, slots=True, repr=False)
 class Link:
-    """A back edge. The node that has one is a bud, and `target` is its companion."""
+    """It makes a node an instance of `target`.
+
+    If that is its one premise, it is an instance step. Otherwise it has none and is a bud, the
+    link is a back edge, and `target` is its companion.
+    """
 
     target: Node
     renaming: Mapping[Value, Value] = field(default_factory=dict)  # the target's names to ours
     finite: Node | None = None  # the target's finite proof from rules and corules
+    substitution: Mapping[Value, Value] = field(default_factory=dict)  # for its variables
+
+    def instance(self) -> Goal:
+        return tuple(instantiate(t, self.substitution) for t in self.target.goal)
 
 
 def preorder(root: Node) -> Iterator[Node]:

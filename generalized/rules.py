@@ -12,7 +12,8 @@ from collections.abc import Callable, Generator, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from generalized.proofs import DIVERGES, Goal, Link, Node
+from generalized.linear import coefficients, follows, total
+from generalized.proofs import DIVERGES, EVIDENCE, GIVEN, Goal, Link, Node
 from generalized.source import Span
 from generalized.terms import Value
 
@@ -58,6 +59,12 @@ class Step:
     def require(self, holds: object, why: Why) -> None:
         if not holds:
             raise Unmet(why)
+
+    def knows(self, form: Value) -> bool:
+        """Whether there is evidence that an integer with variables in it is at least 0."""
+        choices = self.choices or {}
+        evidence = choices.get(EVIDENCE, {}).get(form)
+        return evidence is not None and follows(form, choices.get(GIVEN, ()), evidence)
 
 
 PLAIN = Step()
@@ -123,6 +130,7 @@ class System:
 
     rules: Mapping[str, Rule]
     corules: Mapping[str, Rule] = {}
+    schematic = False  # whether a rule that accepts a goal with variables accepts its instances
 
     def may_diverge(self, goal: Goal) -> bool:
         """Whether the goal's judgement has divergence rules."""
@@ -130,7 +138,7 @@ class System:
 
     def require_same(self, step: Step, goal: Goal, link: Link) -> None:
         """The link turns its target's goal into `goal`, garbage apart."""
-        step.require(not link.renaming and goal == link.target.goal, "the goals differ")
+        step.require(not link.renaming and goal == link.instance(), "the goals differ")
 
     # This half only shows things.
 
@@ -149,9 +157,25 @@ class System:
         """What the node's rule guessed."""
         return []
 
+    def show(self, value: Value, limit: int) -> str:
+        return repr(value)
+
     def describe(self, node: Node, link: Link) -> list[str]:
-        """How the link's target turns into the node."""
-        return []
+        """How the link's target turns into the node, and at an instance step its conditions."""
+        pairs = sorted(link.substitution.items(), key=lambda pair: repr(pair[0]))
+        said = [f"{self.show(x, 60)} ↦ {self.show(t, 60)}" for x, t in pairs if x is not t]
+        given = (link.target.choices or {}).get(GIVEN, ()) if node.premises else ()
+        return said + ["where " + " and ".join(map(self._condition, given))] * bool(given)
+
+    def _condition(self, form: Value) -> str:
+        ks = coefficients(form)
+        constant = ks.pop(1, 0)
+        more, less = (
+            total(*((sign * k, x) for x, k in ks.items() if sign * k > 0)) for sign in (1, -1)
+        )
+        if more == 0:
+            return f"{self.show(less, 60)} ≤ {constant}"
+        return f"{self.show(more, 60)} ≥ {self.show(total((1, less), (-constant, 1)), 60)}"
 
     def legend(self, nodes: Iterable[Node], limit: int) -> list[tuple[str, str]]:
         """What the names in these nodes' labels stand for."""
@@ -164,6 +188,8 @@ class System:
         }
 
     def rule_name(self, node: Node) -> str:
+        if node.link and node.premises:
+            return "instance"
         if node.result is not DIVERGES or node.rule not in self.rules:
             return node.rule
         position = sum(self.may_diverge(premise.goal) for premise in node.premises)

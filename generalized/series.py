@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 MOST_ENTRIES = 1000  # that are listed one by one
-FIRST_LAPS = 20  # entries, of a divergent run that never repeats
+FIRST_LAPS = 10  # of a divergent run that never repeats
 _MOST_SAMPLES = 500  # of the rest, for a plot
 
 Band = tuple[float, float]  # its lower and upper end, often equal; NaN is drawn as a gap

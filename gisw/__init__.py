@@ -7,7 +7,7 @@ from generalized.terms import term
 from gisw.api import check, derive, interpretations, prove
 from gisw.results import Result
 from gisw.saved import Verification, verify
-from semantics.python import Language, rule
+from semantics.python import Language, known, rule
 
 __all__ = [
     "Algebra",
@@ -18,6 +18,7 @@ __all__ = [
     "check",
     "derive",
     "interpretations",
+    "known",
     "prove",
     "require",
     "rule",

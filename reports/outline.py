@@ -165,6 +165,6 @@ def _landmarks(path: Sequence[Node], count: int) -> list[int]:
     link = path[-1].link
     starts = [0, len(path) - count]
     if link and link.target in path:
-        starts.append(path.index(link.target))
+        starts.append(path.index(link.target) - 1)  # its instance step too
     kept = {i for start in starts for i in range(max(0, start), min(start + count, len(path)))}
     return sorted(kept | {i + 1 for i in kept if i + 2 in kept})

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable
 from typing import Any
 
@@ -10,9 +11,10 @@ from generalized.branching import Branching
 from generalized.budget import Budget, Spent
 from generalized.evaluator import Fork, Run, evaluate
 from generalized.findings import Finding, Note, Problem
-from generalized.proofs import DIVERGES, STUCK, Goal, Node, spine
+from generalized.proofs import DIVERGES, STUCK, Goal, Node, preorder, spine
 from generalized.rules import Inapplicable, require
-from generalized.series import Series
+from generalized.schematic.laps import run_watching
+from generalized.series import FIRST_LAPS, Series
 from generalized.source import Source
 from generalized.terms import LONGEST_TEXT, Value
 from semantics.observations import Observation, series_of
@@ -70,7 +72,7 @@ class LanguageProblem(Problem):
 
     def solve(self, budget: Budget) -> Finding:
         try:
-            run = evaluate(self.system, self.goal, budget)
+            run = run_watching(self.system, self.goal, budget)
         except Fork:
             return self._search(budget)
         if run.spent:
@@ -79,6 +81,14 @@ class LanguageProblem(Problem):
 
     def series(self, finding: Finding) -> Series | None:
         for root in finding.roots()[:1]:
+            if (link := spine(root)[-1].link) and link.substitution:  # walk its first laps
+                steps = finding.size + FIRST_LAPS * len(list(preorder(link.target)))
+                try:
+                    root = evaluate(
+                        self.system, self.goal, Budget(math.inf, steps), loops=False
+                    ).root
+                except Fork:
+                    return None
             return series_of(root, self.system.observe, self.system.observe_result(root.result))
         return None
 

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import inspect
 import traceback
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from types import GeneratorType
 from typing import Any, ClassVar, TypeVar
 
 from generalized.budget import Spent
+from generalized.linear import instantiate
 from generalized.proofs import DIVERGES, OPEN, STUCK, Goal
-from generalized.rules import Inapplicable, Label, Premises, Rule, Schema, Step, Unmet
+from generalized.rules import Depends, Inapplicable, Label, Premises, Rule, Schema, Step, Unmet
+from generalized.schematic.patterns import generalise, schematic_variables
 from generalized.source import InputError, Source
-from generalized.terms import LONGEST_TEXT, Term, Value
+from generalized.terms import LONGEST_TEXT, Term, Value, is_open, is_variable
 from semantics.languages import Plugged
 from semantics.observations import Observation
 
@@ -29,6 +31,7 @@ class Language:
 
     name: ClassVar[str] = ""
     extensions: ClassVar[tuple[str, ...]] = ()
+    schematic: ClassVar[bool] = False  # a promise that rules look only at what is `known`
 
     def parse(self, text: str) -> Any:
         """The initial configuration. Raise `SyntaxError`, or let a lark error through."""
@@ -59,6 +62,16 @@ def rule(name: str) -> Callable[[F], F]:
     return mark
 
 
+def known(value: Any, deep: bool = False) -> Any:
+    """The value, for a rule that is about to look at its constructor, or with `deep` at all of it.
+
+    In a schematic proof it may be a variable, and then the rule cannot be used there.
+    """
+    if is_variable(value) or (deep and is_open(value)):
+        raise Depends("the rule inspects a variable")
+    return value
+
+
 def blame(error: BaseException, file: str) -> InputError:
     """An exception in a plug-in is a mistake in the input, at the last line of it that ran."""
     frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == file]
@@ -78,6 +91,7 @@ class PythonLanguage(Plugged):
             marked = [key for key in members if hasattr(getattr(kind, key, None), "gisw_rule")]
             rules = [self._rule(getattr(self.language, key)) for key in marked]
         super().__init__(rules)
+        self.schematic = kind.schematic
         if not rules or len(self.rules) < len(rules):
             what = "two rules of one name" if rules else "no method marked with @rule"
             raise InputError(f"{file}:1:1: {kind.__name__} has {what}")
@@ -133,7 +147,12 @@ class PythonLanguage(Plugged):
                 message = error.msg
         raise source.error((at, at + 1), message)
 
+    def patterns(self, goals: Sequence[Goal]) -> Iterator[Goal]:
+        yield generalise(goals, integers=False, strides=False)
+
     def show(self, value: Value, limit: int = LONGEST_TEXT) -> str:
+        if is_open(value):  # the plug-in's printer is given the variables' names
+            value = instantiate(value, {x: x[1][1] for x in schematic_variables(value)})
         with self._guard():
             try:
                 text = str(self.language.show(value))

@@ -13,6 +13,7 @@ LISTS = [
     "languages/derive",
     "graded/series",
     "rules/prove",
+    "growing/derive",
     "graded/check",
     "graded/random-check",
 ]

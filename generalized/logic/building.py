@@ -37,8 +37,8 @@ class Builder:
         return trampoline(self._fragment(way.fragment, None))
 
     def judgement(self, wanted: Judgement) -> Call[Node]:
-        if wanted in self._done:
-            return self._done[wanted]
+        if found := wanted.ready or self._done.get(wanted):
+            return found
         if wanted in self._path:
             assert wanted.bound
             return (yield self._bud(self._path[wanted], wanted.goal, wanted.bound))

@@ -61,14 +61,13 @@ class Builtins:
     def _apply(self, step: Step, op: str, operands: list[Value]) -> Value:
         if None in operands:
             return None
-        if op in ARITHMETIC or op in ORDER:
-            if any(type(t) is not int and t is not WAIT and not is_open(t) for t in operands):
-                return None
-        elif op in ("=", "!=") and WAIT not in operands and variables(*operands):
-            unifier = unify(*operands)
-            return WAIT if unifier else truth((unifier is None) == (op == "!="))
+        numeric = op in ARITHMETIC or op in ORDER
+        if numeric and any(
+            type(t) is not int and t is not WAIT and not is_open(t) for t in operands
+        ):
+            return None
         try:
-            if WAIT in operands or (op == "subst" and variables(*operands)):
+            if WAIT in operands or (op == "subst" and any(map(is_open, operands))):
                 return WAIT
             if op == "subst":
                 infinite = any(map(is_infinite, operands))

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 
 from generalized.clauses import Clause
 from generalized.logic.tables import Answer
+from generalized.proofs import Node
 from generalized.terms import Term
 from generalized.unification import Bindings
 
@@ -53,6 +54,7 @@ class Judgement:
     bounded: bool = False  # more effort would not change `bound`
     expanded: bool = False  # nor the candidates and covers
     proof: Way | None = None
+    ready: Node | None = None  # a schematic proof, in place of that
     refuted_at: int = 0  # later than what refutes it; 0 if it has no finite proof
 
 

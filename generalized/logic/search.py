@@ -13,7 +13,7 @@ from generalized.logic.builtins import WAIT
 from generalized.logic.fragments import Fragment
 from generalized.logic.graph import Judgement, Way, settle
 from generalized.logic.narrowing import Narrowing
-from generalized.logic.predicates import Index, classify
+from generalized.logic.predicates import Index, Kinds, classify
 from generalized.logic.system import Clauses
 from generalized.logic.tables import Table, Tables
 from generalized.rules import PLAIN, Step
@@ -24,12 +24,20 @@ _FIRST_EFFORT = 32
 
 
 class Search:
-    def __init__(self, system: Clauses, query: Clause, budget: Budget, step: Step = PLAIN) -> None:
+    def __init__(
+        self,
+        system: Clauses,
+        query: Clause,
+        budget: Budget,
+        step: Step = PLAIN,
+        like: Search | None = None,
+    ) -> None:
+        """`like` is a search in the same system, whose analysis of it is shared."""
         self.system, self.query, self.budget, self.step = system, query, budget, step
-        self.rules = Index([clause for clause in system.clauses if clause is not query])
-        self.kinds = classify(self.rules, Index(system.coclauses))
-        both = Index([*system.clauses, *system.coclauses])
-        self.bound = Tables(both, set(system.coclauses), system.builtins, step, budget)
+        self.rules: Index = like.rules if like else Index(system.clauses)
+        self.kinds: Kinds = like.kinds if like else classify(self.rules, Index(system.coclauses))
+        both = like.bound.clauses if like else Index([*system.clauses, *system.coclauses])
+        self.bound: Tables = Tables(both, set(system.coclauses), system.builtins, step, budget)
         self._possible = Tables(self.rules, (), system.builtins, step, budget, self._not_refuted)
         self.nodes: dict[Term, Judgement] = {}
         self.root = Judgement(query.head, bounded=True)

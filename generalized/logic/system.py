@@ -32,6 +32,8 @@ def anything(name: str, arity: int) -> Clause:
 
 
 class Clauses(System):
+    schematic = True
+
     def __init__(
         self, rules: Sequence[Clause], corules: Sequence[Clause], binders: Binders
     ) -> None:

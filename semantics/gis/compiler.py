@@ -11,6 +11,7 @@ from typing import Any
 from generalized import operations
 from generalized.binders import Binders
 from generalized.clauses import JUDGEMENT, Clause, Premise, is_expression
+from generalized.linear import is_integer
 from generalized.operations import ARITHMETIC, FUNCTIONS, ORDER
 from generalized.recursion import Call, trampoline
 from generalized.rules import Depends, Unmet
@@ -93,7 +94,7 @@ class _Body:
         explain = self.compiler.explain
 
         def failure(values: Sequence[Value], found: Value, culprit: Value = None) -> Unmet:
-            if is_variable(culprit):
+            if is_variable(culprit) and not is_integer(culprit):
                 return Depends("the rule inspects a variable")
             return Unmet(lambda: explain(premise, dict(zip(known, values, strict=True)), found))
 

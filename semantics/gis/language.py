@@ -7,6 +7,7 @@ from collections.abc import Hashable, Sequence
 from typing import Any
 
 from generalized.clauses import JUDGEMENT, Clause, Premise
+from generalized.linear import LINEAR, OPAQUE
 from generalized.proofs import DIVERGES, OPEN, STUCK, Goal, Link, Node
 from generalized.rules import Label, Rule, Step, flat
 from generalized.source import Source, Span
@@ -52,10 +53,12 @@ class _Index:
             wanted: [rule for (rule, _, _), name in named if name in (wanted, VARIABLE)]
             for _, wanted in named
         }
-        self.by_name[VARIABLE] = self.all
+        self.by_name |= dict.fromkeys((VARIABLE, LINEAR, OPAQUE), self.all)
 
 
 class FileLanguage(Plugged):
+    schematic = True
+
     def __init__(self, file: RuleFile) -> None:
         if not file.bigstep:
             complaint = "to run programs, declare a judgement as in `bigstep eval/2`"
@@ -172,8 +175,10 @@ class FileLanguage(Plugged):
         return Link(target)
 
     def require_same(self, step: Step, goal: Goal, link: Link) -> None:
-        same = self._canonical(goal) == self._canonical(link.target.goal)
+        same = self._canonical(goal) == self._canonical(link.instance())
         step.require(same and not link.renaming, "the goals differ by more than bound names")
+        closed = not self.file.use or not any(map(self.binders.free, link.substitution.values()))
+        step.require(closed, "a variable of the pattern stands for a term that is not closed")
 
     def statement(self) -> dict[str, Any]:
         return {
@@ -226,7 +231,8 @@ class FileLanguage(Plugged):
         return super().rule_name(node).split(" ")[0]
 
     def describe(self, node: Node, link: Link) -> list[str]:
-        return [] if node.goal == link.target.goal else ["bound variables renamed"]
+        renamed = node.goal != link.instance()
+        return super().describe(node, link) + ["bound variables renamed"] * renamed
 
     def span(self, goal: Goal, within: Span | None = None) -> Span | None:
         spans = next((self._places[t] for t in goal[1:] if t in self._places), [])

@@ -7,6 +7,7 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 
 from generalized.clauses import CALL, JUDGEMENT, Clause, Premise
+from generalized.linear import LINEAR, OPAQUE, coefficients
 from generalized.operations import ARITIES
 from generalized.rational import CYCLES
 from generalized.rules import Label, Line, Schema
@@ -39,6 +40,13 @@ def atom(name: str) -> str:
         + json.dumps(name, ensure_ascii=False)[1:-1].replace('\\"', '"').replace("'", "\\'")
         + "'"
     )
+
+
+def _summand(atom: Value, k: int) -> list[Value]:
+    sign = " + " if k > 0 else " - "
+    if atom == 1:
+        return [sign, str(abs(k))]
+    return [sign, f"{abs(k)} * " * (abs(k) != 1), (atom, None)]
 
 
 def _met_again(value: Value, limit: int) -> set[Term]:
@@ -95,7 +103,7 @@ class Printer:
             return written
         if self.unparser and symbol and (written := self.unparser.write(t, None)):
             return ["(", *written, ")"] if written[1:] else written
-        return self._plain(t)
+        return ["(", *self._plain(t), ")"] if symbol and parts[0] == LINEAR else self._plain(t)
 
     def _plain(self, t: Value) -> list[Value]:
         def each(values: Sequence[Value]) -> list[Value]:
@@ -105,9 +113,13 @@ class Printer:
             return [atom(t) if type(t) is str else str(t)]
         name, *arguments = t
         if name == VARIABLE:
-            return [
-                arguments[0].split()[0] if type(arguments[0]) is str else f"_{arguments[0] + 1}"
-            ]
+            x = arguments[0]
+            return [x.split()[0] if type(x) is str else f"_{x + 1}" if type(x) is int else x[1]]
+        if name == OPAQUE:
+            return ["(", *self._call(arguments[0], arguments[1:]), ")"]
+        if name == LINEAR:
+            pieces = [p for x, k in coefficients(t).items() if k for p in _summand(x, k)]
+            return ["-" * (pieces[0] == " - "), *pieces[1:]]
         if name == STRING:
             return [json.dumps(arguments[0], ensure_ascii=False)]
         if name == CONS:
@@ -135,7 +147,9 @@ class Printer:
             return [op, "(", *separated(", ", ((t, None) for t in operands)), ")"]
 
         def operand(t: Value, least: int) -> list[Value]:
-            loose = type(t) is Term and t[0] == CALL and _TIGHTNESS.get(t[1], 3) < least
+            loose = type(t) is Term and (
+                t[0] == LINEAR or (t[0] == CALL and _TIGHTNESS.get(t[1], 3) < least)
+            )
             return ["(", (t, None), ")"] if loose else [(t, None)]
 
         tightness = _TIGHTNESS.get(op, 0)

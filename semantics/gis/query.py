@@ -9,6 +9,7 @@ from generalized.budget import Budget, Spent
 from generalized.clauses import JUDGEMENT, Clause, Premise
 from generalized.findings import Finding, Note, Problem
 from generalized.logic.building import Builder
+from generalized.logic.growth import rounds_with_growth
 from generalized.logic.search import Search
 from generalized.logic.system import INTERPRETATIONS, Clauses, corules_for
 from generalized.proofs import Goal, Node
@@ -44,9 +45,14 @@ class FileSystem(Clauses):
         text = ", ".join(self.printer.premise(p, False) for p in self._queries[0].premises[:limit])
         return pieces[1:] or [("term", text if len(text) <= limit else text[: limit - 1] + "…")]
 
+    def show(self, value: Value, limit: int) -> str:
+        return self.printer.show(value, limit)
+
     def details(self, node: Node) -> list[str]:
         return [
-            f"{x.split()[0]} = {self.printer.show(t, 120)}" for x, t in (node.choices or {}).items()
+            f"{x.split()[0]} = {self.printer.show(t, 120)}"
+            for x, t in (node.choices or {}).items()
+            if x[0] != "$"
         ]
 
     def rulebook(self) -> Rulebook:
@@ -128,7 +134,7 @@ class QueryProblem(Problem):
         search, why = Search(self.system, self.query, budget), _UNDECIDED
         try:
             with budget.share(0.7):
-                for _ in search.rounds():
+                for _ in rounds_with_growth(search):
                     if len(search.answers) >= (self.most or 1):
                         why = f"the limit of {self.most or 1:,} was reached; raise it with --limit"
                         break

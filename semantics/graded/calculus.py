@@ -7,7 +7,7 @@ empty, and the erased one has no grades either.
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import Any
 
 from algebras.base import Algebra, Grade
@@ -19,6 +19,7 @@ from generalized.rules import PLAIN, Label, Rule, Schema, Step, Unmet, require
 from generalized.source import Span
 from generalized.terms import Term, Value
 from semantics.graded.environments import EMPTY, Env, Heap, extended, size
+from semantics.graded.growth import fillings, pattern_of
 from semantics.graded.printer import Printer
 from semantics.graded.program import Program
 from semantics.graded.renaming import correspondence, require_alike
@@ -40,6 +41,7 @@ class Calculus(BigStep):
     """A subclass has one method for each rule, named after it."""
 
     title: str
+    schematic = True
     annotated = False  # whether values carry annotations, and garbage must be discardable
 
     def __init__(self, program: Program, algebra: Algebra | None = None) -> None:
@@ -187,6 +189,12 @@ class Calculus(BigStep):
             return None
         return link
 
+    def patterns(self, goals: Sequence[Goal]) -> Iterator[Goal]:
+        yield pattern_of(self.heaps, goals[0], goals[1])
+
+    def instance(self, goal: Goal, pattern: Node) -> Link | None:
+        return self.link(goal, pattern)
+
     def require_same(self, step: Step, goal: Goal, link: Link) -> None:
         require_alike(step, self.algebra, self.heaps, goal, link, self.annotated)
 
@@ -212,7 +220,15 @@ class Calculus(BigStep):
     def describe(self, node: Node, link: Link) -> list[str]:
         name, old, new = self.printer.name, link.target.goal[2][0], node.goal[2][0]
         pairs = sorted(link.renaming.items())
-        return [f"{name(old, x)} ↦ {name(new, y)}" for x, y in pairs if x != y]
+        filled = (
+            fillings(self.heaps.lookup(old, x)[0], self.heaps.lookup(new, y)[0]) for x, y in pairs
+        )
+        return [f"{name(old, x)} ↦ {name(new, y)}" for x, y in pairs if x != y] + [
+            f"{self.printer.term(old, hole)} ↦ {self.printer.term(new, v)}"
+            for found in filled
+            for hole, v in found
+            if hole is not v
+        ]
 
     def legend(self, nodes: Iterable[Node], limit: int) -> list[tuple[str, str]]:
         return self.printer.legend((node.goal for node in nodes), limit)

@@ -19,7 +19,7 @@ from semantics.graded.calculus import Calculus
 from semantics.graded.environments import fresh, size
 from semantics.graded.needs import TAILS, Draws, Needs
 from semantics.graded.syntax import EXPRESSIONS
-from semantics.graded.traces import Trace
+from semantics.graded.traces import Trace, closed
 
 Choices = dict[str, Value]
 State = tuple[Context, ...]  # what the rest of the run needs
@@ -43,7 +43,8 @@ class Demand:
     def run(self) -> Run:
         self.settle()
         self._steps: Iterator[Node] = iter(self.trace.steps)
-        return evaluate(self.semantics, self.start(), self.budget, self._oracle)
+        run = evaluate(self.semantics, self.start(), self.budget, self._oracle)
+        return closed(self.semantics, run, self.trace, self.budget)
 
     def settle(self) -> None:
         """At the end of a lap, the run needs what it needed at the start: find a fixed point."""

@@ -7,11 +7,12 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from generalized.budget import Budget, Spent
-from generalized.evaluator import Run, evaluate
+from generalized.evaluator import Run
 from generalized.findings import Finding, Note, Problem
 from generalized.proofs import DIVERGES, OPEN, STUCK, Node, spine
 from generalized.recursion import fold
 from generalized.rules import Step, require
+from generalized.schematic.laps import run_watching
 from generalized.series import Series
 from generalized.source import InputError, Source, suggestion
 from generalized.terms import Term
@@ -26,7 +27,7 @@ from semantics.graded.resource_aware import ResourceAware
 from semantics.graded.splitting import NoWasteDemand
 from semantics.graded.syntax import parts
 from semantics.graded.tables import Tables
-from semantics.graded.traces import ErasedRun
+from semantics.graded.traces import ErasedRun, Trace
 
 if TYPE_CHECKING:
     from semantics.graded.solver import Solver
@@ -92,7 +93,7 @@ class GradedProblem(Problem):
     def solve(self, budget: Budget) -> Finding:
         erased = self.system if isinstance(self.system, Erased) else Erased(self.program)
         with budget.share(1 if erased is self.system else 0.7):
-            run = evaluate(erased, erased.start(), budget)
+            run = run_watching(erased, erased.start(), budget)
         self._erased = erased, Run(Node(erased.start(), OPEN, "")) if run.spent else run
         if run.root.result is STUCK:
             return self._stuck(
@@ -112,7 +113,7 @@ class GradedProblem(Problem):
         budget = Budget(math.inf, _SERIES_STEPS + 4 * finding.size)
         if not self._erased:
             erased = Erased(self.program)
-            self._erased = erased, evaluate(erased, erased.start(), budget.renewed())
+            self._erased = erased, run_watching(erased, erased.start(), budget.renewed())
         try:
             return Leftovers(ErasedRun(*self._erased, budget), bool(finding.proofs)).series()
         except Spent:
@@ -137,8 +138,9 @@ class GradedProblem(Problem):
         found = Exhaustions(run, budget).find()
         if not found:
             return None
-        attempt = Demand(ResourceAware(self.program), found.trace, budget)
-        attempt.trace.companion = attempt.trace.renaming = None
+        attempt = Demand(
+            ResourceAware(self.program), Trace(found.trace.steps, found.trace.end), budget
+        )
         return self._stuck("exhausted", attempt.run(), found.argument)
 
     def _solve(self, run: ErasedRun, budget: Budget) -> Finding:

@@ -9,7 +9,7 @@ from functools import cache
 from algebras.base import Grade
 from generalized.budget import Spent
 from generalized.proofs import OPEN, STUCK
-from generalized.series import FIRST_LAPS, MOST_ENTRIES, Curve, Series, sampled
+from generalized.series import MOST_ENTRIES, Curve, Series, sampled
 from semantics.graded.axes import panels
 from semantics.graded.environments import fresh
 from semantics.graded.ledger import Ledger, Unpayable
@@ -34,9 +34,7 @@ class Leftovers:
         run = self.run
         if run.loops:
             return self._looping()
-        trace = (
-            run.whole() if run.ends else run.prefix(FIRST_LAPS if self.derivable else MOST_ENTRIES)
-        )
+        trace = run.whole() if run.ends else run.prefix(MOST_ENTRIES)
         if run.run.root.result is STUCK:
             trace.end = trace.steps.pop()
         cuts = [0, *(i for i, step in enumerate(trace.steps) if is_call(step.goal))]

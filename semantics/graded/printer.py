@@ -91,7 +91,9 @@ class Printer:
                     v, gamma = self.program.heaps.lookup(heap, x)
                     uses = f" uses {self.context(heap, gamma, limit)}" if gamma else ""
                     lines[entries[x]] = self.name(heap, x), self.term(heap, v, limit) + uses
-        return [lines[entry] for entry in sorted(lines, key=lambda entry: entry[2])]
+        ordered = dict.fromkeys(lines[entry] for entry in sorted(lines, key=lambda e: e[2]))
+        first = dict(reversed(ordered))  # a pattern gives some variables a second value
+        return [(x, v if first[x] == v else f"{v}, in the pattern") for x, v in ordered]
 
     def value(self, heap: Heap, v: Term) -> str:
         """A result in full, with the source's own names."""
@@ -126,6 +128,8 @@ class Printer:
 
         last = _ARM if place == _ARM else _OPEN
         match e:
+            case "hole", _, number:
+                return _ATOM, [subscripted("V", number)]
             case "unit", *_:
                 return _ATOM, ["unit"]
             case "fun", _, (f, x), body:

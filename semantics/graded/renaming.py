@@ -2,6 +2,7 @@
 
 Garbage is what neither free variables nor annotations reach. No derivation can use it, so it can
 be added or removed at will, provided that it is discardable wherever waste is forbidden.
+A hole in the target matches any value, and what only that value reaches is garbage too.
 """
 
 from __future__ import annotations
@@ -12,7 +13,7 @@ from generalized.proofs import Goal, Link
 from generalized.rules import Step, require
 from generalized.terms import Term
 from semantics.graded.environments import Heaps
-from semantics.graded.syntax import parts
+from semantics.graded.syntax import HOLE, parts
 
 
 def correspondence(heaps: Heaps, goal: Goal, target: Goal) -> dict[int, int]:
@@ -42,7 +43,7 @@ def correspondence(heaps: Heaps, goal: Goal, target: Goal) -> dict[int, int]:
             a, b = both
             if a[0] == b[0] == "var" and type(a[2]) is type(b[2]) is int:
                 pair(a[2], b[2])
-            else:
+            elif a[0] != HOLE:
                 require((a[0], a[2], len(a)) == (b[0], b[2], len(b)), "the terms differ")
                 todo += zip(parts(a), parts(b), strict=True)
     return renaming
@@ -52,7 +53,7 @@ def require_alike(
     step: Step, algebra: Algebra, heaps: Heaps, goal: Goal, link: Link, no_waste: bool
 ) -> None:
     target, renaming, zero = link.target.goal, link.renaming, algebra.zero
-    require(goal[0] == target[0], "the judgements differ")
+    require(goal[0] == target[0] and not link.substitution, "the judgements differ")
     require(renaming == correspondence(heaps, goal, target), "the renaming is false")
     (old, old_grades), (new, new_grades) = target[2], goal[2]
 

@@ -26,10 +26,11 @@ from semantics.graded.calculus import Calculus, reduces
 from semantics.graded.constraints import solve, symbolic
 from semantics.graded.demand import Choices
 from semantics.graded.environments import Heap
+from semantics.graded.growth import pattern_of
 from semantics.graded.printer import subscripted
 from semantics.graded.renaming import correspondence
 from semantics.graded.syntax import SUSPENDED, components, parts
-from semantics.graded.traces import Trace, is_call
+from semantics.graded.traces import Trace, closed, is_call
 
 _GRADES = {"var": ["s′"], "app": ["s", "s₁", "s₂", "t"]}
 _GRADES |= {kind: ["s"] for kind in ("ret", "let", "match-u", "match-p", "match-tag", "proj")}
@@ -106,9 +107,11 @@ class Solver:
         *path, bud = spine(root)
         key = self._symbolic.key
         for node in path:
-            if is_call(node.goal) and key(node.goal) == key(bud.goal):
+            if is_call(node.goal) and (self.trace.grows or key(node.goal) == key(bud.goal)):
                 step = _Collecting(None, {})
                 try:
+                    if self.trace.grows:
+                        node = Node(pattern_of(self.heaps, node.goal, bud.goal), node.result, "")
                     link = Link(node, correspondence(self.heaps, bud.goal, node.goal))
                     self._symbolic.require_same(step, bud.goal, link)
                 except Unmet:
@@ -126,7 +129,8 @@ class Solver:
             for choices in self._choices
         )
         start = self.semantics.start([known(gamma) for gamma in self._annotations])
-        return evaluate(self.semantics, start, self.budget, lambda _: next(steps, None))
+        run = evaluate(self.semantics, start, self.budget, lambda _: next(steps, None))
+        return closed(self.semantics, run, self.trace, self.budget)
 
     def _oracle(self, goal: Goal) -> Step | None:
         self._calls_left -= is_call(goal)

@@ -9,8 +9,8 @@ from algebras.base import Grade
 from algebras.pairs import Product
 from algebras.symbolic import Formula, Symbolic, all_of, any_of, negation
 from generalized.budget import Budget, Spent
-from generalized.evaluator import evaluate
 from generalized.proofs import STUCK
+from generalized.schematic.laps import run_watching
 from semantics.graded.constraints import solve, symbolic
 from semantics.graded.derivation import GradedProblem, guess
 from semantics.graded.environments import fresh
@@ -110,11 +110,11 @@ def to_run(problem: GradedProblem, budget: Budget) -> Supplies:
     """This changes the grades of the problem's resources."""
     erased = Erased(problem.program)
     with budget.share(0.3):
-        walked = evaluate(erased, erased.start(), budget)
+        walked = run_watching(erased, erased.start(), budget)
     if walked.root.result is STUCK:
         return Supplies("none", note="the run goes wrong even with grades erased")
     if walked.spent:
-        raise Spent(f"the run neither ended nor came back to a configuration: {walked.spent}")
+        raise Spent(f"the run neither ended nor looped: {walked.spent}")
     run = ErasedRun(erased, walked, budget)
     found = _by_counting(problem, run, budget)
     if not found:

@@ -16,6 +16,7 @@
     proj       i                  v
 
 Two more kinds are leaves that only the type checker accepts: `assumed` and `def`, with a name.
+In the pattern of a schematic proof, a `hole` stands for any value. No rule can take one apart.
 """
 
 from __future__ import annotations
@@ -29,6 +30,7 @@ from generalized.terms import Term, term
 EXPRESSIONS = frozenset(["ret", "let", "app", "match-u", "match-p", "match-tag", "proj"])
 SUSPENDED = ("fun", "apair")  # values that may have free variables, and carry an annotation
 UNUSED = "_"
+HOLE = "hole"
 
 Name = str | int
 

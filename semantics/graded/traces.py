@@ -4,13 +4,18 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from generalized.bigstep import BigStep
 from generalized.budget import Budget
 from generalized.evaluator import Run, evaluate
 from generalized.proofs import DIVERGES, OPEN, Goal, Node, spine
 from generalized.rules import PLAIN, Step
+from generalized.schematic.laps import close_lap, graft
 from semantics.graded.erased import Erased
+from semantics.graded.growth import pattern_of
 from semantics.graded.renaming import correspondence
 from semantics.graded.syntax import EXPRESSIONS
+
+_MOST_COMPANIONS = 32
 
 
 @dataclass
@@ -19,6 +24,7 @@ class Trace:
     end: Node | None  # the call at which the trace stops, unless the run is whole
     companion: Node | None = None  # the call one lap before `end`
     renaming: dict[int, int] | None = None  # from the companion's variables to those of `end`
+    grows: bool = False
 
     def calls(self) -> list[Node]:
         return [node for node in (*self.steps, self.end) if node and is_call(node.goal)]
@@ -36,6 +42,17 @@ def flatten(root: Node) -> Trace:
     return Trace(steps, steps.pop() if root.result in (DIVERGES, OPEN) else None)
 
 
+def closed(semantics: BigStep, run: Run, trace: Trace, budget: Budget) -> Run:
+    """A graded run of a growing trace cannot come back to a goal, but may to a pattern."""
+    if trace.grows and run.root.result is OPEN and not run.spent:
+        path = spine(run.root)
+        for i in [i for i, node in enumerate(path[:-1]) if is_call(node.goal)][-_MOST_COMPANIONS:]:
+            if found := close_lap(semantics, path, (i, len(path) - 1), budget, alone=True):
+                graft(path, i, found)
+                break
+    return run
+
+
 class ErasedRun:
     """A run that ends, loops or was cut short. Any number of its calls can be had as a trace."""
 
@@ -43,9 +60,12 @@ class ErasedRun:
         self.erased, self.run, self.budget = erased, run, budget
         self.loops = run.root.result is DIVERGES
         self.ends = not self.loops and run.root.result is not OPEN
+        self.grows = False  # whether its laps are only instances of one pattern
         self.first = self.period = 0  # in calls
         if self.loops:
-            calls, link = flatten(run.root).calls(), spine(run.root)[-1].link
+            every, link = flatten(run.root).calls(), spine(run.root)[-1].link
+            calls = [call for call in every if not (call.link and call.premises)]
+            self.grows = len(calls) < len(every)
             assert link
             self.first = calls.index(link.target)
             self.period = len(calls) - 1 - self.first
@@ -71,5 +91,9 @@ class ErasedRun:
         trace = self.prefix(self.first + count * self.period)
         assert trace.end
         trace.companion = trace.calls()[-1 - self.period]
-        trace.renaming = correspondence(self.erased.heaps, trace.end.goal, trace.companion.goal)
+        heaps, start, end = self.erased.heaps, trace.companion.goal, trace.end.goal
+        trace.grows = self.grows
+        trace.renaming = correspondence(
+            heaps, end, pattern_of(heaps, start, end) if self.grows else start
+        )
         return trace
