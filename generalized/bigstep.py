@@ -7,7 +7,7 @@ with the result âˆž. The corule (co-div) lets an infinite derivation conclude âˆ
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterator, Sequence
 
 from generalized.proofs import DIVERGES, Goal, Link, Node
 from generalized.rules import CORULES, DERIVED, RULES, Line, Rule, Rulebook, Schema, Step, System
@@ -19,6 +19,8 @@ CO_DIV = "co-div"
 
 class BigStep(System):
     """A language. It gives its converging rules, and says how to spot a loop."""
+
+    descending: Collection[str] = ()  # rules at which no loop need be sought
 
     def __init__(self, rules: Sequence[Rule]) -> None:
         self.rules = {rule.name: rule for rule in rules}

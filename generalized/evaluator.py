@@ -11,7 +11,6 @@ from generalized.bigstep import BigStep, close
 from generalized.budget import Budget, Spent
 from generalized.proofs import OPEN, STUCK, Goal, Node
 from generalized.rules import PLAIN, Depends, Premises, Rule, Step, Unmet
-from generalized.terms import Value
 
 Oracle = Callable[[Goal], Step | None]  # the guesses for each goal in turn; None stops the run
 Failures = list[tuple[str, Unmet]]  # the rules that nearly applied, and what failed in each
@@ -21,10 +20,6 @@ _COMPANIONS_TRIED = 64
 
 class Fork(Exception):
     """Two rules go different ways from one goal, so the run needs a search."""
-
-
-class _AllUnmet(Unmet):
-    pass
 
 
 @dataclass
@@ -46,10 +41,11 @@ def evaluate(
 
     `watch` is shown the path now and then, and may turn it into a proof.
     """
-    candidates, key_of = language.candidates, language.key
+    candidates, key_of, descending = language.candidates, language.key, language.descending
     root = node = Node(goal, OPEN, "")
     path: list[Node] = []
-    waiting: list[tuple[Premises, Hashable]] = []  # beside each node of the path
+    waiting: list[Premises] = []  # the rule of each node of the path
+    keys: list[Hashable] = []  # and its key
     ancestors: dict[Hashable, Any] = {}  # a key's nearest node, and the rest as a linked list
     step: Step | None = PLAIN
     steps, stride = 0, min(64, budget.steps)
@@ -61,26 +57,30 @@ def evaluate(
                 budget.spend(stride)
                 if watch and watch(path):
                     return Run(root)
-            key = key_of(goal) if loops else None
-            earlier = ancestors.get(key)
-            if earlier and _loop(language, path, node, earlier):
-                return Run(root)
+            rules, key = None, None
+            if loops:
+                rules = candidates(goal)
+                if len(rules) != 1 or rules[0].name not in descending:
+                    earlier = ancestors.get(key := key_of(goal))
+                    if earlier and _loop(language, path, node, earlier):
+                        return Run(root)
             if oracle and (step := oracle(goal)):
                 node.choices = step.choices
             if step is None:
                 return Run(root)
 
-            rules = candidates(goal)
+            rules = rules or candidates(goal)
             if len(rules) == 1:
                 node.rule = rules[0].name
                 run = rules[0].body(step, goal)
             else:
-                run = _in_lockstep(rules, step, node)
+                run = _in_lockstep(rules, step, node, waiting)
             if type(run) is GeneratorType:
                 result = None
                 node.premises = []
                 path.append(node)
-                waiting.append((run, key))
+                waiting.append(run)
+                keys.append(key)
                 if key is not None:
                     ancestors[key] = (node, earlier)
             else:
@@ -89,12 +89,14 @@ def evaluate(
             while path:  # hand results down until some rule asks for a premise
                 node = path[-1]
                 try:
-                    goal = waiting[-1][0].send(result)
+                    goal = waiting[-1].send(result)
                     break
                 except StopIteration as returned:
                     result = node.result = returned.value
+                    node.premises = tuple(node.premises)  # smaller than a list
                     path.pop()
-                    key = waiting.pop()[1]
+                    waiting.pop()
+                    key = keys.pop()
                     if key is not None and (earlier := ancestors.pop(key)[1]):
                         ancestors[key] = earlier
             else:
@@ -105,7 +107,10 @@ def evaluate(
     except Unmet as failure:
         for stuck in (*path, node):
             stuck.result = STUCK
-        return Run(root, failure.args[1] if type(failure) is _AllUnmet else [(node.rule, failure)])
+        if len(rules := candidates(node.goal)) == 1:
+            return Run(root, [(node.rule, failure)])
+        node.rule = ""
+        return Run(root, [(rule.name, why) for rule in rules if (why := _failure(rule, node))])
     except Spent as spent:
         return Run(root, spent=spent.with_traceback(None))
 
@@ -122,41 +127,51 @@ def _loop(language: BigStep, path: list[Node], node: Node, earlier: Any) -> bool
     return False
 
 
-def _in_lockstep(rules: Sequence[Rule], step: Step, node: Node) -> Premises:
+def _failure(rule: Rule, node: Node) -> Unmet | None:
+    """Run the rule again on the premises that were derived. Keeping failures would cost more."""
+    try:
+        run = rule.body(Step(node.choices), node.goal)
+        if type(run) is GeneratorType:
+            for result in (None, *(premise.result for premise in node.premises)):
+                run.send(result)
+    except Unmet as failure:
+        return failure.with_traceback(None)
+    return None
+
+
+def _in_lockstep(
+    rules: Sequence[Rule], step: Step, node: Node, waiting: list[Premises]
+) -> Premises:
     """Run the rules side by side, so that a premise which they share is derived once."""
-    failures: Failures = []
-    live: list[tuple[str, Any]] = []
-    results: list[tuple[str, Value]] = []
-    for rule in rules:
-        try:
-            run = rule.body(step, node.goal)
-            (live if type(run) is GeneratorType else results).append((rule.name, run))
-        except Unmet as failure:
-            failures.append((rule.name, failure.with_traceback(None)))
+    live: list[tuple[Rule, Any]] = [(rule, None) for rule in rules]
     sent = None
     while True:
-        asking, goal = [], None
-        for name, run in live:
+        asking, results, goal = [], [], None
+        for rule, run in live:
             try:
+                if run is None and type(run := rule.body(step, node.goal)) is not GeneratorType:
+                    results.append((rule.name, run))
+                    continue
                 asked = run.send(sent)
             except StopIteration as returned:
-                results.append((name, returned.value))
-            except Unmet as failure:
-                failures.append((name, failure.with_traceback(None)))
+                results.append((rule.name, returned.value))
+            except Depends:
+                raise Fork from None
+            except Unmet:
+                pass
             else:
                 if goal is not None and asked != goal:
                     raise Fork
                 goal = asked
-                asking.append((name, run))
-        if failures and any(type(failure) is Depends for _, failure in failures):
-            raise Fork
+                asking.append((rule, run))
         if results:
             if asking or any(other != results[0][1] for _, other in results):
                 raise Fork
             node.rule, result = results[0]
             return result
         if goal is None:
-            node.rule = ""
-            raise _AllUnmet("no rule applies", failures)
-        live, node.rule = asking, asking[0][0]
+            raise Unmet("no rule applies")
+        live, node.rule = asking, asking[0][0].name
+        if not live[1:]:  # the last one left takes this generator's place
+            waiting[-1] = live[0][1]
         sent = yield goal

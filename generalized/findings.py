@@ -27,6 +27,10 @@ class Problem:
         """JSON from which the same problem can be posed again."""
         raise NotImplementedError
 
+    def files(self) -> list[str]:
+        """Those that were read for it without being named in the question."""
+        return []
+
     def subject(self) -> str:
         """What a verdict is about."""
         return self.source.name
@@ -61,7 +65,7 @@ class Problem:
 
     def proved(self, roots: Sequence[Node], budget: Budget) -> Finding:
         checked = check(self.system, roots, self.require_root, budget.spend)
-        return Finding(self, self.conclusion(roots[0])["verdict"], checked)
+        return Finding.of(self, checked)
 
 
 @dataclass(frozen=True)
@@ -80,12 +84,18 @@ class Finding:
     notes: list[Note] = field(default_factory=list)
     listing: str | None = None  # "outcomes" or "answers", if they are listed
     complete: bool = True  # whether no other outcome is left to find
+    conclusions: list[dict[str, Any]] = field(default_factory=list)  # of each proof
     shows: str = "How far it gets"  # what `partial` is
 
     def __post_init__(self) -> None:
         if (self.verdict in POSITIVE) != bool(self.checked):
             raise ValueError("a verdict is positive exactly when it has a checked proof")
         self.complete &= self.verdict != "unknown"
+
+    @staticmethod
+    def of(problem: Problem, checked: Checked) -> Finding:
+        conclusions = [problem.conclusion(root) for root in checked.roots]
+        return Finding(problem, conclusions[0]["verdict"], checked, conclusions=conclusions)
 
     @property
     def proofs(self) -> Sequence[Node]:
@@ -98,10 +108,6 @@ class Finding:
     def roots(self) -> Sequence[Node]:
         """What there is to show."""
         return self.proofs or ([self.partial] if self.partial else [])
-
-    @cached_property
-    def conclusions(self) -> list[dict[str, Any]]:
-        return [self.problem.conclusion(root) for root in self.proofs]
 
     @cached_property
     def series(self) -> Series | None:

@@ -118,10 +118,15 @@ def _position(m: Value, key: Value) -> int | None:
     """Where the key is in the map, 0 if it is absent, and None if this is no map."""
     if type(m) is not Term or m[0] != MAP:
         return _closed(m)
-    keys = m[1::2]
     if m.open or type(key) is Term:
-        _closed(key, *keys)
-    return 2 * keys.index(key) + 1 if key in keys else 0
+        _closed(key, *m[1::2])
+    try:
+        i = m.index(key, 1)
+        while not i & 1:  # that was a value
+            i = m.index(key, i + 1)
+    except ValueError:
+        return 0
+    return i
 
 
 def _get(m: Value, key: Value) -> Value:

@@ -49,7 +49,14 @@ def is_infinite(value: Value) -> bool:
 def tie(roots: Iterable[Cell]) -> dict[Cell, Term]:
     """The term for each cell that the roots reach."""
     done: dict[Cell, Term] = {}
-    for cells in components(roots, lambda cell: [p for p in cell if type(p) is Cell]):
+    waiting = []
+    for cell in roots:
+        parts = [done.get(p) if type(p) is Cell else p for p in cell]
+        if None in parts:
+            waiting.append(cell)
+        else:
+            done[cell] = term(*parts)
+    for cells in components(waiting, lambda c: [p for p in c if type(p) is Cell and p not in done]):
         if len(cells) == 1 and not any(part is cells[0] for part in cells[0]):
             done[cells[0]] = term(*[done[p] if type(p) is Cell else p for p in cells[0]])
             continue
@@ -105,6 +112,14 @@ def _interned(shapes: Sequence[Shape], edges: Sequence[Edges]) -> list[Term]:
     return [members[c] for c in classes]
 
 
+def _in_order(shapes: set[Shape]) -> list[Shape]:
+    """Any order that depends on the shapes alone."""
+    by_hash = {hash(shape): shape for shape in shapes}
+    if len(by_hash) < len(shapes):
+        return sorted(shapes, key=_rank)
+    return [by_hash[key] for key in sorted(by_hash)]
+
+
 def _rank(shape: Shape) -> list[Value]:
     return [
         (0, p) if type(p) is int else (1, id(p)) if type(p) is Term else (2, repr(p)) for p in shape
@@ -113,7 +128,7 @@ def _rank(shape: Shape) -> list[Value]:
 
 def _classes(shapes: Sequence[Shape], edges: Sequence[Edges]) -> list[int]:
     """Hopcroft's refinement. No choice depends on the order in which the members are given."""
-    numbers = {shape: i for i, shape in enumerate(sorted(set(shapes), key=_rank))}
+    numbers = {shape: i for i, shape in enumerate(_in_order(set(shapes)))}
     classes = [numbers[shape] for shape in shapes]
     if len(numbers) == len(shapes):
         return classes

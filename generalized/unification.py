@@ -93,7 +93,7 @@ def resolve(t: Value, bindings: Mapping[Term, Value]) -> Value:
 
 def rewrite(values: Sequence[Value], bindings: Mapping[Term, Value], again: bool) -> list[Value]:
     try:
-        return _shallow(values, bindings, again, {}, _SHALLOW)
+        return _shallow(values, bindings, again, {}, _SHALLOW) if bindings else list(values)
     except _Deep:
         return _deep(values, bindings, again)
 
@@ -141,7 +141,7 @@ def _deep(values: Sequence[Value], bindings: Mapping[Term, Value], again: bool) 
     while todo:
         t = todo.pop()
         cells[t] += map(part, t)
-    done = tie(cells.values())
+    done = tie(reversed(cells.values()))  # from the leaves up, most cells need no search
     return [done[root] if type(root) is Cell else root for root in roots]
 
 

@@ -50,16 +50,17 @@ def derive(
     with runtime.working():
         budget, program = runtime.budget(timeout, steps), read(path, source)
         lang = lang or (catalogue.name_for(program.name) if path else catalogue.GRADED)
-        problem: Problem
-        if lang == catalogue.GRADED:
+        if lang != catalogue.GRADED and (algebra or grade or semantics):
+            raise InputError("--algebra, --grade and --semantics are for graded programs only")
+
+        def pose() -> Problem:
+            if lang != catalogue.GRADED:
+                return LanguageProblem(program, catalogue.load(lang), limit if all else None)
             from semantics.graded.derivation import GradedProblem
 
-            problem = GradedProblem(program, algebra, grade, semantics)
-        elif algebra or grade or semantics:
-            raise InputError("--algebra, --grade and --semantics are for graded programs only")
-        else:
-            problem = LanguageProblem(program, catalogue.load(lang), limit if all else None)
-        finding = runtime.solve(problem, budget)
+            return GradedProblem(program, algebra, grade, semantics)
+
+        finding = runtime.solve(program, pose, budget)
         finding.listing = "outcomes" if all else None
         return Result(finding)
 
@@ -77,8 +78,10 @@ def check(
     from semantics.graded.typing.problem import TypingProblem
 
     with runtime.working():
-        budget = runtime.budget(timeout, steps)
-        return Result(runtime.solve(TypingProblem(read(path, source), algebra, grade), budget))
+        budget, program = runtime.budget(timeout, steps), read(path, source)
+        return Result(
+            runtime.solve(program, lambda: TypingProblem(program, algebra, grade), budget)
+        )
 
 
 def _rule_file(rules: str | Path | None, source: str | None) -> RuleFile:
@@ -103,11 +106,14 @@ def prove(
     from semantics.gis.query import QueryProblem
 
     with runtime.working():
-        budget, file = runtime.budget(timeout, steps), _rule_file(rules, source)
-        problem = QueryProblem(
-            file, Source.of("<query>", query), interpretation, limit if all else None
-        )
-        finding = runtime.solve(problem, budget)
+        budget, asked = runtime.budget(timeout, steps), Source.of("<query>", query)
+
+        def pose() -> Problem:
+            return QueryProblem(
+                _rule_file(rules, source), asked, interpretation, limit if all else None
+            )
+
+        finding = runtime.solve(asked, pose, budget)
         finding.listing = "answers"
         return Result(finding)
 

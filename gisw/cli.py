@@ -11,6 +11,7 @@ from typing import Any
 
 import click
 
+from generalized.budget import Spent
 from generalized.source import LARGEST_FILE, InputError, Source
 from gisw import api, files, grades, runtime, saved
 from gisw.output import (
@@ -42,10 +43,14 @@ class _Commands(click.Group):
         except KeyboardInterrupt:
             status = 130
         except MemoryError:
-            say(
-                "unknown: memory ran out; give the process more, or try a smaller input", error=True
-            )
+            say(f"unknown: {runtime.OUT_OF_MEMORY}", error=True)
             status = 3
+        except Spent as spent:
+            say(f"unknown: {spent}", error=True)
+            status = 3
+        except OSError as error:  # the files that gisw names have messages of their own
+            say(f"the output cannot be written: {error.strerror}", error=True)
+            status = 2
         ctx.exit(status or 0)
 
 
@@ -201,6 +206,7 @@ def main() -> None:
     if hasattr(signal, "SIGPIPE"):
         signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # a closed pipe ends the program quietly
     gc.disable()
+    runtime.ALARMS.set(True)
     try:
         gisw(prog_name="gisw")
     except SystemExit as leaving:

@@ -63,7 +63,7 @@ def needs(
     data: dict[str, Any] = {"declared": {r.name: show(r.grade) for r in running.program.resources}}
     for key, share in ("run", 0.6), ("type", 1):
         try:
-            with budget.share(share):
+            with runtime.alarm(budget), budget.share(share):
                 allowed = budget.renewed()
                 found = (
                     supplies.to_run(running, allowed)
@@ -204,7 +204,7 @@ def algebra(text: str, output: str | None) -> int:
         from reports import hasse
 
         kind = formats.format_of(output, formats.PICTURES)
-        files.require_writable(output, tables.texts)
+        files.require_writable(output, tables.paths)
         title = A.name if whole else f"{A.name}, on samples"
         files.write(output, hasse.render(title, list(name.values()), covers, kind))
     return 1 if broken else 0

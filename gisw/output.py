@@ -159,6 +159,7 @@ class Output:
             finding = ask()._finding
         options = Options(self.nodes, self.full, self.fragment)
         for path, name in targets.items():
+            files.require_writable(path, finding.problem.files())
             files.write(path, formats.render(finding, name, options))
         for path, name in plots.items():
             files.write(path, formats.plot(finding, name))

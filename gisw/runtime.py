@@ -3,17 +3,26 @@
 from __future__ import annotations
 
 import gc
+import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Any
 
 from generalized import terms
 from generalized.budget import Budget, Spent
 from generalized.findings import Finding, Note, Problem
+from generalized.rules import System
+from generalized.source import Source
 
 PROGRESS: ContextVar[Callable[[int], None] | None] = ContextVar("progress", default=None)
+ALARMS = ContextVar("alarms", default=False)  # only the command may take over a signal
+
+OUT_OF_MEMORY = "memory ran out; give the process more, or try a smaller input"
+
+_GRACE = 1.0  # seconds, in which a search that is out of time can end by itself
 
 _lock = threading.RLock()  # the table of terms is shared, so threads take turns
 _depth = 0
@@ -48,11 +57,53 @@ def budget(timeout: float, steps: int) -> Budget:
     return Budget(timeout, steps, PROGRESS.get())
 
 
-def solve(problem: Problem, allowed: Budget) -> Finding:
+class Overdue(BaseException):
+    """No handler for a mistake in the input may take it for one."""
+
+
+@contextmanager
+def alarm(allowed: Budget) -> Iterator[None]:
+    """Stop what never looks at its budget: a parser, a regular expression, a plug-in's loop."""
+    if not (ALARMS.get() and hasattr(signal, "setitimer") and allowed.seconds < 1e8):
+        yield
+        return
+
+    def ring(*_: object) -> None:
+        raise Overdue
+
+    earlier = signal.signal(signal.SIGALRM, ring)
+    signal.setitimer(signal.ITIMER_REAL, max(allowed.remaining(), 0) + _GRACE)
     try:
-        return problem.solve(allowed)
+        yield
+    except Overdue:
+        raise allowed.out_of_time() from None
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, earlier)
+
+
+class _Unread(Problem):
+    """The budget ran out before the question was even read."""
+
+    def __init__(self, source: Source) -> None:
+        self.source, self.system = source, System()
+        self.system.rules = {}
+
+    def statement(self) -> dict[str, Any]:
+        return {"kind": "unread", "file": self.source.name, "source": ""}
+
+    def describe(self) -> str:
+        return "which was still being read"
+
+
+def solve(source: Source, pose: Callable[[], Problem], allowed: Budget) -> Finding:
+    problem: Problem = _Unread(source)
+    try:
+        with alarm(allowed):
+            problem = pose()
+            return problem.solve(allowed)
     except Spent as spent:
         why = str(spent)
     except MemoryError:
-        why = "memory ran out; give the process more, or try a smaller input"
+        why = OUT_OF_MEMORY
     return Finding(problem, "unknown", notes=[Note(why)])

@@ -9,6 +9,7 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 from typing import Any
 
+from generalized.budget import Spent
 from generalized.checker import Refused, check
 from generalized.codec import Malformed, decode
 from generalized.findings import Finding, Note, Problem
@@ -183,11 +184,13 @@ def _checked(name: str, document: Mapping[str, Any], lang: Lang | None) -> Findi
     problem, roots, nodes = _open(name, document["proof"], lang)
     try:
         checked = check(problem.system, roots, problem.require_root)
+    except Spent as spent:
+        raise Invalid(f"it cannot be checked: {spent}") from None
     except Refused as refused:
         node = refused.node
         rule = f" ({node.rule[:40]})" if node.rule else ""
         raise Invalid(f"node {nodes.index(node)}{rule}: {refused}{_shown(problem, node)}") from None
-    finding = Finding(problem, problem.conclusion(roots[0])["verdict"], checked)
+    finding = Finding.of(problem, checked)
     finding.listing = "outcomes" if "outcomes" in document else None
     if "answer" in finding.conclusions[0]:
         finding.listing = "answers"

@@ -125,7 +125,7 @@ def test_a_companion_with_no_finite_proof():
     link.finite = None
     assert "no finite proof" in refusal(problem, root)
     link.finite = link.target
-    assert "own premises" in refusal(problem, root)
+    assert "a finite proof has no bud" in refusal(problem, root)
 
 
 def test_garbage_that_is_not_discardable():

@@ -87,7 +87,7 @@ class Builder:
 
         def unfolded(item: Item | None, how: Unfolded) -> Call[Node]:
             goal = final(substitute(how.clause.head, how.env))
-            env = {x: final(how.env[x]) for x in how.clause.locals}
+            env = {x: final(how.env.get(x, x)) for x in how.clause.locals}
             node = nodes[item] = _node(goal, how.clause, env)
             path.add(item)
             if of and not item:

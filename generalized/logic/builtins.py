@@ -7,7 +7,7 @@ from itertools import islice, product
 from typing import Any
 
 from generalized.binders import Binders
-from generalized.clauses import Premise, is_expression
+from generalized.clauses import CALL, Premise, is_expression
 from generalized.operations import ARITHMETIC, FUNCTIONS, ORDER, arithmetic, compare, truth
 from generalized.rational import is_infinite
 from generalized.recursion import fold
@@ -38,6 +38,8 @@ class Builtins:
     def decide(self, step: Step, premise: Premise, look: Look) -> Bindings | None:
         """The bindings that the premise is equivalent to. None if it is false, or else `WAIT`."""
         left, right = self._value(step, premise.left, look), self._value(step, premise.right, look)
+        if type(left) is type(right) is int and premise.kind in ORDER:
+            return {} if ORDER[premise.kind](left, right) else None
         if left is None or right is None:
             return None
         if premise.kind in ("=", "is"):
@@ -48,7 +50,9 @@ class Builtins:
         return holds if holds is WAIT else {} if holds == "true" else None
 
     def _value(self, step: Step, root: Value, look: Look) -> Value:
-        if not is_expression(root):
+        if type(root) is not Term:
+            return root
+        if root[0] != CALL:
             return look(root)
         values: dict[Term, Value] = {}
 

@@ -77,7 +77,8 @@ class Fragment(NamedTuple):
 
 def unfold(clause: Clause, env: Bindings, parent: Item | None, fresh: int) -> tuple[Unfolded, int]:
     """The clause with fresh variables for those that `env` leaves out, and the next fresh one."""
-    missing = [x for x in clause.variables if x not in env]
+    # Below the root a clause may be used twice, but at the root its own variables are fresh.
+    missing = [x for x in clause.variables if parent and x not in env]
     env = env | {x: variable(-fresh - i) for i, x in enumerate(missing)}
     premises = [
         Item(p, env, parent, substitute(p.left, env) if p.kind == JUDGEMENT else None)

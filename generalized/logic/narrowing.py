@@ -19,7 +19,16 @@ from generalized.logic.graph import Judgement, Way
 from generalized.logic.predicates import Index, Kinds
 from generalized.logic.tables import Table, Tables
 from generalized.terms import Term
-from generalized.unification import Bindings, canonical, resolve, rewrite, substitute, survey, unify
+from generalized.unification import (
+    Bindings,
+    canonical,
+    extended,
+    resolve,
+    rewrite,
+    substitute,
+    survey,
+    unify,
+)
 
 _GLANCE = 12  # steps for a first look at a table
 
@@ -81,7 +90,10 @@ class Narrowing:
                         return None
                     if new is not WAIT:
                         pending = tuple([other for other in fragment.pending if other is not item])
-                        bindings = fragment.bindings | new if new else fragment.bindings
+                        # Resolved now, so that a cyclic term is tied only once.
+                        bindings = (
+                            fragment.bindings | extended({}, new) if new else fragment.bindings
+                        )
                         fragment = fragment.but(pending=pending, bindings=bindings)
                         progress |= bool(new)
         goals, items = {}, [item for item in fragment.pending if item.goal is not None]

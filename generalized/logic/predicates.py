@@ -54,7 +54,7 @@ def _sorted(clauses: list[Clause], i: int) -> dict[Value, list[Clause]]:
 class Kinds(NamedTuple):
     impure: set[str]  # the judgements that corules bear on
     founded: set[str]  # those of them that are well-founded
-    unbounded: set[str]  # those of which a corule concludes every instance
+    unbounded: dict[str, Term]  # those of which a corule concludes every instance, with its head
 
 
 def classify(rules: Index, corules: Index) -> Kinds:
@@ -79,7 +79,7 @@ def classify(rules: Index, corules: Index) -> Kinds:
                 or (not corules.by_name[name] and _determined(rules.by_name[name], group))
             }
     axioms = [c.head for name in names for c in corules.by_name[name] if not c.premises]
-    return Kinds(impure, founded, {t[0] for t in axioms if variables(t) == t[1:]})
+    return Kinds(impure, founded, {t[0]: canonical(t) for t in axioms if variables(t) == t[1:]})
 
 
 def _determined(clauses: list[Clause], group: set[str]) -> bool:

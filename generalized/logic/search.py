@@ -139,7 +139,7 @@ class Search:
         fuel = effort if node.effort or node.goal[0] not in self.kinds.impure else 2
         node.effort = effort
         if not node.bounded:
-            table = self.bound.solve(node.goal, fuel)
+            table = self.bound.solve(self.kinds.unbounded.get(node.goal[0], node.goal), fuel)
             node.bound = next((answer for answer in table.answers if answer.sure), None)
             node.bounded = table.complete
             if not table.answers and table.complete:

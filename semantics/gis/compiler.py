@@ -85,6 +85,8 @@ class _Body:
         return name
 
     def _let(self, code: str) -> str:
+        if code.isidentifier():
+            return code
         self.lines.append(f"v{len(self.lines)} = {code}")
         return f"v{len(self.lines) - 1}"
 
@@ -120,6 +122,7 @@ class _Body:
                 self._require(
                     f"type({v}) is Term and {v}[0] == {name} and len({v}) == {len(pattern)}", v
                 )
+                self.bound[pattern] = v  # so that it need not be built again
                 todo += [(pattern[i], f"{v}[{i}]") for i in range(len(pattern) - 1, 0, -1)]
 
     def _is_bound(self, t: Value) -> bool:
@@ -129,10 +132,10 @@ class _Body:
         return trampoline(self._value(t))
 
     def _value(self, t: Value) -> Call[str]:
-        if is_variable(t):
-            if t not in self.bound:
-                raise self._unbound(t)
+        if t in self.bound:
             return self.bound[t]
+        if is_variable(t):
+            raise self._unbound(t)
         if not is_open(t) and not is_expression(t):
             return self._constant(t)
         operands = []

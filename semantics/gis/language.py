@@ -73,7 +73,7 @@ class FileLanguage(Plugged):
         self._indexes: dict[str, _Index] = {}
         self._diverging = frozenset(file.bigstep)
         super().__init__(self._compile())
-        self._descending = self._descending_goals()
+        self.descending = self._descending_rules()
 
     def _compile(self) -> list[Rule]:
         file, modes, compiled = self.file, self._compiler.modes, []
@@ -106,7 +106,7 @@ class FileLanguage(Plugged):
                 raise file.source.error(corule.conclusion.span, complaint)
         return compiled
 
-    def _descending_goals(self) -> set[str]:
+    def _descending_rules(self) -> set[str]:
         """The rules that ask only about parts of their first input. No loop has just these."""
 
         def descends(clause: Clause) -> bool:
@@ -160,10 +160,7 @@ class FileLanguage(Plugged):
         return goal[0] in self._diverging
 
     def key(self, goal: Goal) -> Hashable | None:
-        for rule in self.candidates(goal):
-            if rule.name not in self._descending:
-                return self._canonical(goal)
-        return None
+        return self._canonical(goal)
 
     def _canonical(self, goal: Goal) -> Goal:
         return tuple(map(self.binders.canonical, goal)) if self.file.scopes else goal

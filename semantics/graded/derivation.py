@@ -63,6 +63,9 @@ class GradedProblem(Problem):
     def statement(self) -> dict[str, Any]:
         return {"kind": "graded", **self.program.statement(), **self._options}
 
+    def files(self) -> list[str]:
+        return self.program.tables.paths
+
     def describe(self) -> str:
         system, main = self.system, self.program.main
         if isinstance(system, Erased) or not main:

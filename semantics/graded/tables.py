@@ -28,6 +28,7 @@ class Tables:
     """Where `table("…")` looks. A saved proof carries `texts`, and nothing else is read for it."""
 
     texts: dict[str, str] = field(default_factory=dict)
+    paths: list[str] = field(default_factory=list)
     sealed: bool = False
     lawful: bool = True  # whether a broken law is refused
 
@@ -43,6 +44,7 @@ class Tables:
                 raise AlgebraError(f"the proof does not carry the table {name}")
             try:
                 self.texts[name] = Source.read(path).text
+                self.paths.append(path)
             except InputError as error:
                 raise AlgebraError(str(error)) from None
         return self._checked(_Table(Source.of(path, self.texts[name])).algebra(f'table("{name}")'))

@@ -48,6 +48,9 @@ class TypingProblem(Problem):
     def statement(self) -> dict[str, Any]:
         return {"kind": "typing", **self.program.statement(), **self._options}
 
+    def files(self) -> list[str]:
+        return self.program.tables.paths
+
     def describe(self) -> str:
         return f"in the type system over {self.program.algebra.name}"
 

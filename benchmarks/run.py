@@ -1,0 +1,172 @@
+"""Run gisw and its peers side by side, as whole processes, and print ratios and peak memory.
+
+python3 dev.py python benchmarks/run.py [--repeat N] [PART OF A NAME ...]
+"""
+
+import argparse
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+PEERS, EXAMPLES = HERE / "peers", HERE.parent / "examples"
+GISW = [sys.executable, "-m", "gisw"]
+ENOUGH = ["--quiet", "--timeout", "600", "--steps", "1000000000"]
+
+
+@dataclass
+class Job:
+    command: list[str | Path]
+    says: str  # how its output must start
+    stdin: str = ""
+
+
+def written(name: str, text: str) -> Path:
+    (path := Path(name)).write_text(text, encoding="utf-8")
+    return path
+
+
+def count(n: int, *more: str) -> Job:
+    program = written(f"count{n}.imp", f"x := 0; while x < {n} do {{ x := x + 1 }}")
+    return Job([*GISW, "derive", program, *ENOUGH, *more], f"converges to {{x: {n}}}")
+
+
+def clock(n: int) -> Job:
+    program = written(f"clock{n}.imp", f"x := 0; while true do {{ x := (x + 1) % {n} }}")
+    return Job([*GISW, "derive", program, *ENOUGH], "diverges")
+
+
+def reset(n: int) -> Job:
+    """The same period, in a form that has no schematic proof, so that every lap is walked."""
+    body = f"if x = {n - 1} then {{ x := 0 }} else {{ x := x + 1 }}"
+    program = written(f"reset{n}.imp", f"x := 0; while true do {{ {body} }}")
+    return Job([*GISW, "derive", program, *ENOUGH], "diverges")
+
+
+def allpos(n: int) -> Job:
+    query = f"L = [{','.join(map(str, range(1, n + 1)))}|L], allpos(L)"
+    return Job([*GISW, "prove", EXAMPLES / "allpos.gis", "-", *ENOUGH], "holds", query)
+
+
+def even(n: int, semantics: str = "no-waste") -> Job:
+    definitions = (EXAMPLES / "even.gl").read_text(encoding="utf-8").split("resource")[0]
+    program = written(f"even{n}.gl", f"{definitions}main = even {n}")
+    return Job([*GISW, "derive", program, "--semantics", semantics, *ENOUGH], "converges to true")
+
+
+def save(n: int) -> Job:
+    return count(n, "-o", f"count{n}.json")
+
+
+def verify(n: int) -> Job:
+    measure(save(n), 1)
+    return Job([*GISW, "verify", f"count{n}.json"], "valid")
+
+
+def definitions(n: int) -> Job:
+    lines = (
+        f"def d{i + 1} : Nat ->_inf Nat = rec f.\\n. match n with zero -> d{i} 1 or succ m -> f m"
+        for i in range(n)
+    )
+    text = "\n".join(["type Nat = zero + succ:Nat", "def d0 : Nat -> Nat = \\n. n", *lines])
+    return Job([*GISW, "check", written(f"defs{n}.gl", text), *ENOUGH], "well-typed")
+
+
+def prolog(file: str, goal: str, says: str) -> Job:
+    return Job(["swipl", "-O", "-g", goal, "-t", "halt", PEERS / file], says)
+
+
+def measure(job: Job, repeat: int) -> tuple[float, float]:
+    """The least seconds of some runs, and the peak megabytes."""
+    runs = []
+    for _ in range(repeat):
+        with written("stdin", job.stdin).open() as given, open("stdout", "w") as out:
+            start = time.perf_counter()
+            process = subprocess.Popen(job.command, stdin=given, stdout=out, stderr=out)
+            _, status, usage = os.wait4(process.pid, 0)
+            process.returncode = os.waitstatus_to_exitcode(status)
+        runs.append(
+            (
+                time.perf_counter() - start,
+                usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10),
+            )
+        )
+        if not (output := Path("stdout").read_text(encoding="utf-8")).startswith(job.says):
+            sys.exit(f"{job.command} printed {output[:300]!r}")
+    return min(runs)
+
+
+Row = tuple[str, Callable[[], Job], str, Callable[[], Job], float | None, float | None]
+
+
+def rows() -> Iterator[Row]:
+    """The work, our job, the peer and its job, and the targets for the ratios of time and memory."""
+    coinduction = "SWI-Prolog coinduction"
+    redex = Job(["racket", PEERS / "count.rkt", "5000"], "converges")
+    yield "count 5,000", lambda: count(5000), "Redex", lambda: redex, 1 / 12, None
+    by_hand = prolog("count.pl", "count(100000)", "converges")
+    yield "count 100,000", lambda: count(100_000), "SWI-Prolog", lambda: by_hand, 8, 3
+    period = prolog("cycles.pl", "clock(20000)", "diverges")
+    yield "period 20,000", lambda: clock(20_000), coinduction, lambda: period, 1 / 8, None
+    yield "period 20,000, walked", lambda: reset(20_000), coinduction, lambda: period, None, None
+    positive = prolog("cycles.pl", "positive(30000)", "holds")
+    yield "allpos 30,000", lambda: allpos(30_000), coinduction, lambda: positive, 1 / 5, None
+    yield "even 20000", lambda: even(20_000), "erased", lambda: even(20_000, "erased"), 6, None
+    small = Job([*GISW, "derive", EXAMPLES / "div.gl", "--quiet"], "diverges")
+    imports = Job([sys.executable, "-c", "import click, lark"], "")
+    yield "small derive", lambda: small, "import click, lark", lambda: imports, 4, None
+    sizes = [(count, 5000), (count, 100_000), (clock, 20_000), (reset, 20_000), (allpos, 30_000)]
+    for job, n in (*sizes, (even, 20_000), (save, 10_000), (verify, 10_000), (definitions, 500)):
+        name = f"{job.__name__} {10 * n:,}, scaled"
+        yield (
+            name,
+            lambda j=job, n=n: j(10 * n),
+            f"itself at {n:,}",
+            lambda j=job, n=n: j(n),
+            13,
+            13,
+        )
+
+
+def ratio(ours: float, theirs: float, most: float | None) -> str:
+    def words(r: float) -> str:
+        return f"{r:.3g}" if r >= 1 else f"1/{1 / r:.3g}"
+
+    verdict = (
+        "" if most is None else f" ({'meets' if ours <= most * theirs else 'MISSES'} {words(most)})"
+    )
+    return words(ours / theirs) + verdict
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--repeat", type=int, default=3)
+    parser.add_argument("names", nargs="*")
+    options = parser.parse_args()
+    print("| Work | gisw | Against | It takes | Time ratio | Memory ratio |\n" + "|---" * 6 + "|")
+    for name, ours, peer, theirs, slowest, largest in rows():
+        if options.names and not any(part in name for part in options.names):
+            continue
+        if not shutil.which(program := str((other := theirs()).command[0])):
+            print(f"| {name} | skipped | {peer} | `{program}` is not installed | | |")
+            continue
+        (t, m), (peer_t, peer_m) = measure(ours(), options.repeat), measure(other, options.repeat)
+        cells = [name, f"{t:.2f} s, {m:.0f} MB", peer, f"{peer_t:.2f} s, {peer_m:.0f} MB"]
+        print(
+            "|",
+            " | ".join([*cells, ratio(t, peer_t, slowest), ratio(m, peer_m, largest)]),
+            "|",
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        main()
