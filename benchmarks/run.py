@@ -106,7 +106,7 @@ Row = tuple[str, Callable[[], Job], str, Callable[[], Job], float | None, float 
 
 
 def rows() -> Iterator[Row]:
-    """The work, our job, the peer and its job, and the targets for the ratios of time and memory."""
+    """The work, our job, the peer and its job, and the target ratios of time and memory."""
     coinduction = "SWI-Prolog coinduction"
     redex = Job(["racket", PEERS / "count.rkt", "5000"], "converges")
     yield "count 5,000", lambda: count(5000), "Redex", lambda: redex, 1 / 12, None

@@ -18,6 +18,7 @@ from semantics.graded.literals import option_algebra
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "examples"
 CASES = ROOT / "tests" / "cases"
+FIXTURES = sorted((ROOT / "tests" / "fixtures").glob("*/*.json"))
 
 ALGEBRAS = [
     "bounded", "exact", "linear", "affine", "trivial", "reals", "access",
