@@ -100,6 +100,7 @@ class Binders:
         return (self._canonical.get(t) or fold(t, subterms, self._canonise, self._canonical))[0]
 
     def _canonise(self, t: Term) -> tuple[Value, int]:
+        self.free(t)  # which refuses a name that is not known
         below = [self._canonical[p] if type(p) is Term else (p, 0) for p in t]
         parts, height = [p for p, _ in below], max(h for _, h in below)
         for j in self._binds(t):

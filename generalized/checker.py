@@ -23,7 +23,7 @@ from types import GeneratorType
 from typing import Any
 
 from generalized.budget import Spent
-from generalized.linear import instantiate
+from generalized.linear import instantiate, is_integer
 from generalized.proofs import DIVERGES, GIVEN, HOLDS, Link, Node
 from generalized.rules import PLAIN, Step, System, Unmet, require
 from generalized.terms import Value
@@ -144,6 +144,7 @@ def _back_edge(system: System, node: Node, link: Link) -> Node:
 def _instance_step(system: System, node: Node, link: Link) -> None:
     require(system.schematic and [*node.premises] == [link.target], "a bud has no premises")
     require(node.result in (DIVERGES, HOLDS), "an instance step concludes no value")
+    system.require_proper(link.target.goal)
     _require_instance(system, node, link)
 
 
@@ -153,6 +154,7 @@ def _require_instance(system: System, node: Node, link: Link) -> None:
     require(general or not link.substitution, "this judgement has no variables to replace")
     system.require_same(PLAIN, node.goal, link)
     for condition in _given(link.target):
+        require(is_integer(condition), "a condition is not an integer")
         form = instantiate(condition, link.substitution)
         met = form >= 0 if type(form) is int else Step(node.choices).knows(form)
         require(met, "a condition of the pattern does not follow here")

@@ -44,6 +44,8 @@ def coefficients(t: Value) -> dict[Value, int]:
     """By atom, and the constant under 1."""
     if type(t) is int:
         return {1: t}
+    if not is_integer(t):
+        raise TypeError("this is not an integer")
     pairs = list(zip(t[1::2], t[2::2], strict=True)) if t[0] == LINEAR else [(t, 1)]
     for atom, k in pairs:
         is_atom = atom == 1 if type(atom) is int else is_integer(atom) and atom[0] != LINEAR

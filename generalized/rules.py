@@ -140,6 +140,9 @@ class System:
         """The link turns its target's goal into `goal`, garbage apart."""
         step.require(not link.renaming and goal == link.instance(), "the goals differ")
 
+    def require_proper(self, goal: Goal) -> None:
+        """The goal is well formed. A pattern comes from no rule, so nothing else ensures it."""
+
     # This half only shows things.
 
     def label(self, goal: Goal, result: Value, limit: int) -> Label:

@@ -88,19 +88,22 @@ def separated(separator: str, items: Iterable[Value]) -> list[Value]:
     return [part for item in items for part in (separator, item)][1:]
 
 
-LONGEST_TEXT = 20_000_000  # a term that shares its subterms can be exponentially long as text
+# A term that shares its subterms can be exponentially long as text, so its repeats are rationed.
+LONGEST_TEXT, _REPEATS = 20_000_000, 100_000
 
 
 def spell(root: Value, expand: Callable[[Value], list[Value]], limit: int = LONGEST_TEXT) -> str:
     """Print without recursion: `expand` turns an item into strings and further items."""
     out: list[str] = []
-    todo, length = [root], 0
-    while todo and length <= limit:
+    todo, length, seen, fuel = [root], 0, set(), _REPEATS
+    while todo and length <= limit and fuel:
         item = todo.pop()
         if type(item) is str:
             out.append(item)
             length += len(item)
         else:
-            todo.extend(reversed(expand(item)))
+            todo += (pieces := expand(item))[::-1]
+            fuel += -1 if item in seen else 20 * len(pieces)
+            seen.add(item)
     text = "".join(out)
-    return text if length <= limit else text[: limit - 1] + "…"
+    return text if length <= limit and not todo else text[: limit - 1] + "…"

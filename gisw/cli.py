@@ -154,6 +154,9 @@ def render(proof: str, lang: str | None, **options: Any) -> int:
     except saved.Invalid as invalid:
         say(f"invalid: {invalid}", error=True)
         return 1
+    except (TypeError, ValueError, LookupError, AttributeError) as error:
+        # Nothing checks an attempt, or the choices that a proof's rules never ask for.
+        raise InputError(f"{proof}:1:1: a value in it cannot be shown ({error!r})") from error
     return 0
 
 

@@ -18,7 +18,6 @@ from generalized.source import InputError, Source, Span
 from gisw.results import Result
 from gisw.runtime import working
 from reports.document import FORMAT, VERSION
-from reports.graph import vertices
 from semantics import catalogue
 from semantics.catalogue import Lang
 from semantics.languages import LanguageProblem
@@ -84,10 +83,6 @@ def load(path: str, lang: Lang | None) -> Result:
         finding = Finding(
             problem, str(verdict), None, next(iter(roots), None), reason and str(reason), notes
         )
-        # Nothing has checked these nodes, so find out now whether they can be shown.
-        for vertex in vertices(finding, None, 20):
-            problem.system.details(vertex.node)
-        problem.system.legend(nodes, 20)
     except Exception:
         raise InputError(f"{name}:1:1: its attempt is malformed") from None
     return Result(finding)
@@ -190,7 +185,10 @@ def _checked(name: str, document: Mapping[str, Any], lang: Lang | None) -> Findi
         node = refused.node
         rule = f" ({node.rule[:40]})" if node.rule else ""
         raise Invalid(f"node {nodes.index(node)}{rule}: {refused}{_shown(problem, node)}") from None
-    finding = Finding.of(problem, checked)
+    try:
+        finding = Finding.of(problem, checked)
+    except (TypeError, ValueError, LookupError):  # such as a chosen type that has no text
+        raise Invalid("the root: what it concludes is malformed") from None
     finding.listing = "outcomes" if "outcomes" in document else None
     if "answer" in finding.conclusions[0]:
         finding.listing = "answers"

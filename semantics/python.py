@@ -10,7 +10,7 @@ from types import GeneratorType
 from typing import Any, ClassVar, TypeVar
 
 from generalized.budget import Spent
-from generalized.linear import instantiate
+from generalized.linear import instantiate, is_integer
 from generalized.proofs import DIVERGES, OPEN, STUCK, Goal
 from generalized.rules import Depends, Inapplicable, Label, Premises, Rule, Schema, Step, Unmet
 from generalized.schematic.patterns import generalise, schematic_variables
@@ -67,7 +67,7 @@ def known(value: Any, deep: bool = False) -> Any:
 
     In a schematic proof it may be a variable, and then the rule cannot be used there.
     """
-    if is_variable(value) or (deep and is_open(value)):
+    if is_open(value) and (deep or is_variable(value) or is_integer(value)):
         raise Depends("the rule inspects a variable")
     return value
 

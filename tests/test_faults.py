@@ -184,3 +184,8 @@ def test_every_command_has_an_example():
     assert len(names) == 10
     for name in (line.split()[0] for line in names):
         assert f"Example: gisw {name}" in run(name, "--help").out
+
+
+def test_an_exponentially_long_value_is_cut():
+    result = derive("let d = \\x. \\f. f x x in " + "d (" * 40 + "1" + ")" * 40, lang="lambda")
+    assert result.value.endswith("…") and len(result.value) < 1_000_000

@@ -10,6 +10,10 @@ from helpers import CASES, EXAMPLES, rechecked, run, saved
 from test_reports import assert_legible
 
 import gisw
+from generalized.checker import Refused, check
+from generalized.linear import INTEGER, schematic
+from generalized.proofs import HOLDS, Node
+from generalized.terms import term
 
 COUNT = 6 * int(os.environ.get("GISW_SEEDS", "10"))
 INTERPRETATIONS = ["inductive", "coinductive", "generalized"]
@@ -174,3 +178,25 @@ def test_the_command_line():
     mistake = run("prove", rules, "membr(1, [])")
     assert mistake.status == 2 and "<query>:1:1" in mistake.err and "`member`?" in mistake.err
     assert "(often-seen)" in run("rules", EXAMPLES / "often.gis").out
+
+
+@pytest.mark.parametrize(
+    ("query", "value"),
+    [
+        ("X != 1", term("$linear", 1, 1)),
+        ("X != a", schematic(INTEGER, "_1")),
+        ("X != {a: 1, b: 2}", term("$map", "b", 2, "a", 1)),
+        ("_X != {a: 1}", term("$map", "a", 1, "a", 1)),
+        ("_X != a", term("f", (1, 2))),
+    ],
+)
+def test_a_proof_may_choose_only_terms(query, value):
+    problem = gisw.prove(source="rule a:\n---\na", query=query)._finding.problem
+    root = Node(("?", value) if query[0] == "X" else ("?",), HOLDS, "the query", (), {"_X": value})
+    with pytest.raises(Refused, match=r"not a term|schematic variable"):
+        check(problem.system, [root], problem.require_root)
+
+
+def test_a_variable_that_only_a_built_in_mentions():
+    result = rechecked(gisw.prove(source="rule r:\nL != [0|_]\n---\np(L, yes)", query="p([1], A)"))
+    assert result.answers == [{"A": "yes"}]

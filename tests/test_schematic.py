@@ -211,3 +211,34 @@ def test_a_query_with_a_condition():
     query = "exec(while(less(num(0), x), set(add(x, num(1)))), 1, R)"
     result = rechecked(gisw.prove(CASES / "rules/imp.gis", query))
     assert result.answers == [{"R": "div"}] and "with N ↦ 1, where N ≥ 1" in str(result)
+
+
+def test_a_condition_must_be_an_integer():
+    """A tuple that looks like one would escape the substitution."""
+    system, instance = proof_of("x := 1; while true do { x := x + 1 }")
+    real = total((1, X), (-1, 1))
+    instance.premises[0].choices = {GIVEN: (tuple(real),)}
+    assert refusal(system, instance) == "a condition is not an integer"
+    with pytest.raises(TypeError):
+        follows(real, [tuple(real)], (1, 1, tuple(real)))
+
+
+@pytest.mark.parametrize("name", [schematic(ANY, "T"), term("$bound", 1)], ids=["open", "forged"])
+def test_renaming_cannot_be_fooled(name):
+    system, _ = proof_of("(\\g. g g 0) (\\f.\\n. f f (\\z. n))", "lambda")
+    inner = ("a", name) if name.open else (name, "b")
+    odd = Node(
+        ("eval", term("lam", inner[0], term("lam", inner[1], term("var", inner[0])))), DIVERGES, ""
+    )
+    plain = ("eval", term("lam", "a", term("lam", "b", term("var", "a" if name.open else "b"))))
+    with pytest.raises(Refused) as refused:
+        check(system, [root := Node(plain, DIVERGES, "", [odd], link=Link(odd))], lambda root: None)
+    assert refused.value.node is root
+
+
+def test_a_pattern_cannot_grade_a_variable_that_is_yet_to_be_bound():
+    finding = gisw.derive(source=f"{NAT}main = (rec f.\\n. f (succ n)) 0")._finding
+    [instance] = [node for node in spine(finding.proofs[0]) if node.link and node.premises]
+    judgement, e, (heap, grades), r = instance.premises[0].goal
+    instance.premises[0].goal = judgement, e, (heap, grades | {heap[2]: "inf"}), r
+    assert refusal(finding.problem.system, instance) == "the environment is not well formed"

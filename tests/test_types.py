@@ -146,3 +146,7 @@ def test_the_generator_reaches_the_interesting_cases():
 
 def test_the_rules_are_listed():
     assert "(t-match-tag)" in run("rules", "graded", "--semantics", "types").out
+
+
+def test_a_mismatch_on_a_recursive_type_whose_grades_are_open():
+    assert "mu T." in typed("main = (\\x. x x) unit").notes[0]

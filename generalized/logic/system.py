@@ -9,6 +9,7 @@ from generalized.binders import Binders
 from generalized.clauses import JUDGEMENT, Clause, Premise
 from generalized.logic.builtins import Builtins
 from generalized.proofs import HOLDS, Goal
+from generalized.proper import Proper
 from generalized.rules import Premises, Rule, Step, System, Unmet
 from generalized.terms import term, variable
 from generalized.unification import match, substitute
@@ -40,9 +41,12 @@ class Clauses(System):
         # In the order of their names, so that the order in the file changes nothing.
         self.clauses = sorted(rules, key=lambda clause: clause.name)
         self.coclauses = sorted(corules, key=lambda clause: clause.name)
-        self.builtins = Builtins(binders)
+        self.builtins, self._proper = Builtins(binders), Proper()
         self.rules = {c.name: Rule(c.name, partial(self._instance, c)) for c in rules}
         self.corules = {c.name: Rule(c.name, partial(self._instance, c)) for c in corules}
+
+    def require_proper(self, goal: Goal) -> None:
+        self._proper.require(goal)
 
     def _instance(self, clause: Clause, step: Step, goal: Goal) -> Premises:
         """A variable that is not in the conclusion is chosen."""
@@ -51,6 +55,7 @@ class Clauses(System):
             raise Unmet("the rule's conclusion does not match")
         for x in clause.locals:
             env[x] = step.choose(x[1])
+            self._proper.require([env[x]])
         for position, premise in enumerate(clause.premises, 1):
             if premise.kind == JUDGEMENT:
                 yield tuple(substitute(premise.left, env))

@@ -214,7 +214,7 @@ class _Session:
         ):
             return
         self._seen.add((table, judgement, sure))
-        if renaming or any(map(is_open, env.values())) or len(env) < len(clause.variables):
+        if renaming or any(map(is_open, env.values())) or not env.keys() >= {*clause.variables}:
             values = [env.get(x, x) for x in clause.variables]
             inner = numbering(list(dict.fromkeys([*renaming, *variables(*values)])))
             env = {x: substitute(t, inner) for x, t in zip(clause.variables, values, strict=True)}

@@ -9,6 +9,7 @@ from typing import Any
 from generalized.clauses import JUDGEMENT, Clause, Premise
 from generalized.linear import LINEAR, OPAQUE
 from generalized.proofs import DIVERGES, OPEN, STUCK, Goal, Link, Node
+from generalized.proper import Proper
 from generalized.rules import Label, Rule, Step, flat
 from generalized.source import Source, Span
 from generalized.terms import (
@@ -170,6 +171,9 @@ class FileLanguage(Plugged):
 
     def link(self, goal: Goal, target: Node) -> Link | None:
         return Link(target)
+
+    def require_proper(self, goal: Goal) -> None:
+        Proper().require(goal)
 
     def require_same(self, step: Step, goal: Goal, link: Link) -> None:
         same = self._canonical(goal) == self._canonical(link.instance())

@@ -14,6 +14,7 @@ from generalized.logic.search import Search
 from generalized.logic.system import INTERPRETATIONS, Clauses, corules_for
 from generalized.proofs import Goal, Node
 from generalized.rules import CORULES, RULES, Label, Rulebook, require
+from generalized.schematic.patterns import schematic_variables
 from generalized.source import InputError, Source, suggestion
 from generalized.terms import Value, term
 from generalized.unification import canonical, variables
@@ -111,6 +112,8 @@ class QueryProblem(Problem):
 
     def require_root(self, root: Node) -> None:
         require(root.rule == QUERY and not root.link, "it is not the stated query")
+        self.system.require_proper(root.goal)
+        require(not schematic_variables(term(*root.goal)), "an answer has a schematic variable")
 
     def conclusion(self, root: Node) -> dict[str, Any]:
         values = canonical(term(*root.goal))[1:]

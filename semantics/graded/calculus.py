@@ -195,6 +195,14 @@ class Calculus(BigStep):
     def instance(self, goal: Goal, pattern: Node) -> Link | None:
         return self.link(goal, pattern)
 
+    def require_proper(self, goal: Goal) -> None:
+        _, _, (heap, grades), _ = goal
+        entries = self.heaps.entries(heap)[: size(heap)]
+        for bound, gamma in (size(heap), grades), *enumerate(dict(e[5]) for e in entries):
+            for x, r in gamma.items():
+                known = type(x) is int and 0 <= x < bound and self.algebra.contains(r)
+                require(known and r != self.algebra.zero, "the environment is not well formed")
+
     def require_same(self, step: Step, goal: Goal, link: Link) -> None:
         require_alike(step, self.algebra, self.heaps, goal, link, self.annotated)
 

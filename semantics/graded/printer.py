@@ -12,7 +12,7 @@ from algebras.contexts import Context
 from generalized.proofs import DIVERGES, OPEN, STUCK, Goal
 from generalized.recursion import fold
 from generalized.rules import Label
-from generalized.terms import LONGEST_TEXT, Term, Value, separated, spell
+from generalized.terms import LONGEST_TEXT, Term, Value, spell
 from semantics.graded.environments import Heap
 from semantics.graded.program import Program
 from semantics.graded.syntax import UNUSED, parts
@@ -60,7 +60,7 @@ class Printer:
             r = gamma[x]
             return self.name(heap, x) + ("" if r == self.algebra.one else f"^{self.grade(r)}")
 
-        return spell(separated(", ", map(entry, sorted(gamma)[:limit])), list, limit) or "∅"
+        return spell(", ".join(map(entry, sorted(gamma)[:limit])), list, limit) or "∅"
 
     def label(self, goal: Goal, result: Value, limit: int) -> Label:
         _, e, (heap, grades), r = goal

@@ -12,7 +12,7 @@ from generalized.budget import Budget
 from generalized.findings import Note
 from generalized.recursion import Call, trampoline
 from generalized.terms import Term, term
-from semantics.graded.printer import Printer, subscripted
+from semantics.graded.printer import NO_GRADE, Printer, subscripted
 from semantics.graded.program import Declaration
 from semantics.graded.syntax import Name, parts
 from semantics.graded.typing.shapes import GRADE, Shape, Unifier, freeze, shape, sum_of
@@ -81,7 +81,7 @@ class Inference:
         )
 
     def _show(self, s: Shape) -> str:
-        text = self.types.show(freeze([s], lambda _: None, self.variable)[s], 200)
+        text = self.types.show(freeze([s], lambda _: NO_GRADE, self.variable)[s], 200)
         return f"{text} + …" if s.root().open else text
 
     def _text(self, e: Term) -> str:

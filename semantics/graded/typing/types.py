@@ -20,6 +20,7 @@ from generalized.recursion import Call, trampoline
 from generalized.source import suggestion
 from generalized.terms import Term, Value, spell, term
 from semantics.graded.literals import read_grade
+from semantics.graded.printer import NO_GRADE
 from semantics.graded.program import Declaration, Program
 from semantics.parsing import Tree, span_of
 
@@ -167,12 +168,12 @@ class _Writer:
 
     def _pieces(self, tau: Type, path: tuple[Type, ...]) -> tuple[int, list[Value]]:
         def graded(r: Grade, inner: Type, place: int) -> list[Value]:
-            plain = r is None or r == self.one
+            plain = r in (NO_GRADE, self.one)
             return [(inner, place, path)] if plain else [(inner, _ATOM, path), f"^{self.show(r)}"]
 
         inner = components(tau)
         if tau[0] == "fun":
-            arrow = " -> " if tau[6] in (None, self.zero) else f" ->_{self.show(tau[6])} "
+            arrow = " -> " if tau[6] in (NO_GRADE, self.zero) else f" ->_{self.show(tau[6])} "
             return _ARROW, [*graded(*inner[0], _SUM), arrow, *graded(*inner[1], _ARROW)]
         if tau[0] != "sum":
             sign = " * " if tau[0] == "pair" else " & "
