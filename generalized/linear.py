@@ -8,8 +8,8 @@ coefficients, so checking it is adding up.
 from __future__ import annotations
 
 import operator
-from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from functools import lru_cache
 
 from generalized.rational import CYCLES
 from generalized.recursion import fold
@@ -23,6 +23,9 @@ OPERATIONS: dict[str, Callable[[int, int], int]] = {
     "+": operator.add, "-": operator.sub, "*": operator.mul, "min": min, "max": max,
     "//": lambda m, n: n and m // n, "mod": lambda m, n: n and m % n,
 }  # fmt: skip
+
+
+_text = lru_cache(1024)(repr)
 
 
 def schematic(sort: str, name: str) -> Term:
@@ -56,11 +59,12 @@ def coefficients(t: Value) -> dict[Value, int]:
 
 def total(*parts: tuple[int, Value]) -> Value:
     """The sum of k·t over the parts, in its one normal form."""
-    summed: Counter[Value] = Counter()
+    summed: dict[Value, int] = {}
     for k, t in parts:
-        summed.update({atom: k * c for atom, c in coefficients(t).items()})
+        for atom, c in coefficients(t).items():
+            summed[atom] = summed.get(atom, 0) + k * c
     constant = summed.pop(1, 0)
-    atoms = sorted((atom for atom, k in summed.items() if k), key=repr)
+    atoms = sorted((atom for atom, k in summed.items() if k), key=_text)
     if not atoms or (not constant and not atoms[1:] and summed[atoms[0]] == 1):
         return atoms[0] if atoms else constant
     return term(LINEAR, *(part for atom in atoms for part in (atom, summed[atom])), 1, constant)

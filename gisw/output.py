@@ -165,7 +165,7 @@ class Output:
             files.write(path, formats.plot(finding, name))
         if (plots or "csv" in (printed, *targets.values())) and not finding.series:
             say(
-                "There is nothing to plot: no resources, and no variables that its language plots.",
+                "There is nothing to plot: no resources, and no variables that a language plots.",
                 error=True,
             )
         if self.quiet:

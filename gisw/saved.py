@@ -122,7 +122,7 @@ def _open(
         version = body.get("version")
         if type(version) is not int or not 1 <= version <= VERSION:
             raise Malformed(
-                f"its version is {str(version)[:20]}, and this gisw reads up to {VERSION}"
+                f"its version is {repr(version)[:20]}, and this gisw reads up to {VERSION}"
             )
         empty = not proved and "nodes" not in body
         problem = _pose(body.get("statement"), lang)

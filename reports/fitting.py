@@ -86,7 +86,8 @@ class Fitted:
         premises, extra = entry.premises, len(beside(entry)) if has_bar(entry) else 0
         widths = [self._split(premise) + _GAP for premise in premises]
         while sum(widths) + extra > self._page and max(widths, default=0) > 8 + _GAP:
-            i = widths.index(max(widths))
+            wide = [i for i, width in enumerate(widths) if width > 8 + _GAP]
+            i = max(wide, key=lambda i: (premises[i].kind != "bud", widths[i]))  # keep its arrow
             premises[i] = self._cut(premises[i])
             widths[i] = min(self._split(premises[i]) + _GAP, widths[i] - 1)
         own = max(len(flat(conclusion(entry))), len(above(entry)))

@@ -187,7 +187,7 @@ def test_a_graded_loop_that_counts_up(name):
             "main = (rec f.\\n m. match n with zero -> m or succ k -> f k (succ m)) 400 0",
             "converges",
         ),
-        ("main = (rec f.\\n. succ (f (succ n))) 0", "diverges"),
+        ("main = (rec f.\\n. succ (f (succ n))) 5000", "diverges"),
         ("resource y^inf = unit\nmain = (rec f.\\k. y; f (\\z. k z)) (\\z. y)", "diverges"),
     ],
 )

@@ -58,6 +58,11 @@ def _sum(j: int, a: dict[Value, int], k: int, b: dict[Value, int]) -> dict[Value
     return {x: c for x in a | b if (c := j * a.get(x, 0) + k * b.get(x, 0))}
 
 
+def _is_plain(form: Value) -> bool:
+    """Whether it is a condition on variables alone."""
+    return type(form) is not int and all(x == 1 or x[0] == VARIABLE for x in coefficients(form))
+
+
 def _tight(form: Value) -> Value:
     ks = coefficients(form)
     divisor = math.gcd(*(k for atom, k in ks.items() if atom != 1)) or 1
@@ -75,12 +80,12 @@ def _invariant(
     def suffices(given: Collection[Value]) -> bool:
         return all(evidence_for(form, given) for form in needed)
 
-    guesses, changes = list(needed), needed
+    guesses, changes = list(needed), list(filter(_is_plain, needed))
     for depth in range(_DIFFERENCES):  # x < y lasts if the gap never shrinks, and so on
         changes = [total((1, instantiate(f, lap)), (-1, f)) for f in changes for lap in laps][:20]
         if not depth and any(type(change) is int and change < 0 for change in changes):
             return None
-        guesses += changes
+        guesses += (changes := list(filter(_is_plain, changes)))
     for x in dict.fromkeys(atom for form in guesses for atom in coefficients(form)):
         if x in sample:
             guesses += [
@@ -88,14 +93,12 @@ def _invariant(
                 for sign in (1, -1)
                 for bound in (0, 1, sign * sample[x])
             ]
-    plain = (
-        f
-        for f in guesses
-        if type(f) is not int and all(a == 1 or a[0] == VARIABLE for a in coefficients(f))
-    )
+    plain = filter(_is_plain, guesses)
     given = [f for f in dict.fromkeys(map(_tight, plain)) if instantiate(f, sample) >= 0][
         :_MOST_CONDITIONS
     ]
+    if not suffices(given):
+        return None
     while len(kept := [form for form in given if preserved(form, given)]) < len(given):
         given = kept
     if not suffices(given):

@@ -24,6 +24,7 @@ from generalized.rules import require
 from generalized.terms import MAP, STRING, VARIABLE, Term, Value, is_open, term
 from generalized.unification import Bindings
 
+DEEPEST = 50  # below this, whatever differs is a variable
 _LARGEST = 2000  # terms in which the samples differ
 
 
@@ -45,21 +46,24 @@ def generalise(goals: Sequence[Goal], integers: bool, strides: bool) -> Goal:
         names.add(name)
         return schematic(sort, name)
 
-    def common(column: tuple[Value, ...], key: Value = None) -> Call[Value]:
+    def common(column: tuple[Value, ...], key: Value = None, depth: int = 0) -> Call[Value]:
         first = column[0]
         if all(t == first for t in column):
             return first
         if column not in done:
             require(next(visits) < _LARGEST, "the laps differ in too much")
-            if all(
+            alike = (
                 type(t) is Term and t not in CYCLES and _form(t) == _form(first) for t in column
-            ):
+            )
+            if depth < DEEPEST and all(alike):
                 parts = [first[0]]
                 for i in range(1, len(first)):
                     parts.append(
                         (
                             yield common(
-                                tuple(t[i] for t in column), first[0] == MAP and first[i - 1]
+                                tuple(t[i] for t in column),
+                                first[0] == MAP and first[i - 1],
+                                depth + 1,
                             )
                         )
                     )

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from generalized.proofs import Goal
 from generalized.recursion import Call, trampoline
 from generalized.rules import Unmet
+from generalized.schematic.patterns import DEEPEST
 from generalized.terms import Term, term
 from semantics.graded.environments import EMPTY, Heaps, size
 from semantics.graded.syntax import HOLE, SUSPENDED, parts
@@ -37,15 +38,16 @@ def pattern_of(heaps: Heaps, earlier: Goal, later: Goal) -> Goal:
         renaming.update(pairs)
         return True
 
-    def common(v: Term, w: Term) -> Call[Term]:
+    def common(v: Term, w: Term, depth: int = 0) -> Call[Term]:
         if v[0] in SUSPENDED and same_code(v, w):
             return v
-        if v[0] in SUSPENDED or (v[0], v[2], len(v)) != (w[0], w[2], len(w)):
+        differ = (v[0], v[2], len(v)) != (w[0], w[2], len(w)) or (depth > DEEPEST and v is not w)
+        if v[0] in SUSPENDED or differ:
             holes.append(term(HOLE, (), len(holes)))
             return holes[-1]
         inner = []
         for pair in zip(parts(v), parts(w), strict=True):
-            inner.append((yield common(*pair)))
+            inner.append((yield common(*pair, depth + 1)))
         return term(*v[:3], *inner)
 
     if not same_code(earlier[1], later[1]):

@@ -59,11 +59,9 @@ class ShownTyping(Typing):
                 ("env", self._context(goal[1], goal[3], limit)),
             ]
         if goal[0] in ("conf", "program"):
+            what = "the file" if goal[0] == "program" else "the configuration"
             return [
-                (
-                    "symbol",
-                    f"the {'file' if goal[0] == 'program' else 'configuration'} is well typed",
-                )
+                ("symbol", f"is {what} well typed?" if result is STUCK else f"{what} is well typed")
             ]
         _, e, theta, tau, r = goal
         e = self.program.resources[e].body if goal[0] == "val" else e
