@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Hashable, Iterator, Sequence
 
+from generalized.binders import Binders
 from generalized.proofs import DIVERGES, Goal, Link, Node
 from generalized.rules import CORULES, DERIVED, RULES, Line, Rule, Rulebook, Schema, Step, System
 from generalized.schematic.patterns import generalise, substitution_for
@@ -20,6 +21,7 @@ CO_DIV = "co-div"
 class BigStep(System):
     """A language. It gives its converging rules, and says how to spot a loop."""
 
+    binders = Binders(None, {})
     descending: Collection[str] = ()  # rules at which no loop need be sought
 
     def __init__(self, rules: Sequence[Rule]) -> None:
@@ -47,8 +49,8 @@ class BigStep(System):
 
     def patterns(self, goals: Sequence[Goal]) -> Iterator[Goal]:
         """Goals with variables, of which all these are instances. The likeliest comes first."""
-        yield (plain := generalise(goals, True, strides=False))
-        if (strided := generalise(goals, True, strides=True)) != plain:
+        yield (plain := generalise(goals, True, False, self.binders))
+        if (strided := generalise(goals, True, True, self.binders)) != plain:
             yield strided
 
     def instance(self, goal: Goal, pattern: Node) -> Link | None:

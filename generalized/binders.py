@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import count
 
 from generalized.recursion import Call, fold, trampoline
@@ -30,6 +30,10 @@ class Binders:
     def _binds(self, t: Term) -> Mapping[int, Sequence[int]]:
         return self.scopes.get((t[0], len(t) - 1), {})
 
+    def names(self, t: Term) -> Iterable[int]:
+        """The positions of its arguments that are names."""
+        return [1] if self._is_use(t) else self._binds(t)
+
     def _bound_in(self, t: Term, i: int) -> list[Value]:
         return [t[j] for j, scope in self._binds(t).items() if i in scope]
 
@@ -42,7 +46,7 @@ class Binders:
     def _free_in(self, t: Term) -> frozenset[Value]:
         if t[0] == VARIABLE:
             return _NONE
-        if any(is_open(t[i]) for i in ([1] if self._is_use(t) else self._binds(t))):
+        if any(is_open(t[i]) for i in self.names(t)):
             raise Depends("a variable stands where a name must be known")
         if self._is_use(t):
             return frozenset(t[1:])

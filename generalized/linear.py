@@ -93,7 +93,7 @@ def axioms(form: Value) -> Iterator[Value]:
     for atom in coefficients(form):
         match atom:
             case "$opaque", "*", m, n if m is n:
-                yield atom
+                yield from (total((1, atom), (k, m)) for k in (0, 1, -1))
             case "$opaque", "//" | "mod" as op, m, int(n) if n > 0:
                 remainder = atom if op == "mod" else total((1, m), (-n, atom))
                 yield from (remainder, total((n - 1, 1), (-1, remainder)))

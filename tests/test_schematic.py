@@ -10,7 +10,7 @@ from interpreters import imp_program, imp_text, run_imp
 
 import gisw
 from generalized.checker import Refused, check
-from generalized.linear import ANY, INTEGER, follows, instantiate, schematic, total
+from generalized.linear import ANY, INTEGER, apply, axioms, follows, instantiate, schematic, total
 from generalized.operations import make_map
 from generalized.proofs import DIVERGES, EVIDENCE, GIVEN, Link, Node, preorder, spine
 from generalized.schematic.conditions import evidence_for
@@ -26,6 +26,7 @@ NAT = "type Nat = zero + succ:Nat\n"
         "x := 1; y := 0; while x > 0 do { x := x + y; y := y + 1 }",
         "x := 1001; while x != 0 do { x := x - 2 }",
         "x := 2; while true do { x := x * x }",
+        "x := 2; while x > 1 do { x := x * x }",
         "x := 1; while x > 0 do { x := 2 * x + x / 3 }",
         "x := 0; while true do { if x % 3 = 0 then { y := x } else { skip }; x := x + 1 }",
         "x := 0; while true do { if x < 300 then { x := x + 1 } else { x := x + 2 } }",
@@ -38,6 +39,19 @@ NAT = "type Nat = zero + succ:Nat\n"
 def test_loops_that_grow(text):
     result = derive(text, lang="imp", steps=40_000)
     assert (result.verdict, result.complete) == ("diverges", True)
+
+
+def test_a_church_numeral_that_counts_up():
+    """The numerals first differ under their binders, where no variable can stand."""
+    z = "\\f. (\\x. f (\\v. x x v)) (\\x. f (\\v. x x v))"
+    text = f"({z}) (\\r. \\n. r (\\s. \\q. s (n s q))) (\\s. \\q. q)"
+    assert derive(text, lang="lambda", steps=20_000).verdict == "diverges"
+
+
+def test_the_axioms_are_true():
+    for op, n in ("*", X), ("//", 3), ("mod", 3):
+        facts = list(axioms(apply(op, X, n)))
+        assert facts and all(instantiate(f, {X: x}) >= 0 for f in facts for x in range(-9, 10))
 
 
 def test_random_loops_that_end_get_no_divergence_proof():

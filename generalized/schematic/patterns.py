@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from itertools import count
 
+from generalized.binders import Binders
 from generalized.linear import (
     ANY,
     INTEGER,
@@ -28,8 +29,13 @@ DEEPEST = 50  # below this, whatever differs is a variable
 _LARGEST = 2000  # terms in which the samples differ
 
 
-def generalise(goals: Sequence[Goal], integers: bool, strides: bool) -> Goal:
-    """With `strides`, integers that keep their remainder keep it in the pattern: 2·N + 1."""
+def generalise(
+    goals: Sequence[Goal], integers: bool, strides: bool, binders: Binders | None = None
+) -> Goal:
+    """With `strides`, integers that keep their remainder keep it in the pattern: 2·N + 1.
+
+    A variable stands for a closed term, so it takes the place of the nearest one that differs.
+    """
     done: dict[tuple[Value, ...], Value] = {}
     names: set[str] = set()
     visits = count()
@@ -47,6 +53,7 @@ def generalise(goals: Sequence[Goal], integers: bool, strides: bool) -> Goal:
         return schematic(sort, name)
 
     def common(column: tuple[Value, ...], key: Value = None, depth: int = 0) -> Call[Value]:
+        """None if only a variable further out will do."""
         first = column[0]
         if all(t == first for t in column):
             return first
@@ -55,28 +62,28 @@ def generalise(goals: Sequence[Goal], integers: bool, strides: bool) -> Goal:
             alike = (
                 type(t) is Term and t not in CYCLES and _form(t) == _form(first) for t in column
             )
-            if depth < DEEPEST and all(alike):
-                parts = [first[0]]
-                for i in range(1, len(first)):
-                    parts.append(
-                        (
-                            yield common(
-                                tuple(t[i] for t in column),
-                                first[0] == MAP and first[i - 1],
-                                depth + 1,
-                            )
-                        )
-                    )
-                done[column] = term(*parts)
-            elif integers and all(type(t) is int for t in column):
+            done[column] = (
+                (yield inside(column, depth + 1)) if depth < DEEPEST and all(alike) else None
+            )
+            if integers and all(type(t) is int for t in column):
                 stride = math.gcd(*(t - first for t in column)) if strides else 1
                 done[column] = total((stride, fresh(INTEGER, key)), (first % stride, 1))
-            else:
+            elif done[column] is None and not (binders and any(map(binders.free, column))):
                 done[column] = fresh(ANY, key)
         return done[column]
 
+    def inside(column: tuple[Term, ...], depth: int) -> Call[Term | None]:
+        first, parts = column[0], list[Value]()
+        if binders and any(t[i] != first[i] for t in column for i in binders.names(first)):
+            return None
+        for i, inner in enumerate(zip(*column, strict=True)):
+            parts.append((yield common(inner, first[0] == MAP and first[i - 1], depth)))
+        return None if None in parts else term(*parts)
+
     require(len({(goal[0], len(goal)) for goal in goals}) == 1, "the judgements differ")
-    return tuple(trampoline(common(column)) for column in zip(*goals, strict=True))
+    pattern = tuple(trampoline(common(column)) for column in zip(*goals, strict=True))
+    require(None not in pattern, "what differs is not closed")
+    return pattern
 
 
 def _form(t: Term) -> Value:
