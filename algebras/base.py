@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -175,3 +176,8 @@ def quoted(literal: Literal, core: Literal) -> bool:
     while inner[0] == "inner":
         inner = inner[1]
     return inner is not literal and inner == core
+
+
+def pretty(text: str) -> str:
+    """Shown grades for a person to read. Files and JSON keep `inf`."""
+    return re.sub(r"\binf\b", "∞", text)

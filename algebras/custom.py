@@ -1,4 +1,4 @@
-"""Algebras that users write in Python. docs/algebras.md shows one."""
+"""Algebras that users write in Python. docs/algebras.md describes them."""
 
 from __future__ import annotations
 

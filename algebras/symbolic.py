@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -40,11 +41,29 @@ def negation(formula: Formula) -> Formula:
     return f"(not {_text(formula)})"
 
 
-class Symbolic(Algebra):
-    """Computes where it can. Otherwise a grade is an `Unknown`, and a test is a `Formula`."""
+class WithUnknowns(Algebra):
+    """An algebra in which a grade may be unknown. The laws of 0 and 1 hold whatever it is."""
 
     def __init__(self, base: Algebra) -> None:
         self.base, self.name, self.zero, self.one = base, base.name, base.zero, base.one
+
+    @abstractmethod
+    def _apply(self, operation: str, r: Grade, s: Grade) -> Grade: ...
+
+    def add(self, r: Grade, s: Grade) -> Grade:
+        return s if r == self.zero else r if s == self.zero else self._apply("add", r, s)
+
+    def mul(self, r: Grade, s: Grade) -> Grade:
+        if self.zero in (r, s):
+            return self.zero
+        return s if r == self.one else r if s == self.one else self._apply("mul", r, s)
+
+
+class Symbolic(WithUnknowns):
+    """Computes where it can. Otherwise a grade is an `Unknown`, and a test is a `Formula`."""
+
+    def __init__(self, base: Algebra) -> None:
+        super().__init__(base)
         self._script: list[str] = []
         self._encoding = encode(base, self._script)
         self._made: dict[tuple[Any, ...], Unknown] = {}
@@ -77,14 +96,6 @@ class Symbolic(Algebra):
             for name, sort, text in zip(new.row, self._encoding.sorts, row, strict=True):
                 self._script.append(f"(declare-const {name} {sort})(assert (= {name} {text}))")
         return self._made[how]
-
-    def add(self, r: Grade, s: Grade) -> Grade:
-        return s if r == self.zero else r if s == self.zero else self._apply("add", r, s)
-
-    def mul(self, r: Grade, s: Grade) -> Grade:
-        if self.zero in (r, s):
-            return self.zero
-        return s if r == self.one else r if s == self.one else self._apply("mul", r, s)
 
     def leq(self, r: Grade, s: Grade) -> Formula:
         if Unknown not in (type(r), type(s)):

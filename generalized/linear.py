@@ -50,11 +50,12 @@ def coefficients(t: Value) -> dict[Value, int]:
     if not is_integer(t):
         raise TypeError("this is not an integer")
     pairs = list(zip(t[1::2], t[2::2], strict=True)) if t[0] == LINEAR else [(t, 1)]
+    by_atom = dict(pairs)
     for atom, k in pairs:
         is_atom = atom == 1 if type(atom) is int else is_integer(atom) and atom[0] != LINEAR
-        if not is_atom or type(k) is not int or len(dict(pairs)) < len(pairs):
+        if not is_atom or type(k) is not int or len(by_atom) < len(pairs):
             raise TypeError("this is not an integer")
-    return dict(pairs)
+    return by_atom
 
 
 def total(*parts: tuple[int, Value]) -> Value:

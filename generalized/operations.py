@@ -18,6 +18,7 @@ LARGEST_INTEGER = 100_000  # bits
 LONGEST_STRING = 1_000_000
 
 ARITHMETIC = linear.OPERATIONS
+TIGHTNESS = {"+": 1, "-": 1, "*": 2, "//": 2, "mod": 2}
 ORDER: dict[str, Callable[[int, int], bool]] = {
     "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge,
 }  # fmt: skip

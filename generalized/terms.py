@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from typing import Any
 
 # An int, a str, a Fraction, a Term, or a small tuple or dict of values. None is ever changed.
@@ -107,3 +108,16 @@ def spell(root: Value, expand: Callable[[Value], list[Value]], limit: int = LONG
             seen.add(item)
     text = "".join(out)
     return text if length <= limit and not todo else text[: limit - 1] + "…"
+
+
+def shortened(text: str, limit: int) -> str:
+    return text if len(text) <= limit else text[: limit - 1] + "…"
+
+
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+
+
+@lru_cache(256)
+def subscripted(name: str, index: int) -> str:
+    """The index 0 is not written."""
+    return name + str(index or "").translate(_SUBSCRIPTS)

@@ -195,12 +195,12 @@ def rules(
         from reports import latex
 
         content = latex.rulebook(book, fragment)
-    else:
-        content = text.plain(rulebook.lines(book))
-    if output:
-        files.write(output, content)
-    elif format == "tex":
-        emit(content)
+        if output:
+            files.write(output, content)
+        else:
+            emit(content)
+    elif output:
+        files.write(output, text.plain(rulebook.lines(book)))
     else:
         terminal.show(rulebook.lines(book), sys.stdout)
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import re
 import signal
 import sys
 from collections.abc import Iterator, Sequence
@@ -11,6 +10,7 @@ from typing import Any
 
 import click
 
+from algebras.base import pretty
 from generalized.budget import Spent
 from generalized.source import InputError, Source
 from gisw import api, files, runtime
@@ -33,10 +33,6 @@ def _print(format: str, data: Any, lines: Iterator[Line]) -> None:
         emit(json.dumps(data) + "\n")
     else:
         terminal.show(lines, sys.stdout)
-
-
-def _signs(text: str) -> str:
-    return re.sub(r"\binf\b", "∞", text)
 
 
 @click.command(epilog="Example: gisw needs examples/even.gl")
@@ -80,10 +76,10 @@ def needs(
 
 def _needs_lines(data: dict[str, Any]) -> Iterator[Line]:
     def cell(name: str, found: dict[str, Any]) -> str:
-        return _signs(" or ".join(c[name] for c in found["choices"]) or found["status"])
+        return pretty(" or ".join(c[name] for c in found["choices"]) or found["status"])
 
     rows = [
-        [x, _signs(r), cell(x, data["run"]), cell(x, data["type"])]
+        [x, pretty(r), cell(x, data["run"]), cell(x, data["type"])]
         for x, r in data["declared"].items()
     ]
     yield from (
@@ -182,7 +178,7 @@ def algebra(text: str, output: str | None) -> int:
     A = option_algebra(text, tables)
     grades, broken = tried(A), broken_law(A)
     whole = len(grades) == len(A.elements() or ())
-    name = {r: _signs(A.show(r)) for r in grades}
+    name = {r: pretty(A.show(r)) for r in grades}
     below = {(r, s) for r in grades for s in grades if r != s and A.leq(r, s)}
     covers = [
         (name[r], name[s]) for r in grades for s in grades
@@ -196,7 +192,7 @@ def algebra(text: str, output: str | None) -> int:
     ]  # fmt: skip
     shown = grades[:_MOST_TABULATED]
     for sign, operation in ("+", A.add), ("·", A.mul):
-        rows = [[name[r], *(_signs(A.show(operation(r, s))) for s in shown)] for r in shown]
+        rows = [[name[r], *(pretty(A.show(operation(r, s))) for s in shown)] for r in shown]
         lines += [[], *grid([sign, *map(name.__getitem__, shown)], rows)]
     lines += [[], [("bold", f"The order, on {scope}:" if covers else "No grade is below another.")]]
     terminal.show([*lines, *([("", f"  {r} ⪯ {s}")] for r, s in covers)], sys.stdout)

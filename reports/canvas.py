@@ -48,9 +48,9 @@ def drawable(text: str) -> str:
     return "".join(c if c.isascii() or _has_glyph(c) else ascii(c)[1:-1] for c in text)
 
 
-def saved(figure: Figure, format: str, **options: Any) -> bytes:
+def saved(figure: Figure, format: str) -> bytes:
     width, height = figure.get_size_inches()
     dpi = min(200, math.sqrt(_MOST_PIXELS / (width * height)), _LONGEST_SIDE / max(width, height))
     out = io.BytesIO()
-    figure.savefig(out, format=format, dpi=dpi, metadata=_UNDATED[format], **options)
+    figure.savefig(out, format=format, dpi=dpi, metadata=_UNDATED[format])
     return out.getvalue()

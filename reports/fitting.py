@@ -6,10 +6,10 @@ from collections import Counter
 
 from generalized.findings import Finding
 from generalized.rules import Label, flat
+from generalized.terms import subscripted
 from reports.outline import Entry, Outline, Part
 
 _LETTERS = {"env": "ρ", "term": "ε", "remark": "θ"}
-_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _GAP, _LONGEST_ENV, _MOST_PREMISES = 4, 28, 12
 
 
@@ -44,7 +44,7 @@ class Fitted:
 
     def __init__(self, finding: Finding, most: int | None, line: int, page: int) -> None:
         self._outline = outline = Outline(finding, most, 300, depth=12)
-        self.elided, self._line, self._page = outline.elided, line, page
+        self._line, self._page = line, page
         self._names: dict[tuple[str, str], str] = {}
         self._counts: Counter[str] = Counter()
         legend = outline.legend()
@@ -59,9 +59,7 @@ class Fitted:
     def _name(self, role: str, text: str) -> str:
         if (role, text) not in self._names:
             self._counts[role] += 1
-            self._names[role, text] = _LETTERS[role] + str(self._counts[role]).translate(
-                _SUBSCRIPTS
-            )
+            self._names[role, text] = subscripted(_LETTERS[role], self._counts[role])
         return self._names[role, text]
 
     def _abbreviate(self, entry: Entry) -> None:
@@ -102,7 +100,7 @@ class Fitted:
                 for entry in list(part.root.walk()):
                     if entry.kind == "part":
                         if (old := entry.remark) not in renamed:
-                            renamed[old] = "D" + str(len(renamed) + 1).translate(_SUBSCRIPTS)
+                            renamed[old] = subscripted("D", len(renamed) + 1)
                             parts.append(Part(renamed[old], "", self._named[old].root))
                         entry.remark = renamed[old]
                 for entry in part.root.walk():

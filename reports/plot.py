@@ -14,7 +14,7 @@ from matplotlib.transforms import ScaledTranslation
 
 from generalized.findings import Finding
 from generalized.series import Axis, Band, Series
-from reports.canvas import FAINT, RED, drawable, drawing, saved
+from reports.canvas import FAINT, PURPLE, RED, drawable, drawing, saved
 from reports.text import headline
 
 _MOST_CURVES = 10
@@ -113,7 +113,7 @@ def _laps(axes: Axes, series: Series, labelled: bool) -> None:
         start, period = series.steady, series.loop[1]
         for i, text in enumerate(["one period", "and again, for ever"]):
             left = start + i * period
-            axes.axvspan(left, left + period, color="#8e3aa8", alpha=0.14 - 0.07 * i, linewidth=0)
+            axes.axvspan(left, left + period, color=PURPLE, alpha=0.14 - 0.07 * i, linewidth=0)
             if period > last / 4:
                 caption(left + period / 2, text, FAINT, "center")
         if period <= last / 4:

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from generalized.findings import NEGATIVE, POSITIVE, Finding
 from generalized.rules import flat
 from generalized.series import Series
+from generalized.terms import shortened
 from reports.outline import Entry, Options, Outline
 
 Line = list[tuple[str, str]]  # pieces of text, each with a style in rich's words
@@ -23,7 +24,7 @@ def headline(finding: Finding, width: int | None = None, why: bool = True) -> st
     if why and finding.notes and not finding.proofs:
         text += f": {finding.notes[0].text}"
     text = " ".join(text.split("\n"))
-    return text if width is None or len(text) <= width else text[: width - 1] + "…"
+    return text if width is None else shortened(text, width)
 
 
 def summary(finding: Finding, options: Options) -> Iterator[Line]:

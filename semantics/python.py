@@ -15,7 +15,7 @@ from generalized.proofs import DIVERGES, OPEN, STUCK, Goal
 from generalized.rules import Depends, Inapplicable, Label, Premises, Rule, Schema, Step, Unmet
 from generalized.schematic.patterns import generalise, schematic_variables
 from generalized.source import InputError, Source
-from generalized.terms import LONGEST_TEXT, Term, Value, is_open, is_variable
+from generalized.terms import LONGEST_TEXT, Term, Value, is_open, is_variable, shortened
 from semantics.languages import Plugged
 from semantics.observations import Observation
 
@@ -158,7 +158,7 @@ class PythonLanguage(Plugged):
                 text = str(self.language.show(value))
             except RecursionError:
                 text = Language().show(value)
-        return text if len(text) <= limit else text[: limit - 1] + "…"
+        return shortened(text, limit)
 
     def observe(self, goal: Goal) -> Observation | None:
         with self._guard():

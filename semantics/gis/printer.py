@@ -8,7 +8,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 from generalized.clauses import CALL, JUDGEMENT, Clause, Premise
 from generalized.linear import LINEAR, OPAQUE, coefficients
-from generalized.operations import ARITIES
+from generalized.operations import ARITIES, TIGHTNESS
 from generalized.rational import CYCLES
 from generalized.rules import Label, Line, Schema
 from generalized.terms import (
@@ -27,8 +27,6 @@ from semantics.gis.rulefile import Template
 from semantics.gis.unparser import Unparser
 
 INFINITY = "symbol", "∞"
-
-_TIGHTNESS = {"+": 1, "-": 1, "*": 2, "//": 2, "mod": 2}
 
 
 def atom(name: str) -> str:
@@ -148,11 +146,11 @@ class Printer:
 
         def operand(t: Value, least: int) -> list[Value]:
             loose = type(t) is Term and (
-                t[0] == LINEAR or (t[0] == CALL and _TIGHTNESS.get(t[1], 3) < least)
+                t[0] == LINEAR or (t[0] == CALL and TIGHTNESS.get(t[1], 3) < least)
             )
             return ["(", (t, None), ")"] if loose else [(t, None)]
 
-        tightness = _TIGHTNESS.get(op, 0)
+        tightness = TIGHTNESS.get(op, 0)
         pieces = [*operand(operands[0], tightness), f" {op} ", *operand(operands[1], tightness + 1)]
         return pieces if tightness else ["(", *pieces, ")"]
 

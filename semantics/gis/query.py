@@ -16,7 +16,7 @@ from generalized.proofs import Goal, Node
 from generalized.rules import CORULES, RULES, Label, Rulebook, require
 from generalized.schematic.patterns import schematic_variables
 from generalized.source import InputError, Source, suggestion
-from generalized.terms import Value, term
+from generalized.terms import Value, shortened, term
 from generalized.unification import canonical, variables
 from semantics.gis.explaining import explain
 from semantics.gis.printer import Printer, schema
@@ -44,7 +44,7 @@ class FileSystem(Clauses):
                 ("term", self.printer.show(t, limit)),
             ]
         text = ", ".join(self.printer.premise(p, False) for p in self._queries[0].premises[:limit])
-        return pieces[1:] or [("term", text if len(text) <= limit else text[: limit - 1] + "…")]
+        return pieces[1:] or [("term", shortened(text, limit))]
 
     def show(self, value: Value, limit: int) -> str:
         return self.printer.show(value, limit)

@@ -11,7 +11,7 @@ from itertools import count
 from typing import NamedTuple
 
 from generalized.clauses import CALL, JUDGEMENT, Premise, is_expression
-from generalized.operations import ARITHMETIC, ARITIES, ORDER, make_map
+from generalized.operations import ARITHMETIC, ARITIES, ORDER, TIGHTNESS, make_map
 from generalized.recursion import Call, trampoline
 from generalized.source import InputError, Source, Span, suggestion
 from generalized.terms import CONS, NIL, STRING, VARIABLE, Term, Value, is_open, term, variable
@@ -30,7 +30,6 @@ _TOKENS = re.compile(
 _SYNONYMS = {"≠": "!=", "≤": "<=", "≥": ">="}
 _BRACKETS = {"(": 1, "[": 1, "{": 1, ")": -1, "]": -1, "}": -1}
 _COMPARISONS = ("=", "!=", *ORDER)
-_TIGHTNESS = {"+": 1, "-": 1, "*": 2, "//": 2, "mod": 2}
 
 
 class Token(NamedTuple):
@@ -190,10 +189,10 @@ class Reader:
         left = self._simple()
         if left is None:
             left = yield self._compound()
-        while _TIGHTNESS.get(self.token.text, 0) >= loosest:
+        while TIGHTNESS.get(self.token.text, 0) >= loosest:
             op = self.take().text
             self.skip_lines()
-            left = term(CALL, op, left, (yield self._expression(_TIGHTNESS[op] + 1)))
+            left = term(CALL, op, left, (yield self._expression(TIGHTNESS[op] + 1)))
         return left
 
     def _placed(self, t: Value, start: int) -> Value:

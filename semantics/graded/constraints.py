@@ -2,12 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from algebras.base import Algebra
 from algebras.encoding import NoEncoding
 from algebras.symbolic import Formula, Model, Symbolic, Undecided
 from generalized.budget import Budget, Spent
+from generalized.rules import Step, Why
+from generalized.terms import Value
+
+
+class Collecting(Step):
+    """Hands each condition that is not plainly true to `collect`, and lets the rule go on."""
+
+    __slots__ = ("collect",)
+
+    def __init__(self, choices: dict[str, Value] | None, collect: Callable[[Value], None]) -> None:
+        super().__init__(choices)
+        self.collect = collect
+
+    def require(self, holds: object, why: Why) -> None:
+        if holds is not True:
+            self.collect(holds)
 
 
 def symbolic(algebra: Algebra) -> Symbolic:

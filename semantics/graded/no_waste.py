@@ -11,10 +11,9 @@ from functools import partial, reduce
 from algebras.base import Grade
 from algebras.contexts import Context, add, closure, differences, graded, scale
 from generalized.rules import Premises, Step, require
-from generalized.terms import Term, Value, term
+from generalized.terms import Term, Value, subscripted, term
 from semantics.graded.calculus import reduces
 from semantics.graded.environments import Env, Heap, size
-from semantics.graded.printer import subscripted
 from semantics.graded.resource_aware import ResourceAware
 from semantics.graded.syntax import components
 

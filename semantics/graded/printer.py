@@ -2,32 +2,23 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Iterable
-from functools import lru_cache
 
-from algebras.base import Algebra, Grade
+from algebras.base import Algebra, Grade, pretty
 from algebras.contexts import Context
 from generalized.proofs import DIVERGES, OPEN, STUCK, Goal
 from generalized.recursion import fold
 from generalized.rules import Label
-from generalized.terms import LONGEST_TEXT, Term, Value, spell
+from generalized.terms import LONGEST_TEXT, Term, Value, spell, subscripted
 from semantics.graded.environments import Heap
 from semantics.graded.program import Program
 from semantics.graded.syntax import UNUSED, parts
 
 NO_GRADE = ""  # the grade of a goal in the erased semantics
 
-_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
-
 # Where a term stands: anywhere, where an `or` may follow, left of `;`, or as an argument.
 _OPEN, _ARM, _APPLIED, _ATOM = range(4)
-
-
-@lru_cache(256)
-def subscripted(name: str, index: int) -> str:
-    return name + str(index or "").translate(_SUBSCRIPTS)
 
 
 class Printer:
@@ -40,7 +31,7 @@ class Printer:
         self._names: dict[Heap, str] = {}
 
     def grade(self, r: Grade) -> str:
-        return re.sub(r"\binf\b", "∞", self.algebra.show(r))
+        return pretty(self.algebra.show(r))
 
     def name(self, heap: Heap, x: int) -> str:
         """The name in the source. Later variables of the same name get an index."""

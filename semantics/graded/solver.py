@@ -20,32 +20,19 @@ from algebras.symbolic import Formula, Model, all_of, any_of
 from generalized.budget import Budget
 from generalized.evaluator import Run, evaluate
 from generalized.proofs import Goal, Link, Node, spine
-from generalized.rules import Step, Unmet, Why
-from generalized.terms import Term, Value
+from generalized.rules import Step, Unmet
+from generalized.terms import Term, Value, subscripted
 from semantics.graded.calculus import Calculus, reduces
-from semantics.graded.constraints import solve, symbolic
+from semantics.graded.constraints import Collecting, solve, symbolic
 from semantics.graded.demand import Choices
 from semantics.graded.environments import Heap
 from semantics.graded.growth import pattern_of
-from semantics.graded.printer import subscripted
 from semantics.graded.renaming import correspondence
 from semantics.graded.syntax import SUSPENDED, components, parts
 from semantics.graded.traces import Trace, closed, is_call
 
 _GRADES = {"var": ["s′"], "app": ["s", "s₁", "s₂", "t"]}
 _GRADES |= {kind: ["s"] for kind in ("ret", "let", "match-u", "match-p", "match-tag", "proj")}
-
-
-class _Collecting(Step):
-    __slots__ = ("formulas",)
-
-    def __init__(self, choices: Choices | None, formulas: dict[Formula, None]) -> None:
-        super().__init__(choices)
-        self.formulas = formulas
-
-    def require(self, holds: Value, why: Why) -> None:
-        if holds is not True:
-            self.formulas[holds] = None
 
 
 @dataclass
@@ -108,7 +95,8 @@ class Solver:
         key = self._symbolic.key
         for node in path:
             if is_call(node.goal) and (self.trace.grows or key(node.goal) == key(bud.goal)):
-                step = _Collecting(None, {})
+                formulas: dict[Formula, None] = {}
+                step = Collecting(None, formulas.setdefault)
                 try:
                     if self.trace.grows:
                         node = Node(pattern_of(self.heaps, node.goal, bud.goal), node.result, "")
@@ -116,7 +104,7 @@ class Solver:
                     self._symbolic.require_same(step, bud.goal, link)
                 except Unmet:
                     continue
-                yield all_of(step.formulas)
+                yield all_of(formulas)
 
     def _replay(self, model: Model) -> Run:
         def known(chosen: Value) -> Value:
@@ -140,7 +128,7 @@ class Solver:
         if self.semantics.annotated:
             choices |= self._contexts(goal)
         self._choices.append(choices)
-        return _Collecting(choices, self._formulas)
+        return Collecting(choices, self._formulas.setdefault)
 
     def _free(self, e: Term) -> set[int]:
         return {x for x in self.program.variables.free(e) if isinstance(x, int)}

@@ -13,12 +13,11 @@ from algebras.base import Grade
 from algebras.contexts import Context, add, closure, differences, graded, scale
 from generalized.budget import Budget
 from generalized.proofs import Goal, Node
-from generalized.terms import Term
+from generalized.terms import Term, subscripted
 from semantics.graded.calculus import Calculus
 from semantics.graded.demand import Choices, Demand, State
 from semantics.graded.environments import Env, fresh, size
 from semantics.graded.needs import TAILS
-from semantics.graded.printer import subscripted
 from semantics.graded.syntax import SUSPENDED, components
 from semantics.graded.traces import Trace
 

@@ -32,10 +32,9 @@ class Tables:
     sealed: bool = False
     lawful: bool = True  # whether a broken law is refused
 
-    def _checked(self, algebra: Algebra) -> Algebra:
-        if self.lawful and (broken := broken_law(algebra)):
+    def _refuse(self, algebra: Algebra, broken: str | None) -> None:
+        if broken:
             raise AlgebraError(f"{algebra.name} is not a grade algebra: {broken}")
-        return algebra
 
     def table(self, name: str, beside: str) -> Algebra:
         path = name if self.sealed else str(Path(beside).parent / name)
@@ -47,17 +46,22 @@ class Tables:
                 self.paths.append(path)
             except InputError as error:
                 raise AlgebraError(str(error)) from None
-        return self._checked(_Table(Source.of(path, self.texts[name])).algebra(f'table("{name}")'))
+        algebra = _Table(Source.of(path, self.texts[name])).algebra(f'table("{name}")')
+        if self.lawful:
+            self._refuse(algebra, broken_law(algebra))
+        return algebra
 
     def plug_in(self, name: str) -> Algebra | None:
         if not (point := installed().get(name)):
             return None
         try:
             algebra = Custom(name, point.load()())
-            broken_law(algebra)  # any fault in its code should show here
+            broken = broken_law(algebra)  # any fault in its code should show here
         except Exception as error:
             raise AlgebraError(f"the plug-in `{name}` cannot be used: {error!r}") from error
-        return self._checked(algebra)
+        if self.lawful:
+            self._refuse(algebra, broken)
+        return algebra
 
 
 class _Table:

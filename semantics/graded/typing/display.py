@@ -13,7 +13,7 @@ from generalized.findings import Note
 from generalized.proofs import OPEN, STUCK, Goal, Node, preorder, spine
 from generalized.rules import Label
 from generalized.source import Span
-from generalized.terms import Term, Value
+from generalized.terms import Term, Value, shortened
 from semantics.graded.printer import Printer
 from semantics.graded.syntax import UNUSED
 from semantics.graded.typing.rules import Scope, Shortfall, Typing
@@ -41,7 +41,7 @@ class ShownTyping(Typing):
     def _context(self, theta: Scope, gamma: Context, limit: int = 200) -> str:
         entries = sorted(self._names(theta, gamma).items())
         text = ", ".join(name + self._power(gamma[x]) for x, name in entries) or "∅"
-        return text if len(text) <= limit else text[: limit - 1] + "…"
+        return shortened(text, limit)
 
     def _power(self, r: Grade) -> str:
         return "" if r == self.algebra.one else f"^{self.printer.grade(r)}"

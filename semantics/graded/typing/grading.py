@@ -13,27 +13,15 @@ from algebras.symbolic import Model
 from generalized.budget import Budget
 from generalized.evaluator import Run, evaluate
 from generalized.proofs import Goal
-from generalized.rules import Step, Why
+from generalized.rules import Step
 from generalized.terms import Value
-from semantics.graded.constraints import solve, symbolic
+from semantics.graded.constraints import Collecting, solve, symbolic
 from semantics.graded.syntax import EXPRESSIONS
 from semantics.graded.typing.inference import Inference
 from semantics.graded.typing.rules import Typing
 from semantics.graded.typing.shapes import GRADE, Shape, freeze
 from semantics.graded.typing.types import UNIT
 from semantics.graded.typing.unknowns import Deferred, Open, Propagation, encoded
-
-
-class _Collecting(Step):
-    __slots__ = ("tests",)
-
-    def __init__(self, choices: dict[str, Value], tests: list[Any]) -> None:
-        super().__init__(choices)
-        self.tests = tests
-
-    def require(self, holds: object, why: Why) -> None:
-        if holds is not True:
-            self.tests.append(holds)
 
 
 class OpenTyping(Typing):
@@ -72,7 +60,7 @@ class Grading:
             if goal[0] == "conf" and not inference.program.main:
                 chosen["Δ"] = {x: Open() for x in range(len(goal[1]))}
             self._grades.append(chosen)
-            return _Collecting(chosen, self.tests)
+            return Collecting(chosen, self.tests.append)
 
         run = evaluate(rules, goal(types[root]), budget, oracle, loops=False)
         if run.spent:

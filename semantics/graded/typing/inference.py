@@ -11,8 +11,8 @@ from collections.abc import Sequence
 from generalized.budget import Budget
 from generalized.findings import Note
 from generalized.recursion import Call, trampoline
-from generalized.terms import Term, term
-from semantics.graded.printer import NO_GRADE, Printer, subscripted
+from generalized.terms import Term, subscripted, term
+from semantics.graded.printer import NO_GRADE, Printer
 from semantics.graded.program import Declaration
 from semantics.graded.syntax import Name, parts
 from semantics.graded.typing.shapes import GRADE, Shape, Unifier, freeze, shape, sum_of

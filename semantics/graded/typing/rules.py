@@ -158,7 +158,7 @@ class Typing(BigStep):
         r·Γ ⊢ [^r₁ ve₁, ^r₂ ve₂] : (τ₁^r₁ & τ₂^r₂)^r
         """
         gammas = yield from self.each_component(e, theta, tau)
-        return scale(self.algebra, r, self.shared(step, theta, gammas))
+        return scale(self.algebra, r, self.shared(step, gammas))
 
     # Expressions.
 
@@ -236,7 +236,7 @@ class Typing(BigStep):
         for (tag, x), body in zip(e[2], e[4:], strict=True):
             bound = [(self.algebra.mul(t, arms[tag][0]), arms[tag][1])]
             gammas.append((yield from self.under(step, body, theta, tau, r, [x], bound)))
-        return self.total(first, self.shared(step, theta, gammas))
+        return self.total(first, self.shared(step, gammas))
 
     def t_proj(self, step: Step, e: Term, theta: Scope, tau: Type, r: Grade) -> Premises:
         """
@@ -263,7 +263,7 @@ class Typing(BigStep):
         resource = self.program.resources[x]
         gamma = yield typed(resource.body, theta, tau, self.algebra.one)
         if resource.uses is not None:
-            gamma = self.shared(step, theta, [gamma, resource.uses])
+            gamma = self.shared(step, [gamma, resource.uses])
         return scale(self.algebra, r, gamma)
 
     def t_env(
@@ -365,7 +365,7 @@ class Typing(BigStep):
             self.require_enough(step, x, name, gamma, there)
         return {x: used for x, used in gamma.items() if x < theta[2]}
 
-    def shared(self, step: Step, theta: Scope, gammas: Sequence[Context]) -> Context:
+    def shared(self, step: Step, gammas: Sequence[Context]) -> Context:
         """A chosen Γ above them all. Where they agree, nothing need be chosen."""
         chosen = self.above(step, gammas)
         for gamma in gammas:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from algebras.base import Algebra, Grade
-from algebras.symbolic import Formula, Model, Symbolic
+from algebras.symbolic import Formula, Model, Symbolic, WithUnknowns
 from generalized.recursion import components, fold
 from semantics.graded.needs import Needs
 from semantics.graded.syntax import Variables
@@ -27,23 +27,12 @@ class Open:
         return [r for r in self.operands if type(r) is Open]
 
 
-class Deferred(Algebra):
+class Deferred(WithUnknowns):
     """It computes what it can, and records the rest."""
-
-    def __init__(self, base: Algebra) -> None:
-        self.base, self.name, self.zero, self.one = base, base.name, base.zero, base.one
 
     def _apply(self, operation: str, *operands: Grade) -> Any:
         known = Open not in map(type, operands)
         return getattr(self.base, operation)(*operands) if known else Open(operation, operands)
-
-    def add(self, r: Grade, s: Grade) -> Grade:
-        return s if r == self.zero else r if s == self.zero else self._apply("add", r, s)
-
-    def mul(self, r: Grade, s: Grade) -> Grade:
-        if self.zero in (r, s):
-            return self.zero
-        return s if r == self.one else r if s == self.one else self._apply("mul", r, s)
 
     def leq(self, r: Grade, s: Grade) -> Any:
         return r is s or self._apply("leq", r, s)
