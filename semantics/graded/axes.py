@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from algebras.base import Algebra, Grade
+from algebras.base import Algebra, Grade, pretty
 from algebras.extensions import Extended
 from algebras.numbers import Naturals
 from algebras.pairs import Interval, Product
@@ -38,5 +38,5 @@ def panels(algebra: Algebra, grades: Sequence[Grade]) -> list[Panel]:
     levels: list[Grade] = []
     for r in shown:  # in an order that extends the algebra's
         levels.insert(next((i for i, s in enumerate(levels) if algebra.fits(r, s)), len(levels)), r)
-    names = [algebra.show(r).replace("inf", "∞") for r in levels]
+    names = [pretty(algebra.show(r)) for r in levels]
     return [(Axis(title, names), {r: (i, i) for i, r in enumerate(levels)})]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from itertools import islice
 
@@ -47,7 +46,7 @@ class ShownTyping(Typing):
         return "" if r == self.algebra.one else f"^{self.printer.grade(r)}"
 
     def _type(self, tau: Type, r: Grade, limit: int) -> str:
-        text = re.sub(r"(?<![a-zA-Z0-9])inf\b", "∞", self.types.show(tau, limit))
+        text = self.types.show(tau, limit, self.printer.grade)
         return (
             f"({text}){self._power(r)}" if " " in text and self._power(r) else text + self._power(r)
         )

@@ -130,10 +130,11 @@ class Types:
             arms[str(tag)] = payload
         return arms
 
-    def show(self, root: Type, limit: int = 2000) -> str:
-        return _Writer(self._names, self.algebra.zero, self.algebra.one, self.algebra.show).text(
-            root, limit
-        )
+    def show(
+        self, root: Type, limit: int = 2000, grade: Callable[[Grade], str] | None = None
+    ) -> str:
+        A = self.algebra
+        return _Writer(self._names, A.zero, A.one, grade or A.show).text(root, limit)
 
 
 class _Writer:
