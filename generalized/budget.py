@@ -10,12 +10,10 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from generalized.kernel.errors import Spent
+
 DEFAULT_SECONDS = 30.0
 DEFAULT_STEPS = 10_000_000
-
-
-class Spent(Exception):
-    """A budget ran out. The text says which, and how to raise it."""
 
 
 class Budget:

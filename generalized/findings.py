@@ -8,11 +8,13 @@ from functools import cached_property
 from typing import Any
 
 from generalized.budget import Budget
-from generalized.checker import Checked, check
-from generalized.proofs import Node
-from generalized.rules import System
+from generalized.display import Display
+from generalized.kernel.checker import Checked, check
+from generalized.kernel.clauses import Span
+from generalized.kernel.proofs import Node
+from generalized.kernel.rules import System
 from generalized.series import Series
-from generalized.source import Source, Span
+from generalized.source import Source
 
 POSITIVE = ("converges", "diverges", "holds", "well-typed")
 NEGATIVE = ("stuck", "fails", "ill-typed")
@@ -20,6 +22,7 @@ NEGATIVE = ("stuck", "fails", "ill-typed")
 
 class Problem:
     system: System
+    display: Display
     source: Source
     cyclic_terms = False  # whether its proofs may hold terms that contain themselves
 

@@ -8,7 +8,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-Span = tuple[int, int]  # offsets of the first character and of the one after the last
+from generalized.kernel.clauses import Span
+from generalized.kernel.errors import InputError
 
 LARGEST_FILE = 4_000_000  # bytes
 
@@ -19,10 +20,6 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-
-
-class InputError(Exception):
-    """A mistake in what the user gave. Its text starts with `file:line:column` if it has one."""
 
 
 @dataclass(frozen=True)

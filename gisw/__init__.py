@@ -1,9 +1,8 @@
 """A workbench for coinductive big-step semantics. docs/python.md describes what is exported."""
 
 from algebras.custom import Algebra
-from generalized.rules import require
-from generalized.source import InputError
-from generalized.terms import term
+from generalized.kernel.errors import InputError, require
+from generalized.kernel.terms import term
 from gisw.api import check, derive, interpretations, prove
 from gisw.results import Result
 from gisw.saved import Verification, verify

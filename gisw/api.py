@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from generalized.budget import DEFAULT_SECONDS, DEFAULT_STEPS
+from generalized.display import Rulebook
 from generalized.findings import Problem
-from generalized.rules import Rulebook
-from generalized.source import InputError, Source
+from generalized.kernel.errors import InputError
+from generalized.source import Source
 from gisw import runtime
 from gisw.results import Result
 from semantics import catalogue
@@ -16,7 +17,7 @@ from semantics.languages import LanguageProblem
 from semantics.python import Language
 
 if TYPE_CHECKING:
-    from semantics.gis.rulefile import RuleFile
+    from semantics.gis.reading.rulefile import RuleFile
 
 DEFAULT_LIMIT = 10_000
 
@@ -85,7 +86,7 @@ def check(
 
 
 def _rule_file(rules: str | Path | None, source: str | None) -> RuleFile:
-    from semantics.gis.rulefile import read_rules
+    from semantics.gis.reading.rulefile import read_rules
 
     named = source is None and rules is not None
     return read_rules(catalogue.rule_source(str(rules)) if named else read(rules, source))
@@ -103,7 +104,7 @@ def prove(
     steps: int = DEFAULT_STEPS,
 ) -> Result:
     """Find out whether a query holds in the rule file at `rules`, or in the text `source`."""
-    from semantics.gis.query import QueryProblem
+    from semantics.gis.querying.query import QueryProblem
 
     with runtime.working():
         budget, asked = runtime.budget(timeout, steps), Source.of("<query>", query)
@@ -122,7 +123,7 @@ def interpretations(
     rules: str | Path | None = None, *, source: str | None = None
 ) -> dict[str, set[str]]:
     """The `inductive`, `coinductive` and `generalized` sets of a system whose rules are ground."""
-    from semantics.gis.ground import interpret
+    from semantics.gis.querying.ground import interpret
 
     with runtime.working():
         return interpret(_rule_file(rules, source))
@@ -134,10 +135,10 @@ def rulebook(lang: str, semantics: str | None) -> Rulebook:
         from semantics.graded.typing.problem import TypingProblem
 
         if semantics == "types":
-            return TypingProblem(Source("", "")).system.rulebook()
-        return GradedProblem(Source("", "main = unit"), semantics=semantics).system.rulebook()
+            return TypingProblem(Source("", "")).display.rulebook()
+        return GradedProblem(Source("", "main = unit"), semantics=semantics).display.rulebook()
     if catalogue.is_rule_file(lang) and not (file := _rule_file(lang, None)).bigstep:
-        from semantics.gis.query import FileSystem
+        from semantics.gis.printing.queries import QueryDisplay
 
-        return FileSystem(file, "generalized").rulebook()
-    return catalogue.load(lang).rulebook()
+        return QueryDisplay(file, file.system("generalized")).rulebook()
+    return catalogue.load(lang).display.rulebook()

@@ -11,8 +11,8 @@ from typing import Any
 
 import click
 
-from generalized.budget import Spent
-from generalized.source import LARGEST_FILE, InputError, Source
+from generalized.kernel.errors import InputError, Spent
+from generalized.source import LARGEST_FILE, Source
 from gisw import api, files, grades, runtime, saved
 from gisw.output import (
     FILE,

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from generalized.source import InputError
+from generalized.kernel.errors import InputError
 
 
 def require_writable(path: str | Path, inputs: Iterable[str | Path]) -> None:

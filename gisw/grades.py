@@ -11,8 +11,8 @@ from typing import Any
 import click
 
 from algebras.base import pretty
-from generalized.budget import Spent
-from generalized.source import InputError, Source
+from generalized.kernel.errors import InputError, Spent
+from generalized.source import Source
 from gisw import api, files, runtime
 from gisw.output import FILE, algebra_flag, budget_flags, emit, grade_flag
 from reports import formats, terminal

@@ -11,7 +11,7 @@ import click
 
 from generalized.budget import DEFAULT_SECONDS, DEFAULT_STEPS
 from generalized.findings import NEGATIVE, POSITIVE
-from generalized.source import InputError
+from generalized.kernel.errors import InputError
 from gisw import files, runtime
 from gisw.api import DEFAULT_LIMIT
 from gisw.results import Result

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from generalized.findings import Finding
-from generalized.source import InputError
+from generalized.kernel.errors import InputError
 from gisw import files
 from gisw.runtime import working
 from reports import formats, text

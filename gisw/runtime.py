@@ -11,10 +11,12 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
-from generalized import terms
-from generalized.budget import Budget, Spent
+from generalized.budget import Budget
+from generalized.display import Display
 from generalized.findings import Finding, Note, Problem
-from generalized.rules import System
+from generalized.kernel import terms
+from generalized.kernel.errors import Spent
+from generalized.kernel.rules import System
 from generalized.source import Source
 
 PROGRESS: ContextVar[Callable[[int], None] | None] = ContextVar("progress", default=None)
@@ -86,7 +88,8 @@ class _Unread(Problem):
     """The budget ran out before the question was even read."""
 
     def __init__(self, source: Source) -> None:
-        self.source, self.system = source, System()
+        self.source, self.display = source, Display()
+        self.system = self.display.system = System()
         self.system.rules = {}
 
     def statement(self) -> dict[str, Any]:

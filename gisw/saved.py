@@ -9,12 +9,13 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 from typing import Any
 
-from generalized.budget import Spent
-from generalized.checker import Refused, check
-from generalized.codec import Malformed, decode
 from generalized.findings import Finding, Note, Problem
-from generalized.proofs import Node
-from generalized.source import InputError, Source, Span
+from generalized.kernel.checker import Refused, check
+from generalized.kernel.clauses import Span
+from generalized.kernel.decoding import Malformed, decode
+from generalized.kernel.errors import InputError, Spent
+from generalized.kernel.proofs import Node
+from generalized.source import Source
 from gisw.results import Result
 from gisw.runtime import working
 from reports.document import FORMAT, VERSION
@@ -154,8 +155,8 @@ def _pose(statement: Any, lang: Lang | None) -> Problem:
             return TypingProblem(source, text("algebra"), text("grade"), tables)
         return GradedProblem(source, text("algebra"), text("grade"), text("semantics"), tables)
     if kind == "query":
-        from semantics.gis.query import QueryProblem
-        from semantics.gis.rulefile import read_rules
+        from semantics.gis.querying.query import QueryProblem
+        from semantics.gis.reading.rulefile import read_rules
 
         saved = Source.of(text("rules_file", True), text("rules", True))
         file = read_rules(catalogue.rule_source(str(lang)) if lang else saved)
@@ -207,6 +208,6 @@ def _checked(name: str, document: Mapping[str, Any], lang: Lang | None) -> Findi
 
 def _shown(problem: Problem, node: Node) -> str:
     try:
-        return f"\n    {problem.system.text(node.goal, node.result, 60)}"
+        return f"\n    {problem.display.text(node.goal, node.result, 60)}"
     except Exception:  # a forged node need not be printable
         return ""

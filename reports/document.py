@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from typing import Any
 
-from generalized.codec import encode
+from generalized.encoding import encode
 from generalized.findings import Finding, Note
 from generalized.series import Series
 from reports.outline import Options

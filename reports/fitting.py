@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections import Counter
 
+from generalized.display import Label, flat
 from generalized.findings import Finding
-from generalized.rules import Label, flat
-from generalized.terms import subscripted
+from generalized.text import subscripted
 from reports.outline import Entry, Outline, Part
 
 _LETTERS = {"env": "ρ", "term": "ε", "remark": "θ"}

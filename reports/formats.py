@@ -7,7 +7,7 @@ from importlib import import_module
 from pathlib import Path
 
 from generalized.findings import Finding
-from generalized.source import InputError
+from generalized.kernel.errors import InputError
 from reports.outline import Options
 
 FORMATS = {

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from generalized.findings import Finding
-from generalized.proofs import Node
-from generalized.source import Span
+from generalized.kernel.clauses import Span
+from generalized.kernel.proofs import Node
 from reports.outline import status
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ class Vertex:
 
 def vertices(finding: Finding, most: int | None, width: int) -> list[Vertex]:
     """The roots first, and then level by level, so that what is cut off is furthest from them."""
-    system = finding.problem.system
+    display = finding.problem.display
     numbers: dict[Node, int] = {}
     queue: deque[tuple[Node, Span | None]] = deque()
 
@@ -45,15 +45,15 @@ def vertices(finding: Finding, most: int | None, width: int) -> list[Vertex]:
     found = []
     while queue:
         node, within = queue.popleft()
-        span = system.span(node.goal, within)
-        text = system.text(node.goal, node.result, width)
-        vertex = Vertex(node, status(system, node), text, system.rule_name(node), span, [])
+        span = display.span(node.goal, within)
+        text = display.text(node.goal, node.result, width)
+        vertex = Vertex(node, status(display, node), text, display.rule_name(node), span, [])
         if most and node.premises and len(numbers) >= most:
             vertex.kind = "elided"
         else:
             vertex.premises = [number(premise, span or within) for premise in node.premises]
             if link := node.link:
-                vertex.remark = ", ".join(system.describe(node, link))
+                vertex.remark = ", ".join(display.describe(node, link))
                 if vertex.kind == "bud":
                     vertex.companion = number(link.target, within)
                     vertex.finite = number(link.finite, within) if link.finite else None

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from generalized.display import CORULES, Label, Rulebook
 from generalized.findings import Finding
-from generalized.rules import CORULES, Label, Rulebook
 from reports.fitting import Fitted, above, beside, conclusion, has_bar
 from reports.outline import Entry, Options
 from reports.tex import escaped

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
-from generalized.rules import Label
+from generalized.display import Label
 from reports.fitting import above, beside, conclusion, has_bar
 from reports.outline import Entry
 

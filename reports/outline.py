@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
+from generalized.display import Display, Label
 from generalized.findings import Finding
-from generalized.proofs import OPEN, STUCK, Node, preorder, spine
-from generalized.rules import Label, System
+from generalized.kernel.proofs import OPEN, STUCK, Node, preorder, spine
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class Part:
     root: Entry
 
 
-def status(system: System, node: Node) -> str:
+def status(display: Display, node: Node) -> str:
     """The kind of a node that is shown in full."""
     if node.link and not node.premises:
         return "bud"
@@ -62,12 +62,12 @@ def status(system: System, node: Node) -> str:
         node.premises and node.premises[-1].result is node.result
     ):
         return "stuck" if node.result is STUCK else "open"
-    return "corule" if node.rule in system.corules else "rule"
+    return "corule" if node.rule in display.system.corules else "rule"
 
 
 class Outline:
     def __init__(self, finding: Finding, most: int | None, width: int, depth: int) -> None:
-        self.system, self._width, self._depth = finding.problem.system, width, depth
+        self.display, self._width, self._depth = finding.problem.display, width, depth
         self.parts: list[Part] = []
         self.marks: dict[Node, str] = {}
         self._names = 0
@@ -93,7 +93,7 @@ class Outline:
     def legend(self) -> list[tuple[str, str]]:
         nodes = [entry.node for entry in self.entries() if entry.kind != "gap"]
         names: dict[str, list[str]] = {}
-        for name, meaning in self.system.legend(nodes, max(self._width, 80)):
+        for name, meaning in self.display.legend(nodes, max(self._width, 80)):
             names.setdefault(meaning, []).append(name)
         return [(", ".join(alike), meaning) for meaning, alike in names.items()]
 
@@ -130,11 +130,11 @@ class Outline:
             self.parts.append(Part(name, title, build(node, 0)))
 
     def _entry(self, node: Node) -> Entry:
-        system = self.system
-        label = system.label(node.goal, node.result, self._width)
-        entry = Entry(node, status(system, node), label, system.rule_name(node))
+        display = self.display
+        label = display.label(node.goal, node.result, self._width)
+        entry = Entry(node, status(display, node), label, display.rule_name(node))
         if node.link:
-            entry.remark = ", ".join(system.describe(node, node.link))
+            entry.remark = ", ".join(display.describe(node, node.link))
             if entry.kind == "bud":
                 entry.mark = self.marks.setdefault(node.link.target, f"†{len(self.marks) + 1}")
         return entry

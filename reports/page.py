@@ -39,7 +39,7 @@ def _summary(finding: Finding) -> str:
 
 def _data(finding: Finding, options: Options) -> dict[str, Any]:
     """page.js reads this. Each text stands once, and nodes refer to it by its number."""
-    system, texts = finding.problem.system, dict[str, int]()
+    display, texts = finding.problem.display, dict[str, int]()
 
     def number(words: str) -> int:
         return texts.setdefault(text.printable(words), len(texts))
@@ -47,12 +47,12 @@ def _data(finding: Finding, options: Options) -> dict[str, Any]:
     found = vertices(finding, options.most(300_000), options.width(120))
     nodes = []
     for v in found:
-        details = "\n".join(system.details(v.node))
+        details = "\n".join(display.details(v.node))
         row = [*map(number, (v.kind, v.rule, v.judgement, details, v.remark)), v.premises, v.span]
         nodes.append(row if v.companion is None else [*row, v.companion, v.finite])
     figures = {
         name: [line.text for line in (*schema.premises, schema.conclusion)]
-        for rules in system.rulebook().values()
+        for rules in display.rulebook().values()
         for name, schema in rules
         if schema
     }
@@ -62,7 +62,7 @@ def _data(finding: Finding, options: Options) -> dict[str, Any]:
         "nodes": nodes,
         "roots": captions or [finding.shows] * len(finding.roots()),
         "figures": list(figures.items()),
-        "legend": system.legend((v.node for v in found[:_MOST_IN_LEGEND]), 200),
+        "legend": display.legend((v.node for v in found[:_MOST_IN_LEGEND]), 200),
         "source": finding.problem.source.text,
     }
 

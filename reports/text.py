@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
+from generalized.display import flat
 from generalized.findings import NEGATIVE, POSITIVE, Finding
-from generalized.rules import flat
 from generalized.series import Series
-from generalized.terms import shortened
+from generalized.text import shortened
 from reports.outline import Entry, Options, Outline
 
 Line = list[tuple[str, str]]  # pieces of text, each with a style in rich's words

@@ -15,8 +15,8 @@ from matplotlib.text import Text
 from matplotlib.textpath import TextToPath
 from matplotlib.transforms import Affine2D
 
+from generalized.display import Label
 from generalized.findings import Finding
-from generalized.rules import Label
 from reports.canvas import BLUE, FAINT, INK, MONO, PURPLE, RED, SANS, drawable, drawing, saved
 from reports.fitting import Fitted, above, beside, conclusion, has_bar
 from reports.layout import Box, buds_of, last_leaf, lay_out

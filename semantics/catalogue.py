@@ -8,7 +8,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from generalized.source import InputError, Source, suggestion
+from generalized.kernel.errors import InputError
+from generalized.source import Source, suggestion
 from semantics.languages import Plugged
 from semantics.python import Language, PythonLanguage, blame
 
@@ -54,7 +55,7 @@ def is_rule_file(lang: str | Path) -> bool:
 
 def from_rules(source: Source) -> Plugged:
     from semantics.gis.language import FileLanguage
-    from semantics.gis.rulefile import read_rules
+    from semantics.gis.reading.rulefile import read_rules
 
     return FileLanguage(read_rules(source))
 

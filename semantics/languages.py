@@ -6,26 +6,24 @@ import math
 from collections.abc import Hashable
 from typing import Any
 
-from generalized.bigstep import BigStep
-from generalized.branching import Branching
-from generalized.budget import Budget, Spent
-from generalized.evaluator import Fork, Run, evaluate
+from generalized.bigstep.branching import Branching
+from generalized.bigstep.evaluator import Fork, Run, evaluate
+from generalized.bigstep.hints import Hints
+from generalized.bigstep.laps import run_watching
+from generalized.budget import Budget
+from generalized.display import BigStepDisplay
 from generalized.findings import Finding, Note, Problem
-from generalized.proofs import DIVERGES, STUCK, Goal, Node, preorder, spine
-from generalized.rules import Inapplicable, require
-from generalized.schematic.laps import run_watching
+from generalized.kernel.bigstep import BigStep
+from generalized.kernel.errors import Inapplicable, Spent, require
+from generalized.kernel.proofs import DIVERGES, STUCK, Goal, Node, preorder, spine
+from generalized.kernel.terms import Value
 from generalized.series import FIRST_LAPS, Series
 from generalized.source import Source
-from generalized.terms import LONGEST_TEXT, Value
+from generalized.text import LONGEST_TEXT
 from semantics.observations import Observation, series_of
 
 
-class Plugged(BigStep):
-    """What a language gives besides its rules. An instance serves one program."""
-
-    def start(self, source: Source) -> Goal:
-        raise NotImplementedError
-
+class LanguageDisplay(BigStepDisplay):
     def show(self, value: Value, limit: int = LONGEST_TEXT) -> str:
         raise NotImplementedError
 
@@ -40,6 +38,17 @@ class Plugged(BigStep):
     def observe_result(self, value: Value) -> Observation | None:
         return None
 
+
+class Plugged:
+    """A language, in its three parts. An instance serves one program."""
+
+    system: BigStep
+    hints: Hints
+    display: LanguageDisplay
+
+    def start(self, source: Source) -> Goal:
+        raise NotImplementedError
+
     def statement(self) -> dict[str, Any]:
         """What a proof says of the language, for `verify`."""
         raise NotImplementedError
@@ -49,18 +58,19 @@ class Plugged(BigStep):
 
 
 class LanguageProblem(Problem):
-    system: Plugged
+    display: LanguageDisplay
 
     def __init__(self, source: Source, language: Plugged, most: int | None = None) -> None:
         """With `most`, that many outcomes are sought, and not just the first."""
-        self.source, self.system, self.most = source, language, most
+        self.source, self.language, self.most = source, language, most
+        self.system, self.hints, self.display = language.system, language.hints, language.display
         self.goal = language.start(source)
 
     def statement(self) -> dict[str, Any]:
-        return {**self.system.statement(), "file": self.source.name, "source": self.source.text}
+        return {**self.language.statement(), "file": self.source.name, "source": self.source.text}
 
     def describe(self) -> str:
-        return self.system.setting()
+        return self.language.setting()
 
     def require_root(self, root: Node) -> None:
         require(root.goal == self.goal, "it is not the stated program")
@@ -68,11 +78,11 @@ class LanguageProblem(Problem):
     def conclusion(self, root: Node) -> dict[str, Any]:
         if root.result is DIVERGES:
             return {"verdict": "diverges"}
-        return {"verdict": "converges", "value": self.system.show(root.result)}
+        return {"verdict": "converges", "value": self.display.show(root.result)}
 
     def solve(self, budget: Budget) -> Finding:
         try:
-            run = run_watching(self.system, self.goal, budget)
+            run = run_watching(self.hints, self.goal, budget)
         except Fork:
             return self._search(budget)
         if run.spent:
@@ -85,18 +95,18 @@ class LanguageProblem(Problem):
                 steps = finding.size + FIRST_LAPS * len(list(preorder(link.target)))
                 try:
                     root = evaluate(
-                        self.system, self.goal, Budget(math.inf, steps), loops=False
+                        self.hints, self.goal, Budget(math.inf, steps), loops=False
                     ).root
                 except Fork:
                     return None
-            return series_of(root, self.system.observe, self.system.observe_result(root.result))
+            return series_of(root, self.display.observe, self.display.observe_result(root.result))
         return None
 
     def _search(self, budget: Budget) -> Finding:
-        search, values = Branching(self.system, self.goal), dict[Hashable, Node]()
+        search, values = Branching(self.hints, self.goal), dict[Hashable, Node]()
         with budget.share(0.7):
             for node in search.values(budget):
-                values.setdefault(self.system.identity(node.result), node)
+                values.setdefault(self.display.identity(node.result), node)
                 if len(values) >= (self.most or 1):
                     break
         roots = list(values.values())
@@ -119,11 +129,11 @@ class LanguageProblem(Problem):
     def _stuck(self, run: Run) -> Finding:
         path, span = spine(run.root), None
         for node in path:
-            span = self.system.span(node.goal, span) or span
-        goal = self.system.text(path[-1].goal, STUCK, 80)
+            span = self.display.span(node.goal, span) or span
+        goal = self.display.text(path[-1].goal, STUCK, 80)
         notes = [Note(f"no rule proves {goal}", span)]
         notes += [
-            Note(f"  ({self.system.rule_name(Node((), STUCK, name))}) {why}")
+            Note(f"  ({self.display.rule_name(Node((), STUCK, name))}) {why}")
             for name, why in run.failures
             if type(why) is not Inapplicable
         ]

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping
 
-from generalized.proofs import DIVERGES, OPEN, Goal, Node, preorder, spine
+from generalized.kernel.proofs import DIVERGES, OPEN, Goal, Node, preorder, spine
+from generalized.kernel.terms import Value
 from generalized.series import Axis, Curve, Series, height, sampled
-from generalized.terms import Value
 
 Observation = Mapping[str, Value]
 

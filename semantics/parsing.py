@@ -9,7 +9,8 @@ from typing import Any
 from lark import Lark, Token, UnexpectedInput, UnexpectedToken
 from lark.lexer import PatternStr
 
-from generalized.source import Source, Span, suggestion
+from generalized.kernel.clauses import Span
+from generalized.source import Source, suggestion
 
 Tree = Any  # a lark tree or token
 

@@ -9,14 +9,18 @@ from contextlib import contextmanager
 from types import GeneratorType
 from typing import Any, ClassVar, TypeVar
 
-from generalized.budget import Spent
-from generalized.linear import instantiate, is_integer
-from generalized.proofs import DIVERGES, OPEN, STUCK, Goal
-from generalized.rules import Depends, Inapplicable, Label, Premises, Rule, Schema, Step, Unmet
-from generalized.schematic.patterns import generalise, schematic_variables
-from generalized.source import InputError, Source
-from generalized.terms import LONGEST_TEXT, Term, Value, is_open, is_variable, shortened
-from semantics.languages import Plugged
+from generalized.bigstep.hints import Hints
+from generalized.display import Label, Schema
+from generalized.kernel.bigstep import BigStep
+from generalized.kernel.errors import Depends, Inapplicable, InputError, Spent, Unmet
+from generalized.kernel.integers import instantiate, is_integer
+from generalized.kernel.proofs import DIVERGES, OPEN, STUCK, Goal
+from generalized.kernel.rules import Premises, Rule, Step
+from generalized.kernel.terms import Term, Value, is_open, is_variable
+from generalized.loops.patterns import generalise, schematic_variables
+from generalized.source import Source
+from generalized.text import LONGEST_TEXT, shortened
+from semantics.languages import LanguageDisplay, Plugged
 from semantics.observations import Observation
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -39,7 +43,7 @@ class Language:
 
     def show(self, value: Any) -> str:
         """A configuration or a result in the language's own syntax."""
-        from semantics.gis.printer import Printer
+        from semantics.gis.printing.printer import Printer
 
         return Printer().show(value)
 
@@ -85,19 +89,20 @@ def blame(error: BaseException, file: str) -> InputError:
 class PythonLanguage(Plugged):
     def __init__(self, kind: type[Language], name: str, file: str) -> None:
         self.name, self._file = name, file
-        with self._guard():
+        with self.guard():
             self.language = kind()
             members = {key: None for base in reversed(kind.__mro__) for key in vars(base)}
             marked = [key for key in members if hasattr(getattr(kind, key, None), "gisw_rule")]
             rules = [self._rule(getattr(self.language, key)) for key in marked]
-        super().__init__(rules)
-        self.schematic = kind.schematic
-        if not rules or len(self.rules) < len(rules):
+        self.system = BigStep(rules)
+        self.system.schematic = kind.schematic
+        self.hints, self.display = _Hints(self.system), _Display(self)
+        if not rules or len(self.system.rules) < len(rules):
             what = "two rules of one name" if rules else "no method marked with @rule"
             raise InputError(f"{file}:1:1: {kind.__name__} has {what}")
 
     @contextmanager
-    def _guard(self) -> Iterator[None]:
+    def guard(self) -> Iterator[None]:
         try:
             yield
         except (Unmet, Spent, MemoryError, InputError):
@@ -115,7 +120,7 @@ class PythonLanguage(Plugged):
     def _rule(self, method: Any) -> Rule:
         def body(step: Step, goal: Goal) -> Premises:
             judgement, configuration = goal
-            with self._guard():
+            with self.guard():
                 result = run = method(configuration)
                 if type(run) is GeneratorType:
                     try:
@@ -133,7 +138,7 @@ class PythonLanguage(Plugged):
     def start(self, source: Source) -> Goal:
         from lark import UnexpectedInput
 
-        with self._guard():
+        with self.guard():
             try:
                 return "⇒", self._saveable(self.language.parse(source.text), self.language.parse)
             except UnexpectedInput as error:
@@ -147,8 +152,21 @@ class PythonLanguage(Plugged):
                 message = error.msg
         raise source.error((at, at + 1), message)
 
+    def statement(self) -> dict[str, Any]:
+        return {"kind": "python", "language": self.name}
+
+    def setting(self) -> str:
+        return f"relative to the rules of the Python plug-in {self.name}"
+
+
+class _Hints(Hints):
     def patterns(self, goals: Sequence[Goal]) -> Iterator[Goal]:
         yield generalise(goals, integers=False, strides=False)
+
+
+class _Display(LanguageDisplay):
+    def __init__(self, plugin: PythonLanguage) -> None:
+        self.system, self.language, self._guard = plugin.system, plugin.language, plugin.guard
 
     def show(self, value: Value, limit: int = LONGEST_TEXT) -> str:
         if is_open(value):  # the plug-in's printer is given the variables' names
@@ -171,9 +189,3 @@ class PythonLanguage(Plugged):
         else:
             outcome = "term", self.show(result, limit)
         return [("term", self.show(goal[1], limit)), ("symbol", " ⇒ "), outcome]
-
-    def statement(self) -> dict[str, Any]:
-        return {"kind": "python", "language": self.name}
-
-    def setting(self) -> str:
-        return f"relative to the rules of the Python plug-in {self.name}"

@@ -1,5 +1,6 @@
 """What the tests share."""
 
+import itertools
 import json
 import os
 import shutil
@@ -9,10 +10,13 @@ from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.text import Text
 
 import gisw
 from gisw.cli import gisw as command
-from semantics.gis.printer import atom
+from reports import tree
+from semantics.gis.printing.printer import atom
 from semantics.graded.literals import option_algebra
 
 ROOT = Path(__file__).parent.parent
@@ -84,3 +88,17 @@ def hostile():
 
 def derive(source, **options):
     return rechecked(gisw.derive(source=source, **options))
+
+
+def assert_legible(result, monkeypatch):
+    def inspect(figure, format):
+        renderer = FigureCanvasAgg(figure).get_renderer()
+        boxes = [
+            a.get_window_extent(renderer).padded(-1.5) for a in figure.artists if type(a) is Text
+        ]
+        assert all(figure.bbox.contains(*box.p0) and figure.bbox.contains(*box.p1) for box in boxes)
+        assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))
+        return len(boxes)
+
+    monkeypatch.setattr(tree, "saved", inspect)
+    assert result.render("png", nodes=25) > 3

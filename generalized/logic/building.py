@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from generalized.clauses import Clause
+from generalized.kernel.clauses import Clause
+from generalized.kernel.proofs import HOLDS, Link, Node
+from generalized.kernel.recursion import Call, trampoline
+from generalized.kernel.terms import Term, Value, variable
+from generalized.kernel.unification import Bindings, match, resolve, substitute, variables
 from generalized.logic.fragments import Fragment, Item, Unfolded
 from generalized.logic.graph import Judgement, Way
 from generalized.logic.tables import Answer
-from generalized.proofs import HOLDS, Link, Node
-from generalized.recursion import Call, trampoline
-from generalized.terms import Term, Value, variable
-from generalized.unification import Bindings, match, resolve, substitute, variables
 
 
 def _node(goal: Term, clause: Clause, env: Bindings) -> Node:

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from generalized.clauses import JUDGEMENT, Clause, Premise
-from generalized.logic.builtins import Look
+from generalized.kernel.builtins import Look
+from generalized.kernel.clauses import JUDGEMENT, Clause, Premise
+from generalized.kernel.terms import Term, Value, variable
+from generalized.kernel.unification import Bindings, canonical, resolve, substitute
 from generalized.logic.graph import Judgement
 from generalized.logic.tables import Answer
-from generalized.terms import Term, Value, variable
-from generalized.unification import Bindings, canonical, resolve, substitute
 
 
 @dataclass(eq=False, slots=True, repr=False)

@@ -11,11 +11,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from generalized.clauses import Clause
+from generalized.kernel.clauses import Clause
+from generalized.kernel.proofs import Node
+from generalized.kernel.terms import Term
+from generalized.kernel.unification import Bindings
 from generalized.logic.tables import Answer
-from generalized.proofs import Node
-from generalized.terms import Term
-from generalized.unification import Bindings
 
 if TYPE_CHECKING:
     from generalized.logic.fragments import Fragment

@@ -12,14 +12,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from generalized.clauses import Clause
-from generalized.logic.builtins import WAIT
-from generalized.logic.fragments import Fragment, Item, unfold
-from generalized.logic.graph import Judgement, Way
-from generalized.logic.predicates import Index, Kinds
-from generalized.logic.tables import Table, Tables
-from generalized.terms import Term
-from generalized.unification import (
+from generalized.kernel.builtins import WAIT
+from generalized.kernel.clauses import Clause
+from generalized.kernel.terms import Term
+from generalized.kernel.unification import (
     Bindings,
     canonical,
     extended,
@@ -29,6 +25,10 @@ from generalized.unification import (
     survey,
     unify,
 )
+from generalized.logic.fragments import Fragment, Item, unfold
+from generalized.logic.graph import Judgement, Way
+from generalized.logic.predicates import Index, Kinds
+from generalized.logic.tables import Table, Tables
 
 _GLANCE = 12  # steps for a first look at a table
 

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from generalized.clauses import Clause
-from generalized.recursion import components
-from generalized.terms import VARIABLE, Term, Value
-from generalized.unification import canonical, unify, variables
+from generalized.kernel.clauses import Clause
+from generalized.kernel.recursion import components
+from generalized.kernel.terms import VARIABLE, Term, Value
+from generalized.kernel.unification import canonical, unify, variables
 
 _MOST_COMPARED = 100  # rules of one judgement
 

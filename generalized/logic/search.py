@@ -8,17 +8,18 @@ from functools import partial
 from itertools import count
 
 from generalized.budget import Budget
-from generalized.clauses import JUDGEMENT, Clause
-from generalized.logic.builtins import WAIT
+from generalized.kernel.builtins import WAIT
+from generalized.kernel.clauses import JUDGEMENT, Clause
+from generalized.kernel.inference import Clauses
+from generalized.kernel.rules import PLAIN, Step
+from generalized.kernel.terms import Term
+from generalized.kernel.unification import Bindings, extended, match, substitute, variables
 from generalized.logic.fragments import Fragment
 from generalized.logic.graph import Judgement, Way, settle
 from generalized.logic.narrowing import Narrowing
 from generalized.logic.predicates import Index, Kinds, classify
-from generalized.logic.system import Clauses
+from generalized.logic.solving import Solving
 from generalized.logic.tables import Table, Tables
-from generalized.rules import PLAIN, Step
-from generalized.terms import Term
-from generalized.unification import Bindings, extended, match, substitute, variables
 
 _FIRST_EFFORT = 32
 
@@ -36,9 +37,10 @@ class Search:
         self.system, self.query, self.budget, self.step = system, query, budget, step
         self.rules: Index = like.rules if like else Index(system.clauses)
         self.kinds: Kinds = like.kinds if like else classify(self.rules, Index(system.coclauses))
+        self.builtins = Solving(system.builtins.binders)
         both = like.bound.clauses if like else Index([*system.clauses, *system.coclauses])
-        self.bound: Tables = Tables(both, set(system.coclauses), system.builtins, step, budget)
-        self._possible = Tables(self.rules, (), system.builtins, step, budget, self._not_refuted)
+        self.bound: Tables = Tables(both, set(system.coclauses), self.builtins, step, budget)
+        self._possible = Tables(self.rules, (), self.builtins, step, budget, self._not_refuted)
         self.nodes: dict[Term, Judgement] = {}
         self.root = Judgement(query.head, bounded=True)
         self.answers: dict[Term, Way] = {}
@@ -184,9 +186,7 @@ class Search:
         """One pass, which is all that most rules need. With it, whether all is now ground."""
         for premise in clause.premises if clause is not self.query else ():
             if premise.kind != JUDGEMENT:
-                new = self.system.builtins.decide(
-                    self.step, premise, partial(substitute, bindings=env)
-                )
+                new = self.builtins.decide(self.step, premise, partial(substitute, bindings=env))
                 if new is None:
                     return None
                 if new is WAIT or (new and variables(*new.values())):

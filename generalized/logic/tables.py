@@ -9,12 +9,11 @@ from functools import partial
 from typing import NamedTuple
 
 from generalized.budget import Budget
-from generalized.clauses import JUDGEMENT, Clause, Premise
-from generalized.logic.builtins import WAIT, Builtins
-from generalized.logic.predicates import Index
-from generalized.rules import Step
-from generalized.terms import Term, Value, is_open, variable
-from generalized.unification import (
+from generalized.kernel.builtins import WAIT
+from generalized.kernel.clauses import JUDGEMENT, Clause, Premise
+from generalized.kernel.rules import Step
+from generalized.kernel.terms import Term, Value, is_open, variable
+from generalized.kernel.unification import (
     Bindings,
     canonical,
     extended,
@@ -25,6 +24,8 @@ from generalized.unification import (
     unify,
     variables,
 )
+from generalized.logic.predicates import Index
+from generalized.logic.solving import Solving
 
 
 @dataclass(eq=False, slots=True, repr=False)
@@ -71,7 +72,7 @@ class _State(NamedTuple):
 class Tables:
     clauses: Index
     corules: Collection[Clause]
-    builtins: Builtins
+    builtins: Solving
     step: Step
     budget: Budget
     elsewhere: Callable[[Term, int], Table | None] = lambda goal, fuel: None

@@ -12,12 +12,15 @@ from typing import Any
 
 from algebras.base import Algebra, Grade
 from algebras.contexts import Context
-from generalized.bigstep import BigStep
-from generalized.proofs import Goal, Link, Node
-from generalized.recursion import fold
-from generalized.rules import PLAIN, Label, Rule, Schema, Step, Unmet, require
-from generalized.source import Span
-from generalized.terms import Term, Value
+from generalized.bigstep.hints import Hints
+from generalized.display import BigStepDisplay, Label, Schema
+from generalized.kernel.bigstep import BigStep
+from generalized.kernel.clauses import Span
+from generalized.kernel.errors import Unmet, require
+from generalized.kernel.proofs import Goal, Link, Node
+from generalized.kernel.recursion import fold
+from generalized.kernel.rules import PLAIN, Rule, Step
+from generalized.kernel.terms import Term, Value
 from semantics.graded.environments import EMPTY, Env, Heap, extended, size
 from semantics.graded.growth import fillings, pattern_of
 from semantics.graded.printer import Printer
@@ -37,9 +40,10 @@ def reduces(e: Term, rho: Env, r: Grade) -> Goal:
     return "⇒", e, rho, r
 
 
-class Calculus(BigStep):
+class Calculus(BigStep, Hints, BigStepDisplay):
     """A subclass has one method for each rule, named after it."""
 
+    system: BigStep
     title: str
     schematic = True
     annotated = False  # whether values carry annotations, and garbage must be discardable
@@ -48,6 +52,7 @@ class Calculus(BigStep):
         self.program, self.heaps = program, program.heaps
         self.algebra = algebra or program.algebra
         self.printer = Printer(program, self.algebra)
+        self.system = self
         self._shapes: dict[Term, int] = {}
         self._shape_numbers: dict[Hashable, int] = {}
         super().__init__([self._rule(name) for name in _RULES])

@@ -7,9 +7,10 @@ from collections.abc import Callable, Sequence
 from algebras.base import Algebra
 from algebras.encoding import NoEncoding
 from algebras.symbolic import Formula, Model, Symbolic, Undecided
-from generalized.budget import Budget, Spent
-from generalized.rules import Step, Why
-from generalized.terms import Value
+from generalized.budget import Budget
+from generalized.kernel.errors import Spent, Why
+from generalized.kernel.rules import Step
+from generalized.kernel.terms import Value
 
 
 class Collecting(Step):

@@ -10,11 +10,11 @@ from collections.abc import Iterator
 
 from algebras.base import Grade
 from algebras.contexts import Context
+from generalized.bigstep.evaluator import Run, evaluate
 from generalized.budget import Budget
-from generalized.evaluator import Run, evaluate
-from generalized.proofs import Goal, Node
-from generalized.rules import Step
-from generalized.terms import Value
+from generalized.kernel.proofs import Goal, Node
+from generalized.kernel.rules import Step
+from generalized.kernel.terms import Value
 from semantics.graded.calculus import Calculus
 from semantics.graded.environments import fresh, size
 from semantics.graded.needs import TAILS, Draws, Needs

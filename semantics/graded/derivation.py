@@ -6,16 +6,17 @@ import math
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
-from generalized.budget import Budget, Spent
-from generalized.evaluator import Run
+from generalized.bigstep.evaluator import Run
+from generalized.bigstep.laps import run_watching
+from generalized.budget import Budget
 from generalized.findings import Finding, Note, Problem
-from generalized.proofs import DIVERGES, OPEN, STUCK, Node, spine
-from generalized.recursion import fold
-from generalized.rules import Step, require
-from generalized.schematic.laps import run_watching
+from generalized.kernel.errors import InputError, Spent, require
+from generalized.kernel.proofs import DIVERGES, OPEN, STUCK, Node, spine
+from generalized.kernel.recursion import fold
+from generalized.kernel.rules import Step
+from generalized.kernel.terms import Term
 from generalized.series import Series
-from generalized.source import InputError, Source, suggestion
-from generalized.terms import Term
+from generalized.source import Source, suggestion
 from semantics.graded.calculus import Calculus
 from semantics.graded.demand import Demand
 from semantics.graded.erased import Erased
@@ -56,7 +57,7 @@ class GradedProblem(Problem):
             )
         self.source, self.program = source, read_program(source, algebra, grade, tables)
         _require_runnable(self.program)
-        self.system = SEMANTICS[semantics](self.program)
+        self.system = self.display = SEMANTICS[semantics](self.program)
         self._options = {"algebra": algebra, "grade": grade, "semantics": semantics}
         self._erased: tuple[Erased, Run] | None = None  # kept for the series
 

@@ -9,9 +9,11 @@ from dataclasses import dataclass, field
 from itertools import count
 
 from algebras.base import Algebra
-from generalized.recursion import Call, trampoline
-from generalized.source import InputError, Source, Span, suggestion
-from generalized.terms import Term, term
+from generalized.kernel.clauses import Span
+from generalized.kernel.errors import InputError
+from generalized.kernel.recursion import Call, trampoline
+from generalized.kernel.terms import Term, term
+from generalized.source import Source, suggestion
 from semantics.graded.literals import read_grade
 from semantics.graded.syntax import EXPRESSIONS, UNUSED
 from semantics.parsing import Tree, span_of

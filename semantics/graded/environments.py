@@ -7,8 +7,8 @@ its position in the heap, and the next position is the fresh one.
 from __future__ import annotations
 
 from algebras.contexts import Context, Graph
-from generalized.proofs import Goal
-from generalized.terms import Term, term
+from generalized.kernel.proofs import Goal
+from generalized.kernel.terms import Term, term
 
 Heap = Term  # ("heap", the heap before, size, source name, value, annotation)
 Env = tuple[Heap, Context]

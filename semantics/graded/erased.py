@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 from algebras.base import Grade
 from algebras.contexts import Context
-from generalized.proofs import Goal
-from generalized.rules import Premises, Step
-from generalized.terms import Term, Value, term
+from generalized.kernel.proofs import Goal
+from generalized.kernel.rules import Premises, Step
+from generalized.kernel.terms import Term, Value, term
 from semantics.graded.calculus import Calculus, reduces
 from semantics.graded.environments import Env
 from semantics.graded.printer import NO_GRADE

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from algebras.base import Measure
 from generalized.budget import Budget
 from generalized.findings import Note
-from generalized.proofs import Node
+from generalized.kernel.proofs import Node
 from semantics.graded.environments import fresh
 from semantics.graded.ledger import Ledger, Unpayable
 from semantics.graded.needs import Needs

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from generalized.proofs import Goal
-from generalized.recursion import Call, trampoline
-from generalized.rules import Unmet
-from generalized.schematic.patterns import DEEPEST
-from generalized.terms import Term, term
+from generalized.kernel.errors import Unmet
+from generalized.kernel.proofs import Goal
+from generalized.kernel.recursion import Call, trampoline
+from generalized.kernel.terms import Term, term
+from generalized.loops.patterns import DEEPEST
 from semantics.graded.environments import EMPTY, Heaps, size
 from semantics.graded.syntax import HOLE, SUSPENDED, parts
 

@@ -10,7 +10,7 @@ import heapq
 from collections import defaultdict
 
 from algebras.base import Grade
-from generalized.proofs import Node
+from generalized.kernel.proofs import Node
 from semantics.graded.environments import fresh
 from semantics.graded.needs import TAILS, Needs
 from semantics.graded.syntax import components

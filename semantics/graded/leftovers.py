@@ -7,8 +7,8 @@ from contextlib import suppress
 from functools import cache
 
 from algebras.base import Grade
-from generalized.budget import Spent
-from generalized.proofs import OPEN, STUCK
+from generalized.kernel.errors import Spent
+from generalized.kernel.proofs import OPEN, STUCK
 from generalized.series import MOST_ENTRIES, Curve, Series, sampled
 from semantics.graded.axes import panels
 from semantics.graded.environments import fresh

@@ -11,9 +11,9 @@ from functools import partial, reduce
 
 from algebras.base import Algebra, Grade
 from algebras.contexts import Context, add, scale
-from generalized.proofs import Node
-from generalized.recursion import fold
-from generalized.terms import Term
+from generalized.kernel.proofs import Node
+from generalized.kernel.recursion import fold
+from generalized.kernel.terms import Term
 from semantics.graded.environments import fresh
 from semantics.graded.syntax import SUSPENDED, Variables, components, parts
 

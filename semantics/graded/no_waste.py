@@ -10,8 +10,10 @@ from functools import partial, reduce
 
 from algebras.base import Grade
 from algebras.contexts import Context, add, closure, differences, graded, scale
-from generalized.rules import Premises, Step, require
-from generalized.terms import Term, Value, subscripted, term
+from generalized.kernel.errors import require
+from generalized.kernel.rules import Premises, Step
+from generalized.kernel.terms import Term, Value, term
+from generalized.text import subscripted
 from semantics.graded.calculus import reduces
 from semantics.graded.environments import Env, Heap, size
 from semantics.graded.resource_aware import ResourceAware

@@ -7,10 +7,11 @@ from collections.abc import Iterable
 
 from algebras.base import Algebra, Grade, pretty
 from algebras.contexts import Context
-from generalized.proofs import DIVERGES, OPEN, STUCK, Goal
-from generalized.recursion import fold
-from generalized.rules import Label
-from generalized.terms import LONGEST_TEXT, Term, Value, spell, subscripted
+from generalized.display import Label
+from generalized.kernel.proofs import DIVERGES, OPEN, STUCK, Goal
+from generalized.kernel.recursion import fold
+from generalized.kernel.terms import Term, Value
+from generalized.text import LONGEST_TEXT, spell, subscripted
 from semantics.graded.environments import Heap
 from semantics.graded.program import Program
 from semantics.graded.syntax import UNUSED, parts

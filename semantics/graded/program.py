@@ -9,8 +9,9 @@ from typing import Any
 from algebras.base import Algebra, Grade
 from algebras.catalogue import DEFAULT
 from algebras.contexts import Context
-from generalized.source import Source, Span, suggestion
-from generalized.terms import Term, term
+from generalized.kernel.clauses import Span
+from generalized.kernel.terms import Term, term
+from generalized.source import Source, suggestion
 from semantics.graded.desugar import Desugarer, Tags
 from semantics.graded.environments import EMPTY, Heap, Heaps, extended
 from semantics.graded.literals import (

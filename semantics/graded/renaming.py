@@ -9,9 +9,10 @@ from __future__ import annotations
 
 from algebras.base import Algebra
 from algebras.contexts import Context
-from generalized.proofs import Goal, Link
-from generalized.rules import Step, require
-from generalized.terms import Term
+from generalized.kernel.errors import require
+from generalized.kernel.proofs import Goal, Link
+from generalized.kernel.rules import Step
+from generalized.kernel.terms import Term
 from semantics.graded.environments import Heaps
 from semantics.graded.syntax import HOLE, parts
 

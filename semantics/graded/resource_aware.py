@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from algebras.base import Grade
 from algebras.contexts import graded
-from generalized.rules import Premises, Step
-from generalized.terms import Term, Value, term
+from generalized.kernel.rules import Premises, Step
+from generalized.kernel.terms import Term, Value, term
 from semantics.graded.calculus import Calculus, reduces
 from semantics.graded.environments import Env
 from semantics.graded.syntax import components, parts

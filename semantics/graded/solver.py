@@ -17,11 +17,13 @@ from dataclasses import dataclass
 from algebras.base import Grade
 from algebras.contexts import Context
 from algebras.symbolic import Formula, Model, all_of, any_of
+from generalized.bigstep.evaluator import Run, evaluate
 from generalized.budget import Budget
-from generalized.evaluator import Run, evaluate
-from generalized.proofs import Goal, Link, Node, spine
-from generalized.rules import Step, Unmet
-from generalized.terms import Term, Value, subscripted
+from generalized.kernel.errors import Unmet
+from generalized.kernel.proofs import Goal, Link, Node, spine
+from generalized.kernel.rules import Step
+from generalized.kernel.terms import Term, Value
+from generalized.text import subscripted
 from semantics.graded.calculus import Calculus, reduces
 from semantics.graded.constraints import Collecting, solve, symbolic
 from semantics.graded.demand import Choices

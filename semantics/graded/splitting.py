@@ -12,8 +12,9 @@ from functools import partial, reduce
 from algebras.base import Grade
 from algebras.contexts import Context, add, closure, differences, graded, scale
 from generalized.budget import Budget
-from generalized.proofs import Goal, Node
-from generalized.terms import Term, subscripted
+from generalized.kernel.proofs import Goal, Node
+from generalized.kernel.terms import Term
+from generalized.text import subscripted
 from semantics.graded.calculus import Calculus
 from semantics.graded.demand import Choices, Demand, State
 from semantics.graded.environments import Env, fresh, size

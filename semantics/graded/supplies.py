@@ -8,9 +8,10 @@ from dataclasses import dataclass, field
 from algebras.base import Grade
 from algebras.pairs import Product
 from algebras.symbolic import Formula, Symbolic, all_of, any_of, negation
-from generalized.budget import Budget, Spent
-from generalized.proofs import STUCK
-from generalized.schematic.laps import run_watching
+from generalized.bigstep.laps import run_watching
+from generalized.budget import Budget
+from generalized.kernel.errors import Spent
+from generalized.kernel.proofs import STUCK
 from semantics.graded.constraints import solve, symbolic
 from semantics.graded.derivation import GradedProblem, guess
 from semantics.graded.environments import fresh

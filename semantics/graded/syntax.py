@@ -24,8 +24,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 
 from algebras.base import Grade
-from generalized.recursion import fold
-from generalized.terms import Term, term
+from generalized.kernel.recursion import fold
+from generalized.kernel.terms import Term, term
 
 EXPRESSIONS = frozenset(["ret", "let", "app", "match-u", "match-p", "match-tag", "proj"])
 SUSPENDED = ("fun", "apair")  # values that may have free variables, and carry an annotation

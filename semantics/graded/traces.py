@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from generalized.bigstep import BigStep
+from generalized.bigstep.evaluator import Run, evaluate
+from generalized.bigstep.hints import Hints
+from generalized.bigstep.laps import close_lap, graft
 from generalized.budget import Budget
-from generalized.evaluator import Run, evaluate
-from generalized.proofs import DIVERGES, OPEN, Goal, Node, spine
-from generalized.rules import PLAIN, Step
-from generalized.schematic.laps import close_lap, graft
+from generalized.kernel.proofs import DIVERGES, OPEN, Goal, Node, spine
+from generalized.kernel.rules import PLAIN, Step
 from semantics.graded.erased import Erased
 from semantics.graded.growth import pattern_of
 from semantics.graded.renaming import correspondence
@@ -42,7 +42,7 @@ def flatten(root: Node) -> Trace:
     return Trace(steps, steps.pop() if root.result in (DIVERGES, OPEN) else None)
 
 
-def closed(semantics: BigStep, run: Run, trace: Trace, budget: Budget) -> Run:
+def closed(semantics: Hints, run: Run, trace: Trace, budget: Budget) -> Run:
     """A graded run of a growing trace cannot come back to a goal, but may to a pattern."""
     if trace.grows and run.root.result is OPEN and not run.spent:
         path = spine(run.root)

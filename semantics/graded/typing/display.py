@@ -7,12 +7,13 @@ from itertools import islice
 
 from algebras.base import Algebra, Grade
 from algebras.contexts import Context
-from generalized.evaluator import Run
+from generalized.bigstep.evaluator import Run
+from generalized.display import Label
 from generalized.findings import Note
-from generalized.proofs import OPEN, STUCK, Goal, Node, preorder, spine
-from generalized.rules import Label
-from generalized.source import Span
-from generalized.terms import Term, Value, shortened
+from generalized.kernel.clauses import Span
+from generalized.kernel.proofs import OPEN, STUCK, Goal, Node, preorder, spine
+from generalized.kernel.terms import Term, Value
+from generalized.text import shortened
 from semantics.graded.printer import Printer
 from semantics.graded.syntax import UNUSED
 from semantics.graded.typing.rules import Scope, Shortfall, Typing

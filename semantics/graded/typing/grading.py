@@ -10,11 +10,11 @@ from typing import Any
 from algebras.base import Grade
 from algebras.contexts import Context
 from algebras.symbolic import Model
+from generalized.bigstep.evaluator import Run, evaluate
 from generalized.budget import Budget
-from generalized.evaluator import Run, evaluate
-from generalized.proofs import Goal
-from generalized.rules import Step
-from generalized.terms import Value
+from generalized.kernel.proofs import Goal
+from generalized.kernel.rules import Step
+from generalized.kernel.terms import Value
 from semantics.graded.constraints import Collecting, solve, symbolic
 from semantics.graded.syntax import EXPRESSIONS
 from semantics.graded.typing.inference import Inference

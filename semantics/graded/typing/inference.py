@@ -10,8 +10,9 @@ from collections.abc import Sequence
 
 from generalized.budget import Budget
 from generalized.findings import Note
-from generalized.recursion import Call, trampoline
-from generalized.terms import Term, subscripted, term
+from generalized.kernel.recursion import Call, trampoline
+from generalized.kernel.terms import Term, term
+from generalized.text import subscripted
 from semantics.graded.printer import NO_GRADE, Printer
 from semantics.graded.program import Declaration
 from semantics.graded.syntax import Name, parts

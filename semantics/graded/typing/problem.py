@@ -8,10 +8,10 @@ from typing import Any
 from algebras.base import Grade
 from generalized.budget import Budget
 from generalized.findings import Finding, Note, Problem
-from generalized.proofs import HOLDS, STUCK, Goal, Node
-from generalized.rules import require
+from generalized.kernel.errors import require
+from generalized.kernel.proofs import HOLDS, STUCK, Goal, Node
+from generalized.kernel.terms import Value, term
 from generalized.source import Source
-from generalized.terms import Value, term
 from semantics.graded.program import read_program
 from semantics.graded.tables import Tables
 from semantics.graded.typing.display import ShownTyping
@@ -39,7 +39,7 @@ class TypingProblem(Problem):
         for declaration in (*program.definitions.values(), *program.resources, program.main):
             if declaration:
                 self.types.signature(declaration)
-        self.system = ShownTyping(self.types, program.algebra)
+        self.system = self.display = ShownTyping(self.types, program.algebra)
         self._open = open_rules(self.system)
         self._defined = [
             d for d in program.definitions.values() if d.body != term("assumed", (), d.name)

@@ -14,10 +14,13 @@ from typing import Any
 
 from algebras.base import Algebra, Grade
 from algebras.contexts import Context, add, differences, scale
-from generalized.bigstep import BigStep
-from generalized.proofs import HOLDS, Goal
-from generalized.rules import RULES, Premises, Rule, Rulebook, Schema, Step, require
-from generalized.terms import Term, Value, term
+from generalized.bigstep.hints import Hints
+from generalized.display import RULES, BigStepDisplay, Rulebook, Schema
+from generalized.kernel.bigstep import BigStep
+from generalized.kernel.errors import require
+from generalized.kernel.proofs import HOLDS, Goal
+from generalized.kernel.rules import Premises, Rule, Step
+from generalized.kernel.terms import Term, Value, term
 from semantics.graded.syntax import Name, parts
 from semantics.graded.typing.types import UNIT, Type, Types, components
 
@@ -50,9 +53,12 @@ class Shortfall:
         return "a variable is needed at a grade that its own does not cover"
 
 
-class Typing(BigStep):
+class Typing(BigStep, Hints, BigStepDisplay):
+    system: BigStep
+
     def __init__(self, types: Types, algebra: Algebra) -> None:
         self.types, self.program, self.algebra = types, types.program, algebra
+        self.system = self
         super().__init__([self._rule(kind) for kind in _RULES.split()])
         self.corules = {}
         self._found: dict[tuple[Scope, Name], Scope] = {}

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from algebras.base import Grade
-from generalized.rational import Cell, tie
-from generalized.terms import Term, Value
+from generalized.kernel.rational import Cell, tie
+from generalized.kernel.terms import Term, Value
 from semantics.graded.typing.types import Type
 
 GRADE = "grade"

@@ -15,10 +15,11 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 
 from algebras.base import Grade
-from generalized.rational import CYCLES, Cell, tie
-from generalized.recursion import Call, trampoline
+from generalized.kernel.rational import CYCLES, Cell, tie
+from generalized.kernel.recursion import Call, trampoline
+from generalized.kernel.terms import Term, Value, term
 from generalized.source import suggestion
-from generalized.terms import Term, Value, spell, term
+from generalized.text import spell
 from semantics.graded.literals import read_grade
 from semantics.graded.printer import NO_GRADE
 from semantics.graded.program import Declaration, Program

@@ -9,7 +9,7 @@ from typing import Any
 
 from algebras.base import Algebra, Grade
 from algebras.symbolic import Formula, Model, Symbolic, WithUnknowns
-from generalized.recursion import components, fold
+from generalized.kernel.recursion import components, fold
 from semantics.graded.needs import Needs
 from semantics.graded.syntax import Variables
 

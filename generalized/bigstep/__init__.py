@@ -1,0 +1,1 @@
+"""Search in big-step languages: one way, and many ways."""

@@ -1,0 +1,150 @@
+"""Search a non-deterministic big-step language, fairly and with tabling.
+
+Each goal is worked on once, and every rule that waits for it is fed each of its results. So left
+recursion is harmless. A goal diverges if a chain of waiting rules leads from it into a cycle.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from types import GeneratorType
+
+from generalized.bigstep.evaluator import Failures, Run
+from generalized.bigstep.hints import Hints, close
+from generalized.bigstep.laps import prove_growing
+from generalized.budget import Budget
+from generalized.kernel.errors import Spent, Unmet
+from generalized.kernel.proofs import OPEN, STUCK, Goal, Link, Node
+from generalized.kernel.rules import PLAIN, Rule
+from generalized.kernel.terms import Value
+
+
+@dataclass(eq=False, slots=True, repr=False)
+class _Table:
+    goal: Goal
+    results: dict[Value, Node] = field(default_factory=dict)
+    waiting: list[_Attempt] = field(default_factory=list)  # on this goal
+    asks: list[tuple[_Attempt, _Table]] = field(default_factory=list)
+    failures: dict[str, tuple[tuple[Node, ...], Unmet]] = field(default_factory=dict)
+
+
+_Attempt = tuple[_Table, Rule, tuple[Node, ...]]  # a rule for a goal, with the premises so far
+
+
+class Branching:
+    def __init__(self, hints: Hints, goal: Goal) -> None:
+        self.hints = hints
+        self._tables: dict[Goal, _Table] = {}
+        self._queue: deque[_Attempt] = deque()
+        self._root = self._table(goal)
+        self.spent: Spent | None = None
+
+    @property
+    def exhausted(self) -> bool:
+        return not self._queue and not self.spent
+
+    def values(self, budget: Budget) -> Iterator[Node]:
+        """A derivation of each result, until there are no more or the budget is spent."""
+        try:
+            while self._queue:
+                budget.spend(1)
+                attempt = self._queue.popleft()
+                if (node := self._advance(attempt)) and attempt[0] is self._root:
+                    yield node
+        except Spent as spent:
+            self.spent = spent.with_traceback(None)
+
+    def _table(self, goal: Goal) -> _Table:
+        table = self._tables.get(goal)
+        if table is None:
+            table = self._tables[goal] = _Table(goal)
+            self._queue += [(table, rule, ()) for rule in self.hints.candidates(goal)]
+        return table
+
+    def _advance(self, attempt: _Attempt) -> Node | None:
+        """A generator cannot be copied, so the rule is run again from its start."""
+        table, rule, premises = attempt
+        try:
+            result = run = rule.body(PLAIN, table.goal)
+            if type(run) is GeneratorType:
+                goal = next(run)
+                for premise in premises:
+                    goal = run.send(premise.result)
+                asked = self._table(goal)
+                asked.waiting.append(attempt)
+                table.asks.append((attempt, asked))
+                self._queue += [(table, rule, (*premises, n)) for n in asked.results.values()]
+                return None
+        except StopIteration as returned:
+            result = returned.value
+        except Unmet as failure:
+            if rule.name not in table.failures or len(table.failures[rule.name][0]) < len(premises):
+                table.failures[rule.name] = premises, failure.with_traceback(None)
+            return None
+        if result in table.results:
+            return None
+        node = table.results[result] = Node(table.goal, result, rule.name, premises)
+        self._queue += [(owner, r, (*before, node)) for owner, r, before in table.waiting]
+        return node
+
+    def divergence(self) -> Node | None:
+        """A cyclic derivation of ∞ among the goals met so far."""
+        may_diverge = self.hints.system.may_diverge
+        stack, trail = [(self._root, iter(self._root.asks))], list[_Attempt]()
+        depth, seen = {self._root: 0}, {self._root}
+        deepest, came = (0, self._root), dict[_Table, _Attempt]()
+        while stack:
+            for attempt, asked in stack[-1][1]:
+                if asked in depth:
+                    path = _path([*trail, attempt], asked, OPEN)
+                    close(path, Link(path[depth[asked]]))
+                    return path[0]
+                if asked not in seen and may_diverge(asked.goal):
+                    seen.add(asked)
+                    depth[asked] = len(stack)
+                    stack.append((asked, iter(asked.asks)))
+                    trail.append(attempt)
+                    came[asked] = attempt
+                    deepest = deepest if deepest[0] >= len(trail) else (len(trail), asked)
+                    break
+            else:
+                del depth[stack.pop()[0]], trail[-1:]
+        table = deepest[1]  # with no cycle, the longest chain may still be a growing loop
+        while table in came:
+            trail.append(came[table])
+            table = came[table][0]
+        path = _path(trail[::-1], deepest[1], OPEN)
+        return (
+            path[0] if self.spent and prove_growing(self.hints, path, 10_000, alone=False) else None
+        )
+
+    def furthest(self) -> Run:
+        """Why there is no result: follow the rules that got furthest, down to where all fail."""
+        table, trail, seen = self._root, [], {self._root}
+        while True:
+            asks = [
+                (a, asked) for a, asked in table.asks if not asked.results and asked not in seen
+            ]
+            done = max((premises for premises, _ in table.failures.values()), key=len, default=())
+            attempt, asked = max(asks, key=lambda ask: len(ask[0][2]), default=(None, table))
+            if attempt is None or len(attempt[2]) < len(done):
+                break
+            trail.append(attempt)
+            seen.add(table := asked)
+        path = _path(trail, table, STUCK)
+        path[-1].premises = done
+        failures: Failures = [(name, failure) for name, (_, failure) in table.failures.items()]
+        for (_, rule, _), asked in table.asks:
+            if not asked.results:
+                again = "has no result" if asked not in seen else "leads back to a goal that waits"
+                failures.append((rule.name, Unmet(f"a premise {again}")))
+        return Run(path[0], failures)
+
+
+def _path(trail: list[_Attempt], last: _Table, result: Value) -> list[Node]:
+    path = [Node(last.goal, result, "")]
+    for table, rule, premises in reversed(trail):
+        path.append(Node(table.goal, result, rule.name, [*premises, path[-1]]))
+    return path[::-1]

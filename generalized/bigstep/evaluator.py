@@ -1,0 +1,178 @@
+"""Run a big-step language on an explicit stack, for as long as it has only one way to go."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field
+from types import GeneratorType
+from typing import Any
+
+from generalized.bigstep.hints import Hints, close
+from generalized.budget import Budget
+from generalized.kernel.errors import Depends, Spent, Unmet
+from generalized.kernel.proofs import OPEN, STUCK, Goal, Node
+from generalized.kernel.rules import PLAIN, Premises, Rule, Step
+
+Oracle = Callable[[Goal], Step | None]  # the guesses for each goal in turn; None stops the run
+Failures = list[tuple[str, Unmet]]  # the rules that nearly applied, and what failed in each
+
+_COMPANIONS_TRIED = 64
+
+
+class Fork(Exception):
+    """Two rules go different ways from one goal, so the run needs a search."""
+
+
+@dataclass
+class Run:
+    root: Node  # its result is a value, DIVERGES, STUCK or OPEN
+    failures: Failures = field(default_factory=list)
+    spent: Spent | None = None
+
+
+def evaluate(
+    hints: Hints,
+    goal: Goal,
+    budget: Budget,
+    oracle: Oracle | None = None,
+    loops: bool = True,
+    watch: Callable[[Sequence[Node]], bool] | None = None,
+) -> Run:
+    """Since no other rule ever applied, a stuck or looping run has no other outcome.
+
+    `watch` is shown the path now and then, and may turn it into a proof.
+    """
+    candidates, key_of, descending = hints.candidates, hints.key, hints.descending
+    root = node = Node(goal, OPEN, "")
+    path: list[Node] = []
+    waiting: list[Premises] = []  # the rule of each node of the path
+    keys: list[Hashable] = []  # and its key
+    ancestors: dict[Hashable, Any] = {}  # a key's nearest node, and the rest as a linked list
+    step: Step | None = PLAIN
+    steps, stride = 0, min(64, budget.steps)
+    try:
+        while True:
+            steps += 1
+            if steps == stride:
+                steps = 0
+                budget.spend(stride)
+                if watch and watch(path):
+                    return Run(root)
+            rules, key = None, None
+            if loops:
+                rules = candidates(goal)
+                if len(rules) != 1 or rules[0].name not in descending:
+                    earlier = ancestors.get(key := key_of(goal))
+                    if earlier and _loop(hints, path, node, earlier):
+                        return Run(root)
+            if oracle and (step := oracle(goal)):
+                node.choices = step.choices
+            if step is None:
+                return Run(root)
+
+            rules = rules or candidates(goal)
+            if len(rules) == 1:
+                node.rule = rules[0].name
+                run = rules[0].body(step, goal)
+            else:
+                run = _in_lockstep(rules, step, node, waiting)
+            if type(run) is GeneratorType:
+                result = None
+                node.premises = []
+                path.append(node)
+                waiting.append(run)
+                keys.append(key)
+                if key is not None:
+                    ancestors[key] = (node, earlier)
+            else:
+                result = node.result = run
+
+            while path:  # hand results down until some rule asks for a premise
+                node = path[-1]
+                try:
+                    goal = waiting[-1].send(result)
+                    break
+                except StopIteration as returned:
+                    result = node.result = returned.value
+                    node.premises = tuple(node.premises)  # smaller than a list
+                    path.pop()
+                    waiting.pop()
+                    key = keys.pop()
+                    if key is not None and (earlier := ancestors.pop(key)[1]):
+                        ancestors[key] = earlier
+            else:
+                return Run(root)
+            premises: Any = node.premises
+            node = Node(goal, OPEN, "")
+            premises.append(node)
+    except Unmet as failure:
+        for stuck in (*path, node):
+            stuck.result = STUCK
+        if len(rules := candidates(node.goal)) == 1:
+            return Run(root, [(node.rule, failure)])
+        node.rule = ""
+        return Run(root, [(rule.name, why) for rule in rules if (why := _failure(rule, node))])
+    except Spent as spent:
+        return Run(root, spent=spent.with_traceback(None))
+
+
+def _loop(hints: Hints, path: list[Node], node: Node, earlier: Any) -> bool:
+    for _ in range(_COMPANIONS_TRIED):
+        if link := hints.link(node.goal, earlier[0]):
+            if not all(hints.system.may_diverge(ancestor.goal) for ancestor in path):
+                raise Fork
+            close([*path, node], link)
+            return True
+        if not (earlier := earlier[1]):
+            break
+    return False
+
+
+def _failure(rule: Rule, node: Node) -> Unmet | None:
+    """Run the rule again on the premises that were derived. Keeping failures would cost more."""
+    try:
+        run = rule.body(Step(node.choices), node.goal)
+        if type(run) is GeneratorType:
+            for result in (None, *(premise.result for premise in node.premises)):
+                run.send(result)
+    except Unmet as failure:
+        return failure.with_traceback(None)
+    return None
+
+
+def _in_lockstep(
+    rules: Sequence[Rule], step: Step, node: Node, waiting: list[Premises]
+) -> Premises:
+    """Run the rules side by side, so that a premise which they share is derived once."""
+    live: list[tuple[Rule, Any]] = [(rule, None) for rule in rules]
+    sent = None
+    while True:
+        asking, results, goal = [], [], None
+        for rule, run in live:
+            try:
+                if run is None and type(run := rule.body(step, node.goal)) is not GeneratorType:
+                    results.append((rule.name, run))
+                    continue
+                asked = run.send(sent)
+            except StopIteration as returned:
+                results.append((rule.name, returned.value))
+            except Depends:
+                raise Fork from None
+            except Unmet:
+                pass
+            else:
+                if goal is not None and asked != goal:
+                    raise Fork
+                goal = asked
+                asking.append((rule, run))
+        if results:
+            if asking or any(other != results[0][1] for _, other in results):
+                raise Fork
+            node.rule, result = results[0]
+            return result
+        if goal is None:
+            raise Unmet("no rule applies")
+        live, node.rule = asking, asking[0][0].name
+        if not live[1:]:  # the last one left takes this generator's place
+            waiting[-1] = live[0][1]
+        sent = yield goal

@@ -1,0 +1,53 @@
+"""What a language tells the search. A wrong hint can lose a proof, but not forge one."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Hashable, Iterator, Sequence
+
+from generalized.kernel.bigstep import CO_DIV, BigStep
+from generalized.kernel.binders import Binders
+from generalized.kernel.proofs import DIVERGES, Goal, Link, Node
+from generalized.kernel.rules import Rule
+from generalized.loops.patterns import generalise, substitution_for
+
+
+class Hints:
+    """`stuck` rests on `candidates`, which must leave out no rule that applies."""
+
+    system: BigStep
+    binders = Binders(None, {})
+    descending: Collection[str] = ()  # rules at which no loop need be sought
+
+    def __init__(self, system: BigStep) -> None:
+        self.system = system
+
+    def candidates(self, goal: Goal) -> Sequence[Rule]:
+        """At least the rules that may conclude the goal."""
+        return list(self.system.rules.values())
+
+    def key(self, goal: Goal) -> Hashable | None:
+        """Equal for goals that may be linked. None for a goal at which no loop need be sought."""
+        return goal
+
+    def link(self, goal: Goal, target: Node) -> Link | None:
+        """A link that `require_same` accepts, if there is one."""
+        return Link(target) if goal == target.goal else None
+
+    def patterns(self, goals: Sequence[Goal]) -> Iterator[Goal]:
+        """Goals with variables, of which all these are instances. The likeliest comes first."""
+        yield (plain := generalise(goals, True, False, self.binders))
+        if (strided := generalise(goals, True, True, self.binders)) != plain:
+            yield strided
+
+    def instance(self, goal: Goal, pattern: Node) -> Link | None:
+        substitution = substitution_for(pattern.goal, goal)
+        return None if substitution is None else Link(pattern, substitution=substitution)
+
+
+def close(path: Sequence[Node], link: Link) -> None:
+    """Make the last node of the path a bud, and conclude ∞ all along it."""
+    for node in path:
+        node.result = DIVERGES
+    link.finite = Node(link.target.goal, DIVERGES, CO_DIV)
+    bud = path[-1]
+    bud.rule, bud.premises, bud.choices, bud.link = "", (), None, link

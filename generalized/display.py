@@ -1,0 +1,151 @@
+"""How the rules and judgements of a system are shown. Nothing here is trusted."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+
+from generalized.kernel.bigstep import CO_DIV
+from generalized.kernel.clauses import Span
+from generalized.kernel.integers import coefficients, total
+from generalized.kernel.proofs import DIVERGES, GIVEN, Goal, Link, Node
+from generalized.kernel.rules import Rule, System
+from generalized.kernel.terms import Value
+
+
+@dataclass(frozen=True)
+class Line:
+    """A premise, side condition or conclusion, as a person reads it."""
+
+    text: str
+    diverging: str | None = None  # the same with the result ∞, if it may have that result
+
+
+@dataclass(frozen=True)
+class Schema:
+    premises: tuple[Line, ...]
+    conclusion: Line
+
+    @staticmethod
+    def read(doc: str | None, may_diverge: Callable[[str], bool] = bool) -> Schema | None:
+        """From a docstring that has premises, a bar of dashes and a conclusion, a line each."""
+
+        def line(text: str) -> Line:
+            left = re.match(r".*?(⇒|⇓|=>)\S*", text)
+            return Line(text, f"{left[0]} ∞" if left and may_diverge(text) else None)
+
+        lines = [text.strip() for text in (doc or "").splitlines() if text.strip()]
+        bars = [i for i, text in enumerate(lines[:-1]) if re.fullmatch("---+", text)]
+        return (
+            Schema(tuple(map(line, lines[: bars[0]])), line(lines[bars[0] + 1])) if bars else None
+        )
+
+
+# Rules to be read: under each heading, their names and figures.
+Rulebook = dict[str, list[tuple[str, Schema | None]]]
+
+RULES, DERIVED, CORULES = "Rules", "Derived divergence rules", "Corules"
+
+# A judgement in pieces, each with its role: "term", "env", "symbol", or "index" of a symbol.
+# Spaces are part of the symbols.
+Label = list[tuple[str, str]]
+
+
+def flat(label: Label) -> str:
+    return "".join(f"_{text}" if role == "index" else text for role, text in label)
+
+
+class Display:
+    system: System
+
+    def schema(self, rule: Rule) -> Schema | None:
+        """The rule as a figure."""
+        return rule.figure
+
+    def label(self, goal: Goal, result: Value, limit: int) -> Label:
+        """The judgement, each piece cut to about `limit` characters."""
+        raise NotImplementedError
+
+    def text(self, goal: Goal, result: Value, limit: int) -> str:
+        return flat(self.label(goal, result, limit))
+
+    def span(self, goal: Goal, within: Span | None = None) -> Span | None:
+        """Where the goal stands in the source; if in several places, rather inside `within`."""
+        return None
+
+    def details(self, node: Node) -> list[str]:
+        """What the node's rule guessed."""
+        return []
+
+    def show(self, value: Value, limit: int) -> str:
+        return repr(value)
+
+    def describe(self, node: Node, link: Link) -> list[str]:
+        """How the link's target turns into the node, and at an instance step its conditions."""
+        pairs = sorted(link.substitution.items(), key=lambda pair: repr(pair[0]))
+        said = [f"{self.show(x, 60)} ↦ {self.show(t, 60)}" for x, t in pairs if x is not t]
+        given = (link.target.choices or {}).get(GIVEN, ()) if node.premises else ()
+        return said + ["where " + " and ".join(map(self._condition, given))] * bool(given)
+
+    def _condition(self, form: Value) -> str:
+        ks = coefficients(form)
+        constant = ks.pop(1, 0)
+        more, less = (
+            total(*((sign * k, x) for x, k in ks.items() if sign * k > 0)) for sign in (1, -1)
+        )
+        if more == 0:
+            return f"{self.show(less, 60)} ≤ {constant}"
+        return f"{self.show(more, 60)} ≥ {self.show(total((1, less), (-constant, 1)), 60)}"
+
+    def legend(self, nodes: Iterable[Node], limit: int) -> list[tuple[str, str]]:
+        """What the names in these nodes' labels stand for."""
+        return []
+
+    def rulebook(self) -> Rulebook:
+        both = {RULES: self.system.rules, CORULES: self.system.corules}
+        return {
+            title: [(r.name, self.schema(r)) for r in rules.values()]
+            for title, rules in both.items()
+        }
+
+    def rule_name(self, node: Node) -> str:
+        if node.link and node.premises:
+            return "instance"
+        if node.result is not DIVERGES or node.rule not in self.system.rules:
+            return node.rule
+        position = sum(self.system.may_diverge(premise.goal) for premise in node.premises)
+        return divergence_name(node.rule, self.schema(self.system.rules[node.rule]), position)
+
+
+class BigStepDisplay(Display):
+    def rulebook(self) -> Rulebook:
+        # A rule that is compiled for several ways of calling it has those after a space.
+        rules = {name.split(" ")[0]: self.schema(rule) for name, rule in self.system.rules.items()}
+        return {
+            RULES: list(rules.items()),
+            DERIVED: [derived for rule in rules.items() for derived in divergence_rules(*rule)],
+            CORULES: [(CO_DIV, Schema((), Line(text))) for text in self.diverging_forms()],
+        }
+
+    def diverging_forms(self) -> list[str]:
+        """Each judgement with any configuration and the result ∞."""
+        return ["c ⇒ ∞"]
+
+
+def divergence_name(name: str, schema: Schema | None, position: int) -> str:
+    """The rule in which the `position`-th of the premises that may diverge does so."""
+    alone = schema and sum(bool(p.diverging) for p in schema.premises) == 1
+    return f"{name}-div{'' if alone else position}"
+
+
+def divergence_rules(name: str, schema: Schema | None) -> Iterator[tuple[str, Schema]]:
+    """The derived rules, to be read. The checker takes them from the rule's own text."""
+    if schema and schema.conclusion.diverging:
+        premises, conclusion = schema.premises, Line(schema.conclusion.diverging)
+        diverging = [(i, line.diverging) for i, line in enumerate(premises) if line.diverging]
+        for position, (i, text) in enumerate(diverging, 1):
+            yield (
+                divergence_name(name, schema, position),
+                Schema((*premises[:i], Line(text)), conclusion),
+            )

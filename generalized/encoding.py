@@ -1,0 +1,121 @@
+"""A proof graph as two flat JSON tables, of values and of nodes. See docs/proofs.md."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from generalized.kernel.decoding import Malformed
+from generalized.kernel.proofs import Node
+from generalized.kernel.rational import CYCLES
+from generalized.kernel.terms import Term, Value
+
+
+class _Values:
+    def __init__(self) -> None:
+        self.rows: list[Any] = []
+        self._index: dict[Any, int] = {}
+
+    def add(self, value: Value) -> int:
+        kind = type(value)
+        if kind is tuple:
+            return self._plain("tuple", value)
+        if kind is dict:
+            return self._plain("map", [part for item in value.items() for part in item])
+        found = self._index.get(value)
+        if found is None:
+            if kind is Term:
+                return self._term(value)
+            if kind is Fraction:
+                return self._plain("ratio", value.as_integer_ratio())
+            if kind is not int and kind is not str:
+                raise Malformed(f"a {kind.__name__} cannot be saved in a proof")
+            found = self._index[value] = len(self.rows)
+            self.rows.append({"hex": hex(value)} if kind is int and abs(value) >> 53 else value)
+        return found
+
+    def _plain(self, kind: str, parts: Sequence[Value]) -> int:
+        key = (kind, *map(self.add, parts))
+        found = self._index.setdefault(key, len(self.rows))
+        if found == len(self.rows):
+            self.rows.append({kind: key[1:]})
+        return found
+
+    def _term(self, root: Term) -> int:
+        todo = [root]
+        while todo:
+            if (last := todo[-1]) in self._index:
+                todo.pop()
+                continue
+            cycle = CYCLES.get(last)
+            members = _cycle_from(last) if cycle else [last]
+            inner = (t for member in members for t in _inner_terms(member))
+            if missing := [
+                t for t in inner if t not in self._index and not (cycle and CYCLES.get(t) is cycle)
+            ]:
+                todo += missing
+                continue
+            # The members of a cycle stand together, so all else that they hold goes first.
+            for part in (
+                p for member in members if cycle for p in member[1:] if type(p) is not Term
+            ):
+                self.add(part)
+            if cycle:
+                self._index.update({t: len(self.rows) + i for i, t in enumerate(members)})
+            rows = [[member[0], *map(self.add, member[1:])] for member in members]
+            self._index.setdefault(last, len(self.rows))
+            self.rows += rows
+        return self._index[root]
+
+
+def _cycle_from(start: Term) -> list[Term]:
+    """In an order that depends on the term alone."""
+    members, seen = [start], {start}
+    for member in members:
+        for part in _inner_terms(member):
+            if part not in seen and CYCLES.get(part) is CYCLES[start]:
+                seen.add(part)
+                members.append(part)
+    return members
+
+
+def _inner_terms(parts: Sequence[Value]) -> list[Term]:
+    found = []
+    for part in parts:
+        if type(part) is Term:
+            found.append(part)
+        elif type(part) is tuple:
+            found += _inner_terms(part)
+    return found
+
+
+def encode(roots: Sequence[Node]) -> dict[str, Any]:
+    index: dict[Node, int] = {}
+    todo = list(reversed(roots))
+    while todo:
+        node = todo.pop()
+        if node not in index:
+            index[node] = len(index)
+            if node.link and node.link.finite:
+                todo.append(node.link.finite)
+            todo += reversed(node.premises)
+    values = _Values()
+    add = values.add
+    rows = []
+    for node in index:
+        row: list[Any] = [node.rule, add(node.goal), add(node.result)]
+        row.append([index[premise] for premise in node.premises])
+        more: dict[str, Any] = {}
+        if node.choices:
+            more["choices"] = {name: add(value) for name, value in node.choices.items()}
+        if link := node.link:
+            more["target"] = index[link.target]
+            if link.renaming:
+                more["renaming"] = add(dict(link.renaming))
+            if link.substitution:
+                more["substitution"] = add(dict(link.substitution))
+            if link.finite:
+                more["finite"] = index[link.finite]
+        rows.append([*row, more] if more else row)
+    return {"roots": [index[root] for root in roots], "values": values.rows, "nodes": rows}

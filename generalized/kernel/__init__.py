@@ -1,0 +1,1 @@
+"""All that the checker trusts, apart from a language's own rules. See docs/proofs.md."""

@@ -1,0 +1,164 @@
+"""The checker. Search is untrusted, and only `check` makes a `Checked`.
+
+It has no search, no solver and no recursion. It trusts the system's rules, and checks that
+
+1. premise edges have no cycle;
+2. each node but a bud is an instance of a rule, or of a divergence rule derived from one;
+3. each companion is a proper ancestor of its bud, no bud itself, and the same judgement;
+4. each companion has a finite proof from rules and corules;
+5. the root is the statement that was claimed, with no condition.
+
+By 1 to 3 the graph unfolds to a proof tree. By 4 every node of that tree has a finite proof from
+rules and corules: follow the premises, and at a bud take its companion's.
+
+A schematic node has variables and perhaps conditions on them, and stands for all its instances that
+meet the conditions. For it, "the same judgement" in 3 is "an instance, whose conditions follow".
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from types import GeneratorType
+from typing import Any
+
+from generalized.kernel.errors import Spent, Unmet, require
+from generalized.kernel.integers import instantiate, is_integer
+from generalized.kernel.proofs import DIVERGES, GIVEN, HOLDS, Link, Node
+from generalized.kernel.rules import PLAIN, Step, System
+from generalized.kernel.terms import Value
+
+_SEAL = object()
+
+
+class Refused(Exception):
+    def __init__(self, node: Node, condition: str) -> None:
+        super().__init__(condition)
+        self.node = node
+
+
+@dataclass(frozen=True, repr=False)
+class Checked:
+    roots: Sequence[Node]
+    size: int
+    _seal: object
+
+    def __post_init__(self) -> None:
+        if self._seal is not _SEAL:
+            raise TypeError("only the checker makes a checked proof")
+
+
+def check(
+    system: System,
+    roots: Sequence[Node],
+    require_claimed: Callable[[Node], None],
+    pause: Callable[[], None] = lambda: None,
+) -> Checked:
+    """Raise `Refused` at the first bad node. `pause` is called now and then, and may give up."""
+    finite_proofs: list[Node] = []
+    node, size, count = roots[0], 0, 0
+    try:
+        for node in roots:
+            require_claimed(node)
+            require(not _given(node), "the root has a condition")
+        for finite, tops in (False, roots), (True, finite_proofs):
+            # Depth first. A node may be a premise twice, and is checked where it is first met.
+            on_path: dict[Node, bool] = {}  # of the nodes with premises that have been met
+            todo: list[Any] = list(reversed(tops))
+            while todo:
+                if (node := todo.pop()) is None:
+                    on_path[todo.pop()] = False
+                elif node not in on_path:
+                    if node.link is None:
+                        _rule_instance(system, node, finite)
+                    elif node.premises:
+                        _instance_step(system, node, node.link)
+                    else:
+                        require(not finite, "a finite proof has no bud")
+                        require(on_path.get(node.link.target), "its companion is not its ancestor")
+                        finite_proofs.append(_back_edge(system, node, node.link))
+                    if node.premises:
+                        on_path[node] = True
+                        todo += node, None
+                        todo += node.premises[::-1]
+                    count += 1
+                    if not count & 255:
+                        pause()
+                elif on_path[node]:
+                    raise Unmet("it is among its own premises")
+            size = size or count
+    except Unmet as failure:
+        raise Refused(node, str(failure)) from None
+    except (Spent, MemoryError):
+        raise
+    except Exception as error:  # a forged value of a shape that the rule never meets
+        raise Refused(node, f"it is malformed ({type(error).__name__})") from error
+    return Checked(tuple(roots), size, _SEAL)
+
+
+def _rule_instance(system: System, node: Node, finite: bool) -> None:
+    """Replay the rule, with the node's choices and its premises' results."""
+    rule = system.rules.get(node.rule)
+    if rule is None:
+        require(node.rule in system.corules, "there is no such rule")
+        require(finite, "a corule is used as a rule")
+        rule = system.corules[node.rule]
+    result = run = rule.body(Step(node.choices) if node.choices else PLAIN, node.goal)
+    used = 0
+    if type(run) is GeneratorType:
+        try:
+            goal = next(run)
+            for premise in node.premises:
+                used += 1
+                if premise.goal != goal:
+                    raise Unmet(f"premise {used} is not the one that the rule asks for")
+                if premise.choices and not _given(premise) <= _given(node):
+                    raise Unmet("a premise assumes more than its conclusion")
+                if premise.result is DIVERGES:  # the derived rule: it stops at this premise
+                    require(system.may_diverge(node.goal), "this judgement cannot diverge")
+                    result = DIVERGES
+                    break
+                goal = run.send(premise.result)
+            else:
+                raise Unmet("a premise is missing")
+        except StopIteration as returned:
+            result = returned.value
+    if used < len(node.premises):
+        raise Unmet("it has more premises than its rule")
+    if result is not node.result and result != node.result:
+        raise Unmet("its result is not the one that the rule gives")
+
+
+def _back_edge(system: System, node: Node, link: Link) -> Node:
+    """Return the companion's finite proof, which is still to be checked."""
+    companion, proof = link.target, link.finite
+    require(companion.link is None, "its companion is not an instance of a rule")
+    _require_instance(system, node, link)
+    if proof is None:
+        raise Unmet("its companion has no finite proof from rules and corules")
+    same = proof.goal == companion.goal and proof.result == companion.result
+    require(same and _given(proof) <= _given(companion), "the finite proof is not of its companion")
+    return proof
+
+
+def _instance_step(system: System, node: Node, link: Link) -> None:
+    require(system.schematic and [*node.premises] == [link.target], "a bud has no premises")
+    require(node.result in (DIVERGES, HOLDS), "an instance step concludes no value")
+    system.require_proper(link.target.goal)
+    _require_instance(system, node, link)
+
+
+def _require_instance(system: System, node: Node, link: Link) -> None:
+    require(node.result == link.target.result, "its companion has another result")
+    general = system.schematic and node.result in (DIVERGES, HOLDS)
+    require(general or not link.substitution, "this judgement has no variables to replace")
+    system.require_same(PLAIN, node.goal, link)
+    for condition in _given(link.target):
+        require(is_integer(condition), "a condition is not an integer")
+        form = instantiate(condition, link.substitution)
+        met = form >= 0 if type(form) is int else Step(node.choices).knows(form)
+        require(met, "a condition of the pattern does not follow here")
+
+
+def _given(node: Node) -> set[Value]:
+    return set((node.choices or {}).get(GIVEN, ()))

@@ -1,0 +1,120 @@
+"""From the tables of a saved proof back to its graph. See docs/proofs.md."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from generalized.kernel.proofs import Link, Node
+from generalized.kernel.rational import Cell, tie
+from generalized.kernel.terms import VARIABLE, Value, term
+
+_DEEPEST_PLAIN = 40  # tuples are hashed and compared recursively, terms are not
+_HEAVIEST_PLAIN = 10_000_000
+
+
+class Malformed(Exception):
+    """The tables do not describe a graph at all."""
+
+
+def _at(table: Sequence[Any], index: Any, kind: type | None = None) -> Any:
+    if type(index) is not int or not 0 <= index < len(table):
+        raise ValueError(f"{str(index)[:20]} is not the number of an entry that it may use")
+    if kind and type(table[index]) is not kind:
+        raise ValueError(f"value {index} is not of the kind needed")
+    return table[index]
+
+
+def _decode_cycle(rows: list[Any], values: list[Value]) -> list[Value]:
+    """The terms from the next row up to the last one that any of them refers to."""
+    first, last = len(values), len(values)
+    cells: dict[int, Cell] = defaultdict(Cell)
+    for number in range(first, len(rows)):
+        name, *parts = _at(rows, number, list)
+        if type(name) is not str or name == VARIABLE:
+            raise TypeError
+        cells[number] += [
+            name,
+            *(cells[i] if first <= i < len(rows) else _at(values, i) for i in parts),
+        ]
+        if (last := max([last, *parts])) == number:
+            break
+    done = tie(cells.values())
+    return [done[cells[number]] for number in range(first, last + 1)]
+
+
+def _decode_values(rows: list[Any], cyclic: bool) -> list[Value]:
+    values: list[Value] = []
+    bulk: dict[int, tuple[int, int]] = {}  # the depth and weight of tuples and maps
+    while len(values) < len(rows):
+        try:
+            if type(row := rows[len(values)]) is int or type(row) is str:
+                values.append(row)
+            elif cyclic and type(row) is list and max(row[1:], default=-1) >= len(values):
+                values += _decode_cycle(rows, values)
+            elif type(row) is list and type(row[0]) is str:
+                values.append(term(row[0], *[_at(values, i) for i in row[1:]]))
+            else:
+                [(kind, data)] = row.items()
+                values.append(_decode_plain(kind, data, values))
+                if kind in ("tuple", "map"):
+                    inner = [bulk[i] for i in data if i in bulk]
+                    depth = 1 + max((d for d, _ in inner), default=0)
+                    weight = len(data) + sum(w for _, w in inner)
+                    if depth > _DEEPEST_PLAIN or weight > _HEAVIEST_PLAIN:
+                        raise Malformed(f"value {len(values) - 1} is nested too deeply")
+                    bulk[len(values) - 1] = depth, weight
+        except (ValueError, TypeError, LookupError, AttributeError, ZeroDivisionError) as error:
+            raise Malformed(f"value {len(values)} is malformed{_because(error)}") from None
+    return values
+
+
+def _decode_plain(kind: str, data: Any, values: list[Value]) -> Value:
+    if kind == "hex":
+        return int(data, 16)
+    parts = [_at(values, i, int if kind == "ratio" else None) for i in data]
+    if kind == "tuple":
+        return tuple(parts)
+    if kind == "map":
+        return dict(zip(parts[::2], parts[1::2], strict=True))
+    if kind == "ratio" and (ratio := Fraction(*parts)).denominator > 1:
+        return ratio
+    raise TypeError
+
+
+def _because(error: Exception) -> str:
+    return f": {error}" if type(error) is ValueError else ""
+
+
+def decode(tables: dict[str, Any], cyclic: bool = False) -> tuple[list[Node], list[Node]]:
+    """The roots, and all the nodes in the order of their numbers."""
+    for key in ("roots", "values", "nodes"):
+        if type(tables.get(key)) is not list or not tables[key]:
+            raise Malformed(f"`{key}` is missing, empty or not a list")
+    values = _decode_values(tables["values"], cyclic)
+    nodes = [Node((), None, "") for _ in tables["nodes"]]
+    for number, (node, row) in enumerate(zip(nodes, tables["nodes"], strict=True)):
+        try:
+            node.rule, goal, result, premises, more = row if len(row) == 5 else (*row, {})
+            if type(node.rule) is not str or type(premises) is not list or type(more) is not dict:
+                raise TypeError
+            node.goal, node.result = _at(values, goal, tuple), _at(values, result)
+            node.premises = [_at(nodes, i) for i in premises] or ()
+            if "choices" in more:
+                node.choices = {name: _at(values, i) for name, i in more["choices"].items()}
+            if "target" in more:
+                node.link = link = Link(_at(nodes, more["target"]))
+                if "renaming" in more:
+                    link.renaming = _at(values, more["renaming"], dict)
+                if "substitution" in more:
+                    link.substitution = _at(values, more["substitution"], dict)
+                if "finite" in more:
+                    link.finite = _at(nodes, more["finite"])
+        except (ValueError, TypeError, LookupError, AttributeError) as error:
+            raise Malformed(f"node {number} is malformed{_because(error)}") from None
+    try:
+        return [_at(nodes, i) for i in tables["roots"]], nodes
+    except ValueError as error:
+        raise Malformed(f"`roots` is malformed: {error}") from None

@@ -1,0 +1,67 @@
+"""Proofs as finite graphs. Nothing here is trusted until the checker has seen it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from generalized.kernel.integers import instantiate
+from generalized.kernel.terms import Value, term
+
+# The name of a judgement and its inputs. With a result, it makes a whole judgement.
+Goal = tuple[Value, ...]
+
+DIVERGES = term("$diverges")  # the paper's ∞
+HOLDS = term("$holds")  # the result of a judgement that has no output
+STUCK = term("$stuck")  # only in a partial derivation: no rule gives this goal a result
+OPEN = term("$open")  # only in a partial derivation: the search stopped here
+
+# In a schematic proof, these choices hold a node's conditions and what shows others to follow.
+GIVEN, EVIDENCE = "$given", "$evidence"
+
+
+@dataclass(eq=False, slots=True, repr=False)
+class Node:
+    goal: Goal
+    result: Value
+    rule: str  # with the result ∞, it means the divergence rule derived from this one
+    premises: Sequence[Node] = ()
+    choices: Mapping[str, Value] | None = None  # what the rule guessed
+    link: Link | None = None
+
+
+@dataclass(eq=False, slots=True, repr=False)
+class Link:
+    """It makes a node an instance of `target`.
+
+    If that is its one premise, it is an instance step. Otherwise it has none and is a bud, the
+    link is a back edge, and `target` is its companion.
+    """
+
+    target: Node
+    renaming: Mapping[Value, Value] = field(default_factory=dict)  # the target's names to ours
+    finite: Node | None = None  # the target's finite proof from rules and corules
+    substitution: Mapping[Value, Value] = field(default_factory=dict)  # for its variables
+
+    def instance(self) -> Goal:
+        return tuple(instantiate(t, self.substitution) for t in self.target.goal)
+
+
+def preorder(root: Node) -> Iterator[Node]:
+    """Each node once, a conclusion before its premises. Back edges are not followed."""
+    seen = set()
+    todo = [root]
+    while todo:
+        node = todo.pop()
+        if node not in seen:
+            seen.add(node)
+            yield node
+            todo += reversed(node.premises)
+
+
+def spine(root: Node) -> list[Node]:
+    """The path through last premises that ends in a bud, or where a partial derivation stops."""
+    path = [root]
+    while path[-1].premises and path[-1].premises[-1].result in (DIVERGES, STUCK, OPEN):
+        path.append(path[-1].premises[-1])
+    return path

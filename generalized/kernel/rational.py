@@ -1,0 +1,158 @@
+"""Rational terms. A cycle is minimised before it is interned, so equal terms stay one object."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+from generalized.kernel.recursion import components
+from generalized.kernel.terms import TABLE, Term, Value, is_open, subterms, term
+
+
+class Cell(list[Any]):
+    """A term under construction. Its arguments are values or cells, which may form cycles."""
+
+    __slots__ = ()
+    __hash__ = object.__hash__  # type: ignore[assignment]
+    __eq__ = object.__eq__
+
+
+class Cycle:
+    """Terms that all contain one another."""
+
+    def __init__(self, members: list[Term]) -> None:
+        self.members = members
+
+    @cached_property
+    def parents(self) -> dict[Term, list[Term]]:
+        found = defaultdict(list)
+        for member in self.members:
+            for part in subterms(member):
+                found[part].append(member)
+        return found
+
+
+Shape = tuple[Value, ...]  # a member's constructor and arguments, with None for other members
+Edges = tuple[int, ...]  # those other members
+
+CYCLES: dict[Term, Cycle] = {}  # of each term that contains itself
+_KNOWN: dict[tuple[tuple[Shape, Edges], ...], Cycle] = {}
+
+
+def is_infinite(value: Value) -> bool:
+    roots = [value] if CYCLES and type(value) is Term else []
+    return any(component[0] in CYCLES for component in components(roots, subterms))
+
+
+def tie(roots: Iterable[Cell]) -> dict[Cell, Term]:
+    """The term for each cell that the roots reach."""
+    done: dict[Cell, Term] = {}
+    waiting = []
+    for cell in roots:
+        parts = [done.get(p) if type(p) is Cell else p for p in cell]
+        if None in parts:
+            waiting.append(cell)
+        else:
+            done[cell] = term(*parts)
+    for cells in components(waiting, lambda c: [p for p in c if type(p) is Cell and p not in done]):
+        if len(cells) == 1 and not any(part is cells[0] for part in cells[0]):
+            done[cells[0]] = term(*[done[p] if type(p) is Cell else p for p in cells[0]])
+            continue
+        inside = {cell: i for i, cell in enumerate(cells)}
+        shapes = [tuple([done.get(p) if type(p) is Cell else p for p in cell]) for cell in cells]
+        edges = [tuple([inside[p] for p in c if type(p) is Cell and p in inside]) for c in cells]
+        terms = _unrolling_of(shapes, edges) or _interned(shapes, edges)
+        done.update(zip(cells, terms, strict=True))
+    return done
+
+
+def _unrolling_of(shapes: Sequence[Shape], edges: Sequence[Edges]) -> list[Term] | None:
+    """The members, if they only unroll a cycle that they point into, as X = f(X, T) may T."""
+    entries = {
+        CYCLES[part]: (i, part)
+        for i, shape in enumerate(shapes if CYCLES else ())
+        for part in shape
+        if type(part) is Term and part in CYCLES
+    }
+    for cycle, (start, part) in entries.items():
+        for guess in cycle.parents[part]:
+            image, todo = dict[int, Value](), [(start, guess)]
+            while todo:
+                i, t = todo.pop()
+                if i not in image and type(t) is Term and len(t) == len(shapes[i]):
+                    pairs = list(zip(shapes[i], t, strict=True))
+                    if all(ours is None or ours == theirs for ours, theirs in pairs):
+                        image[i] = t
+                        todo += zip(edges[i], [p for o, p in pairs if o is None], strict=True)
+                if image.get(i) != t:
+                    break
+            else:
+                return [image[i] for i in range(len(shapes))]
+    return None
+
+
+def _interned(shapes: Sequence[Shape], edges: Sequence[Edges]) -> list[Term]:
+    classes = _classes(shapes, edges)
+    rows = {c: (shapes[i], tuple([classes[j] for j in edges[i]])) for i, c in enumerate(classes)}
+    key = tuple([rows[c] for c in range(len(rows))])
+    if len(key) < len(shapes):  # the numbering is canonical only for a minimal graph
+        members = _interned([shape for shape, _ in key], [targets for _, targets in key])
+        return [members[c] for c in classes]
+    if key not in _KNOWN:
+        cycle = _KNOWN[key] = Cycle([Term() for _ in key])
+        has_variables = any(is_open(part) for shape in shapes for part in shape)
+        for member, (shape, targets) in zip(cycle.members, key, strict=True):
+            inner = iter(targets)
+            member += [cycle.members[next(inner)] if part is None else part for part in shape]
+            member.open = has_variables
+            TABLE[tuple(member)], CYCLES[member] = member, cycle
+    members = _KNOWN[key].members
+    return [members[c] for c in classes]
+
+
+def _in_order(shapes: set[Shape]) -> list[Shape]:
+    """Any order that depends on the shapes alone."""
+    by_hash = {hash(shape): shape for shape in shapes}
+    if len(by_hash) < len(shapes):
+        return sorted(shapes, key=_rank)
+    return [by_hash[key] for key in sorted(by_hash)]
+
+
+def _rank(shape: Shape) -> list[Value]:
+    return [
+        (0, p) if type(p) is int else (1, id(p)) if type(p) is Term else (2, repr(p)) for p in shape
+    ]
+
+
+def _classes(shapes: Sequence[Shape], edges: Sequence[Edges]) -> list[int]:
+    """Hopcroft's refinement. No choice depends on the order in which the members are given."""
+    numbers = {shape: i for i, shape in enumerate(_in_order(set(shapes)))}
+    classes = [numbers[shape] for shape in shapes]
+    if len(numbers) == len(shapes):
+        return classes
+    blocks: list[set[int]] = [set() for _ in numbers]
+    incoming: list[list[tuple[int, int]]] = [[] for _ in shapes]
+    for source, targets in enumerate(edges):
+        blocks[classes[source]].add(source)
+        for position, target in enumerate(targets):
+            incoming[target].append((source, position))
+    pending = list(range(len(blocks)))
+    while pending:
+        positions, groups = defaultdict(list), defaultdict(set)
+        for target in blocks[pending.pop()]:
+            for source, position in incoming[target]:
+                positions[source].append(position)
+        for source, found in positions.items():
+            groups[classes[source], *sorted(found)].add(source)
+        for _, part in sorted(groups.items()):
+            block = blocks[classes[next(iter(part))]]
+            if len(part) < len(block):
+                smaller = part if 2 * len(part) <= len(block) else block - part
+                block -= smaller
+                for member in smaller:
+                    classes[member] = len(blocks)
+                pending.append(len(blocks))
+                blocks.append(smaller)
+    return classes

@@ -1,0 +1,72 @@
+"""Rules, and the inference systems that they make up.
+
+A rule is a function of a step and a goal. It yields each premise's goal, is sent that premise's
+result, and returns its own result; an axiom just returns. Search, the divergence rules, the
+explanation of a stuck run and the checker all run that one text.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from generalized.kernel.errors import Unmet, Why
+from generalized.kernel.integers import follows
+from generalized.kernel.proofs import EVIDENCE, GIVEN, Goal, Link
+from generalized.kernel.terms import Value
+
+Premises = Generator[Goal, Value, Value]
+
+
+class Step:
+    """What a rule may ask of whoever runs it."""
+
+    __slots__ = ("choices",)
+
+    def __init__(self, choices: Mapping[str, Value] | None = None) -> None:
+        self.choices = choices
+
+    def choose(self, name: str) -> Value:
+        if self.choices is None or name not in self.choices:
+            raise Unmet(f"no value is chosen for {name}")
+        return self.choices[name]
+
+    def require(self, holds: object, why: Why) -> None:
+        if not holds:
+            raise Unmet(why)
+
+    def knows(self, form: Value) -> bool:
+        """Whether there is evidence that an integer with variables in it is at least 0."""
+        choices = self.choices or {}
+        evidence = choices.get(EVIDENCE, {}).get(form)
+        return evidence is not None and follows(form, choices.get(GIVEN, ()), evidence)
+
+
+PLAIN = Step()
+
+
+@dataclass(frozen=True)
+class Rule:
+    name: str
+    body: Callable[[Step, Goal], Any]
+    figure: Any = None  # what a display needs to draw it
+
+
+class System:
+    """An inference system with corules: all that the checker is told of a language."""
+
+    rules: Mapping[str, Rule]
+    corules: Mapping[str, Rule] = {}
+    schematic = False  # whether a rule that accepts a goal with variables accepts its instances
+
+    def may_diverge(self, goal: Goal) -> bool:
+        """Whether the goal's judgement has divergence rules."""
+        return False
+
+    def require_same(self, step: Step, goal: Goal, link: Link) -> None:
+        """The link turns its target's goal into `goal`, garbage apart."""
+        step.require(not link.renaming and goal == link.instance(), "the goals differ")
+
+    def require_proper(self, goal: Goal) -> None:
+        """The goal is well formed. A pattern comes from no rule, so nothing else ensures it."""

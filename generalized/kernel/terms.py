@@ -1,0 +1,86 @@
+"""Interned terms. Equal terms are one object, so comparing and hashing take constant time."""
+
+from __future__ import annotations
+
+import sys
+from typing import Any
+
+# An int, a str, a Fraction, a Term, or a small tuple or dict of values. None is ever changed.
+Value = Any
+
+# No user can write a constructor that starts with $ or [.
+VARIABLE, STRING, MAP, CONS = "$var", "$string", "$map", "[|]"
+NIL: Value = "[]"
+
+
+class Term(list[Any]):
+    """A constructor followed by its arguments. Make one with `term`; take it apart with `match`.
+
+    It is a list only because a cyclic term must be tied after it is allocated.
+    """
+
+    __slots__ = ("open",)
+    open: bool  # whether a variable occurs in it
+
+    __hash__ = object.__hash__  # type: ignore[assignment]
+    __eq__ = object.__eq__
+    __ne__ = object.__ne__
+
+    def __repr__(self) -> str:
+        out, todo = "", list[Value]([self])
+        while todo and len(out) < 300:  # it may be deep, or cyclic
+            if type(item := todo.pop()) is Term:
+                parts = [p if type(p) is Term else repr(p) for p in reversed(item)]
+                todo += ")", *[piece for part in parts for piece in (", ", part)][1:], "term("
+            else:
+                out += item
+        return out[:299] + "…" if todo else out
+
+
+TABLE: dict[tuple[Value, ...], Term] = {}
+
+
+def term(*parts: Value) -> Term:
+    """The one term with this constructor and these arguments."""
+    found = TABLE.get(parts)
+    if found is None:
+        found = TABLE[parts] = Term(parts)
+        found.open = parts[0] == VARIABLE
+        for part in parts:
+            if type(part) is Term and part.open:
+                found.open = True
+    return found
+
+
+def variable(name: Value) -> Term:
+    return term(VARIABLE, name)
+
+
+def is_variable(value: Value) -> bool:
+    return type(value) is Term and value[0] == VARIABLE
+
+
+def is_open(value: Value) -> bool:
+    return type(value) is Term and value.open
+
+
+def subterms(value: Term) -> list[Term]:
+    return [part for part in value if type(part) is Term]
+
+
+def listed(value: Value) -> tuple[list[Value], Value]:
+    """The items of a list, and its tail."""
+    items = []
+    while type(value) is Term and value[0] == CONS:
+        items.append(value[1])
+        value = value[2]
+    return items, value
+
+
+def sweep() -> None:
+    """Forget the terms that nothing else holds. Parents are newer, so they go first."""
+    keys = list(TABLE)
+    while keys:
+        key = keys.pop()
+        if sys.getrefcount(TABLE[key]) <= 2:
+            del TABLE[key]

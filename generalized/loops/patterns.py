@@ -1,0 +1,115 @@
+"""The pattern that successive laps have in common, and how a goal is an instance of it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from itertools import count
+
+from generalized.kernel.binders import Binders
+from generalized.kernel.errors import require
+from generalized.kernel.integers import (
+    ANY,
+    INTEGER,
+    LINEAR,
+    coefficients,
+    instantiate,
+    is_integer,
+    schematic,
+    sort_of,
+    total,
+)
+from generalized.kernel.proofs import Goal
+from generalized.kernel.rational import CYCLES
+from generalized.kernel.recursion import Call, components, trampoline
+from generalized.kernel.terms import MAP, STRING, VARIABLE, Term, Value, is_open, term
+from generalized.kernel.unification import Bindings
+
+DEEPEST = 50  # below this, whatever differs is a variable
+_LARGEST = 2000  # terms in which the samples differ
+
+
+def generalise(
+    goals: Sequence[Goal], integers: bool, strides: bool, binders: Binders | None = None
+) -> Goal:
+    """With `strides`, integers that keep their remainder keep it in the pattern: 2·N + 1.
+
+    A variable stands for a closed term, so it takes the place of the nearest one that differs.
+    """
+    done: dict[tuple[Value, ...], Value] = {}
+    names: set[str] = set()
+    visits = count()
+
+    def fresh(sort: str, key: Value) -> Term:
+        stems = (
+            [key.upper()]
+            if type(key) is str and key.isidentifier()
+            else "NMK"
+            if sort == INTEGER
+            else "TUV"
+        )
+        name = next(x for n in count() for stem in stems if (x := f"{stem}{n or ''}") not in names)
+        names.add(name)
+        return schematic(sort, name)
+
+    def common(column: tuple[Value, ...], key: Value = None, depth: int = 0) -> Call[Value]:
+        """None if only a variable further out will do."""
+        first = column[0]
+        if all(t == first for t in column):
+            return first
+        if column not in done:
+            require(next(visits) < _LARGEST, "the laps differ in too much")
+            alike = (
+                type(t) is Term and t not in CYCLES and _form(t) == _form(first) for t in column
+            )
+            done[column] = (
+                (yield inside(column, depth + 1)) if depth < DEEPEST and all(alike) else None
+            )
+            if integers and all(type(t) is int for t in column):
+                stride = math.gcd(*(t - first for t in column)) if strides else 1
+                done[column] = total((stride, fresh(INTEGER, key)), (first % stride, 1))
+            elif done[column] is None and not (binders and any(map(binders.free, column))):
+                done[column] = fresh(ANY, key)
+        return done[column]
+
+    def inside(column: tuple[Term, ...], depth: int) -> Call[Term | None]:
+        first, parts = column[0], list[Value]()
+        if binders and any(t[i] != first[i] for t in column for i in binders.names(first)):
+            return None
+        for i, inner in enumerate(zip(*column, strict=True)):
+            parts.append((yield common(inner, first[0] == MAP and first[i - 1], depth)))
+        return None if None in parts else term(*parts)
+
+    require(len({(goal[0], len(goal)) for goal in goals}) == 1, "the judgements differ")
+    pattern = tuple(trampoline(common(column)) for column in zip(*goals, strict=True))
+    require(None not in pattern, "what differs is not closed")
+    return pattern
+
+
+def _form(t: Term) -> Value:
+    return t if t[0] == STRING else (MAP, *t[1::2]) if t[0] == MAP else (t[0], len(t))
+
+
+def substitution_for(pattern: Goal, goal: Goal) -> Bindings | None:
+    found: Bindings = {}
+    todo, seen = list(zip(pattern, goal, strict=False)), set()
+    while todo:
+        ours, theirs = pair = todo.pop()
+        if not is_open(ours) or pair in seen:
+            continue
+        seen.add(pair)
+        if is_integer(ours) and not is_integer(theirs):
+            return None
+        if ours[0] == LINEAR:  # stride·x + remainder; the comparison below tells if it divides
+            parts = coefficients(total((1, theirs), (-ours[-1], 1))).items()
+            found[ours[1]] = total(*((k // ours[2], atom) for atom, k in parts))
+        elif ours[0] == VARIABLE:
+            found[ours] = theirs
+        elif type(theirs) is Term:
+            todo += zip(ours, theirs, strict=False)
+    return found if tuple(instantiate(t, found) for t in pattern) == goal else None
+
+
+def schematic_variables(t: Term) -> list[Term]:
+    found = components([t], lambda inner: filter(is_open, inner))
+    return [inner for inner, *_ in found if sort_of(inner)]

@@ -1,0 +1,74 @@
+"""What the form of a file's rules tells the search."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+
+from generalized.bigstep.hints import Hints
+from generalized.kernel.clauses import Clause
+from generalized.kernel.integers import LINEAR, OPAQUE
+from generalized.kernel.proofs import Goal, Link, Node
+from generalized.kernel.rules import Rule
+from generalized.kernel.terms import VARIABLE, Term, Value, is_variable
+from generalized.kernel.unification import variables
+from semantics.gis.running.system import FileSystem
+
+
+class _Index:
+    """The rules of one judgement, by the constructor of the input that tells most apart."""
+
+    __slots__ = ("all", "by_name", "others", "position")
+
+    def __init__(self, rules: Sequence[tuple[Rule, list[Value]]], arity: int) -> None:
+        def names(i: int) -> list[Value]:
+            heads = [inputs[i] for _, inputs in rules]
+            return [t[0] if type(t) is Term else t for t in heads]
+
+        best = max(range(arity), key=lambda i: len(set(names(i)) - {VARIABLE}), default=None)
+        self.position = 0 if best is None else best + 1
+        named = list(
+            zip(rules, [VARIABLE] * len(rules) if best is None else names(best), strict=True)
+        )
+        self.all = [rule for rule, _ in rules]
+        self.others = [rule for (rule, _), name in named if name == VARIABLE]
+        self.by_name = {
+            wanted: [rule for (rule, _), name in named if name in (wanted, VARIABLE)]
+            for _, wanted in named
+        }
+        self.by_name |= dict.fromkeys((VARIABLE, LINEAR, OPAQUE), self.all)
+
+
+class FileHints(Hints):
+    def __init__(self, system: FileSystem) -> None:
+        super().__init__(system)
+        self.file, self.binders = system.file, system.binders
+        self.descending, self._indexes = self._descending_rules(), dict[str, _Index]()
+        for called, (_, given) in system.modes.items():
+            rules = [
+                (rule, [t for t, i in zip(rule.figure.head[1:], given, strict=True) if i])
+                for rule in system.compiled[called]
+            ]
+            self._indexes[called] = _Index(rules, sum(given))
+
+    def _descending_rules(self) -> set[str]:
+        """The rules that ask only about parts of their first input. No loop has just these."""
+
+        def descends(clause: Clause) -> bool:
+            first = clause.head[1]
+            smaller = [] if is_variable(first) else variables(first)
+            return all(
+                p.left[0] in self.file.bigstep and p.left[1] in smaller for p in clause.judgements
+            )
+
+        return {c.name for c in self.file.rules if c.head[0] in self.file.bigstep and descends(c)}
+
+    def candidates(self, goal: Goal) -> Sequence[Rule]:
+        index = self._indexes[goal[0]]
+        t = goal[index.position]
+        return index.by_name.get(t[0] if type(t) is Term else t, index.others)
+
+    def key(self, goal: Goal) -> Hashable | None:
+        return tuple(map(self.binders.canonical, goal)) if self.file.scopes else goal
+
+    def link(self, goal: Goal, target: Node) -> Link | None:
+        return Link(target)

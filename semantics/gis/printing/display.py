@@ -1,0 +1,92 @@
+"""The judgements and rules of a big-step rule file, as they are shown."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+
+from generalized.display import Label, Schema, flat
+from generalized.kernel.clauses import JUDGEMENT, Premise, Span
+from generalized.kernel.proofs import DIVERGES, OPEN, STUCK, Goal, Link, Node
+from generalized.kernel.rules import Rule
+from generalized.kernel.terms import MAP, Term, Value
+from generalized.kernel.unification import match
+from generalized.text import LONGEST_TEXT
+from semantics.gis.printing.printer import INFINITY, Printer, schema
+from semantics.gis.running.system import FileSystem
+from semantics.languages import LanguageDisplay
+from semantics.observations import Observation
+
+_UNKNOWN = "symbol", "?"
+
+
+class FileDisplay(LanguageDisplay):
+    system: FileSystem
+
+    def __init__(self, system: FileSystem, printer: Printer) -> None:
+        self.system, self.file, self.printer = system, system.file, printer
+        self.places: dict[Value, list[Span]] = {}  # of the program's terms
+
+    def schema(self, rule: Rule) -> Schema:
+        return schema(self.printer, rule.figure, self.file.bigstep)
+
+    def show(self, value: Value, limit: int = LONGEST_TEXT) -> str:
+        return self.printer.show(value, limit)
+
+    def identity(self, value: Value) -> Hashable:
+        return self.system.binders.canonical(value)
+
+    def label(self, goal: Goal, result: Value, limit: int) -> Label:
+        (name, given), big = self.system.modes[goal[0]], self.system.may_diverge(goal)
+        if result is DIVERGES or result is STUCK or result is OPEN:
+            outputs = [INFINITY if result is DIVERGES else _UNKNOWN] * len(given)
+        else:
+            outputs = [result] if big else result
+        sides = iter(outputs), iter(goal[1:])
+        return self.printer.judgement(name, [next(sides[i]) for i in given], big, limit)
+
+    def observe(self, goal: Goal) -> Observation | None:
+        for shown, pattern in self.file.plots:
+            if goal[0] == pattern[0] and (found := match(pattern[1:-1], goal[1:])) is not None:
+                seen: dict[str, Value] = {}
+                for x in shown:
+                    seen |= self.observe_result(found[x]) or {x[1]: found[x]}
+                return seen
+        return None
+
+    def observe_result(self, value: Value) -> Observation | None:
+        if not self.file.plots or type(value) is not Term or value[0] != MAP:
+            return None
+        names = (key if type(key) is str else self.show(key, 40) for key in value[1::2])
+        return dict(zip(names, value[2::2], strict=True))
+
+    def diverging_forms(self) -> list[str]:
+        def form(name: str) -> str:
+            count = self.file.arities[name] - 1
+            inputs = [("term", f"C{i + 1}" if count > 1 else "C") for i in range(count)]
+            return flat(self.printer.judgement(name, [*inputs, INFINITY], True, 80))
+
+        return list(map(form, self.file.bigstep))
+
+    def rule_name(self, node: Node) -> str:
+        return super().rule_name(node).split(" ")[0]
+
+    def describe(self, node: Node, link: Link) -> list[str]:
+        renamed = node.goal != link.instance()
+        return super().describe(node, link) + ["bound variables renamed"] * renamed
+
+    def span(self, goal: Goal, within: Span | None = None) -> Span | None:
+        spans = next((self.places[t] for t in goal[1:] if t in self.places), [])
+        inside = (s for s in spans if within and within[0] <= s[0] and s[1] <= within[1])
+        return next(inside, spans[0] if spans else None)
+
+    def explain(self, premise: Premise, values: dict[Term, Value], found: Value) -> str:
+        big = premise.kind == JUDGEMENT and premise.left[0] in self.file.bigstep
+        text = self.printer.premise(premise, big)
+        known = ", ".join(f"{self.show(x)} = {self.show(v, 80)}" for x, v in values.items())
+        known = f", with {known}" if known else ""
+        if premise.kind != JUDGEMENT:
+            return f"`{text}` fails{known}"
+        if found is None:
+            return f"its conclusion `{text}` does not match"
+        results = ", ".join(self.show(v, 80) for v in ([found] if big else found))
+        return f"`{text}` gives {results} instead{known}"

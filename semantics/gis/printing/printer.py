@@ -1,0 +1,170 @@
+"""Terms and judgements as text: by a notation, else by the grammar, else as Prolog would."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Collection, Mapping, Sequence
+
+from generalized.display import Label, Line, Schema
+from generalized.kernel.clauses import CALL, JUDGEMENT, Clause, Premise
+from generalized.kernel.integers import LINEAR, OPAQUE, coefficients
+from generalized.kernel.operations import ARITIES, TIGHTNESS
+from generalized.kernel.rational import CYCLES
+from generalized.kernel.terms import CONS, MAP, NIL, STRING, VARIABLE, Term, Value
+from generalized.text import LONGEST_TEXT, separated, spell
+from semantics.gis.printing.unparser import Unparser
+from semantics.gis.reading.rulefile import Template
+
+INFINITY = "symbol", "∞"
+
+
+def atom(name: str) -> str:
+    plain = re.fullmatch(r"[^\W\d_]\w*'*", name) and not name[0].isupper()
+    if name == NIL or plain:
+        return name
+    return (
+        "'"
+        + json.dumps(name, ensure_ascii=False)[1:-1].replace('\\"', '"').replace("'", "\\'")
+        + "'"
+    )
+
+
+def _summand(atom: Value, k: int) -> list[Value]:
+    sign = " + " if k > 0 else " - "
+    if atom == 1:
+        return [sign, str(abs(k))]
+    return [sign, f"{abs(k)} * " * (abs(k) != 1), (atom, None)]
+
+
+def _met_again(value: Value, limit: int) -> set[Term]:
+    """The terms on cycles that printing so many characters would come back to."""
+    seen, again, todo = set[Term](), set(), [value]
+    while todo and len(seen) <= limit:
+        if type(t := todo.pop()) is Term:
+            if t not in seen:
+                seen.add(t)
+                todo += reversed(t)
+            elif t in CYCLES:
+                again.add(t)
+    return again
+
+
+def schema(printer: Printer, clause: Clause, bigstep: Collection[str]) -> Schema:
+    def line(premise: Premise) -> Line:
+        big = premise.kind == JUDGEMENT and premise.left[0] in bigstep
+        diverging = printer.premise(premise, big, INFINITY) if big else None
+        return Line(printer.premise(premise, big), diverging)
+
+    return Schema(tuple(map(line, clause.premises)), line(clause.conclusion))
+
+
+class Printer:
+    def __init__(
+        self,
+        notations: Mapping[tuple[str, int], Template] | None = None,
+        unparser: Unparser | None = None,
+    ) -> None:
+        self.notations, self.unparser = notations or {}, unparser
+
+    def show(self, value: Value, limit: int = LONGEST_TEXT) -> str:
+        """A term that contains itself is named where it first stands: `mu T. [1, 2 | T]`."""
+        self._limit, self._shared = limit, _met_again(value, limit) if CYCLES else set()
+        self._names: dict[Term, str] = {}
+        return spell((value, None), self._naming if self._shared else self._expand, limit)
+
+    def _naming(self, item: tuple[Value, str | None]) -> list[Value]:
+        t = item[0]
+        if t not in self._shared:
+            return self._expand(item)
+        if t in self._names:
+            return [self._names[t]]
+        self._names[t] = f"T{len(self._names) or ''}"
+        return [f"mu {self._names[t]}. ", *self._expand(item)]
+
+    def _expand(self, item: tuple[Value, str | None]) -> list[Value]:
+        t, symbol = item
+        parts = t if type(t) is Term else [t]
+        if template := self.notations.get((parts[0], len(parts) - 1)):
+            return [piece if isinstance(piece, str) else (t[piece], None) for piece in template]
+        if self.unparser and (written := self.unparser.write(t, symbol)) is not None:
+            return written
+        if self.unparser and symbol and (written := self.unparser.write(t, None)):
+            return ["(", *written, ")"] if written[1:] else written
+        return ["(", *self._plain(t), ")"] if symbol and parts[0] == LINEAR else self._plain(t)
+
+    def _plain(self, t: Value) -> list[Value]:
+        def each(values: Sequence[Value]) -> list[Value]:
+            return separated(", ", ((value, None) for value in values))
+
+        if type(t) is not Term:
+            return [atom(t) if type(t) is str else str(t)]
+        name, *arguments = t
+        if name == VARIABLE:
+            x = arguments[0]
+            return [x.split()[0] if type(x) is str else f"_{x + 1}" if type(x) is int else x[1]]
+        if name == OPAQUE:
+            return ["(", *self._call(arguments[0], arguments[1:]), ")"]
+        if name == LINEAR:
+            pieces = [p for x, k in coefficients(t).items() if k for p in _summand(x, k)]
+            return ["-" * (pieces[0] == " - "), *pieces[1:]]
+        if name == STRING:
+            return [json.dumps(arguments[0], ensure_ascii=False)]
+        if name == CONS:
+            items, tail = [t[1]], t[2]
+            while type(tail) is Term and tail[0] == CONS and tail not in self._shared:
+                if len(items) > self._limit:
+                    break
+                items.append(tail[1])
+                tail = tail[2]
+            return ["[", *each(items), *([] if tail == NIL else [" | ", (tail, None)]), "]"]
+        if name == MAP:
+            entries = zip(t[1::2], t[2::2], strict=True)
+            pieces = [p for k, v in entries for p in (", ", self._key(k), ": ", (v, None))]
+            return ["{", *pieces[1:], "}"]
+        if name == CALL:
+            return self._call(arguments[0], arguments[1:])
+        return [atom(name), *(["(", *each(arguments), ")"] if arguments else [])]
+
+    def _key(self, key: Value) -> Value:
+        """With a grammar, a key is a name of that language, and needs no quotes."""
+        return key if self.unparser and type(key) is str else (key, None)
+
+    def _call(self, op: str, operands: Sequence[Value]) -> list[Value]:
+        if op in ARITIES:
+            return [op, "(", *separated(", ", ((t, None) for t in operands)), ")"]
+
+        def operand(t: Value, least: int) -> list[Value]:
+            loose = type(t) is Term and (
+                t[0] == LINEAR or (t[0] == CALL and TIGHTNESS.get(t[1], 3) < least)
+            )
+            return ["(", (t, None), ")"] if loose else [(t, None)]
+
+        tightness = TIGHTNESS.get(op, 0)
+        pieces = [*operand(operands[0], tightness), f" {op} ", *operand(operands[1], tightness + 1)]
+        return pieces if tightness else ["(", *pieces, ")"]
+
+    def judgement(self, name: str, arguments: Sequence[Value], big: bool, limit: int) -> Label:
+        """An argument that is already a label's piece stands as it is."""
+        template = self.notations.get((name, len(arguments)))
+        if template is None:
+            inputs = separated(", ", range(1, len(arguments) + (not big)))
+            template = [atom(name) + "(", *inputs, ")"] if inputs else [atom(name)]
+            template += [" ⇒ ", len(arguments)] if big else []
+
+        def piece(part: str | int) -> tuple[str, str]:
+            if isinstance(part, str):
+                return "symbol", part
+            t = arguments[part - 1]
+            if type(t) is tuple:
+                return t
+            return "env" if type(t) is Term and t[0] == MAP else "term", self.show(t, limit)
+
+        return [piece(part) for part in template if part != ""]
+
+    def premise(self, premise: Premise, big: bool, result: Value = None) -> str:
+        if premise.kind != JUDGEMENT:
+            return f"{self.show(premise.left, 500)} {premise.kind} {self.show(premise.right, 500)}"
+        name, *arguments = premise.left
+        arguments[-1:] = [result] if result else arguments[-1:]
+        return "".join(text for _, text in self.judgement(name, arguments, big, 500))

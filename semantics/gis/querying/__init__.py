@@ -1,0 +1,1 @@
+"""Asking a rule file a query."""

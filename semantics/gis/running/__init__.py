@@ -1,0 +1,1 @@
+"""Running a rule file as a big-step language. Trusted."""

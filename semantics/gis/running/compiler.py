@@ -1,0 +1,192 @@
+"""A big-step rule of a file, compiled to the Python generator that a person would have written.
+
+No text of the file reaches that code: names and constants are looked up in a table.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from generalized.kernel import operations
+from generalized.kernel.binders import Binders
+from generalized.kernel.clauses import JUDGEMENT, Clause, Premise, is_expression
+from generalized.kernel.errors import Depends, Unmet
+from generalized.kernel.integers import is_integer
+from generalized.kernel.operations import ARITHMETIC, FUNCTIONS, ORDER
+from generalized.kernel.recursion import Call, trampoline
+from generalized.kernel.terms import Term, Value, is_open, is_variable, term
+from generalized.kernel.unification import variables
+from semantics.gis.reading.rulefile import RuleFile
+
+# A judgement with the arguments that are inputs. Its results are the other arguments.
+Mode = tuple[str, tuple[bool, ...]]
+
+# Why a premise, or the conclusion, does not fit: from the variables so far, and what was found.
+Explain = Callable[[Premise, dict[Term, Value], Value], str]
+
+
+class Compiler:
+    def __init__(self, file: RuleFile, binders: Binders, explain: Explain) -> None:
+        self.file, self.binders, self.explain = file, binders, explain
+        self.modes: dict[str, Mode] = {}  # by the name that goals carry
+        for name in file.bigstep:
+            self.modes[name] = name, (*[True] * (file.arities[name] - 1), False)
+
+    def goal_name(self, name: str, inputs: Sequence[bool]) -> str:
+        """A judgement that is not big-step is compiled once for each way in which it is called."""
+        called = f"{name} {''.join('i' if given else 'o' for given in inputs)}"
+        self.modes.setdefault(called, (name, tuple(inputs)))
+        return called
+
+    def compile(self, clause: Clause, called: str) -> Callable[..., Any]:
+        return _Body(self, clause, called).function()
+
+
+class _Body:
+    def __init__(self, compiler: Compiler, clause: Clause, called: str) -> None:
+        self.compiler, self.clause, self.called, self.file = compiler, clause, called, compiler.file
+        self.lines: list[str] = []
+        self.bound: dict[Term, str] = {}
+        self.table: dict[str, Any] = {
+            "Term": Term, "term": term, "same": operations.same, "truth": operations.truth,
+            "arithmetic": operations.arithmetic, "compare": operations.compare,
+        }  # fmt: skip
+        self.premise = clause.conclusion
+        self.failure = ""
+
+    def function(self) -> Callable[..., Any]:
+        inputs, outputs = self._split(self.clause.head, self.compiler.modes[self.called][1])
+        self._begin(self.clause.conclusion, "None")
+        self._require(
+            f"goal[0] == {self._constant(self.called)} and len(goal) == {len(inputs) + 1}"
+        )
+        for i, pattern in enumerate(inputs, 1):
+            self._match(pattern, f"goal[{i}]")
+        for premise in self.clause.premises:
+            self._begin(premise, "None")
+            (self._judgement if premise.kind == JUDGEMENT else self._built_in)(premise)
+        self.premise = self.clause.conclusion
+        results = [self._build(pattern) for pattern in outputs]
+        self.lines.append(
+            f"return {results[0] if self.called in self.file.bigstep else _tuple(results)}"
+        )
+        code = "\n ".join(["def body(step, goal):", *self.lines])
+        exec(code, self.table)
+        return self.table["body"]
+
+    @staticmethod
+    def _split(judgement: Term, given: Sequence[bool]) -> tuple[list[Value], list[Value]]:
+        pairs = list(zip(judgement[1:], given, strict=True))
+        return [t for t, i in pairs if i], [t for t, i in pairs if not i]
+
+    def _constant(self, value: Any) -> str:
+        self.table[name := f"k{len(self.table)}"] = value
+        return name
+
+    def _let(self, code: str) -> str:
+        if code.isidentifier():
+            return code
+        self.lines.append(f"v{len(self.lines)} = {code}")
+        return f"v{len(self.lines) - 1}"
+
+    def _begin(self, premise: Premise, found: str) -> None:
+        """From here on, a failure is this premise's."""
+        known = [x for x in premise.variables() if x in self.bound]
+        explain = self.compiler.explain
+
+        def failure(values: Sequence[Value], found: Value, culprit: Value = None) -> Unmet:
+            if is_variable(culprit) and not is_integer(culprit):
+                return Depends("the rule inspects a variable")
+            return Unmet(lambda: explain(premise, dict(zip(known, values, strict=True)), found))
+
+        self.premise = premise
+        self.failure = (
+            f"{self._constant(failure)}({_tuple([self.bound[x] for x in known])}, {found}"
+        )
+
+    def _require(self, test: str, culprit: str = "None") -> None:
+        self.lines.append(f"if not ({test}): raise {self.failure}, {culprit})")
+
+    def _match(self, root: Value, code: str) -> None:
+        todo = [(root, code)]
+        while todo:
+            pattern, code = todo.pop()
+            if is_variable(pattern) and pattern not in self.bound:
+                self.bound[pattern] = self._let(code)
+            elif is_variable(pattern) or not is_open(pattern):
+                v, wanted = self._let(code), self._build(pattern)
+                self._require(f"{v} == {wanted} or same(step, {v}, {wanted})")
+            else:
+                v, name = self._let(code), self._constant(pattern[0])
+                self._require(
+                    f"type({v}) is Term and {v}[0] == {name} and len({v}) == {len(pattern)}", v
+                )
+                self.bound[pattern] = v  # so that it need not be built again
+                todo += [(pattern[i], f"{v}[{i}]") for i in range(len(pattern) - 1, 0, -1)]
+
+    def _is_bound(self, t: Value) -> bool:
+        return all(x in self.bound for x in variables(t))
+
+    def _build(self, t: Value) -> str:
+        return trampoline(self._value(t))
+
+    def _value(self, t: Value) -> Call[str]:
+        if t in self.bound:
+            return self.bound[t]
+        if is_variable(t):
+            raise self._unbound(t)
+        if not is_open(t) and not is_expression(t):
+            return self._constant(t)
+        operands = []
+        for part in t[2:] if is_expression(t) else t[1:]:
+            operands.append((yield self._value(part)))
+        listed = ", ".join(operands)
+        if not is_expression(t):
+            return self._let(f"term({self._constant(t[0])}, {listed})")
+        op = t[1]
+        if op in FUNCTIONS or op == "subst":
+            function = FUNCTIONS[op][1] if op in FUNCTIONS else self.compiler.binders.substitute
+            code = f"{self._constant(function)}({listed})"
+        elif op in ARITHMETIC:
+            code = f"arithmetic(step, {self._constant(op)}, {listed})"
+        else:
+            code = f"truth(compare(step, {self._constant(op)}, {listed}))"
+        self._require(f"{(v := self._let(code))} is not None")
+        return v
+
+    def _unbound(self, x: Term) -> Exception:
+        first, last = self.premise.span
+        span = next((s for s in self.file.places[x] if first <= s[0] < last), self.premise.span)
+        name, (judgement, given) = x[1].split()[0], self.compiler.modes[self.called]
+        how = "; premises run from top to bottom"
+        if self.called != judgement:
+            mode = ", ".join("given" if i else "sought" for i in given)
+            how = f", when `{judgement}` is called as {judgement}({mode})"
+        elif self.premise is self.clause.conclusion:
+            how = "; the result must come from the configuration or a premise"
+        return self.file.source.error(span, f"`{name}` is used before anything binds it{how}")
+
+    def _judgement(self, premise: Premise) -> None:
+        name, *arguments = premise.left
+        big = name in self.file.bigstep
+        called = name if big else self.compiler.goal_name(name, [*map(self._is_bound, arguments)])
+        inputs, outputs = self._split(premise.left, self.compiler.modes[called][1])
+        result = self._let(f"yield {_tuple([self._constant(called), *map(self._build, inputs)])}")
+        self._begin(premise, result)
+        for i, pattern in enumerate(outputs):
+            self._match(pattern, result if big else f"{result}[{i}]")
+
+    def _built_in(self, premise: Premise) -> None:
+        left, right = premise.left, premise.right
+        if premise.kind in ("!=", *ORDER):
+            operands = f"{self._build(left)}, {self._build(right)}"
+            self._require(f"compare(step, {self._constant(premise.kind)}, {operands})")
+            return
+        if premise.kind == "=" and self._is_bound(left):
+            left, right = right, left
+        self._match(left, self._build(right))
+
+
+def _tuple(codes: Sequence[str]) -> str:
+    return "(" + "".join(f"{code}, " for code in codes) + ")"

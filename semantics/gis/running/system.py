@@ -1,0 +1,94 @@
+"""The inference system of a big-step rule file, and the goal of a program in it. Trusted."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+from generalized.kernel.bigstep import BigStep
+from generalized.kernel.clauses import Span
+from generalized.kernel.proofs import Goal, Link
+from generalized.kernel.proper import Proper
+from generalized.kernel.rules import Rule, Step
+from generalized.kernel.terms import Value
+from generalized.kernel.unification import substitute, variables
+from generalized.source import Source
+from semantics.gis.reading.grammar import Grammar
+from semantics.gis.reading.reader import Reader
+from semantics.gis.reading.rulefile import RuleFile
+from semantics.gis.running.compiler import Compiler, Explain
+
+
+class FileSystem(BigStep):
+    schematic = True
+
+    def __init__(self, file: RuleFile, explain: Explain) -> None:
+        if not file.bigstep:
+            complaint = "to run programs, declare a judgement as in `bigstep eval/2`"
+            raise file.source.error((0, 0), complaint)
+        self.file, self.binders = file, file.binders()
+        self.grammar = Grammar(file.source, file.grammar) if file.grammar else None
+        self._diverging = frozenset(file.bigstep)
+        compiler, clauses = Compiler(file, self.binders, explain), defaultdict(list)
+        for clause in file.rules:
+            clauses[clause.head[0]].append(clause)
+        self.modes, self.compiled = compiler.modes, dict[str, list[Rule]]()
+        while pending := [called for called in self.modes if called not in self.compiled]:
+            for called in pending:
+                name = self.modes[called][0]
+                self.compiled[called] = [
+                    Rule(c.name + called.removeprefix(name), compiler.compile(c, called), c)
+                    for c in clauses[name]
+                ]
+        for corule in file.corules:
+            if any(name == corule.head[0] for name, _ in self.modes.values()):
+                complaint = "programs are run with the derived corule alone, so leave this one out"
+                raise file.source.error(corule.conclusion.span, complaint)
+        super().__init__([rule for rules in self.compiled.values() for rule in rules])
+
+    def start(self, source: Source, places: dict[Value, list[Span]]) -> Goal:
+        file = self.file
+        if self.grammar:
+            inputs = [self.grammar.read(source, places)]
+        else:
+            inputs = self._read_terms(source, places)
+        if file.start and len(inputs) == 1:
+            return tuple(
+                substitute(file.start, dict.fromkeys(variables(file.start), inputs[0]))[:-1]
+            )
+        name = file.start[0] if file.start else file.bigstep[0]
+        if len(inputs) != file.arities[name] - 1:
+            wanted = f"the configuration of `{name}` has {file.arities[name] - 1} parts"
+            raise source.error(
+                (0, 0), f"{wanted}; give them with commas between, or declare `start`"
+            )
+        return name, *inputs
+
+    def _read_terms(self, source: Source, places: dict[Value, list[Span]]) -> list[Value]:
+        reader, inputs = Reader(source), list[Value]()
+        while not inputs or reader.accept(","):
+            reader.skip_lines()
+            inputs.append(reader.term())
+        reader.accept(".")
+        reader.skip_lines()
+        reader.expect("end", "the end of the program")
+        for x in variables(*inputs):
+            raise source.error(
+                reader.places[x][0], "a program has no variables; atoms start in lower case"
+            )
+        places |= reader.places
+        return inputs
+
+    def may_diverge(self, goal: Goal) -> bool:
+        return goal[0] in self._diverging
+
+    def _canonical(self, goal: Goal) -> Goal:
+        return tuple(map(self.binders.canonical, goal)) if self.file.scopes else goal
+
+    def require_proper(self, goal: Goal) -> None:
+        Proper().require(goal)
+
+    def require_same(self, step: Step, goal: Goal, link: Link) -> None:
+        same = self._canonical(goal) == self._canonical(link.instance())
+        step.require(same and not link.renaming, "the goals differ by more than bound names")
+        closed = not self.file.use or not any(map(self.binders.free, link.substitution.values()))
+        step.require(closed, "a variable of the pattern stands for a term that is not closed")
