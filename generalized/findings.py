@@ -24,7 +24,6 @@ class Problem:
     system: System
     display: Display
     source: Source
-    cyclic_terms = False  # whether its proofs may hold terms that contain themselves
 
     def statement(self) -> dict[str, Any]:
         """JSON from which the same problem can be posed again."""

@@ -12,7 +12,7 @@ from typing import Any
 from generalized.findings import Finding, Note, Problem
 from generalized.kernel.checker import Refused, check
 from generalized.kernel.clauses import Span
-from generalized.kernel.decoding import Malformed, decode
+from generalized.kernel.decoding import IllFormed, Malformed, decode
 from generalized.kernel.errors import InputError, Spent
 from generalized.kernel.proofs import Node
 from generalized.source import Source
@@ -127,7 +127,9 @@ def _open(
             )
         empty = not proved and "nodes" not in body
         problem = _pose(body.get("statement"), lang)
-        return problem, *(([], []) if empty else decode(body, problem.cyclic_terms))
+        return problem, *(([], []) if empty else decode(body, problem.system.kinds))
+    except IllFormed as error:
+        raise Invalid(str(error)) from None
     except Malformed as error:
         raise InputError(f"{name}:1:1: this is not a proof that can be read: {error}") from None
     except InputError as error:

@@ -7,7 +7,9 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from generalized.kernel.proofs import Link, Node
+from generalized.kernel.errors import Unmet
+from generalized.kernel.kinds import NOTHING, Judge, Kinds
+from generalized.kernel.proofs import DIVERGES, OPEN, STUCK, Link, Node
 from generalized.kernel.rational import Cell, tie
 from generalized.kernel.terms import VARIABLE, Value, term
 
@@ -17,6 +19,10 @@ _HEAVIEST_PLAIN = 10_000_000
 
 class Malformed(Exception):
     """The tables do not describe a graph at all."""
+
+
+class IllFormed(Exception):
+    """They describe one, but with a value that no search could have made."""
 
 
 def _at(table: Sequence[Any], index: Any, kind: type | None = None) -> Any:
@@ -88,12 +94,24 @@ def _because(error: Exception) -> str:
     return f": {error}" if type(error) is ValueError else ""
 
 
-def decode(tables: dict[str, Any], cyclic: bool = False) -> tuple[list[Node], list[Node]]:
+def _require_kinds(judge: Judge, kinds: Any, node: Node) -> None:
+    judge.require(kinds.goal, node.goal)
+    if node.result not in (DIVERGES, STUCK, OPEN):
+        judge.require(kinds.result(node.goal), node.result)
+    for name, value in (node.choices or {}).items():
+        judge.require(kinds.choices.get(name, NOTHING), value)
+    if node.link and node.link.renaming:
+        judge.require(kinds.renaming, node.link.renaming)
+    if node.link and node.link.substitution:
+        judge.require(kinds.substitution, node.link.substitution)
+
+
+def decode(tables: dict[str, Any], kinds: Kinds | None) -> tuple[list[Node], list[Node]]:
     """The roots, and all the nodes in the order of their numbers."""
     for key in ("roots", "values", "nodes"):
         if type(tables.get(key)) is not list or not tables[key]:
             raise Malformed(f"`{key}` is missing, empty or not a list")
-    values = _decode_values(tables["values"], cyclic)
+    values = _decode_values(tables["values"], bool(kinds and kinds.cyclic))
     nodes = [Node((), None, "") for _ in tables["nodes"]]
     for number, (node, row) in enumerate(zip(nodes, tables["nodes"], strict=True)):
         try:
@@ -114,6 +132,12 @@ def decode(tables: dict[str, Any], cyclic: bool = False) -> tuple[list[Node], li
                     link.finite = _at(nodes, more["finite"])
         except (ValueError, TypeError, LookupError, AttributeError) as error:
             raise Malformed(f"node {number} is malformed{_because(error)}") from None
+    judge = Judge()
+    for number, node in enumerate(nodes if kinds else ()):
+        try:
+            _require_kinds(judge, kinds, node)
+        except Unmet as failure:
+            raise IllFormed(f"node {number}: {failure}") from None
     try:
         return [_at(nodes, i) for i in tables["roots"]], nodes
     except ValueError as error:

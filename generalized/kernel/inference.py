@@ -9,7 +9,8 @@ from generalized.kernel.binders import Binders
 from generalized.kernel.builtins import Builtins
 from generalized.kernel.clauses import JUDGEMENT, Clause, Premise
 from generalized.kernel.errors import Unmet
-from generalized.kernel.proofs import HOLDS, Goal
+from generalized.kernel.kinds import ANYTHING, NOTHING, Kinds
+from generalized.kernel.proofs import EVIDENCE, GIVEN, HOLDS, Goal
 from generalized.kernel.proper import Proper
 from generalized.kernel.rules import Premises, Rule, Step, System
 from generalized.kernel.terms import term, variable
@@ -42,6 +43,10 @@ class Clauses(System):
         # In the order of their names, so that the order in the file changes nothing.
         self.clauses = sorted(rules, key=lambda clause: clause.name)
         self.coclauses = sorted(corules, key=lambda clause: clause.name)
+        names = [x[1] for c in (*rules, *corules) for x in c.locals] + [GIVEN, EVIDENCE]
+        self.kinds = Kinds(
+            ANYTHING, lambda _: ANYTHING, dict.fromkeys(names, ANYTHING), NOTHING, ANYTHING, True
+        )
         self.builtins, self._proper = Builtins(binders), Proper()
         self.rules = {c.name: Rule(c.name, partial(self._instance, c)) for c in rules}
         self.corules = {c.name: Rule(c.name, partial(self._instance, c)) for c in corules}

@@ -13,6 +13,7 @@ from typing import Any
 
 from generalized.kernel.errors import Unmet, Why
 from generalized.kernel.integers import follows
+from generalized.kernel.kinds import Kinds
 from generalized.kernel.proofs import EVIDENCE, GIVEN, Goal, Link
 from generalized.kernel.terms import Value
 
@@ -58,6 +59,7 @@ class System:
 
     rules: Mapping[str, Rule]
     corules: Mapping[str, Rule] = {}
+    kinds: Kinds | None = None
     schematic = False  # whether a rule that accepts a goal with variables accepts its instances
 
     def may_diverge(self, goal: Goal) -> bool:

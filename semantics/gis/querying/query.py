@@ -26,7 +26,6 @@ from semantics.gis.reading.rulefile import RuleFile
 class QueryProblem(Problem):
     system: Clauses
     display: QueryDisplay
-    cyclic_terms = True
 
     def __init__(
         self, file: RuleFile, query: Source, interpretation: str, most: int | None = None
