@@ -112,7 +112,7 @@ class Display:
     def rule_name(self, node: Node) -> str:
         if node.link and node.premises:
             return "instance"
-        if node.result is not DIVERGES or node.rule not in self.system.rules:
+        if node.result is not DIVERGES or not node.premises or node.rule not in self.system.rules:
             return node.rule
         position = sum(self.system.may_diverge(premise.goal) for premise in node.premises)
         return divergence_name(node.rule, self.schema(self.system.rules[node.rule]), position)

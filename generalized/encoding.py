@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
+from generalized.kernel import maps
 from generalized.kernel.decoding import Malformed
 from generalized.kernel.proofs import Node
 from generalized.kernel.rational import CYCLES
-from generalized.kernel.terms import Term, Value
+from generalized.kernel.terms import MAP, UNION, Term, Value
 
 
 class _Values:
@@ -50,7 +51,7 @@ class _Values:
                 continue
             cycle = CYCLES.get(last)
             members = _cycle_from(last) if cycle else [last]
-            inner = (t for member in members for t in _inner_terms(member))
+            inner = (t for member in members for t in _inner_terms(_row(member)))
             if missing := [
                 t for t in inner if t not in self._index and not (cycle and CYCLES.get(t) is cycle)
             ]:
@@ -58,22 +59,31 @@ class _Values:
                 continue
             # The members of a cycle stand together, so all else that they hold goes first.
             for part in (
-                p for member in members if cycle for p in member[1:] if type(p) is not Term
+                p for member in members if cycle for p in _row(member)[1:] if type(p) is not Term
             ):
                 self.add(part)
             if cycle:
                 self._index.update({t: len(self.rows) + i for i, t in enumerate(members)})
-            rows = [[member[0], *map(self.add, member[1:])] for member in members]
+            rows = [[name, *map(self.add, parts)] for name, *parts in map(_row, members)]
             self._index.setdefault(last, len(self.rows))
             self.rows += rows
         return self._index[root]
+
+
+def _row(t: Term) -> Sequence[Value]:
+    """A large map is saved as the union of its parts, which other maps share."""
+    if t[0] != UNION:
+        return t
+    if t in CYCLES:
+        return [MAP, *(part for entry in maps.entries(t) for part in entry)]
+    return [UNION, *maps.parts(t)]
 
 
 def _cycle_from(start: Term) -> list[Term]:
     """In an order that depends on the term alone."""
     members, seen = [start], {start}
     for member in members:
-        for part in _inner_terms(member):
+        for part in _inner_terms(_row(member)):
             if part not in seen and CYCLES.get(part) is CYCLES[start]:
                 seen.add(part)
                 members.append(part)

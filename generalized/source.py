@@ -72,6 +72,9 @@ class Source:
         width = max(1, min(span[1], start + len(line)) - span[0])
         return f"    {line}\n    {' ' * (span[0] - start)}{'^' * width}"
 
+    def warning(self, span: Span, message: str) -> str:
+        return f"{self.place(span[0])}: warning: {message}\n{self.excerpt(span)}"
+
     def error(self, span: Span, message: str) -> InputError:
         return InputError(f"{self.place(span[0])}: {message}\n{self.excerpt(span)}")
 

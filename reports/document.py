@@ -11,7 +11,7 @@ from generalized.series import Series
 from reports.outline import Options
 
 FORMAT = "gisw-proof"
-VERSION = 1
+VERSION = 2
 
 
 def document(finding: Finding) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from generalized.bigstep.evaluator import Failures, Run
 from generalized.bigstep.hints import Hints, close
 from generalized.bigstep.laps import prove_growing
 from generalized.budget import Budget
-from generalized.kernel.errors import Spent, Unmet
+from generalized.kernel.errors import Spent, TooLarge, Unmet
 from generalized.kernel.proofs import OPEN, STUCK, Goal, Link, Node
 from generalized.kernel.rules import PLAIN, Rule
 from generalized.kernel.terms import Value
@@ -79,6 +79,9 @@ class Branching:
                 return None
         except StopIteration as returned:
             result = returned.value
+        except TooLarge as limit:  # this branch stays open, and the others go on
+            self.spent = limit.with_traceback(None)
+            return None
         except Unmet as failure:
             if rule.name not in table.failures or len(table.failures[rule.name][0]) < len(premises):
                 table.failures[rule.name] = premises, failure.with_traceback(None)

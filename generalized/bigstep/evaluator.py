@@ -9,7 +9,7 @@ from typing import Any
 
 from generalized.bigstep.hints import Hints, close
 from generalized.budget import Budget
-from generalized.kernel.errors import Depends, Spent, Unmet
+from generalized.kernel.errors import Depends, Spent, TooLarge, Unmet
 from generalized.kernel.proofs import OPEN, STUCK, Goal, Node
 from generalized.kernel.rules import PLAIN, Premises, Rule, Step
 
@@ -156,7 +156,7 @@ def _in_lockstep(
                 asked = run.send(sent)
             except StopIteration as returned:
                 results.append((rule.name, returned.value))
-            except Depends:
+            except (Depends, TooLarge):
                 raise Fork from None
             except Unmet:
                 pass

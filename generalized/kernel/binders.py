@@ -1,113 +1,199 @@
-"""Terms with declared binders: free variables, substitution, and equality up to renaming."""
+"""Terms with declared binders: free names, and substitution that avoids capture."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from itertools import count
 
 from generalized.kernel.errors import Depends
+from generalized.kernel.maps import is_map, rebuilt
+from generalized.kernel.rational import CYCLES
 from generalized.kernel.recursion import Call, fold, trampoline
-from generalized.kernel.terms import VARIABLE, Term, Value, is_open, subterms, term
+from generalized.kernel.terms import (
+    CONS,
+    NIL,
+    VARIABLE,
+    Term,
+    Value,
+    is_open,
+    listed,
+    make_list,
+    subterms,
+    term,
+)
 
-# For a constructor and its arity: the argument that is a name, and the arguments where it is bound.
-Scopes = Mapping[tuple[str, int], Mapping[int, Sequence[int]]]
+Form = tuple[str, int]  # a constructor and its arity
 
-_NONE: frozenset[Value] = frozenset()
+# For a form: each argument that binds, and the arguments in which its names are bound.
+Scopes = Mapping[Form, Mapping[int, Sequence[int]]]
+
+Substitution = tuple[tuple[Value, Value], ...]  # names, each once, with their terms
+Names = int  # a set of names, a bit each, so that one under many binders stays small
+
+
+class _Merged(Exception):
+    """Two keys of a map have become one."""
 
 
 class Binders:
     """`use` is the constructor that makes a name a term. A schematic variable is a closed term."""
 
-    def __init__(self, use: str | None, scopes: Scopes) -> None:
-        self.use, self.scopes = use, scopes
-        self._free: dict[Term, frozenset[Value]] = {}
-        self._substituted: dict[tuple[Value, ...], Value] = {}
-        self._canonical: dict[Term, tuple[Value, int]] = {}
+    def __init__(
+        self, use: str | None, scopes: Scopes, refusal: Callable[[Form], Exception] = ValueError
+    ) -> None:
+        self.use, self.scopes, self._refusal = use, scopes, refusal
+        self._bits: dict[Value, Names] = {}
+        self._free: dict[Term, Names] = {}
+        self._substituted: dict[tuple[Term, Substitution], Value] = {}
 
-    def _is_use(self, t: Term) -> bool:
+    def is_use(self, t: Term) -> bool:
         return len(t) == 2 and t[0] == self.use
 
-    def _binds(self, t: Term) -> Mapping[int, Sequence[int]]:
+    def binds(self, t: Term) -> Mapping[int, Sequence[int]]:
         return self.scopes.get((t[0], len(t) - 1), {})
 
-    def names(self, t: Term) -> Iterable[int]:
-        """The positions of its arguments that are names."""
-        return [1] if self._is_use(t) else self._binds(t)
+    def naming(self, t: Term) -> Iterable[int]:
+        """The positions of its arguments that hold names."""
+        return [1] if self.is_use(t) else self.binds(t)
 
-    def _bound_in(self, t: Term, i: int) -> list[Value]:
-        return [t[j] for j, scope in self._binds(t).items() if i in scope]
+    def bound_by(self, t: Term, j: int) -> list[Value]:
+        """The names in argument j, which is a name or a list of names."""
+        items, tail = listed(t[j])
+        return items if tail == NIL else [t[j]]
 
-    def free(self, t: Value) -> frozenset[Value]:
+    def with_names(self, t: Term, j: int, names: Sequence[Value]) -> Value:
+        """Argument j, with these in the places of `bound_by`."""
+        return make_list(names) if listed(t[j])[1] == NIL else names[0]
+
+    def names(self, names: Iterable[Value]) -> Names:
+        found = 0
+        for name in names:
+            found |= self._bits.get(name) or self._bits.setdefault(name, 1 << len(self._bits))
+        return found
+
+    def _bound_in(self, t: Term, i: int) -> Names:
+        binding = (j for j, scope in self.binds(t).items() if i in scope)
+        return self.names(name for j in binding for name in self.bound_by(t, j))
+
+    def free(self, t: Value) -> Names:
         if type(t) is not Term:
-            return _NONE
+            return 0
         found = self._free.get(t)
-        return fold(t, subterms, self._free_in, self._free) if found is None else found
+        return fold(t, _finite_subterms, self._free_in, self._free) if found is None else found
 
-    def _free_in(self, t: Term) -> frozenset[Value]:
+    def _free_in(self, t: Term) -> Names:
         if t[0] == VARIABLE:
-            return _NONE
-        if any(is_open(t[i]) for i in self.names(t)):
+            return 0
+        if any(is_open(t[i]) for i in self.naming(t)):
             raise Depends("a variable stands where a name must be known")
-        if self._is_use(t):
-            return frozenset(t[1:])
-        names = _NONE
+        if self.is_use(t):
+            return self.names(t[1:])
+        found, binds = 0, self.binds(t)
         for i, part in enumerate(t):
-            if type(part) is Term and (inner := self._free[part]):
-                inner = inner.difference(bound) if (bound := self._bound_in(t, i)) else inner
-                names = names | inner if names else inner
-        return names
+            if type(part) is Term and (inner := self._free[part]) and i not in binds:
+                if binds:
+                    self._require_no_pattern(t, i, inner)
+                    inner &= ~self._bound_in(t, i)
+                found |= inner
+        return found
+
+    def _require_no_pattern(self, t: Term, i: int, near: Names) -> None:
+        """A compound term is one name, unless a part of it is used as a name in its scope."""
+        for j in (j for j, scope in self.binds(t).items() if i in scope):
+            todo, seen = [x for x in self.bound_by(t, j) if type(x) is Term], set()
+            while todo:
+                if type(x := todo.pop()) is Term and x not in seen:
+                    seen.add(x)
+                    todo += x[1:]
+                    if self.names(x[1:]) & near or (self.is_use(x) and self.names([x]) & ~near):
+                        raise self._refusal((t[0], len(t) - 1))
 
     def substitute(self, t: Value, x: Value, v: Value) -> Value:
-        """t[v/x]. A binder that would capture is renamed to the first primed name that is free."""
-        if is_open(x):
+        """t[v/x], simultaneously if x is a list. None if the lists differ or two keys merge."""
+        if is_open(x) or x in CYCLES:
             raise Depends("a variable stands where a name must be known")
-        return trampoline(self._substitute(t, x, v)) if x in self.free(t) else t
+        pairs = {x: v}
+        if x == NIL or (type(x) is Term and x[0] == CONS):
+            self.free(x), self.free(v)  # which refuses cyclic lists
+            (names, end), (values, tail) = listed(x), listed(v)
+            if is_open(tail):
+                raise Depends("a variable stands for the rest of a list")
+            if end != NIL or tail != NIL or len(names) != len(values):
+                return None
+            pairs = dict(zip(names, values, strict=True))
+        with suppress(_Merged):
+            wanted = self._only(tuple(pairs.items()), self.free(t))
+            return trampoline(self._substitute(t, wanted)) if wanted else t
+        return None
 
-    def _substitute(self, t: Term, x: Value, v: Value) -> Call[Value]:
-        if self._is_use(t):
-            return v
-        if (t, x, v) not in self._substituted:
-            parts = list(t)
-            inside = [
-                i for i, p in enumerate(t) if x in self.free(p) and x not in self._bound_in(t, i)
-            ]
-            for j, scope in self._binds(t).items():
-                if t[j] in self.free(v) and any(i in scope for i in inside):
-                    taken = self.free(v).union(
-                        [x], *map(self.free, parts), map(parts.__getitem__, self._binds(t))
-                    )
-                    new = next(
-                        name
-                        for name in (f"{t[j]}" + "'" * n for n in count(1))
-                        if name not in taken
-                    )
-                    yield self._rename(t, parts, j, new)
-            for i in inside:
-                parts[i] = yield self._substitute(parts[i], x, v)
-            self._substituted[t, x, v] = term(*parts)
-        return self._substituted[t, x, v]
+    def _only(self, pairs: Substitution, names: Names) -> Substitution:
+        return (
+            tuple([pair for pair in pairs if self._bits.get(pair[0], 0) & names]) if names else ()
+        )
 
-    def _rename(self, t: Term, parts: list[Value], j: int, new: Value) -> Call[None]:
-        """Change the name that argument j binds. Of two equal names, the later one is in force."""
-        parts[j] = new
-        for i in self._binds(t)[j]:
-            hidden = any(
-                k > j and t[k] == t[j] and i in scope for k, scope in self._binds(t).items()
-            )
-            if t[j] in self.free(parts[i]) and not hidden:
-                parts[i] = yield self._substitute(parts[i], t[j], term(self.use, new))
+    def _substitute(self, t: Term, pairs: Substitution) -> Call[Value]:
+        """Each of the names is free in t."""
+        if self.is_use(t):
+            return pairs[0][1]
+        if (t, pairs) not in self._substituted:
+            parts, binds = list(t), self.binds(t)
+            inside = {
+                i: own
+                for i, p in enumerate(t)
+                if (free := self.free(p)) and i not in binds
+                if (own := self._only(pairs, free & ~self._bound_in(t, i) if binds else free))
+            }
+            for j, scope in binds.items():
+                entering = 0
+                for i in scope:
+                    for _, v in inside.get(i, ()):
+                        entering |= self.free(v)
+                    self._require_no_pattern(t, i, entering) if entering else None
+                for name in dict.fromkeys(self.bound_by(t, j)) if entering else ():
+                    if self.names([name]) & entering:
+                        yield self._rename(t, parts, j, name, pairs)
+            for i, own in inside.items():
+                parts[i] = yield self._substitute(parts[i], own)
+            if (made := rebuilt(parts)) is None:
+                raise _Merged
+            self._substituted[t, pairs] = made
+        return self._substituted[t, pairs]
 
-    def canonical(self, t: Value) -> Value:
-        """One term for all that differ only in bound names: each is named by its height."""
-        if type(t) is not Term or not self.scopes:
-            return t
-        return (self._canonical.get(t) or fold(t, subterms, self._canonise, self._canonical))[0]
+    def _rename(
+        self, t: Term, parts: list[Value], j: int, old: Value, pairs: Substitution
+    ) -> Call[None]:
+        """To its first variant that is not in use. Of two equal names, the later is in force."""
+        now, binds = term(*parts), self.binds(t)
+        taken = self.names([*dict(pairs), *(x for k in binds for x in self.bound_by(now, k))])
+        for part in (*parts, *dict(pairs).values()):
+            taken |= self.free(part)
+        new = next(name for name in _variants(old) if not self.names([name]) & taken)
+        parts[j] = self.with_names(now, j, [new if x == old else x for x in self.bound_by(now, j)])
+        for i in binds[j]:
+            hidden = any(k > j and i in binds[k] and old in self.bound_by(t, k) for k in binds)
+            if self.names([old]) & self.free(parts[i]) and not hidden:
+                parts[i] = yield self._substitute(parts[i], ((old, term(self.use, new)),))
 
-    def _canonise(self, t: Term) -> tuple[Value, int]:
-        self.free(t)  # which refuses a name that is not known
-        below = [self._canonical[p] if type(p) is Term else (p, 0) for p in t]
-        parts, height = [p for p, _ in below], max(h for _, h in below)
-        for j in self._binds(t):
-            height += 1
-            trampoline(self._rename(t, parts, j, term("$bound", height)))
-        return term(*parts), height
+
+def _finite_subterms(t: Term) -> list[Term]:
+    if t in CYCLES:
+        raise Depends("the free names of a cyclic term are not known")
+    return subterms(t)
+
+
+def _variants(name: Value) -> Iterator[Value]:
+    """Of the same kind: an integer counts up, and text gains primes. So does a last argument."""
+    around = []
+    while type(name) is Term and name[0] != CONS and not is_map(name):
+        around.append(name[:-1])
+        name = name[-1]
+    for n in count(1):
+        new = (
+            make_list([name] * n)
+            if type(name) is Term
+            else name + (n if type(name) is int else "'" * n)
+        )
+        for outer in reversed(around):
+            new = term(*outer, new)
+        yield new

@@ -7,9 +7,8 @@ from typing import Any
 
 from generalized.kernel.binders import Binders
 from generalized.kernel.clauses import CALL, Premise, is_expression
-from generalized.kernel.errors import Depends
+from generalized.kernel.errors import Depends, TooLarge
 from generalized.kernel.operations import ARITHMETIC, FUNCTIONS, ORDER, arithmetic, compare, truth
-from generalized.kernel.rational import is_infinite
 from generalized.kernel.recursion import fold
 from generalized.kernel.rules import Step
 from generalized.kernel.terms import Term, Value, is_open
@@ -25,7 +24,7 @@ WAIT: Any = object()  # it depends on what a variable stands for
 
 class Builtins:
     def __init__(self, binders: Binders) -> None:
-        self.binders = binders
+        self.binders, self.limits = binders, list[str]()
 
     def decide(self, step: Step, premise: Premise, look: Look) -> Bindings | None:
         """The bindings that the premise is equivalent to. None if it is false, or else `WAIT`."""
@@ -64,12 +63,14 @@ class Builtins:
             if WAIT in operands or (op == "subst" and any(map(is_open, operands))):
                 return WAIT
             if op == "subst":
-                infinite = any(map(is_infinite, operands))
-                return None if infinite else self.binders.substitute(*operands)
+                return self.binders.substitute(*operands)
             if op in FUNCTIONS:
                 return FUNCTIONS[op][1](*operands)
             if op in ARITHMETIC:
                 return arithmetic(step, op, *operands)
             return truth(compare(step, op, *operands))
         except Depends:
+            return WAIT
+        except TooLarge as limit:  # the premise is undecided, and other rules may do without it
+            self.limits.append(str(limit))
             return WAIT

@@ -23,7 +23,7 @@ from types import GeneratorType
 from typing import Any
 
 from generalized.kernel.errors import Spent, Unmet, require
-from generalized.kernel.integers import instantiate, is_integer
+from generalized.kernel.integers import instantiate
 from generalized.kernel.proofs import DIVERGES, GIVEN, HOLDS, Link, Node
 from generalized.kernel.rules import PLAIN, Step, System
 from generalized.kernel.terms import Value
@@ -98,11 +98,10 @@ def check(
 
 def _rule_instance(system: System, node: Node, finite: bool) -> None:
     """Replay the rule, with the node's choices and its premises' results."""
-    rule = system.rules.get(node.rule)
+    rule = (finite and system.corules.get(node.rule)) or system.rules.get(node.rule)
     if rule is None:
         require(node.rule in system.corules, "there is no such rule")
-        require(finite, "a corule is used as a rule")
-        rule = system.corules[node.rule]
+        raise Unmet("a corule is used as a rule")
     result = run = rule.body(Step(node.choices) if node.choices else PLAIN, node.goal)
     used = 0
     if type(run) is GeneratorType:
@@ -144,7 +143,6 @@ def _back_edge(system: System, node: Node, link: Link) -> Node:
 def _instance_step(system: System, node: Node, link: Link) -> None:
     require(system.schematic and [*node.premises] == [link.target], "a bud has no premises")
     require(node.result in (DIVERGES, HOLDS), "an instance step concludes no value")
-    system.require_proper(link.target.goal)
     _require_instance(system, node, link)
 
 
@@ -154,7 +152,6 @@ def _require_instance(system: System, node: Node, link: Link) -> None:
     require(general or not link.substitution, "this judgement has no variables to replace")
     system.require_same(PLAIN, node.goal, link)
     for condition in _given(link.target):
-        require(is_integer(condition), "a condition is not an integer")
         form = instantiate(condition, link.substitution)
         met = form >= 0 if type(form) is int else Step(node.choices).knows(form)
         require(met, "a condition of the pattern does not follow here")

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
 from generalized.kernel.errors import Unmet
+from generalized.kernel.forms import build
 from generalized.kernel.kinds import NOTHING, Judge, Kinds
 from generalized.kernel.proofs import DIVERGES, OPEN, STUCK, Link, Node
-from generalized.kernel.rational import Cell, tie
-from generalized.kernel.terms import VARIABLE, Value, term
+from generalized.kernel.terms import Value, variable
+from generalized.kernel.unification import rewrite
 
 _DEEPEST_PLAIN = 40  # tuples are hashed and compared recursively, terms are not
 _HEAVIEST_PLAIN = 10_000_000
@@ -33,22 +33,27 @@ def _at(table: Sequence[Any], index: Any, kind: type | None = None) -> Any:
     return table[index]
 
 
+def _decode_term(row: list[Any], parts: list[Value], number: int) -> Value:
+    if type(row[0]) is not str:
+        raise TypeError
+    if (made := build(row[0], parts)) is None:
+        raise IllFormed(f"value {number} is not in the normal form of its constructor")
+    return made
+
+
 def _decode_cycle(rows: list[Any], values: list[Value]) -> list[Value]:
-    """The terms from the next row up to the last one that any of them refers to."""
-    first, last = len(values), len(values)
-    cells: dict[int, Cell] = defaultdict(Cell)
+    """The terms from the next row up to the last one that any of them refers to.
+
+    Each is built with variables for the others, which no integer, string or key may hold.
+    """
+    first, last, equations = len(values), len(values), {}
     for number in range(first, len(rows)):
-        name, *parts = _at(rows, number, list)
-        if type(name) is not str or name == VARIABLE:
-            raise TypeError
-        cells[number] += [
-            name,
-            *(cells[i] if first <= i < len(rows) else _at(values, i) for i in parts),
-        ]
-        if (last := max([last, *parts])) == number:
+        row = _at(rows, number, list)
+        parts = [variable((0, i)) if first <= i < len(rows) else _at(values, i) for i in row[1:]]
+        equations[variable((0, number))] = _decode_term(row, parts, number)
+        if (last := max([last, *row[1:]])) == number:
             break
-    done = tie(cells.values())
-    return [done[cells[number]] for number in range(first, last + 1)]
+    return rewrite(list(equations), equations, True)
 
 
 def _decode_values(rows: list[Any], cyclic: bool) -> list[Value]:
@@ -60,8 +65,8 @@ def _decode_values(rows: list[Any], cyclic: bool) -> list[Value]:
                 values.append(row)
             elif cyclic and type(row) is list and max(row[1:], default=-1) >= len(values):
                 values += _decode_cycle(rows, values)
-            elif type(row) is list and type(row[0]) is str:
-                values.append(term(row[0], *[_at(values, i) for i in row[1:]]))
+            elif type(row) is list:
+                values.append(_decode_term(row, [_at(values, i) for i in row[1:]], len(values)))
             else:
                 [(kind, data)] = row.items()
                 values.append(_decode_plain(kind, data, values))
@@ -84,7 +89,9 @@ def _decode_plain(kind: str, data: Any, values: list[Value]) -> Value:
     if kind == "tuple":
         return tuple(parts)
     if kind == "map":
-        return dict(zip(parts[::2], parts[1::2], strict=True))
+        if 2 * len(found := dict(zip(parts[::2], parts[1::2], strict=True))) < len(parts):
+            raise IllFormed(f"value {len(values)} has a key twice")
+        return found
     if kind == "ratio" and (ratio := Fraction(*parts)).denominator > 1:
         return ratio
     raise TypeError
@@ -111,7 +118,7 @@ def decode(tables: dict[str, Any], kinds: Kinds | None) -> tuple[list[Node], lis
     for key in ("roots", "values", "nodes"):
         if type(tables.get(key)) is not list or not tables[key]:
             raise Malformed(f"`{key}` is missing, empty or not a list")
-    values = _decode_values(tables["values"], bool(kinds and kinds.cyclic))
+    values = _decode_values(tables["values"], kinds is None or kinds.cyclic)
     nodes = [Node((), None, "") for _ in tables["nodes"]]
     for number, (node, row) in enumerate(zip(nodes, tables["nodes"], strict=True)):
         try:

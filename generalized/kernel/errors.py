@@ -31,6 +31,10 @@ class Spent(Exception):
     """A budget ran out. The text says which, and how to raise it."""
 
 
+class TooLarge(Spent):
+    """One value has outgrown its limit. Another branch of the search may still end."""
+
+
 def require(holds: object, why: Why) -> None:
     """State a side condition, and what to say when it fails."""
     if not holds:

@@ -9,14 +9,16 @@ from generalized.kernel.binders import Binders
 from generalized.kernel.builtins import Builtins
 from generalized.kernel.clauses import JUDGEMENT, Clause, Premise
 from generalized.kernel.errors import Unmet
-from generalized.kernel.kinds import ANYTHING, NOTHING, Kinds
-from generalized.kernel.proofs import EVIDENCE, GIVEN, HOLDS, Goal
-from generalized.kernel.proper import Proper
+from generalized.kernel.forms import CONDITIONS, SUBSTITUTION, TERM, goals
+from generalized.kernel.kinds import Kinds, satisfying
+from generalized.kernel.proofs import HOLDS, Goal
 from generalized.kernel.rules import Premises, Rule, Step, System
 from generalized.kernel.terms import term, variable
 from generalized.kernel.unification import match, substitute
 
 INTERPRETATIONS = ("generalized", "inductive", "coinductive")
+
+_HOLDS = satisfying("the result of a judgement with no output", lambda result: result is HOLDS)
 
 
 def corules_for(
@@ -43,16 +45,17 @@ class Clauses(System):
         # In the order of their names, so that the order in the file changes nothing.
         self.clauses = sorted(rules, key=lambda clause: clause.name)
         self.coclauses = sorted(corules, key=lambda clause: clause.name)
-        names = [x[1] for c in (*rules, *corules) for x in c.locals] + [GIVEN, EVIDENCE]
+        heads = [p.left for c in (*rules, *corules) for p in (c.conclusion, *c.judgements)]
         self.kinds = Kinds(
-            ANYTHING, lambda _: ANYTHING, dict.fromkeys(names, ANYTHING), NOTHING, ANYTHING, True
+            goal=goals({head[0]: len(head) - 1 for head in heads}),
+            result=lambda goal: _HOLDS,
+            choices={x[1]: TERM for c in (*rules, *corules) for x in c.locals} | CONDITIONS,
+            substitution=SUBSTITUTION,
+            cyclic=True,
         )
-        self.builtins, self._proper = Builtins(binders), Proper()
+        self.builtins = Builtins(binders)
         self.rules = {c.name: Rule(c.name, partial(self._instance, c)) for c in rules}
         self.corules = {c.name: Rule(c.name, partial(self._instance, c)) for c in corules}
-
-    def require_proper(self, goal: Goal) -> None:
-        self._proper.require(goal)
 
     def _instance(self, clause: Clause, step: Step, goal: Goal) -> Premises:
         """A variable that is not in the conclusion is chosen."""
@@ -61,7 +64,6 @@ class Clauses(System):
             raise Unmet("the rule's conclusion does not match")
         for x in clause.locals:
             env[x] = step.choose(x[1])
-            self._proper.require([env[x]])
         for position, premise in enumerate(clause.premises, 1):
             if premise.kind == JUDGEMENT:
                 yield tuple(substitute(premise.left, env))

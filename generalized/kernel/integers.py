@@ -49,13 +49,7 @@ def coefficients(t: Value) -> dict[Value, int]:
         return {1: t}
     if not is_integer(t):
         raise TypeError("this is not an integer")
-    pairs = list(zip(t[1::2], t[2::2], strict=True)) if t[0] == LINEAR else [(t, 1)]
-    by_atom = dict(pairs)
-    for atom, k in pairs:
-        is_atom = atom == 1 if type(atom) is int else is_integer(atom) and atom[0] != LINEAR
-        if not is_atom or type(k) is not int or len(by_atom) < len(pairs):
-            raise TypeError("this is not an integer")
-    return by_atom
+    return dict(zip(t[1::2], t[2::2], strict=True)) if t[0] == LINEAR else {t: 1}
 
 
 def total(*parts: tuple[int, Value]) -> Value:
@@ -103,9 +97,9 @@ def axioms(form: Value) -> Iterator[Value]:
 def follows(form: Value, given: Collection[Value], evidence: Sequence[Value]) -> bool:
     """The evidence is k, k₁, g₁, k₂, g₂, … with k·form - Σ kᵢ·gᵢ a constant greater than -k."""
     k, parts = evidence[0], list(zip(evidence[1::2], evidence[2::2], strict=True))
-    known = all(type(ki) is int and ki >= 0 and (g in given or g in axioms(g)) for ki, g in parts)
+    known = all(ki >= 0 and (g in given or g in axioms(g)) for ki, g in parts)
     rest = total((k, form), *((-ki, g) for ki, g in parts))
-    return known and type(k) is type(rest) is int and k > 0 and rest > -k
+    return known and type(rest) is int and k > 0 and rest > -k
 
 
 def instantiate(t: Value, substitution: Mapping[Value, Value]) -> Value:

@@ -4,16 +4,14 @@ from __future__ import annotations
 
 import math
 import operator
-from bisect import bisect_left
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any
 
-from generalized.kernel import integers
-from generalized.kernel.errors import Depends, Spent
+from generalized.kernel import integers, maps
+from generalized.kernel.errors import Depends, TooLarge
 from generalized.kernel.integers import is_integer
 from generalized.kernel.rules import Step
-from generalized.kernel.terms import MAP, STRING, Term, Value, is_open, is_variable, term
-from generalized.text import separated, spell
+from generalized.kernel.terms import STRING, Term, Value, is_open, is_variable, term
 
 LARGEST_INTEGER = 100_000  # bits
 LONGEST_STRING = 1_000_000
@@ -36,7 +34,7 @@ def arithmetic(step: Step, op: str, m: Value, n: Value) -> Value:
         return None
     result = ARITHMETIC[op](m, n)
     if result.bit_length() > LARGEST_INTEGER:
-        raise Spent(f"an integer grew past the limit of {LARGEST_INTEGER:,} bits")
+        raise TooLarge(f"an integer grew past the limit of {LARGEST_INTEGER:,} bits")
     return result
 
 
@@ -98,71 +96,33 @@ def _closed(*values: Value) -> Any:
         raise Depends("the answer depends on what a variable stands for")
 
 
-# A map is a term that lists keys and values in turn, with the keys in order. So equal maps are one.
-
-
-def _rank(key: Value) -> tuple[int, Value]:
-    if type(key) is not Term:
-        return type(key) is str, key
-
-    def expand(t: Term) -> list[Value]:
-        return ["(", *separated(",", (p if type(p) is Term else repr(p) for p in t)), ")"]
-
-    return 2, spell(key, expand, 100_000)
-
-
-def make_map(entries: Iterable[tuple[Value, Value]]) -> Term:
-    ordered = sorted(dict(entries).items(), key=lambda entry: _rank(entry[0]))
-    return term(MAP, *(part for entry in ordered for part in entry))
-
-
-def _position(m: Value, key: Value) -> int | None:
-    """Where the key is in the map, 0 if it is absent, and None if this is no map."""
-    if type(m) is not Term or m[0] != MAP:
-        return _closed(m)
-    if m.open or type(key) is Term:
-        _closed(key, *m[1::2])
-    try:
-        i = m.index(key, 1)
-        while not i & 1:  # that was a value
-            i = m.index(key, i + 1)
-    except ValueError:
-        return 0
-    return i
+def _keyed(m: Value, key: Value) -> bool:
+    """Whether there is a map to look into. Its keys never have variables."""
+    if not maps.is_map(m):
+        return bool(_closed(m))
+    return type(key) is not Term or not _closed(key)
 
 
 def _get(m: Value, key: Value) -> Value:
-    i = _position(m, key)
-    return m[i + 1] if i else None
+    return maps.get(m, key) if _keyed(m, key) else None
 
 
 def _has(m: Value, key: Value) -> Value:
-    i = _position(m, key)
-    return None if i is None else truth(i > 0)
+    return truth(maps.get(m, key) is not None) if _keyed(m, key) else None
 
 
 def _put(m: Value, key: Value, value: Value) -> Value:
-    i = _position(m, key)
-    if i is None:
-        return None
-    parts = list(m)
-    if i:
-        parts[i + 1] = value
-    else:
-        i = 2 * bisect_left(m[1::2], _rank(key), key=_rank) + 1
-        parts[i:i] = key, value
-    return term(*parts)
+    return maps.put(m, key, value) if _keyed(m, key) else None
 
 
 def _remove(m: Value, key: Value) -> Value:
-    i = _position(m, key)
-    return None if i is None else term(*m[:i], *m[i + 2 :]) if i else m
+    return maps.remove(m, key) if _keyed(m, key) else None
 
 
 def _size(x: Value) -> Value:
-    if type(x) is Term and (x[0] == MAP or (x[0] == STRING and not x.open)):
-        return len(x) // 2 if x[0] == MAP else len(x[1])
-    return _closed(x)
+    if maps.is_map(x):
+        return maps.size(x)
+    return len(x[1]) if type(x) is Term and x[0] == STRING else _closed(x)
 
 
 def _concat(a: Value, b: Value) -> Value:
@@ -170,7 +130,7 @@ def _concat(a: Value, b: Value) -> Value:
     if not (type(a) is type(b) is Term and a[0] == b[0] == STRING):
         return None
     if len(a[1]) + len(b[1]) > LONGEST_STRING:
-        raise Spent(f"a string grew past the limit of {LONGEST_STRING:,} characters")
+        raise TooLarge(f"a string grew past the limit of {LONGEST_STRING:,} characters")
     return term(STRING, a[1] + b[1])
 
 

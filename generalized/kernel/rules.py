@@ -69,6 +69,3 @@ class System:
     def require_same(self, step: Step, goal: Goal, link: Link) -> None:
         """The link turns its target's goal into `goal`, garbage apart."""
         step.require(not link.renaming and goal == link.instance(), "the goals differ")
-
-    def require_proper(self, goal: Goal) -> None:
-        """The goal is well formed. A pattern comes from no rule, so nothing else ensures it."""

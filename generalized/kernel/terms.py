@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Sequence
 from typing import Any
 
 # An int, a str, a Fraction, a Term, or a small tuple or dict of values. None is ever changed.
 Value = Any
 
 # No user can write a constructor that starts with $ or [.
-VARIABLE, STRING, MAP, CONS = "$var", "$string", "$map", "[|]"
+VARIABLE, STRING, MAP, UNION, CONS = "$var", "$string", "$map", "$union", "[|]"
 NIL: Value = "[]"
 
 
@@ -38,6 +39,7 @@ class Term(list[Any]):
 
 
 TABLE: dict[tuple[Value, ...], Term] = {}
+CACHES: list[dict[Value, Any]] = []  # they must not keep a term from being swept
 
 
 def term(*parts: Value) -> Term:
@@ -77,8 +79,16 @@ def listed(value: Value) -> tuple[list[Value], Value]:
     return items, value
 
 
+def make_list(items: Sequence[Value], tail: Value = NIL) -> Value:
+    for item in reversed(items):
+        tail = term(CONS, item, tail)
+    return tail
+
+
 def sweep() -> None:
     """Forget the terms that nothing else holds. Parents are newer, so they go first."""
+    for cache in CACHES:
+        cache.clear()
     keys = list(TABLE)
     while keys:
         key = keys.pop()

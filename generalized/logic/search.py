@@ -37,7 +37,7 @@ class Search:
         self.system, self.query, self.budget, self.step = system, query, budget, step
         self.rules: Index = like.rules if like else Index(system.clauses)
         self.kinds: Kinds = like.kinds if like else classify(self.rules, Index(system.coclauses))
-        self.builtins = Solving(system.builtins.binders)
+        self.builtins: Solving = Solving(system.builtins.binders)
         both = like.bound.clauses if like else Index([*system.clauses, *system.coclauses])
         self.bound: Tables = Tables(both, set(system.coclauses), self.builtins, step, budget)
         self._possible = Tables(self.rules, (), self.builtins, step, budget, self._not_refuted)

@@ -19,6 +19,7 @@ from generalized.kernel.integers import (
     sort_of,
     total,
 )
+from generalized.kernel.maps import entries, is_map
 from generalized.kernel.proofs import Goal
 from generalized.kernel.rational import CYCLES
 from generalized.kernel.recursion import Call, components, trampoline
@@ -74,7 +75,7 @@ def generalise(
 
     def inside(column: tuple[Term, ...], depth: int) -> Call[Term | None]:
         first, parts = column[0], list[Value]()
-        if binders and any(t[i] != first[i] for t in column for i in binders.names(first)):
+        if binders and any(t[i] != first[i] for t in column for i in binders.naming(first)):
             return None
         for i, inner in enumerate(zip(*column, strict=True)):
             parts.append((yield common(inner, first[0] == MAP and first[i - 1], depth)))
@@ -87,7 +88,10 @@ def generalise(
 
 
 def _form(t: Term) -> Value:
-    return t if t[0] == STRING else (MAP, *t[1::2]) if t[0] == MAP else (t[0], len(t))
+    """Maps with the same keys have the same shape, so they differ only in values."""
+    if is_map(t):
+        return MAP, *(key for key, _ in entries(t))
+    return t if t[0] == STRING else (t[0], len(t))
 
 
 def substitution_for(pattern: Goal, goal: Goal) -> Bindings | None:

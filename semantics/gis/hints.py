@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 
 from generalized.bigstep.hints import Hints
 from generalized.kernel.clauses import Clause
@@ -41,7 +41,9 @@ class _Index:
 class FileHints(Hints):
     def __init__(self, system: FileSystem) -> None:
         super().__init__(system)
-        self.file, self.binders = system.file, system.binders
+        self.file = system.file
+        if self.file.substitutes:
+            self.binders = system.binders
         self.descending, self._indexes = self._descending_rules(), dict[str, _Index]()
         for called, (_, given) in system.modes.items():
             rules = [
@@ -66,9 +68,6 @@ class FileHints(Hints):
         index = self._indexes[goal[0]]
         t = goal[index.position]
         return index.by_name.get(t[0] if type(t) is Term else t, index.others)
-
-    def key(self, goal: Goal) -> Hashable | None:
-        return tuple(map(self.binders.canonical, goal)) if self.file.scopes else goal
 
     def link(self, goal: Goal, target: Node) -> Link | None:
         return Link(target)

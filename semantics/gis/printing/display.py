@@ -3,20 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
+from itertools import islice
 
 from generalized.display import Label, Schema, flat
 from generalized.kernel.clauses import JUDGEMENT, Premise, Span
-from generalized.kernel.proofs import DIVERGES, OPEN, STUCK, Goal, Link, Node
+from generalized.kernel.maps import entries, is_map
+from generalized.kernel.proofs import DIVERGES, OPEN, STUCK, Goal, Node
 from generalized.kernel.rules import Rule
-from generalized.kernel.terms import MAP, Term, Value
+from generalized.kernel.terms import Term, Value
 from generalized.kernel.unification import match
 from generalized.text import LONGEST_TEXT
+from semantics.gis.nameless import nameless
 from semantics.gis.printing.printer import INFINITY, Printer, schema
 from semantics.gis.running.system import FileSystem
 from semantics.languages import LanguageDisplay
 from semantics.observations import Observation
 
 _UNKNOWN = "symbol", "?"
+_MOST_OBSERVED = 1000  # entries of one map
 
 
 class FileDisplay(LanguageDisplay):
@@ -33,7 +37,7 @@ class FileDisplay(LanguageDisplay):
         return self.printer.show(value, limit)
 
     def identity(self, value: Value) -> Hashable:
-        return self.system.binders.canonical(value)
+        return nameless(self.system.binders, value)
 
     def label(self, goal: Goal, result: Value, limit: int) -> Label:
         (name, given), big = self.system.modes[goal[0]], self.system.may_diverge(goal)
@@ -54,10 +58,10 @@ class FileDisplay(LanguageDisplay):
         return None
 
     def observe_result(self, value: Value) -> Observation | None:
-        if not self.file.plots or type(value) is not Term or value[0] != MAP:
+        if not self.file.plots or not is_map(value):
             return None
-        names = (key if type(key) is str else self.show(key, 40) for key in value[1::2])
-        return dict(zip(names, value[2::2], strict=True))
+        shown = islice(entries(value), _MOST_OBSERVED)
+        return {key if type(key) is str else self.show(key, 40): v for key, v in shown}
 
     def diverging_forms(self) -> list[str]:
         def form(name: str) -> str:
@@ -69,10 +73,6 @@ class FileDisplay(LanguageDisplay):
 
     def rule_name(self, node: Node) -> str:
         return super().rule_name(node).split(" ")[0]
-
-    def describe(self, node: Node, link: Link) -> list[str]:
-        renamed = node.goal != link.instance()
-        return super().describe(node, link) + ["bound variables renamed"] * renamed
 
     def span(self, goal: Goal, within: Span | None = None) -> Span | None:
         spans = next((self.places[t] for t in goal[1:] if t in self.places), [])

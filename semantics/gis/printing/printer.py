@@ -5,13 +5,15 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Collection, Mapping, Sequence
+from functools import lru_cache
 
 from generalized.display import Label, Line, Schema
 from generalized.kernel.clauses import CALL, JUDGEMENT, Clause, Premise
 from generalized.kernel.integers import LINEAR, OPAQUE, coefficients
+from generalized.kernel.maps import entries, is_map
 from generalized.kernel.operations import ARITIES, TIGHTNESS
 from generalized.kernel.rational import CYCLES
-from generalized.kernel.terms import CONS, MAP, NIL, STRING, VARIABLE, Term, Value
+from generalized.kernel.terms import CONS, NIL, STRING, VARIABLE, Term, Value
 from generalized.text import LONGEST_TEXT, separated, spell
 from semantics.gis.printing.unparser import Unparser
 from semantics.gis.reading.rulefile import Template
@@ -35,6 +37,21 @@ def _summand(atom: Value, k: int) -> list[Value]:
     if atom == 1:
         return [sign, str(abs(k))]
     return [sign, f"{abs(k)} * " * (abs(k) != 1), (atom, None)]
+
+
+@lru_cache(64)
+def _in_order(m: Term) -> list[tuple[Value, Value]]:
+    """Integers, then atoms, then terms by how they start."""
+
+    def rank(key: Value) -> list[tuple[int, Value]]:
+        ranks, todo = list[tuple[int, Value]](), [key]
+        while todo and len(ranks) < 100:
+            t = todo.pop()
+            ranks.append((2, 0) if type(t) is Term else (type(t) is str, t))
+            todo += reversed(t) if type(t) is Term else ()
+        return ranks
+
+    return sorted(entries(m), key=lambda entry: rank(entry[0]))
 
 
 def _met_again(value: Value, limit: int) -> set[Term]:
@@ -118,9 +135,12 @@ class Printer:
                 items.append(tail[1])
                 tail = tail[2]
             return ["[", *each(items), *([] if tail == NIL else [" | ", (tail, None)]), "]"]
-        if name == MAP:
-            entries = zip(t[1::2], t[2::2], strict=True)
-            pieces = [p for k, v in entries for p in (", ", self._key(k), ": ", (v, None))]
+        if is_map(t):
+            pieces = [
+                p
+                for k, v in _in_order(t)[: self._limit]
+                for p in (", ", self._key(k), ": ", (v, None))
+            ]
             return ["{", *pieces[1:], "}"]
         if name == CALL:
             return self._call(arguments[0], arguments[1:])
@@ -158,7 +178,7 @@ class Printer:
             t = arguments[part - 1]
             if type(t) is tuple:
                 return t
-            return "env" if type(t) is Term and t[0] == MAP else "term", self.show(t, limit)
+            return "env" if is_map(t) else "term", self.show(t, limit)
 
         return [piece(part) for part in template if part != ""]
 

@@ -53,7 +53,6 @@ class QueryProblem(Problem):
 
     def require_root(self, root: Node) -> None:
         require(root.rule == QUERY and not root.link, "it is not the stated query")
-        self.system.require_proper(root.goal)
         require(not schematic_variables(term(*root.goal)), "an answer has a schematic variable")
 
     def conclusion(self, root: Node) -> dict[str, Any]:
@@ -84,6 +83,8 @@ class QueryProblem(Problem):
                         break
         except Spent as spent:
             why = str(spent)
+        if why is _UNDECIDED and search.builtins.limits:
+            why = search.builtins.limits[0]
         if not search.answers:
             if not search.complete:
                 raise Spent(why)

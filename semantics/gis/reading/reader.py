@@ -12,16 +12,17 @@ from typing import NamedTuple
 
 from generalized.kernel.clauses import CALL, JUDGEMENT, Premise, Span, is_expression
 from generalized.kernel.errors import InputError
-from generalized.kernel.operations import ARITHMETIC, ARITIES, ORDER, TIGHTNESS, make_map
+from generalized.kernel.maps import make_map
+from generalized.kernel.operations import ARITHMETIC, ARITIES, ORDER, TIGHTNESS
 from generalized.kernel.recursion import Call, trampoline
 from generalized.kernel.terms import (
-    CONS,
     NIL,
     STRING,
     VARIABLE,
     Term,
     Value,
     is_open,
+    make_list,
     term,
     variable,
 )
@@ -278,10 +279,7 @@ class Reader:
                 start = self.token.start
                 tail = self._require_data((yield self._expression()), self.since(start))
         self.expect("]", "`,`, `|` or `]`")
-        result: Value = tail
-        for item in reversed(items):
-            result = term(CONS, item, result)
-        return result
+        return make_list(items, tail)
 
     def _map(self) -> Call[Value]:
         entries: dict[Value, Value] = {}

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field
+from functools import cached_property
 
-from generalized.kernel.binders import Binders
+from generalized.kernel.binders import Binders, Form
 from generalized.kernel.clauses import JUDGEMENT, Clause, Premise, Span, is_expression
+from generalized.kernel.errors import InputError
 from generalized.kernel.inference import Clauses, corules_for
 from generalized.kernel.terms import Term, Value, is_variable, term, variable
 from generalized.kernel.unification import variables
@@ -40,10 +42,19 @@ class RuleFile:
     plots: list[tuple[list[Term], Term]] = field(default_factory=list)  # variables of a judgement
     use: str | None = None
     scopes: dict[tuple[str, int], dict[int, list[int]]] = field(default_factory=dict)
+    binder_spans: dict[Form, Span] = field(default_factory=dict)
     places: dict[Value, list[Span]] = field(default_factory=dict)
 
     def binders(self) -> Binders:
-        return Binders(self.use, self.scopes)
+        def refusal(form: Form) -> InputError:
+            complaint = f"`{form[0]}` binds a pattern, and without sorts its names cannot be told"
+            return self.source.error(self.binder_spans[form], complaint)
+
+        return Binders(self.use, self.scopes, refusal)
+
+    @cached_property
+    def substitutes(self) -> bool:
+        return any(_substitutes(p) for c in (*self.rules, *self.corules) for p in c.premises)
 
     def system(self, interpretation: str, *queries: Clause) -> Clauses:
         corules = corules_for(interpretation, self.rules, self.corules)
@@ -260,6 +271,7 @@ class _FileReader(Reader):
             binds.setdefault(name, []).extend(scope)
         if any(i in binds for scope in binds.values() for i in scope):
             raise self.source.error(self.since(start), "a bound name cannot be a scope as well")
+        self.file.binder_spans[key] = self.since(start)
         if not self.file.use:
             raise self.source.error(
                 self.since(start), "first say what a variable looks like, as in `variable var(X)`"

@@ -6,8 +6,9 @@ from collections import defaultdict
 
 from generalized.kernel.bigstep import BigStep
 from generalized.kernel.clauses import Span
+from generalized.kernel.forms import CONDITIONS, SUBSTITUTION, TERM, TERMS, goals
+from generalized.kernel.kinds import Kinds
 from generalized.kernel.proofs import Goal, Link
-from generalized.kernel.proper import Proper
 from generalized.kernel.rules import Rule, Step
 from generalized.kernel.terms import Value
 from generalized.kernel.unification import substitute, variables
@@ -44,6 +45,13 @@ class FileSystem(BigStep):
                 complaint = "programs are run with the derived corule alone, so leave this one out"
                 raise file.source.error(corule.conclusion.span, complaint)
         super().__init__([rule for rules in self.compiled.values() for rule in rules])
+        inputs = {called: sum(given) for called, (_, given) in self.modes.items()}
+        self.kinds = Kinds(
+            goal=goals(inputs),
+            result=lambda goal: TERM if self.may_diverge(goal) else TERMS,
+            choices=CONDITIONS,
+            substitution=SUBSTITUTION,
+        )
 
     def start(self, source: Source, places: dict[Value, list[Span]]) -> Goal:
         file = self.file
@@ -81,14 +89,10 @@ class FileSystem(BigStep):
     def may_diverge(self, goal: Goal) -> bool:
         return goal[0] in self._diverging
 
-    def _canonical(self, goal: Goal) -> Goal:
-        return tuple(map(self.binders.canonical, goal)) if self.file.scopes else goal
-
-    def require_proper(self, goal: Goal) -> None:
-        Proper().require(goal)
-
     def require_same(self, step: Step, goal: Goal, link: Link) -> None:
-        same = self._canonical(goal) == self._canonical(link.instance())
-        step.require(same and not link.renaming, "the goals differ by more than bound names")
-        closed = not self.file.use or not any(map(self.binders.free, link.substitution.values()))
+        """Literally the same, since a rule may look at a bound name."""
+        super().require_same(step, goal, link)
+        closed = not self.file.substitutes or not any(
+            map(self.binders.free, link.substitution.values())
+        )
         step.require(closed, "a variable of the pattern stands for a term that is not closed")

@@ -20,7 +20,7 @@ from generalized.kernel.integers import (
     schematic,
     total,
 )
-from generalized.kernel.operations import make_map
+from generalized.kernel.maps import make_map
 from generalized.kernel.proofs import DIVERGES, EVIDENCE, GIVEN, Link, Node, preorder, spine
 from generalized.kernel.terms import Term, term
 from generalized.loops.conditions import evidence_for

@@ -1,0 +1,88 @@
+"""The terms that mean something to the kernel, and the kinds of a rule file's values.
+
+A saved term is made by `build`, through the constructors that the search uses. So a map with a key
+twice, or an integer that contains itself, cannot be decoded.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from itertools import cycle, repeat
+
+from generalized.kernel import maps
+from generalized.kernel.integers import LINEAR, OPAQUE, OPERATIONS, apply, is_integer, total
+from generalized.kernel.kinds import WHOLE, Kind, dict_of, satisfying, sequence_of
+from generalized.kernel.proofs import DIVERGES, EVIDENCE, GIVEN, HOLDS, OPEN, STUCK
+from generalized.kernel.terms import (
+    CONS,
+    MAP,
+    STRING,
+    UNION,
+    VARIABLE,
+    Term,
+    Value,
+    is_variable,
+    term,
+)
+
+_MARKS = [mark[0] for mark in (DIVERGES, HOLDS, STUCK, OPEN)]
+_BUILT_IN = (STRING, CONS, MAP, UNION, LINEAR, OPAQUE)
+
+
+def build(name: str, parts: Sequence[Value]) -> Value:
+    """None if that is not in normal form."""
+    kinds = [*map(type, parts)]
+    if name == MAP:
+        return None if len(parts) % 2 else maps.rebuilt([name, *parts])
+    if name == UNION:
+        return maps.union(parts) if all(map(maps.is_map, parts)) else None
+    if name == LINEAR:
+        atoms, ks = parts[::2], parts[1::2]
+        proper = kinds[1::2] == [int] * len(atoms) and all(map(is_integer, atoms))
+        made = total(*zip(ks, atoms, strict=True)) if proper else None
+        return made if type(made) is Term and made[1:] == [*parts] else None
+    if name == OPAQUE:
+        proper = len(parts) == 3 and parts[0] in OPERATIONS and all(map(is_integer, parts[1:]))
+        made = apply(*parts) if proper else None
+        return made if type(made) is Term and made[:] == [name, *parts] else None
+    if name == VARIABLE:
+        proper = kinds in ([int], [str]) or (
+            kinds == [tuple] and [*map(type, *parts)] == [str, str]
+        )
+    elif name == STRING:
+        proper = kinds == [str]
+    else:
+        proper = len(parts) == 2 if name == CONS else name not in _MARKS or not parts
+    return term(name, *parts) if proper else None
+
+
+def _arguments(t: Value) -> Iterable[tuple[Kind, Value]] | None:
+    if type(t) in (int, str) or is_variable(t):
+        return ()
+    proper = type(t) is Term and (t[0] in _BUILT_IN or (t[1:] and t[0][:1] not in ("$", "[")))
+    return zip(repeat(TERM), t[1:]) if proper else None
+
+
+def _evidence(found: Value) -> Iterable[tuple[Kind, Value]] | None:
+    proper = type(found) is tuple and len(found) % 2 and type(found[0]) is int
+    return zip(cycle([WHOLE, FORM]), found[1:]) if proper else None
+
+
+TERM = Kind("a term", _arguments)
+TERMS = sequence_of("a tuple of terms", TERM)
+FORM = satisfying("an integer", is_integer)
+SUBSTITUTION = dict_of("a substitution", satisfying("a variable", is_variable), TERM)
+CONDITIONS = {
+    GIVEN: sequence_of("a tuple of conditions", FORM),
+    EVIDENCE: dict_of("a table of evidence", FORM, Kind("evidence", _evidence)),
+}
+
+
+def goals(arities: dict[str, int]) -> Kind:
+    """A judgement's name, and as many terms as it takes."""
+
+    def parts(goal: Value) -> Iterable[tuple[Kind, Value]] | None:
+        named = type(goal) is tuple and goal and type(goal[0]) is str
+        return [(TERMS, goal)] if named and arities.get(goal[0]) == len(goal) - 1 else None
+
+    return Kind("a goal", parts)
