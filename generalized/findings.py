@@ -24,6 +24,7 @@ class Problem:
     system: System
     display: Display
     source: Source
+    warnings: Sequence[str] = ()  # each starts with `file:line:column: warning:`
 
     def statement(self) -> dict[str, Any]:
         """JSON from which the same problem can be posed again."""

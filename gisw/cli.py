@@ -25,6 +25,7 @@ from gisw.output import (
     output_flags,
     plot_flag,
     say,
+    warn,
 )
 from reports import formats, rulebook, terminal, text
 from semantics import catalogue
@@ -191,6 +192,11 @@ def rules(
         files.require_writable(output, [lang])
         format = format or formats.format_of(output, ("text", "tex"))
     book = api.rulebook(lang, semantics)
+    if catalogue.is_rule_file(lang):
+        from semantics.gis import lint
+        from semantics.gis.reading.rulefile import read_rules
+
+        warn(lint.warnings(read_rules(catalogue.rule_source(lang))))
     if format == "tex":
         from reports import latex
 

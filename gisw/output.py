@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, TypeVar
 
@@ -108,6 +108,11 @@ def say(message: str, error: bool = False) -> None:
     terminal.show([[("", message)]], sys.stderr if error else sys.stdout)
 
 
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        say(warning, error=True)
+
+
 def emit(content: str | bytes) -> None:
     """A format other than text is the same bytes whatever the terminal's encoding."""
     click.echo(
@@ -157,6 +162,7 @@ class Output:
         with terminal.progress() as progress:
             runtime.PROGRESS.set(progress)
             finding = ask()._finding
+        warn(finding.problem.warnings)
         options = Options(self.nodes, self.full, self.fragment)
         for path, name in targets.items():
             files.require_writable(path, finding.problem.files())

@@ -60,8 +60,13 @@ class Result:
 
     @property
     def notes(self) -> list[str]:
-        """Why the verdict is negative or unknown, and any warnings."""
+        """Why the verdict is negative or unknown, and what limits a positive one."""
         return [note.text for note in self._finding.notes]
+
+    @property
+    def warnings(self) -> list[str]:
+        """What looks like a slip in the rules. Each starts with `file:line:column: warning:`."""
+        return list(self._finding.problem.warnings)
 
     @property
     def series(self) -> dict[str, list[str]]:
