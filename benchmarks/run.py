@@ -78,6 +78,12 @@ def definitions(n: int) -> Job:
     return Job([*GISW, "check", written(f"defs{n}.gl", text), *ENOUGH], "well-typed")
 
 
+def cells(n: int) -> Job:
+    text = f"let rec f n = if n = 0 then 0 else (ref 0; f (n - 1)) in f {n}"
+    lang = HERE.parent / "tests" / "cases" / "ports" / "miniml.gis"
+    return Job([*GISW, "derive", written(f"cells{n}.txt", text), "--lang", lang, *ENOUGH], "conv")
+
+
 def prolog(file: str, goal: str, says: str) -> Job:
     return Job(["swipl", "-O", "-g", goal, "-t", "halt", PEERS / file], says)
 
@@ -122,6 +128,7 @@ def rows() -> Iterator[Row]:
     imports = Job([sys.executable, "-c", "import click, lark"], "")
     yield "small derive", lambda: small, "import click, lark", lambda: imports, 4, None
     sizes = [(count, 5000), (count, 100_000), (clock, 20_000), (reset, 20_000), (allpos, 30_000)]
+    sizes += [(cells, 800)]
     for job, n in (*sizes, (even, 20_000), (save, 10_000), (verify, 10_000), (definitions, 500)):
         name = f"{job.__name__} {10 * n:,}, scaled"
         yield (

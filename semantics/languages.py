@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 from generalized.bigstep.branching import Branching
@@ -45,6 +45,7 @@ class Plugged:
     system: BigStep
     hints: Hints
     display: LanguageDisplay
+    warnings: Sequence[str] = ()
 
     def start(self, source: Source) -> Goal:
         raise NotImplementedError
@@ -64,7 +65,7 @@ class LanguageProblem(Problem):
         """With `most`, that many outcomes are sought, and not just the first."""
         self.source, self.language, self.most = source, language, most
         self.system, self.hints, self.display = language.system, language.hints, language.display
-        self.goal = language.start(source)
+        self.goal, self.warnings = language.start(source), language.warnings
 
     def statement(self) -> dict[str, Any]:
         return {**self.language.statement(), "file": self.source.name, "source": self.source.text}

@@ -13,6 +13,7 @@ from generalized.kernel.recursion import Call, fold, trampoline
 from generalized.kernel.terms import (
     CONS,
     NIL,
+    STRING,
     VARIABLE,
     Term,
     Value,
@@ -103,7 +104,7 @@ class Binders:
         for j in (j for j, scope in self.binds(t).items() if i in scope):
             todo, seen = [x for x in self.bound_by(t, j) if type(x) is Term], set()
             while todo:
-                if type(x := todo.pop()) is Term and x not in seen:
+                if type(x := todo.pop()) is Term and x not in seen and x[0] != STRING:
                     seen.add(x)
                     todo += x[1:]
                     if self.names(x[1:]) & near or (self.is_use(x) and self.names([x]) & ~near):

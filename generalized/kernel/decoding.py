@@ -37,7 +37,7 @@ def _decode_term(row: list[Any], parts: list[Value], number: int) -> Value:
     if type(row[0]) is not str:
         raise TypeError
     if (made := build(row[0], parts)) is None:
-        raise IllFormed(f"value {number} is not in the normal form of its constructor")
+        raise IllFormed(f"value {number} has parts that its constructor cannot have")
     return made
 
 

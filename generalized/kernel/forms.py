@@ -21,6 +21,7 @@ from generalized.kernel.terms import (
     VARIABLE,
     Term,
     Value,
+    is_open,
     is_variable,
     term,
 )
@@ -30,7 +31,7 @@ _BUILT_IN = (STRING, CONS, MAP, UNION, LINEAR, OPAQUE)
 
 
 def build(name: str, parts: Sequence[Value]) -> Value:
-    """None if that is not in normal form."""
+    """In normal form. None if the constructor cannot have these parts."""
     kinds = [*map(type, parts)]
     if name == MAP:
         return None if len(parts) % 2 else maps.rebuilt([name, *parts])
@@ -39,12 +40,10 @@ def build(name: str, parts: Sequence[Value]) -> Value:
     if name == LINEAR:
         atoms, ks = parts[::2], parts[1::2]
         proper = kinds[1::2] == [int] * len(atoms) and all(map(is_integer, atoms))
-        made = total(*zip(ks, atoms, strict=True)) if proper else None
-        return made if type(made) is Term and made[1:] == [*parts] else None
+        return total(*zip(ks, atoms, strict=True)) if proper else None
     if name == OPAQUE:
         proper = len(parts) == 3 and parts[0] in OPERATIONS and all(map(is_integer, parts[1:]))
-        made = apply(*parts) if proper else None
-        return made if type(made) is Term and made[:] == [name, *parts] else None
+        return apply(*parts) if proper and any(map(is_open, parts)) else None
     if name == VARIABLE:
         proper = kinds in ([int], [str]) or (
             kinds == [tuple] and [*map(type, *parts)] == [str, str]

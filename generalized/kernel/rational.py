@@ -41,11 +41,6 @@ CYCLES: dict[Term, Cycle] = {}  # of each term that contains itself
 _KNOWN: dict[tuple[tuple[Shape, Edges], ...], Cycle] = {}
 
 
-def is_infinite(value: Value) -> bool:
-    roots = [value] if CYCLES and type(value) is Term else []
-    return any(component[0] in CYCLES for component in components(roots, subterms))
-
-
 def tie(roots: Iterable[Cell]) -> dict[Cell, Term]:
     """The term for each cell that the roots reach."""
     done: dict[Cell, Term] = {}

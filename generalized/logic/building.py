@@ -33,7 +33,7 @@ class Builder:
 
     def proof(self, way: Way) -> Node:
         """Of an answer to the query."""
-        assert way.fragment
+        assert isinstance(way.fragment, Fragment)
         return trampoline(self._fragment(way.fragment, None))
 
     def judgement(self, wanted: Judgement) -> Call[Node]:
@@ -46,7 +46,7 @@ class Builder:
         if way is None:
             assert wanted.bound
             return (yield self.finite(wanted.goal, wanted.bound))
-        if way.fragment:
+        if isinstance(way.fragment, Fragment):
             node = yield self._fragment(way.fragment, wanted)
         else:
             node = self._path[wanted] = _node(wanted.goal, way.clause, way.env)

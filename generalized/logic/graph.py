@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from generalized.kernel.clauses import Clause
 from generalized.kernel.proofs import Node
@@ -17,8 +17,9 @@ from generalized.kernel.terms import Term
 from generalized.kernel.unification import Bindings
 from generalized.logic.tables import Answer
 
-if TYPE_CHECKING:
-    from generalized.logic.fragments import Fragment
+
+class Partial(Protocol):
+    def conclusion(self) -> Term: ...
 
 
 @dataclass(eq=False, slots=True, repr=False)
@@ -26,7 +27,7 @@ class Way:
     clause: Clause
     env: Bindings
     needs: Sequence[Judgement]
-    fragment: Fragment | None = None  # the proof down to `needs`, unless they are the premises
+    fragment: Partial | None = None  # the proof down to `needs`, unless they are the premises
     _answer: Term | None = None
 
     def answer(self) -> Term:

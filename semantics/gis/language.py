@@ -7,6 +7,7 @@ from typing import Any
 from generalized.kernel.proofs import Goal
 from generalized.source import Source
 from semantics.gis.hints import FileHints
+from semantics.gis.lint import warnings
 from semantics.gis.printing.display import FileDisplay
 from semantics.gis.printing.printer import Printer
 from semantics.gis.printing.unparser import Unparser
@@ -24,7 +25,7 @@ class FileLanguage(Plugged):
         self.system = FileSystem(file, lambda *failure: self.display.explain(*failure))
         unparser = Unparser(self.system.grammar.parser) if self.system.grammar else None
         self.display = FileDisplay(self.system, Printer(file.notations, unparser))
-        self.hints = FileHints(self.system)
+        self.hints, self.warnings = FileHints(self.system), warnings(file)
 
     def start(self, source: Source) -> Goal:
         return self.system.start(source, self.display.places)

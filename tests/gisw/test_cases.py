@@ -16,6 +16,8 @@ LISTS = [
     "growing/derive",
     "graded/check",
     "graded/random-check",
+    "faults/cases",
+    "ports/cases",
 ]
 STATUS = {"stuck": 1, "fails": 1, "ill-typed": 1, "unknown": 3}
 
@@ -36,19 +38,32 @@ def rows(items, keys):
     return {tuple(bare(item.get(key)) for key in keys) for item in items}
 
 
+def written(case, folder, scratch):
+    if "source" not in case and "edit" not in case:
+        return folder / case["file"]
+    text = case["source"] if "source" in case else (folder / case["file"]).read_text("utf-8")
+    for old, new in case.get("edit", []):
+        assert text.count(old) == 1
+        text = text.replace(old, new)
+    (file := scratch / case["file"]).write_bytes(text.encode(case.get("encoding", "utf-8")))
+    return file
+
+
 @pytest.mark.parametrize(("folder", "case"), list(cases()))
 def test_case(folder, case, tmp_path, monkeypatch):
-    file, expected = folder / case["file"], case["expect"]
-    if "source" in case:
-        file = tmp_path / case["file"]
-        file.write_bytes(case["source"].encode(case.get("encoding", "utf-8")))
+    command, expected = case["command"], dict(case["expect"])
     monkeypatch.chdir(folder)
     limit = ["--timeout", "2"] if case.get("open") else ["--steps", "400000"]
-    limit = ["--steps", "20000"] if case["command"] == "prove" else limit
-    ran = run(case["command"], file, *case["args"], "--format", "json", *limit)
+    limit = ["--steps", "20000"] if command == "prove" else limit
+    flags = [] if command in ("verify", "lint") else ["--format", "json", *limit]
+    ran = run(command, written(case, folder, tmp_path), *case["args"], *flags)
+    if case.get("or_refused") and ran.status == 2:
+        return
+    assert all(word in ran.err for word in expected.pop("warns", []))
     if "exit" in expected:
-        assert ran.status == expected["exit"]
-        assert all(word in ran.err for word in expected["mentions"]), ran.err
+        assert ran.status == expected["exit"], ran.out + ran.err
+        said = ran.err if flags else ran.err + ran.out
+        assert all(word in said for word in expected.get("mentions", [])), said
         return
     got = json.loads(ran.out)
     assert ran.status == STATUS.get(got["verdict"], 0)

@@ -73,8 +73,8 @@ def test_substitution_does_not_capture():
     assert derive("(\\x. \\y. x y) (\\z. y)", lang="lambda").value == "\\y'. (\\z. y) y'"
 
 
-def test_a_loop_is_seen_up_to_renaming():
-    assert "Checked proof, 4 nodes" in str(derive("(\\x. x x) (\\y. y y)", lang="lambda"))
+def test_a_loop_closes_when_the_bound_names_come_back_too():
+    assert "Checked proof, 7 nodes" in str(derive("(\\x. x x) (\\y. y y)", lang="lambda"))
 
 
 def test_a_stuck_run_points_at_the_right_occurrence():

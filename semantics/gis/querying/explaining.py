@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from contextlib import suppress
 from functools import partial
-from typing import TYPE_CHECKING
 
 from generalized.budget import Budget
 from generalized.findings import Finding, Note
@@ -20,14 +19,12 @@ from generalized.logic.building import Builder
 from generalized.logic.graph import Judgement
 from generalized.logic.search import Search
 from generalized.logic.solving import Solving
-
-if TYPE_CHECKING:
-    from semantics.gis.querying.query import QueryProblem
+from semantics.gis.querying.posing import Query
 
 _LEAST_STEPS = 3000
 
 
-def explain(problem: QueryProblem, search: Search, budget: Budget) -> Finding:
+def explain(problem: Query, search: Search, budget: Budget) -> Finding:
     """The verdict stands whatever this finds. It asks again with every cycle allowed."""
     query = problem.query
     lenient = problem.file.system("coinductive", query)
@@ -42,7 +39,7 @@ def explain(problem: QueryProblem, search: Search, budget: Budget) -> Finding:
     return _dead_end(problem, search, "it has no proof tree that the corules allow")
 
 
-def _refused_cycle(problem: QueryProblem, root: Node, search: Search) -> Finding:
+def _refused_cycle(problem: Query, root: Node, search: Search) -> Finding:
     links = [node.link for node in preorder(root) if node.link]
     culprit = "a judgement on one of its cycles"
     for link in links:
@@ -62,7 +59,7 @@ def _refused_cycle(problem: QueryProblem, root: Node, search: Search) -> Finding
     )
 
 
-def _dead_end(problem: QueryProblem, search: Search, headline: str) -> Finding:
+def _dead_end(problem: Query, search: Search, headline: str) -> Finding:
     """Follow a rule to a premise that was refuted earlier, for as long as there is one."""
     path = [Node(tuple(problem.query.head), STUCK, "")]
     node, clock = search.root, math.inf
@@ -87,7 +84,7 @@ def _dead_end(problem: QueryProblem, search: Search, headline: str) -> Finding:
     return Finding(problem, "fails", partial=path[0] if path[1:] else None, notes=notes)
 
 
-def _reasons(problem: QueryProblem, search: Search, node: Judgement) -> list[str]:
+def _reasons(problem: Query, search: Search, node: Judgement) -> list[str]:
     if node is search.root:
         return [f"  {_why_not(problem, problem.query, node.goal)}"]
     text = problem.display.text(tuple(node.goal), STUCK, 80)
@@ -98,7 +95,7 @@ def _reasons(problem: QueryProblem, search: Search, node: Judgement) -> list[str
     return [f"No rule proves {text}", *(reasons or ["  no rule has a conclusion of this form"])]
 
 
-def _why_not(problem: QueryProblem, clause: Clause, goal: Term) -> str:
+def _why_not(problem: Query, clause: Clause, goal: Term) -> str:
     env, printer = match(clause.head, goal) or {}, problem.display.printer
     env = {x: t for x, t in env.items() if x is not t}
     for premise in (p for p in clause.premises if p.kind != JUDGEMENT):

@@ -1,78 +1,22 @@
-"""A query against a rule file."""
+"""Answering a query."""
 
 from __future__ import annotations
 
-from typing import Any
-
 from generalized.budget import Budget
-from generalized.findings import Finding, Note, Problem
-from generalized.kernel.errors import InputError, Spent, require
-from generalized.kernel.inference import INTERPRETATIONS, Clauses
-from generalized.kernel.proofs import Node
-from generalized.kernel.terms import term
-from generalized.kernel.unification import canonical, variables
+from generalized.findings import Finding, Note
+from generalized.kernel.errors import Spent
 from generalized.logic.building import Builder
 from generalized.logic.laps import rounds_with_growth
 from generalized.logic.search import Search
-from generalized.loops.patterns import schematic_variables
-from generalized.source import Source, suggestion
-from semantics.gis.printing.printer import Printer
-from semantics.gis.printing.queries import QueryDisplay
 from semantics.gis.querying.explaining import explain
-from semantics.gis.reading.queries import QUERY, read_query
-from semantics.gis.reading.rulefile import RuleFile
+from semantics.gis.querying.posing import Query
+
+_UNDECIDED = (
+    "a built-in premise waits for a variable that nothing binds, and no greater budget would help"
+)
 
 
-class QueryProblem(Problem):
-    system: Clauses
-    display: QueryDisplay
-
-    def __init__(
-        self, file: RuleFile, query: Source, interpretation: str, most: int | None = None
-    ) -> None:
-        """With `most`, that many answers are sought, and not just the first."""
-        if interpretation not in INTERPRETATIONS:
-            close = suggestion(interpretation, INTERPRETATIONS)
-            raise InputError(f"there is no interpretation `{interpretation}`{close}")
-        self.file, self.source, self.interpretation, self.most = file, query, interpretation, most
-        self.query = read_query(file, query)
-        self.system = file.system(interpretation, self.query)
-        self.display = QueryDisplay(file, self.system, self.query)
-
-    def statement(self) -> dict[str, Any]:
-        rules = {"rules_file": self.file.source.name, "rules": self.file.source.text}
-        query = {"file": self.source.name, "source": self.source.text}
-        return {"kind": "query", **rules, **query, "interpretation": self.interpretation}
-
-    def subject(self) -> str:
-        text = " ".join(self.source.text.split())
-        return f"`{text if len(text) <= 200 else text[:199] + '…'}`"
-
-    def describe(self) -> str:
-        return f"in the {self.interpretation} interpretation of {self.file.source.name}"
-
-    def require_root(self, root: Node) -> None:
-        require(root.rule == QUERY and not root.link, "it is not the stated query")
-        require(not schematic_variables(term(*root.goal)), "an answer has a schematic variable")
-
-    def conclusion(self, root: Node) -> dict[str, Any]:
-        values = canonical(term(*root.goal))[1:]
-        names = [x[1] for x in self.query.head[1:]]
-        return {
-            "verdict": "holds",
-            "answer": dict(zip(names, map(Printer().show, values), strict=True)),
-        }
-
-    def caption(self, conclusion: dict[str, Any]) -> str:
-        """Without the variables that the query itself defines."""
-        defined = {
-            p.left[1]
-            for p in self.query.premises
-            if p.kind == "=" and variables(p.left) == [p.left]
-        }
-        said = [f"{x} = {text}" for x, text in conclusion["answer"].items() if x not in defined]
-        return f"holds with {', '.join(said)}" if said else "holds"
-
+class QueryProblem(Query):
     def solve(self, budget: Budget) -> Finding:
         search, why = Search(self.system, self.query, budget), _UNDECIDED
         try:
@@ -95,8 +39,3 @@ class QueryProblem(Problem):
         if self.most and not finding.complete:
             finding.notes.append(Note(f"There may be more answers: {why}"))
         return finding
-
-
-_UNDECIDED = (
-    "a built-in premise waits for a variable that nothing binds, and no greater budget would help"
-)

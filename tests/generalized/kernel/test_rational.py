@@ -46,7 +46,7 @@ def test_terms_are_one_exactly_when_their_graphs_are_bisimilar():
     equal = 0
     for cell, t in made:
         assert bisimilar(cell, t) and read(Printer().show(t)) is t
-        assert decode(encode([Node(("t", t), HOLDS, "")]), True)[0][0].goal[1] is t
+        assert decode(encode([Node(("t", t), HOLDS, "")]), None)[0][0].goal[1] is t
         for _, other in rng.sample(made, 40):
             assert bisimilar(t, other) == (t is other)
             equal += t is other

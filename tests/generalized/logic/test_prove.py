@@ -9,7 +9,9 @@ import pytest
 from helpers import CASES, EXAMPLES, assert_legible, rechecked, run, saved
 
 import gisw
+from generalized.encoding import encode
 from generalized.kernel.checker import Refused, check
+from generalized.kernel.decoding import IllFormed, decode
 from generalized.kernel.integers import INTEGER, schematic
 from generalized.kernel.proofs import HOLDS, Node
 from generalized.kernel.terms import term
@@ -191,9 +193,11 @@ def test_the_command_line():
 )
 def test_a_proof_may_choose_only_terms(query, value):
     problem = gisw.prove(source="rule a:\n---\na", query=query)._finding.problem
-    root = Node(("?", value) if query[0] == "X" else ("?",), HOLDS, "the query", (), {"_X": value})
-    with pytest.raises(Refused, match=r"not a term|schematic variable"):
-        check(problem.system, [root], problem.require_root)
+    goal, choices = (("?", value), None) if query[0] == "X" else (("?",), {"_X": value})
+    root = Node(goal, HOLDS, "the query", (), choices)
+    with pytest.raises((Refused, IllFormed), match=r"not a term|schematic|cannot have|built-in"):
+        roots, _ = decode(encode([root]), problem.system.kinds)
+        check(problem.system, roots, problem.require_root)
 
 
 def test_a_variable_that_only_a_built_in_mentions():

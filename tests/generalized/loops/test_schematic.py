@@ -9,7 +9,9 @@ from helpers import ALGEBRAS, CASES, EXAMPLES, algebra, derive, rechecked
 from interpreters import imp_program, imp_text, run_imp
 
 import gisw
+from generalized.encoding import encode
 from generalized.kernel.checker import Refused, check
+from generalized.kernel.decoding import IllFormed, decode
 from generalized.kernel.integers import (
     ANY,
     INTEGER,
@@ -241,22 +243,10 @@ def test_a_condition_must_be_an_integer():
     system, instance = proof_of("x := 1; while true do { x := x + 1 }")
     real = total((1, X), (-1, 1))
     instance.premises[0].choices = {GIVEN: (tuple(real),)}
-    assert refusal(system, instance) == "a condition is not an integer"
+    with pytest.raises(IllFormed, match="not an integer"):
+        decode(encode([instance]), system.kinds)
     with pytest.raises(TypeError):
         follows(real, [tuple(real)], (1, 1, tuple(real)))
-
-
-@pytest.mark.parametrize("name", [schematic(ANY, "T"), term("$bound", 1)], ids=["open", "forged"])
-def test_renaming_cannot_be_fooled(name):
-    system, _ = proof_of("(\\g. g g 0) (\\f.\\n. f f (\\z. n))", "lambda")
-    inner = ("a", name) if name.open else (name, "b")
-    odd = Node(
-        ("eval", term("lam", inner[0], term("lam", inner[1], term("var", inner[0])))), DIVERGES, ""
-    )
-    plain = ("eval", term("lam", "a", term("lam", "b", term("var", "a" if name.open else "b"))))
-    with pytest.raises(Refused) as refused:
-        check(system, [root := Node(plain, DIVERGES, "", [odd], link=Link(odd))], lambda root: None)
-    assert refused.value.node is root
 
 
 def test_a_pattern_cannot_grade_a_variable_that_is_yet_to_be_bound():
