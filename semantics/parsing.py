@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from lark import Lark, Token, UnexpectedInput, UnexpectedToken
-from lark.lexer import PatternStr
+from lark.lexer import Pattern, PatternStr
 
 from generalized.kernel.clauses import Span
 from generalized.source import Source, suggestion
@@ -15,6 +17,18 @@ from generalized.source import Source, suggestion
 Tree = Any  # a lark tree or token
 
 LONGEST_NUMBER = 4000  # digits, in a file
+
+_BUNDLED_SIGNS = {
+    "_LAMBDA": "`\\`",
+    "_ARROW": "`->`",
+    "_GRADED_ARROW": "`->_`",
+    "_LANGLE": "`<`",
+    "_RANGLE": "`>`",
+    "_TENSOR": "`*`",
+    "_CROSS": "`&`",
+    "INFINITY": "`inf`",
+    "INT": "an integer",
+}
 
 
 @cache
@@ -29,15 +43,25 @@ def span_of(tree: Tree) -> Span:
     return getattr(place, "start_pos", 0) or 0, getattr(place, "end_pos", 0) or 0
 
 
-def parse(parser: Lark, source: Source, start: str, text: str | None = None) -> Tree:
-    """`text` stands in for the source's own, and must keep its offsets."""
+def parse(
+    parser: Lark,
+    source: Source,
+    start: str,
+    text: str | None = None,
+    signs: Mapping[str, str] = _BUNDLED_SIGNS,
+) -> Tree:
+    """`text` stands in for the source's own, and must keep its offsets.
+
+    `signs` says what messages call some terminals. A user's grammar has none.
+    """
     try:
         return parser.parse(source.text if text is None else text, start)
     except UnexpectedToken as error:
         token = error.token
         state: Any = error.interactive_parser
         names = state.choices() if state else error.expected
-        expected = sorted({_spelling(parser, name) for name in names if name.isupper()})
+        terminals = {"$END", *(terminal.name for terminal in parser.terminals)}.intersection(names)
+        expected = sorted({signs.get(name) or _spelling(parser, name) for name in terminals})
         wanted = f"; expected {_either(expected)}" if 0 < len(expected) <= 8 else ""
         if token.type == "$END":
             end = token.end_pos or 0
@@ -57,22 +81,26 @@ def _spelling(parser: Lark, name: str) -> str:
     if name == "$END":
         return "the end"
     pattern = parser.get_terminal(name).pattern
+    if texts := literals(pattern):
+        return "a line end" if texts[0] == "\n" else f"`{texts[0]}`"
+    if name.startswith("__"):  # lark's name for a pattern that stands in a rule
+        return f"text that matches /{pattern.value}/"
+    if name == "INT" and pattern.value in ("[0-9]+", "(?:[0-9])+", r"\d+"):
+        return "an integer"
+    words = name.strip("_").lower().replace("_", " ")
+    return f"{'an' if words[0] in 'aeiou' else 'a'} {words}"
+
+
+def literals(pattern: Pattern) -> list[str]:
+    """Those of a pattern's alternatives that are plain text."""
     if isinstance(pattern, PatternStr):
-        return f"`{pattern.value}`"
-    return _SIGNS.get(name) or "a " + name.strip("_").lower().replace("_", " ")
-
-
-_SIGNS = {
-    "_LAMBDA": "`\\`",
-    "_ARROW": "`->`",
-    "_GRADED_ARROW": "`->_`",
-    "_LANGLE": "`<`",
-    "_RANGLE": "`>`",
-    "_TENSOR": "`*`",
-    "_CROSS": "`&`",
-    "INFINITY": "`inf`",
-    "INT": "an integer",
-}
+        return [pattern.value]
+    options = re.split(
+        r"(?<!\\)\||(?<=\\\\)\|", pattern.value.removeprefix("(?:").removesuffix(")")
+    )
+    plain = (o for o in options if re.fullmatch(r"(?:\\\W|[^\\.^$*+?()\[\]])+", o))
+    samples = (re.sub(r"\\(.)", r"\1", option, flags=re.DOTALL) for option in plain)
+    return [sample for sample in samples if re.fullmatch(pattern.to_regexp(), sample)]
 
 
 def _either(options: list[str]) -> str:

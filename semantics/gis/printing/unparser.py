@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import heapq
-import json
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -12,10 +11,11 @@ from itertools import count
 from typing import Any, NamedTuple
 
 from lark import Lark
-from lark.lexer import PatternStr
 
 from generalized.kernel.terms import CONS, NIL, STRING, Term, Value, is_open, listed
-from semantics.gis.reading.grammar import is_list, token_value
+from semantics.gis.reading.grammar import constructor, is_list
+from semantics.gis.reading.tokens import spellings, string_terminals, token_value
+from semantics.parsing import literals
 
 
 class Slot(NamedTuple):
@@ -24,18 +24,19 @@ class Slot(NamedTuple):
 
 Layout = tuple[str | Slot, ...]
 
-_LIST = "[list]"
+_LIST = NIL  # the one name that is neither a rule nor another atom
 _TRIES = 2000
 
 
 class Unparser:
     def __init__(self, parser: Lark) -> None:
         self._patterns = {terminal.name: terminal.pattern for terminal in parser.terminals}
+        self._strings = string_terminals(parser)
         self._productions: dict[str, list[tuple[str | None, bool, Layout]]] = defaultdict(list)
         self._homes: dict[str, list[str]] = defaultdict(list)  # the rules that build a constructor
         for rule in parser.rules:
             origin = str(rule.origin.name)
-            name = str(rule.alias or rule.options.template_source or origin)
+            name = constructor(rule.alias or rule.options.template_source or origin)
             name = _LIST if is_list(name) else name
             passes = not rule.alias and (rule.options.expand1 or origin == "start")
             self._productions[origin].append((name, passes, tuple(self._pieces(rule))))
@@ -56,16 +57,11 @@ class Unparser:
                 yield Slot(str(symbol.name))
 
     def _spelling(self, terminal: str) -> str:
-        pattern = self._patterns.get(terminal)
-        if pattern is None or isinstance(pattern, PatternStr):
-            return pattern.value if pattern else ""
-        options = re.split(
-            r"(?<!\\)\||(?<=\\\\)\|", pattern.value.removeprefix("(?:").removesuffix(")")
-        )
-        samples = [re.sub(r"\\(.)", r"\1", option) for option in options]
-        return next((s for s in [*samples, ";", "\n"] if re.fullmatch(pattern.to_regexp(), s)), "")
+        pattern = self._patterns[terminal]
+        samples = [*literals(pattern), ";", "\n"]
+        return next((s for s in samples if re.fullmatch(pattern.to_regexp(), s)), "")
 
-    def _expansions(self, layout: Layout, arity: int) -> Iterator[Layout]:
+    def _expansions(self, layout: Layout, arity: int, listing: bool = False) -> Iterator[Layout]:
         """The ways to get `arity` children, once the rules that lark inlines are expanded."""
         todo: list[tuple[Layout, Any, int]] = [(layout, None, arity)]
         for _ in range(_TRIES + 20 * arity):
@@ -89,6 +85,8 @@ class Unparser:
                         (p for _, _, p in self._productions[last.symbol]), key=len, reverse=True
                     )
                     todo += [(before[:-1] + p, after, left) for p in inner]
+            elif listing and last == Slot(""):  # a missing part is no item
+                todo.append((before[:-1], after, left))
             elif left >= isinstance(last, Slot):
                 todo.append((before[:-1], (last, after), left - isinstance(last, Slot)))
 
@@ -106,7 +104,8 @@ class Unparser:
                 found.append((*before, Slot(symbol), *after))
             for built, passes, layout in self._productions.get(symbol, ()):
                 if built == name and not (passes and arity == 1):
-                    found += [before + way + after for way in self._expansions(layout, arity)]
+                    ways = self._expansions(layout, arity, name == _LIST)
+                    found += [before + way + after for way in ways]
                 for way in self._expansions(layout, 1) if passes else ():
                     [(i, slot)] = [(i, p) for i, p in enumerate(way) if isinstance(p, Slot)]
                     entry = slot.symbol, before + way[:i], way[i + 1 :] + after
@@ -115,11 +114,19 @@ class Unparser:
 
     def token(self, terminal: str, value: Value) -> str | None:
         """The value as this terminal, if it reads back."""
-        if type(value) is Term and value[0] != STRING:
+        pattern = self._patterns[terminal].to_regexp()
+        if terminal in self._strings:
+            for text in spellings(value[1]) if type(value) is Term and value[0] == STRING else ():
+                # As the lexer does: a lazy pattern ends at the first quote that it can.
+                found = re.match(pattern, text)
+                if found and found[0] == text and token_value(text, True) == value:
+                    return text
             return None
-        text = json.dumps(value[1], ensure_ascii=False) if type(value) is Term else str(value)
-        fits = re.fullmatch(self._patterns[terminal].to_regexp(), text.rstrip("'") or text)
-        return text if fits and token_value(terminal, text) == value else None
+        if type(value) is Term:
+            return None
+        text = str(value)
+        fits = re.fullmatch(pattern, text) or re.fullmatch(pattern, text.rstrip("'"))  # if renamed
+        return text if fits and token_value(text, False) == value else None
 
     def _fits(self, slot: Slot, child: Value) -> bool:
         if slot.symbol in self._patterns:

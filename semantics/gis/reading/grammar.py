@@ -2,38 +2,37 @@
 
 from __future__ import annotations
 
-import json
-import logging
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Sequence
+from contextlib import suppress
 from functools import lru_cache
-from typing import Any
 
 import lark
-from lark import Lark, Token
+from lark import Lark, Token, UnexpectedInput
+from lark.grammar import NonTerminal, Rule
+from lark.lexer import PatternStr, TerminalDef
+from lark.load_grammar import load_grammar
 
 from generalized.kernel.clauses import Span
 from generalized.kernel.errors import InputError
 from generalized.kernel.recursion import Call, trampoline
-from generalized.kernel.terms import CONS, NIL, STRING, Value, term
+from generalized.kernel.terms import CONS, NIL, Value, term
 from generalized.source import Source
+from semantics.gis.reading.conflicts import Conflict, conflicts
+from semantics.gis.reading.tokens import INTEGER, string_terminals, token_value
 from semantics.parsing import Tree, parse, require_short, span_of
 
 _UNICODE_SPACES = re.compile(r"[^\S \t\n]")
+_ALIAS_START = "start alias"  # `-> start` builds a constructor, though the rule `start` need not
 
 
 def is_list(name: str) -> bool:
     return name == "list" or name.endswith("_list")
 
 
-def token_value(kind: str, text: str) -> Value:
-    if kind.endswith("STRING"):
-        try:
-            return term(STRING, str(json.loads(text, strict=False)))
-        except ValueError:
-            return term(STRING, text[1:-1])
-    return int(text) if re.fullmatch("[-+]?[0-9]+", text) else text
+def constructor(label: str) -> str:
+    """What a rule's name or alias builds."""
+    return "start" if label == _ALIAS_START else str(label)
 
 
 class Grammar:
@@ -44,11 +43,14 @@ class Grammar:
         if other := re.search(r"%import(?![ \t]*common[ \t]*[.(])", text):
             raise self._error(other.start(), "a grammar may import only from lark's `common`")
         try:
-            self.parser, conflicts = _parser(text)
+            self.parser = _parser(text)
+        except _Unfit as unfit:
+            complaint, place = unfit.args
+            found = re.search(place, text, re.MULTILINE)
+            raise self._error(found.start(1) if found else 0, complaint) from None
         except Exception as error:  # lark lets many kinds through
             raise self._mistake(str(error) or "it cannot be read") from None
-        if conflicts:
-            raise self._mistake("\n".join(conflicts[:2]))
+        self._strings = string_terminals(self.parser)
 
     def _error(self, offset: int, message: str) -> InputError:
         at = self._span[0] + offset
@@ -65,21 +67,17 @@ class Grammar:
             found = re.search(rf"^[ \t?!]*{names[0]}\b", self._text, re.MULTILINE)
             found = found or re.search(rf"\b{names[0]}\b", self._text)
             offset = max(found.start(), found.end() - len(names[0])) if found else 0
-        message = " ".join(message.replace("(resolving as shift)", "").split())[:400]
-        if "/Reduce" in message:
-            message = f"a grammar conflict: some text can be read in two ways. {message}"
-        else:
-            message = f"in the grammar: {message}"
+        message = f"in the grammar: {' '.join(message.split())[:400]}"
         return self._error(min(offset, len(self._text)), message)
 
     def read(self, source: Source, places: dict[Value, list[Span]]) -> Value:
         def convert(tree: Tree) -> Call[Value]:
-            parts = []
+            name, parts, result = constructor(tree.data), [], NIL
             for child in tree.children:
-                parts.append(
-                    (yield convert(child)) if isinstance(child, lark.Tree) else leaf(child)
-                )
-            name, result = str(tree.data), NIL
+                if isinstance(child, lark.Tree):
+                    parts.append((yield convert(child)))
+                elif child is not None or not is_list(name):  # a missing part is no item
+                    parts.append(leaf(child))
             if is_list(name):
                 for part in reversed(parts):
                     result = term(CONS, part, result)
@@ -91,38 +89,67 @@ class Grammar:
         def leaf(token: Token | None) -> Value:
             if token is None:
                 return "none"
-            if token[-1:].isdigit():
+            is_string = token.type in self._strings
+            if not is_string and INTEGER.fullmatch(token):
                 require_short(source, token)
-            return token_value(token.type, source.text[slice(*span_of(token))])
+            return token_value(source.text[slice(*span_of(token))], is_string)
 
-        tree = parse(self.parser, source, "start", _UNICODE_SPACES.sub(" ", source.text))
+        tree = parse(self.parser, source, "start", _UNICODE_SPACES.sub(" ", source.text), signs={})
         while getattr(tree, "data", "") == "start" and len(tree.children) == 1:
             tree = tree.children[0]
         return trampoline(convert(tree)) if isinstance(tree, lark.Tree) else leaf(tree)
 
 
+class _Unfit(Exception):
+    """A complaint, and a pattern whose first group is its place in the grammar."""
+
+
 @lru_cache(8)
-def _parser(text: str) -> tuple[Lark, list[str]]:
-    with _warnings() as conflicts:
-        parser = Lark(text, parser="lalr", lexer="basic", propagate_positions=True, debug=True)
-    return parser, conflicts
+def _parser(text: str) -> Lark:
+    grammar, _ = load_grammar(text, "<string>", [], False)  # type: ignore[no-untyped-call]
+    for _, _, tree, _ in grammar.rule_defs:
+        for alias in tree.find_data("alias"):
+            if alias.children[1] == NonTerminal("start"):
+                alias.children[1] = NonTerminal(_ALIAS_START)
+    terminals, rules, _ = grammar.compile(["start"], set())
+    used = {symbol.name for rule in rules for symbol in rule.expansion}
+    for name, (pattern, _) in grammar.term_defs:
+        if pattern is None and name in used:
+            complaint = f"`{name}` is only declared, so no text matches it; give it a pattern"
+            raise _Unfit(f"in the grammar: {complaint}", rf"^[ \t]*%declare\b.*?\b({name})\b")
+    if found := conflicts(rules):
+        name = _author(found[0].reductions[0])
+        raise _Unfit(_explained(found[0], terminals), rf"^[ \t?!]*({name})\b")
+    parser = Lark(grammar, parser="lalr", lexer="basic", propagate_positions=True)
+    # Lark joins the terminals' patterns only when it first reads, and that can fail too.
+    with suppress(UnexpectedInput):
+        parser.parse(" ")
+    return parser
 
 
-@contextmanager
-def _warnings() -> Iterator[list[str]]:
-    """Lark settles a shift/reduce conflict by itself, and only logs it."""
-    found: list[str] = []
+def _author(rule: Rule) -> str:
+    """The rule as the author knows it, and not lark's helper for a `*`, a `+` or a template."""
+    return re.sub(r"^__(.+?)_(?:star|plus|repeat|rep)_\w+$", r"\1", rule.origin.name).split("{")[0]
 
-    def keep(record: Any) -> bool:
-        if found or "Reduce" in record.getMessage():
-            found.append(record.getMessage())
-        return False
 
-    level = lark.logger.level
-    lark.logger.setLevel(logging.WARNING)
-    lark.logger.addFilter(keep)
-    try:
-        yield found
-    finally:
-        lark.logger.removeFilter(keep)
-        lark.logger.setLevel(level)
+def _explained(conflict: Conflict, terminals: Sequence[TerminalDef]) -> str:
+    spelled = {"$END": "the end"} | {
+        t.name: t.pattern.raw for t in terminals if t.pattern.raw and _is_literal(t)
+    }
+
+    def shown(rule: Rule) -> str:
+        names = (str(symbol.name) for symbol in rule.expansion)
+        parts = ("…" if x[:2] == "__" and x.islower() else spelled.get(x, x) for x in names)
+        return f"`{' '.join([f'{_author(rule)}:', *parts])[:120]}`"
+
+    ways = [f"end {shown(rule)}" for rule in conflict.reductions[:2]]
+    ways += [f"go on with {shown(rule)}" for rule, _ in conflict.shifts[:2]]
+    return (
+        "a grammar conflict: some text can be read in two ways. "
+        f"Before {spelled.get(conflict.lookahead, conflict.lookahead)}, "
+        f"the parser could {', or '.join(ways)}"
+    )
+
+
+def _is_literal(terminal: TerminalDef) -> bool:
+    return isinstance(terminal.pattern, PatternStr) or terminal.name.startswith("__")
