@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 from generalized.kernel.bigstep import CO_DIV
 from generalized.kernel.clauses import Span
@@ -109,23 +110,50 @@ class Display:
             for title, rules in both.items()
         }
 
+    def is_corule(self, node: Node) -> bool:
+        """A rule may have the derived corule's name, but only that concludes ∞ from nothing."""
+        if node.rule in self.system.rules and (node.premises or node.result is not DIVERGES):
+            return False
+        return node.rule in self.system.corules
+
+    def written_name(self, name: str) -> str:
+        """A rule that is compiled for several ways of calling it has those after a space."""
+        return name.split(" ")[0]
+
+    @cached_property
+    def _written_names(self) -> set[str]:
+        return set(map(self.written_name, self.system.rules))
+
+    def _unused(self, name: str, *also_used: str) -> str:
+        """A name that we make up gives way to those of the language's own rules."""
+        while name in self._written_names or name in also_used:
+            name += "′"
+        return name
+
+    def _derived_name(self, name: str) -> str:
+        return self._unused(name, self._unused(CO_DIV))
+
     def rule_name(self, node: Node) -> str:
         if node.link and node.premises:
-            return "instance"
+            return self._unused("instance")
+        if node.rule == CO_DIV and self.is_corule(node):
+            return self._unused(CO_DIV)
         if node.result is not DIVERGES or not node.premises or node.rule not in self.system.rules:
             return node.rule
         position = sum(self.system.may_diverge(premise.goal) for premise in node.premises)
-        return divergence_name(node.rule, self.schema(self.system.rules[node.rule]), position)
+        schema = self.schema(self.system.rules[node.rule])
+        return self._derived_name(divergence_name(node.rule, schema, position))
 
 
 class BigStepDisplay(Display):
     def rulebook(self) -> Rulebook:
-        # A rule that is compiled for several ways of calling it has those after a space.
-        rules = {name.split(" ")[0]: self.schema(rule) for name, rule in self.system.rules.items()}
+        rules = {self.written_name(r.name): self.schema(r) for r in self.system.rules.values()}
+        derived = (found for rule in rules.items() for found in divergence_rules(*rule))
+        corule = self._unused(CO_DIV)
         return {
             RULES: list(rules.items()),
-            DERIVED: [derived for rule in rules.items() for derived in divergence_rules(*rule)],
-            CORULES: [(CO_DIV, Schema((), Line(text))) for text in self.diverging_forms()],
+            DERIVED: [(self._derived_name(name), schema) for name, schema in derived],
+            CORULES: [(corule, Schema((), Line(text))) for text in self.diverging_forms()],
         }
 
     def diverging_forms(self) -> list[str]:

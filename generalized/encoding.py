@@ -6,11 +6,17 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
+from generalized.foreign import is_text, stand_in
 from generalized.kernel import maps
-from generalized.kernel.decoding import Malformed
 from generalized.kernel.proofs import Node
 from generalized.kernel.rational import CYCLES
 from generalized.kernel.terms import MAP, UNION, Term, Value
+
+_DEEPEST_TUPLE = 40  # as deep as is decoded
+
+
+class Unsaveable(Exception):
+    """Only a plug-in can put such a value in a proof. The text says what it is."""
 
 
 class _Values:
@@ -24,14 +30,16 @@ class _Values:
             return self._plain("tuple", value)
         if kind is dict:
             return self._plain("map", [part for item in value.items() for part in item])
+        if kind is not Term and kind is not int and not is_text(value):
+            if kind is Fraction and value.denominator > 1:
+                return self._plain("ratio", value.as_integer_ratio())
+            if (other := stand_in(value)) is None:
+                raise Unsaveable(f"a value of the type {kind.__name__}")
+            return self.add(other)
         found = self._index.get(value)
         if found is None:
             if kind is Term:
                 return self._term(value)
-            if kind is Fraction:
-                return self._plain("ratio", value.as_integer_ratio())
-            if kind is not int and kind is not str:
-                raise Malformed(f"a {kind.__name__} cannot be saved in a proof")
             found = self._index[value] = len(self.rows)
             self.rows.append({"hex": hex(value)} if kind is int and abs(value) >> 53 else value)
         return found
@@ -72,6 +80,8 @@ class _Values:
 
 def _row(t: Term) -> Sequence[Value]:
     """A large map is saved as the union of its parts, which other maps share."""
+    if type(t[0]) is not str:
+        raise Unsaveable(f"a constructor of the type {type(t[0]).__name__}")
     if t[0] != UNION:
         return t
     if t in CYCLES:
@@ -90,13 +100,15 @@ def _cycle_from(start: Term) -> list[Term]:
     return members
 
 
-def _inner_terms(parts: Sequence[Value]) -> list[Term]:
+def _inner_terms(parts: Sequence[Value], depth: int = 0) -> list[Term]:
+    if depth > _DEEPEST_TUPLE:
+        raise Unsaveable(f"tuples nested more than {_DEEPEST_TUPLE} deep")
     found = []
     for part in parts:
         if type(part) is Term:
             found.append(part)
         elif type(part) is tuple:
-            found += _inner_terms(part)
+            found += _inner_terms(part, depth + 1)
     return found
 
 

@@ -2,11 +2,10 @@
 
 from algebras.custom import Algebra
 from generalized.kernel.errors import InputError, require
-from generalized.kernel.terms import term
 from gisw.api import check, derive, interpretations, prove
 from gisw.results import Result
 from gisw.saved import Verification, verify
-from semantics.python import Language, known, rule
+from semantics.python import Language, known, rule, term
 
 __all__ = [
     "Algebra",

@@ -62,7 +62,7 @@ def status(display: Display, node: Node) -> str:
         node.premises and node.premises[-1].result is node.result
     ):
         return "stuck" if node.result is STUCK else "open"
-    return "corule" if node.rule in display.system.corules else "rule"
+    return "corule" if display.is_corule(node) else "rule"
 
 
 class Outline:

@@ -11,13 +11,14 @@ from typing import Any, ClassVar, TypeVar
 
 from generalized.bigstep.hints import Hints
 from generalized.display import Label, Schema
+from generalized.foreign import NATIVE, exact_term, instantiate_exactly, is_text
 from generalized.kernel.bigstep import BigStep
 from generalized.kernel.errors import Depends, Inapplicable, InputError, Spent, Unmet
-from generalized.kernel.integers import instantiate, is_integer
-from generalized.kernel.proofs import DIVERGES, OPEN, STUCK, Goal
+from generalized.kernel.integers import is_integer
+from generalized.kernel.proofs import DIVERGES, OPEN, STUCK, Goal, Link, Node
 from generalized.kernel.rules import Premises, Rule, Step
-from generalized.kernel.terms import Term, Value, is_open, is_variable
-from generalized.loops.patterns import generalise, schematic_variables
+from generalized.kernel.terms import CONS, Term, Value, is_open, is_variable
+from generalized.loops.patterns import generalise, schematic_variables, substitution_for
 from generalized.source import Source
 from generalized.text import LONGEST_TEXT, shortened
 from semantics.languages import LanguageDisplay, Plugged
@@ -66,6 +67,22 @@ def rule(name: str) -> Callable[[F], F]:
     return mark
 
 
+def term(*parts: Any) -> Term:
+    """The one term with this constructor and these arguments. True, 1 and 1.0 are kept apart."""
+    if not parts:
+        raise TypeError("a term needs a constructor")
+    if not NATIVE.issuperset(map(type, parts)):
+        parts = tuple(
+            str.__str__(part) if is_text(part) or (not i and isinstance(part, str)) else part
+            for i, part in enumerate(parts)
+        )
+    if type(name := parts[0]) is str and name[:1] == "$":
+        raise ValueError(f"the constructor {name!r} starts with $, and such names are gisw's own")
+    if name == CONS and len(parts) != 3:
+        raise ValueError(f"the constructor {name!r} is that of lists, and takes two arguments")
+    return exact_term(*parts)
+
+
 def known(value: Any, deep: bool = False) -> Any:
     """The value, for a rule that is about to look at its constructor, or with `deep` at all of it.
 
@@ -86,6 +103,12 @@ def blame(error: BaseException, file: str) -> InputError:
     return InputError(f"{file}:{line or 1}:{column}: {type(error).__name__}: {text}")
 
 
+class PythonSystem(BigStep):
+    def require_same(self, step: Step, goal: Goal, link: Link) -> None:
+        instance = tuple(instantiate_exactly(t, link.substitution) for t in link.target.goal)
+        step.require(not link.renaming and goal == instance, "the goals differ")
+
+
 class PythonLanguage(Plugged):
     def __init__(self, kind: type[Language], name: str, file: str) -> None:
         self.name, self._file = name, file
@@ -94,7 +117,7 @@ class PythonLanguage(Plugged):
             members = {key: None for base in reversed(kind.__mro__) for key in vars(base)}
             marked = [key for key in members if hasattr(getattr(kind, key, None), "gisw_rule")]
             rules = [self._rule(getattr(self.language, key)) for key in marked]
-        self.system = BigStep(rules)
+        self.system = PythonSystem(rules)
         self.system.schematic = kind.schematic
         self.hints, self.display = _Hints(self.system), _Display(self)
         if not rules or len(self.system.rules) < len(rules):
@@ -111,7 +134,7 @@ class PythonLanguage(Plugged):
             raise blame(error, self._file) from error
 
     def _saveable(self, value: Value, method: Callable[..., Any]) -> Value:
-        if type(value) not in (int, str, Term):
+        if type(value) not in NATIVE:
             line = getattr(getattr(inspect.unwrap(method), "__code__", None), "co_firstlineno", 1)
             what = f"`{method.__name__}` gives a {type(value).__name__}"
             raise InputError(f"{self._file}:{line}:1: {what}; use an int, a str, or term(…)")
@@ -161,7 +184,11 @@ class PythonLanguage(Plugged):
 
 class _Hints(Hints):
     def patterns(self, goals: Sequence[Goal]) -> Iterator[Goal]:
-        yield generalise(goals, integers=False, strides=False)
+        yield generalise(goals, integers=False, strides=False, make=exact_term)
+
+    def instance(self, goal: Goal, pattern: Node) -> Link | None:
+        substitution = substitution_for(pattern.goal, goal, instantiate_exactly)
+        return None if substitution is None else Link(pattern, substitution=substitution)
 
 
 class _Display(LanguageDisplay):
@@ -170,13 +197,16 @@ class _Display(LanguageDisplay):
 
     def show(self, value: Value, limit: int = LONGEST_TEXT) -> str:
         if is_open(value):  # the plug-in's printer is given the variables' names
-            value = instantiate(value, {x: x[1][1] for x in schematic_variables(value)})
+            value = instantiate_exactly(value, {x: x[1][1] for x in schematic_variables(value)})
         with self._guard():
             try:
                 text = str(self.language.show(value))
             except RecursionError:
                 text = Language().show(value)
         return shortened(text, limit)
+
+    def written_name(self, name: str) -> str:
+        return name
 
     def observe(self, goal: Goal) -> Observation | None:
         with self._guard():

@@ -116,7 +116,7 @@ def _rerun(system: System, node: Node, step: Step) -> None:
         for form in (node.link.target.choices or {}).get(GIVEN, ()):
             step.knows(instantiate(form, node.link.substitution))
         return
-    corule = not node.premises and system.corules.get(node.rule)
+    corule = node.result is DIVERGES and not node.premises and system.corules.get(node.rule)
     run = (corule or system.rules.get(node.rule) or system.corules[node.rule]).body(step, node.goal)
     if type(run) is GeneratorType:
         try:

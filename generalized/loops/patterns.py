@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import count
 
 from generalized.kernel.binders import Binders
@@ -31,7 +31,11 @@ _LARGEST = 2000  # terms in which the samples differ
 
 
 def generalise(
-    goals: Sequence[Goal], integers: bool, strides: bool, binders: Binders | None = None
+    goals: Sequence[Goal],
+    integers: bool,
+    strides: bool,
+    binders: Binders | None = None,
+    make: Callable[..., Term] = term,
 ) -> Goal:
     """With `strides`, integers that keep their remainder keep it in the pattern: 2·N + 1.
 
@@ -79,7 +83,7 @@ def generalise(
             return None
         for i, inner in enumerate(zip(*column, strict=True)):
             parts.append((yield common(inner, first[0] == MAP and first[i - 1], depth)))
-        return None if None in parts else term(*parts)
+        return None if None in parts else make(*parts)
 
     require(len({(goal[0], len(goal)) for goal in goals}) == 1, "the judgements differ")
     pattern = tuple(trampoline(common(column)) for column in zip(*goals, strict=True))
@@ -94,7 +98,9 @@ def _form(t: Term) -> Value:
     return t if t[0] == STRING else (t[0], len(t))
 
 
-def substitution_for(pattern: Goal, goal: Goal) -> Bindings | None:
+def substitution_for(
+    pattern: Goal, goal: Goal, instantiate: Callable[[Value, Bindings], Value] = instantiate
+) -> Bindings | None:
     found: Bindings = {}
     todo, seen = list(zip(pattern, goal, strict=False)), set()
     while todo:

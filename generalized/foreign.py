@@ -1,0 +1,129 @@
+"""Terms that hold Python's own values, as a plug-in's may. The checker trusts this for plug-ins.
+
+The kernel finds a term by `==` on its parts, and to Python True, 1, 1.0 and Fraction(1) are equal.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from enum import Enum
+from fractions import Fraction
+
+from generalized.kernel.decoding import IllFormed
+from generalized.kernel.proofs import Node
+from generalized.kernel.rational import CYCLES
+from generalized.kernel.recursion import fold
+from generalized.kernel.terms import TABLE, Term, Value, is_open, is_variable, term
+
+NATIVE = frozenset((int, str, Term))
+
+# A saved proof has these constructors in place of the values.
+STAND_INS = BOOL, NONE, FLOAT, FRACTION = "$bool", "$none", "$float", "$fraction"
+
+
+def exact_term(*parts: Value) -> Term:
+    """As `term`, but parts are the same only if their types are too."""
+    if NATIVE.issuperset(map(type, parts)) or not (marks := _marks(parts)):
+        return term(*parts)
+    key = _marks, marks, parts  # no key of the kernel's starts with a function
+    found = TABLE.get(key)
+    if found is None:
+        found = TABLE[key] = Term(parts)
+        found.open = any(map(is_open, parts))
+    return found
+
+
+def _marks(parts: Sequence[Value]) -> tuple[object, ...]:
+    """What `==` would overlook in the parts, by position. Empty for what the kernel makes."""
+    marks: list[object] = []
+    met = list(parts)
+    for position, part in enumerate(met):
+        kind = type(part)
+        if isinstance(part, tuple):
+            met += part
+        if kind in NATIVE or kind is tuple or (kind is Fraction and part.denominator > 1):
+            continue
+        if kind is float:
+            marks.append((position, part.hex()))  # 0.0 == -0.0
+        elif kind is frozenset:
+            marks.append((position, frozenset((x, m) for x in part if (m := _marks([x])))))
+        elif not is_text(part):
+            marks.append((position, kind))
+    return tuple(marks)
+
+
+def is_text(value: Value) -> bool:
+    """A lark token is as good as its text."""
+    return isinstance(value, str) and not isinstance(value, Enum)
+
+
+def instantiate_exactly(t: Value, substitution: Mapping[Value, Value]) -> Value:
+    """A plug-in's variables have no arithmetic, so there is nothing to compute."""
+    done: dict[Term, Value] = {}
+
+    def inner(t: Term) -> list[Term]:
+        if t in CYCLES:
+            raise TypeError("a schematic variable is inside a cyclic term")
+        return list(filter(is_open, t))
+
+    def rebuilt(t: Term) -> Value:
+        if is_variable(t):
+            return substitution.get(t, t)
+        return exact_term(*(done[part] if is_open(part) else part for part in t))
+
+    return fold(t, inner, rebuilt, done) if substitution and is_open(t) else t
+
+
+def stand_in(value: Value) -> Term | None:
+    kind = type(value)
+    if kind is bool or (kind is Fraction and value.denominator == 1):
+        return term(BOOL if kind is bool else FRACTION, int(value))
+    return term(FLOAT, value.hex()) if kind is float else term(NONE) if value is None else None
+
+
+def _stood_for(t: Term) -> Value:
+    with suppress(ValueError, OverflowError):
+        match t:
+            case ["$none"]:
+                return None
+            case "$bool", 0 | 1 as n:
+                return bool(n)
+            case "$fraction", int(n):
+                return Fraction(n)
+            case "$float", str(text):
+                return float.fromhex(text)
+    raise IllFormed(f"a value is not in the normal form of {t[0]}")
+
+
+def restore(nodes: Sequence[Node]) -> None:
+    """Put the values back in place of their stand-ins."""
+    done: dict[Value, Value] = {}
+
+    def parts(value: Value) -> Sequence[Value]:
+        return value if type(value) in (Term, tuple) and value not in CYCLES else ()
+
+    def rebuilt(value: Value) -> Value:
+        if not parts(value):
+            return value
+        if type(value) is tuple:
+            return tuple(done[part] for part in value)
+        if value[0] in STAND_INS:
+            return _stood_for(value)
+        return exact_term(*(done[part] for part in value))
+
+    def whole(value: Value) -> Value:
+        """The checker compares these with `==`, so only inside a term is a value kept apart."""
+        made = fold(value, parts, rebuilt, done) if type(value) in NATIVE else None
+        if type(made) not in NATIVE:
+            raise IllFormed("a configuration or a result is not an integer, a string or a term")
+        return made
+
+    for node in nodes:
+        node.goal, node.result = tuple(map(whole, node.goal)), whole(node.result)
+        if link := node.link:
+            pairs = link.substitution.items()
+            try:
+                link.substitution = {x: fold(t, parts, rebuilt, done) for x, t in pairs}
+            except TypeError:  # a dict has no hash
+                raise IllFormed("a variable stands for what no term can hold") from None
