@@ -77,6 +77,15 @@ class Note:
     span: Span | None = None
 
 
+@dataclass(frozen=True)
+class Saved:
+    """What is said of a finding that was read from a file, which anyone may have written."""
+
+    subject: str
+    setting: str
+    unchecked: Sequence[str]  # what a reader might take to be proved, and is not
+
+
 @dataclass
 class Finding:
     problem: Problem
@@ -89,6 +98,7 @@ class Finding:
     complete: bool = True  # whether no other outcome is left to find
     conclusions: list[dict[str, Any]] = field(default_factory=list)  # of each proof
     shows: str = "How far it gets"  # what `partial` is
+    saved: Saved | None = None
 
     def __post_init__(self) -> None:
         if (self.verdict in POSITIVE) != bool(self.checked):
@@ -107,6 +117,21 @@ class Finding:
     @property
     def size(self) -> int:
         return self.checked.size if self.checked else 0
+
+    def subject(self) -> str:
+        return self.saved.subject if self.saved else self.problem.subject()
+
+    def setting(self) -> str:
+        return self.saved.setting if self.saved else self.problem.describe()
+
+    def caveats(self) -> list[str]:
+        """Every format that is made for people shows these."""
+        return [f"Unchecked: {claim}." for claim in self.saved.unchecked] if self.saved else []
+
+    @property
+    def hearsay(self) -> bool:
+        """Whether even the verdict is only a file's word."""
+        return bool(self.saved) and not self.checked
 
     def roots(self) -> Sequence[Node]:
         """What there is to show."""

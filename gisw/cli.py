@@ -157,7 +157,8 @@ def render(proof: str, lang: str | None, **options: Any) -> int:
         return 1
     except (TypeError, ValueError, LookupError, AttributeError) as error:
         # Nothing checks an attempt, or the choices that a proof's rules never ask for.
-        raise InputError(f"{proof}:1:1: a value in it cannot be shown ({error!r})") from error
+        complaint = f"{proof}:1:1: a value in it cannot be shown ({error!r})"
+        raise InputError(text.one_line(complaint)) from error
     return 0
 
 

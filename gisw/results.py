@@ -55,8 +55,8 @@ class Result:
 
     @property
     def complete(self) -> bool:
-        """Whether it is known that there is nothing more to find."""
-        return self._finding.complete
+        """Whether it is known that there is nothing more to find. No saved proof shows that."""
+        return self._finding.complete and not self._finding.saved
 
     @property
     def notes(self) -> list[str]:

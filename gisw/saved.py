@@ -3,30 +3,40 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from graphlib import TopologicalSorter
 from pathlib import Path
 from typing import Any
 
-from generalized.findings import Finding, Note, Problem
+from generalized.findings import NEGATIVE, Finding, Note, Problem
+from generalized.foreign import restore
 from generalized.kernel.checker import Refused, check
 from generalized.kernel.clauses import Span
 from generalized.kernel.decoding import IllFormed, Malformed, decode
 from generalized.kernel.errors import InputError, Spent
 from generalized.kernel.proofs import Node
 from generalized.source import Source
+from gisw import wording
 from gisw.results import Result
 from gisw.runtime import working
 from reports.document import FORMAT, VERSION
+from reports.text import one_line, printable, quoted
 from semantics import catalogue
 from semantics.catalogue import Lang
 from semantics.languages import LanguageProblem
-from semantics.python import Language
+from semantics.python import Language, PythonLanguage
 
 LARGEST_PROOF = 1_000_000_000  # bytes
 
 _CLAIMS = ("verdict", "value", "outcomes", "answers", "types")
+_LANGUAGES = {  # by the kind of a statement
+    "graded": "the graded calculus", "typing": "the graded calculus",
+    "rules": "a rule file", "query": "a rule file", "python": "a Python plug-in",
+}  # fmt: skip
+_REASONS = (None, "type-error", "exhausted", "wasted")
 
 
 @dataclass(frozen=True)
@@ -56,7 +66,7 @@ def verify(
     `lang` is the language to check against, in place of the rules or the installed plug-in that
     the proof names. What is not a proof file at all raises `InputError`.
     """
-    with working():
+    with working(), _confined():
         name, document = _read(proof)
         if "proof" not in document:
             raise InputError(f"{name}:1:1: it holds no proof; only a positive verdict has one")
@@ -64,12 +74,19 @@ def verify(
             finding = _checked(name, document, lang)
         except Invalid as invalid:
             return Verification(False, str(invalid))
-        problem, size = finding.problem, finding.size
-        said = "; ".join(map(finding.caption, range(len(finding.proofs))))
-        message = f"{problem.subject()} {said}, {problem.describe()} ({size:,} nodes checked)"
-        return Verification(True, message, Result(finding))
+        return Verification(True, wording.verified(finding), Result(finding))
 
 
+@contextmanager
+def _confined() -> Iterator[None]:
+    """A complaint may cite the file, so none of its later lines may pass for a verdict."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(re.sub(r"\n(?!    )", r"\\n", printable(str(error)))) from error.__cause__
+
+
+@_confined()
 def load(path: str, lang: Lang | None) -> Result:
     """A saved result, to be drawn. A proof that the checker refuses raises `Invalid`."""
     name, document = _read(path)
@@ -78,14 +95,18 @@ def load(path: str, lang: Lang | None) -> Result:
     problem, roots, nodes = _open(name, document.get("attempt"), lang, proved=False)
     try:
         TopologicalSorter({node: node.premises for node in nodes}).prepare()
-        notes = [Note(str(note["text"]), _span(note.get("span"))) for note in document["notes"]]
-        notes.append(Note("(This is as it was saved: only a proof can be checked again.)"))
+        notes = [
+            Note(str(note["text"]), _span(note.get("span"))) for note in document.get("notes", ())
+        ]
         verdict, reason = document["verdict"], document.get("reason")
-        finding = Finding(
-            problem, str(verdict), None, next(iter(roots), None), reason and str(reason), notes
-        )
+        if verdict not in (*NEGATIVE, "unknown") or reason not in _REASONS:
+            raise ValueError
+        finding = Finding(problem, verdict, None, next(iter(roots), None), reason, notes)
     except Exception:
         raise InputError(f"{name}:1:1: its attempt is malformed") from None
+    finding.complete &= document.get("complete") is True
+    finding.shows = "The saved attempt, unchecked"
+    finding.saved = wording.saved(finding)
     return Result(finding)
 
 
@@ -127,9 +148,12 @@ def _open(
             )
         empty = not proved and "nodes" not in body
         problem = _pose(body.get("statement"), lang)
-        return problem, *(([], []) if empty else decode(body, problem.system.kinds))
+        roots, nodes = ([], []) if empty else decode(body, problem.system.kinds)
+        if body["statement"]["kind"] == "python":
+            restore(nodes)
+        return problem, roots, nodes
     except IllFormed as error:
-        raise Invalid(str(error)) from None
+        raise Invalid(one_line(str(error))) from None
     except Malformed as error:
         raise InputError(f"{name}:1:1: this is not a proof that can be read: {error}") from None
     except InputError as error:
@@ -144,6 +168,8 @@ def _pose(statement: Any, lang: Lang | None) -> Problem:
         return value
 
     kind, source = text("kind", True), Source.of(text("file", True), text("source", True))
+    if lang and kind in _LANGUAGES and _LANGUAGES[kind] != (given := _language_of(lang)):
+        raise Invalid(f"it is about {_LANGUAGES[kind]}, but --lang names {given}")
     if kind in ("graded", "typing"):
         from semantics.graded.derivation import GradedProblem
         from semantics.graded.tables import Tables
@@ -164,7 +190,10 @@ def _pose(statement: Any, lang: Lang | None) -> Problem:
         file = read_rules(catalogue.rule_source(str(lang)) if lang else saved)
         return QueryProblem(file, source, text("interpretation", True))
     if kind in ("rules", "python") and lang:
-        return LanguageProblem(source, catalogue.load(lang))
+        language = catalogue.load(lang)
+        if isinstance(language, PythonLanguage):
+            _require_plugin(text("language", True), language)
+        return LanguageProblem(source, language)
     if kind == "rules":
         rules = Source.of(text("rules_file", True), text("rules", True))
         return LanguageProblem(source, catalogue.from_rules(rules))
@@ -172,10 +201,26 @@ def _pose(statement: Any, lang: Lang | None) -> Problem:
         # Only what is installed may be loaded on a file's word.
         if (name := text("language", True)) not in catalogue.installed():
             raise InputError(
-                f"it needs the plug-in `{name}`; install it, or name its file with --lang"
+                f"it needs the plug-in {quoted(name)}; install it, or name its file with --lang"
             )
         return LanguageProblem(source, catalogue.load_installed(name))
-    raise Malformed(f"this gisw knows no statement of the kind `{kind[:40]}`")
+    raise Malformed(f"this gisw knows no statement of the kind {quoted(kind[:40])}")
+
+
+def _language_of(lang: Lang) -> str:
+    if lang == catalogue.GRADED:
+        return _LANGUAGES["graded"]
+    in_file = not isinstance(lang, type) and catalogue.is_rule_file(lang)
+    return _LANGUAGES["rules" if in_file else "python"]
+
+
+def _require_plugin(name: str, given: PythonLanguage) -> None:
+    """A plug-in with no name of its own goes by its file's or its class's, which may change."""
+    own = given.language.name
+    if not own or name in (own, given.name):
+        return
+    if name not in catalogue.installed() or catalogue.load_installed(name).language.name != own:
+        raise Invalid(f"it is about the plug-in {quoted(name)}, but --lang names {quoted(own)}")
 
 
 def _checked(name: str, document: Mapping[str, Any], lang: Lang | None) -> Finding:
@@ -186,8 +231,9 @@ def _checked(name: str, document: Mapping[str, Any], lang: Lang | None) -> Findi
         raise Invalid(f"it cannot be checked: {spent}") from None
     except Refused as refused:
         node = refused.node
-        rule = f" ({node.rule[:40]})" if node.rule else ""
-        raise Invalid(f"node {nodes.index(node)}{rule}: {refused}{_shown(problem, node)}") from None
+        rule = f" ({wording.rule(node.rule)})" if node.rule else ""
+        why = one_line(str(refused))
+        raise Invalid(f"node {nodes.index(node)}{rule}: {why}{_shown(problem, node)}") from None
     try:
         finding = Finding.of(problem, checked)
     except (TypeError, ValueError, LookupError):  # such as a chosen type that has no text
@@ -205,11 +251,12 @@ def _checked(name: str, document: Mapping[str, Any], lang: Lang | None) -> Findi
             raise Invalid(
                 f"the root: the file states the {key} {stated}, but the proof gives {true}"
             )
+    finding.saved = wording.saved(finding)
     return finding
 
 
 def _shown(problem: Problem, node: Node) -> str:
     try:
-        return f"\n    {problem.display.text(node.goal, node.result, 60)}"
+        return f"\n    {one_line(problem.display.text(node.goal, node.result, 60))}"
     except Exception:  # a forged node need not be printable
         return ""

@@ -5,8 +5,9 @@ from __future__ import annotations
 import json
 from typing import Any
 
-from generalized.encoding import encode
+from generalized.encoding import Unsaveable, encode
 from generalized.findings import Finding, Note
+from generalized.kernel.errors import InputError
 from generalized.series import Series
 from reports.outline import Options
 
@@ -23,7 +24,16 @@ def document(finding: Finding) -> dict[str, Any]:
         out["notes"] = [_note(finding, note) for note in finding.notes]
     if series := finding.series:
         out |= _series(series)
-    tables = encode(finding.roots()) if finding.roots() else {}
+    if finding.saved:
+        proved = finding.claims() if finding.proofs else {}
+        out["unchecked"] = [key for key in out if key not in proved] + ["attempt"] * finding.hearsay
+    try:
+        tables = encode(finding.roots()) if finding.roots() else {}
+    except Unsaveable as what:
+        raise InputError(
+            f"{problem.source.name}:1:1: its derivation cannot be saved, as a term holds {what}; "
+            "use integers, strings, booleans, floats, fractions, None, tuples and terms"
+        ) from None
     body = {"format": FORMAT, "version": VERSION, "statement": problem.statement(), **tables}
     return out | {"proof" if finding.proofs else "attempt": body}
 

@@ -19,9 +19,10 @@ def _quoted(text: str) -> str:
 
 
 def render(finding: Finding, options: Options) -> str:
+    title = "\n".join([headline(finding, 120), *finding.caveats()])
     lines = [
         "digraph proof {",
-        f"  graph [rankdir=BT, ordering=out, label={_quoted(headline(finding, 120))}];",
+        f"  graph [rankdir=BT, ordering=out, label={_quoted(title)}];",
         '  node [shape=box, fontname="monospace"];',
     ]
     for i, v in enumerate(vertices(finding, options.most(2000), options.width(60))):

@@ -61,8 +61,9 @@ def _steps(entry: Entry) -> Iterator[str]:
 
 def _proof(finding: Finding, options: Options) -> Iterator[str]:
     fitted = Fitted(finding, options.most(500), line=64, page=125)
-    said = escaped(headline(finding, 300), True), escaped(finding.problem.describe(), True)
+    said = escaped(headline(finding, 300), True), escaped(finding.setting(), True)
     yield "\\giswtext{{\\textbf{{{}}}, {}.}}".format(*said)
+    yield from (f"\\giswtext{{{escaped(caveat, True)}}}" for caveat in finding.caveats())
     for part in fitted.parts:
         if part.title:
             yield f"\\giswtext{{{escaped(part.title[:300], True)}:}}"

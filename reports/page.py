@@ -73,7 +73,7 @@ def render(finding: Finding, options: Options) -> str:
         for kind in ("html", "css", "js")
     )
     return Template(frame).substitute(
-        title=html.escape(f"{finding.problem.subject()}: {text.headline(finding, 80)}"),
+        title=html.escape(f"{text.headline(finding, 80)} · {text.one_line(finding.subject())}"),
         summary=_summary(finding),
         plot=_plot(finding),
         data=json.dumps(_data(finding, options), separators=(",", ":")).replace("<", "\\u003c"),

@@ -30,6 +30,7 @@ def render(finding: Finding, format: str) -> bytes:
         title = textwrap.fill(drawable(headline(finding, 150, why=False)), 75)
         figure.suptitle(title, fontsize=11)
         notes = [] if count else ["There is nothing to plot."]
+        notes += finding.caveats()
         if series and series.left_out:
             notes.append(f"Of {', '.join(series.left_out[:8])}, no amount left is the greatest.")
         if series and series.curves[_MOST_CURVES:]:

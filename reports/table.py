@@ -21,10 +21,13 @@ def _cell(text: str) -> str:
 def render(finding: Finding, options: Options) -> str:
     series, out = finding.series, io.StringIO()
     writer = csv.writer(out)
+    mark = ["unchecked"] * finding.hearsay  # a column, since CSV has no comments
     if not series:
-        writer.writerow(["step", "lap"])
+        writer.writerow(["step", "lap", *mark])
         return out.getvalue()
-    writer.writerow([series.unit, "lap", *(_cell(curve.name) for curve in series.curves)])
+    writer.writerow([series.unit, "lap", *(_cell(curve.name) for curve in series.curves), *mark])
     for i, x in enumerate(series.at):
-        writer.writerow([x, series.lap(x), *(_cell(curve.texts[i]) for curve in series.curves)])
+        writer.writerow(
+            [x, series.lap(x), *(_cell(curve.texts[i]) for curve in series.curves), *mark]
+        )
     return out.getvalue()

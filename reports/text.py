@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 from generalized.display import flat
 from generalized.findings import NEGATIVE, POSITIVE, Finding
@@ -19,41 +20,70 @@ _SIGNS = {"elided": "⋯", "stuck": "✗ stuck here", "open": "⋯ not followed 
 def headline(finding: Finding, width: int | None = None, why: bool = True) -> str:
     """One line that starts with the verdict."""
     text = finding.caption(0) if finding.proofs else finding.verdict
-    if finding.reason:
-        text += f" ({finding.reason})"
+    text += _qualifiers(finding)
     if why and finding.notes and not finding.proofs:
-        text += f": {finding.notes[0].text}"
-    text = " ".join(text.split("\n"))
+        note = finding.notes[0].text
+        text += f": {quoted(note) if finding.saved else note}"
+    text = one_line(text if finding.saved else " ".join(text.split("\n")))
     return text if width is None else shortened(text, width)
 
 
+def _qualifiers(finding: Finding) -> str:
+    return " (unchecked)" * finding.hearsay + (f" ({finding.reason})" if finding.reason else "")
+
+
+def _confined(finding: Finding, styled: Iterator[Line]) -> Iterator[Line]:
+    """No text from a saved file may start a line of its own."""
+    for line in styled:
+        yield [(style, one_line(text)) for style, text in line] if finding.saved else line
+
+
 def summary(finding: Finding, options: Options) -> Iterator[Line]:
-    verdict, source = finding.verdict, finding.problem.source
+    return _confined(finding, _summary(finding, options))
+
+
+def lines(finding: Finding, options: Options) -> Iterator[Line]:
+    return _confined(finding, _lines(finding, options))
+
+
+def _summary(finding: Finding, options: Options) -> Iterator[Line]:
+    verdict = finding.verdict
     colour = "green" if verdict in POSITIVE else "red" if verdict in NEGATIVE else "yellow"
     first = finding.caption(0) if finding.proofs else verdict
     if len(first) > 2000 and not options.full:
         first = first[:2000] + "… (--full shows it all)"
-    reason = f" ({finding.reason})" if finding.reason else ""
-    yield [(f"bold {colour}", verdict), ("bold", first.removeprefix(verdict) + reason)]
-    yield [("dim", f"{finding.problem.subject()}, {finding.problem.describe()}")]
+    yield [
+        (f"bold {colour}", verdict),
+        ("bold", first.removeprefix(verdict) + _qualifiers(finding)),
+    ]
+    yield [("dim", one_line(f"{finding.subject()}, {finding.setting()}"))]
+    yield from ([("yellow", caveat)] for caveat in finding.caveats())
     if finding.listing == "answers" and len(finding.proofs) == 1:
-        if finding.complete and finding.caption(0) != verdict:
+        if finding.complete and not finding.saved and finding.caption(0) != verdict:
             yield [("", "There is no other answer.")]
     elif finding.listing and finding.proofs:
         count = len(finding.proofs)
-        whole = "" if finding.complete else " so far"
+        whole = " checked" if finding.saved else "" if finding.complete else " so far"
         yield [("bold", f"{count:,} {finding.listing[:-1]}{'s' * (count > 1)}{whole}:")]
         yield from ([("", f"  {finding.caption(i)}")] for i in range(count))
     for conclusion in finding.conclusions[:1]:
         yield from ([("", f"  {line}")] for line in finding.problem.listed(conclusion))
+    yield from _notes(finding)
+
+
+def _notes(finding: Finding) -> Iterator[Line]:
+    source = finding.problem.source
+    if finding.saved:
+        source = replace(source, name=quoted(source.name))
     for note in finding.notes:
-        yield [("bold", f"{source.place(note.span[0])}: " if note.span else ""), ("", note.text)]
+        text = quoted(note.text) if finding.saved else note.text
+        yield [("bold", f"{source.place(note.span[0])}: " if note.span else ""), ("", text)]
         if note.span:
             yield from ([("", line)] for line in source.excerpt(note.span).split("\n"))
 
 
-def lines(finding: Finding, options: Options) -> Iterator[Line]:
-    yield from summary(finding, options)
+def _lines(finding: Finding, options: Options) -> Iterator[Line]:
+    yield from _summary(finding, options)
     if series := finding.series:
         yield from _series(series)
     if not finding.roots():
@@ -122,6 +152,15 @@ def printable(text: str) -> str:
     if text.isprintable():
         return text
     return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+
+
+def one_line(text: str) -> str:
+    return printable(text).replace("\n", "\\n")
+
+
+def quoted(text: str, quote: str = '"') -> str:
+    """So that it cannot be taken for our own words."""
+    return quote + one_line(text.replace("\\", "\\\\").replace(quote, f"\\{quote}")) + quote
 
 
 def plain(styled: Iterator[Line]) -> str:

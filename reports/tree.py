@@ -129,7 +129,9 @@ def render(finding: Finding, options: Options, format: str) -> bytes:
     with drawing():
         sheet = _Sheet()
         sheet.paragraph("title", headline(finding, 300))
-        sheet.paragraph("note", finding.problem.describe(), FAINT)
+        sheet.paragraph("note", finding.setting(), FAINT)
+        for caveat in finding.caveats():
+            sheet.paragraph("note", caveat, RED)
         for part in fitted.parts:
             if part.title:
                 sheet.bottom -= 6

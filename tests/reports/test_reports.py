@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import os
+import re
 import subprocess
 import sys
 from xml.etree import ElementTree
@@ -152,8 +153,11 @@ def test_render_draws_what_derive_drew(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     run("derive", EXAMPLES / name, "-o", "a.json", "-o", "a.tex", "-o", "a.csv")
     assert run("render", "a.json", "-o", "b.tex", "-o", "b.csv").status == 0
-    for kind in ("tex", "csv"):
-        assert (tmp_path / f"a.{kind}").read_text() == (tmp_path / f"b.{kind}").read_text()
+    for kind, drawing in ("tex", r"\\giswtree\{.*"), ("csv", ".*"):
+        derived, rendered = ((tmp_path / f"{x}.{kind}").read_text() for x in "ab")
+        assert ("unchecked" in rendered) == (name != "div.gl")
+        rendered = rendered.replace(",unchecked", "")
+        assert re.findall(drawing, derived, re.DOTALL) == re.findall(drawing, rendered, re.DOTALL)
 
 
 def test_render_refuses_forgeries(tmp_path):

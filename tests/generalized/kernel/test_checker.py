@@ -188,7 +188,8 @@ def test_verify_says_what_it_checked_or_which_node_is_bad(tmp_path):
     proof = tmp_path / "proof.json"
     assert run("derive", EXAMPLES / "div.gl", "-o", proof).status == 0
     ran = run("verify", proof)
-    assert ran.status == 0 and "div.gl diverges, in the no-waste semantics over" in ran.out
+    assert ran.status == 0 and ran.out.startswith("valid: diverges, for ")
+    assert 'div.gl", in the no-waste semantics over' in ran.out
     document = json.loads(proof.read_text())
     document["proof"]["nodes"][1][0] = "unit"
     proof.write_text(json.dumps(document))

@@ -1,0 +1,83 @@
+"""The words for a saved result. They claim only what was checked, and quote what the file chose."""
+
+from __future__ import annotations
+
+import re
+
+from generalized.findings import NEGATIVE, POSITIVE, Finding, Problem, Saved
+from generalized.text import shortened
+from reports.text import one_line, quoted
+
+_LONGEST_QUERY = 2000
+
+# A notation can print a value as anything, such as `1; diverges`.
+_MISLEADING = re.compile("|".join(["[;`]", "valid", "checked", *POSITIVE, *NEGATIVE]))
+
+
+def saved(finding: Finding) -> Saved:
+    problem = finding.problem
+    return Saved(_subject(problem), one_line(_setting(problem)), _unchecked(finding))
+
+
+def verified(finding: Finding) -> str:
+    """One line, which starts with the verdict."""
+    said = "; ".join(_caption(finding, i) for i in range(len(finding.proofs)))
+    size = f"{finding.size:,} node{'s' * (finding.size > 1)} checked"
+    rest = "".join(f"; unchecked: {claim}" for claim in _unchecked(finding))
+    return one_line(f"{said}, for {finding.subject()}, {finding.setting()} ({size}{rest})")
+
+
+def rule(name: str) -> str:
+    """Only a harmless word goes without quotes."""
+    plain = re.fullmatch(r"[\w-]{1,40}", name) and not _MISLEADING.search(name)
+    return name if plain else quoted(shortened(name, 40))
+
+
+def _caption(finding: Finding, index: int) -> str:
+    def fenced(text: str) -> str:
+        return quoted(text, "`") if _MISLEADING.search(text) else text
+
+    conclusion = dict(finding.conclusions[index])
+    if "value" in conclusion:
+        conclusion["value"] = fenced(conclusion["value"])
+    if "answer" in conclusion:
+        conclusion["answer"] = {x: fenced(text) for x, text in conclusion["answer"].items()}
+    return finding.problem.caption(conclusion)
+
+
+def _subject(problem: Problem) -> str:
+    if problem.statement()["kind"] != "query":
+        return quoted(problem.source.name)
+    from semantics.gis.printing.printer import Printer
+    from semantics.gis.querying.query import QueryProblem
+
+    assert isinstance(problem, QueryProblem)
+    # As it was parsed: with no comments, and none of the file's notations.
+    text = ", ".join(Printer().premise(premise, False) for premise in problem.query.premises)
+    return "`" + one_line(shortened(text, _LONGEST_QUERY)).replace("`", "\\u0060") + "`"
+
+
+def _setting(problem: Problem) -> str:
+    match problem.statement():
+        case {"kind": "query", "interpretation": interpretation, "rules_file": name}:
+            return f"in the {interpretation} interpretation of {quoted(name)}"
+        case {"kind": "rules", "rules_file": name}:
+            return f"relative to the rules of {quoted(name)}"
+        case {"kind": "python", "language": name}:
+            return f"relative to the rules of the Python plug-in {quoted(name)}"
+    return problem.describe()
+
+
+def _unchecked(finding: Finding) -> list[str]:
+    """A proof shows that a derivation exists, and never that another does not."""
+    if not finding.proofs:
+        return ["all of this is as it was saved, since only a proof can be checked again"]
+    if finding.listing and finding.proofs[1:]:
+        return [f"whether these {finding.listing} are distinct, and whether there are others"]
+    if finding.listing == "answers":
+        return ["whether there are other answers"] * (finding.caption(0) != finding.verdict)
+    if finding.listing:
+        return ["whether there are other outcomes"]
+    if finding.verdict == "diverges" and finding.problem.statement()["kind"] != "graded":
+        return ["whether another derivation gives a value"]
+    return []
