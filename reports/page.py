@@ -33,6 +33,11 @@ def _plot(finding: Finding) -> str:
     return _image(plot.render(finding, "svg"), "The plot")
 
 
+def _title(finding: Finding) -> str:
+    subject, verdict = finding.subject(), text.headline(finding, 80)
+    return f"{verdict}, for {subject}" if finding.saved else f"{subject}: {verdict}"
+
+
 def _summary(finding: Finding) -> str:
     return html.escape(text.plain(text.summary(finding, Options())))
 
@@ -73,7 +78,7 @@ def render(finding: Finding, options: Options) -> str:
         for kind in ("html", "css", "js")
     )
     return Template(frame).substitute(
-        title=html.escape(f"{text.headline(finding, 80)} · {text.one_line(finding.subject())}"),
+        title=html.escape(_title(finding)),
         summary=_summary(finding),
         plot=_plot(finding),
         data=json.dumps(_data(finding, options), separators=(",", ":")).replace("<", "\\u003c"),
