@@ -17,7 +17,7 @@ from generalized.kernel.checker import Refused, check
 from generalized.kernel.clauses import Span
 from generalized.kernel.decoding import IllFormed, Malformed, decode
 from generalized.kernel.errors import InputError, Spent
-from generalized.kernel.proofs import Node
+from generalized.kernel.proofs import Node, preorder
 from generalized.source import Source
 from gisw import wording
 from gisw.results import Result
@@ -151,6 +151,11 @@ def _open(
         roots, nodes = ([], []) if empty else decode(body, problem.system.kinds)
         if body["statement"]["kind"] == "python":
             restore(nodes)
+        if version == 1 and proved and body["statement"]["kind"] == "rules":
+            from gisw.upgrading import upgraded
+
+            roots = upgraded(problem, roots)
+            nodes = list(dict.fromkeys([*nodes, *(n for root in roots for n in preorder(root))]))
         return problem, roots, nodes
     except IllFormed as error:
         raise Invalid(one_line(str(error))) from None

@@ -11,9 +11,10 @@ from typing import Any, ClassVar, TypeVar
 
 from generalized.bigstep.hints import Hints
 from generalized.display import Label, Schema
-from generalized.foreign import NATIVE, exact_term, instantiate_exactly, is_text
+from generalized.foreign import NATIVE, STAND_INS, exact_term, instantiate_exactly, is_text
 from generalized.kernel.bigstep import BigStep
 from generalized.kernel.errors import Depends, Inapplicable, InputError, Spent, Unmet
+from generalized.kernel.forms import RESERVED
 from generalized.kernel.integers import is_integer
 from generalized.kernel.proofs import DIVERGES, OPEN, STUCK, Goal, Link, Node
 from generalized.kernel.rules import Premises, Rule, Step
@@ -76,8 +77,8 @@ def term(*parts: Any) -> Term:
             str.__str__(part) if is_text(part) or (not i and isinstance(part, str)) else part
             for i, part in enumerate(parts)
         )
-    if type(name := parts[0]) is str and name[:1] == "$":
-        raise ValueError(f"the constructor {name!r} starts with $, and such names are gisw's own")
+    if type(name := parts[0]) is str and name[:1] == "$" and name in {*RESERVED, *STAND_INS}:
+        raise ValueError(f"the constructor {name!r} is one of gisw's own")
     if name == CONS and len(parts) != 3:
         raise ValueError(f"the constructor {name!r} is that of lists, and takes two arguments")
     return exact_term(*parts)

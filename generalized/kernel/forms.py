@@ -28,6 +28,7 @@ from generalized.kernel.terms import (
 
 _MARKS = [mark[0] for mark in (DIVERGES, HOLDS, STUCK, OPEN)]
 _BUILT_IN = (STRING, CONS, MAP, UNION, LINEAR, OPAQUE)
+RESERVED = {VARIABLE, *_MARKS, *_BUILT_IN}
 
 
 def build(name: str, parts: Sequence[Value]) -> Value:

@@ -81,7 +81,7 @@ def test_a_value_that_cannot_be_saved(value, what):
 
 
 def test_a_constructor_of_ours_is_refused_at_its_place():
-    with pytest.raises(gisw.InputError, match=r"test_plugin_values.py:\d+:\d+: .*starts with \$"):
+    with pytest.raises(gisw.InputError, match=r"test_plugin_values.py:\d+:\d+: .*gisw's own"):
         gisw.derive(source="", lang=holding(lambda: term("$diverges")))
 
 
@@ -131,3 +131,7 @@ def test_our_names_of_rules_give_way(tmp_path):
     ):
         shown = {(n["rule"], n["kind"]) for n in result.to_networkx().nodes.values()}
         assert shown == {(loop, "rule"), (leaf, "rule"), ("", "bud"), ("co-div′", "corule")}
+
+
+def test_another_name_with_a_dollar_is_the_users():
+    assert gisw.term("$", "f", "x")[0] == "$"
