@@ -57,7 +57,7 @@ def derive(
         def pose() -> Problem:
             if lang != catalogue.GRADED:
                 return LanguageProblem(program, catalogue.load(lang), limit if all else None)
-            from semantics.graded.derivation import GradedProblem
+            from semantics.graded.problem import GradedProblem
 
             return GradedProblem(program, algebra, grade, semantics)
 
@@ -131,7 +131,7 @@ def interpretations(
 
 def rulebook(lang: str, semantics: str | None) -> Rulebook:
     if lang == catalogue.GRADED:
-        from semantics.graded.derivation import GradedProblem
+        from semantics.graded.problem import GradedProblem
         from semantics.graded.typing.problem import TypingProblem
 
         if semantics == "types":

@@ -46,8 +46,8 @@ def needs(
     file: str, semantics: str | None, timeout: float, steps: int, format: str, **given: Any
 ) -> int:
     """Find the least grades of the resources with which a program runs, and is well typed."""
-    from semantics.graded import supplies
-    from semantics.graded.derivation import GradedProblem
+    from semantics.graded.measures import supplies
+    from semantics.graded.problem import GradedProblem
     from semantics.graded.typing.problem import TypingProblem
 
     source, budget = Source.read(file), runtime.budget(timeout, steps)
@@ -138,7 +138,7 @@ def compare(
 
     The budgets hold for each cell.
     """
-    from semantics.graded.literals import option_algebra, parse_gl
+    from semantics.graded.syntax.literals import option_algebra, parse_gl
 
     for path in paths:
         parse_gl(Source.read(path))
@@ -171,8 +171,8 @@ def compare(
 def algebra(text: str, output: str | None) -> int:
     """Check the laws of a grade algebra, and show its tables and its order."""
     from algebras.laws import broken_law, tried
-    from semantics.graded.literals import option_algebra
-    from semantics.graded.tables import Tables
+    from semantics.graded.syntax.literals import option_algebra
+    from semantics.graded.syntax.user_algebras import Tables
 
     tables = Tables(lawful=False)
     A = option_algebra(text, tables)

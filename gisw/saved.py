@@ -145,8 +145,8 @@ def _pose(statement: Any, lang: Lang | None) -> Problem:
 
     kind, source = text("kind", True), Source.of(text("file", True), text("source", True))
     if kind in ("graded", "typing"):
-        from semantics.graded.derivation import GradedProblem
-        from semantics.graded.tables import Tables
+        from semantics.graded.problem import GradedProblem
+        from semantics.graded.syntax.user_algebras import Tables
         from semantics.graded.typing.problem import TypingProblem
 
         texts = statement.get("tables", {})

@@ -17,7 +17,7 @@ import gisw
 from gisw.cli import gisw as command
 from reports import tree
 from semantics.gis.printing.printer import atom
-from semantics.graded.literals import option_algebra
+from semantics.graded.syntax.literals import option_algebra
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "examples"

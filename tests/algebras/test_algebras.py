@@ -9,7 +9,7 @@ from algebras.contexts import add, closure, no_waste, scale
 from algebras.symbolic import Symbolic, negation
 from generalized.kernel.errors import InputError
 from generalized.source import Source
-from semantics.graded.literals import parse_option, read_grade
+from semantics.graded.syntax.literals import parse_option, read_grade
 
 every_algebra = pytest.mark.parametrize("A", [algebra(a) for a in ALGEBRAS], ids=ALGEBRAS)
 

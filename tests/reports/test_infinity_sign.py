@@ -2,7 +2,7 @@
 
 from helpers import algebra, run
 
-from semantics.graded.axes import panels
+from semantics.graded.measures.axes import panels
 
 
 def test_on_an_axis():

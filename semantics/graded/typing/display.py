@@ -14,8 +14,8 @@ from generalized.kernel.clauses import Span
 from generalized.kernel.proofs import OPEN, STUCK, Goal, Node, preorder, spine
 from generalized.kernel.terms import Term, Value
 from generalized.text import shortened
-from semantics.graded.printer import Printer
-from semantics.graded.syntax import UNUSED
+from semantics.graded.syntax.printer import Printer
+from semantics.graded.syntax.terms import UNUSED
 from semantics.graded.typing.rules import Scope, Shortfall, Typing
 from semantics.graded.typing.types import Type, Types
 

@@ -13,9 +13,9 @@ from generalized.findings import Note
 from generalized.kernel.recursion import Call, trampoline
 from generalized.kernel.terms import Term, term
 from generalized.text import subscripted
-from semantics.graded.printer import NO_GRADE, Printer
-from semantics.graded.program import Declaration
-from semantics.graded.syntax import Name, parts
+from semantics.graded.syntax.printer import NO_GRADE, Printer
+from semantics.graded.syntax.program import Declaration
+from semantics.graded.syntax.terms import Name, parts
 from semantics.graded.typing.shapes import GRADE, Shape, Unifier, freeze, shape, sum_of
 from semantics.graded.typing.types import UNIT, Type, Types
 

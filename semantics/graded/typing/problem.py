@@ -12,10 +12,10 @@ from generalized.kernel.errors import require
 from generalized.kernel.proofs import HOLDS, STUCK, Goal, Node
 from generalized.kernel.terms import Value, term
 from generalized.source import Source
-from semantics.graded.program import read_program
-from semantics.graded.tables import Tables
+from semantics.graded.syntax.program import read_program
+from semantics.graded.syntax.user_algebras import Tables
 from semantics.graded.typing.display import ShownTyping
-from semantics.graded.typing.grading import Grading, open_rules
+from semantics.graded.typing.grade_search import Grading, open_rules
 from semantics.graded.typing.inference import Inference, Mismatch
 from semantics.graded.typing.rules import NO_SCOPE, typed
 from semantics.graded.typing.shapes import Shape

@@ -21,7 +21,7 @@ from generalized.kernel.errors import require
 from generalized.kernel.proofs import HOLDS, Goal
 from generalized.kernel.rules import Premises, Rule, Step
 from generalized.kernel.terms import Term, Value, term
-from semantics.graded.syntax import Name, parts
+from semantics.graded.syntax.terms import Name, parts
 from semantics.graded.typing.types import UNIT, Type, Types, components
 
 Scope = Term  # ("scope", the scope before, size, name, type)

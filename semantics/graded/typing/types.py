@@ -20,9 +20,9 @@ from generalized.kernel.recursion import Call, trampoline
 from generalized.kernel.terms import Term, Value, term
 from generalized.source import suggestion
 from generalized.text import spell
-from semantics.graded.literals import read_grade
-from semantics.graded.printer import NO_GRADE
-from semantics.graded.program import Declaration, Program
+from semantics.graded.syntax.literals import read_grade
+from semantics.graded.syntax.printer import NO_GRADE
+from semantics.graded.syntax.program import Declaration, Program
 from semantics.parsing import Tree, span_of
 
 Type = Term

@@ -10,8 +10,8 @@ from typing import Any
 from algebras.base import Algebra, Grade
 from algebras.symbolic import Formula, Model, Symbolic, WithUnknowns
 from generalized.kernel.recursion import components, fold
-from semantics.graded.needs import Needs
-from semantics.graded.syntax import Variables
+from semantics.graded.grading.least_grades import LeastGrades
+from semantics.graded.syntax.terms import Variables
 
 _ROUNDS = 4
 
@@ -66,7 +66,7 @@ class Propagation:
     """Raise each unknown to the least grade that covers what is asked of it. This is a guess."""
 
     def __init__(self, algebra: Algebra, tests: Sequence[Any], preferred: Iterable[Grade]) -> None:
-        self.algebra, self._cover = algebra, Needs(algebra, Variables(), False).cover
+        self.algebra, self._cover = algebra, LeastGrades(algebra, Variables(), False).cover
         self._wants: dict[Open, list[tuple[Grade, Grade]]] = defaultdict(list)
         self._nonzero: set[Open] = set()
         self._values: dict[Open, Grade] = {}

@@ -16,7 +16,7 @@ from generalized.kernel.proofs import DIVERGES, Link, Node, preorder, spine
 from generalized.kernel.rules import Rule, Step
 from generalized.kernel.terms import term
 from generalized.source import Source
-from semantics.graded.derivation import GradedProblem
+from semantics.graded.problem import GradedProblem
 
 DIV = "resource y^inf = unit\nmain = (rec f.\\x. y; f x) unit"
 SWAP = "algebra linear\nresource a = unit\nresource b = unit\nmain = let x = a in <b, x>"

@@ -13,11 +13,11 @@ from generalized.bigstep.evaluator import evaluate
 from generalized.budget import Budget
 from generalized.kernel.proofs import DIVERGES, preorder
 from generalized.source import Source
-from semantics.graded.derivation import GradedProblem, guess
-from semantics.graded.erased import Erased
-from semantics.graded.exhaustion import Exhaustions
-from semantics.graded.solver import Solver
-from semantics.graded.traces import ErasedRun
+from semantics.graded.grading.exhaustion import Exhaustions
+from semantics.graded.grading.solver import Solver
+from semantics.graded.grading.traces import ErasedRun
+from semantics.graded.problem import GradedProblem, guess
+from semantics.graded.rules.erased import Erased
 
 SEEDS = range(int(os.environ.get("GISW_SEEDS", "10")))
 every_algebra = pytest.mark.parametrize("name", ALGEBRAS)

@@ -10,11 +10,11 @@ from algebras.base import Grade
 from generalized.kernel.errors import Spent
 from generalized.kernel.proofs import OPEN, STUCK
 from generalized.series import MOST_ENTRIES, Curve, Series, sampled
-from semantics.graded.axes import panels
-from semantics.graded.environments import fresh
-from semantics.graded.ledger import Ledger, Unpayable
-from semantics.graded.needs import Needs
-from semantics.graded.traces import ErasedRun, Trace, is_call
+from semantics.graded.grading.least_grades import LeastGrades
+from semantics.graded.grading.ledger import Ledger, Unpayable
+from semantics.graded.grading.traces import ErasedRun, Trace, is_call
+from semantics.graded.measures.axes import panels
+from semantics.graded.rules.environments import fresh
 
 _MOST_CALLS = 20_000
 _MOST_ATOMS = 8
@@ -130,7 +130,7 @@ class Leftovers:
 
     def _walk(self, trace: Trace, cuts: Sequence[int], least: Grade) -> Iterator[Row]:
         """The rows if each step that may take any grade but 0 takes `least`."""
-        ledger = Ledger(Needs(self.algebra, self.program.variables, True, least=least))
+        ledger = Ledger(LeastGrades(self.algebra, self.program.variables, True, least=least))
         for cut in cuts:
             for step in trace.steps[len(ledger.steps) : cut]:
                 ledger.enter(step)

@@ -14,8 +14,8 @@ from algebras.contexts import Context, add, scale
 from generalized.kernel.proofs import Node
 from generalized.kernel.recursion import fold
 from generalized.kernel.terms import Term
-from semantics.graded.environments import fresh
-from semantics.graded.syntax import SUSPENDED, Variables, components, parts
+from semantics.graded.rules.environments import fresh
+from semantics.graded.syntax.terms import SUSPENDED, Variables, components, parts
 
 Want = tuple[Grade, Grade]  # a need, and the copies that each unit of the grade provides
 Draws = list[tuple[Term, Grade]]  # value expressions, each with the grade it is reduced at
@@ -23,7 +23,7 @@ Draws = list[tuple[Term, Grade]]  # value expressions, each with the grade it is
 TAILS = ("ret", "proj")
 
 
-class Needs:
+class LeastGrades:
     def __init__(
         self,
         algebra: Algebra,

@@ -6,9 +6,9 @@ from algebras.base import Grade
 from algebras.contexts import graded
 from generalized.kernel.rules import Premises, Step
 from generalized.kernel.terms import Term, Value, term
-from semantics.graded.calculus import Calculus, reduces
-from semantics.graded.environments import Env
-from semantics.graded.syntax import components, parts
+from semantics.graded.rules.calculus import Calculus, reduces
+from semantics.graded.rules.environments import Env
+from semantics.graded.syntax.terms import components, parts
 
 
 class ResourceAware(Calculus):

@@ -21,12 +21,12 @@ from generalized.kernel.proofs import Goal, Link, Node
 from generalized.kernel.recursion import fold
 from generalized.kernel.rules import PLAIN, Rule, Step
 from generalized.kernel.terms import Term, Value
-from semantics.graded.environments import EMPTY, Env, Heap, extended, size
-from semantics.graded.growth import fillings, pattern_of
-from semantics.graded.printer import Printer
-from semantics.graded.program import Program
-from semantics.graded.renaming import correspondence, require_alike
-from semantics.graded.syntax import EXPRESSIONS, parts
+from semantics.graded.grading.holes import fillings, pattern_of
+from semantics.graded.rules.environments import EMPTY, Env, Heap, extended, size
+from semantics.graded.rules.renaming import correspondence, require_alike
+from semantics.graded.syntax.printer import Printer
+from semantics.graded.syntax.program import Program
+from semantics.graded.syntax.terms import EXPRESSIONS, parts
 
 Binding = tuple[Grade, Term, Context]
 

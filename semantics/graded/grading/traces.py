@@ -10,10 +10,10 @@ from generalized.bigstep.laps import close_lap, graft
 from generalized.budget import Budget
 from generalized.kernel.proofs import DIVERGES, OPEN, Goal, Node, spine
 from generalized.kernel.rules import PLAIN, Step
-from semantics.graded.erased import Erased
-from semantics.graded.growth import pattern_of
-from semantics.graded.renaming import correspondence
-from semantics.graded.syntax import EXPRESSIONS
+from semantics.graded.grading.holes import pattern_of
+from semantics.graded.rules.erased import Erased
+from semantics.graded.rules.renaming import correspondence
+from semantics.graded.syntax.terms import EXPRESSIONS
 
 _MOST_COMPANIONS = 32
 

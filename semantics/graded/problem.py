@@ -17,21 +17,21 @@ from generalized.kernel.rules import Step
 from generalized.kernel.terms import Term
 from generalized.series import Series
 from generalized.source import Source, suggestion
-from semantics.graded.calculus import Calculus
-from semantics.graded.demand import Demand
-from semantics.graded.erased import Erased
-from semantics.graded.exhaustion import Exhaustions
-from semantics.graded.leftovers import Leftovers
-from semantics.graded.no_waste import NoWaste
-from semantics.graded.program import Program, read_program
-from semantics.graded.resource_aware import ResourceAware
-from semantics.graded.splitting import NoWasteDemand
-from semantics.graded.syntax import parts
-from semantics.graded.tables import Tables
-from semantics.graded.traces import ErasedRun, Trace
+from semantics.graded.grading.demand import Demand
+from semantics.graded.grading.exhaustion import Exhaustions
+from semantics.graded.grading.splitting import NoWasteDemand
+from semantics.graded.grading.traces import ErasedRun, Trace
+from semantics.graded.measures.leftovers import Leftovers
+from semantics.graded.rules.calculus import Calculus
+from semantics.graded.rules.erased import Erased
+from semantics.graded.rules.no_waste import NoWaste
+from semantics.graded.rules.resource_aware import ResourceAware
+from semantics.graded.syntax.program import Program, read_program
+from semantics.graded.syntax.terms import parts
+from semantics.graded.syntax.user_algebras import Tables
 
 if TYPE_CHECKING:
-    from semantics.graded.solver import Solver
+    from semantics.graded.grading.solver import Solver
 
 SEMANTICS: dict[str, type[Calculus]] = {s.title: s for s in (NoWaste, ResourceAware, Erased)}
 
@@ -208,7 +208,7 @@ def guess(semantics: Calculus, run: ErasedRun, budget: Budget) -> Node | None:
 
 def _search(semantics: Calculus, run: ErasedRun, budget: Budget) -> Node | Solver:
     """A derivation, or the solver that has refuted them all."""
-    from semantics.graded.solver import Solver
+    from semantics.graded.grading.solver import Solver
 
     traces = [run.whole()] if run.ends else map(run.laps if run.loops else run.prefix, _LAPS)
     for trace in traces:

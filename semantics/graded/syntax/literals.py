@@ -11,7 +11,7 @@ from algebras.base import Algebra, AlgebraError, Grade, Literal
 from algebras.catalogue import BASIC, CONSTRUCTIONS
 from algebras.finite import Powerset, lattice
 from generalized.source import Source, suggestion
-from semantics.graded.tables import Tables, installed
+from semantics.graded.syntax.user_algebras import Tables, installed
 from semantics.parsing import Tree, bundled_parser, parse, require_short, span_of
 
 MOST_NESTED = 8  # constructions in one algebra

@@ -9,10 +9,10 @@ from algebras.contexts import Context
 from generalized.kernel.proofs import Goal
 from generalized.kernel.rules import Premises, Step
 from generalized.kernel.terms import Term, Value, term
-from semantics.graded.calculus import Calculus, reduces
-from semantics.graded.environments import Env
-from semantics.graded.printer import NO_GRADE
-from semantics.graded.syntax import parts
+from semantics.graded.rules.calculus import Calculus, reduces
+from semantics.graded.rules.environments import Env
+from semantics.graded.syntax.printer import NO_GRADE
+from semantics.graded.syntax.terms import parts
 
 
 class Erased(Calculus):

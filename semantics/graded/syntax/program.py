@@ -12,17 +12,17 @@ from algebras.contexts import Context
 from generalized.kernel.clauses import Span
 from generalized.kernel.terms import Term, term
 from generalized.source import Source, suggestion
-from semantics.graded.desugar import Desugarer, Tags
-from semantics.graded.environments import EMPTY, Heap, Heaps, extended
-from semantics.graded.literals import (
+from semantics.graded.rules.environments import EMPTY, Heap, Heaps, extended
+from semantics.graded.syntax.desugar import Desugarer, Tags
+from semantics.graded.syntax.literals import (
     option_algebra,
     parse_gl,
     parse_option,
     read_algebra,
     read_grade,
 )
-from semantics.graded.syntax import SUSPENDED, UNUSED, Variables, parts
-from semantics.graded.tables import Tables
+from semantics.graded.syntax.terms import SUSPENDED, UNUSED, Variables, parts
+from semantics.graded.syntax.user_algebras import Tables
 from semantics.parsing import Tree, span_of
 
 

@@ -24,14 +24,14 @@ from generalized.kernel.proofs import Goal, Link, Node, spine
 from generalized.kernel.rules import Step
 from generalized.kernel.terms import Term, Value
 from generalized.text import subscripted
-from semantics.graded.calculus import Calculus, reduces
-from semantics.graded.constraints import Collecting, solve, symbolic
-from semantics.graded.demand import Choices
-from semantics.graded.environments import Heap
-from semantics.graded.growth import pattern_of
-from semantics.graded.renaming import correspondence
-from semantics.graded.syntax import SUSPENDED, components, parts
-from semantics.graded.traces import Trace, closed, is_call
+from semantics.graded.grading.constraints import Collecting, solve, symbolic
+from semantics.graded.grading.demand import Choices
+from semantics.graded.grading.holes import pattern_of
+from semantics.graded.grading.traces import Trace, closed, is_call
+from semantics.graded.rules.calculus import Calculus, reduces
+from semantics.graded.rules.environments import Heap
+from semantics.graded.rules.renaming import correspondence
+from semantics.graded.syntax.terms import SUSPENDED, components, parts
 
 _GRADES = {"var": ["s′"], "app": ["s", "s₁", "s₂", "t"]}
 _GRADES |= {kind: ["s"] for kind in ("ret", "let", "match-u", "match-p", "match-tag", "proj")}

@@ -15,12 +15,12 @@ from generalized.budget import Budget
 from generalized.kernel.proofs import Goal, Node
 from generalized.kernel.terms import Term
 from generalized.text import subscripted
-from semantics.graded.calculus import Calculus
-from semantics.graded.demand import Choices, Demand, State
-from semantics.graded.environments import Env, fresh, size
-from semantics.graded.needs import TAILS
-from semantics.graded.syntax import SUSPENDED, components
-from semantics.graded.traces import Trace
+from semantics.graded.grading.demand import Choices, Demand, State
+from semantics.graded.grading.least_grades import TAILS
+from semantics.graded.grading.traces import Trace
+from semantics.graded.rules.calculus import Calculus
+from semantics.graded.rules.environments import Env, fresh, size
+from semantics.graded.syntax.terms import SUSPENDED, components
 
 
 class NoWasteDemand(Demand):

@@ -13,8 +13,8 @@ from generalized.kernel.errors import require
 from generalized.kernel.proofs import Goal, Link
 from generalized.kernel.rules import Step
 from generalized.kernel.terms import Term
-from semantics.graded.environments import Heaps
-from semantics.graded.syntax import HOLE, parts
+from semantics.graded.rules.environments import Heaps
+from semantics.graded.syntax.terms import HOLE, parts
 
 
 def correspondence(heaps: Heaps, goal: Goal, target: Goal) -> dict[int, int]:

@@ -9,8 +9,8 @@ from generalized.kernel.proofs import Goal
 from generalized.kernel.recursion import Call, trampoline
 from generalized.kernel.terms import Term, term
 from generalized.loops.patterns import DEEPEST
-from semantics.graded.environments import EMPTY, Heaps, size
-from semantics.graded.syntax import HOLE, SUSPENDED, parts
+from semantics.graded.rules.environments import EMPTY, Heaps, size
+from semantics.graded.syntax.terms import HOLE, SUSPENDED, parts
 
 
 def pattern_of(heaps: Heaps, earlier: Goal, later: Goal) -> Goal:

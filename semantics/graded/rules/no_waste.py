@@ -14,10 +14,10 @@ from generalized.kernel.errors import require
 from generalized.kernel.rules import Premises, Step
 from generalized.kernel.terms import Term, Value, term
 from generalized.text import subscripted
-from semantics.graded.calculus import reduces
-from semantics.graded.environments import Env, Heap, size
-from semantics.graded.resource_aware import ResourceAware
-from semantics.graded.syntax import components
+from semantics.graded.rules.calculus import reduces
+from semantics.graded.rules.environments import Env, Heap, size
+from semantics.graded.rules.resource_aware import ResourceAware
+from semantics.graded.syntax.terms import components
 
 
 class NoWaste(ResourceAware):

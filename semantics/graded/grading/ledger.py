@@ -11,9 +11,9 @@ from collections import defaultdict
 
 from algebras.base import Grade
 from generalized.kernel.proofs import Node
-from semantics.graded.environments import fresh
-from semantics.graded.needs import TAILS, Needs
-from semantics.graded.syntax import components
+from semantics.graded.grading.least_grades import TAILS, LeastGrades
+from semantics.graded.rules.environments import fresh
+from semantics.graded.syntax.terms import components
 
 
 class Unpayable(Exception):
@@ -24,7 +24,7 @@ class Unpayable(Exception):
 
 
 class Ledger:
-    def __init__(self, needs: Needs, coarse: bool = False) -> None:
+    def __init__(self, needs: LeastGrades, coarse: bool = False) -> None:
         """A coarse ledger also lets `return x` pass x on for nothing. It is still a lower bound."""
         self.needs, self.algebra, self.coarse = needs, needs.algebra, coarse
         self.steps: list[Node] = []

@@ -14,8 +14,8 @@ from generalized.kernel.errors import InputError
 from generalized.kernel.recursion import Call, trampoline
 from generalized.kernel.terms import Term, term
 from generalized.source import Source, suggestion
-from semantics.graded.literals import read_grade
-from semantics.graded.syntax import EXPRESSIONS, UNUSED
+from semantics.graded.syntax.literals import read_grade
+from semantics.graded.syntax.terms import EXPRESSIONS, UNUSED
 from semantics.parsing import Tree, span_of
 
 LARGEST_NUMERAL = 1_000_000  # all the numerals of a file together

@@ -15,11 +15,11 @@ from generalized.budget import Budget
 from generalized.kernel.proofs import Goal, Node
 from generalized.kernel.rules import Step
 from generalized.kernel.terms import Value
-from semantics.graded.calculus import Calculus
-from semantics.graded.environments import fresh, size
-from semantics.graded.needs import TAILS, Draws, Needs
-from semantics.graded.syntax import EXPRESSIONS
-from semantics.graded.traces import Trace, closed
+from semantics.graded.grading.least_grades import TAILS, Draws, LeastGrades
+from semantics.graded.grading.traces import Trace, closed
+from semantics.graded.rules.calculus import Calculus
+from semantics.graded.rules.environments import fresh, size
+from semantics.graded.syntax.terms import EXPRESSIONS
 
 Choices = dict[str, Value]
 State = tuple[Context, ...]  # what the rest of the run needs
@@ -33,7 +33,7 @@ class Demand:
     def __init__(self, semantics: Calculus, trace: Trace, budget: Budget) -> None:
         self.semantics, self.trace, self.budget = semantics, trace, budget
         self.algebra, self.program = semantics.algebra, semantics.program
-        self.needs = Needs(self.algebra, self.program.variables, not semantics.annotated)
+        self.needs = LeastGrades(self.algebra, self.program.variables, not semantics.annotated)
         self.choices: dict[Node, Choices] = {}
         self.given: dict[int, Grade] = {}  # the grade that a `let` gives its variable
         self.settled = True

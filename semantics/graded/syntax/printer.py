@@ -12,9 +12,9 @@ from generalized.kernel.proofs import DIVERGES, OPEN, STUCK, Goal
 from generalized.kernel.recursion import fold
 from generalized.kernel.terms import Term, Value
 from generalized.text import LONGEST_TEXT, spell, subscripted
-from semantics.graded.environments import Heap
-from semantics.graded.program import Program
-from semantics.graded.syntax import UNUSED, parts
+from semantics.graded.rules.environments import Heap
+from semantics.graded.syntax.program import Program
+from semantics.graded.syntax.terms import UNUSED, parts
 
 NO_GRADE = ""  # the grade of a goal in the erased semantics
 

@@ -8,10 +8,10 @@ from algebras.base import Measure
 from generalized.budget import Budget
 from generalized.findings import Note
 from generalized.kernel.proofs import Node
-from semantics.graded.environments import fresh
-from semantics.graded.ledger import Ledger, Unpayable
-from semantics.graded.needs import Needs
-from semantics.graded.traces import ErasedRun, Trace, is_call
+from semantics.graded.grading.least_grades import LeastGrades
+from semantics.graded.grading.ledger import Ledger, Unpayable
+from semantics.graded.grading.traces import ErasedRun, Trace, is_call
+from semantics.graded.rules.environments import fresh
 
 _FEW_CALLS, _MANY_CALLS = 128, 8192
 
@@ -40,7 +40,7 @@ class Exhaustions:
         return found or self._runs_dry(run.prefix(run.first + max(run.period, _MANY_CALLS)))
 
     def _ledger(self, measure: Measure, coarse: bool = False) -> Ledger:
-        return Ledger(Needs(measure.scale, self.program.variables, True, measure.of), coarse)
+        return Ledger(LeastGrades(measure.scale, self.program.variables, True, measure.of), coarse)
 
     def _short(self, ledger: Ledger, measure: Measure) -> int | None:
         self.budget.spend(ledger.settle())

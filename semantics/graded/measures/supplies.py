@@ -12,14 +12,14 @@ from generalized.bigstep.laps import run_watching
 from generalized.budget import Budget
 from generalized.kernel.errors import Spent
 from generalized.kernel.proofs import STUCK
-from semantics.graded.constraints import solve, symbolic
-from semantics.graded.derivation import GradedProblem, guess
-from semantics.graded.environments import fresh
-from semantics.graded.erased import Erased
-from semantics.graded.ledger import Ledger, Unpayable
-from semantics.graded.needs import Needs
-from semantics.graded.solver import Solver
-from semantics.graded.traces import ErasedRun
+from semantics.graded.grading.constraints import solve, symbolic
+from semantics.graded.grading.least_grades import LeastGrades
+from semantics.graded.grading.ledger import Ledger, Unpayable
+from semantics.graded.grading.solver import Solver
+from semantics.graded.grading.traces import ErasedRun
+from semantics.graded.problem import GradedProblem, guess
+from semantics.graded.rules.environments import fresh
+from semantics.graded.rules.erased import Erased
 from semantics.graded.typing.inference import Mismatch
 from semantics.graded.typing.problem import TypingProblem
 from semantics.graded.typing.unknowns import Open, encoded
@@ -93,7 +93,7 @@ def _by_counting(problem: GradedProblem, run: ErasedRun, budget: Budget) -> Supp
         or len(program.algebra.atoms()) != 1
     ):
         return None
-    ledger, steps = Ledger(Needs(program.algebra, program.variables, True)), run.whole().steps
+    ledger, steps = Ledger(LeastGrades(program.algebra, program.variables, True)), run.whole().steps
     for step in steps:
         ledger.enter(step)
     ledger.demand(fresh(steps[-1].goal), program.main.grade)

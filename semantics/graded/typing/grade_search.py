@@ -15,8 +15,8 @@ from generalized.budget import Budget
 from generalized.kernel.proofs import Goal
 from generalized.kernel.rules import Step
 from generalized.kernel.terms import Value
-from semantics.graded.constraints import Collecting, solve, symbolic
-from semantics.graded.syntax import EXPRESSIONS
+from semantics.graded.grading.constraints import Collecting, solve, symbolic
+from semantics.graded.syntax.terms import EXPRESSIONS
 from semantics.graded.typing.inference import Inference
 from semantics.graded.typing.rules import Typing
 from semantics.graded.typing.shapes import GRADE, Shape, freeze

@@ -1,0 +1,1 @@
+"""The search for grades, along the run with grades erased. The checker trusts none of it."""

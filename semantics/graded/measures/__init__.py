@@ -1,0 +1,1 @@
+"""What is measured of a program: what is left along its run, and the least that it needs."""

@@ -1,0 +1,1 @@
+"""The three semantics, their environments, and renaming. The checker trusts all of this."""

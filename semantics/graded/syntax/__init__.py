@@ -1,0 +1,1 @@
+"""The syntax of `.gl` files: their terms, and how these are read and printed."""
