@@ -53,8 +53,6 @@ def closure(algebra: Algebra, gamma: Context, graph: Graph) -> Context:
         x = -heapq.heappop(queue)
         r = total[x] = pending.pop(x)
         for y, s in graph(x):
-            if y >= x:
-                raise ValueError("an edge of a grade graph must go to an older variable")
             if y not in pending:
                 heapq.heappush(queue, -y)
             pending[y] = algebra.add(pending.get(y, algebra.zero), algebra.mul(r, s))

@@ -69,7 +69,10 @@ class Custom(base.Algebra):
         return list(dict.fromkeys([*self.own.elements, self.zero, self.one, *self.own.samples]))
 
     def contains(self, r: Grade) -> bool:
-        return _saveable(r) and bool(self.own.contains(r))
+        try:
+            return _saveable(r) and bool(self.own.contains(r))
+        except (TypeError, ValueError, LookupError, AttributeError, ArithmeticError):
+            return False  # a saved proof may hold text where its author thought only of numbers
 
     def show(self, r: Grade) -> str:
         return str(self.own.show(r))

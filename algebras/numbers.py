@@ -70,7 +70,7 @@ class Rationals(Naturals):
         return []
 
     def contains(self, r: Grade) -> bool:
-        return type(r) in (int, Fraction) and r >= 0
+        return (type(r) is int or (type(r) is Fraction and r.denominator > 1)) and r >= 0
 
     def _read(self, literal: Literal) -> Grade | None:
         return rational(literal[1]) if literal[0] == "number" else None

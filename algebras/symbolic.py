@@ -117,9 +117,6 @@ class Symbolic(WithUnknowns):
         zero = self.equal(r, self.zero)
         return not zero if isinstance(zero, bool) else negation(zero)
 
-    def contains(self, r: Grade) -> bool:
-        return type(r) is Unknown or self.base.contains(r)
-
     def show(self, r: Grade) -> str:
         return "?" if type(r) is Unknown else self.base.show(r)
 

@@ -3,30 +3,31 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from generalized.bigstep.evaluator import Run
-from generalized.bigstep.laps import run_watching
 from generalized.budget import Budget
 from generalized.findings import Finding, Note, Problem
-from generalized.kernel.errors import InputError, Spent, require
+from generalized.kernel.errors import InputError, Spent
 from generalized.kernel.proofs import DIVERGES, OPEN, STUCK, Node, spine
 from generalized.kernel.recursion import fold
-from generalized.kernel.rules import Step
 from generalized.kernel.terms import Term
 from generalized.series import Series
 from generalized.source import Source, suggestion
+from semantics.graded.display import ConfigurationPrinter, GradedDisplay
 from semantics.graded.grading.demand import Demand
 from semantics.graded.grading.exhaustion import Exhaustions
-from semantics.graded.grading.splitting import NoWasteDemand
-from semantics.graded.grading.traces import ErasedRun, Trace
+from semantics.graded.grading.splitting import guess
+from semantics.graded.grading.traces import ErasedRun, Trace, is_proof, walk
 from semantics.graded.measures.leftovers import Leftovers
 from semantics.graded.rules.calculus import Calculus
 from semantics.graded.rules.erased import Erased
+from semantics.graded.rules.kinds import require_guesses
 from semantics.graded.rules.no_waste import NoWaste
 from semantics.graded.rules.resource_aware import ResourceAware
-from semantics.graded.syntax.program import Program, read_program
+from semantics.graded.syntax.reading import ProgramFile, read_program
 from semantics.graded.syntax.terms import parts
 from semantics.graded.syntax.user_algebras import Tables
 
@@ -57,7 +58,9 @@ class GradedProblem(Problem):
             )
         self.source, self.program = source, read_program(source, algebra, grade, tables)
         _require_runnable(self.program)
-        self.system = self.display = SEMANTICS[semantics](self.program)
+        self.printer = ConfigurationPrinter(self.program)
+        self.system = SEMANTICS[semantics](self.program, self.printer)
+        self.display = GradedDisplay(self.system, self.printer)
         self._options = {"algebra": algebra, "grade": grade, "semantics": semantics}
         self._erased: tuple[Erased, Run] | None = None  # kept for the series
 
@@ -71,33 +74,27 @@ class GradedProblem(Problem):
         system, main = self.system, self.program.main
         if isinstance(system, Erased) or not main:
             return "with grades erased"
-        grade = system.printer.grade(main.grade)
+        grade = self.printer.grade(main.grade)
         return f"in the {system.title} semantics over {system.algebra.name}, at grade {grade}"
 
     def require_root(self, root: Node) -> None:
-        system, annotations = self.system, []
-        if isinstance(system, NoWaste):
-            entries = system.heaps.entries(root.goal[2][0])
-            require(len(entries) >= len(self.program.resources), "it is not the stated program")
-            for resource, (_, before, _, _, _, chosen) in zip(
-                self.program.resources, entries, strict=False
-            ):
-                gamma = resource.uses
-                if gamma is None:
-                    gamma = system.annotation(Step({"γ": dict(chosen)}), "γ", before, resource.body)
-                annotations.append(gamma)
-        require(root.goal == system.start(annotations), "it is not the stated program")
+        self.system.require_start(root.goal)
+
+    def proved(self, roots: Sequence[Node], budget: Budget) -> Finding:
+        require_guesses(self.system.kinds, roots)
+        return super().proved(roots, budget)
 
     def conclusion(self, root: Node) -> dict[str, Any]:
         if root.result is DIVERGES:
             return {"verdict": "diverges"}
         v, _, (heap, _) = root.result
-        return {"verdict": "converges", "value": self.system.printer.value(heap, v)}
+        return {"verdict": "converges", "value": self.printer.value(heap, v)}
 
     def solve(self, budget: Budget) -> Finding:
-        erased = self.system if isinstance(self.system, Erased) else Erased(self.program)
+        system = self.system
+        erased = system if isinstance(system, Erased) else Erased(self.program, self.printer)
         with budget.share(1 if erased is self.system else 0.7):
-            run = run_watching(erased, erased.start(), budget)
+            run = walk(erased, budget)
         self._erased = erased, Run(Node(erased.start(), OPEN, "")) if run.spent else run
         if run.root.result is STUCK:
             return self._stuck(
@@ -116,8 +113,8 @@ class GradedProblem(Problem):
             return None
         budget = Budget(math.inf, _SERIES_STEPS + 4 * finding.size)
         if not self._erased:
-            erased = Erased(self.program)
-            self._erased = erased, run_watching(erased, erased.start(), budget.renewed())
+            erased = Erased(self.program, self.printer)
+            self._erased = erased, walk(erased, budget.renewed())
         try:
             return Leftovers(ErasedRun(*self._erased, budget), bool(finding.proofs)).series()
         except Spent:
@@ -139,17 +136,19 @@ class GradedProblem(Problem):
         raise spent
 
     def _exhausted(self, run: ErasedRun, budget: Budget) -> Finding | None:
-        found = Exhaustions(run, budget).find()
+        found = Exhaustions(run, self.printer, budget).find()
         if not found:
             return None
         attempt = Demand(
-            ResourceAware(self.program), Trace(found.trace.steps, found.trace.end), budget
+            ResourceAware(self.program, self.printer),
+            Trace(found.trace.steps, found.trace.end),
+            budget,
         )
         return self._stuck("exhausted", attempt.run(), found.argument)
 
     def _solve(self, run: ErasedRun, budget: Budget) -> Finding:
         system = self.system
-        lenient = ResourceAware(self.program) if system.annotated else system
+        lenient = ResourceAware(self.program, self.printer) if system.annotated else system
         settled = lenient is not system and guess(lenient, run, budget) is not None
         doubt = None
         try:
@@ -191,21 +190,6 @@ class GradedProblem(Problem):
         return Finding(self, "stuck", partial=partial, reason=reason, notes=notes)
 
 
-def _is_proof(run: Run | None) -> bool:
-    if run and run.spent:
-        raise run.spent
-    return run is not None and run.root.result not in (STUCK, OPEN)
-
-
-def guess(semantics: Calculus, run: ErasedRun, budget: Budget) -> Node | None:
-    traces = [run.whole()] if run.ends else map(run.laps, (1, 2, 3) if run.loops else ())
-    for trace in traces:
-        attempt = (NoWasteDemand if semantics.annotated else Demand)(semantics, trace, budget).run()
-        if _is_proof(attempt):
-            return attempt.root
-    return None
-
-
 def _search(semantics: Calculus, run: ErasedRun, budget: Budget) -> Node | Solver:
     """A derivation, or the solver that has refuted them all."""
     from semantics.graded.grading.solver import Solver
@@ -216,7 +200,7 @@ def _search(semantics: Calculus, run: ErasedRun, budget: Budget) -> Node | Solve
         solved = solver.solve()
         if solved.refuted:
             return solver
-        if solved.run and _is_proof(solved.run):
+        if solved.run and is_proof(solved.run):
             return solved.run.root
     raise Spent(
         f"with grades erased the run loops, but in {_LAPS[-1]} laps its grades neither repeat nor "
@@ -224,7 +208,7 @@ def _search(semantics: Calculus, run: ErasedRun, budget: Budget) -> Node | Solve
     )
 
 
-def _require_runnable(program: Program) -> None:
+def _require_runnable(program: ProgramFile) -> None:
     source = program.source
     if not program.main:
         raise source.error((len(source.text.rstrip()),) * 2, "there is no `main` to run")

@@ -15,6 +15,7 @@ from generalized.budget import Budget
 from generalized.kernel.proofs import Goal, Node
 from generalized.kernel.rules import Step
 from generalized.kernel.terms import Value
+from semantics.graded.grading.hints import GradedHints
 from semantics.graded.grading.least_grades import TAILS, Draws, LeastGrades
 from semantics.graded.grading.traces import Trace, closed
 from semantics.graded.rules.calculus import Calculus
@@ -43,8 +44,9 @@ class Demand:
     def run(self) -> Run:
         self.settle()
         self._steps: Iterator[Node] = iter(self.trace.steps)
-        run = evaluate(self.semantics, self.start(), self.budget, self._oracle)
-        return closed(self.semantics, run, self.trace, self.budget)
+        hints = GradedHints(self.semantics)
+        run = evaluate(hints, self.start(), self.budget, self._oracle)
+        return closed(hints, run, self.trace, self.budget)
 
     def settle(self) -> None:
         """At the end of a lap, the run needs what it needed at the start: find a fixed point."""

@@ -8,6 +8,7 @@ from algebras.base import Measure
 from generalized.budget import Budget
 from generalized.findings import Note
 from generalized.kernel.proofs import Node
+from semantics.graded.display import ConfigurationPrinter
 from semantics.graded.grading.least_grades import LeastGrades
 from semantics.graded.grading.ledger import Ledger, Unpayable
 from semantics.graded.grading.traces import ErasedRun, Trace, is_call
@@ -23,8 +24,8 @@ class Exhaustion:
 
 
 class Exhaustions:
-    def __init__(self, run: ErasedRun, budget: Budget) -> None:
-        self.run, self.budget, self.printer = run, budget, run.erased.printer
+    def __init__(self, run: ErasedRun, printer: ConfigurationPrinter, budget: Budget) -> None:
+        self.run, self.printer, self.budget = run, printer, budget
         self.program = run.erased.program
         self.measures = self.program.algebra.measures()
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 from generalized.kernel.errors import Unmet
 from generalized.kernel.proofs import Goal
 from generalized.kernel.recursion import Call, trampoline
@@ -59,13 +57,3 @@ def pattern_of(heaps: Heaps, earlier: Goal, later: Goal) -> Goal:
     for x, entry in enumerate(heaps.entries(old)[: size(old)]):
         heap = term(entry[0], heap, *entry[2:4], values.get(x, entry[4]), entry[5])
     return earlier[0], earlier[1], (heap, grades), earlier[3]
-
-
-def fillings(pattern: Term, value: Term) -> Iterator[tuple[Term, Term]]:
-    todo = [(pattern, value)]
-    while todo:
-        v, w = todo.pop()
-        if v[0] == HOLE:
-            yield v, w
-        elif v is not w and v[0] not in SUSPENDED:
-            todo += zip(parts(v), parts(w), strict=True)

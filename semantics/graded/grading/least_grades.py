@@ -74,10 +74,10 @@ class LeastGrades:
 
     def usage(self, ve: Term, r: Grade) -> Context:
         """The direct usage of r copies of a value expression."""
-        if not self.variables.free(ve):
+        if r == self.algebra.zero or not self.variables.free(ve):
             return {}
         if ve[0] == "var":
-            return {} if r == self.algebra.zero else {ve[2]: r}
+            return {ve[2]: r}
         return scale(self.algebra, r, fold(ve, self._open_parts, self._usage, self.usages))
 
     def _open_parts(self, ve: Term) -> list[Term]:

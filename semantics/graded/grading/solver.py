@@ -26,6 +26,7 @@ from generalized.kernel.terms import Term, Value
 from generalized.text import subscripted
 from semantics.graded.grading.constraints import Collecting, solve, symbolic
 from semantics.graded.grading.demand import Choices
+from semantics.graded.grading.hints import GradedHints
 from semantics.graded.grading.holes import pattern_of
 from semantics.graded.grading.traces import Trace, closed, is_call
 from semantics.graded.rules.calculus import Calculus, reduces
@@ -46,9 +47,10 @@ class Solved:
 class Solver:
     def __init__(self, semantics: Calculus, trace: Trace, budget: Budget) -> None:
         self.semantics, self.trace, self.budget = semantics, trace, budget
-        self.program, self.heaps = semantics.program, semantics.heaps
+        self.program = semantics.program
         self.algebra = symbolic(semantics.algebra)
-        self._symbolic = type(semantics)(self.program, self.algebra)
+        self._symbolic = type(semantics)(self.program, semantics.wording, self.algebra)
+        self._hints, self.heaps = GradedHints(self._symbolic), self._symbolic.heaps
         self._formulas: dict[Formula, None] = {}  # in the order in which the run meets them
         self._choices: list[Choices] = []
         self._calls_left = len(trace.calls()) - (trace.end is not None)
@@ -61,7 +63,7 @@ class Solver:
         """Those of the trace, and that of closing its loop. `supplies` replace declared grades."""
         _, e, (heap, grades), r = self._symbolic.start(self._annotations)
         start = reduces(e, (heap, dict(enumerate(supplies)) or grades), r)
-        run = evaluate(self._symbolic, start, self.budget, self._oracle, loops=False)
+        run = evaluate(self._hints, start, self.budget, self._oracle, loops=False)
         if run.spent:
             raise run.spent
         closing = any_of(self._closings(run.root)) if self.trace.companion else not self.trace.end
@@ -94,7 +96,7 @@ class Solver:
     def _closings(self, root: Node) -> Iterator[Formula]:
         """For each earlier call on the path, the condition that the last one repeats it."""
         *path, bud = spine(root)
-        key = self._symbolic.key
+        key = self._hints.key
         for node in path:
             if is_call(node.goal) and (self.trace.grows or key(node.goal) == key(bud.goal)):
                 formulas: dict[Formula, None] = {}
@@ -119,8 +121,9 @@ class Solver:
             for choices in self._choices
         )
         start = self.semantics.start([known(gamma) for gamma in self._annotations])
-        run = evaluate(self.semantics, start, self.budget, lambda _: next(steps, None))
-        return closed(self.semantics, run, self.trace, self.budget)
+        hints = GradedHints(self.semantics)
+        run = evaluate(hints, start, self.budget, lambda _: next(steps, None))
+        return closed(hints, run, self.trace, self.budget)
 
     def _oracle(self, goal: Goal) -> Step | None:
         self._calls_left -= is_call(goal)

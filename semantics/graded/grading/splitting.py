@@ -17,7 +17,7 @@ from generalized.kernel.terms import Term
 from generalized.text import subscripted
 from semantics.graded.grading.demand import Choices, Demand, State
 from semantics.graded.grading.least_grades import TAILS
-from semantics.graded.grading.traces import Trace
+from semantics.graded.grading.traces import ErasedRun, Trace, is_proof
 from semantics.graded.rules.calculus import Calculus
 from semantics.graded.rules.environments import Env, fresh, size
 from semantics.graded.syntax.terms import SUSPENDED, components
@@ -138,7 +138,7 @@ class NoWasteDemand(Demand):
         )
         if A.leq(needed, supply):
             return usages
-        v, gamma = self.program.heaps.lookup(heap, x)
+        v, gamma = self.semantics.heaps.lookup(heap, x)
         surplus = A.residual(supply, self._closure(heap, add(A, *usages)).get(x, A.zero))
         if surplus in (None, A.zero) or gamma or any(r != A.zero for r, _ in components(v)):
             return usages
@@ -163,7 +163,7 @@ class NoWasteDemand(Demand):
         return {"γ": gamma} if gamma else {}
 
     def _closure(self, heap: Term, gamma: Context) -> Context:
-        return closure(self.algebra, gamma, self.program.heaps.graph(heap)) if gamma else gamma
+        return closure(self.algebra, gamma, self.semantics.heaps.graph(heap)) if gamma else gamma
 
     def _split(self, rho: Env, usages: list[Context]) -> Choices:
         A, (heap, grades) = self.algebra, rho
@@ -184,3 +184,13 @@ def _older(gamma: Context, first: int) -> Context:
     if not gamma or max(gamma) < first:
         return gamma
     return {x: r for x, r in gamma.items() if x < first}
+
+
+def guess(semantics: Calculus, run: ErasedRun, budget: Budget) -> Node | None:
+    """A derivation from the demand pass that suits the semantics, if it finds one."""
+    traces = [run.whole()] if run.ends else map(run.laps, (1, 2, 3) if run.loops else ())
+    for trace in traces:
+        attempt = (NoWasteDemand if semantics.annotated else Demand)(semantics, trace, budget).run()
+        if is_proof(attempt):
+            return attempt.root
+    return None

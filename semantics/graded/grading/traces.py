@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 from generalized.bigstep.evaluator import Run, evaluate
 from generalized.bigstep.hints import Hints
-from generalized.bigstep.laps import close_lap, graft
+from generalized.bigstep.laps import close_lap, graft, run_watching
 from generalized.budget import Budget
-from generalized.kernel.proofs import DIVERGES, OPEN, Goal, Node, spine
+from generalized.kernel.proofs import DIVERGES, OPEN, STUCK, Goal, Node, spine
 from generalized.kernel.rules import PLAIN, Step
+from semantics.graded.grading.hints import GradedHints
 from semantics.graded.grading.holes import pattern_of
 from semantics.graded.rules.erased import Erased
 from semantics.graded.rules.renaming import correspondence
@@ -34,6 +35,12 @@ def is_call(goal: Goal) -> bool:
     return bool(goal[1][0] == "app")
 
 
+def is_proof(run: Run) -> bool:
+    if run.spent:
+        raise run.spent
+    return run.root.result not in (STUCK, OPEN)
+
+
 def flatten(root: Node) -> Trace:
     steps, todo = [], [root]
     while todo:
@@ -42,22 +49,26 @@ def flatten(root: Node) -> Trace:
     return Trace(steps, steps.pop() if root.result in (DIVERGES, OPEN) else None)
 
 
-def closed(semantics: Hints, run: Run, trace: Trace, budget: Budget) -> Run:
+def closed(hints: Hints, run: Run, trace: Trace, budget: Budget) -> Run:
     """A graded run of a growing trace cannot come back to a goal, but may to a pattern."""
     if trace.grows and run.root.result is OPEN and not run.spent:
         path = spine(run.root)
         for i in [i for i, node in enumerate(path[:-1]) if is_call(node.goal)][-_MOST_COMPANIONS:]:
-            if found := close_lap(semantics, path, (i, len(path) - 1), budget, alone=True):
+            if found := close_lap(hints, path, (i, len(path) - 1), budget, alone=True):
                 graft(path, i, found)
                 break
     return run
+
+
+def walk(erased: Erased, budget: Budget) -> Run:
+    return run_watching(GradedHints(erased), erased.start(), budget)
 
 
 class ErasedRun:
     """A run that ends, loops or was cut short. Any number of its calls can be had as a trace."""
 
     def __init__(self, erased: Erased, run: Run, budget: Budget) -> None:
-        self.erased, self.run, self.budget = erased, run, budget
+        self.erased, self.hints, self.run, self.budget = erased, GradedHints(erased), run, budget
         self.loops = run.root.result is DIVERGES
         self.ends = not self.loops and run.root.result is not OPEN
         self.grows = False  # whether its laps are only instances of one pattern
@@ -82,7 +93,7 @@ class ErasedRun:
             left -= is_call(goal)
             return PLAIN if left >= 0 else None
 
-        run = evaluate(self.erased, self.erased.start(), self.budget, oracle, loops=False)
+        run = evaluate(self.hints, self.erased.start(), self.budget, oracle, loops=False)
         if run.spent:
             raise run.spent
         return flatten(run.root)

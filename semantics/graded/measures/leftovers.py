@@ -72,7 +72,7 @@ class Leftovers:
         steps = [*trace.steps, trace.end]
         calls = {i: s for i, s in enumerate(steps) if s and is_call(s.goal) and s.result is OPEN}
         period = len(calls) - 1 - list(calls.values()).index(trace.companion or trace.steps[0])
-        keys = [None, *(self.run.erased.key(call.goal) for call in calls.values())]
+        keys = [None, *(self.run.hints.key(call.goal) for call in calls.values())]
         first = len(calls) - laps * period
         while keys[first - 1] == keys[first - 1 + period]:  # the same call, but for its variables
             first -= 1

@@ -1,23 +1,25 @@
-"""The least grades of the resources with which a program runs, and with which it is typed."""
+"""`gisw needs`: the least grades of the resources with which a program runs, or is typed."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Protocol
 
 from algebras.base import Grade
 from algebras.pairs import Product
 from algebras.symbolic import Formula, Symbolic, all_of, any_of, negation
-from generalized.bigstep.laps import run_watching
 from generalized.budget import Budget
+from generalized.findings import Finding
 from generalized.kernel.errors import Spent
 from generalized.kernel.proofs import STUCK
 from semantics.graded.grading.constraints import solve, symbolic
 from semantics.graded.grading.least_grades import LeastGrades
 from semantics.graded.grading.ledger import Ledger, Unpayable
 from semantics.graded.grading.solver import Solver
-from semantics.graded.grading.traces import ErasedRun
-from semantics.graded.problem import GradedProblem, guess
+from semantics.graded.grading.splitting import guess
+from semantics.graded.grading.traces import ErasedRun, walk
+from semantics.graded.rules.calculus import Calculus
 from semantics.graded.rules.environments import fresh
 from semantics.graded.rules.erased import Erased
 from semantics.graded.typing.inference import Mismatch
@@ -26,6 +28,14 @@ from semantics.graded.typing.unknowns import Open, encoded
 
 _LAPS = 3
 _DESCENTS = 40
+
+
+class Runnable(Protocol):
+    """What is needed here of a `GradedProblem`."""
+
+    system: Calculus
+
+    def solve(self, budget: Budget) -> Finding: ...
 
 
 @dataclass
@@ -76,18 +86,18 @@ def _least(S: Symbolic, formulas: list[Formula], xs: Sequence[Grade], budget: Bu
     )
 
 
-def _confirmed(found: Supplies, problem: GradedProblem | TypingProblem, budget: Budget) -> Supplies:
+def _confirmed(found: Supplies, problem: Runnable | TypingProblem, budget: Budget) -> Supplies:
     for choice in found.choices:
-        for resource, r in zip(problem.program.resources, choice, strict=True):
+        for resource, r in zip(problem.system.program.resources, choice, strict=True):
             resource.grade = r
         if not problem.solve(budget).proofs:
             return Supplies("unknown", note="a choice was found, but no proof with it")
     return found
 
 
-def _by_counting(problem: GradedProblem, run: ErasedRun, budget: Budget) -> Supplies | None:
+def _by_counting(problem: Runnable, run: ErasedRun, budget: Budget) -> Supplies | None:
     """In a well-ordered algebra the ledger is a lower bound, so it is least if it is enough."""
-    program = problem.program
+    program = problem.system.program
     if (
         not (run.ends and program.main and program.algebra.measures())
         or len(program.algebra.atoms()) != 1
@@ -107,11 +117,12 @@ def _by_counting(problem: GradedProblem, run: ErasedRun, budget: Budget) -> Supp
     return Supplies("least", [[r.grade for r in program.resources]]) if enough else None
 
 
-def to_run(problem: GradedProblem, budget: Budget) -> Supplies:
+def to_run(problem: Runnable, budget: Budget) -> Supplies:
     """This changes the grades of the problem's resources."""
-    erased = Erased(problem.program)
+    program = problem.system.program
+    erased = Erased(program, problem.system.wording)
     with budget.share(0.3):
-        walked = run_watching(erased, erased.start(), budget)
+        walked = walk(erased, budget)
     if walked.root.result is STUCK:
         return Supplies("none", note="the run goes wrong even with grades erased")
     if walked.spent:
@@ -120,13 +131,13 @@ def to_run(problem: GradedProblem, budget: Budget) -> Supplies:
     found = _by_counting(problem, run, budget)
     if not found:
         solver = Solver(problem.system, run.laps(_LAPS) if run.loops else run.whole(), budget)
-        xs = [solver.algebra.unknown() for _ in problem.program.resources]
+        xs = [solver.algebra.unknown() for _ in program.resources]
         formulas, closing = solver.conditions(xs)
         found = _least(solver.algebra, [*formulas, closing], xs, budget)
         if run.loops and found.choices:
             found.note = f"the run loops, and only cyclic proofs of up to {_LAPS} laps were tried"
         elif run.loops and found.status == "none" and solve(solver.algebra, formulas, budget):
-            if not any(measure.always_finite for measure in problem.program.algebra.measures()):
+            if not any(measure.always_finite for measure in program.algebra.measures()):
                 raise Spent(f"the run loops, and has no cyclic proof of up to {_LAPS} laps")
             found.note = "the run loops, and no grade of this algebra lasts for ever"
     return _confirmed(found, problem, budget)
@@ -134,14 +145,14 @@ def to_run(problem: GradedProblem, budget: Budget) -> Supplies:
 
 def to_type(problem: TypingProblem, budget: Budget) -> Supplies:
     """This changes the grades of the problem's resources."""
-    unknowns = [Open() for _ in problem.program.resources]
+    unknowns = [Open() for _ in problem.system.program.resources]
     try:
         if not all(grading.solve()[0] for grading in problem.definitions(budget)):
             return Supplies("none", note="a definition is ill typed")
         tests = problem.configuration(unknowns, budget).tests
     except Mismatch as mismatch:
         return Supplies("none", note=mismatch.note.text)
-    solver = symbolic(problem.program.algebra)
+    solver = symbolic(problem.system.program.algebra)
     formulas, translate = encoded(solver, tests)
     return _confirmed(
         _least(solver, formulas, list(map(translate, unknowns)), budget), problem, budget

@@ -6,6 +6,9 @@ its position in the heap, and the next position is the fresh one.
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
+from algebras.base import Grade
 from algebras.contexts import Context, Graph
 from generalized.kernel.proofs import Goal
 from generalized.kernel.terms import Term, term
@@ -22,11 +25,13 @@ def size(heap: Heap) -> int:
 
 def fresh(goal: Goal) -> int:
     """The first variable that the derivation of this goal adds."""
-    return size(goal[2][0])
+    _, _, (heap, _), _ = goal
+    return size(heap)
 
 
 def extended(heap: Heap, name: str, v: Term, gamma: Context) -> Heap:
-    return term("heap", heap, heap[2] + 1, name, v, tuple(sorted(gamma.items())) if gamma else ())
+    annotation = tuple(sorted(gamma.items())) if gamma else ()
+    return term("heap", heap, size(heap) + 1, name, v, annotation)
 
 
 class Heaps:
@@ -43,27 +48,31 @@ class Heaps:
         newer = []
         while heap not in self._entries:
             newer.append(heap)
-            heap = heap[1]
+            _, heap, _, _, _, _ = heap
         entries = self._entries[heap]
         if len(entries) != size(heap):
             entries = entries[: size(heap)]
         for entry in reversed(newer):
-            if size(entry) != len(entries) + 1:
-                raise ValueError("a heap has the wrong size")
             entries.append(entry)
             self._entries[entry] = entries
         return entries
 
     def lookup(self, heap: Heap, x: int) -> tuple[Term, Context]:
-        if not 0 <= x < heap[2]:
-            raise LookupError("the environment is not closed")
         _, _, _, _, v, gamma = self.entries(heap)[x]
         return v, dict(gamma)
 
     def peek(self, heap: Heap, ve: Term) -> Term:
         """`ve`, or its value if it is a variable."""
-        return self.lookup(heap, ve[2])[0] if ve[0] == "var" else ve
+        match ve:
+            case "var", _, x:
+                ve, _ = self.lookup(heap, x)
+        return ve
 
     def graph(self, heap: Heap) -> Graph:
         entries = self.entries(heap)
-        return lambda x: entries[x][5]
+
+        def row(x: int) -> Iterable[tuple[int, Grade]]:
+            _, _, _, _, _, annotation = entries[x]
+            return annotation
+
+        return row

@@ -8,15 +8,15 @@ from algebras.base import Grade
 from algebras.contexts import Context
 from generalized.kernel.proofs import Goal
 from generalized.kernel.rules import Premises, Step
-from generalized.kernel.terms import Term, Value, term
+from generalized.kernel.terms import Term, Value
 from semantics.graded.rules.calculus import Calculus, reduces
 from semantics.graded.rules.environments import Env
-from semantics.graded.syntax.printer import NO_GRADE
-from semantics.graded.syntax.terms import parts
+from semantics.graded.syntax.terms import NO_GRADE, parts, with_parts
 
 
 class Erased(Calculus):
     title = "erased"
+    graded = False
 
     def start(self, annotations: Sequence[Context] = ()) -> Goal:
         _, e, (heap, _), _ = super().start()
@@ -32,7 +32,9 @@ class Erased(Calculus):
         ---
         x | ρ ⇒ v | ρ
         """
-        return *self.heaps.lookup(rho[0], ve[2]), rho
+        (_, _, x), (heap, _) = ve, rho
+        v, _ = self.heaps.lookup(heap, x)
+        return v, {}, rho
 
     def fun(self, step: Step, ve: Term, rho: Env, r: Grade) -> Value:
         """
@@ -64,8 +66,9 @@ class Erased(Calculus):
         """
         vs = []
         for part in parts(ve):
-            vs.append((yield reduces(part, rho, r))[0])
-        return term(*ve[:3], *vs), {}, rho
+            v, _, _ = yield reduces(part, rho, r)
+            vs.append(v)
+        return with_parts(ve, vs), {}, rho
 
     def tag(self, step: Step, ve: Term, rho: Env, r: Grade) -> Premises:
         """
@@ -81,7 +84,8 @@ class Erased(Calculus):
         ---
         return ve | ρ ⇒ v | ρ
         """
-        return (yield reduces(e[3], rho, r))
+        _, _, _, ve = e
+        return (yield reduces(ve, rho, r))
 
     def let(self, step: Step, e: Term, rho: Env, r: Grade) -> Premises:
         """
@@ -102,10 +106,11 @@ class Erased(Calculus):
         ---
         ve₁ ve₂ | ρ ⇒ v | ρ′
         """
-        v1, _, _ = yield reduces(e[3], rho, r)
-        self.expect(rho, v1, "fun")
-        v2, _, _ = yield reduces(e[4], rho, r)
-        return (yield self._body(v1[3], v1[2], rho, v1, v2))
+        _, _, _, ve1, ve2 = e
+        v1, _, _ = yield reduces(ve1, rho, r)
+        _, _, (f, x), body = self.expect(rho, v1, "fun")
+        v2, _, _ = yield reduces(ve2, rho, r)
+        return (yield self._body(body, (f, x), rho, v1, v2))
 
     def match_u(self, step: Step, e: Term, rho: Env, r: Grade) -> Premises:
         """
@@ -114,9 +119,10 @@ class Erased(Calculus):
         ---
         ve; e | ρ ⇒ v | ρ′
         """
-        v, _, _ = yield reduces(e[3], rho, r)
+        _, _, _, ve, body = e
+        v, _, _ = yield reduces(ve, rho, r)
         self.expect(rho, v, "unit")
-        return (yield reduces(e[4], rho, r))
+        return (yield reduces(body, rho, r))
 
     def match_p(self, step: Step, e: Term, rho: Env, r: Grade) -> Premises:
         """
@@ -137,9 +143,10 @@ class Erased(Calculus):
         ---
         match ve with … tag x -> e … | ρ ⇒ v | ρ′
         """
-        v, _, _ = yield reduces(e[3], rho, r)
+        _, _, _, ve, *_ = e
+        v, _, _ = yield reduces(ve, rho, r)
         xs, body = self.arm(rho, e, v)
-        return (yield self._body(body, xs, rho, v[3]))
+        return (yield self._body(body, xs, rho, *parts(v)))
 
     def proj(self, step: Step, e: Term, rho: Env, r: Grade) -> Premises:
         """
@@ -148,6 +155,7 @@ class Erased(Calculus):
         ---
         πᵢ ve | ρ ⇒ v | ρ
         """
-        v, _, _ = yield reduces(e[3], rho, r)
-        self.expect(rho, v, "apair")
-        return (yield reduces(parts(v)[e[2]], rho, r))
+        _, _, i, ve = e
+        v, _, _ = yield reduces(ve, rho, r)
+        _, _, _, *ves = self.expect(rho, v, "apair")
+        return (yield reduces(ves[i], rho, r))

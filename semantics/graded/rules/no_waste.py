@@ -10,19 +10,31 @@ from functools import partial, reduce
 
 from algebras.base import Grade
 from algebras.contexts import Context, add, closure, differences, graded, scale
-from generalized.kernel.errors import require
-from generalized.kernel.rules import Premises, Step
-from generalized.kernel.terms import Term, Value, term
-from generalized.text import subscripted
+from generalized.kernel.errors import Unmet, require
+from generalized.kernel.proofs import Goal
+from generalized.kernel.rules import PLAIN, Premises, Step
+from generalized.kernel.terms import Term, Value
 from semantics.graded.rules.calculus import reduces
 from semantics.graded.rules.environments import Env, Heap, size
+from semantics.graded.rules.kinds import numbered
 from semantics.graded.rules.resource_aware import ResourceAware
-from semantics.graded.syntax.terms import components
+from semantics.graded.syntax.terms import components, parts, with_parts
 
 
 class NoWaste(ResourceAware):
     title = "no-waste"
     annotated = True
+
+    def require_start(self, goal: Goal) -> None:
+        """A resource that declares no annotation may have any honest one."""
+        (_, _, (heap, _), _), annotations = goal, []
+        require(size(heap) == len(self.program.resources), "it is not the stated program")
+        for x, resource in enumerate(self.program.resources):
+            if (gamma := resource.uses) is None:
+                _, gamma = self.heaps.lookup(heap, x)
+                self.require_honest(PLAIN, "γ", gamma, resource.body)
+            annotations.append(gamma)
+        require(goal == self.start(annotations), "it is not the stated program")
 
     def var(self, step: Step, ve: Term, rho: Env, r: Grade) -> Value:
         """
@@ -31,7 +43,7 @@ class NoWaste(ResourceAware):
         ---
         x | ρ, x^s: v{γ} ⇒_r v{γ} | ρ, x^s′: v{γ}
         """
-        (heap, grades), x = rho, ve[2]
+        (_, _, x), (heap, grades) = ve, rho
         v, gamma = self.heaps.lookup(heap, x)
         rho = heap, graded(self.algebra, grades, x, self.use(step, rho, x, r))
         self.no_waste(step, r, gamma, rho)
@@ -44,7 +56,7 @@ class NoWaste(ResourceAware):
         ---
         rec f.λx. e | ρ ⇒_r (rec f.λx. e){γ} | ρ
         """
-        gamma = self.annotation(step, "γ", rho[0], ve)
+        gamma = self.annotation(step, "γ", rho, ve)
         self.no_waste(step, r, gamma, rho)
         return ve, gamma, rho
 
@@ -76,14 +88,13 @@ class NoWaste(ResourceAware):
         <^r₁ ve₁, ^r₂ ve₂> | ρ ⇒_r <^r₁ v₁, ^r₂ v₂>{γ} | ρ₁′ + ρ₂′
         """
         vs, gammas, rhos = [], [], []
-        for (ri, part), rho_i in zip(
-            components(ve), self.split(step, rho, len(ve[2])), strict=True
-        ):
+        shares = self.split(step, rho, len(parts(ve)))
+        for (ri, part), rho_i in zip(components(ve), shares, strict=True):
             v, gamma, rho_i = yield reduces(part, rho_i, self.algebra.mul(r, ri))
             vs.append(v)
             gammas.append(scale(self.algebra, ri, gamma))
             rhos.append(rho_i)
-        return term(*ve[:3], *vs), self.total(gammas), reduce(self.sum, rhos)
+        return with_parts(ve, vs), self.total(gammas), reduce(self.sum, rhos)
 
     def tag(self, step: Step, ve: Term, rho: Env, r: Grade) -> Premises:
         """
@@ -93,7 +104,7 @@ class NoWaste(ResourceAware):
         """
         [(s, part)] = components(ve)
         v, gamma, rho = yield reduces(part, rho, self.algebra.mul(r, s))
-        return term(*ve[:3], v), scale(self.algebra, s, gamma), rho
+        return with_parts(ve, [v]), scale(self.algebra, s, gamma), rho
 
     # (ret) and (proj) split nothing and pass annotations on, so they are the resource-aware ones.
 
@@ -107,7 +118,7 @@ class NoWaste(ResourceAware):
         """
         _, _, x, e1, e2 = e
         rho1, rho2 = self.split(step, rho)
-        s = self.grade(step, "s")
+        s = step.choose("s")
         v1, gamma1, rho1 = yield reduces(e1, rho1, s)
         return (yield reduces(*self.bind(e2, (x,), self.sum(rho1, rho2), (s, v1, gamma1)), r))
 
@@ -121,15 +132,16 @@ class NoWaste(ResourceAware):
         ---
         ve₁ ve₂ | ρ ⇒_r v | ρ′
         """
+        _, _, _, ve1, ve2 = e
         rho1, rho2 = self.split(step, rho)
-        s, s1, s2 = self.grade(step, "s"), self.nonzero(step, "s₁"), self.grade(step, "s₂")
+        s, s1, s2 = step.choose("s"), self.nonzero(step, "s₁"), step.choose("s₂")
         self.require_covered(step, self.algebra.add(s1, s2), s, "the function")
-        v1, gamma1, rho1 = yield reduces(e[3], rho1, s)
-        self.expect(rho, v1, "fun")
-        t = self.grade(step, "t")
-        v2, gamma2, rho2 = yield reduces(e[4], rho2, t)
+        v1, gamma1, rho1 = yield reduces(ve1, rho1, s)
+        _, _, (f, x), body = self.expect(rho, v1, "fun")
+        t = step.choose("t")
+        v2, gamma2, rho2 = yield reduces(ve2, rho2, t)
         bindings = (s2, v1, gamma1), (t, v2, gamma2)
-        return (yield reduces(*self.bind(v1[3], v1[2], self.sum(rho1, rho2), *bindings), r))
+        return (yield reduces(*self.bind(body, (f, x), self.sum(rho1, rho2), *bindings), r))
 
     def match_u(self, step: Step, e: Term, rho: Env, r: Grade) -> Premises:
         """
@@ -139,10 +151,11 @@ class NoWaste(ResourceAware):
         ---
         ve; e | ρ ⇒_r v | ρ′
         """
+        _, _, _, ve, body = e
         rho1, rho2 = self.split(step, rho)
-        v, _, rho1 = yield reduces(e[3], rho1, self.nonzero(step, "s"))
+        v, _, rho1 = yield reduces(ve, rho1, self.nonzero(step, "s"))
         self.expect(rho, v, "unit")
-        return (yield reduces(e[4], self.sum(rho1, rho2), r))
+        return (yield reduces(body, self.sum(rho1, rho2), r))
 
     def match_p(self, step: Step, e: Term, rho: Env, r: Grade) -> Premises:
         """
@@ -158,7 +171,7 @@ class NoWaste(ResourceAware):
         s = self.nonzero(step, "s")
         v, gamma, rho1 = yield reduces(ve, rho1, s)
         self.expect(rho, v, "pair", len(xs))
-        bindings = self.unpack(step, rho[0], s, v, gamma)
+        bindings = self.unpack(step, rho, s, v, gamma)
         return (yield reduces(*self.bind(body, xs, self.sum(rho1, rho2), *bindings), r))
 
     def match_tag(self, step: Step, e: Term, rho: Env, r: Grade) -> Premises:
@@ -170,11 +183,12 @@ class NoWaste(ResourceAware):
         ---
         match ve with … tag x -> e … | ρ ⇒_r v | ρ′
         """
+        _, _, _, ve, *_ = e
         rho1, rho2 = self.split(step, rho)
         s = self.nonzero(step, "s")
-        v, gamma, rho1 = yield reduces(e[3], rho1, s)
+        v, gamma, rho1 = yield reduces(ve, rho1, s)
         xs, body = self.arm(rho, e, v)
-        bindings = self.unpack(step, rho[0], s, v, gamma)
+        bindings = self.unpack(step, rho, s, v, gamma)
         return (yield reduces(*self.bind(body, xs, self.sum(rho1, rho2), *bindings), r))
 
     # The side conditions.
@@ -184,53 +198,52 @@ class NoWaste(ResourceAware):
         heap, grades = rho
         if gamma or grades:
             used = closure(self.algebra, scale(self.algebra, r, gamma), self.heaps.graph(heap))
-            self.below(step, used, grades, partial(self.mismatch, heap))
+            self.below(step, used, grades, partial(self.wording.mismatch, heap))
 
     def split(self, step: Step, rho: Env, count: int = 2) -> list[Env]:
         """ρ₁ + … + ρₙ ⪯ ρ"""
         heap, grades = rho
-        shares = [self.context(step, subscripted("ρ", i + 1), heap) for i in range(count)]
+        shares = [self.context(step, numbered("ρ", i + 1), heap) for i in range(count)]
         self.below(
             step,
             self.total(shares),
             grades,
-            lambda *why: f"in the split, {self.mismatch(heap, *why)}",
+            lambda *why: f"in the split, {self.wording.mismatch(heap, *why)}",
         )
         return [(heap, share) for share in shares]
 
-    def unpack(self, step: Step, heap: Heap, s: Grade, v: Term, gamma: Context) -> list[Value]:
+    def unpack(self, step: Step, rho: Env, s: Grade, v: Term, gamma: Context) -> list[Value]:
         """The bindings for v's components. Their annotations together cover γ."""
-        bindings, shares = [], []
+        (heap, _), bindings, shares = rho, [], []
         for i, (ri, vi) in enumerate(components(v), 1):
-            gamma_i = self.annotation(step, subscripted("γ", i), heap, vi)
+            gamma_i = self.annotation(step, numbered("γ", i), rho, vi)
             bindings.append((self.algebra.mul(s, ri), vi, gamma_i))
             shares.append(scale(self.algebra, ri, gamma_i))
         self.below(
             step,
             gamma,
             self.total(shares),
-            lambda *why: f"in the components, {self.mismatch(heap, *why)}",
+            lambda *why: f"in the components, {self.wording.mismatch(heap, *why)}",
         )
         return bindings
 
-    def annotation(self, step: Step, name: str, heap: Heap, v: Term) -> Context:
-        """An honest γ: what v does not mention, it may declare only at a discardable grade."""
+    def annotation(self, step: Step, name: str, rho: Env, v: Term) -> Context:
+        heap, _ = rho
         gamma = self.context(step, name, heap)
+        self.require_honest(step, name, gamma, v)
+        return gamma
+
+    def require_honest(self, step: Step, name: str, gamma: Context, v: Term) -> None:
+        """What v does not mention, γ may declare only at a discardable grade."""
         for x, r in gamma.items():
             if x not in self.program.variables.free(v):
                 step.require(self.algebra.discardable(r), f"the annotation {name} is not honest")
-        return gamma
 
     def context(self, step: Step, name: str, heap: Heap) -> Context:
         """One that is not chosen is empty."""
         gamma: Context = step.choices.get(name, {}) if step.choices else {}
-        require(type(gamma) is dict, "a choice is not a grade context")
-        for x, r in gamma.items():
-            known = type(x) is int and 0 <= x < size(heap)
-            require(
-                known and r != self.algebra.zero and self.algebra.contains(r),
-                "a choice is not a grade context",
-            )
+        if gamma and max(gamma) >= size(heap):
+            raise Unmet(f"{name} grades a variable that is not in the environment")
         return gamma
 
     def below(self, step: Step, gamma: Context, delta: Context, why: Callable[..., str]) -> None:
@@ -242,4 +255,5 @@ class NoWaste(ResourceAware):
 
     def sum(self, first: Env, second: Env) -> Env:
         """The first has run, so its heap extends the second's."""
-        return first[0], add(self.algebra, first[1], second[1])
+        (heap, gamma), (_, delta) = first, second
+        return heap, add(self.algebra, gamma, delta)

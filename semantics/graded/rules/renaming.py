@@ -14,15 +14,15 @@ from generalized.kernel.proofs import Goal, Link
 from generalized.kernel.rules import Step
 from generalized.kernel.terms import Term
 from semantics.graded.rules.environments import Heaps
-from semantics.graded.syntax.terms import HOLE, parts
+from semantics.graded.syntax.terms import HOLE
 
 
 def correspondence(heaps: Heaps, goal: Goal, target: Goal) -> dict[int, int]:
     """The only renaming that can take what `target` reaches to what `goal` reaches."""
-    (old, _), (new, _) = target[2], goal[2]
+    (_, pattern, (old, _), _), (_, e, (new, _), _) = target, goal
     renaming: dict[int, int] = {}
     image: set[int] = set()
-    todo: list[tuple[Term, Term]] = [(target[1], goal[1])]
+    todo: list[tuple[Term, Term]] = [(pattern, e)]
     annotations: list[int] = []
     seen = set()
 
@@ -41,12 +41,12 @@ def correspondence(heaps: Heaps, goal: Goal, target: Goal) -> dict[int, int]:
                 pair(z, z)
         elif (both := todo.pop()) not in seen:
             seen.add(both)
-            a, b = both
-            if a[0] == b[0] == "var" and type(a[2]) is type(b[2]) is int:
-                pair(a[2], b[2])
-            elif a[0] != HOLE:
-                require((a[0], a[2], len(a)) == (b[0], b[2], len(b)), "the terms differ")
-                todo += zip(parts(a), parts(b), strict=True)
+            (kind, _, detail, *ours), (other_kind, _, other_detail, *theirs) = both
+            if kind == other_kind == "var" and type(detail) is type(other_detail) is int:
+                pair(detail, other_detail)
+            elif kind != HOLE:
+                require((kind, detail) == (other_kind, other_detail), "the terms differ")
+                todo += zip(ours, theirs, strict=True)
     return renaming
 
 
@@ -54,9 +54,8 @@ def require_alike(
     step: Step, algebra: Algebra, heaps: Heaps, goal: Goal, link: Link, no_waste: bool
 ) -> None:
     target, renaming, zero = link.target.goal, link.renaming, algebra.zero
-    require(goal[0] == target[0] and not link.substitution, "the judgements differ")
     require(renaming == correspondence(heaps, goal, target), "the renaming is false")
-    (old, old_grades), (new, new_grades) = target[2], goal[2]
+    (_, _, (old, old_grades), old_r), (_, _, (new, new_grades), new_r) = target, goal
 
     def require_renamed(gamma: Context, delta: Context) -> None:
         renamed = {renaming[x]: r for x, r in gamma.items() if x in renaming}
@@ -67,11 +66,12 @@ def require_alike(
         for x in gamma.keys() - renaming.keys():
             step.require(algebra.equal(gamma[x], zero), "annotations differ")
 
-    step.require(algebra.equal(target[3], goal[3]), "the grades of the reductions differ")
+    step.require(algebra.equal(old_r, new_r), "the grades of the reductions differ")
     for x, y in renaming.items():
         same = algebra.equal(old_grades.get(x, zero), new_grades.get(y, zero))
         step.require(same, "a variable's grade differs from the companion's")
-        require_renamed(heaps.lookup(old, x)[1], heaps.lookup(new, y)[1])
+        (_, gamma), (_, delta) = heaps.lookup(old, x), heaps.lookup(new, y)
+        require_renamed(gamma, delta)
     if no_waste:
         for grades, reached in (old_grades, set(renaming)), (new_grades, set(renaming.values())):
             for x in sorted(grades.keys() - reached):

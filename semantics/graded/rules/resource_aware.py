@@ -5,10 +5,10 @@ from __future__ import annotations
 from algebras.base import Grade
 from algebras.contexts import graded
 from generalized.kernel.rules import Premises, Step
-from generalized.kernel.terms import Term, Value, term
+from generalized.kernel.terms import Term, Value
 from semantics.graded.rules.calculus import Calculus, reduces
 from semantics.graded.rules.environments import Env
-from semantics.graded.syntax.terms import components, parts
+from semantics.graded.syntax.terms import components, with_parts
 
 
 class ResourceAware(Calculus):
@@ -20,7 +20,7 @@ class ResourceAware(Calculus):
         ---
         x | ρ, x^s: v ⇒_r v | ρ, x^s′: v
         """
-        (heap, grades), x = rho, ve[2]
+        (_, _, x), (heap, grades) = ve, rho
         left = self.use(step, rho, x, r)
         return self.heaps.peek(heap, ve), {}, (heap, graded(self.algebra, grades, x, left))
 
@@ -56,7 +56,7 @@ class ResourceAware(Calculus):
         for ri, part in components(ve):
             v, _, rho = yield reduces(part, rho, self.algebra.mul(r, ri))
             vs.append(v)
-        return term(*ve[:3], *vs), {}, rho
+        return with_parts(ve, vs), {}, rho
 
     def tag(self, step: Step, ve: Term, rho: Env, r: Grade) -> Premises:
         """
@@ -73,9 +73,10 @@ class ResourceAware(Calculus):
         ---
         return ve | ρ ⇒_r v | ρ′
         """
+        _, _, _, ve = e
         s = self.nonzero(step, "s")
         self.require_covered(step, r, s, "the result")
-        return (yield reduces(e[3], rho, s))
+        return (yield reduces(ve, rho, s))
 
     def let(self, step: Step, e: Term, rho: Env, r: Grade) -> Premises:
         """
@@ -85,7 +86,7 @@ class ResourceAware(Calculus):
         let x = e₁ in e₂ | ρ ⇒_r v | ρ′
         """
         _, _, x, e1, e2 = e
-        s = self.grade(step, "s")
+        s = step.choose("s")
         v1, _, rho = yield reduces(e1, rho, s)
         return (yield reduces(*self.bind(e2, (x,), rho, (s, v1, {})), r))
 
@@ -98,13 +99,14 @@ class ResourceAware(Calculus):
         ---
         ve₁ ve₂ | ρ ⇒_r v | ρ′
         """
-        s, s1, s2 = self.grade(step, "s"), self.nonzero(step, "s₁"), self.grade(step, "s₂")
+        _, _, _, ve1, ve2 = e
+        s, s1, s2 = step.choose("s"), self.nonzero(step, "s₁"), step.choose("s₂")
         self.require_covered(step, self.algebra.add(s1, s2), s, "the function")
-        v1, _, rho = yield reduces(e[3], rho, s)
-        self.expect(rho, v1, "fun")
-        t = self.grade(step, "t")
-        v2, _, rho = yield reduces(e[4], rho, t)
-        return (yield reduces(*self.bind(v1[3], v1[2], rho, (s2, v1, {}), (t, v2, {})), r))
+        v1, _, rho = yield reduces(ve1, rho, s)
+        _, _, (f, x), body = self.expect(rho, v1, "fun")
+        t = step.choose("t")
+        v2, _, rho = yield reduces(ve2, rho, t)
+        return (yield reduces(*self.bind(body, (f, x), rho, (s2, v1, {}), (t, v2, {})), r))
 
     def match_u(self, step: Step, e: Term, rho: Env, r: Grade) -> Premises:
         """
@@ -114,9 +116,10 @@ class ResourceAware(Calculus):
         ---
         ve; e | ρ ⇒_r v | ρ′
         """
-        v, _, rho = yield reduces(e[3], rho, self.nonzero(step, "s"))
+        _, _, _, ve, body = e
+        v, _, rho = yield reduces(ve, rho, self.nonzero(step, "s"))
         self.expect(rho, v, "unit")
-        return (yield reduces(e[4], rho, r))
+        return (yield reduces(body, rho, r))
 
     def match_p(self, step: Step, e: Term, rho: Env, r: Grade) -> Premises:
         """
@@ -141,8 +144,9 @@ class ResourceAware(Calculus):
         ---
         match ve with … tag x -> e … | ρ ⇒_r v | ρ′
         """
+        _, _, _, ve, *_ = e
         s = self.nonzero(step, "s")
-        v, _, rho = yield reduces(e[3], rho, s)
+        v, _, rho = yield reduces(ve, rho, s)
         xs, body = self.arm(rho, e, v)
         [(r1, v1)] = components(v)
         return (yield reduces(*self.bind(body, xs, rho, (self.algebra.mul(s, r1), v1, {})), r))
@@ -156,12 +160,13 @@ class ResourceAware(Calculus):
         ---
         πᵢ ve | ρ ⇒_r v | ρ′
         """
-        s, i = self.nonzero(step, "s"), e[2]
-        v, _, rho = yield reduces(e[3], rho, s)
-        self.expect(rho, v, "apair")
-        t = self.algebra.mul(s, v[2][i])
+        _, _, i, ve = e
+        s = self.nonzero(step, "s")
+        v, _, rho = yield reduces(ve, rho, s)
+        _, _, grades, *ves = self.expect(rho, v, "apair")
+        t = self.algebra.mul(s, grades[i])
         self.require_covered(step, r, t, "the component")
-        return (yield reduces(parts(v)[i], rho, t))
+        return (yield reduces(ves[i], rho, t))
 
 
 _NONE: dict[int, Grade] = {}

@@ -38,6 +38,7 @@ class Desugarer:
     def __init__(self, source: Source, algebra: Algebra, tags: Tags, later: set[str]) -> None:
         self.source, self.algebra, self.tags = source, algebra, tags
         self.declared: dict[str, Term] = {}  # a leaf takes the span of each use; the rest is shared
+        self.widest = 2  # of the tuples so far
         self._later = later
         self._bound: Counter[str] = Counter()
         self._numerals = 0
@@ -99,7 +100,7 @@ class Desugarer:
             case "numeral", digits:
                 return self._numeral(digits)
             case "tuple" | "cartesian" as kind, *items:
-                grades, vs = [], []
+                grades, vs, self.widest = [], [], max(self.widest, len(items))
                 for *grade, inner in (item.children for item in items):
                     grades.append(
                         read_grade(self.source, self.algebra, grade[0] if grade else None)

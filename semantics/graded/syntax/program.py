@@ -1,29 +1,15 @@
-"""A `.gl` file, read into its declarations."""
+"""A program, as the rules see it. Trusted."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from functools import cached_property, reduce
 from typing import Any
 
 from algebras.base import Algebra, Grade
-from algebras.catalogue import DEFAULT
 from algebras.contexts import Context
 from generalized.kernel.clauses import Span
-from generalized.kernel.terms import Term, term
-from generalized.source import Source, suggestion
-from semantics.graded.rules.environments import EMPTY, Heap, Heaps, extended
-from semantics.graded.syntax.desugar import Desugarer, Tags
-from semantics.graded.syntax.literals import (
-    option_algebra,
-    parse_gl,
-    parse_option,
-    read_algebra,
-    read_grade,
-)
-from semantics.graded.syntax.terms import SUSPENDED, UNUSED, Variables, parts
-from semantics.graded.syntax.user_algebras import Tables
-from semantics.parsing import Tree, span_of
+from generalized.kernel.terms import Term
+from semantics.graded.syntax.terms import Variables
 
 
 @dataclass
@@ -34,152 +20,15 @@ class Declaration:
     span: Span
     body: Term
     grade: Grade
-    signature: Tree | None = None
+    signature: Any = None  # as it was parsed; only the type checker reads it
     uses: Context | None = None
 
 
-@dataclass
+@dataclass(kw_only=True)
 class Program:
-    source: Source
     algebra: Algebra
-    tags: Tags
-    tables: Tables
-    inline: bool  # whether a definition's value stands in the place of its name
-    types: list[Tree] = field(default_factory=list)
     definitions: dict[str, Declaration] = field(default_factory=dict)  # assumptions too
     resources: list[Declaration] = field(default_factory=list)
     main: Declaration | None = None
+    widest: int = 2  # no tuple in it has more components
     variables: Variables = field(default_factory=Variables)
-    heaps: Heaps = field(default_factory=Heaps)
-
-    @cached_property
-    def initial_heap(self) -> Heap:
-        """With no annotations."""
-        return reduce(lambda heap, r: extended(heap, r.name, r.body, {}), self.resources, EMPTY)
-
-    def statement(self) -> dict[str, Any]:
-        tables = {"tables": self.tables.texts} if self.tables.texts else {}
-        return {"file": self.source.name, "source": self.source.text, **tables}
-
-
-def read_program(
-    source: Source,
-    algebra: str | None = None,
-    grade: str | None = None,
-    tables: Tables | None = None,
-    inline: bool = True,
-) -> Program:
-    """`algebra` and `grade` override what the file declares."""
-    trees = parse_gl(source).children
-    once = {}
-    for kind in ("algebra", "main"):
-        found = [tree for tree in trees if tree.data == f"{kind}_decl"]
-        if found[1:]:
-            raise source.error(span_of(found[1]), f"`{kind}` is declared twice")
-        once[kind] = found[0] if found else None
-    tables = tables or Tables()
-    if algebra is None and once["algebra"]:
-        chosen = read_algebra(source, once["algebra"].children[0], tables)
-    else:
-        chosen = option_algebra(DEFAULT if algebra is None else algebra, tables)
-
-    program = Program(source, chosen, _tags(trees), tables, inline)
-    reader = _Reader(program, trees)
-    for tree in trees:
-        reader.declare(tree)
-    if once["main"]:
-        written, signature, body = once["main"].children
-        where = source if grade is None else Source("--grade", grade)
-        r = read_grade(where, chosen, written if grade is None else parse_option(where, "grade"))
-        e = reader.desugarer.expression(body)
-        program.main = Declaration("main", span_of(once["main"]), e, r, signature)
-    return program
-
-
-def _tags(trees: list[Tree]) -> Tags:
-    tags = Tags()
-    for tree in trees:
-        for inner in tree.iter_subtrees_topdown():
-            if inner.data == "tag_type":
-                name, payload = inner.children
-                (tags.loaded if payload else tags.bare).add(str(name))
-    return tags
-
-
-class _Reader:
-    def __init__(self, program: Program, trees: list[Tree]) -> None:
-        self.program, self.source = program, program.source
-        named = ("def_decl", "assume_decl", "resource_decl")
-        names = {str(tree.children[0]) for tree in trees if tree.data in named}
-        self.desugarer = Desugarer(program.source, program.algebra, program.tags, names)
-
-    def declare(self, tree: Tree) -> None:
-        program, one = self.program, self.program.algebra.one
-        match tree.data, *tree.children:
-            case "type_decl", *_:
-                program.types.append(tree)
-            case "assume_decl", name, signature:
-                leaf = term("assumed", (), str(name))
-                self._enter(name, leaf)
-                program.definitions[name] = Declaration(
-                    str(name), span_of(name), leaf, one, signature
-                )
-            case "def_decl", name, signature, body:
-                v = self.desugarer.value(body, "a definition")
-                for x in sorted(program.variables.free(v)):
-                    used = program.resources[int(x)].name
-                    complaint = (
-                        f"a definition is closed, so `{name}` cannot use the resource `{used}`"
-                    )
-                    raise self.source.error(span_of(name), complaint)
-                self._enter(name, v if program.inline else term("def", (), str(name)))
-                program.definitions[name] = Declaration(str(name), span_of(name), v, one, signature)
-            case "resource_decl", name, grade, signature, body, uses:
-                r = read_grade(self.source, program.algebra, grade)
-                v = self._resource_value(body)
-                gamma = self._annotation(uses, v) if uses else None
-                self._enter(name, term("var", (), len(program.resources)))
-                program.resources.append(
-                    Declaration(str(name), span_of(name), v, r, signature, gamma)
-                )
-
-    def _enter(self, name: Tree, meaning: Term) -> None:
-        if name in self.desugarer.declared and name != UNUSED:
-            raise self.source.error(span_of(name), f"`{name}` is declared twice")
-        if name in self.program.tags:
-            raise self.source.error(span_of(name), f"`{name}` is already a tag")
-        self.desugarer.declared[str(name)] = meaning
-
-    def _resource_value(self, tree: Tree) -> Term:
-        todo = [v := self.desugarer.value(tree, "a resource")]
-        while todo:
-            part = todo.pop()
-            if part[0] == "var":
-                complaint = "a resource may mention another only under a lambda or in [_, _]"
-                raise self.source.error(part[1], complaint)
-            if part[0] not in SUSPENDED and self.program.variables.free(part):
-                todo += parts(part)
-        return v
-
-    def _annotation(self, uses: Tree, v: Term) -> Context:
-        algebra = self.program.algebra
-        gamma: Context = {}
-        for name, grade in (use.children for use in uses.children):
-            found = self.desugarer.declared.get(name)
-            if not found or found[0] != "var":
-                close = suggestion(name, [resource.name for resource in self.program.resources])
-                raise self.source.error(
-                    span_of(name), f"`{name}` is not an earlier resource{close}"
-                )
-            x = found[2]
-            if x in gamma:
-                raise self.source.error(span_of(name), f"`{name}` is listed twice")
-            gamma[x] = r = read_grade(self.source, algebra, grade)
-            if x not in self.program.variables.free(v) and not algebra.discardable(r):
-                complaint = (
-                    f"the value never mentions `{name}`, and {algebra.show(r)} is not discardable"
-                )
-                raise self.source.error(
-                    span_of(name), f"this annotation is not honest: {complaint}"
-                )
-        return {x: r for x, r in gamma.items() if r != algebra.zero}

@@ -1,4 +1,4 @@
-"""The fine-grained syntax. Every term is (kind, span, detail, *subterms):
+"""The fine-grained syntax. Trusted. Every term is (kind, span, detail, *subterms):
 
     var    name                   a str while it is bound, a number once it is in the environment
     unit   ()
@@ -31,31 +31,48 @@ EXPRESSIONS = frozenset(["ret", "let", "app", "match-u", "match-p", "match-tag",
 SUSPENDED = ("fun", "apair")  # values that may have free variables, and carry an annotation
 UNUSED = "_"
 HOLE = "hole"
+NO_GRADE = ""  # stands where grades are erased, or not yet known
 
 Name = str | int
+
+
+def form(e: Term) -> str:
+    return e[0]
 
 
 def parts(e: Term) -> list[Term]:
     return e[3:]
 
 
+def with_parts(e: Term, subterms: Sequence[Term]) -> Term:
+    kind, span, detail, *_ = e
+    return term(kind, span, detail, *subterms)
+
+
 def scopes(e: Term) -> Iterator[tuple[Sequence[str], Term]]:
     """Each subterm, with the variables that `e` binds in it."""
     kind, _, detail, *subterms = e
-    for i, subterm in enumerate(subterms):
-        if kind == "fun" or (i and kind == "match-p"):
-            yield detail, subterm
-        elif i and kind == "let":
-            yield (detail,), subterm
-        else:
-            yield (detail[i - 1][1:] if i and kind == "match-tag" else ()), subterm
+    if kind == "fun":
+        yield detail, *subterms
+    elif kind == "match-tag":
+        yield from zip([(), *((x,) for _, x in detail)], subterms, strict=True)
+    elif kind in ("let", "match-p"):
+        first, body = subterms
+        yield (), first
+        yield (detail,) if kind == "let" else detail, body
+    else:
+        for subterm in subterms:
+            yield (), subterm
 
 
 def components(v: Term) -> list[tuple[Grade, Term]]:
     """What a tuple or a tag holds, and how many copies of each."""
-    if v[0] == "pair":
-        return list(zip(v[2], parts(v), strict=True))
-    return [(v[2][1], v[3])] if v[0] == "tag" else []
+    match v:
+        case "tag", _, (_, r), payload:
+            return [(r, payload)]
+        case "pair", _, grades, *vs:
+            return list(zip(grades, vs, strict=True))
+    return []
 
 
 class Variables:
@@ -70,14 +87,14 @@ class Variables:
         return fold(e, parts, self._free_in, self._free) if found is None else found
 
     def _free_in(self, e: Term) -> frozenset[Name]:
-        if e[0] == "var":
-            return frozenset([e[2]])
+        match e:
+            case "var", _, x:
+                return frozenset([x])
         names = _NONE
-        if len(e) > 3:
-            for bound, subterm in scopes(e):
-                if inner := self._free[subterm]:
-                    inner = inner.difference(bound) if bound else inner
-                    names = names | inner if names else inner
+        for bound, subterm in scopes(e):
+            if inner := self._free[subterm]:
+                inner = inner.difference(bound) if bound else inner
+                names = names | inner if names else inner
         return names
 
     def substitute(self, e: Term, xs: Sequence[str], first: int) -> Term:
@@ -94,12 +111,13 @@ class Variables:
         while todo:
             e, names = todo.pop()
             if names is None:
-                count = len(e) - 3
-                done[-count:] = [term(e[0], e[1], e[2], *done[-count:])]
+                count = len(parts(e))
+                done[-count:] = [with_parts(e, done[-count:])]
             elif self.free(e).isdisjoint(names):
                 done.append(e)
-            elif e[0] == "var":
-                done.append(term("var", e[1], names[e[2]]))
+            elif form(e) == "var":
+                _, span, x = e
+                done.append(term("var", span, names[x]))
             else:
                 todo.append((e, None))
                 for bound, subterm in reversed(list(scopes(e))):

@@ -5,27 +5,36 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import islice
 
-from algebras.base import Algebra, Grade
+from algebras.base import Grade
 from algebras.contexts import Context
 from generalized.bigstep.evaluator import Run
-from generalized.display import Label
+from generalized.display import RULES, Display, Label, Rulebook, Schema
 from generalized.findings import Note
 from generalized.kernel.clauses import Span
 from generalized.kernel.proofs import OPEN, STUCK, Goal, Node, preorder, spine
+from generalized.kernel.rules import Rule
 from generalized.kernel.terms import Term, Value
 from generalized.text import shortened
 from semantics.graded.syntax.printer import Printer
 from semantics.graded.syntax.terms import UNUSED
-from semantics.graded.typing.rules import Scope, Shortfall, Typing
-from semantics.graded.typing.types import Type, Types
+from semantics.graded.typing.rules import Shortfall, Typing
+from semantics.graded.typing.signatures import Types
+from semantics.graded.typing.types import Scope, Type
 
 _MOST_PLACES = 8
 
 
-class ShownTyping(Typing):
-    def __init__(self, types: Types, algebra: Algebra) -> None:
-        super().__init__(types, algebra)
-        self.printer = Printer(self.program, algebra)
+class TypingDisplay(Display):
+    def __init__(self, system: Typing, types: Types) -> None:
+        self.system, self.types = system, types
+        self.program, self.algebra = types.program, system.algebra
+        self.printer = Printer(self.program)
+
+    def schema(self, rule: Rule) -> Schema | None:
+        return Schema.read(rule.figure, lambda line: False)
+
+    def rulebook(self) -> Rulebook:
+        return {RULES: super().rulebook()[RULES]}
 
     def _names(self, theta: Scope, wanted: Context) -> dict[int, str]:
         names: dict[int, str] = {}

@@ -17,6 +17,7 @@ from generalized.kernel.rules import Step
 from generalized.kernel.terms import Value
 from semantics.graded.grading.constraints import Collecting, solve, symbolic
 from semantics.graded.syntax.terms import EXPRESSIONS
+from semantics.graded.typing.hints import TypingHints
 from semantics.graded.typing.inference import Inference
 from semantics.graded.typing.rules import Typing
 from semantics.graded.typing.shapes import GRADE, Shape, freeze
@@ -62,7 +63,7 @@ class Grading:
             self._grades.append(chosen)
             return Collecting(chosen, self.tests.append)
 
-        run = evaluate(rules, goal(types[root]), budget, oracle, loops=False)
+        run = evaluate(TypingHints(rules), goal(types[root]), budget, oracle, loops=False)
         if run.spent:
             raise run.spent
         assert not run.failures, "inference has made the types fit"
@@ -108,7 +109,11 @@ class Grading:
 
         steps = map(known, self._grades, self.inference.choices)
         run = evaluate(
-            rules, self._goal(types[self._root]), self.budget, lambda _: next(steps), loops=False
+            TypingHints(rules),
+            self._goal(types[self._root]),
+            self.budget,
+            lambda _: next(steps),
+            loops=False,
         )
         if run.spent:
             raise run.spent
@@ -116,4 +121,4 @@ class Grading:
 
 
 def open_rules(rules: Typing) -> OpenTyping:
-    return OpenTyping(rules.types, Deferred(rules.algebra))
+    return OpenTyping(rules.program, rules.types, Deferred(rules.algebra))

@@ -13,11 +13,12 @@ from generalized.findings import Note
 from generalized.kernel.recursion import Call, trampoline
 from generalized.kernel.terms import Term, term
 from generalized.text import subscripted
-from semantics.graded.syntax.printer import NO_GRADE, Printer
+from semantics.graded.syntax.printer import Printer
 from semantics.graded.syntax.program import Declaration
-from semantics.graded.syntax.terms import Name, parts
+from semantics.graded.syntax.terms import NO_GRADE, Name, parts
 from semantics.graded.typing.shapes import GRADE, Shape, Unifier, freeze, shape, sum_of
-from semantics.graded.typing.types import UNIT, Type, Types
+from semantics.graded.typing.signatures import Types
+from semantics.graded.typing.types import UNIT, Type
 
 _FORMS = {"fun": "a function", "pair": "a tuple", "apair": "a Cartesian pair"}
 
@@ -88,7 +89,7 @@ class Inference:
     def _text(self, e: Term) -> str:
         if e[0] == "var" and e[1]:  # it may stand for an expression that the sugar has named
             return " ".join(self.program.source.text[slice(*e[1])].split())[:60]
-        return Printer(self.program, self.program.algebra).source_text(e)
+        return Printer(self.program).source_text(e)
 
     def _equate(self, e: Term, found: Shape, wanted: Shape) -> None:
         if not self._unifier.unify(found, wanted):

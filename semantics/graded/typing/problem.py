@@ -8,23 +8,24 @@ from typing import Any
 from algebras.base import Grade
 from generalized.budget import Budget
 from generalized.findings import Finding, Note, Problem
-from generalized.kernel.errors import require
 from generalized.kernel.proofs import HOLDS, STUCK, Goal, Node
 from generalized.kernel.terms import Value, term
 from generalized.source import Source
-from semantics.graded.syntax.program import read_program
+from semantics.graded.rules.kinds import require_guesses
+from semantics.graded.syntax.reading import read_program
 from semantics.graded.syntax.user_algebras import Tables
-from semantics.graded.typing.display import ShownTyping
+from semantics.graded.typing.display import TypingDisplay
 from semantics.graded.typing.grade_search import Grading, open_rules
 from semantics.graded.typing.inference import Inference, Mismatch
-from semantics.graded.typing.rules import NO_SCOPE, typed
+from semantics.graded.typing.rules import Typing, typed
 from semantics.graded.typing.shapes import Shape
-from semantics.graded.typing.types import Types
+from semantics.graded.typing.signatures import Types
+from semantics.graded.typing.types import NO_SCOPE
 
 
 class TypingProblem(Problem):
-    system: ShownTyping
-    cyclic_terms = True
+    system: Typing
+    display: TypingDisplay
 
     def __init__(
         self,
@@ -39,7 +40,8 @@ class TypingProblem(Problem):
         for declaration in (*program.definitions.values(), *program.resources, program.main):
             if declaration:
                 self.types.signature(declaration)
-        self.system = self.display = ShownTyping(self.types, program.algebra)
+        self.system = Typing(program, self.types, program.algebra)
+        self.display = TypingDisplay(self.system, self.types)
         self._open = open_rules(self.system)
         self._defined = [
             d for d in program.definitions.values() if d.body != term("assumed", (), d.name)
@@ -55,7 +57,11 @@ class TypingProblem(Problem):
         return f"in the type system over {self.program.algebra.name}"
 
     def require_root(self, root: Node) -> None:
-        require(root.goal == ("program",), "it is not the stated program")
+        self.system.require_start(root.goal)
+
+    def proved(self, roots: Sequence[Node], budget: Budget) -> Finding:
+        require_guesses(self.system.kinds, roots)
+        return super().proved(roots, budget)
 
     def conclusion(self, root: Node) -> dict[str, Any]:
         types = {d.name: p.goal[3] for d, p in zip(self._defined, root.premises, strict=False)}
@@ -108,7 +114,7 @@ class TypingProblem(Problem):
                 if not solvable:
                     assert run.root.result is STUCK, "no grades can do, so these cannot"
                     return Finding(
-                        self, "ill-typed", partial=run.root, notes=self.system.blame(run)
+                        self, "ill-typed", partial=run.root, notes=self.display.blame(run)
                     )
                 premises.append(run.root)
         except Mismatch as mismatch:

@@ -14,19 +14,25 @@ from typing import Any
 
 from algebras.base import Algebra, Grade
 from algebras.contexts import Context, add, differences, scale
-from generalized.bigstep.hints import Hints
-from generalized.display import RULES, BigStepDisplay, Rulebook, Schema
 from generalized.kernel.bigstep import BigStep
 from generalized.kernel.errors import require
+from generalized.kernel.kinds import Kinds
 from generalized.kernel.proofs import HOLDS, Goal
 from generalized.kernel.rules import Premises, Rule, Step
 from generalized.kernel.terms import Term, Value, term
-from semantics.graded.syntax.terms import Name, parts
-from semantics.graded.typing.types import UNIT, Type, Types, components
-
-Scope = Term  # ("scope", the scope before, size, name, type)
-
-NO_SCOPE: Scope = term("scope", (), 0)
+from semantics.graded.syntax.program import Program
+from semantics.graded.syntax.terms import Name, form
+from semantics.graded.typing.kinds import TypingKinds
+from semantics.graded.typing.types import (
+    NO_SCOPE,
+    UNIT,
+    Scope,
+    Signatures,
+    Type,
+    components,
+    size,
+    with_variable,
+)
 
 _RULES = "var def assumed fun unit pair tag apair ret let app match-u match-p match-tag proj"
 _RULES += " val env conf program"
@@ -34,10 +40,6 @@ _RULES += " val env conf program"
 
 def typed(e: Term, theta: Scope, tau: Type, r: Grade) -> Goal:
     return "⊢", e, theta, tau, r
-
-
-def with_variable(theta: Scope, name: Name, tau: Type) -> Scope:
-    return term("scope", theta, theta[2] + 1, name, tau)
 
 
 @dataclass
@@ -53,35 +55,40 @@ class Shortfall:
         return "a variable is needed at a grade that its own does not cover"
 
 
-class Typing(BigStep, Hints, BigStepDisplay):
-    system: BigStep
+class Typing(BigStep):
+    """It has one method for each rule, named after it. Its docstring is the figure."""
 
-    def __init__(self, types: Types, algebra: Algebra) -> None:
-        self.types, self.program, self.algebra = types, types.program, algebra
-        self.system = self
-        super().__init__([self._rule(kind) for kind in _RULES.split()])
+    kinds: Kinds
+
+    def __init__(self, program: Program, types: Signatures, algebra: Algebra) -> None:
+        self.program, self.types, self.algebra = program, types, algebra
+        self.kinds = TypingKinds(program, types).declared()
+        super().__init__([self._rule(f"t-{kind}") for kind in _RULES.split()])
         self.corules = {}
         self._found: dict[tuple[Scope, Name], Scope] = {}
 
-    def _rule(self, kind: str) -> Rule:
-        method: Callable[..., Any] = getattr(self, f"t_{kind}".replace("-", "_"))
+    def _rule(self, name: str) -> Rule:
+        method: Callable[..., Any] = getattr(self, name.replace("-", "_"))
 
         def body(step: Step, goal: Goal) -> Any:
-            require(
-                self.candidates(goal)[0].name == f"t-{kind}", "the rule is for another construct"
-            )
-            return method(step, *goal[1:])
+            require(self.rule_for(goal) == name, "the rule is for another construct")
+            _, *inputs = goal
+            return method(step, *inputs)
 
-        return Rule(f"t-{kind}", body, Schema.read(method.__doc__, lambda line: False))
+        return Rule(name, body, method.__doc__)
 
-    def candidates(self, goal: Goal) -> Sequence[Rule]:
-        return [self.rules[f"t-{goal[1][0] if goal[0] == '⊢' else goal[0]}"]]
+    def rule_for(self, goal: Goal) -> str:
+        match goal:
+            case "⊢", e, _, _, _:
+                return f"t-{form(e)}"
+        judgement, *_ = goal
+        return f"t-{judgement}"
 
     def may_diverge(self, goal: Goal) -> bool:
         return False
 
-    def rulebook(self) -> Rulebook:
-        return {RULES: super().rulebook()[RULES]}
+    def require_start(self, goal: Goal) -> None:
+        require(goal == ("program",), "it is not the stated program")
 
     # Value expressions.
 
@@ -90,9 +97,10 @@ class Typing(BigStep, Hints, BigStepDisplay):
         ---
         x^r: τ ⊢ x : τ^r
         """
-        entry = self.lookup(theta, e[2])
-        require(entry[4] is tau, "the variable has another type")
-        return scale(self.algebra, r, {entry[2] - 1: self.algebra.one})
+        _, _, name = e
+        _, before, _, _, its_type = self.lookup(theta, name)
+        require(its_type is tau, "the variable has another type")
+        return scale(self.algebra, r, {size(before): self.algebra.one})
 
     def t_def(self, step: Step, e: Term, theta: Scope, tau: Type, r: Grade) -> Premises:
         """
@@ -100,7 +108,8 @@ class Typing(BigStep, Hints, BigStepDisplay):
         ---
         ∅ ⊢ d : τ^r
         """
-        definition = self.program.definitions[e[2]]
+        _, _, name = e
+        definition = self.program.definitions[name]
         if signature := self.types.signature(definition):
             require(signature is tau, "its signature is another type")
         else:
@@ -121,10 +130,9 @@ class Typing(BigStep, Hints, BigStepDisplay):
         ---
         r·Γ ⊢ rec f.λx. e : (τ₁^r₁ ->_s τ₂^r₂)^r
         """
-        (r1, tau1), (r2, tau2) = self.parts(tau, "fun", 2)
-        gamma = yield from self.under(
-            step, e[3], theta, tau2, r2, e[2], [(tau[6], tau), (r1, tau1)]
-        )
+        _, _, (f, x), body = e
+        _, _, r1, tau1, r2, tau2, s = self.expect(tau, "fun")
+        gamma = yield from self.under(step, body, theta, tau2, r2, [f, x], [(s, tau), (r1, tau1)])
         return scale(self.algebra, r, gamma)
 
     def t_unit(self, step: Step, e: Term, theta: Scope, tau: Type, r: Grade) -> Value:
@@ -151,10 +159,10 @@ class Typing(BigStep, Hints, BigStepDisplay):
         ---
         r·Γ ⊢ tag^r₁ ve : (… + tag:τ₁^r₁ + …)^r
         """
-        tag, written = e[2]
-        r1, tau1 = dict(zip(tau[1], self.parts(tau, "sum"), strict=True)).get(tag, (None, tau))
+        _, _, (tag, written), ve = e
+        r1, tau1 = self.arms(tau).get(tag, (None, tau))
         require(r1 == written, "the type does not have this tag with this grade")
-        return scale(self.algebra, r, (yield typed(e[3], theta, tau1, r1)))
+        return scale(self.algebra, r, (yield typed(ve, theta, tau1, r1)))
 
     def t_apair(self, step: Step, e: Term, theta: Scope, tau: Type, r: Grade) -> Premises:
         """
@@ -175,8 +183,9 @@ class Typing(BigStep, Hints, BigStepDisplay):
         ---
         Γ ⊢ return ve : τ^r
         """
+        _, _, _, ve = e
         self.require_covered(step, r, t := self.nonzero(step))
-        return (yield typed(e[3], theta, tau, t))
+        return (yield typed(ve, theta, tau, t))
 
     def t_let(self, step: Step, e: Term, theta: Scope, tau: Type, r: Grade) -> Premises:
         """
@@ -185,9 +194,10 @@ class Typing(BigStep, Hints, BigStepDisplay):
         ---
         Γ₁ + Γ₂ ⊢ let x = e₁ in e₂ : τ^r
         """
-        sigma, t = step.choose("σ"), self.grade(step.choose("t"))
-        first = yield typed(e[3], theta, sigma, t)
-        rest = yield from self.under(step, e[4], theta, tau, r, [e[2]], [(t, sigma)])
+        _, _, x, e1, e2 = e
+        sigma, t = step.choose("σ"), self.grade(step)
+        first = yield typed(e1, theta, sigma, t)
+        rest = yield from self.under(step, e2, theta, tau, r, [x], [(t, sigma)])
         return self.total(first, rest)
 
     def t_app(self, step: Step, e: Term, theta: Scope, tau: Type, r: Grade) -> Premises:
@@ -198,12 +208,13 @@ class Typing(BigStep, Hints, BigStepDisplay):
         ---
         Γ₁ + Γ₂ ⊢ ve₁ ve₂ : τ^r
         """
+        _, _, _, ve1, ve2 = e
         A, sigma, t = self.algebra, step.choose("σ"), self.nonzero(step)
-        (r1, tau1), (r2, tau2) = self.parts(sigma, "fun", 2)
+        _, _, r1, tau1, r2, tau2, s = self.expect(sigma, "fun")
         require(tau2 is tau, "the function has another result type")
         self.require_covered(step, r, A.mul(t, r2))
-        function = yield typed(e[3], theta, sigma, A.add(t, A.mul(t, sigma[6])))
-        return self.total(function, (yield typed(e[4], theta, tau1, A.mul(t, r1))))
+        function = yield typed(ve1, theta, sigma, A.add(t, A.mul(t, s)))
+        return self.total(function, (yield typed(ve2, theta, tau1, A.mul(t, r1))))
 
     def t_match_u(self, step: Step, e: Term, theta: Scope, tau: Type, r: Grade) -> Premises:
         """
@@ -212,8 +223,9 @@ class Typing(BigStep, Hints, BigStepDisplay):
         ---
         Γ₁ + Γ₂ ⊢ ve; e : τ^r
         """
-        first = yield typed(e[3], theta, UNIT, self.nonzero(step))
-        return self.total(first, (yield typed(e[4], theta, tau, r)))
+        _, _, _, ve, body = e
+        first = yield typed(ve, theta, UNIT, self.nonzero(step))
+        return self.total(first, (yield typed(body, theta, tau, r)))
 
     def t_match_p(self, step: Step, e: Term, theta: Scope, tau: Type, r: Grade) -> Premises:
         """
@@ -222,10 +234,11 @@ class Typing(BigStep, Hints, BigStepDisplay):
         ---
         Γ₁ + Γ₂ ⊢ match ve with <x, y> -> e : τ^r
         """
+        _, _, xs, ve, body = e
         sigma, t = step.choose("σ"), self.nonzero(step)
-        bound = [(self.algebra.mul(t, ri), ti) for ri, ti in self.parts(sigma, "pair", len(e[2]))]
-        first = yield typed(e[3], theta, sigma, t)
-        return self.total(first, (yield from self.under(step, e[4], theta, tau, r, e[2], bound)))
+        bound = [(self.algebra.mul(t, ri), ti) for ri, ti in self.parts(sigma, "pair", len(xs))]
+        first = yield typed(ve, theta, sigma, t)
+        return self.total(first, (yield from self.under(step, body, theta, tau, r, xs, bound)))
 
     def t_match_tag(self, step: Step, e: Term, theta: Scope, tau: Type, r: Grade) -> Premises:
         """
@@ -235,12 +248,16 @@ class Typing(BigStep, Hints, BigStepDisplay):
         ---
         Γ₁ + Γ₂ ⊢ match ve with tag₁ x -> e₁ or tag₂ y -> e₂ : τ^r
         """
+        _, _, patterns, ve, *bodies = e
         sigma, t = step.choose("σ"), self.nonzero(step)
-        arms = dict(zip(sigma[1], self.parts(sigma, "sum", len(e[2])), strict=True))
-        require(arms.keys() == {tag for tag, _ in e[2]}, "the arms are not the tags of the type")
-        first, gammas = (yield typed(e[3], theta, sigma, t)), []
-        for (tag, x), body in zip(e[2], e[4:], strict=True):
-            bound = [(self.algebra.mul(t, arms[tag][0]), arms[tag][1])]
+        arms = self.arms(sigma)
+        require(
+            arms.keys() == {tag for tag, _ in patterns}, "the arms are not the tags of the type"
+        )
+        first, gammas = (yield typed(ve, theta, sigma, t)), []
+        for (tag, x), body in zip(patterns, bodies, strict=True):
+            ri, tau_i = arms[tag]
+            bound = [(self.algebra.mul(t, ri), tau_i)]
             gammas.append((yield from self.under(step, body, theta, tau, r, [x], bound)))
         return self.total(first, self.shared(step, gammas))
 
@@ -251,11 +268,12 @@ class Typing(BigStep, Hints, BigStepDisplay):
         ---
         Γ ⊢ πᵢ ve : τᵢ^r
         """
+        _, _, i, ve = e
         sigma, t = step.choose("σ"), self.nonzero(step)
-        ri, tau_i = self.parts(sigma, "apair", 2)[e[2]]
+        ri, tau_i = self.parts(sigma, "apair", 2)[i]
         require(tau_i is tau, "the component has another type")
         self.require_covered(step, r, self.algebra.mul(t, ri))
-        return (yield typed(e[3], theta, sigma, t))
+        return (yield typed(ve, theta, sigma, t))
 
     # Environments, configurations and whole files.
 
@@ -282,8 +300,8 @@ class Typing(BigStep, Hints, BigStepDisplay):
         ρ provides Δ
         """
         for x, r in enumerate(supplies):
-            entry = self.lookup(theta, x)
-            delta = self.total(delta, (yield "val", x, entry[1], entry[4], r))
+            _, before, _, _, tau = self.lookup(theta, x)
+            delta = self.total(delta, (yield "val", x, before, tau, r))
         for x, r in enumerate(supplies):
             self.require_enough(step, x, x, delta, r)
         return HOLDS
@@ -325,37 +343,46 @@ class Typing(BigStep, Hints, BigStepDisplay):
     # What the rules are written with.
 
     def lookup(self, theta: Scope, name: Name) -> Scope:
+        """The part of Θ that ends with this variable."""
         start = theta
-        while theta[3] != name:
-            theta = self._found.get((theta, name), theta[1])
-        self._found[start, name] = theta
-        return theta
+        while True:
+            _, before, _, last, _ = theta
+            if last == name:
+                self._found[start, name] = theta
+                return theta
+            theta = self._found.get((theta, name), before)
 
-    def grade(self, r: Grade) -> Grade:
-        require(self.algebra.contains(r), "a choice is not a grade")
-        return r
-
-    def context(self, gamma: Context) -> Context:
-        return {x: r for x, r in gamma.items() if self.grade(r) != self.algebra.zero}
-
-    def nonzero(self, step: Step) -> Grade:
-        t = self.grade(step.choose("t"))
-        step.require(self.algebra.nonzero(t), "it needs a grade other than 0")
+    def grade(self, step: Step) -> Grade:
+        t = step.choose("t")  # its kind admits a type if a definition is called `t`
+        require(type(t) is not Term, "t is not a grade")
         return t
 
-    def parts(self, tau: Type, kind: str, count: int | None = None) -> list[tuple[Grade, Type]]:
-        require(tau[0] == kind and count in (None, len(tau) // 2 - 1), "the type has another form")
-        for r in tau[2::2]:
-            self.grade(r)
-        return components(tau)
+    def nonzero(self, step: Step) -> Grade:
+        step.require(self.algebra.nonzero(t := self.grade(step)), "it needs a grade other than 0")
+        return t
+
+    def context(self, grades: Context) -> Context:
+        return {x: r for x, r in grades.items() if r != self.algebra.zero}
+
+    def expect(self, tau: Type, kind: str) -> Type:
+        require(form(tau) == kind, "the type has another form")
+        return tau
+
+    def parts(self, tau: Type, kind: str, count: int) -> list[tuple[Grade, Type]]:
+        found = components(self.expect(tau, kind))
+        require(len(found) == count, "the type has another form")
+        return found
+
+    def arms(self, tau: Type) -> dict[str, tuple[Grade, Type]]:
+        _, tags, *_ = self.expect(tau, "sum")
+        return dict(zip(tags, components(tau), strict=True))
 
     def each_component(self, e: Term, theta: Scope, tau: Type) -> Premises:
-        gammas = []
-        for part, written, (ri, ti) in zip(
-            parts(e), e[2], self.parts(tau, e[0], len(e[2])), strict=True
-        ):
+        (kind, _, grades, *ves), gammas = e, []
+        wanted = self.parts(tau, kind, len(ves))
+        for ve, written, (ri, tau_i) in zip(ves, grades, wanted, strict=True):
             require(ri == written, "the type gives a component another grade")
-            gammas.append((yield typed(part, theta, ti, ri)))
+            gammas.append((yield typed(ve, theta, tau_i, ri)))
         return gammas
 
     def under(
@@ -363,13 +390,13 @@ class Typing(BigStep, Hints, BigStepDisplay):
         names: Sequence[str], bound: Sequence[tuple[Grade, Type]],
     ) -> Premises:  # fmt: skip
         """Γ, where Γ and the bound variables at their grades give e : τ^r."""
-        inner = reduce(
-            lambda s, b: with_variable(s, b[0], b[1][1]), zip(names, bound, strict=True), theta
-        )
+        inner = theta
+        for name, (_, sigma) in zip(names, bound, strict=True):
+            inner = with_variable(inner, name, sigma)
         gamma = yield typed(e, inner, tau, r)
-        for x, (name, (there, _)) in enumerate(zip(names, bound, strict=True), theta[2]):
+        for x, (name, (there, _)) in enumerate(zip(names, bound, strict=True), size(theta)):
             self.require_enough(step, x, name, gamma, there)
-        return {x: used for x, used in gamma.items() if x < theta[2]}
+        return {x: used for x, used in gamma.items() if x < size(theta)}
 
     def shared(self, step: Step, gammas: Sequence[Context]) -> Context:
         """A chosen Γ above them all. Where they agree, nothing need be chosen."""
@@ -380,7 +407,8 @@ class Typing(BigStep, Hints, BigStepDisplay):
         return chosen
 
     def above(self, step: Step, gammas: Sequence[Context]) -> Context:
-        return self.context(gammas[0] | (step.choices or {}).get("Γ", {}))
+        first, *_ = gammas
+        return self.context(first | (step.choices or {}).get("Γ", {}))
 
     def require_enough(self, step: Step, x: int, name: Name, gamma: Context, there: Grade) -> None:
         needed = gamma.get(x, self.algebra.zero)

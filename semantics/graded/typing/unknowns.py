@@ -40,9 +40,6 @@ class Deferred(WithUnknowns):
     def nonzero(self, r: Grade) -> Any:
         return self._apply("nonzero", r)
 
-    def contains(self, r: Grade) -> bool:
-        return type(r) is Open or self.base.contains(r)
-
 
 def valuation(algebra: Algebra, unknown: Callable[[Open], Grade]) -> Model:
     """The value of any grade or test, given those of the unknowns."""

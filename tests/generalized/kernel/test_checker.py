@@ -16,6 +16,7 @@ from generalized.kernel.proofs import DIVERGES, Link, Node, preorder, spine
 from generalized.kernel.rules import Rule, Step
 from generalized.kernel.terms import term
 from generalized.source import Source
+from semantics.graded.grading.hints import GradedHints
 from semantics.graded.problem import GradedProblem
 
 DIV = "resource y^inf = unit\nmain = (rec f.\\x. y; f x) unit"
@@ -33,7 +34,7 @@ def first(root, rule):
 
 def refusal(problem, root):
     with pytest.raises(Refused) as refused:
-        check(problem.system, [root], problem.require_root)
+        problem.proved([root], Budget())
     return str(refused.value)
 
 
@@ -142,7 +143,7 @@ def test_garbage_that_is_not_discardable():
 
     system.no_waste = lambda *_: None  # to build the forgery, let the leaves carry z
     system.annotated = False
-    root = evaluate(system, system.start(), Budget(), oracle).root
+    root = evaluate(GradedHints(system), system.start(), Budget(), oracle).root
     assert root.result is DIVERGES
     system.annotated = True
     assert "garbage is not discardable" in refusal(problem, root)

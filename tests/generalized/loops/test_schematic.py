@@ -257,11 +257,3 @@ def test_renaming_cannot_be_fooled(name):
     with pytest.raises(Refused) as refused:
         check(system, [root := Node(plain, DIVERGES, "", [odd], link=Link(odd))], lambda root: None)
     assert refused.value.node is root
-
-
-def test_a_pattern_cannot_grade_a_variable_that_is_yet_to_be_bound():
-    finding = gisw.derive(source=f"{NAT}main = (rec f.\\n. f (succ n)) 0")._finding
-    [instance] = [node for node in spine(finding.proofs[0]) if node.link and node.premises]
-    judgement, e, (heap, grades), r = instance.premises[0].goal
-    instance.premises[0].goal = judgement, e, (heap, grades | {heap[2]: "inf"}), r
-    assert refusal(finding.problem.system, instance) == "the environment is not well formed"

@@ -14,9 +14,11 @@ from generalized.budget import Budget
 from generalized.kernel.proofs import DIVERGES, preorder
 from generalized.source import Source
 from semantics.graded.grading.exhaustion import Exhaustions
+from semantics.graded.grading.hints import GradedHints
 from semantics.graded.grading.solver import Solver
+from semantics.graded.grading.splitting import guess
 from semantics.graded.grading.traces import ErasedRun
-from semantics.graded.problem import GradedProblem, guess
+from semantics.graded.problem import GradedProblem
 from semantics.graded.rules.erased import Erased
 
 SEEDS = range(int(os.environ.get("GISW_SEEDS", "10")))
@@ -62,14 +64,16 @@ def test_resources_balance(name):
 def test_the_demand_pass_agrees_with_the_solver_alone(name, semantics):
     for seed in SEEDS:
         problem = GradedProblem(Source("random", program(seed, name)), semantics=semantics)
-        erased, budget = Erased(problem.program), Budget(60)
-        run = ErasedRun(erased, evaluate(erased, erased.start(), Budget(steps=300)), budget)
+        erased, budget = Erased(problem.program, problem.printer), Budget(60)
+        walked = evaluate(GradedHints(erased), erased.start(), Budget(steps=300))
+        run = ErasedRun(erased, walked, budget)
         if run.ends:
             solved = Solver(problem.system, run.whole(), budget).solve()
             assert solved.refuted or problem.proved([solved.run.root], budget).proofs
             guessed = guess(problem.system, run, budget)
             assert not (guessed and solved.refuted), program(seed, name)
-            assert solved.refuted or not Exhaustions(run, budget).find(), program(seed, name)
+            exhaustion = Exhaustions(run, problem.printer, budget).find()
+            assert solved.refuted or not exhaustion, program(seed, name)
             if name in ("ext(bounded)", "bounded", "affine", "access"):
                 assert guessed or solved.refuted, program(seed, name)
 

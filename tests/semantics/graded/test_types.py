@@ -12,7 +12,8 @@ from programs import program
 from test_reports import assert_legible
 
 import gisw
-from generalized.kernel.checker import Refused, check
+from generalized.budget import Budget
+from generalized.kernel.checker import Refused
 from generalized.kernel.proofs import preorder
 
 SEEDS = range(2 * int(os.environ.get("GISW_SEEDS", "10")))
@@ -115,7 +116,7 @@ def test_a_forged_choice_is_refused(rule, name):
     node = next(node for node in preorder(finding.proofs[0]) if node.rule == rule)
     node.choices = {**node.choices, name: 0 if name == "t" else node.goal[3]}
     with pytest.raises(Refused):
-        check(finding.problem.system, finding.proofs, finding.problem.require_root)
+        finding.problem.proved(finding.proofs, Budget())
 
 
 def test_a_derivation_does_not_fit_a_smaller_supply():

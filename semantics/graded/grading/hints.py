@@ -1,0 +1,62 @@
+"""What the three semantics tell the search. Every loop goes through a call, so only calls link."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator, Sequence
+
+from generalized.bigstep.hints import Hints
+from generalized.kernel.errors import Unmet
+from generalized.kernel.proofs import Goal, Link, Node
+from generalized.kernel.recursion import fold
+from generalized.kernel.rules import PLAIN, Rule
+from generalized.kernel.terms import Term
+from semantics.graded.grading.holes import pattern_of
+from semantics.graded.rules.calculus import Calculus
+from semantics.graded.rules.renaming import correspondence
+from semantics.graded.syntax.terms import parts
+
+
+class GradedHints(Hints):
+    system: Calculus
+
+    def __init__(self, system: Calculus) -> None:
+        super().__init__(system)
+        self.heaps = system.heaps
+        self._alone = {name: [rule] for name, rule in system.rules.items()}
+        self._shapes: dict[Term, int] = {}
+        self._shape_numbers: dict[Hashable, int] = {}
+
+    def candidates(self, goal: Goal) -> Sequence[Rule]:
+        _, e, rho, _ = goal
+        return self._alone[self.system.rule_for(e, rho)]
+
+    def key(self, goal: Goal) -> Hashable | None:
+        """The call with each variable replaced by its value, and with no grades."""
+        if goal[1][0] != "app":
+            return None
+        heap, shapes = goal[2][0], self._shapes
+
+        def inner(e: Term) -> list[Term]:
+            return [self.heaps.peek(heap, e)] if e[0] == "var" and type(e[2]) is int else parts(e)
+
+        def shape(e: Term) -> int:
+            below = [shapes[part] for part in inner(e)]
+            if e[0] == "var" and below:
+                return below[0]
+            return self._shape_numbers.setdefault((e[0], e[2], *below), len(self._shape_numbers))
+
+        return fold(goal[1], inner, shape, shapes)
+
+    def link(self, goal: Goal, target: Node) -> Link | None:
+        try:
+            link = Link(target, correspondence(self.heaps, goal, target.goal))
+            self.system.require_same(PLAIN, goal, link)
+        except Unmet:
+            return None
+        return link
+
+    def patterns(self, goals: Sequence[Goal]) -> Iterator[Goal]:
+        yield pattern_of(self.heaps, goals[0], goals[1])
+
+    def instance(self, goal: Goal, pattern: Node) -> Link | None:
+        return self.link(goal, pattern)
