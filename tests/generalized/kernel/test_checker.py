@@ -172,7 +172,7 @@ def test_only_the_checker_makes_a_checked_proof():
         (["value"], "<unit, <unit, unit>>", "states the value"),
         (["proof", "statement", "source"], SWAP.replace("<b, x>", "<x, b>"), "stated program"),
         (["proof", "statement", "grade"], "inf", "stated program"),
-        (["proof", "statement", "algebra"], "exact", "stated program"),
+        (["proof", "statement", "algebra"], "exact", "not a grade of exact"),
         (["proof", "roots"], [1], "stated program"),
     ],
 )

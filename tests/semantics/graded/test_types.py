@@ -7,9 +7,18 @@ from collections import Counter
 from functools import cache
 
 import pytest
-from helpers import ALGEBRAS, CASES, EXAMPLES, algebra, derive, rechecked, run, saved
+from helpers import (
+    ALGEBRAS,
+    CASES,
+    EXAMPLES,
+    algebra,
+    assert_legible,
+    derive,
+    rechecked,
+    run,
+    saved,
+)
 from programs import program
-from test_reports import assert_legible
 
 import gisw
 from generalized.budget import Budget
