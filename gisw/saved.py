@@ -176,8 +176,8 @@ def _pose(statement: Any, lang: Lang | None) -> Problem:
     if lang and kind in _LANGUAGES and _LANGUAGES[kind] != (given := _language_of(lang)):
         raise Invalid(f"it is about {_LANGUAGES[kind]}, but --lang names {given}")
     if kind in ("graded", "typing"):
-        from semantics.graded.derivation import GradedProblem
-        from semantics.graded.tables import Tables
+        from semantics.graded.problem import GradedProblem
+        from semantics.graded.syntax.user_algebras import Tables
         from semantics.graded.typing.problem import TypingProblem
 
         texts = statement.get("tables", {})

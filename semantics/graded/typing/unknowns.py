@@ -10,8 +10,8 @@ from typing import Any
 from algebras.base import Algebra, Grade
 from algebras.symbolic import Formula, Model, Symbolic, WithUnknowns
 from generalized.kernel.recursion import components, fold
-from semantics.graded.needs import Needs
-from semantics.graded.syntax import Variables
+from semantics.graded.grading.least_grades import LeastGrades
+from semantics.graded.syntax.terms import Variables
 
 _ROUNDS = 4
 
@@ -40,9 +40,6 @@ class Deferred(WithUnknowns):
     def nonzero(self, r: Grade) -> Any:
         return self._apply("nonzero", r)
 
-    def contains(self, r: Grade) -> bool:
-        return type(r) is Open or self.base.contains(r)
-
 
 def valuation(algebra: Algebra, unknown: Callable[[Open], Grade]) -> Model:
     """The value of any grade or test, given those of the unknowns."""
@@ -66,7 +63,7 @@ class Propagation:
     """Raise each unknown to the least grade that covers what is asked of it. This is a guess."""
 
     def __init__(self, algebra: Algebra, tests: Sequence[Any], preferred: Iterable[Grade]) -> None:
-        self.algebra, self._cover = algebra, Needs(algebra, Variables(), False).cover
+        self.algebra, self._cover = algebra, LeastGrades(algebra, Variables(), False).cover
         self._wants: dict[Open, list[tuple[Grade, Grade]]] = defaultdict(list)
         self._nonzero: set[Open] = set()
         self._values: dict[Open, Grade] = {}

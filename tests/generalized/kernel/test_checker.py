@@ -16,7 +16,8 @@ from generalized.kernel.proofs import DIVERGES, Link, Node, preorder, spine
 from generalized.kernel.rules import Rule, Step
 from generalized.kernel.terms import term
 from generalized.source import Source
-from semantics.graded.derivation import GradedProblem
+from semantics.graded.grading.hints import GradedHints
+from semantics.graded.problem import GradedProblem
 
 DIV = "resource y^inf = unit\nmain = (rec f.\\x. y; f x) unit"
 SWAP = "algebra linear\nresource a = unit\nresource b = unit\nmain = let x = a in <b, x>"
@@ -33,7 +34,7 @@ def first(root, rule):
 
 def refusal(problem, root):
     with pytest.raises(Refused) as refused:
-        check(problem.system, [root], problem.require_root)
+        problem.proved([root], Budget())
     return str(refused.value)
 
 
@@ -142,7 +143,7 @@ def test_garbage_that_is_not_discardable():
 
     system.no_waste = lambda *_: None  # to build the forgery, let the leaves carry z
     system.annotated = False
-    root = evaluate(system, system.start(), Budget(), oracle).root
+    root = evaluate(GradedHints(system), system.start(), Budget(), oracle).root
     assert root.result is DIVERGES
     system.annotated = True
     assert "garbage is not discardable" in refusal(problem, root)
@@ -171,7 +172,7 @@ def test_only_the_checker_makes_a_checked_proof():
         (["value"], "<unit, <unit, unit>>", "states the value"),
         (["proof", "statement", "source"], SWAP.replace("<b, x>", "<x, b>"), "stated program"),
         (["proof", "statement", "grade"], "inf", "stated program"),
-        (["proof", "statement", "algebra"], "exact", "stated program"),
+        (["proof", "statement", "algebra"], "exact", "not a grade of exact"),
         (["proof", "roots"], [1], "stated program"),
     ],
 )

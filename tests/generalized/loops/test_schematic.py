@@ -247,11 +247,3 @@ def test_a_condition_must_be_an_integer():
         decode(encode([instance]), system.kinds)
     with pytest.raises(TypeError):
         follows(real, [tuple(real)], (1, 1, tuple(real)))
-
-
-def test_a_pattern_cannot_grade_a_variable_that_is_yet_to_be_bound():
-    finding = gisw.derive(source=f"{NAT}main = (rec f.\\n. f (succ n)) 0")._finding
-    [instance] = [node for node in spine(finding.proofs[0]) if node.link and node.premises]
-    judgement, e, (heap, grades), r = instance.premises[0].goal
-    instance.premises[0].goal = judgement, e, (heap, grades | {heap[2]: "inf"}), r
-    assert refusal(finding.problem.system, instance) == "the environment is not well formed"

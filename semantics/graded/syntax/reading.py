@@ -3,59 +3,33 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from functools import cached_property, reduce
 from typing import Any
 
-from algebras.base import Algebra, Grade
 from algebras.catalogue import DEFAULT
 from algebras.contexts import Context
-from generalized.kernel.clauses import Span
 from generalized.kernel.terms import Term, term
 from generalized.source import Source, suggestion
-from semantics.graded.desugar import Desugarer, Tags
-from semantics.graded.environments import EMPTY, Heap, Heaps, extended
-from semantics.graded.literals import (
+from semantics.graded.syntax.desugar import Desugarer, Tags
+from semantics.graded.syntax.literals import (
     option_algebra,
     parse_gl,
     parse_option,
     read_algebra,
     read_grade,
 )
-from semantics.graded.syntax import SUSPENDED, UNUSED, Variables, parts
-from semantics.graded.tables import Tables
+from semantics.graded.syntax.program import Declaration, Program
+from semantics.graded.syntax.terms import SUSPENDED, UNUSED, parts
+from semantics.graded.syntax.user_algebras import Tables
 from semantics.parsing import Tree, span_of
 
 
 @dataclass
-class Declaration:
-    """A definition, an assumption, a resource, or `main`."""
-
-    name: str
-    span: Span
-    body: Term
-    grade: Grade
-    signature: Tree | None = None
-    uses: Context | None = None
-
-
-@dataclass
-class Program:
+class ProgramFile(Program):
     source: Source
-    algebra: Algebra
     tags: Tags
     tables: Tables
     inline: bool  # whether a definition's value stands in the place of its name
     types: list[Tree] = field(default_factory=list)
-    definitions: dict[str, Declaration] = field(default_factory=dict)  # assumptions too
-    resources: list[Declaration] = field(default_factory=list)
-    main: Declaration | None = None
-    variables: Variables = field(default_factory=Variables)
-    heaps: Heaps = field(default_factory=Heaps)
-
-    @cached_property
-    def initial_heap(self) -> Heap:
-        """With no annotations."""
-        return reduce(lambda heap, r: extended(heap, r.name, r.body, {}), self.resources, EMPTY)
 
     def statement(self) -> dict[str, Any]:
         tables = {"tables": self.tables.texts} if self.tables.texts else {}
@@ -68,7 +42,7 @@ def read_program(
     grade: str | None = None,
     tables: Tables | None = None,
     inline: bool = True,
-) -> Program:
+) -> ProgramFile:
     """`algebra` and `grade` override what the file declares."""
     trees = parse_gl(source).children
     once = {}
@@ -83,7 +57,7 @@ def read_program(
     else:
         chosen = option_algebra(DEFAULT if algebra is None else algebra, tables)
 
-    program = Program(source, chosen, _tags(trees), tables, inline)
+    program = ProgramFile(source, _tags(trees), tables, inline, algebra=chosen)
     reader = _Reader(program, trees)
     for tree in trees:
         reader.declare(tree)
@@ -93,6 +67,7 @@ def read_program(
         r = read_grade(where, chosen, written if grade is None else parse_option(where, "grade"))
         e = reader.desugarer.expression(body)
         program.main = Declaration("main", span_of(once["main"]), e, r, signature)
+    program.widest = reader.desugarer.widest
     return program
 
 
@@ -107,7 +82,7 @@ def _tags(trees: list[Tree]) -> Tags:
 
 
 class _Reader:
-    def __init__(self, program: Program, trees: list[Tree]) -> None:
+    def __init__(self, program: ProgramFile, trees: list[Tree]) -> None:
         self.program, self.source = program, program.source
         named = ("def_decl", "assume_decl", "resource_decl")
         names = {str(tree.children[0]) for tree in trees if tree.data in named}

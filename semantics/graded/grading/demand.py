@@ -15,11 +15,12 @@ from generalized.budget import Budget
 from generalized.kernel.proofs import Goal, Node
 from generalized.kernel.rules import Step
 from generalized.kernel.terms import Value
-from semantics.graded.calculus import Calculus
-from semantics.graded.environments import fresh, size
-from semantics.graded.needs import TAILS, Draws, Needs
-from semantics.graded.syntax import EXPRESSIONS
-from semantics.graded.traces import Trace, closed
+from semantics.graded.grading.hints import GradedHints
+from semantics.graded.grading.least_grades import TAILS, Draws, LeastGrades
+from semantics.graded.grading.traces import Trace, closed
+from semantics.graded.rules.calculus import Calculus
+from semantics.graded.rules.environments import fresh, size
+from semantics.graded.syntax.terms import EXPRESSIONS
 
 Choices = dict[str, Value]
 State = tuple[Context, ...]  # what the rest of the run needs
@@ -33,7 +34,7 @@ class Demand:
     def __init__(self, semantics: Calculus, trace: Trace, budget: Budget) -> None:
         self.semantics, self.trace, self.budget = semantics, trace, budget
         self.algebra, self.program = semantics.algebra, semantics.program
-        self.needs = Needs(self.algebra, self.program.variables, not semantics.annotated)
+        self.needs = LeastGrades(self.algebra, self.program.variables, not semantics.annotated)
         self.choices: dict[Node, Choices] = {}
         self.given: dict[int, Grade] = {}  # the grade that a `let` gives its variable
         self.settled = True
@@ -43,8 +44,9 @@ class Demand:
     def run(self) -> Run:
         self.settle()
         self._steps: Iterator[Node] = iter(self.trace.steps)
-        run = evaluate(self.semantics, self.start(), self.budget, self._oracle)
-        return closed(self.semantics, run, self.trace, self.budget)
+        hints = GradedHints(self.semantics)
+        run = evaluate(hints, self.start(), self.budget, self._oracle)
+        return closed(hints, run, self.trace, self.budget)
 
     def settle(self) -> None:
         """At the end of a lap, the run needs what it needed at the start: find a fixed point."""

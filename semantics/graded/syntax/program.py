@@ -1,0 +1,34 @@
+"""A program, as the rules see it. Trusted."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from algebras.base import Algebra, Grade
+from algebras.contexts import Context
+from generalized.kernel.clauses import Span
+from generalized.kernel.terms import Term
+from semantics.graded.syntax.terms import Variables
+
+
+@dataclass
+class Declaration:
+    """A definition, an assumption, a resource, or `main`."""
+
+    name: str
+    span: Span
+    body: Term
+    grade: Grade
+    signature: Any = None  # as it was parsed; only the type checker reads it
+    uses: Context | None = None
+
+
+@dataclass(kw_only=True)
+class Program:
+    algebra: Algebra
+    definitions: dict[str, Declaration] = field(default_factory=dict)  # assumptions too
+    resources: list[Declaration] = field(default_factory=list)
+    main: Declaration | None = None
+    widest: int = 2  # no tuple in it has more components
+    variables: Variables = field(default_factory=Variables)
