@@ -16,7 +16,7 @@ from generalized.foreign import restore
 from generalized.kernel.checker import Refused, check
 from generalized.kernel.clauses import Span
 from generalized.kernel.decoding import IllFormed, Malformed, decode
-from generalized.kernel.errors import InputError, Spent
+from generalized.kernel.errors import InputError, Spent, TooLarge
 from generalized.kernel.proofs import Node, preorder
 from generalized.source import Source
 from gisw import wording
@@ -157,7 +157,7 @@ def _open(
             roots = upgraded(problem, roots)
             nodes = list(dict.fromkeys([*nodes, *(n for root in roots for n in preorder(root))]))
         return problem, roots, nodes
-    except IllFormed as error:
+    except (IllFormed, TooLarge) as error:
         raise Invalid(one_line(str(error))) from None
     except Malformed as error:
         raise InputError(f"{name}:1:1: this is not a proof that can be read: {error}") from None

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from itertools import count
+from functools import reduce
 
 from generalized.kernel.errors import Depends
-from generalized.kernel.maps import is_map, rebuilt
+from generalized.kernel.maps import rebuilt
 from generalized.kernel.rational import CYCLES
 from generalized.kernel.recursion import Call, fold, trampoline
 from generalized.kernel.terms import (
     CONS,
+    MAP,
     NIL,
     STRING,
     VARIABLE,
@@ -156,6 +157,8 @@ class Binders:
                         yield self._rename(t, parts, j, name, pairs)
             for i, own in inside.items():
                 parts[i] = yield self._substitute(parts[i], own)
+            if t[0] == MAP and any(map(is_open, parts[1::2])):
+                raise Depends("a variable would stand in a key")
             if (made := rebuilt(parts)) is None:
                 raise _Merged
             self._substituted[t, pairs] = made
@@ -186,15 +189,9 @@ def _finite_subterms(t: Term) -> list[Term]:
 def _variants(name: Value) -> Iterator[Value]:
     """Of the same kind: an integer counts up, and text gains primes. So does a last argument."""
     around = []
-    while type(name) is Term and name[0] != CONS and not is_map(name):
+    while type(name) is Term and (name[0] == STRING or name[0][:1] not in ("$", "[")):
         around.append(name[:-1])
         name = name[-1]
-    for n in count(1):
-        new = (
-            make_list([name] * n)
-            if type(name) is Term
-            else name + (n if type(name) is int else "'" * n)
-        )
-        for outer in reversed(around):
-            new = term(*outer, new)
-        yield new
+    while True:
+        name = term("'", name) if type(name) is Term else name + (1 if type(name) is int else "'")
+        yield reduce(lambda inner, outer: term(*outer, inner), reversed(around), name)

@@ -11,12 +11,14 @@ import operator
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import lru_cache
 
+from generalized.kernel.errors import TooLarge
 from generalized.kernel.rational import CYCLES
 from generalized.kernel.recursion import fold
 from generalized.kernel.terms import VARIABLE, Term, Value, is_open, is_variable, term, variable
 
 LINEAR, OPAQUE = "$linear", "$opaque"  # (LINEAR, atom, k, …, 1, constant) and (OPAQUE, op, m, n)
 INTEGER, ANY = "integer", "any"  # the sorts of schematic variables
+LARGEST_INTEGER = 100_000  # bits
 
 # Division by 0 has a value here, so that a form is an integer whatever its variables are.
 OPERATIONS: dict[str, Callable[[int, int], int]] = {
@@ -26,6 +28,12 @@ OPERATIONS: dict[str, Callable[[int, int], int]] = {
 
 
 _text = lru_cache(1024)(repr)
+
+
+def bounded(n: int) -> int:
+    if n.bit_length() > LARGEST_INTEGER:
+        raise TooLarge(f"an integer grew past the limit of {LARGEST_INTEGER:,} bits")
+    return n
 
 
 def schematic(sort: str, name: str) -> Term:
@@ -57,7 +65,7 @@ def total(*parts: tuple[int, Value]) -> Value:
     summed: dict[Value, int] = {}
     for k, t in parts:
         for atom, c in coefficients(t).items():
-            summed[atom] = summed.get(atom, 0) + k * c
+            summed[atom] = bounded(summed.get(atom, 0) + k * c)
     constant = summed.pop(1, 0)
     atoms = sorted((atom for atom, k in summed.items() if k), key=_text)
     if not atoms or (not constant and not atoms[1:] and summed[atoms[0]] == 1):
@@ -69,7 +77,7 @@ def apply(op: str, m: Value, n: Value) -> Value:
     if op in ("+", "-"):
         return total((1, m), (1 if op == "+" else -1, n))
     if type(m) is type(n) is int:
-        return OPERATIONS[op](m, n)
+        return bounded(OPERATIONS[op](m, n))
     if op == "*" and int in (type(m), type(n)):
         return total((m, n) if type(m) is int else (n, m))
     ks, _ = coefficients(m), coefficients(n)

@@ -9,11 +9,10 @@ from typing import Any
 
 from generalized.kernel import integers, maps
 from generalized.kernel.errors import Depends, TooLarge
-from generalized.kernel.integers import is_integer
+from generalized.kernel.integers import bounded, is_integer
 from generalized.kernel.rules import Step
 from generalized.kernel.terms import STRING, Term, Value, is_open, is_variable, term
 
-LARGEST_INTEGER = 100_000  # bits
 LONGEST_STRING = 1_000_000
 
 ARITHMETIC = integers.OPERATIONS
@@ -32,10 +31,7 @@ def arithmetic(step: Step, op: str, m: Value, n: Value) -> Value:
         return None if op in ("//", "mod") and same(step, n, 0) else integers.apply(op, m, n)
     if not n and op in ("//", "mod"):
         return None
-    result = ARITHMETIC[op](m, n)
-    if result.bit_length() > LARGEST_INTEGER:
-        raise TooLarge(f"an integer grew past the limit of {LARGEST_INTEGER:,} bits")
-    return result
+    return bounded(ARITHMETIC[op](m, n))
 
 
 def compare(step: Step, op: str, m: Value, n: Value) -> bool | None:
@@ -131,7 +127,8 @@ def _concat(a: Value, b: Value) -> Value:
         return None
     if len(a[1]) + len(b[1]) > LONGEST_STRING:
         raise TooLarge(f"a string grew past the limit of {LONGEST_STRING:,} characters")
-    return term(STRING, a[1] + b[1])
+    units = (a[1] + b[1]).encode("utf-16", "surrogatepass")  # two halves make one character
+    return term(STRING, units.decode("utf-16", "surrogatepass"))
 
 
 def truth(holds: bool | None) -> Value:

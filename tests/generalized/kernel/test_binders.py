@@ -3,14 +3,19 @@
 import os
 import random
 
+import pytest
+
 from generalized.kernel.binders import Binders
+from generalized.kernel.errors import Depends
+from generalized.kernel.integers import INTEGER, schematic
+from generalized.kernel.maps import EMPTY, make_map
 from generalized.kernel.terms import STRING, listed, make_list, term
 from semantics.gis.nameless import nameless
 
 COUNT = 150 * int(os.environ.get("GISW_SEEDS", "10"))
 SCOPES = {("lam", 2): {1: [2]}, ("fun", 2): {1: [2]}, ("let", 3): {1: [3]}}
 SCOPES |= {("rec", 4): {1: [3, 4], 2: [3]}}
-NAMES = ["x", "y", "x'", "y'", 1, 2, term(STRING, "x")]
+NAMES = ["x", "y", "x'", "y'", 1, 2, term(STRING, "x"), EMPTY, make_list([3], 4)]
 
 
 def random_term(rng, depth, names):
@@ -77,3 +82,9 @@ def test_two_outcomes_are_one_exactly_when_they_differ_in_bound_names_alone():
         assert first.setdefault(key, reference) == reference
         assert first.setdefault(reference, key) is key
     assert len(first) < 2 * COUNT
+
+
+def test_a_variable_that_would_enter_a_key_is_no_failure_of_the_rule():
+    keyed = make_map([(term("var", "x"), 1)])
+    with pytest.raises(Depends):
+        Binders("var", {}).substitute(keyed, "x", schematic(INTEGER, "N"))

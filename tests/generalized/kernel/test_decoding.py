@@ -5,7 +5,7 @@ import json
 import random
 
 import pytest
-from helpers import FIXTURES
+from helpers import FIXTURES, rechecked, saved
 
 import gisw
 
@@ -49,3 +49,16 @@ def test_a_value_of_another_kind_is_refused(path):
         # Any integer or text may name a variable, so that is the same proof.
         names_a_variable = ["$var", number] in rows and kind(other) in ("int", "str")
         assert not verification or (names_a_variable and verification.message == said)
+
+
+def test_a_few_entries_cannot_ask_for_a_huge_integer():
+    document = saved(gisw.derive(source="x := 3", lang="imp"))
+    rows = document["proof"]["values"]
+    rows.append(3)
+    rows += [["$linear", i, i] for i in range(len(rows) - 1, len(rows) + 40)]
+    assert "100,000 bits" in gisw.verify(document).message
+
+
+def test_two_halves_of_a_character_are_saved_as_what_they_make():
+    query = r'_S is concat("\ud83d", "\ude00"), N is size(_S)'
+    assert rechecked(gisw.prove(source="rule a:\n---\na", query=query)).answers == [{"N": "1"}]
