@@ -65,7 +65,8 @@ def test_substitution_is_simultaneous_and_captures_nothing():
         names = rng.sample(NAMES, 3)
         t, xs = random_term(rng, rng.randint(1, 4), names), names[: rng.randint(1, 3)]
         vs = [random_term(rng, rng.randint(0, 1), names) for _ in xs]
-        asked = (make_list(xs), make_list(vs)) if xs[1:] or rng.random() < 0.2 else (*xs, *vs)
+        several = xs[1:] or listed(xs[0])[0] or rng.random() < 0.2
+        asked = (make_list(xs), make_list(vs)) if several else (*xs, *vs)
         got = binders.substitute(t, *asked)
         free = {x: de_bruijn(v) for x, v in zip(xs, vs, strict=True)}
         assert de_bruijn(got) == de_bruijn(t, free=free), (t, asked)
