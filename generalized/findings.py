@@ -15,6 +15,7 @@ from generalized.kernel.proofs import Node
 from generalized.kernel.rules import System
 from generalized.series import Series
 from generalized.source import Source
+from generalized.text import shortened
 
 POSITIVE = ("converges", "diverges", "holds", "well-typed")
 NEGATIVE = ("stuck", "fails", "ill-typed")
@@ -24,11 +25,14 @@ class Problem:
     system: System
     display: Display
     source: Source
-    warnings: Sequence[str] = ()  # each starts with `file:line:column: warning:`
 
     def statement(self) -> dict[str, Any]:
         """JSON from which the same problem can be posed again."""
         raise NotImplementedError
+
+    def warnings(self) -> Sequence[str]:
+        """Each starts with `file:line:column: warning:`."""
+        return ()
 
     def files(self) -> list[str]:
         """Those that were read for it without being named in the question."""
@@ -99,6 +103,7 @@ class Finding:
     conclusions: list[dict[str, Any]] = field(default_factory=list)  # of each proof
     shows: str = "How far it gets"  # what `partial` is
     saved: Saved | None = None
+    emitted: dict[str, Any] | None = None  # the output of `partial`
 
     def __post_init__(self) -> None:
         if (self.verdict in POSITIVE) != bool(self.checked):
@@ -128,6 +133,10 @@ class Finding:
         """Every format that is made for people shows these."""
         return [f"Unchecked: {claim}." for claim in self.saved.unchecked] if self.saved else []
 
+    def remarks(self) -> list[str]:
+        """What a figure says beside its verdict."""
+        return [*self.caveats(), *([shortened(line, 100)] if (line := self.output()) else [])]
+
     @property
     def hearsay(self) -> bool:
         """Whether even the verdict is only a file's word."""
@@ -144,12 +153,30 @@ class Finding:
     def claims(self) -> dict[str, Any]:
         """The verdict and all that goes with it, under the keys of the JSON output."""
         found = self.conclusions or [{"verdict": self.verdict}]
+        if self.emitted:
+            found = [{**found[0], "output": self.emitted}]
         if self.listing == "answers":
             return {"verdict": self.verdict, "answers": [c["answer"] for c in self.conclusions]}
         if self.listing:
             return {**found[0], "outcomes": [] if self.verdict == "unknown" else found}
         return found[0]
 
+    def output(self) -> str | None:
+        """What the run emits, in a line."""
+        match self.claims().get("output"):
+            case {"prefix": prefix, "period": None}:
+                return f"Output: {_row([*prefix, '…'])} (the proof gives no period)"
+            case {"prefix": prefix, "period": []}:
+                return f"Output: {_row(prefix)}" if prefix else None
+            case {"prefix": prefix, "period": period}:
+                return f"Output: {_row(prefix)}{', then ' * bool(prefix)}({_row(period)}) for ever"
+        return None
+
     def caption(self, index: int) -> str:
         """What one of the proofs says, starting with its verdict."""
         return self.problem.caption(self.conclusions[index])
+
+
+def _row(texts: Sequence[str]) -> str:
+    shown = [*texts[:30], f"… {len(texts) - 40:,} more …", *texts[-10:]] if texts[50:] else texts
+    return ", ".join(shortened(text, 200) for text in shown)

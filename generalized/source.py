@@ -26,6 +26,7 @@ _MARKS = [
 class Source:
     name: str
     text: str
+    base: int = 0  # the offset of its first character, if it is one of several files
 
     @staticmethod
     def of(name: str, text: str) -> Source:
@@ -59,13 +60,18 @@ class Source:
                 continue
         raise InputError(f"{name}:1:1: this is not text in UTF-8, UTF-16 or Windows-1252")
 
+    def __getitem__(self, span: Span) -> str:
+        return self.text[span[0] - self.base : span[1] - self.base]
+
     def place(self, offset: int) -> str:
+        offset -= self.base
         line = self.text.count("\n", 0, offset) + 1
         column = offset - self.text.rfind("\n", 0, offset)
         return f"{self.name}:{line}:{column}"
 
     def excerpt(self, span: Span) -> str:
         """The line of `span`, shortened if need be, over a row of carets."""
+        span = span[0] - self.base, span[1] - self.base
         start = max(self.text.rfind("\n", 0, span[0]) + 1, span[0] - 60)
         line = self.text[start : span[0] + 60].split("\n")[0]
         line = "".join(char if char.isprintable() else " " for char in line)

@@ -2,7 +2,7 @@
 
 from algebras.custom import Algebra
 from generalized.kernel.errors import InputError, require
-from gisw.api import check, derive, interpretations, prove
+from gisw.api import check, derive, interpretations, lint, prove
 from gisw.results import Result
 from gisw.saved import Verification, verify
 from semantics.python import Language, known, rule, term
@@ -17,6 +17,7 @@ __all__ = [
     "derive",
     "interpretations",
     "known",
+    "lint",
     "prove",
     "require",
     "rule",

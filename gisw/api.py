@@ -86,10 +86,24 @@ def check(
 
 
 def _rule_file(rules: str | Path | None, source: str | None) -> RuleFile:
-    from semantics.gis.reading.rulefile import read_rules
+    from semantics.gis.loading import load_rules
 
     named = source is None and rules is not None
-    return read_rules(catalogue.rule_source(str(rules)) if named else read(rules, source))
+    return catalogue.rule_file(str(rules)) if named else load_rules(read(rules, source))
+
+
+def lint(rules: str | Path | None = None, *, source: str | None = None) -> list[str]:
+    """The warnings about a rule file, each with its place. An error in it raises `InputError`."""
+    from semantics.gis.lint import inspect
+
+    with runtime.working():
+        return inspect(_rule_file(rules, source))
+
+
+def warnings(lang: str) -> list[str]:
+    from semantics.gis.lint import query_warnings
+
+    return query_warnings(catalogue.rule_file(lang))
 
 
 def prove(
@@ -139,6 +153,7 @@ def rulebook(lang: str, semantics: str | None) -> Rulebook:
         return GradedProblem(Source("", "main = unit"), semantics=semantics).display.rulebook()
     if catalogue.is_rule_file(lang) and not (file := _rule_file(lang, None)).bigstep:
         from semantics.gis.printing.queries import QueryDisplay
+        from semantics.gis.running.relations import Relations
 
-        return QueryDisplay(file, file.system("generalized")).rulebook()
+        return QueryDisplay(file, Relations(file).system("generalized")).rulebook()
     return catalogue.load(lang).display.rulebook()

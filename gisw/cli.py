@@ -162,6 +162,17 @@ def render(proof: str, lang: str | None, **options: Any) -> int:
     return 0
 
 
+@gisw.command(epilog="Example: gisw lint examples/choice.gis")
+@click.argument("rules")
+def lint(rules: str) -> int:
+    """Look for slips in a rule file. The status is 1 for warnings, and 2 for an error."""
+    found = api.lint(rules)
+    for warning in found:
+        say(warning)
+    say(f"{len(found)} warning{'s' * (len(found) > 1)}" if found else "clean")
+    return int(bool(found))
+
+
 @gisw.command(epilog="Example: gisw languages")
 def languages() -> None:
     """List the bundled and the installed languages."""
@@ -194,10 +205,7 @@ def rules(
         format = format or formats.format_of(output, ("text", "tex"))
     book = api.rulebook(lang, semantics)
     if catalogue.is_rule_file(lang):
-        from semantics.gis import lint
-        from semantics.gis.reading.rulefile import read_rules
-
-        warn(lint.warnings(read_rules(catalogue.rule_source(lang))))
+        warn(api.warnings(lang))
     if format == "tex":
         from reports import latex
 

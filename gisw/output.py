@@ -163,7 +163,7 @@ class Output:
             runtime.PROGRESS.set(progress)
             finding = ask()._finding
         if not finding.saved:  # a warning starts with a name, which a saved file may choose
-            warn(finding.problem.warnings)
+            warn(finding.problem.warnings())
         options = Options(self.nodes, self.full, self.fragment)
         for path, name in targets.items():
             files.require_writable(path, finding.problem.files())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -31,6 +32,11 @@ class Result:
     def value(self) -> str | None:
         """What the program converges to, in its language's syntax."""
         return self._claim("value")
+
+    @property
+    def output(self) -> dict[str, list[str] | None] | None:
+        """If the rules `emit`: the `prefix`, and the `period`, which is None if it is not known."""
+        return copy.deepcopy(self._claim("output"))
 
     @property
     def reason(self) -> str | None:
@@ -66,7 +72,7 @@ class Result:
     @property
     def warnings(self) -> list[str]:
         """What looks like a slip in the rules. Each starts with `file:line:column: warning:`."""
-        return list(self._finding.problem.warnings)
+        return list(self._finding.problem.warnings())
 
     @property
     def series(self) -> dict[str, list[str]]:

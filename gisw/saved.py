@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from graphlib import TopologicalSorter
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from generalized.findings import NEGATIVE, Finding, Note, Problem
 from generalized.foreign import restore
@@ -29,9 +29,12 @@ from semantics.catalogue import Lang
 from semantics.languages import LanguageProblem
 from semantics.python import Language, PythonLanguage
 
+if TYPE_CHECKING:
+    from semantics.gis.reading.rulefile import RuleFile
+
 LARGEST_PROOF = 1_000_000_000  # bytes
 
-_CLAIMS = ("verdict", "value", "outcomes", "answers", "types")
+_CLAIMS = ("verdict", "value", "outcomes", "answers", "types", "output")
 _LANGUAGES = {  # by the kind of a statement
     "graded": "the graded calculus", "typing": "the graded calculus",
     "rules": "a rule file", "query": "a rule file", "python": "a Python plug-in",
@@ -172,6 +175,19 @@ def _pose(statement: Any, lang: Lang | None) -> Problem:
             raise Malformed(f"the statement's `{key}` is missing or is not text")
         return value
 
+    def texts(key: str) -> dict[str, str]:
+        found = statement.get(key, {})
+        if type(found) is not dict or any(type(value) is not str for value in found.values()):
+            raise Malformed(f"the statement's `{key}` are not texts")
+        return dict(found)
+
+    def saved_rules() -> RuleFile:
+        from semantics.gis.loading import load_rules
+
+        return load_rules(
+            Source.of(text("rules_file", True), text("rules", True)), texts("imports")
+        )
+
     kind, source = text("kind", True), Source.of(text("file", True), text("source", True))
     if lang and kind in _LANGUAGES and _LANGUAGES[kind] != (given := _language_of(lang)):
         raise Invalid(f"it is about {_LANGUAGES[kind]}, but --lang names {given}")
@@ -180,19 +196,14 @@ def _pose(statement: Any, lang: Lang | None) -> Problem:
         from semantics.graded.syntax.user_algebras import Tables
         from semantics.graded.typing.problem import TypingProblem
 
-        texts = statement.get("tables", {})
-        if type(texts) is not dict or any(type(table) is not str for table in texts.values()):
-            raise Malformed("the statement's `tables` are not texts")
-        tables = Tables(dict(texts), sealed=True)
+        tables = Tables(texts("tables"), sealed=True)
         if kind == "typing":
             return TypingProblem(source, text("algebra"), text("grade"), tables)
         return GradedProblem(source, text("algebra"), text("grade"), text("semantics"), tables)
     if kind == "query":
         from semantics.gis.querying.query import QueryProblem
-        from semantics.gis.reading.rulefile import read_rules
 
-        saved = Source.of(text("rules_file", True), text("rules", True))
-        file = read_rules(catalogue.rule_source(str(lang)) if lang else saved)
+        file = catalogue.rule_file(str(lang)) if lang else saved_rules()
         return QueryProblem(file, source, text("interpretation", True))
     if kind in ("rules", "python") and lang:
         language = catalogue.load(lang)
@@ -200,8 +211,7 @@ def _pose(statement: Any, lang: Lang | None) -> Problem:
             _require_plugin(text("language", True), language)
         return LanguageProblem(source, language)
     if kind == "rules":
-        rules = Source.of(text("rules_file", True), text("rules", True))
-        return LanguageProblem(source, catalogue.from_rules(rules))
+        return LanguageProblem(source, catalogue.from_rules(saved_rules()))
     if kind == "python":
         # Only what is installed may be loaded on a file's word.
         if (name := text("language", True)) not in catalogue.installed():

@@ -53,7 +53,10 @@ def _subject(problem: Problem) -> str:
 
     assert isinstance(problem, QueryProblem)
     # As it was parsed: with no comments, and none of the file's notations.
-    text = ", ".join(Printer().premise(premise, False) for premise in problem.query.premises)
+    text = ", ".join(
+        Printer().premise(premise, False)
+        for premise in problem.file.written[problem.query].premises
+    )
     return "`" + one_line(shortened(text, _LONGEST_QUERY)).replace("`", "\\u0060") + "`"
 
 

@@ -19,7 +19,7 @@ def _quoted(text: str) -> str:
 
 
 def render(finding: Finding, options: Options) -> str:
-    title = "\n".join([headline(finding, 120), *finding.caveats()])
+    title = "\n".join([headline(finding, 120), *finding.remarks()])
     lines = [
         "digraph proof {",
         f"  graph [rankdir=BT, ordering=out, label={_quoted(title)}];",

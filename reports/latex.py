@@ -63,7 +63,7 @@ def _proof(finding: Finding, options: Options) -> Iterator[str]:
     fitted = Fitted(finding, options.most(500), line=64, page=125)
     said = escaped(headline(finding, 300), True), escaped(finding.setting(), True)
     yield "\\giswtext{{\\textbf{{{}}}, {}.}}".format(*said)
-    yield from (f"\\giswtext{{{escaped(caveat, True)}}}" for caveat in finding.caveats())
+    yield from (f"\\giswtext{{{escaped(caveat, True)}}}" for caveat in finding.remarks())
     for part in fitted.parts:
         if part.title:
             yield f"\\giswtext{{{escaped(part.title[:300], True)}:}}"

@@ -68,6 +68,8 @@ def _summary(finding: Finding, options: Options) -> Iterator[Line]:
         yield from ([("", f"  {finding.caption(i)}")] for i in range(count))
     for conclusion in finding.conclusions[:1]:
         yield from ([("", f"  {line}")] for line in finding.problem.listed(conclusion))
+    if output := finding.output():
+        yield [("", one_line(output))]
     yield from _notes(finding)
 
 

@@ -130,7 +130,7 @@ def render(finding: Finding, options: Options, format: str) -> bytes:
         sheet = _Sheet()
         sheet.paragraph("title", headline(finding, 300))
         sheet.paragraph("note", finding.setting(), FAINT)
-        for caveat in finding.caveats():
+        for caveat in finding.remarks():
             sheet.paragraph("note", caveat, RED)
         for part in fitted.parts:
             if part.title:

@@ -6,12 +6,15 @@ import inspect
 import sys
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from generalized.kernel.errors import InputError
 from generalized.source import Source, suggestion
 from semantics.languages import Plugged
 from semantics.python import Language, PythonLanguage, blame
+
+if TYPE_CHECKING:
+    from semantics.gis.reading.rulefile import RuleFile
 
 GRADED = "graded"
 BUNDLED = {GRADED: ".gl", "imp": ".imp", "lambda": ".lam"}  # each with its extension
@@ -53,18 +56,23 @@ def is_rule_file(lang: str | Path) -> bool:
     return str(lang) in BUNDLED.keys() - {GRADED} or Path(lang).suffix.lower() == ".gis"
 
 
-def from_rules(source: Source) -> Plugged:
-    from semantics.gis.language import FileLanguage
-    from semantics.gis.reading.rulefile import read_rules
+def rule_file(lang: str | Path) -> RuleFile:
+    from semantics.gis.loading import load_rules
 
-    return FileLanguage(read_rules(source))
+    return load_rules(rule_source(lang))
+
+
+def from_rules(file: RuleFile) -> Plugged:
+    from semantics.gis.language import FileLanguage
+
+    return FileLanguage(file)
 
 
 def load(lang: Lang) -> Plugged:
     if isinstance(lang, type):
         return _python(lang, lang.name or lang.__name__)
     if is_rule_file(lang):
-        return from_rules(rule_source(lang))
+        return from_rules(rule_file(lang))
     if Path(lang).suffix.lower() == ".py":
         kind = _language_in(_run_file(str(lang)), str(lang))
         return PythonLanguage(kind, kind.name or Path(lang).stem, str(lang))

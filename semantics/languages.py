@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from generalized.bigstep.branching import Branching
@@ -45,10 +46,24 @@ class Plugged:
     system: BigStep
     hints: Hints
     display: LanguageDisplay
-    warnings: Sequence[str] = ()
 
     def start(self, source: Source) -> Goal:
         raise NotImplementedError
+
+    def warnings(self) -> Sequence[str]:
+        return ()
+
+    def files(self) -> list[str]:
+        """Those that it imports."""
+        return []
+
+    def spending(self, spend: Callable[[int], None]) -> AbstractContextManager[None]:
+        """Meanwhile, what its rules compute is charged to a budget."""
+        return nullcontext()
+
+    def output(self, root: Node) -> dict[str, Any] | None:
+        """What the derivation emits, if any rule does."""
+        return None
 
     def statement(self) -> dict[str, Any]:
         """What a proof says of the language, for `verify`."""
@@ -65,10 +80,16 @@ class LanguageProblem(Problem):
         """With `most`, that many outcomes are sought, and not just the first."""
         self.source, self.language, self.most = source, language, most
         self.system, self.hints, self.display = language.system, language.hints, language.display
-        self.goal, self.warnings = language.start(source), language.warnings
+        self.goal = language.start(source)
 
     def statement(self) -> dict[str, Any]:
         return {**self.language.statement(), "file": self.source.name, "source": self.source.text}
+
+    def warnings(self) -> Sequence[str]:
+        return self.language.warnings()
+
+    def files(self) -> list[str]:
+        return self.language.files()
 
     def describe(self) -> str:
         return self.language.setting()
@@ -77,11 +98,16 @@ class LanguageProblem(Problem):
         require(root.goal == self.goal, "it is not the stated program")
 
     def conclusion(self, root: Node) -> dict[str, Any]:
+        emitted = {"output": output} if (output := self.language.output(root)) else {}
         if root.result is DIVERGES:
-            return {"verdict": "diverges"}
-        return {"verdict": "converges", "value": self.display.show(root.result)}
+            return {"verdict": "diverges", **emitted}
+        return {"verdict": "converges", "value": self.display.show(root.result), **emitted}
 
     def solve(self, budget: Budget) -> Finding:
+        with self.language.spending(budget.spend):
+            return self._solve(budget)
+
+    def _solve(self, budget: Budget) -> Finding:
         try:
             run = run_watching(self.hints, self.goal, budget)
         except Fork:
@@ -140,4 +166,6 @@ class LanguageProblem(Problem):
         ]
         if not notes[1:]:
             notes.append(Note("  no rule has a conclusion of this form"))
-        return Finding(self, "stuck", partial=run.root, notes=notes)
+        return Finding(
+            self, "stuck", partial=run.root, notes=notes, emitted=self.language.output(run.root)
+        )

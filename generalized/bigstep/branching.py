@@ -7,15 +7,17 @@ recursion is harmless. A goal diverges if a chain of waiting rules leads from it
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from types import GeneratorType
 
+from generalized.bigstep.allocating import Allocating
 from generalized.bigstep.evaluator import Failures, Run
 from generalized.bigstep.hints import Hints, close
 from generalized.bigstep.laps import prove_growing
 from generalized.budget import Budget
 from generalized.kernel.errors import Spent, TooLarge, Unmet
+from generalized.kernel.locations import newest
 from generalized.kernel.proofs import OPEN, STUCK, Goal, Link, Node
 from generalized.kernel.rules import PLAIN, Rule
 from generalized.kernel.terms import Value
@@ -24,6 +26,7 @@ from generalized.kernel.terms import Value
 @dataclass(eq=False, slots=True, repr=False)
 class _Table:
     goal: Goal
+    floor: int  # a fresh location is newer, so that it is none that a waiting rule holds
     results: dict[Value, Node] = field(default_factory=dict)
     waiting: list[_Attempt] = field(default_factory=list)  # on this goal
     asks: list[tuple[_Attempt, _Table]] = field(default_factory=list)
@@ -36,9 +39,10 @@ _Attempt = tuple[_Table, Rule, tuple[Node, ...]]  # a rule for a goal, with the 
 class Branching:
     def __init__(self, hints: Hints, goal: Goal) -> None:
         self.hints = hints
-        self._tables: dict[Goal, _Table] = {}
+        self._tables: dict[tuple[Goal, int], _Table] = {}
+        self._choices: dict[_Attempt, Mapping[str, Value]] = {}
         self._queue: deque[_Attempt] = deque()
-        self._root = self._table(goal)
+        self._root = self._table(goal, 0)
         self.spent: Spent | None = None
 
     @property
@@ -56,23 +60,36 @@ class Branching:
         except Spent as spent:
             self.spent = spent.with_traceback(None)
 
-    def _table(self, goal: Goal) -> _Table:
-        table = self._tables.get(goal)
+    def _table(self, goal: Goal, floor: int) -> _Table:
+        table = self._tables.get((goal, floor))
         if table is None:
-            table = self._tables[goal] = _Table(goal)
+            table = self._tables[goal, floor] = _Table(goal, floor)
             self._queue += [(table, rule, ()) for rule in self.hints.candidates(goal)]
         return table
 
     def _advance(self, attempt: _Attempt) -> Node | None:
         """A generator cannot be copied, so the rule is run again from its start."""
         table, rule, premises = attempt
+        node, step, floor = Node(table.goal, OPEN, rule.name, premises), PLAIN, table.floor
+
+        def next_number() -> int:
+            nonlocal floor
+            return (floor := floor + 1)
+
+        if self.hints.allocates:
+            step = Allocating(node, next_number)
         try:
-            result = run = rule.body(PLAIN, table.goal)
+            result = run = rule.body(step, table.goal)
             if type(run) is GeneratorType:
                 goal = next(run)
                 for premise in premises:
+                    if step is not PLAIN:
+                        got = premise.result
+                        floor = max(floor, newest(got if type(got) is tuple else [got]))
                     goal = run.send(premise.result)
-                asked = self._table(goal)
+                if node.choices:
+                    self._choices[attempt] = node.choices
+                asked = self._table(goal, floor)
                 asked.waiting.append(attempt)
                 table.asks.append((attempt, asked))
                 self._queue += [(table, rule, (*premises, n)) for n in asked.results.values()]
@@ -88,7 +105,7 @@ class Branching:
             return None
         if result in table.results:
             return None
-        node = table.results[result] = Node(table.goal, result, rule.name, premises)
+        node.result, table.results[result] = result, node
         self._queue += [(owner, r, (*before, node)) for owner, r, before in table.waiting]
         return node
 
@@ -96,29 +113,29 @@ class Branching:
         """A cyclic derivation of ∞ among the goals met so far."""
         may_diverge = self.hints.system.may_diverge
         stack, trail = [(self._root, iter(self._root.asks))], list[_Attempt]()
-        depth, seen = {self._root: 0}, {self._root}
+        depth, seen = {self._root.goal: 0}, {self._root}
         deepest, came = (0, self._root), dict[_Table, _Attempt]()
         while stack:
             for attempt, asked in stack[-1][1]:
-                if asked in depth:
-                    path = _path([*trail, attempt], asked, OPEN)
-                    close(path, Link(path[depth[asked]]))
+                if asked.goal in depth:
+                    path = self._path([*trail, attempt], asked, OPEN)
+                    close(path, Link(path[depth[asked.goal]]))
                     return path[0]
                 if asked not in seen and may_diverge(asked.goal):
                     seen.add(asked)
-                    depth[asked] = len(stack)
+                    depth[asked.goal] = len(stack)
                     stack.append((asked, iter(asked.asks)))
                     trail.append(attempt)
                     came[asked] = attempt
                     deepest = deepest if deepest[0] >= len(trail) else (len(trail), asked)
                     break
             else:
-                del depth[stack.pop()[0]], trail[-1:]
+                del depth[stack.pop()[0].goal], trail[-1:]
         table = deepest[1]  # with no cycle, the longest chain may still be a growing loop
         while table in came:
             trail.append(came[table])
             table = came[table][0]
-        path = _path(trail[::-1], deepest[1], OPEN)
+        path = self._path(trail[::-1], deepest[1], OPEN)
         return (
             path[0] if self.spent and prove_growing(self.hints, path, 10_000, alone=False) else None
         )
@@ -136,7 +153,7 @@ class Branching:
                 break
             trail.append(attempt)
             seen.add(table := asked)
-        path = _path(trail, table, STUCK)
+        path = self._path(trail, table, STUCK)
         path[-1].premises = done
         failures: Failures = [(name, failure) for name, (_, failure) in table.failures.items()]
         for (_, rule, _), asked in table.asks:
@@ -145,9 +162,10 @@ class Branching:
                 failures.append((rule.name, Unmet(f"a premise {again}")))
         return Run(path[0], failures)
 
-
-def _path(trail: list[_Attempt], last: _Table, result: Value) -> list[Node]:
-    path = [Node(last.goal, result, "")]
-    for table, rule, premises in reversed(trail):
-        path.append(Node(table.goal, result, rule.name, [*premises, path[-1]]))
-    return path[::-1]
+    def _path(self, trail: list[_Attempt], last: _Table, result: Value) -> list[Node]:
+        path = [Node(last.goal, result, "")]
+        for attempt in reversed(trail):
+            table, rule, premises = attempt
+            choices = self._choices.get(attempt)
+            path.append(Node(table.goal, result, rule.name, [*premises, path[-1]], choices))
+        return path[::-1]

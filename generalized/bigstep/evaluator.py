@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
+from itertools import count
 from types import GeneratorType
 from typing import Any
 
+from generalized.bigstep.allocating import Allocating
 from generalized.bigstep.hints import Hints, close
 from generalized.budget import Budget
 from generalized.kernel.errors import Depends, Spent, TooLarge, Unmet
+from generalized.kernel.locations import newest
 from generalized.kernel.proofs import OPEN, STUCK, Goal, Node
 from generalized.kernel.rules import PLAIN, Premises, Rule, Step
 
@@ -49,6 +52,7 @@ def evaluate(
     keys: list[Hashable] = []  # and its key
     ancestors: dict[Hashable, Any] = {}  # a key's nearest node, and the rest as a linked list
     step: Step | None = PLAIN
+    numbers = count(newest(goal) + 1).__next__ if hints.allocates else None
     steps, stride = 0, min(64, budget.steps)
     try:
         while True:
@@ -67,6 +71,8 @@ def evaluate(
                         return Run(root)
             if oracle and (step := oracle(goal)):
                 node.choices = step.choices
+            elif numbers and not oracle:
+                step = Allocating(node, numbers)
             if step is None:
                 return Run(root)
 

@@ -6,8 +6,10 @@ from collections.abc import Collection, Hashable, Iterator, Sequence
 
 from generalized.kernel.bigstep import CO_DIV, BigStep
 from generalized.kernel.binders import Binders
+from generalized.kernel.locations import locations, renamed
 from generalized.kernel.proofs import DIVERGES, Goal, Link, Node
 from generalized.kernel.rules import Rule
+from generalized.loops.aligning import aligned, correspondence
 from generalized.loops.patterns import generalise, substitution_for
 
 
@@ -16,6 +18,7 @@ class Hints:
 
     system: BigStep
     binders = Binders(None, {})
+    allocates = False  # whether a rule takes a fresh location
     descending: Collection[str] = ()  # rules at which no loop need be sought
 
     def __init__(self, system: BigStep) -> None:
@@ -35,13 +38,18 @@ class Hints:
 
     def patterns(self, goals: Sequence[Goal]) -> Iterator[Goal]:
         """Goals with variables, of which all these are instances. The likeliest comes first."""
+        goals = [goals[0], *(aligned(goal, goals[0]) for goal in goals[1:])]
         yield (plain := generalise(goals, True, False, self.binders))
         if (strided := generalise(goals, True, True, self.binders)) != plain:
             yield strided
 
     def instance(self, goal: Goal, pattern: Node) -> Link | None:
-        substitution = substitution_for(pattern.goal, goal)
-        return None if substitution is None else Link(pattern, substitution=substitution)
+        renaming = correspondence(pattern.goal, goal) if self.allocates else {}
+        if any(x not in renaming for x in locations(pattern.goal)):
+            return None
+        renaming = {ours: theirs for ours, theirs in renaming.items() if ours is not theirs}
+        substitution = substitution_for(tuple(renamed(t, renaming) for t in pattern.goal), goal)
+        return None if substitution is None else Link(pattern, renaming, None, substitution)
 
 
 def close(path: Sequence[Node], link: Link) -> None:

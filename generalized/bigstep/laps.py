@@ -93,7 +93,13 @@ def graft(path: Sequence[Node], index: int, instance: Node) -> None:
     """End the path with this proof of the goal at `index`."""
     for node in path[: index + 1]:
         node.result = DIVERGES
-    cut = path[index]
+    cut, [companion] = path[index], instance.premises
+    if companion.goal == cut.goal:  # there is no variable, so no step is needed
+        cut.rule, cut.premises, cut.choices = companion.rule, companion.premises, companion.choices
+        bud = spine(cut)[-1].link
+        assert bud
+        bud.target = cut
+        return
     cut.rule, cut.premises, cut.choices, cut.link = (
         "",
         instance.premises,

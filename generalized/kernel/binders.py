@@ -12,6 +12,7 @@ from generalized.kernel.rational import CYCLES
 from generalized.kernel.recursion import Call, fold, trampoline
 from generalized.kernel.terms import (
     CONS,
+    LOCATION,
     MAP,
     NIL,
     STRING,
@@ -94,22 +95,20 @@ class Binders:
         found, binds = 0, self.binds(t)
         for i, part in enumerate(t):
             if type(part) is Term and (inner := self._free[part]) and i not in binds:
-                if binds:
-                    self._require_no_pattern(t, i, inner)
-                    inner &= ~self._bound_in(t, i)
-                found |= inner
+                for j in (j for j, scope in binds.items() if i in scope):
+                    self._require_no_pattern(t, j, inner)
+                found |= inner & ~self._bound_in(t, i) if binds else inner
         return found
 
-    def _require_no_pattern(self, t: Term, i: int, near: Names) -> None:
+    def _require_no_pattern(self, t: Term, j: int, near: Names) -> None:
         """A compound term is one name, unless a part of it is used as a name in its scope."""
-        for j in (j for j, scope in self.binds(t).items() if i in scope):
-            todo, seen = [x for x in self.bound_by(t, j) if type(x) is Term], set()
-            while todo:
-                if type(x := todo.pop()) is Term and x not in seen and x[0] != STRING:
-                    seen.add(x)
-                    todo += x[1:]
-                    if self.names(x[1:]) & near or (self.is_use(x) and self.names([x]) & ~near):
-                        raise self._refusal((t[0], len(t) - 1))
+        todo, seen = [x for x in self.bound_by(t, j) if type(x) is Term], set()
+        while todo:
+            if type(x := todo.pop()) is Term and x not in seen and x[0] not in (STRING, LOCATION):
+                seen.add(x)
+                todo += x[1:]
+                if self.names(x[1:]) & near or (self.is_use(x) and self.names([x]) & ~near):
+                    raise self._refusal((t[0], len(t) - 1))
 
     def substitute(self, t: Value, x: Value, v: Value) -> Value:
         """t[v/x], simultaneously if x is a list. None if the lists differ or two keys merge."""
@@ -151,7 +150,7 @@ class Binders:
                 for i in scope:
                     for _, v in inside.get(i, ()):
                         entering |= self.free(v)
-                    self._require_no_pattern(t, i, entering) if entering else None
+                    self._require_no_pattern(t, j, entering) if entering else None
                 for name in dict.fromkeys(self.bound_by(t, j)) if entering else ():
                     if self.names([name]) & entering:
                         yield self._rename(t, parts, j, name, pairs)

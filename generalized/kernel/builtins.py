@@ -2,33 +2,45 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
-from generalized.kernel.binders import Binders
-from generalized.kernel.clauses import CALL, Premise, is_expression
+from generalized.kernel.clauses import CALL, EMIT, NEW, SORTED, Premise, is_expression
 from generalized.kernel.errors import Depends, TooLarge
+from generalized.kernel.locations import is_fresh
 from generalized.kernel.operations import ARITHMETIC, FUNCTIONS, ORDER, arithmetic, compare, truth
 from generalized.kernel.recursion import fold
 from generalized.kernel.rules import Step
+from generalized.kernel.sorts import Sorts
 from generalized.kernel.terms import Term, Value, is_open
 from generalized.kernel.unification import (
     Bindings,
     unify,
+    variables,
 )
 
 Look = Callable[[Value], Value]  # from a term of the rule to what it stands for now
+Function = Callable[..., Value]  # of a step and its operands: `subst`, or one of a file's own
 
 WAIT: Any = object()  # it depends on what a variable stands for
 
 
 class Builtins:
-    def __init__(self, binders: Binders) -> None:
-        self.binders, self.limits = binders, list[str]()
+    def __init__(self, functions: Mapping[str, Function], sorts: Sorts) -> None:
+        self.functions, self.sorts, self.limits = functions, sorts, list[str]()
 
     def decide(self, step: Step, premise: Premise, look: Look) -> Bindings | None:
         """The bindings that the premise is equivalent to. None if it is false, or else `WAIT`."""
         left, right = self._value(step, premise.left, look), self._value(step, premise.right, look)
+        if premise.kind == EMIT:
+            return {}
+        if premise.kind == SORTED:
+            fits = all(map(self.sorts.has, right.due, left[1:]))
+            return None if not fits else WAIT if variables(left) else {}
+        if premise.kind == NEW:
+            return (
+                WAIT if is_open(left) or is_open(right) else {} if is_fresh(left, right) else None
+            )
         if type(left) is type(right) is int and premise.kind in ORDER:
             return {} if ORDER[premise.kind](left, right) else None
         if left is None or right is None:
@@ -60,10 +72,10 @@ class Builtins:
         ):
             return None
         try:
-            if WAIT in operands or (op == "subst" and any(map(is_open, operands))):
+            if WAIT in operands:
                 return WAIT
-            if op == "subst":
-                return self.binders.substitute(*operands)
+            if op in self.functions:
+                return self.functions[op](step, *operands)
             if op in FUNCTIONS:
                 return FUNCTIONS[op][1](*operands)
             if op in ARITHMETIC:

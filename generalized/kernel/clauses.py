@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
+from generalized.kernel.sorts import Sort
 from generalized.kernel.terms import Term, Value
 from generalized.kernel.unification import variables
 
@@ -12,6 +13,10 @@ Span = tuple[int, int]  # offsets of the first character and of the one after th
 
 CALL = "$call"  # ("$call", operator, *operands) is an expression; any other term stands for itself
 JUDGEMENT = "judgement"
+
+# `fresh` has on its right what the location must not be in. `sorted` has a tuple of variables on
+# its left, and their `Ranges` on its right. Only queries have that.
+NEW, EMIT, SORTED = "fresh", "emit", "sorted"
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +47,10 @@ class Clause:
         return [premise for premise in self.premises if premise.kind == JUDGEMENT]
 
     @cached_property
+    def ranges(self) -> Premise | None:
+        return next((premise for premise in self.premises if premise.kind == SORTED), None)
+
+    @cached_property
     def variables(self) -> list[Term]:
         return variables(self.head, *(t for p in self.premises for t in (p.left, p.right)))
 
@@ -49,6 +58,14 @@ class Clause:
     def locals(self) -> list[Term]:
         """The variables that are not in the conclusion."""
         return self.variables[len(variables(self.head)) :]
+
+
+@dataclass(frozen=True, eq=False)
+class Ranges:
+    """For each variable that stands in a declared judgement."""
+
+    due: tuple[Sort, ...]  # its sort if it is chosen; otherwise `any`, which makes it finite
+    places: tuple[tuple[Sort, ...], ...]  # the sorts of all its places, to guide the search
 
 
 def is_expression(value: Value) -> bool:

@@ -12,11 +12,14 @@ from itertools import cycle, repeat
 from generalized.kernel import maps
 from generalized.kernel.integers import LINEAR, OPAQUE, OPERATIONS, apply, is_integer, total
 from generalized.kernel.kinds import WHOLE, Kind, dict_of, satisfying, sequence_of
+from generalized.kernel.locations import is_location
 from generalized.kernel.proofs import DIVERGES, EVIDENCE, GIVEN, HOLDS, OPEN, STUCK
 from generalized.kernel.terms import (
     CONS,
+    LOCATION,
     MAP,
     STRING,
+    TUPLE,
     UNION,
     VARIABLE,
     Term,
@@ -27,7 +30,7 @@ from generalized.kernel.terms import (
 )
 
 _MARKS = [mark[0] for mark in (DIVERGES, HOLDS, STUCK, OPEN)]
-_BUILT_IN = (STRING, CONS, MAP, UNION, LINEAR, OPAQUE)
+_BUILT_IN = (STRING, CONS, MAP, UNION, LINEAR, OPAQUE, TUPLE, LOCATION)
 RESERVED = {VARIABLE, *_MARKS, *_BUILT_IN}
 
 
@@ -51,6 +54,10 @@ def build(name: str, parts: Sequence[Value]) -> Value:
         )
     elif name == STRING:
         proper = kinds == [str]
+    elif name == LOCATION:
+        proper = kinds == [int] and parts[0] > 0
+    elif name == TUPLE:
+        proper = len(parts) > 1
     else:
         proper = len(parts) == 2 if name == CONS else name not in _MARKS or not parts
     return term(name, *parts) if proper else None
@@ -71,6 +78,9 @@ def _evidence(found: Value) -> Iterable[tuple[Kind, Value]] | None:
 TERM = Kind("a term", _arguments)
 TERMS = sequence_of("a tuple of terms", TERM)
 FORM = satisfying("an integer", is_integer)
+_LOCATION = satisfying("a location", is_location)
+LOCATIONS = sequence_of("a tuple of locations", _LOCATION)
+RENAMING = dict_of("a renaming", _LOCATION, _LOCATION)
 SUBSTITUTION = dict_of("a substitution", satisfying("a variable", is_variable), TERM)
 CONDITIONS = {
     GIVEN: sequence_of("a tuple of conditions", FORM),

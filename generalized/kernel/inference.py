@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import chain
 
-from generalized.kernel.binders import Binders
 from generalized.kernel.builtins import Builtins
-from generalized.kernel.clauses import JUDGEMENT, Clause, Premise
-from generalized.kernel.errors import Unmet
+from generalized.kernel.clauses import JUDGEMENT, SORTED, Clause, Premise, Ranges
+from generalized.kernel.errors import Unmet, require
 from generalized.kernel.forms import CONDITIONS, SUBSTITUTION, TERM, goals
 from generalized.kernel.kinds import Kinds, satisfying
-from generalized.kernel.proofs import HOLDS, Goal
+from generalized.kernel.proofs import HOLDS, WITNESS, Goal, Node
+from generalized.kernel.recursion import components
 from generalized.kernel.rules import Premises, Rule, Step, System
-from generalized.kernel.terms import term, variable
-from generalized.kernel.unification import match, substitute
+from generalized.kernel.sorts import ANY
+from generalized.kernel.terms import Term, term, variable
+from generalized.kernel.unification import Bindings, match, substitute, variables
 
 INTERPRETATIONS = ("generalized", "inductive", "coinductive")
 
@@ -40,7 +42,7 @@ class Clauses(System):
     schematic = True
 
     def __init__(
-        self, rules: Sequence[Clause], corules: Sequence[Clause], binders: Binders
+        self, rules: Sequence[Clause], corules: Sequence[Clause], builtins: Builtins
     ) -> None:
         # In the order of their names, so that the order in the file changes nothing.
         self.clauses = sorted(rules, key=lambda clause: clause.name)
@@ -49,24 +51,53 @@ class Clauses(System):
         self.kinds = Kinds(
             goal=goals({head[0]: len(head) - 1 for head in heads}),
             result=lambda goal: _HOLDS,
-            choices={x[1]: TERM for c in (*rules, *corules) for x in c.locals} | CONDITIONS,
+            choices={x[1]: TERM for c in (*rules, *corules) for x in c.locals}
+            | CONDITIONS
+            | {WITNESS: SUBSTITUTION},
             substitution=SUBSTITUTION,
             cyclic=True,
         )
-        self.builtins = Builtins(binders)
+        self.builtins, self._named = builtins, {c.name: c for c in (*rules, *corules)}
         self.rules = {c.name: Rule(c.name, partial(self._instance, c)) for c in rules}
         self.corules = {c.name: Rule(c.name, partial(self._instance, c)) for c in corules}
 
     def _instance(self, clause: Clause, step: Step, goal: Goal) -> Premises:
-        """A variable that is not in the conclusion is chosen."""
-        env = match(clause.head, goal)
-        if env is None:
-            raise Unmet("the rule's conclusion does not match")
-        for x in clause.locals:
-            env[x] = step.choose(x[1])
+        env = _bindings(clause, step, goal)
         for position, premise in enumerate(clause.premises, 1):
             if premise.kind == JUDGEMENT:
                 yield tuple(substitute(premise.left, env))
-            elif self.builtins.decide(step, premise, lambda t: substitute(t, env)) != {}:
+                continue
+            new = self.builtins.decide(step, premise, lambda t: substitute(t, env))
+            if premise.kind == SORTED:
+                require(new is not None, "a term is cyclic, or is chosen outside its sort")
+            elif new != {}:
                 raise Unmet(f"its premise {position}, a built-in, does not hold")
         return HOLDS
+
+    def ranged(self, root: Node) -> Iterator[tuple[Term, Ranges]]:
+        """At each node of a proof and of its finite proofs, the terms that have sorts."""
+        if any(clause.ranges for clause in self._named.values()):
+            for node in chain.from_iterable(components([root], _below)):
+                if not node.link and (clause := self._named.get(node.rule)) and clause.ranges:
+                    env = _bindings(clause, Step(node.choices), node.goal)
+                    yield substitute(clause.ranges.left, env), clause.ranges.right
+
+    def require_witness(self, root: Node) -> None:
+        """A proof with unknowns holds where they fit their sorts. Here they all do."""
+        witness = (root.choices or {}).get(WITNESS, {})
+        for values, ranges in self.ranged(root):
+            for sort, t in zip(ranges.due, substitute(values, witness)[1:], strict=True):
+                fits = self.builtins.sorts.has(sort, t) and (sort is ANY or not variables(t))
+                require(fits, "a term is cyclic, or is chosen outside its sort")
+
+
+def _bindings(clause: Clause, step: Step, goal: Goal) -> Bindings:
+    """A variable that is not in the conclusion is chosen."""
+    env = match(clause.head, goal)
+    if env is None:
+        raise Unmet("the rule's conclusion does not match")
+    return env | {x: step.choose(x[1]) for x in clause.locals}
+
+
+def _below(node: Node) -> list[Node]:
+    return [*node.premises, *([node.link.finite] if node.link and node.link.finite else [])]

@@ -18,6 +18,8 @@ OPEN = term("$open")  # only in a partial derivation: the search stopped here
 
 # In a schematic proof, these choices hold a node's conditions and what shows others to follow.
 GIVEN, EVIDENCE = "$given", "$evidence"
+FRESH = "$fresh"  # this choice holds the new locations that a rule takes, in order
+WITNESS = "$witness"  # and this, at a query's root, a term of the right sort for each unknown
 
 
 @dataclass(eq=False, slots=True, repr=False)

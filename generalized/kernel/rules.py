@@ -7,14 +7,15 @@ explanation of a stuck run and the checker all run that one text.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Mapping
+from collections.abc import Callable, Generator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from generalized.kernel.errors import Unmet, Why
 from generalized.kernel.integers import follows
 from generalized.kernel.kinds import Kinds
-from generalized.kernel.proofs import EVIDENCE, GIVEN, Goal, Link
+from generalized.kernel.locations import is_fresh
+from generalized.kernel.proofs import EVIDENCE, FRESH, GIVEN, Goal, Link
 from generalized.kernel.terms import Value
 
 Premises = Generator[Goal, Value, Value]
@@ -37,6 +38,15 @@ class Step:
         if not holds:
             raise Unmet(why)
 
+    def fresh(self, number: int, seen: Sequence[Value]) -> Value:
+        """One of the rule's new locations. `seen` has the goal, and all that it got so far."""
+        chosen = self.choose(FRESH)[number : number + 1]
+        self.require(chosen and is_fresh(chosen[0], seen), "its location is not fresh")
+        return chosen[0]
+
+    def emit(self, value: Value) -> None:
+        """Output is no part of a judgement. It is read off a proof by running its rules."""
+
     def knows(self, form: Value) -> bool:
         """Whether there is evidence that an integer with variables in it is at least 0."""
         choices = self.choices or {}
@@ -47,7 +57,7 @@ class Step:
 PLAIN = Step()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Rule:
     name: str
     body: Callable[[Step, Goal], Any]

@@ -11,6 +11,7 @@ Value = Any
 
 # No user can write a constructor that starts with $ or [.
 VARIABLE, STRING, MAP, UNION, CONS = "$var", "$string", "$map", "$union", "[|]"
+TUPLE, LOCATION = "$tuple", "$location"
 NIL: Value = "[]"
 
 

@@ -28,6 +28,7 @@ from generalized.kernel.unification import (
 from generalized.logic.fragments import Fragment, Item, unfold
 from generalized.logic.graph import Judgement, Way
 from generalized.logic.predicates import Index, Kinds
+from generalized.logic.solving import binds_nothing
 from generalized.logic.tables import Table, Tables
 
 _GLANCE = 12  # steps for a first look at a table
@@ -121,8 +122,11 @@ class Narrowing:
         elif fragment.companions:
             yield from self._find_finite_proof(fragment)
         else:
-            self._record(fragment, proved=not fragment.pending)
             waiting = [(item.premise, fragment.look(item)) for item in fragment.pending]
+            if cases := self.bound.builtins.cases(waiting):
+                yield from (fragment.but(bindings=fragment.bindings | new) for new in cases)
+                return
+            self._record(fragment, proved=binds_nothing(premise for premise, _ in waiting))
             if waiting and (guessed := self.bound.builtins.guess(self.bound.step, waiting)):
                 yield from self._step(
                     fragment.but(bindings=fragment.bindings | guessed, covering=False), deep

@@ -37,7 +37,7 @@ class Search:
         self.system, self.query, self.budget, self.step = system, query, budget, step
         self.rules: Index = like.rules if like else Index(system.clauses)
         self.kinds: Kinds = like.kinds if like else classify(self.rules, Index(system.coclauses))
-        self.builtins: Solving = Solving(system.builtins.binders)
+        self.builtins: Solving = Solving(system.builtins)
         both = like.bound.clauses if like else Index([*system.clauses, *system.coclauses])
         self.bound: Tables = Tables(both, set(system.coclauses), self.builtins, step, budget)
         self._possible = Tables(self.rules, (), self.builtins, step, budget, self._not_refuted)
@@ -47,6 +47,7 @@ class Search:
         self._general: list[Term] = []  # the answers that have variables
         self._consulted: list[Judgement] = []
         self._clock = count(1)
+        self.admits: Callable[[Way], object] = lambda way: True  # a last look at an answer
 
     def meet(self, goal: Term) -> Judgement:
         node = self.nodes.get(goal)
@@ -90,7 +91,7 @@ class Search:
             settle(nodes, self._clock.__next__)
             more |= sum(node.truth is None for node in nodes) < undecided
             for way in self.root.candidates:
-                if way.is_won() and not self._is_known(way.answer):
+                if way.is_won() and not self._is_known(way.answer) and self.admits(way):
                     self.answers[way.answer()] = way
                     self._general += [way.answer()] * bool(variables(way.answer()))
             allowance *= 2

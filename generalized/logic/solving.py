@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice, product
 
 from generalized.kernel.builtins import WAIT, Builtins, Look
-from generalized.kernel.clauses import Premise, is_expression
+from generalized.kernel.clauses import NEW, SORTED, Premise, is_expression
+from generalized.kernel.locations import location, newest
 from generalized.kernel.operations import ARITHMETIC
 from generalized.kernel.rules import Step
-from generalized.kernel.terms import Value, is_open
+from generalized.kernel.terms import Term, Value, is_open
 from generalized.kernel.unification import Bindings, extended, is_flexible, substitute, variables
+from generalized.logic.inhabiting import Inhabitants, Meet
 
 _MOST_GUESSES = 300
 
@@ -24,9 +26,29 @@ _INVERSES: dict[str, Callable[[int, int], Value]] = {
 }
 
 
+Waiting = Sequence[tuple[Premise, Look]]
+
+
+def binds_nothing(premises: Iterable[Premise]) -> bool:
+    """Whether a proof may leave them waiting: its unknowns then range over their sorts."""
+    return all(premise.kind == SORTED for premise in premises)
+
+
 class Solving(Builtins):
+    def __init__(self, builtins: Builtins) -> None:
+        super().__init__(builtins.functions, builtins.sorts)
+        self.inhabitants = Inhabitants(self.sorts)
+        self.taken: dict[tuple[Premise, Value], Term] = {}  # the locations that were chosen
+
     def decide(self, step: Step, premise: Premise, look: Look) -> Bindings | None:
         found = super().decide(step, premise, look)
+        if found is WAIT and premise.kind == SORTED:
+            demands = self._demands([(premise, look)]).values()
+            return None if None in map(self.inhabitants.example, demands) else WAIT
+        if found is WAIT and premise.kind == NEW and not is_open(seen := look(premise.right)):
+            last = next(reversed(self.taken.values()), None)
+            new = self.taken.setdefault((premise, seen), location(newest([seen, last]) + 1))
+            return {x: new} if is_flexible(x := look(premise.left)) else None
         if found is WAIT and premise.kind == "is":
             return self._backwards(step, premise.right, look(premise.left), look)
         return found
@@ -46,23 +68,51 @@ class Solving(Builtins):
                 return wanted
         return {look(e): wanted} if not is_expression(e) and is_flexible(look(e)) else WAIT
 
-    def guess(self, step: Step, waiting: Sequence[tuple[Premise, Look]]) -> Bindings | None:
+    def _demands(self, waiting: Waiting) -> dict[Term, Meet]:
+        return self.inhabitants.demands(
+            wanted
+            for premise, look in waiting
+            if premise.kind == SORTED
+            for wanted in zip(look(premise.left)[1:], premise.right.places, strict=True)
+        )
+
+    def cases(self, waiting: Waiting) -> list[Bindings]:
+        """Every value of an unknown that a built-in waits for, if its sort has few."""
+        demands = self._demands(waiting)
+        for x in _awaited(waiting)[0] if demands else ():
+            if x in demands and (values := self.inhabitants.listed(demands[x])):
+                return [{x: t} for t in values]
+        return []
+
+    def guess(self, step: Step, waiting: Waiting) -> Bindings | None:
         """Some small values with which all the waiting premises hold. Failing shows nothing."""
-        sides = [look(t) for premise, look in waiting for t in (premise.left, premise.right)]
-        results = {look(p.left) for p, look in waiting if p.kind == "is"}
-        xs = [x for x in variables(*sides) if x not in results]
+        (xs, sides), demands = _awaited(waiting), self._demands(waiting)
         near = [n + d for n in _integers(sides) for d in (0, 1, -1)]
-        pool = list(dict.fromkeys([0, 1, *near, -1, 2, 3]))
-        for values in islice(product(pool, repeat=len(xs)), _MOST_GUESSES):
+        numbers = list(dict.fromkeys([0, 1, *near, -1, 2, 3]))
+
+        def pool(among: Meet | None) -> list[Value]:
+            if not among:
+                return numbers
+            fitting = numbers * ("integer" in self.inhabitants.bases(among))
+            return list(dict.fromkeys([*fitting, *self.inhabitants.some(among)]))
+
+        for values in islice(product(*(pool(demands.get(x)) for x in xs)), _MOST_GUESSES):
             env: Bindings = dict(zip(xs, values, strict=True))
             for premise, look in waiting:
                 new = self.decide(step, premise, lambda t: substitute(look(t), env))  # noqa: B023
-                if new is None or new is WAIT:
+                if new is None or (new is WAIT and premise.kind != SORTED):
                     break
-                env = extended(env, new)
+                env = env if new is WAIT else extended(env, new)
             else:
                 return env
         return None
+
+
+def _awaited(waiting: Waiting) -> tuple[list[Term], list[Value]]:
+    """The unknowns that built-ins wait for, and those built-ins' sides."""
+    sides = [look(t) for p, look in waiting if p.kind != SORTED for t in (p.left, p.right)]
+    results = {look(p.left) for p, look in waiting if p.kind == "is"}
+    return [x for x in variables(*sides) if x not in results], sides
 
 
 def _integers(values: list[Value]) -> Iterator[int]:

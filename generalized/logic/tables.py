@@ -25,7 +25,7 @@ from generalized.kernel.unification import (
     variables,
 )
 from generalized.logic.predicates import Index
-from generalized.logic.solving import Solving
+from generalized.logic.solving import Solving, binds_nothing
 
 
 @dataclass(eq=False, slots=True, repr=False)
@@ -182,10 +182,11 @@ class _Session:
             self.had_a_choice |= len(goals) > 1
             self._ask(state, *min(goals[:: self.direction], key=lambda both: _vagueness(both[1])))
             return
-        self._conclude(state)
         waiting = [(p, look) for p in todo if p.kind != JUDGEMENT]
-        if waiting and (guessed := builtins.guess(step, waiting)):
-            self._queue.append((state._replace(env=extended(env, guessed)), None, None))
+        if not (cases := builtins.cases(waiting)):
+            self._conclude(state)
+            cases = [guessed] if waiting and (guessed := builtins.guess(step, waiting)) else []
+        self._queue += [(state._replace(env=extended(env, new)), None, None) for new in cases]
 
     def _canonical(self, t: Term) -> tuple[Term, Bindings]:
         if not t.open:
@@ -206,7 +207,7 @@ class _Session:
         self._queue += [(state, premise, answer) for answer in table.answers]
 
     def _conclude(self, state: _State) -> None:
-        table, clause, env, sure = state.table, state.clause, state.env, not state.todo
+        table, clause, env, sure = state.table, state.clause, state.env, binds_nothing(state.todo)
         judgement, renaming = self._canonical(substitute(table.goal, env))
         general = self._general.get(table, ())
         self.tables.budget.used += len(general) // 4

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from generalized.bigstep.hints import Hints
-from generalized.kernel.clauses import Clause
+from generalized.kernel.clauses import NEW, Clause
 from generalized.kernel.integers import LINEAR, OPAQUE
 from generalized.kernel.proofs import Goal, Link, Node
 from generalized.kernel.rules import Rule
@@ -42,6 +42,7 @@ class FileHints(Hints):
     def __init__(self, system: FileSystem) -> None:
         super().__init__(system)
         self.file = system.file
+        self.allocates = self.file.has_premise(NEW)
         if self.file.substitutes:
             self.binders = system.binders
         self.descending, self._indexes = self._descending_rules(), dict[str, _Index]()

@@ -2,16 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
+from functools import cached_property
 from typing import Any
 
-from generalized.kernel.proofs import Goal
+from generalized.kernel.clauses import EMIT
+from generalized.kernel.proofs import Goal, Node
 from generalized.source import Source
 from semantics.gis.hints import FileHints
 from semantics.gis.lint import warnings
+from semantics.gis.loading import require_sorted_goal
 from semantics.gis.printing.display import FileDisplay
+from semantics.gis.printing.failures import Explainer
 from semantics.gis.printing.printer import Printer
 from semantics.gis.printing.unparser import Unparser
 from semantics.gis.reading.rulefile import RuleFile
+from semantics.gis.running.output import output_of
+from semantics.gis.running.relations import Relations
 from semantics.gis.running.system import FileSystem
 from semantics.languages import Plugged
 
@@ -22,20 +30,53 @@ class FileLanguage(Plugged):
 
     def __init__(self, file: RuleFile) -> None:
         self.file = file
-        self.system = FileSystem(file, lambda *failure: self.display.explain(*failure))
+        self.system = FileSystem(file, lambda *failure: self._explainer.explain(*failure))
         unparser = Unparser(self.system.grammar.parser) if self.system.grammar else None
         self.display = FileDisplay(self.system, Printer(file.notations, unparser))
-        self.hints, self.warnings = FileHints(self.system), warnings(file)
+        self.hints = FileHints(self.system)
+
+    @cached_property
+    def _explainer(self) -> Explainer:
+        return Explainer(self.file, self.display.printer, Relations(self.file))
+
+    def warnings(self) -> Sequence[str]:
+        return warnings(self.file, self.system.modes.values())
 
     def start(self, source: Source) -> Goal:
-        return self.system.start(source, self.display.places)
+        goal = self.system.start(source, self.display.places)
+        require_sorted_goal(self.file, goal, source, self.display.places)
+        return goal
+
+    def spending(self, spend: Callable[[int], None]) -> AbstractContextManager[None]:
+        return self.system.functions.spending(spend)
+
+    def output(self, root: Node) -> dict[str, Any] | None:
+        if not self.file.has_premise(EMIT):
+            return None
+        prefix, period = output_of(self.system, root)
+        texts = {t: self.display.show(t, 10_000) for t in {*prefix, *(period or ())}}
+        said = [texts[t] for t in prefix]
+        if not period:
+            return {"prefix": said, "period": None if period is None else []}
+        return dict(
+            zip(("prefix", "period"), least_form(said, [texts[t] for t in period]), strict=True)
+        )
+
+    def files(self) -> list[str]:
+        return [source.name for source in self.file.imports.values()]
 
     def statement(self) -> dict[str, Any]:
-        return {
-            "kind": "rules",
-            "rules_file": self.file.source.name,
-            "rules": self.file.source.text,
-        }
+        return {"kind": "rules", **self.file.statement()}
 
     def setting(self) -> str:
         return f"relative to the rules of {self.file.source.name}"
+
+
+def least_form(prefix: list[str], period: list[str]) -> tuple[list[str], list[str]]:
+    """The shortest period of the same stream, and then the shortest prefix."""
+    size = len(period)
+    n = next(n for n in range(1, size + 1) if not size % n and period[n:] == period[:-n])
+    back = 0
+    while back < len(prefix) and prefix[-1 - back] == period[(-1 - back) % n]:
+        back += 1
+    return prefix[: len(prefix) - back], [period[(i - back) % n] for i in range(n)]

@@ -2,20 +2,99 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 
-from generalized.kernel.operations import ARITIES
-from generalized.kernel.terms import Term
-from semantics.gis.reading.rulefile import RuleFile
+from generalized.kernel.clauses import Clause
+from generalized.kernel.errors import InputError
+from generalized.kernel.terms import NIL, Term, is_variable
+from generalized.logic.inhabiting import meet
+from generalized.source import suggestion
+from semantics.gis.linting.constructors import Constructors, Finding, is_near
+from semantics.gis.linting.terminals import hidden_terminals
+from semantics.gis.loading import sorted_file
+from semantics.gis.reading.rulefile import RuleFile, place_of
+from semantics.gis.reading.sorting import WORD
+from semantics.gis.running.compiler import Mode
+from semantics.gis.running.relations import Relations
+from semantics.gis.running.system import FileSystem
 
 
-def warnings(file: RuleFile) -> list[str]:
-    return [file.source.warning(span, text) for span, text in sorted(_uncomputed(file))]
+def inspect(file: RuleFile) -> list[str]:
+    """The warnings. What would keep `derive` or `prove` from using the file raises an error."""
+    runs = file.bigstep and not any(c.head[0] in file.bigstep for c in file.corules)
+    if not runs:
+        Relations(file)
+    return warnings(file, FileSystem(file).modes.values() if runs else ())
 
 
-def _uncomputed(file: RuleFile) -> Iterator[tuple[tuple[int, int], str]]:
-    for clause in (*file.rules, *file.corules):
-        for premise in clause.premises:
-            for t in (premise.left, premise.right) if premise.kind in ("=", "!=") else ():
-                if type(t) is Term and ARITIES.get(t[0]) == len(t) - 1:
-                    yield premise.span, f"`{t[0]}` is a constructor here; only `is` computes it"
+def query_warnings(file: RuleFile) -> list[str]:
+    """A query can use rules that could not be run, and needs no grammar."""
+    for attempt in (inspect, warnings):
+        with suppress(InputError):
+            return attempt(file)
+    return []
+
+
+def warnings(file: RuleFile, modes: Iterable[Mode] = ()) -> list[str]:
+    constructors = Constructors(file, modes)
+    slips = list(constructors.slips())
+    dead = constructors.dead_premises()
+    found = [
+        *slips,
+        *(f for f in dead if not any(f[0][0] <= span[0] < f[0][1] for span, _ in slips)),
+        *constructors.missing_rules(),
+        *constructors.idle_binders(),
+        *(finding for clause in file.clauses() for finding in _unused(file, file.written[clause])),
+        *hidden_terminals(file),
+        *(_misspelt_sorts(file, constructors) if file.named_sorts else ()),
+        *(_only_empty(file) if file.named_sorts else ()),
+    ]
+    return [file.source_at(span).warning(span, text) for span, text in sorted(set(found))]
+
+
+def _unused(file: RuleFile, clause: Clause) -> Iterator[Finding]:
+    """A variable that is only in the conclusion is how papers write."""
+    premises = clause.conclusion, *clause.premises
+    todo, counts = [t for p in premises for t in (p.left, p.right)], Counter[Term]()
+    while todo:
+        if is_variable(t := todo.pop()):
+            counts[t] += 1
+        elif type(t) is Term and t.open:
+            todo += t[1:]
+    for premise in clause.premises:
+        for x in premise.variables():
+            if counts[x] == 1 and not x[1].startswith("_"):
+                advice = suggestion(x[1], (y[1] for y in counts if y is not x and counts[y] == 1))
+                said = f"nothing uses `{x[1]}`{advice or f'; write `_{x[1]}` if that is meant'}"
+                yield place_of(file.places, x, premise.span), said
+
+
+def _misspelt_sorts(file: RuleFile, constructors: Constructors) -> Iterator[Finding]:
+    for word in file.constructors.constants:
+        spans = file.places.get((WORD, word))
+        if spans and (word, 0) not in constructors.uses:
+            close = [name for name in file.named_sorts if is_near(word, name)]
+            if close:
+                yield (
+                    spans[0],
+                    f"`{word}` is no sort, so it is a constant; did you mean `{close[0]}`?",
+                )
+
+
+def _only_empty(file: RuleFile) -> Iterator[Finding]:
+    """Any two sorts of maps, or of lists, have a term in common."""
+    checked = sorted_file(file)
+    inhabitants = checked.inhabitants
+    for check in checked.checks.values():
+        for x, due in check.due.items():
+            among = meet(due)
+            if len(due) < 2 or inhabitants.bases(among) or inhabitants.live_rows(among):
+                continue
+            if inhabitants.constants(among) in ([], [NIL]) and all(sort.forms for sort in due):
+                names = " and ".join(f"`{sort.name}`" for sort in due)
+                yield (
+                    [*due.values()][-1],
+                    f"`{x[1]}` has the sorts {names}, so it can only be empty",
+                )

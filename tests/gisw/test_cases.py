@@ -18,6 +18,8 @@ LISTS = [
     "graded/random-check",
     "faults/cases",
     "ports/cases",
+    "ports/lint",
+    "sorted/cases",
 ]
 STATUS = {"stuck": 1, "fails": 1, "ill-typed": 1, "unknown": 3}
 
@@ -27,6 +29,8 @@ def cases():
         path = CASES / f"{name}.jsonl"
         for line in path.read_text(encoding="utf-8").splitlines():
             case = json.loads(line)
+            if "20000" in case["file"]:  # the benchmarks have runs of that size
+                continue
             yield pytest.param(path.parent, case, id=" ".join([case["file"], *case["args"]]))
 
 
@@ -73,6 +77,8 @@ def test_case(folder, case, tmp_path, monkeypatch):
         if key in ("answers", "outcomes"):
             keys = list(wanted[0]) if key == "answers" else ["verdict", "value"]
             assert rows(got[key], keys) == rows(wanted, keys)
+        elif key == "output":
+            assert got[key] == wanted
         elif key == "grades":
             assert {x: list(dict.fromkeys(got[key][x])) for x in wanted} == wanted
         else:

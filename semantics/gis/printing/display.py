@@ -6,11 +6,11 @@ from collections.abc import Hashable
 from itertools import islice
 
 from generalized.display import Label, Schema, flat
-from generalized.kernel.clauses import JUDGEMENT, Premise, Span
+from generalized.kernel.clauses import Span
 from generalized.kernel.maps import entries, is_map
-from generalized.kernel.proofs import DIVERGES, OPEN, STUCK, Goal, Node
+from generalized.kernel.proofs import DIVERGES, FRESH, OPEN, STUCK, Goal, Link, Node
 from generalized.kernel.rules import Rule
-from generalized.kernel.terms import Term, Value
+from generalized.kernel.terms import Value
 from generalized.kernel.unification import match
 from generalized.text import LONGEST_TEXT
 from semantics.gis.nameless import nameless
@@ -31,7 +31,7 @@ class FileDisplay(LanguageDisplay):
         self.places: dict[Value, list[Span]] = {}  # of the program's terms
 
     def schema(self, rule: Rule) -> Schema:
-        return schema(self.printer, rule.figure, self.file.bigstep)
+        return schema(self.printer, self.file.written[rule.figure], self.file.bigstep)
 
     def show(self, value: Value, limit: int = LONGEST_TEXT) -> str:
         return self.printer.show(value, limit)
@@ -63,6 +63,14 @@ class FileDisplay(LanguageDisplay):
         shown = islice(entries(value), _MOST_OBSERVED)
         return {key if type(key) is str else self.show(key, 40): v for key, v in shown}
 
+    def details(self, node: Node) -> list[str]:
+        return [f"fresh {self.show(x)}" for x in (node.choices or {}).get(FRESH, ())]
+
+    def describe(self, node: Node, link: Link) -> list[str]:
+        pairs = sorted(link.renaming.items(), key=lambda pair: pair[0][1])
+        moved = [f"{self.show(old)} ↦ {self.show(new)}" for old, new in pairs if old is not new]
+        return moved + super().describe(node, link)
+
     def diverging_forms(self) -> list[str]:
         def form(name: str) -> str:
             count = self.file.arities[name] - 1
@@ -78,15 +86,3 @@ class FileDisplay(LanguageDisplay):
         spans = next((self.places[t] for t in goal[1:] if t in self.places), [])
         inside = (s for s in spans if within and within[0] <= s[0] and s[1] <= within[1])
         return next(inside, spans[0] if spans else None)
-
-    def explain(self, premise: Premise, values: dict[Term, Value], found: Value) -> str:
-        big = premise.kind == JUDGEMENT and premise.left[0] in self.file.bigstep
-        text = self.printer.premise(premise, big)
-        known = ", ".join(f"{self.show(x)} = {self.show(v, 80)}" for x, v in values.items())
-        known = f", with {known}" if known else ""
-        if premise.kind != JUDGEMENT:
-            return f"`{text}` fails{known}"
-        if found is None:
-            return f"its conclusion `{text}` does not match"
-        results = ", ".join(self.show(v, 80) for v in ([found] if big else found))
-        return f"`{text}` gives {results} instead{known}"

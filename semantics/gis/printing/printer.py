@@ -8,15 +8,16 @@ from collections.abc import Collection, Mapping, Sequence
 from functools import lru_cache
 
 from generalized.display import Label, Line, Schema
-from generalized.kernel.clauses import CALL, JUDGEMENT, Clause, Premise
+from generalized.kernel.clauses import CALL, EMIT, JUDGEMENT, NEW, Clause, Premise
 from generalized.kernel.integers import LINEAR, OPAQUE, coefficients
 from generalized.kernel.maps import entries, is_map
 from generalized.kernel.operations import ARITIES, TIGHTNESS
 from generalized.kernel.rational import CYCLES
-from generalized.kernel.terms import CONS, NIL, STRING, VARIABLE, Term, Value
-from generalized.text import LONGEST_TEXT, separated, spell
+from generalized.kernel.terms import CONS, LOCATION, NIL, STRING, TUPLE, VARIABLE, Term, Value
+from generalized.kernel.unification import match
+from generalized.text import LONGEST_TEXT, separated, spell, subscripted
 from semantics.gis.printing.unparser import Unparser
-from semantics.gis.reading.rulefile import Template
+from semantics.gis.reading.notations import Notation
 
 INFINITY = "symbol", "∞"
 
@@ -79,7 +80,7 @@ def schema(printer: Printer, clause: Clause, bigstep: Collection[str]) -> Schema
 class Printer:
     def __init__(
         self,
-        notations: Mapping[tuple[str, int], Template] | None = None,
+        notations: Mapping[tuple[str, int], list[Notation]] | None = None,
         unparser: Unparser | None = None,
     ) -> None:
         self.notations, self.unparser = notations or {}, unparser
@@ -102,13 +103,21 @@ class Printer:
     def _expand(self, item: tuple[Value, str | None]) -> list[Value]:
         t, symbol = item
         parts = t if type(t) is Term else [t]
-        if template := self.notations.get((parts[0], len(parts) - 1)):
-            return [piece if isinstance(piece, str) else (t[piece], None) for piece in template]
+        if pieces := self._noted(parts):
+            return [(piece[0], None) if type(piece) is list else piece for piece in pieces]
         if self.unparser and (written := self.unparser.write(t, symbol)) is not None:
             return written
         if self.unparser and symbol and (written := self.unparser.write(t, None)):
             return ["(", *written, ")"] if written[1:] else written
         return ["(", *self._plain(t), ")"] if symbol and parts[0] == LINEAR else self._plain(t)
+
+    def _noted(self, parts: Sequence[Value]) -> list[str | list[Value]] | None:
+        """By the first notation that fits: text, and each term in a list of its own."""
+        own = self.notations.get((parts[0], len(parts) - 1), [])
+        for notation in (*own, *filter(None, map(Notation.with_whole_result, own))):
+            if (found := match(notation.pattern, parts)) is not None:
+                return [p if isinstance(p, str) else [found[p]] for p in notation.pieces]
+        return None
 
     def _plain(self, t: Value) -> list[Value]:
         def each(values: Sequence[Value]) -> list[Value]:
@@ -125,6 +134,10 @@ class Printer:
         if name == LINEAR:
             pieces = [p for x, k in coefficients(t).items() if k for p in _summand(x, k)]
             return ["-" * (pieces[0] == " - "), *pieces[1:]]
+        if name == LOCATION:
+            return [subscripted("ℓ", arguments[0])]
+        if name == TUPLE:
+            return ["(", *each(arguments), ")"]
         if name == STRING:
             return [json.dumps(arguments[0], ensure_ascii=False)]
         if name == CONS:
@@ -151,8 +164,9 @@ class Printer:
         return key if self.unparser and type(key) is str else (key, None)
 
     def _call(self, op: str, operands: Sequence[Value]) -> list[Value]:
-        if op in ARITIES:
-            return [op, "(", *separated(", ", ((t, None) for t in operands)), ")"]
+        if op in ARITIES or op[-1].isdigit():  # a function of the file goes by name/arity
+            name = op if op in ARITIES else atom(re.sub(r"^<\w+>|/\d+$", "", op))
+            return [name, "(", *separated(", ", ((t, None) for t in operands)), ")"]
 
         def operand(t: Value, least: int) -> list[Value]:
             loose = type(t) is Term and (
@@ -166,16 +180,16 @@ class Printer:
 
     def judgement(self, name: str, arguments: Sequence[Value], big: bool, limit: int) -> Label:
         """An argument that is already a label's piece stands as it is."""
-        template = self.notations.get((name, len(arguments)))
+        template = self._noted([name, *arguments])
         if template is None:
-            inputs = separated(", ", range(1, len(arguments) + (not big)))
+            inputs = separated(", ", ([t] for t in arguments[: len(arguments) - big]))
             template = [atom(name) + "(", *inputs, ")"] if inputs else [atom(name)]
-            template += [" ⇒ ", len(arguments)] if big else []
+            template += [" ⇒ ", [arguments[-1]]] if big else []
 
-        def piece(part: str | int) -> tuple[str, str]:
+        def piece(part: str | list[Value]) -> tuple[str, str]:
             if isinstance(part, str):
                 return "symbol", part
-            t = arguments[part - 1]
+            [t] = part
             if type(t) is tuple:
                 return t
             return "env" if is_map(t) else "term", self.show(t, limit)
@@ -183,6 +197,8 @@ class Printer:
         return [piece(part) for part in template if part != ""]
 
     def premise(self, premise: Premise, big: bool, result: Value = None) -> str:
+        if premise.kind in (NEW, EMIT):
+            return f"{premise.kind} {self.show(premise.left, 500)}"
         if premise.kind != JUDGEMENT:
             return f"{self.show(premise.left, 500)} {premise.kind} {self.show(premise.right, 500)}"
         name, *arguments = premise.left

@@ -34,7 +34,9 @@ class QueryDisplay(Display):
                 ("symbol", " = "),
                 ("term", self.printer.show(t, limit)),
             ]
-        text = ", ".join(self.printer.premise(p, False) for p in self._query.premises[:limit])
+        text = ", ".join(
+            self.printer.premise(p, False) for p in self.file.written[self._query].premises[:limit]
+        )
         return pieces[1:] or [("term", shortened(text, limit))]
 
     def show(self, value: Value, limit: int) -> str:
@@ -53,6 +55,6 @@ class QueryDisplay(Display):
         ] or self.system.coclauses
         both = {RULES: self.file.rules, CORULES: corules}
         return {
-            title: [(c.name, schema(self.printer, c, ())) for c in own]
+            title: [(c.name, schema(self.printer, self.file.written.get(c, c), ())) for c in own]
             for title, own in both.items()
         }

@@ -9,7 +9,7 @@ from functools import partial
 from generalized.budget import Budget
 from generalized.findings import Finding, Note
 from generalized.kernel.builtins import WAIT
-from generalized.kernel.clauses import JUDGEMENT, Clause
+from generalized.kernel.clauses import JUDGEMENT, SORTED, Clause
 from generalized.kernel.errors import Spent
 from generalized.kernel.proofs import STUCK, Node, preorder
 from generalized.kernel.rules import PLAIN
@@ -19,6 +19,7 @@ from generalized.logic.building import Builder
 from generalized.logic.graph import Judgement
 from generalized.logic.search import Search
 from generalized.logic.solving import Solving
+from semantics.gis.printing.failures import Explainer
 from semantics.gis.querying.posing import Query
 
 _LEAST_STEPS = 3000
@@ -26,8 +27,8 @@ _LEAST_STEPS = 3000
 
 def explain(problem: Query, search: Search, budget: Budget) -> Finding:
     """The verdict stands whatever this finds. It asks again with every cycle allowed."""
-    query = problem.query
-    lenient = problem.file.system("coinductive", query)
+    lenient = problem.relations.system("coinductive", problem.asked)
+    query = next(clause for clause in lenient.clauses if clause.name == problem.query.name)
     allowed = Budget(budget.remaining() / 2, _LEAST_STEPS + 4 * budget.used)
     again = Search(lenient, query, allowed)
     with suppress(Spent):
@@ -99,17 +100,16 @@ def _why_not(problem: Query, clause: Clause, goal: Term) -> str:
     env, printer = match(clause.head, goal) or {}, problem.display.printer
     env = {x: t for x, t in env.items() if x is not t}
     for premise in (p for p in clause.premises if p.kind != JUDGEMENT):
-        new = Solving(problem.file.binders()).decide(
+        new = Solving(problem.system.builtins).decide(
             PLAIN, premise, partial(substitute, bindings=env)
         )
+        if new is None and premise.kind == SORTED:
+            return "a term would be cyclic, or outside its sort"
         if new is None:
-            known = [
-                f"{x[1]} = {printer.show(env[x], 80)}" for x in premise.variables() if x in env
-            ]
-            values = f", with {', '.join(known)}" if known else ""
-            return f"`{printer.premise(premise, False)}` fails{values}"
+            return Explainer(problem.file, printer, problem.relations).built_in(premise, env)
         env = env if new is WAIT else extended(env, new)
     goals = (
         problem.display.text(tuple(substitute(p.left, env)), STUCK, 60) for p in clause.judgements
     )
-    return f"no values of the variables give {', '.join(goals) or 'its premises'}"
+    values = "finite terms of the right sorts" if clause.ranges else "values of the variables"
+    return f"no {values} give {', '.join(goals) or 'its premises'}"

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from functools import partial
 
-from generalized.kernel.builtins import Builtins
 from generalized.kernel.clauses import JUDGEMENT, Clause
 from generalized.kernel.rules import PLAIN
 from generalized.kernel.terms import Term
@@ -13,6 +12,7 @@ from generalized.kernel.unification import match, substitute
 from generalized.logic.fixpoints import greatest, least
 from semantics.gis.printing.printer import Printer
 from semantics.gis.reading.rulefile import RuleFile
+from semantics.gis.running.relations import Relations
 
 
 def interpret(file: RuleFile) -> dict[str, set[str]]:
@@ -21,8 +21,8 @@ def interpret(file: RuleFile) -> dict[str, set[str]]:
         for x in clause.variables:
             has = f"`{clause.name}` has the variable `{x[1].split()[0]}`"
             complaint = f"fixed points need ground rules, but {has}"
-            raise file.source.error(clause.conclusion.span, complaint)
-    builtins, clauses = Builtins(file.binders()), [*file.rules, *file.corules]
+            raise file.error(clause.conclusion.span, complaint)
+    builtins, clauses = Relations(file).builtins, [*file.rules, *file.corules]
     mentioned = {p.left for c in clauses for p in (c.conclusion, *c.judgements) if not p.left.open}
 
     def instances(own: Sequence[Clause]) -> list[tuple[Term, Collection[Term]]]:

@@ -12,11 +12,13 @@ from generalized.kernel.terms import term
 from generalized.kernel.unification import canonical, variables
 from generalized.loops.patterns import schematic_variables
 from generalized.source import Source, suggestion
-from semantics.gis.lint import warnings
+from semantics.gis.lint import query_warnings
+from semantics.gis.loading import load_query
 from semantics.gis.printing.printer import Printer
 from semantics.gis.printing.queries import QueryDisplay
-from semantics.gis.reading.queries import QUERY, read_query
+from semantics.gis.reading.queries import QUERY
 from semantics.gis.reading.rulefile import RuleFile
+from semantics.gis.running.relations import Relations
 
 
 class Query(Problem):
@@ -31,14 +33,21 @@ class Query(Problem):
             close = suggestion(interpretation, INTERPRETATIONS)
             raise InputError(f"there is no interpretation `{interpretation}`{close}")
         self.file, self.source, self.interpretation, self.most = file, query, interpretation, most
-        self.query, self.warnings = read_query(file, query), warnings(file)
-        self.system = file.system(interpretation, self.query)
+        self.relations, self.asked = Relations(file), load_query(file, query)
+        self.system = self.relations.system(interpretation, self.asked)
+        self.query = next(clause for clause in self.system.clauses if clause.name == QUERY)
         self.display = QueryDisplay(file, self.system, self.query)
 
     def statement(self) -> dict[str, Any]:
-        rules = {"rules_file": self.file.source.name, "rules": self.file.source.text}
+        rules = self.file.statement()
         query = {"file": self.source.name, "source": self.source.text}
         return {"kind": "query", **rules, **query, "interpretation": self.interpretation}
+
+    def warnings(self) -> list[str]:
+        return query_warnings(self.file)
+
+    def files(self) -> list[str]:
+        return [source.name for source in self.file.imports.values()]
 
     def subject(self) -> str:
         text = " ".join(self.source.text.split())
@@ -50,6 +59,7 @@ class Query(Problem):
     def require_root(self, root: Node) -> None:
         require(root.rule == QUERY and not root.link, "it is not the stated query")
         require(not schematic_variables(term(*root.goal)), "an answer has a schematic variable")
+        self.system.require_witness(root)
 
     def conclusion(self, root: Node) -> dict[str, Any]:
         values = canonical(term(*root.goal))[1:]
@@ -63,7 +73,7 @@ class Query(Problem):
         """Without the variables that the query itself defines."""
         defined = {
             p.left[1]
-            for p in self.query.premises
+            for p in self.file.written[self.query].premises
             if p.kind == "=" and variables(p.left) == [p.left]
         }
         said = [f"{x} = {text}" for x, text in conclusion["answer"].items() if x not in defined]

@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+from functools import cache
+
 from generalized.budget import Budget
 from generalized.findings import Finding, Note
 from generalized.kernel.errors import Spent
+from generalized.kernel.proofs import Node
 from generalized.logic.building import Builder
+from generalized.logic.graph import Way
 from generalized.logic.laps import rounds_with_growth
 from generalized.logic.search import Search
+from generalized.logic.witnesses import witnessed
 from semantics.gis.querying.explaining import explain
 from semantics.gis.querying.posing import Query
 
@@ -15,10 +20,24 @@ _UNDECIDED = (
     "a built-in premise waits for a variable that nothing binds, and no greater budget would help"
 )
 
+_ALLOCATED = "the search tries one choice of fresh locations, and another might give a proof"
+
 
 class QueryProblem(Query):
     def solve(self, budget: Budget) -> Finding:
+        with self.relations.functions.spending(budget.spend):
+            return self._solve(budget)
+
+    def _solve(self, budget: Budget) -> Finding:
         search, why = Search(self.system, self.query, budget), _UNDECIDED
+        builder = Builder()
+
+        @cache
+        def proof(way: Way) -> Node | None:
+            return witnessed(self.system, builder.proof(way), search.builtins.inhabitants)
+
+        if self.file.signatures:
+            search.admits = proof
         try:
             with budget.share(0.7):
                 for _ in rounds_with_growth(search):
@@ -27,15 +46,16 @@ class QueryProblem(Query):
                         break
         except Spent as spent:
             why = str(spent)
-        if why is _UNDECIDED and search.builtins.limits:
-            why = search.builtins.limits[0]
+        complete = search.complete and not search.builtins.taken
+        if why is _UNDECIDED:
+            why = next(iter(search.builtins.limits), _ALLOCATED if search.complete else why)
         if not search.answers:
-            if not search.complete:
+            if not complete:
                 raise Spent(why)
             return explain(self, search, budget)
-        ways, builder = list(search.answers.values())[: self.most or 1], Builder()
-        finding = self.proved([builder.proof(way) for way in ways], budget.renewed())
-        finding.complete = search.complete and len(ways) == len(search.answers)
+        ways = list(search.answers.values())[: self.most or 1]
+        finding = self.proved([*filter(None, map(proof, ways))], budget.renewed())
+        finding.complete = complete and len(ways) == len(search.answers)
         if self.most and not finding.complete:
             finding.notes.append(Note(f"There may be more answers: {why}"))
         return finding

@@ -19,7 +19,7 @@ from generalized.kernel.recursion import Call, trampoline
 from generalized.kernel.terms import CONS, NIL, Value, term
 from generalized.source import Source
 from semantics.gis.reading.conflicts import Conflict, conflicts
-from semantics.gis.reading.tokens import INTEGER, string_terminals, token_value
+from semantics.gis.reading.tokens import INTEGER, bases_of, string_terminals, token_value
 from semantics.parsing import Tree, parse, require_short, span_of
 
 _UNICODE_SPACES = re.compile(r"[^\S \t\n]")
@@ -35,10 +35,20 @@ def constructor(label: str) -> str:
     return "start" if label == _ALIAS_START else str(label)
 
 
+def slots(rule: Rule) -> list[str]:
+    """The symbols that give a rule its children. A part that is left out is the empty one."""
+    symbols, found = iter(rule.expansion), []
+    for absent in rule.options.empty_indices or [False] * len(rule.expansion):
+        symbol = None if absent else next(symbols)
+        if rule.options.keep_all_tokens or not getattr(symbol, "filter_out", False):
+            found.append(str(symbol.name) if symbol else "")
+    return found
+
+
 class Grammar:
     def __init__(self, file: Source, span: Span) -> None:
         self._file, self._span = file, span
-        self._text = text = _UNICODE_SPACES.sub(" ", file.text[slice(*span)])
+        self._text = text = _UNICODE_SPACES.sub(" ", file[span])
         # Lark would read any file that a grammar names.
         if other := re.search(r"%import(?![ \t]*common[ \t]*[.(])", text):
             raise self._error(other.start(), "a grammar may import only from lark's `common`")
@@ -69,6 +79,14 @@ class Grammar:
             offset = max(found.start(), found.end() - len(names[0])) if found else 0
         message = f"in the grammar: {' '.join(message.split())[:400]}"
         return self._error(min(offset, len(self._text)), message)
+
+    def values_of(self, terminal: TerminalDef) -> tuple[list[str], list[Value]]:
+        """The built-in sorts, or the constants, that its tokens are among."""
+        if terminal.name in self._strings:
+            return ["string"], []
+        if isinstance(terminal.pattern, PatternStr) and not terminal.pattern.flags:
+            return [], [token_value(terminal.pattern.value, False)]
+        return bases_of(terminal.pattern.to_regexp()), []
 
     def read(self, source: Source, places: dict[Value, list[Span]]) -> Value:
         def convert(tree: Tree) -> Call[Value]:

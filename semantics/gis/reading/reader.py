@@ -7,17 +7,19 @@ from __future__ import annotations
 
 import json
 import re
+from collections.abc import Iterator
 from itertools import count
 from typing import NamedTuple
 
-from generalized.kernel.clauses import CALL, JUDGEMENT, Premise, Span, is_expression
+from generalized.kernel.clauses import CALL, EMIT, JUDGEMENT, NEW, Premise, Span, is_expression
 from generalized.kernel.errors import InputError
 from generalized.kernel.maps import make_map
-from generalized.kernel.operations import ARITHMETIC, ARITIES, ORDER, TIGHTNESS
+from generalized.kernel.operations import ORDER, TIGHTNESS
 from generalized.kernel.recursion import Call, trampoline
 from generalized.kernel.terms import (
     NIL,
     STRING,
+    TUPLE,
     VARIABLE,
     Term,
     Value,
@@ -27,7 +29,7 @@ from generalized.kernel.terms import (
     variable,
 )
 from generalized.kernel.unification import rewrite
-from generalized.source import Source, suggestion
+from generalized.source import Source
 from semantics.parsing import LONGEST_NUMBER
 
 _TOKENS = re.compile(
@@ -43,6 +45,12 @@ _SYNONYMS = {"≠": "!=", "≤": "<=", "≥": ">="}
 _BRACKETS = {"(": 1, "[": 1, "{": 1, ")": -1, "]": -1, "}": -1}
 _COMPARISONS = ("=", "!=", *ORDER)
 
+# `emit` is a keyword only before these, where an atom of that name could not stand.
+_OPENERS, _INFIXES = ("int", "word", "string", "quoted", "[", "{", "-"), ("is", "mod")
+
+
+Places = dict[Value, list[Span]]  # where each term is written
+
 
 class Token(NamedTuple):
     kind: str  # a sign is its own kind
@@ -56,24 +64,28 @@ def _tokens(source: Source) -> list[Token]:
     for found in _TOKENS.finditer(source.text):
         kind = found.lastgroup
         if kind and not (depth > 0 and kind == "newline"):
-            text, (start, end) = found[kind], found.span(kind)
+            text, start, end = (
+                found[kind],
+                source.base + found.start(kind),
+                source.base + found.end(kind),
+            )
             if kind == "sign":
                 kind = _SYNONYMS.get(text, text)
                 depth += _BRACKETS.get(text, 0)
             elif kind in ("bar", "header"):
                 start, text = start + len(text) - len(text.lstrip()), text.strip()
             tokens.append(Token(kind, text, start, end))
-    end = len(source.text.rstrip())
+    end = source.base + len(source.text.rstrip())
     return [*tokens, Token("end", "", end, end)]
 
 
 class Reader:
-    def __init__(self, source: Source, cyclic: bool = False) -> None:
+    def __init__(self, source: Source, places: Places | None = None, cyclic: bool = False) -> None:
         """`cyclic` allows `mu T. t`, which makes T a name for t until the end of the premise."""
         self._cyclic, self._named, self._equations = cyclic, dict[str, Term](), dict[Term, Value]()
         self.source, self._tokens, self._at = source, _tokens(source), 0
         self.token = self._tokens[0]
-        self.places: dict[Value, list[Span]] = {}  # of each variable, atom and compound term
+        self.places = {} if places is None else places
         self._anonymous = count()
 
     def take(self) -> Token:
@@ -82,6 +94,9 @@ class Reader:
             self._at += 1
             self.token = self._tokens[self._at]
         return taken
+
+    def peek(self, ahead: int = 1) -> Token:
+        return self._tokens[min(self._at + ahead, len(self._tokens) - 1)]
 
     def accept(self, kind: str, text: str | None = None) -> bool:
         found = self.token.kind == kind and text in (None, self.token.text)
@@ -130,8 +145,8 @@ class Reader:
         start, name = self.take().start, self.take().text
         self.take()
         x = self._named[name] = variable(f"_ {next(self._anonymous)}")
-        body = self._require_data((yield self._expression()), self.since(start))
-        if type(body) is not Term or body[0] == VARIABLE or not self._cyclic:
+        body = yield self._expression()
+        if type(body) is not Term or body[0] in (VARIABLE, CALL) or not self._cyclic:
             complaint = (
                 "`mu` names a compound term" if self._cyclic else "only a query may use `mu`"
             )
@@ -140,76 +155,50 @@ class Reader:
         return body
 
     def _premise(self) -> Premise:
-        start = self.token.start
-        left = trampoline(self._expression())
+        start, word, following = self.token.start, self.token.text, self.peek()
+        if word in (NEW, EMIT) and following.kind in _OPENERS and following.text not in _INFIXES:
+            self.take()
+            return Premise(word, self.expression(), None, self.since(start))
+        left = self.expression()
         kind = "is" if self.token[:2] == ("word", "is") else self.token.kind
         if kind != "is" and kind not in _COMPARISONS:
-            return self._judgement(left, self.since(start))
+            return self._as_judgement(left, self.since(start))
         self.take()
         self.skip_lines()
-        right = trampoline(self._expression())
-        span = self.since(start)
-        if kind in ORDER:
-            left = self._computed(left, span)
-        else:
-            self._require_data(left, span)
-        if kind in ("=", "!="):
-            self._require_data(right, span)
-        else:
-            right = self._computed(right, span)
-        return Premise(kind, left, right, span)
+        return Premise(kind, left, self.expression(), self.since(start))
 
-    def _judgement(self, t: Value, span: Span) -> Premise:
-        self._require_data(t, span)
+    def _as_judgement(self, t: Value, span: Span) -> Premise:
         t = term(t) if type(t) is str else t
         if type(t) is not Term or t[0][:1] in ("$", "[", "?"):
             raise self.source.error(span, "expected a judgement, such as p(X)")
         return Premise(JUDGEMENT, t, None, span)
 
-    def term(self) -> Value:
-        start = self.token.start
-        return self._require_data(trampoline(self._expression()), self.since(start))
+    def expression(self) -> Value:
+        """The names of functions are still constructors in it."""
+        return trampoline(self._expression())
 
-    def _require_data(self, t: Value, span: Span) -> Value:
-        if is_expression(t):
-            complaint = (
-                "a term cannot compute; name the result on a line before, as in `M is N + 1`"
-            )
-            raise self.source.error(span, complaint)
+    def term(self) -> Value:
+        start, t = self.token.start, self.expression()
+        for inner in within(t):
+            if is_expression(inner) or not inner[1:]:
+                complaint = "this must be a plain term, which computes nothing"
+                raise self.source.error(self.places.get(inner, [self.since(start)])[-1], complaint)
         return t
 
-    def _computed(self, root: Value, span: Span) -> Value:
-        """Where a value is computed, the names of functions are not constructors."""
-
-        def convert(t: Value, number: bool) -> Call[Value]:
-            if type(t) is not Term or (t[0] != CALL and t[0] not in ARITIES):
-                if number and type(t) is Term and t[0][:1] not in ("$", "["):
-                    close = suggestion(t[0], ARITIES)
-                    raise self.source.error(span, f"there is no function `{t[0]}`{close}")
-                return t
-            op, *operands = t[1:] if t[0] == CALL else t
-            if len(operands) != ARITIES.get(op, 2):
-                raise self.source.error(span, f"`{op}` takes {ARITIES[op]} arguments")
-            done = []
-            for operand in operands:
-                done.append((yield convert(operand, op in ARITHMETIC or op in ORDER)))
-            return term(CALL, op, *done)
-
-        return trampoline(convert(root, True))
-
     def _expression(self, loosest: int = 1) -> Call[Value]:
-        left = self._simple()
+        start, left = self.token.start, self._simple()
         if left is None:
             left = yield self._compound()
+        self._place(left, start)
         while TIGHTNESS.get(self.token.text, 0) >= loosest:
             op = self.take().text
             self.skip_lines()
             left = term(CALL, op, left, (yield self._expression(TIGHTNESS[op] + 1)))
+            self._place(left, start)
         return left
 
-    def _placed(self, t: Value, start: int) -> Value:
+    def _place(self, t: Value, start: int) -> None:
         self.places.setdefault(t, []).append(self.since(start))
-        return t
 
     def _simple(self) -> Value:
         kind, text, start, end = self.token
@@ -225,13 +214,10 @@ class Reader:
             self.take()
             if text in self._named:
                 return self._named[text]
-            return self._placed(
-                variable(f"_ {next(self._anonymous)}" if text == "_" else text), start
-            )
+            return variable(f"_ {next(self._anonymous)}" if text == "_" else text)
         return None
 
     def _compound(self) -> Call[Value]:
-        start = self.token.start
         if self.accept("-"):
             operand = yield self._expression(3)
             return -operand if type(operand) is int else term(CALL, "-", 0, operand)
@@ -239,36 +225,36 @@ class Reader:
             inner = yield self._expression()
             if self.token.kind in _COMPARISONS:
                 inner = term(CALL, self.take().kind, inner, (yield self._expression()))
+            if self.accept(","):
+                inner = term(TUPLE, inner, *(yield self._arguments()))
             self.expect(")")
             return inner
         if self.accept("["):
             return (yield self._list())
         if self.accept("{"):
             return (yield self._map())
-        if self.token.text == "mu" and [
-            t.kind for t in self._tokens[self._at + 1 : self._at + 3]
-        ] == ["word", "."]:
+        if self.token.text == "mu" and (self.peek().kind, self.peek(2).kind) == ("word", "."):
             return (yield self._mu())
         if self.token.kind not in ("word", "quoted"):
             raise self.unexpected("a term")
+        if self.peek().kind != "(":
+            return self.text(self.take()) if self.token.kind == "quoted" else self.take().text
+        name, _ = self.constructor(), self.take()
+        arguments = [] if self.token.kind == ")" else (yield self._arguments())
+        self.expect(")", "`,` or `)`")
+        return term(name, *arguments)
+
+    def constructor(self) -> str:
         token = self.take()
         name = self.text(token) if token.kind == "quoted" else token.text
-        if not self.accept("("):
-            return self._placed(name, start)
         if name[:1] in ("$", "["):
             raise self.source.error(token[2:], "a constructor's name cannot start with $ or [")
-        arguments = yield self._arguments(name in ARITIES)
-        self.expect(")", "`,` or `)`")
-        if any(map(is_expression, arguments)):
-            return term(CALL, name, *arguments)
-        return self._placed(term(name, *arguments), start)
+        return name
 
-    def _arguments(self, computing: bool = False) -> Call[list[Value]]:
+    def _arguments(self) -> Call[list[Value]]:
         items: list[Value] = []
         while not items or self.accept(","):
-            start = self.token.start
-            item = yield self._expression()
-            items.append(item if computing else self._require_data(item, self.since(start)))
+            items.append((yield self._expression()))
         return items
 
     def _list(self) -> Call[Value]:
@@ -276,8 +262,7 @@ class Reader:
         if self.token.kind != "]":
             items = yield self._arguments()
             if self.accept("|"):
-                start = self.token.start
-                tail = self._require_data((yield self._expression()), self.since(start))
+                tail = yield self._expression()
         self.expect("]", "`,`, `|` or `]`")
         return make_list(items, tail)
 
@@ -285,15 +270,29 @@ class Reader:
         entries: dict[Value, Value] = {}
         while self.token.kind != "}" and (not entries or self.accept(",")):
             start = self.token.start
-            key = self._require_data((yield self._expression()), self.since(start))
-            if is_open(key) or key in entries:
+            key = yield self._expression()
+            if is_open(key) or computes(key) or key in entries:
                 complaint = (
                     "this key stands twice"
                     if key in entries
-                    else "a key that is written out has no variables; use `put`"
+                    else "a key that is written out has no variables or calls; use `put`"
                 )
                 raise self.source.error(self.since(start), complaint)
             self.expect(":")
-            entries[key] = self._require_data((yield self._expression()), self.since(start))
+            entries[key] = yield self._expression()
         self.expect("}", "`,` or `}`")
         return make_map(entries.items())
+
+
+def within(*roots: Value) -> Iterator[Term]:
+    """Each compound term in them once, from left to right."""
+    todo, seen = list(reversed(roots)), set()
+    while todo:
+        if type(t := todo.pop()) is Term and t not in seen:
+            seen.add(t)
+            todo += t[:0:-1]
+            yield t
+
+
+def computes(t: Value) -> bool:
+    return any(map(is_expression, within(t)))

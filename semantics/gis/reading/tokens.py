@@ -61,3 +61,12 @@ def spellings(string: str) -> Iterator[str]:
 
 def _coded(char: str) -> str:
     return "\\u" + char.encode("utf-16-be", "surrogatepass").hex(" ", 2).replace(" ", "\\u")
+
+
+def bases_of(pattern: str) -> list[str]:
+    """Whether its tokens may be integers, and whether they may be names."""
+    digits = ("0", "1", "7", "9", "-1", "+1")
+    numbers = (x[:-1] + x[-1] * n for x in digits for n in (1, 2, 3, 4, 8, 16, 32))
+    is_integer = any(re.fullmatch(pattern, number) for number in numbers)
+    only_digits = re.fullmatch(r"(?:[-+0-9\[\](){}|*?,]|\\[-+d]|(?<=\?):)+", pattern)
+    return ["integer"] * is_integer + ["name"] * (not is_integer or not only_digits)

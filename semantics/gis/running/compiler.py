@@ -9,15 +9,15 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from generalized.kernel import operations
-from generalized.kernel.binders import Binders
-from generalized.kernel.clauses import JUDGEMENT, Clause, Premise, is_expression
+from generalized.kernel.clauses import EMIT, JUDGEMENT, NEW, Clause, Premise, is_expression
 from generalized.kernel.errors import Depends, Unmet
 from generalized.kernel.integers import is_integer
 from generalized.kernel.operations import ARITHMETIC, FUNCTIONS, ORDER
 from generalized.kernel.recursion import Call, trampoline
 from generalized.kernel.terms import Term, Value, is_open, is_variable, term
 from generalized.kernel.unification import variables
-from semantics.gis.reading.rulefile import RuleFile
+from semantics.gis.reading.rulefile import Equation, RuleFile, place_of
+from semantics.gis.running.functions import NEXT, Functions
 
 # A judgement with the arguments that are inputs. Its results are the other arguments.
 Mode = tuple[str, tuple[bool, ...]]
@@ -27,8 +27,13 @@ Explain = Callable[[Premise, dict[Term, Value], Value], str]
 
 
 class Compiler:
-    def __init__(self, file: RuleFile, binders: Binders, explain: Explain) -> None:
-        self.file, self.binders, self.explain = file, binders, explain
+    def __init__(
+        self, file: RuleFile, subst: Callable[..., Value], explain: Explain = lambda *_: ""
+    ) -> None:
+        self.file, self.subst, self.explain = file, subst, explain
+        self.functions = Functions()
+        for key, equations in file.functions.items():
+            self.functions.clauses[key] = [_Equation(self, e, key).function() for e in equations]
         self.modes: dict[str, Mode] = {}  # by the name that goals carry
         for name in file.bigstep:
             self.modes[name] = name, (*[True] * (file.arities[name] - 1), False)
@@ -54,6 +59,7 @@ class _Body:
         }  # fmt: skip
         self.premise = clause.conclusion
         self.failure = ""
+        self.seen, self.fresh = ["*goal"], 0  # what a location must be new to, and how many were
 
     def function(self) -> Callable[..., Any]:
         inputs, outputs = self._split(self.clause.head, self.compiler.modes[self.called][1])
@@ -71,6 +77,9 @@ class _Body:
         self.lines.append(
             f"return {results[0] if self.called in self.file.bigstep else _tuple(results)}"
         )
+        return self._compiled()
+
+    def _compiled(self) -> Callable[..., Any]:
         code = "\n ".join(["def body(step, goal):", *self.lines])
         exec(code, self.table)
         return self.table["body"]
@@ -96,7 +105,7 @@ class _Body:
         explain = self.compiler.explain
 
         def failure(values: Sequence[Value], found: Value, culprit: Value = None) -> Unmet:
-            if is_variable(culprit) and not is_integer(culprit):
+            if _is_opaque(culprit):
                 return Depends("the rule inspects a variable")
             return Unmet(lambda: explain(premise, dict(zip(known, values, strict=True)), found))
 
@@ -145,8 +154,10 @@ class _Body:
         if not is_expression(t):
             return self._let(f"term({self._constant(t[0])}, {listed})")
         op = t[1]
-        if op in FUNCTIONS or op == "subst":
-            function = FUNCTIONS[op][1] if op in FUNCTIONS else self.compiler.binders.substitute
+        if op in self.file.functions:
+            code = self._call(_tuple([self._constant(op), *operands]))
+        elif op in FUNCTIONS or op == "subst":
+            function = FUNCTIONS[op][1] if op in FUNCTIONS else self.compiler.subst
             code = f"{self._constant(function)}({listed})"
         elif op in ARITHMETIC:
             code = f"arithmetic(step, {self._constant(op)}, {listed})"
@@ -155,17 +166,22 @@ class _Body:
         self._require(f"{(v := self._let(code))} is not None")
         return v
 
+    def _call(self, goal: str) -> str:
+        return f"{self._constant(self.compiler.functions.call)}(step, {goal})"
+
     def _unbound(self, x: Term) -> Exception:
-        first, last = self.premise.span
-        span = next((s for s in self.file.places[x] if first <= s[0] < last), self.premise.span)
-        name, (judgement, given) = x[1].split()[0], self.compiler.modes[self.called]
-        how = "; premises run from top to bottom"
+        span = place_of(self.file.places, x, self.premise.span)
+        complaint = f"`{x[1].split()[0]}` is used before anything binds it"
+        return self.file.error(span, complaint + self._advice())
+
+    def _advice(self) -> str:
+        judgement, given = self.compiler.modes[self.called]
         if self.called != judgement:
             mode = ", ".join("given" if i else "sought" for i in given)
-            how = f", when `{judgement}` is called as {judgement}({mode})"
-        elif self.premise is self.clause.conclusion:
-            how = "; the result must come from the configuration or a premise"
-        return self.file.source.error(span, f"`{name}` is used before anything binds it{how}")
+            return f", when `{judgement}` is called as {judgement}({mode})"
+        if self.premise.span == self.clause.conclusion.span:
+            return "; the result must come from the configuration or a premise"
+        return "; premises run from top to bottom"
 
     def _judgement(self, premise: Premise) -> None:
         name, *arguments = premise.left
@@ -174,11 +190,20 @@ class _Body:
         inputs, outputs = self._split(premise.left, self.compiler.modes[called][1])
         result = self._let(f"yield {_tuple([self._constant(called), *map(self._build, inputs)])}")
         self._begin(premise, result)
+        self.seen.append(result if big else f"*{result}")
         for i, pattern in enumerate(outputs):
             self._match(pattern, result if big else f"{result}[{i}]")
 
     def _built_in(self, premise: Premise) -> None:
         left, right = premise.left, premise.right
+        if premise.kind == EMIT:
+            self.lines.append(f"step.emit({self._build(left)})")
+            return
+        if premise.kind == NEW:
+            self.seen.append(self._let(f"step.fresh({self.fresh}, {_tuple(self.seen)})"))
+            self.fresh += 1
+            self._match(left, self.seen[-1])
+            return
         if premise.kind in ("!=", *ORDER):
             operands = f"{self._build(left)}, {self._build(right)}"
             self._require(f"compare(step, {self._constant(premise.kind)}, {operands})")
@@ -186,6 +211,44 @@ class _Body:
         if premise.kind == "=" and self._is_bound(left):
             left, right = right, left
         self._match(left, self._build(right))
+
+
+class _Equation(_Body):
+    def __init__(self, compiler: Compiler, equation: Equation, key: str) -> None:
+        super().__init__(compiler, equation.clause, key)
+        self.guards, self.failure = equation.guards, self._constant(_unfit)
+
+    def function(self) -> Callable[..., Any]:
+        for i, pattern in enumerate(self.clause.head[1:], 1):
+            self._match(pattern, f"goal[{i}]")
+        for i, premise in enumerate(self.clause.premises):
+            self.premise = premise
+            if i == self.guards:
+                self.failure = self._constant(lambda culprit: None)
+            self._built_in(self.premise)
+        self.premise = self.clause.conclusion
+        self.lines.append(f"return {self._build(self.premise.right)}")
+        return self._compiled()
+
+    def _require(self, test: str, culprit: str = "None") -> None:
+        self.lines.append(f"if not ({test}): return {self.failure}({culprit})")
+
+    def _call(self, goal: str) -> str:
+        return f"(yield {goal})"
+
+    def _advice(self) -> str:
+        return "; the value must come from the arguments or from `where`"
+
+
+def _unfit(culprit: Value) -> Value:
+    if _is_opaque(culprit):
+        raise Depends("the function inspects a variable")
+    return NEXT
+
+
+def _is_opaque(t: Value) -> bool:
+    """Whether it may have any constructor."""
+    return is_variable(t) and not is_integer(t)
 
 
 def _tuple(codes: Sequence[str]) -> str:

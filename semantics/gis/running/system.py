@@ -6,30 +6,41 @@ from collections import defaultdict
 
 from generalized.kernel.bigstep import BigStep
 from generalized.kernel.clauses import Span
-from generalized.kernel.forms import CONDITIONS, SUBSTITUTION, TERM, TERMS, goals
+from generalized.kernel.forms import (
+    CONDITIONS,
+    LOCATIONS,
+    RENAMING,
+    SUBSTITUTION,
+    TERM,
+    TERMS,
+    goals,
+)
+from generalized.kernel.integers import instantiate
 from generalized.kernel.kinds import Kinds
-from generalized.kernel.proofs import Goal, Link
-from generalized.kernel.rules import Rule, Step
-from generalized.kernel.terms import Value
-from generalized.kernel.unification import substitute, variables
+from generalized.kernel.locations import locations, renamed
+from generalized.kernel.proofs import FRESH, Goal, Link, preorder
+from generalized.kernel.rules import PLAIN, Rule, Step
+from generalized.kernel.terms import Value, is_open
+from generalized.kernel.unification import variables
 from generalized.source import Source
-from semantics.gis.reading.grammar import Grammar
 from semantics.gis.reading.reader import Reader
-from semantics.gis.reading.rulefile import RuleFile
+from semantics.gis.reading.rulefile import START, RuleFile
+from semantics.gis.running.binding import FileBinders
 from semantics.gis.running.compiler import Compiler, Explain
 
 
 class FileSystem(BigStep):
     schematic = True
 
-    def __init__(self, file: RuleFile, explain: Explain) -> None:
+    def __init__(self, file: RuleFile, explain: Explain = lambda *_: "") -> None:
         if not file.bigstep:
             complaint = "to run programs, declare a judgement as in `bigstep eval/2`"
             raise file.source.error((0, 0), complaint)
-        self.file, self.binders = file, file.binders()
-        self.grammar = Grammar(file.source, file.grammar) if file.grammar else None
+        self.file, self.binders = file, FileBinders(file)
+        self.grammar = file.grammar
         self._diverging = frozenset(file.bigstep)
-        compiler, clauses = Compiler(file, self.binders, explain), defaultdict(list)
+        compiler, clauses = Compiler(file, self.binders.substitute, explain), defaultdict(list)
+        self.functions = compiler.functions
         for clause in file.rules:
             clauses[clause.head[0]].append(clause)
         self.modes, self.compiled = compiler.modes, dict[str, list[Rule]]()
@@ -43,13 +54,14 @@ class FileSystem(BigStep):
         for corule in file.corules:
             if any(name == corule.head[0] for name, _ in self.modes.values()):
                 complaint = "programs are run with the derived corule alone, so leave this one out"
-                raise file.source.error(corule.conclusion.span, complaint)
+                raise file.error(corule.conclusion.span, complaint)
         super().__init__([rule for rules in self.compiled.values() for rule in rules])
         inputs = {called: sum(given) for called, (_, given) in self.modes.items()}
         self.kinds = Kinds(
             goal=goals(inputs),
             result=lambda goal: TERM if self.may_diverge(goal) else TERMS,
-            choices=CONDITIONS,
+            choices={**CONDITIONS, FRESH: LOCATIONS},
+            renaming=RENAMING,
             substitution=SUBSTITUTION,
         )
 
@@ -60,9 +72,9 @@ class FileSystem(BigStep):
         else:
             inputs = self._read_terms(source, places)
         if file.start and len(inputs) == 1:
-            return tuple(
-                substitute(file.start, dict.fromkeys(variables(file.start), inputs[0]))[:-1]
-            )
+            if (goal := self.functions.call(PLAIN, (START, *inputs))) is None:
+                raise source.error((0, 0), "for this program, what `start` computes has no value")
+            return tuple(goal[1:])
         name = file.start[0] if file.start else file.bigstep[0]
         if len(inputs) != file.arities[name] - 1:
             wanted = f"the configuration of `{name}` has {file.arities[name] - 1} parts"
@@ -72,7 +84,7 @@ class FileSystem(BigStep):
         return name, *inputs
 
     def _read_terms(self, source: Source, places: dict[Value, list[Span]]) -> list[Value]:
-        reader, inputs = Reader(source), list[Value]()
+        reader, inputs = Reader(source, places), list[Value]()
         while not inputs or reader.accept(","):
             reader.skip_lines()
             inputs.append(reader.term())
@@ -83,16 +95,24 @@ class FileSystem(BigStep):
             raise source.error(
                 reader.places[x][0], "a program has no variables; atoms start in lower case"
             )
-        places |= reader.places
         return inputs
 
     def may_diverge(self, goal: Goal) -> bool:
         return goal[0] in self._diverging
 
     def require_same(self, step: Step, goal: Goal, link: Link) -> None:
-        """Literally the same, since a rule may look at a bound name."""
-        super().require_same(step, goal, link)
-        closed = not self.file.substitutes or not any(
-            map(self.binders.free, link.substitution.values())
-        )
+        """The same but for locations. Bound names must agree, since a rule may look at one."""
+        pattern, renaming = link.target.goal, link.renaming
+        held = locations(pattern) if renaming or link.substitution else []
+        distinct = len({renaming.get(location, location) for location in held}) == len(held)
+        step.require(distinct, "the renaming gives two locations one name")
+        instance = (instantiate(renamed(t, renaming), link.substitution) for t in pattern)
+        step.require(goal == tuple(instance), "the goals differ")
+        values = link.substitution.values()
+        closed = not self.file.substitutes or not any(map(self.binders.free, values))
         step.require(closed, "a variable of the pattern stands for a term that is not closed")
+        if held and any(map(is_open, pattern)):  # a variable may hold them wherever it stands
+            taken = {
+                x for node in preorder(link.target) for x in (node.choices or {}).get(FRESH, ())
+            }
+            step.require(taken.isdisjoint(held), "a location of the pattern is taken as fresh")

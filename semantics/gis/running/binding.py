@@ -1,0 +1,68 @@
+"""A file's binders. With sorts, what one binds may be a pattern."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from generalized.kernel.binders import Binders, Form
+from generalized.kernel.errors import InputError
+from generalized.kernel.maps import is_map, make_map
+from generalized.kernel.recursion import Call, trampoline
+from generalized.kernel.sorts import Sort, base_of
+from generalized.kernel.terms import Term, Value, term
+from semantics.gis.reading.rulefile import RuleFile
+
+
+class FileBinders(Binders):
+    def __init__(self, file: RuleFile) -> None:
+        super().__init__(file.use, file.scopes, self._refused)
+        self._file, self._patterns = file, dict[tuple[Sort, Value], list[Value]]()
+        self._used = [sort for (sort,) in file.constructors.rows(file.use or "", 1)]
+
+    def _refused(self, form: Form) -> InputError:
+        complaint = f"`{form[0]}` binds a pattern, and without sorts its names cannot be told"
+        return self._file.error(self._file.binder_spans[form], complaint)
+
+    def _sort(self, t: Term, j: int) -> Sort | None:
+        """Of argument j, if the sorts say more of it than that it is a term."""
+        file = self._file
+        due = [row[j - 1] for row in file.constructors.rows(t[0], len(t) - 1)]
+        return next((s for s in due if "any" not in s.bases and file.sorts.has(s, t[j])), None)
+
+    def bound_by(self, t: Term, j: int) -> list[Value]:
+        if not (sort := self._sort(t, j)):
+            return super().bound_by(t, j)
+        if (sort, t[j]) not in self._patterns:
+            found: list[Value] = []
+
+            def note(name: Value) -> Value:
+                found.append(name)
+                return name
+
+            trampoline(self._each_name(sort, t[j], note))
+            self._patterns[sort, t[j]] = found
+        return self._patterns[sort, t[j]]
+
+    def with_names(self, t: Term, j: int, names: Sequence[Value]) -> Value:
+        if not (sort := self._sort(t, j)):
+            return super().with_names(t, j, names)
+        new = iter(names)
+        return trampoline(self._each_name(sort, t[j], lambda _: next(new)))
+
+    def _each_name(self, sort: Sort, p: Value, change: Callable[[Value], Value]) -> Call[Value]:
+        """A name stands at a place of sort `name`, or of the sort that `variable` takes."""
+        plain = base_of(p) == "name" and "name" in sort.bases and p not in sort.constants
+        if plain or sort in self._used:
+            return change(p)
+        if type(p) is not Term or base_of(p):
+            return p
+        parts = []
+        for part, due in self._file.sorts.places(sort, p) or ():
+            parts.append((yield self._each_name(due, part, change)))
+        return (
+            make_map(zip(parts[::2], parts[1::2], strict=True)) if is_map(p) else term(p[0], *parts)
+        )
+
+    def _require_no_pattern(self, t: Term, j: int, near: int) -> None:
+        if not self._sort(t, j):
+            super()._require_no_pattern(t, j, near)
