@@ -84,6 +84,22 @@ def cells(n: int) -> Job:
     return Job([*GISW, "derive", written(f"cells{n}.txt", text), "--lang", lang, *ENOUGH], "conv")
 
 
+def thunks(n: int) -> Job:
+    text = f"let s = \\n. if0 n then 0 else let m = n - 1 in n + s m in let k = {n} in s k"
+    lang = HERE.parent / "tests" / "cases" / "sorted" / "lazy.gis"
+    return Job([*GISW, "derive", written(f"thunks{n}.txt", text), "--lang", lang, *ENOUGH], "conv")
+
+
+def refs(n: int, sorts: bool = True) -> Job:
+    text = f"let rec f n = if0 n then 0 else let c = ref n in f (n - 1) + !c in f {n}"
+    folder = HERE.parent / "tests" / "cases" / "sorted"
+    shutil.copy(folder / "arithmetic.gis", ".")
+    lines = (folder / "ml.gis").read_text(encoding="utf-8").splitlines(keepends=True)
+    rules = "".join(line for line in lines if sorts or not line.startswith("judgement"))
+    lang = written(f"ml-{sorts}.gis", rules)
+    return Job([*GISW, "derive", written(f"refs{n}.txt", text), "--lang", lang, *ENOUGH], "conv")
+
+
 def prolog(file: str, goal: str, says: str) -> Job:
     return Job(["swipl", "-O", "-g", goal, "-t", "halt", PEERS / file], says)
 
@@ -127,8 +143,9 @@ def rows() -> Iterator[Row]:
     small = Job([*GISW, "derive", EXAMPLES / "div.gl", "--quiet"], "diverges")
     imports = Job([sys.executable, "-c", "import click, lark"], "")
     yield "small derive", lambda: small, "import click, lark", lambda: imports, 4, None
+    yield "refs 20,000", lambda: refs(20_000), "no sorts", lambda: refs(20_000, False), 1.1, None
     sizes = [(count, 5000), (count, 100_000), (clock, 20_000), (reset, 20_000), (allpos, 30_000)]
-    sizes += [(cells, 800)]
+    sizes += [(cells, 800), (thunks, 2000), (refs, 2000)]
     for job, n in (*sizes, (even, 20_000), (save, 10_000), (verify, 10_000), (definitions, 500)):
         name = f"{job.__name__} {10 * n:,}, scaled"
         yield (

@@ -118,8 +118,8 @@ class Computing:
     def _function(self, t: Term, where: int, premise: Premise) -> str | None:
         """A constructor of the language hides a function, except where a value is computed."""
         name, arity = form = t[0], len(t) - 1
-        declared = name[:1] in ("$", "[") or bool(arity and self.file.constructors.rows(*form))
-        if declared and where == _DATA:
+        declared = arity and self.file.constructors.rows(*form)
+        if name[:1] in ("$", "[") or (declared and where == _DATA):
             return None
         if form in self._functions:
             return self._functions[form]

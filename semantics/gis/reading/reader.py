@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from generalized.kernel.clauses import CALL, EMIT, JUDGEMENT, NEW, Premise, Span, is_expression
 from generalized.kernel.errors import InputError
-from generalized.kernel.maps import make_map
+from generalized.kernel.maps import EMPTY, make_map
 from generalized.kernel.operations import ORDER, TIGHTNESS
 from generalized.kernel.recursion import Call, trampoline
 from generalized.kernel.terms import (
@@ -180,7 +180,7 @@ class Reader:
     def term(self) -> Value:
         start, t = self.token.start, self.expression()
         for inner in within(t):
-            if is_expression(inner) or not inner[1:]:
+            if is_expression(inner) or not (inner[1:] or inner is EMPTY):
                 complaint = "this must be a plain term, which computes nothing"
                 raise self.source.error(self.places.get(inner, [self.since(start)])[-1], complaint)
         return t
