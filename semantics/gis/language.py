@@ -11,7 +11,7 @@ from generalized.kernel.clauses import EMIT
 from generalized.kernel.proofs import Goal, Node
 from generalized.source import Source
 from semantics.gis.hints import FileHints
-from semantics.gis.lint import warnings
+from semantics.gis.lint import explained, warnings
 from semantics.gis.loading import require_sorted_goal
 from semantics.gis.printing.display import FileDisplay
 from semantics.gis.printing.failures import Explainer
@@ -30,7 +30,8 @@ class FileLanguage(Plugged):
 
     def __init__(self, file: RuleFile) -> None:
         self.file = file
-        self.system = FileSystem(file, lambda *failure: self._explainer.explain(*failure))
+        with explained(file):
+            self.system = FileSystem(file, lambda *failure: self._explainer.explain(*failure))
         unparser = Unparser(self.system.grammar.parser) if self.system.grammar else None
         self.display = FileDisplay(self.system, Printer(file.notations, unparser))
         self.hints = FileHints(self.system)

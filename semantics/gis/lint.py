@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 
 from generalized.kernel.clauses import Clause
 from generalized.kernel.errors import InputError
 from generalized.kernel.terms import NIL, Term, is_variable
+from generalized.kernel.unification import variables
 from generalized.logic.inhabiting import meet
 from generalized.source import suggestion
 from semantics.gis.linting.constructors import Constructors, Finding, is_near
+from semantics.gis.linting.sortcheck import misspelt_sort
 from semantics.gis.linting.terminals import hidden_terminals
 from semantics.gis.loading import sorted_file
 from semantics.gis.reading.rulefile import RuleFile, place_of
@@ -26,7 +29,21 @@ def inspect(file: RuleFile) -> list[str]:
     runs = file.bigstep and not any(c.head[0] in file.bigstep for c in file.corules)
     if not runs:
         Relations(file)
-    return warnings(file, FileSystem(file).modes.values() if runs else ())
+    with explained(file):
+        modes = FileSystem(file).modes.values() if runs else ()
+    return warnings(file, modes)
+
+
+@contextmanager
+def explained(file: RuleFile) -> Iterator[None]:
+    """An error in compiling a rule may follow from a slip in another, so it brings the warnings."""
+    try:
+        yield
+    except InputError as error:
+        found: list[str] = []
+        with suppress(InputError):
+            found = warnings(file)
+        raise InputError("\n".join([str(error), *found[:5]])) from None
 
 
 def query_warnings(file: RuleFile) -> list[str]:
@@ -47,6 +64,8 @@ def warnings(file: RuleFile, modes: Iterable[Mode] = ()) -> list[str]:
         *constructors.missing_rules(),
         *constructors.idle_binders(),
         *(finding for clause in file.clauses() for finding in _unused(file, file.written[clause])),
+        *_groundless(file),
+        *_stray_slots(file),
         *hidden_terminals(file),
         *(_misspelt_sorts(file, constructors) if file.named_sorts else ()),
         *(_only_empty(file) if file.named_sorts else ()),
@@ -72,15 +91,38 @@ def _unused(file: RuleFile, clause: Clause) -> Iterator[Finding]:
 
 
 def _misspelt_sorts(file: RuleFile, constructors: Constructors) -> Iterator[Finding]:
-    for word in file.constructors.constants:
-        spans = file.places.get((WORD, word))
-        if spans and (word, 0) not in constructors.uses:
-            close = [name for name in file.named_sorts if is_near(word, name)]
-            if close:
-                yield (
-                    spans[0],
-                    f"`{word}` is no sort, so it is a constant; did you mean `{close[0]}`?",
-                )
+    """A constant that no rule mentions, and that is all that an argument may be."""
+    rows = (row for rows in file.constructors.forms.values() for row in rows)
+    alone = {sort.name for row in rows for sort in row}
+    for word in (c for c in file.constructors.constants if type(c) is str):
+        meant = misspelt_sort(file, word) if (word, 0) not in constructors.uses else None
+        if meant and (word in alone or is_near(word, meant)):
+            said = f"`{word}` is no sort, so it is a constant; did you mean `{meant}`?"
+            yield file.places[WORD, word][0], said
+
+
+def _groundless(file: RuleFile) -> Iterator[Finding]:
+    """Without corules, a judgement that is not big-step needs a rule at which it can end."""
+    ending, before = set(file.bigstep), -1
+    while len(ending) > before:
+        before = len(ending)
+        ending |= {c.head[0] for c in file.rules if all(p.left[0] in ending for p in c.judgements)}
+    for clause in file.rules if file.bigstep and not file.corules else ():
+        if (name := clause.head[0]) not in ending and any(
+            p.left[0] == name for p in clause.judgements
+        ):
+            ending.add(name)
+            yield clause.conclusion.span, f"no finite proof concludes `{name}`; is a rule missing?"
+
+
+def _stray_slots(file: RuleFile) -> Iterator[Finding]:
+    for notation in (n for own in file.notations.values() for n in own):
+        text = " ".join(piece for piece in notation.pieces if type(piece) is str)
+        unshown = [x[1] for x in variables(notation.pattern) if x not in notation.pieces]
+        stray = re.search(r"\b[A-Z][0-9']*(?!\w)", text)
+        if stray and any(name[0] != "_" for name in unshown):
+            said = f"the notation shows `{stray[0]}` as text, and leaves out `{unshown[0]}`"
+            yield notation.span, said
 
 
 def _only_empty(file: RuleFile) -> Iterator[Finding]:

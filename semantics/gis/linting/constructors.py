@@ -16,7 +16,7 @@ from generalized.kernel.unification import canonical, unify
 from generalized.source import suggestion
 from semantics.gis.printing.printer import Printer
 from semantics.gis.reading.reader import within
-from semantics.gis.reading.rulefile import RuleFile, arguments, place_of
+from semantics.gis.reading.rulefile import RuleFile, arguments, library_advice, place_of
 from semantics.gis.reading.sorting import Sorting
 from semantics.gis.running.compiler import Mode
 
@@ -84,7 +84,7 @@ class Constructors:
     def slips(self) -> Iterator[Finding]:
         for form, uses in self.uses.items():
             if not self.is_declared(form) and (text := self._slip(form, uses)):
-                yield uses[0].span, text
+                yield from ((use.span, text) for use in uses[: 20 if form[0] in ARITIES else 1])
 
     def _slip(self, form: Form, uses: Sequence[Use]) -> str | None:
         name, arity = form
@@ -93,8 +93,9 @@ class Constructors:
             return f"`{name}` is a constructor here; without sorts, only `is` computes it"
         others = [f for f in dict.fromkeys([*self.uses, *sorted(self.declared)]) if f != form]
         near = [f for f in others if f[1] == arity and is_near(name, f[0])]
-        swapped = any(sorted(name) == sorted(other) for other, _ in near)
+        swapped = any(_is_garbled(name, other) for other, _ in near)
         advice = suggestion(name, (f[0] for f in near or others if f[0] != name))
+        advice = (library_advice(name) if arity and not matched else "") or advice
         for other in (f for f in others if f[0] == name and min(f[1], arity) > 0):
             near, advice = [other], f"; elsewhere it has {arguments(other[1])}"
         rarer = any(f in self.declared or len(self.uses.get(f, ())) > len(uses) for f in near)
@@ -124,7 +125,11 @@ class Constructors:
                 fitting = (t[0] if type(t) is Term else t for head in own for t in head[1:])
                 names = {name for name in fitting if type(name) is str and name[:1] not in "$["}
                 asked = (t[0] if type(t) is Term else t for t in premise.left[1:])
-                close = (suggestion(x, names) for x in asked if type(x) is str and x not in names)
+                close = (
+                    suggestion(x, names) or library_advice(x)
+                    for x in asked
+                    if type(x) is str and x not in names
+                )
                 text = Printer().show(self.file.written[premise].left, 80)
                 yield premise.span, f"no conclusion fits `{text}`{next(filter(None, close), '')}"
 
@@ -186,3 +191,9 @@ def is_near(a: str, b: str) -> bool:
         and max(len(a), len(b)) > 3
         and not any(c.isdigit() for c in x[:1] + y[:1])
     )
+
+
+def _is_garbled(a: str, b: str) -> bool:
+    """Of two near names: whether they differ as two that are both meant hardly ever do."""
+    inside = len(a) != len(b) and max(len(a), len(b)) > 4 and (a[0], a[-1]) == (b[0], b[-1])
+    return inside or sorted(a) == sorted(b)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import difflib
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 
 from generalized.kernel.clauses import EMIT, JUDGEMENT, NEW, Clause, Premise, Span, is_expression
 from generalized.kernel.errors import InputError
 from generalized.kernel.maps import entries, is_map
-from generalized.kernel.operations import ARITHMETIC, ORDER
+from generalized.kernel.operations import ARITHMETIC, ARITIES, ORDER
 from generalized.kernel.rational import CYCLES
 from generalized.kernel.recursion import Call, trampoline
 from generalized.kernel.sorts import ANY, Sort, base_of
@@ -18,7 +19,8 @@ from generalized.logic.inhabiting import Inhabitants, meet
 from generalized.source import suggestion
 from semantics.gis.printing.printer import Printer
 from semantics.gis.reading.reader import Places
-from semantics.gis.reading.rulefile import RuleFile, arguments, place_of
+from semantics.gis.reading.rulefile import RuleFile, arguments, library_advice, place_of
+from semantics.gis.reading.sorting import WORD
 
 INTEGER, STRING, LOCATION = (Sort(base, {base}) for base in ("integer", "string", "location"))
 TRUTH = Sort("true | false", constants={"true": None, "false": None})
@@ -142,7 +144,7 @@ class SortCheck:
         if self._inhabitants.example(meet(known)) is None:
             others = [s for s in known if self._inhabitants.example(meet([s, sort])) is None]
             names = " and ".join(map(self._named, others[:1] or list(known)[:-1]))
-            raise self._complaint(x, f"has the sort {names} elsewhere in the rule", sort)
+            raise self._complaint(x, f"has the sort {names} elsewhere", sort)
 
     def _infer(self, t: Value) -> Call[Sort]:
         """A sort with all that t can be."""
@@ -194,11 +196,13 @@ class SortCheck:
         return map(self.file.sorts.union, zip(*sort.rows(MAP, 2), strict=True))
 
     def _named(self, sort: Sort) -> str:
-        close = (
-            suggestion(sort.name, self.file.named_sorts) if [*sort.constants] == [sort.name] else ""
-        )
-        is_slip = close and sort.name not in self.file.named_sorts
-        return f"`{sort.name[:80]}`" + (f" (which is a constant{close})" if is_slip else "")
+        if not (
+            meant := misspelt_sort(self.file, sort.name) if sort.name in sort.constants else None
+        ):
+            return f"`{sort.name[:80]}`"
+        span = self.file.places[WORD, sort.name][0]
+        place = self.file.source_at(span).place(span[0])
+        return f"`{sort.name}` (a constant, at {place}; did you mean `{meant}`?)"
 
     def _complaint(self, t: Value, what: str, sort: Sort, advice: str = "") -> InputError:
         message = f"`{_text(t)}` {what}, but the sort {self._named(sort)} is due here{advice}"
@@ -222,10 +226,18 @@ class SortCheck:
         what = (
             f"is of the sort `{homes[-1]}`" if homes else "is in no sort" if arity else "is a name"
         )
-        return self._complaint(
-            t, what, sort, suggestion(name, (c for c in known if c[:1] not in "$["))
-        )
+        functions = [key.split(">")[-1].split("/")[0] for key in self.file.functions]
+        advice = suggestion(name, (c for c in known if c[:1] not in "$["))
+        advice = advice or suggestion(name, [*functions, *ARITIES] if arity else ())
+        return self._complaint(t, what, sort, library_advice(name) or advice)
 
 
 def _text(t: Value) -> str:
     return Printer().show(t, 60)
+
+
+def misspelt_sort(file: RuleFile, word: str) -> str | None:
+    """The sort that a bare word in a declaration, which is taken for a constant, is nearly."""
+    close = difflib.get_close_matches(word, file.named_sorts, 1, 0.75)
+    close += [name for name in file.named_sorts if word[2:] and name.startswith(word)]
+    return close[0] if close and (WORD, word) in file.places else None

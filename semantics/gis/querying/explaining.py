@@ -98,7 +98,7 @@ def _reasons(problem: Query, search: Search, node: Judgement) -> list[str]:
 
 def _why_not(problem: Query, clause: Clause, goal: Term) -> str:
     env, printer = match(clause.head, goal) or {}, problem.display.printer
-    env = {x: t for x, t in env.items() if x is not t}
+    env, waiting = {x: t for x, t in env.items() if x is not t}, []
     for premise in (p for p in clause.premises if p.kind != JUDGEMENT):
         new = Solving(problem.system.builtins).decide(
             PLAIN, premise, partial(substitute, bindings=env)
@@ -107,9 +107,14 @@ def _why_not(problem: Query, clause: Clause, goal: Term) -> str:
             return "a term would be cyclic, or outside its sort"
         if new is None:
             return Explainer(problem.file, printer, problem.relations).built_in(premise, env)
+        waiting += [problem.file.written.get(premise)] * (new is WAIT)
         env = env if new is WAIT else extended(env, new)
-    goals = (
-        problem.display.text(tuple(substitute(p.left, env)), STUCK, 60) for p in clause.judgements
+    premises = (
+        problem.display.text(tuple(substitute(p.left, env)), STUCK, 60)
+        if p.kind == JUDGEMENT
+        else printer.premise(p, False)
+        for p in problem.file.written.get(clause, clause).premises
+        if p.kind == JUDGEMENT or p in waiting
     )
-    values = "finite terms of the right sorts" if clause.ranges else "values of the variables"
-    return f"no {values} give {', '.join(goals) or 'its premises'}"
+    finite = ", finite and of their sorts," * bool(clause.ranges)
+    return f"no values of the variables{finite} give {', '.join(premises) or 'its premises'}"

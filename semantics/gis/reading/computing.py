@@ -17,7 +17,7 @@ from generalized.kernel.terms import MAP, TUPLE, Term, Value, is_variable, term,
 from generalized.kernel.unification import variables
 from generalized.source import Source, suggestion
 from semantics.gis.reading.reader import Places, computes, within
-from semantics.gis.reading.rulefile import Equation, RuleFile, arguments, place_of
+from semantics.gis.reading.rulefile import Equation, RuleFile, arguments, library_advice, place_of
 
 # Where a term stands: in data, at the top of what is computed, or where that must be a function.
 _DATA, _COMPUTED, _CALLED = range(3)
@@ -132,7 +132,7 @@ class Computing:
         if name in others and not declared:
             raise self._error(t, premise, f"`{name}` takes {arguments(others[name])}")
         if not arity or (where == _CALLED and not declared):
-            close = suggestion(name, others)
+            close = library_advice(name) or suggestion(name, others)
             raise self._error(t, premise, f"there is no function `{name}`{close}")
         return None
 

@@ -249,7 +249,9 @@ class FileReader(Reader):
         own = self.file.notations.setdefault((pattern[0], len(pattern) - 1), [])
         self._once(any(canonical(other.pattern) is canonical(pattern) for other in own))
         quoted = self.expect("string", "the notation in double quotes")
-        own.append(Notation.read(pattern, re.sub(r'\\([\\"])', r"\1", quoted.text[1:-1])))
+        own.append(
+            Notation.read(pattern, re.sub(r'\\([\\"])', r"\1", quoted.text[1:-1]), quoted[2:])
+        )
 
     def _variable(self) -> None:
         self._once(self.file.use)

@@ -14,10 +14,9 @@ from generalized.source import Source, suggestion
 from semantics.gis.reading.computing import Computing
 from semantics.gis.reading.declarations import FileReader, Unresolved
 from semantics.gis.reading.reader import computes
-from semantics.gis.reading.rulefile import RuleFile
+from semantics.gis.reading.rulefile import LIBRARIES, RuleFile
 from semantics.gis.reading.sorting import Sorting
 
-LIBRARIES = Path(__file__).parent.parent / "libraries"
 MOST_IMPORTS = 100
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
+from generalized.kernel.clauses import Span
 from generalized.kernel.terms import Term, is_variable, term, variable
 from generalized.kernel.unification import variables
 
@@ -15,16 +16,17 @@ _PAIRS = ("()", "[]", "{}", "⟨⟩", "<>", "⟦⟧")
 class Notation(NamedTuple):
     pattern: Term  # with distinct variables
     pieces: tuple[str | Term, ...]  # text and those variables in turn, with text at both ends
+    span: Span
 
     @staticmethod
-    def read(pattern: Term, text: str) -> Notation:
+    def read(pattern: Term, text: str, span: Span) -> Notation:
         slots, pieces = {x[1]: x for x in variables(pattern)}, list[str | Term]([""])
         for word in re.split(r"(\b[^\W\d]\w*'*)", text):
             if word in slots:
                 pieces += [slots[word], ""]
             else:
                 pieces[-1] = f"{pieces[-1]}{word}"
-        return Notation(pattern, tuple(pieces))
+        return Notation(pattern, tuple(pieces), span)
 
     def with_whole_result(self) -> Notation | None:
         """For a result that is not taken apart, such as ∞ or a variable."""
@@ -39,4 +41,4 @@ class Notation(NamedTuple):
         if before[-1:] + after[:1] in _PAIRS:
             pieces[own[0] - 1], pieces[own[0] + 1] = before[:-1], after[1:]
         pieces[own[0]] = _WHOLE
-        return Notation(term(*inputs, _WHOLE), tuple(pieces))
+        return Notation(term(*inputs, _WHOLE), tuple(pieces), self.span)

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from generalized.kernel.binders import Form
@@ -18,6 +20,7 @@ from semantics.gis.reading.notations import Notation
 from semantics.gis.reading.reader import Places, within
 
 START = "$start"
+LIBRARIES = Path(__file__).parent.parent / "libraries"
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +95,7 @@ class RuleFile:
     def require_known(self, source: Source, judgement: Premise) -> None:
         name, arity = judgement.left[0], len(judgement.left) - 1
         if name not in self.arities:
-            close = suggestion(name, self.arities)
+            close = suggestion(name, self.arities) or library_advice(name)
             if f"{name}/{arity}" in self.functions:
                 close = f"; a function is used as in `X is {name}(…)`"
             raise source.error(judgement.span, f"no rule concludes the judgement `{name}`{close}")
@@ -111,3 +114,12 @@ def place_of(places: Places, t: Value, around: Span) -> Span:
 
 def substitutes(premise: Premise) -> bool:
     return any(is_expression(t) and t[1] == "subst" for t in within(premise.left, premise.right))
+
+
+def library_advice(name: str) -> str:
+    """For a name that means nothing, unless a library is imported."""
+    for library in sorted(LIBRARIES.glob("*.gis")):
+        defined = rf"^(function |  ---\n  ){re.escape(name)}\("
+        if re.search(defined, library.read_text(encoding="utf-8"), re.MULTILINE):
+            return f"; it comes with `import {library.stem}`"
+    return ""
