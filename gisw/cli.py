@@ -177,7 +177,13 @@ def lint(rules: str) -> int:
 def languages() -> None:
     """List the bundled and the installed languages."""
     for name, extension in catalogue.BUNDLED.items():
-        say(f"{name:12}{extension:8}bundled")
+        if not catalogue.is_bundled(name):
+            remark = f", but the plug-in `{name}` takes its place"
+        elif (picked := catalogue.name_for(f"program{extension}")) != name:
+            remark = f", but {extension} picks the plug-in `{picked}`"
+        else:
+            remark = ""
+        say(f"{name:12}{extension:8}bundled{remark}")
     for name, point in catalogue.installed().items():
         try:
             extensions = " ".join(catalogue.load_installed(name).language.extensions)

@@ -17,7 +17,9 @@ if TYPE_CHECKING:
     from semantics.gis.reading.rulefile import RuleFile
 
 GRADED = "graded"
-BUNDLED = {GRADED: ".gl", "imp": ".imp", "lambda": ".lam"}  # each with its extension
+# Each with its extension. No plug-in takes the place of a reserved language.
+RESERVED = {GRADED: ".gl", "imp": ".imp", "lambda": ".lam"}
+BUNDLED = {**RESERVED, "lazy": ".lazy", "ml": ".ml", "fj": ".fj"}
 
 Lang = str | Path | type[Language]
 
@@ -28,18 +30,25 @@ def installed() -> dict[str, Any]:
     return {point.name: point for point in entry_points(group="gisw.languages")}
 
 
+def is_bundled(name: str) -> bool:
+    """Whether the name means a bundled language, and not a plug-in that has taken it."""
+    return name in RESERVED or (name in BUNDLED and name not in installed())
+
+
 def name_for(file: str) -> str:
     """The language that a program's extension picks."""
     extension = Path(file).suffix.lower()
-    for name, known in BUNDLED.items():
-        if known == extension:
-            return name
+    bundled = next((name for name, known in BUNDLED.items() if known == extension), None)
+    if bundled in RESERVED:
+        return bundled
     for name in installed():
         try:
-            if extension in load_installed(name).language.extensions:
+            if name not in RESERVED and extension in load_installed(name).language.extensions:
                 return name
         except InputError:
             continue  # another plug-in's fault is no reason to refuse this program
+    if bundled:
+        return bundled
     known = ", ".join(BUNDLED.values())
     raise InputError(
         f"{file}:1:1: its extension is none of {known}, so name its language with --lang"
@@ -47,13 +56,13 @@ def name_for(file: str) -> str:
 
 
 def rule_source(lang: str | Path) -> Source:
-    if str(lang) in BUNDLED:
+    if is_bundled(str(lang)):
         return Source(f"{lang}.gis", Source.read(Path(__file__).with_name(f"{lang}.gis")).text)
     return Source.read(lang)
 
 
 def is_rule_file(lang: str | Path) -> bool:
-    return str(lang) in BUNDLED.keys() - {GRADED} or Path(lang).suffix.lower() == ".gis"
+    return (str(lang) != GRADED and is_bundled(str(lang))) or Path(lang).suffix.lower() == ".gis"
 
 
 def rule_file(lang: str | Path) -> RuleFile:
