@@ -1,10 +1,12 @@
-"""imp and lambda, held against direct interpreters."""
+"""The bundled languages. imp and lambda are held against direct interpreters."""
 
+import json
 import os
 import random
 from collections import Counter
 
-from helpers import derive
+import pytest
+from helpers import EXAMPLES, FIXTURES, derive, rechecked, run, saved
 from interpreters import (
     imp_program,
     imp_text,
@@ -15,6 +17,7 @@ from interpreters import (
     run_lambda,
 )
 
+import gisw
 from generalized.source import Source
 from semantics import catalogue
 
@@ -88,3 +91,194 @@ def test_each_rule_that_nearly_applied_is_explained():
         "  (while-true) `⟨B, S⟩ ⇓ true` gives 3 instead, with B = 3, S = {}",
         "  (while-false) `⟨B, S⟩ ⇓ false` gives 3 instead, with B = 3, S = {}",
     ]
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [*sorted(catalogue.BUNDLED.keys() - {catalogue.GRADED}), *sorted(EXAMPLES.glob("*.gis"))],
+    ids=lambda rules: getattr(rules, "name", rules),
+)
+def test_lint_is_clean(rules):
+    assert gisw.lint(rules) == []
+
+
+@pytest.mark.parametrize(
+    "path",
+    [path for path in FIXTURES if path.match("rules-*") and path.stem != "rules-outcomes"],
+    ids=lambda path: f"{path.parent.name}/{path.stem}",
+)
+def test_a_proof_saved_without_sorts_holds_in_the_sorted_language(path):
+    rules = json.loads(path.read_text(encoding="utf-8"))["proof"]["statement"]["rules_file"]
+    assert rules in ("imp.gis", "lambda.gis")
+    assert run("verify", path, "--lang", rules.removesuffix(".gis")).status == 0
+
+
+def outcome(result):
+    return result.value or result.verdict
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("fibs.lazy", "55"),
+        ("black-hole.lazy", "stuck"),
+        ("ones.lazy", "diverges"),
+        ("account.ml", "(20, 20)"),
+        ("no-deref.ml", "stuck"),
+        ("blink.ml", "diverges"),
+        ("peano.fj", "new Succ(new Succ(new Succ(new Succ(new Zero()))))"),
+        ("downcast.fj", "stuck"),
+        ("equality.fj", "diverges"),
+        ("fj/swap.fj", "new Pair(new B(), new A())"),
+        ("fj/bad-cast.fj", "stuck"),
+        ("fj/ping-pong.fj", "diverges"),
+    ],
+)
+def test_example(name, expected):
+    assert outcome(rechecked(gisw.derive(EXAMPLES / name))) == expected
+
+
+@pytest.mark.parametrize(
+    ("program", "expected"),
+    [
+        (r"(\x. 1) ((\x. x x) (\x. x x))", "1"),
+        (r"(\x. x x) (\x. x x)", "diverges"),
+        (r"let x_1' = 2 in (\x_1'. x_1' * 3) (x_1' + 1) -- hidden", "9"),
+        (r"let f = \n. case n < 1 of { True -> 1; False -> n * f (n - 1) } in f 5", "120"),
+        ("let a, b = b + 1, 2 in a * b", "6"),
+        ("let x = 5 in case Pair (1 / 0) 2 of { Pair y x -> x }", "2"),
+        ("case Just Nil of { Just x -> x }", "Nil"),
+        ("case Nil of { Cons x xs -> 1 }", "stuck"),
+        ("case Pair 1 2 of { Pair x -> x }", "stuck"),
+        ("1 - 3", "-2"),
+        ("1 2", "stuck"),
+    ],
+)
+def test_lazy(program, expected):
+    assert outcome(derive(program, lang="lazy")).strip() == expected
+
+
+def test_lazy_shares_an_argument():
+    program = r"let twice = \x. x + x in " + "twice (" * 30 + "1" + ")" * 30
+    result = derive(program, lang="lazy", steps=5000)
+    assert result.value == str(2**30)
+    assert len(saved(result)["proof"]["nodes"]) < 1000
+
+
+@pytest.mark.parametrize(
+    ("program", "expected", "output"),
+    [
+        ("let x = 1 in let f y = x + y in let x = 10 in f x", "11", ""),
+        ("let rec f' n_1 = if n_1 = 0 then 1 else n_1 * f' (n_1 - 1) in f' 5", "120", ""),
+        ("(fun x y -> x - y) 1 3 (* curried *)", "-2", ""),
+        ("let r = ref 1 in let s = r in s := 2; (!r, r = ref 2)", "(2, false)", ""),
+        ("let r = ref 0 in try r := 1; raise 5; r := 2 with e -> e + !r", "6", ""),
+        ("let r = ref 0 in try raise r with s -> s := 7; !r", "7", ""),
+        ("try (try raise 1 with x -> raise (x + 1)) with y -> y * 10", "20", ""),
+        ("(print 1; raise 2) + (print 3; 4)", "exception 2", "1"),
+        ("(print 1; 1) + (print 2; raise 3)", "exception 3", "1 2"),
+        ("try print 1; 2 with _ -> 3", "2", "1"),
+        ("(false && raise 1, true || raise 1)", "(false, true)", ""),
+        ("true && -1 < 0", "true", ""),
+        ("match [1; 2] with [] -> 0 | x :: xs -> x + 1", "2", ""),
+        ("if true then print 1 else print 2; print 3; 0", "0", "1 3"),
+        ("print 1; if 0 then 1 else 2", "stuck", "1"),
+        ("try 1 / 0 with _ -> 0", "stuck", ""),
+        ("1 := 2", "stuck", ""),
+    ],
+)
+def test_ml(program, expected, output):
+    result = derive(program, lang="ml")
+    assert (outcome(result), result.output["prefix"]) == (expected, output.split())
+
+
+@pytest.mark.parametrize(
+    "form",
+    ["? 1", "(?, 1)", "1 :: ?", "? := 1", "1 + ?", "not ?", "? && true", "let x = ? in 1", "?; 1",
+     "if ? then 1 else 2", "match ? with [] -> 1 | x :: y -> 2", "ref ?", "!?", "raise ?",
+     "print ?"],
+)  # fmt: skip
+def test_an_exception_passes_through_each_ml_form(form):
+    assert derive(form.replace("?", "(raise 9)"), lang="ml").value == "exception 9"
+
+
+def test_an_ml_loop_has_its_output():
+    output = gisw.derive(EXAMPLES / "blink.ml", lang="ml").output
+    assert output == {"prefix": ['"start"'], "period": ["true", "false"]}
+
+
+CLASSES = """
+class A { } class B { } /* Sub overrides `tag`, and inherits `ask`. */
+class Base { Object x_1; Object tag() { return new A(); } Object ask() { return this.tag(); } }
+class Sub extends Base { Object y'; Object tag() { return new B(); } }
+class Leaf extends Sub { Object second(Object a, Object b) { return b; } }
+"""
+
+
+@pytest.mark.parametrize(
+    ("program", "expected"),
+    [
+        ("new Base(new B()).ask()", "new A()"),
+        ("new Leaf(new A(), new A()).ask()", "new B()"),
+        ("((Base) new Sub(new A(), new A())).tag()", "new B()"),
+        ("new Leaf(new A(), new B()).x_1", "new A()"),
+        ("((Sub) (Object) new Leaf(new A(), new B())).y'", "new B()"),
+        ("new Leaf(new A(), new A()).second(new A(), new Object())", "new Object()"),
+        ("(Sub) new Base(new A())", "stuck"),
+        ("new Base(new A()).y'", "stuck"),
+        ("new A().tag()", "stuck"),
+        ("new Base(new A()).tag(new A())", "stuck"),
+        ("new Base()", "stuck"),
+        ("new Missing()", "stuck"),
+    ],
+)
+def test_fj(program, expected):
+    assert outcome(derive(CLASSES + program, lang="fj")) == expected
+
+
+@pytest.fixture
+def install(tmp_path, monkeypatch):
+    def plug_in(name, extension):
+        module = f"plug_{name}_{extension[1:]}"
+        (tmp_path / f"{module}.py").write_text(
+            f"import gisw\nclass L(gisw.Language):\n  extensions = ({extension!r},)\n"
+            "  def parse(self, text): return 0\n"
+            "  @gisw.rule('r')\n  def r(self, goal): return 'plugged'\n"
+        )
+        (info := tmp_path / f"{module}-1.dist-info").mkdir()
+        (info / "METADATA").write_text(f"Name: {module}\nVersion: 1\n")
+        (info / "entry_points.txt").write_text(f"[gisw.languages]\n{name} = {module}:L\n")
+        monkeypatch.syspath_prepend(tmp_path)
+
+    return plug_in
+
+
+@pytest.mark.parametrize("name", ["lazy", "ml", "fj"])
+def test_a_plug_in_keeps_its_name(name, install):
+    install(name, ".other")
+    result = derive("1", lang=name)
+    assert "plugged" in result.value and gisw.verify(saved(result), lang=name)
+    assert f"bundled, but the plug-in `{name}` takes its place" in run("languages").out
+
+
+@pytest.mark.parametrize("name", ["lazy", "ml", "fj"])
+def test_a_plug_in_keeps_its_extension(name, install):
+    install("mine", f".{name}")
+    assert "plugged" in gisw.derive(f"program.{name}", source="1").value
+    assert catalogue.is_rule_file(name)
+    assert f"bundled, but .{name} picks the plug-in `mine`" in run("languages").out
+
+
+def test_a_saved_proof_outlives_the_arrival_of_a_plug_in(install):
+    document = saved(gisw.derive(source="1 + 1", lang="ml"))
+    install("ml", ".ml")
+    assert gisw.verify(document)
+
+
+@pytest.mark.parametrize(("name", "extension"), catalogue.RESERVED.items())
+def test_no_plug_in_replaces_a_reserved_language(name, extension, install):
+    install(name, ".other")
+    install("mine", extension)
+    program = {"graded": "main = unit", "imp": "skip", "lambda": "1"}[name]
+    assert "plugged" not in gisw.derive(f"program{extension}", source=program).value
+    assert "but" not in run("languages").out
