@@ -83,7 +83,7 @@ def test_a_loop_closes_when_the_bound_names_come_back_too():
 def test_a_stuck_run_points_at_the_right_occurrence():
     result = derive("x := 0; if x = 1 then { y := 1 / x } else { z := 1 / x }", lang="imp")
     assert "<source>:1:50: no rule proves ⟨1 / x, {x: 0}⟩" in str(result)
-    assert "`V is M // N` fails, with M = 1, N = 0" in result.notes[1]
+    assert "`M // N` has no value: it is 1 // 0" in result.notes[1]
 
 
 def test_each_rule_that_nearly_applied_is_explained():
@@ -114,7 +114,8 @@ def test_a_proof_saved_without_sorts_holds_in_the_sorted_language(path):
 
 
 def outcome(result):
-    return result.value or result.verdict
+    """The value or else the verdict, whatever the spacing before a bracket."""
+    return (result.value or result.verdict).strip().replace(" (", "(")
 
 
 @pytest.mark.parametrize(
@@ -155,7 +156,7 @@ def test_example(name, expected):
     ],
 )
 def test_lazy(program, expected):
-    assert outcome(derive(program, lang="lazy")).strip() == expected
+    assert outcome(derive(program, lang="lazy")) == expected
 
 
 def test_lazy_shares_an_argument():
@@ -228,6 +229,9 @@ class Leaf extends Sub { Object second(Object a, Object b) { return b; } }
         ("new Base(new A()).y'", "stuck"),
         ("new A().tag()", "stuck"),
         ("new Base(new A()).tag(new A())", "stuck"),
+        ("class P { A a; P(A a) { super(); this.a = a; } } new P(new A()).a", "new A()"),
+        ("class P { A a; P(A a) { super(); } } new P(new A()).a", "stuck"),
+        ("class P extends Base { P(A x_1) { super(x_1); } } new P(new A()).x_1", "new A()"),
         ("new Base()", "stuck"),
         ("new Missing()", "stuck"),
     ],
