@@ -178,6 +178,8 @@ def _forms(sort: Sort) -> list[Form]:
 
 def is_near(a: str, b: str) -> bool:
     """One slip of the fingers apart. Short names, and numbered ones, often are so by design."""
+    if a[:1].isupper() != b[:1].isupper():  # one is in quotes, so it is a name and was meant
+        return False
     start = next(
         (i for i, (x, y) in enumerate(zip(a, b, strict=False)) if x != y), min(len(a), len(b))
     )
