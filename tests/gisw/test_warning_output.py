@@ -15,7 +15,7 @@ def test_there_are_none_by_default():
 
 
 def test_derive_and_prove_print_them_and_go_on(monkeypatch):
-    monkeypatch.setattr(Problem, "warnings", property(lambda _: [WARNING], lambda *_: None))
+    monkeypatch.setattr(Problem, "warnings", lambda _: [WARNING])
     assert gisw.derive(EXAMPLES / "div.gl").warnings == [WARNING]
     for question in (
         ["derive", EXAMPLES / "gcd.imp"],
