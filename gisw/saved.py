@@ -257,17 +257,34 @@ def _checked(name: str, document: Mapping[str, Any], lang: Lang | None) -> Findi
     if "answer" in finding.conclusions[0]:
         finding.listing = "answers"
     finding.complete = document.get("complete") is True
-    proved = finding.claims()
+    proved, respelt = finding.claims(), False
     for key in _CLAIMS:
         if document.get(key) != proved.get(key):
+            if document["proof"]["version"] == 1 and _is_respelt(
+                finding, document.get(key), proved.get(key)
+            ):
+                respelt |= "".join(str(document[key]).split()) != "".join(str(proved[key]).split())
+                continue
             stated, true = (
                 json.dumps(claims.get(key), default=str)[:200] for claims in (document, proved)
             )
             raise Invalid(
                 f"the root: the file states the {key} {stated}, but the proof gives {true}"
             )
-    finding.saved = wording.saved(finding)
+    finding.saved = wording.saved(finding, respelt)
     return finding
+
+
+def _is_respelt(finding: Finding, stated: Any, true: Any) -> bool:
+    """Version 1 printed a rule file's terms with other spaces, brackets and renamed names."""
+
+    def words(claim: Any) -> list[str]:
+        text = json.dumps(claim, default=str, sort_keys=True, ensure_ascii=False)
+        return [word for word in re.findall(r"\w+'*|[^\s()]", text) if word != "none"]
+
+    old, new = words(stated), words(true)
+    same = (a == b or a[-1] == "'" for a, b in zip(old, new, strict=False))
+    return finding.problem.statement()["kind"] == "rules" and len(old) == len(new) and all(same)
 
 
 def _shown(problem: Problem, node: Node) -> str:

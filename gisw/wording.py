@@ -14,16 +14,17 @@ _LONGEST_QUERY = 2000
 _MISLEADING = re.compile("|".join(["[;`]", "valid", "checked", *POSITIVE, *NEGATIVE]))
 
 
-def saved(finding: Finding) -> Saved:
+def saved(finding: Finding, respelt: bool = False) -> Saved:
     problem = finding.problem
-    return Saved(_subject(problem), one_line(_setting(problem)), _unchecked(finding))
+    spelling = ["how the file spells its value, which is as version 1 did"] * respelt
+    return Saved(_subject(problem), one_line(_setting(problem)), _unchecked(finding) + spelling)
 
 
 def verified(finding: Finding) -> str:
     """One line, which starts with the verdict."""
     said = "; ".join(_caption(finding, i) for i in range(len(finding.proofs)))
     size = f"{finding.size:,} node{'s' * (finding.size > 1)} checked"
-    rest = "".join(f"; unchecked: {claim}" for claim in _unchecked(finding))
+    rest = "".join(f"; unchecked: {claim}" for claim in (finding.saved or saved(finding)).unchecked)
     return one_line(f"{said}, for {finding.subject()}, {finding.setting()} ({size}{rest})")
 
 

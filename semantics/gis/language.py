@@ -16,7 +16,6 @@ from semantics.gis.loading import require_sorted_goal
 from semantics.gis.printing.display import FileDisplay
 from semantics.gis.printing.failures import Explainer
 from semantics.gis.printing.printer import Printer
-from semantics.gis.printing.unparser import Unparser
 from semantics.gis.reading.rulefile import RuleFile
 from semantics.gis.running.output import output_of
 from semantics.gis.running.relations import Relations
@@ -32,8 +31,7 @@ class FileLanguage(Plugged):
         self.file = file
         with explained(file):
             self.system = FileSystem(file, lambda *failure: self._explainer.explain(*failure))
-        unparser = Unparser(self.system.grammar.parser) if self.system.grammar else None
-        self.display = FileDisplay(self.system, Printer(file.notations, unparser))
+        self.display = FileDisplay(self.system, Printer(file.notations, file.grammar))
         self.hints = FileHints(self.system)
 
     @cached_property

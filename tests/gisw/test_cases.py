@@ -20,6 +20,7 @@ LISTS = [
     "ports/cases",
     "ports/lint",
     "sorted/cases",
+    "own-syntax/cases",
 ]
 STATUS = {"stuck": 1, "fails": 1, "ill-typed": 1, "unknown": 3}
 
@@ -77,6 +78,13 @@ def test_case(folder, case, tmp_path, monkeypatch):
         if key in ("answers", "outcomes"):
             keys = list(wanted[0]) if key == "answers" else ["verdict", "value"]
             assert rows(got[key], keys) == rows(wanted, keys)
+        elif key == "text":
+            assert "".join(got["value"].split()) == "".join(wanted.split())
+        elif key == "reads_back":
+            again = written({**case, "source": got["value"]}, folder, tmp_path)
+            assert (
+                json.loads(run(command, again, *case["args"], *flags).out)["value"] == got["value"]
+            )
         elif key == "output":
             assert got[key] == wanted
         elif key == "grades":

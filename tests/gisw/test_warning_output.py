@@ -6,6 +6,8 @@ from helpers import EXAMPLES, run
 
 import gisw
 from generalized.findings import Problem
+from semantics.gis.querying.posing import Query
+from semantics.languages import LanguageProblem
 
 WARNING = "mine.gis:3:1: warning: look here"
 
@@ -15,7 +17,8 @@ def test_there_are_none_by_default():
 
 
 def test_derive_and_prove_print_them_and_go_on(monkeypatch):
-    monkeypatch.setattr(Problem, "warnings", lambda _: [WARNING])
+    for kind in (Problem, LanguageProblem, Query):
+        monkeypatch.setattr(kind, "warnings", lambda _: [WARNING])
     assert gisw.derive(EXAMPLES / "div.gl").warnings == [WARNING]
     for question in (
         ["derive", EXAMPLES / "gcd.imp"],

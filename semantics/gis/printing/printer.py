@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import lru_cache
 
 from generalized.display import Label, Line, Schema
@@ -13,13 +13,29 @@ from generalized.kernel.integers import LINEAR, OPAQUE, coefficients
 from generalized.kernel.maps import entries, is_map
 from generalized.kernel.operations import ARITIES, TIGHTNESS
 from generalized.kernel.rational import CYCLES
-from generalized.kernel.terms import CONS, LOCATION, NIL, STRING, TUPLE, VARIABLE, Term, Value
+from generalized.kernel.terms import (
+    CONS,
+    LOCATION,
+    NIL,
+    STRING,
+    TUPLE,
+    VARIABLE,
+    Term,
+    Value,
+    is_open,
+)
 from generalized.kernel.unification import match
 from generalized.text import LONGEST_TEXT, separated, spell, subscripted
-from semantics.gis.printing.unparser import Unparser
+from semantics.gis.printing.joining import AFTER, START, Joiner, Word
+from semantics.gis.printing.unparser import Place, Plan, Unparser
+from semantics.gis.reading.grammar import Grammar
 from semantics.gis.reading.notations import Notation
+from semantics.gis.reading.reader import within
 
 INFINITY = "symbol", "∞"
+
+_OPERAND = "operand"
+_OPENING = [Word(text, close, True) for text in "([" for close in (False, True)]
 
 
 def atom(name: str) -> str:
@@ -77,39 +93,107 @@ def schema(printer: Printer, clause: Clause, bigstep: Collection[str]) -> Schema
     return Schema(tuple(map(line, clause.premises)), line(clause.conclusion))
 
 
+def _parts(t: Value) -> Sequence[Value]:
+    return t if type(t) is Term else [t]
+
+
+def _operands(noted: Sequence[str | list[Value]]) -> Iterator[Value]:
+    """A notation has no precedence, so a term at its edge is bracketed unless it is closed off."""
+    for i, piece in enumerate(noted):
+        if isinstance(piece, str):
+            yield piece
+        else:
+            fenced = str(noted[i - 1]).strip() and str(noted[i + 1]).strip()
+            yield piece[0], None if fenced or not "".join(map(str, noted[::2])) else _OPERAND
+
+
+def _is_loose(plan: Plan) -> bool:
+    """Whether a phrase could run into its neighbours."""
+    layout = plan.layout or ()
+    return (
+        bool(layout[1:])
+        and (layout[0].text is None or layout[-1].text is None)
+        and layout[-1].text not in (")", "]")
+    )
+
+
 class Printer:
     def __init__(
         self,
         notations: Mapping[tuple[str, int], list[Notation]] | None = None,
-        unparser: Unparser | None = None,
+        grammar: Grammar | None = None,
     ) -> None:
-        self.notations, self.unparser = notations or {}, unparser
+        self.notations = notations or {}
+        self.unparser = grammar and Unparser(grammar, lambda t: bool(self._noted(_parts(t))))
+        self._joiner = grammar and Joiner(grammar)
 
     def show(self, value: Value, limit: int = LONGEST_TEXT) -> str:
         """A term that contains itself is named where it first stands: `mu T. [1, 2 | T]`."""
         self._limit, self._shared = limit, _met_again(value, limit) if CYCLES else set()
-        self._names: dict[Term, str] = {}
+        self._root, self._names, self._spelt = value, dict[Term, str](), dict[str, str]()
         return spell((value, None), self._naming if self._shared else self._expand, limit)
 
-    def _naming(self, item: tuple[Value, str | None]) -> list[Value]:
-        t = item[0]
-        if t not in self._shared:
+    def _naming(self, item: Value) -> list[Value]:
+        if type(item) is Word or (t := item[0]) not in self._shared:
             return self._expand(item)
         if t in self._names:
             return [self._names[t]]
         self._names[t] = f"T{len(self._names) or ''}"
         return [f"mu {self._names[t]}. ", *self._expand(item)]
 
-    def _expand(self, item: tuple[Value, str | None]) -> list[Value]:
-        t, symbol = item
-        parts = t if type(t) is Term else [t]
-        if pieces := self._noted(parts):
-            return [(piece[0], None) if type(piece) is list else piece for piece in pieces]
-        if self.unparser and (written := self.unparser.write(t, symbol)) is not None:
-            return written
-        if self.unparser and symbol and (written := self.unparser.write(t, None)):
-            return ["(", *written, ")"] if written[1:] else written
-        return ["(", *self._plain(t), ")"] if symbol and parts[0] == LINEAR else self._plain(t)
+    def _expand(self, item: Value) -> list[Value]:
+        """An item is a token, or a term with its place: in the grammar, `_OPERAND`, or None."""
+        if type(item) is Word:
+            return [self._joiner.join(item)] if self._joiner else []
+        t, place = item
+        if self.unparser and type(place) is Place:
+            return self._written(self.unparser.plan(t, place))
+        pieces: list[Value]
+        if noted := self._noted(_parts(t)):
+            pieces = [piece for piece in _operands(noted) if piece != ""]
+            is_loose = pieces[1:] and not (type(pieces[0]) is type(pieces[-1]) is str)
+        elif self.unparser and (home := self.unparser.place_for(t, self._is_whole(t))):
+            plan = self.unparser.plan(t, home)
+            pieces, is_loose = [START, *self._written(plan)], _is_loose(plan)
+        else:
+            pieces, is_loose = self._plain(t), _parts(t)[0] == LINEAR
+        return ["(", *pieces, ")"] if is_loose and place is _OPERAND else pieces
+
+    def _is_whole(self, t: Value) -> bool:
+        return t is self._root and self._limit == LONGEST_TEXT
+
+    def _written(self, plan: Plan) -> list[Value]:
+        assert self.unparser and plan.layout is not None
+        pieces, parts = list[Value](), iter(plan.parts)
+        for piece in (piece for piece in plan.layout if piece.symbol):
+            if piece.text is not None:
+                pieces.append(Word(piece.text, piece.close_before, piece.close_after))
+                continue
+            child, place = next(parts)
+            if isinstance(place, Place) and self.unparser.plan(child, place).layout is not None:
+                pieces.append((child, place))
+                own = self.unparser.plan(child, place).layout or ()
+                is_sign = len(own) == 1 and not (own[0].text or "a")[0].isalnum()
+                if is_sign and len(plan.parts) == 2 and child is plan.parts[0][0]:
+                    pieces.append(START)  # a prefix operator that is a rule of its own
+            elif isinstance(place, Place) or is_open(child):
+                enclosed = pieces and pieces[-1] in _OPENING
+                pieces += [Word("", False, True), (child, None if enclosed else _OPERAND), AFTER]
+            else:
+                pieces.append(Word(self._token(place, child)))
+        return pieces
+
+    def _token(self, terminal: str, value: Value) -> str:
+        assert self.unparser and self._joiner
+        text = str(self.unparser.token(terminal, value))
+        if type(value) is str and text[-1] == "'":
+            if text not in self._spelt:
+                taken = {x for t in within(self._root) for x in t if type(x) is str}
+                self._spelt[text] = self._joiner.readable(
+                    text, terminal, {*taken, *self._spelt.values()}
+                )
+            return self._spelt[text]
+        return text
 
     def _noted(self, parts: Sequence[Value]) -> list[str | list[Value]] | None:
         """By the first notation that fits: text, and each term in a list of its own."""

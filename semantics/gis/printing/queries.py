@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 from generalized.display import CORULES, RULES, Display, Label, Rulebook
 from generalized.kernel.clauses import Clause
+from generalized.kernel.errors import InputError
 from generalized.kernel.inference import Clauses
 from generalized.kernel.proofs import Goal, Node
 from generalized.kernel.terms import Value
@@ -16,12 +19,10 @@ class QueryDisplay(Display):
     system: Clauses
 
     def __init__(self, file: RuleFile, system: Clauses, query: Clause | None = None) -> None:
-        self.file, self.system, self.printer, self._query = (
-            file,
-            system,
-            Printer(file.notations),
-            query,
-        )
+        self.file, self.system, self._query = file, system, query
+        self.printer = Printer(file.notations)
+        with suppress(InputError):  # a query needs no grammar
+            self.printer = Printer(file.notations, file.grammar)
 
     def label(self, goal: Goal, result: Value, limit: int) -> Label:
         if goal[0] != "?" or not self._query:

@@ -1,169 +1,167 @@
-"""A grammar read backwards: from a term to its text, with no more brackets than it needs."""
+"""A grammar read backwards: from a term to its text, with no more brackets than it needs.
+
+A layout may stand in a place if the parser, in the state that it has there and with the token that
+comes next, would reduce it to just that term. Of those that may, the shortest is taken.
+"""
 
 from __future__ import annotations
 
-import heapq
-import re
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
-from itertools import count
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from lark import Lark
+from generalized.kernel.rational import CYCLES
+from generalized.kernel.recursion import Call, trampoline
+from generalized.kernel.terms import (
+    CONS,
+    NIL,
+    STRING,
+    Term,
+    Value,
+    is_open,
+    make_list,
+    term,
+    variable,
+)
+from generalized.kernel.unification import is_flexible
+from semantics.gis.printing.layouts import LIST, Layout, Layouts, children
+from semantics.gis.reading.automaton import END, Stack
+from semantics.gis.reading.grammar import Grammar
+from semantics.gis.reading.tokens import spellings
 
-from generalized.kernel.terms import CONS, NIL, STRING, Term, Value, is_open, listed
-from semantics.gis.reading.grammar import constructor, is_list
-from semantics.gis.reading.tokens import spellings, string_terminals, token_value
-from semantics.parsing import literals
+_MISFIT = 1 << 40  # the cost of a phrase where the grammar has no place for it
 
 
-class Slot(NamedTuple):
-    symbol: str  # the terminal or rule that a child is written as; empty for one that is left out
+class Place(NamedTuple):
+    symbol: str
+    state: int
+    following: str | None  # None if anything may
 
 
-Layout = tuple[str | Slot, ...]
-
-_LIST = NIL  # the one name that is neither a rule nor another atom
-_TRIES = 2000
+class Plan(NamedTuple):
+    cost: int  # in tokens
+    first: str | None  # the terminal that it starts with, if it has one
+    layout: Layout | None = None  # None if the grammar cannot write it here
+    parts: Sequence[tuple[Value, Place | str]] = ()  # each child, with its place or as a token
 
 
 class Unparser:
-    def __init__(self, parser: Lark) -> None:
-        self._patterns = {terminal.name: terminal.pattern for terminal in parser.terminals}
-        self._strings = string_terminals(parser)
-        self._productions: dict[str, list[tuple[str | None, bool, Layout]]] = defaultdict(list)
-        self._homes: dict[str, list[str]] = defaultdict(list)  # the rules that build a constructor
-        for rule in parser.rules:
-            origin = str(rule.origin.name)
-            name = constructor(rule.alias or rule.options.template_source or origin)
-            name = _LIST if is_list(name) else name
-            passes = not rule.alias and (rule.options.expand1 or origin == "start")
-            self._productions[origin].append((name, passes, tuple(self._pieces(rule))))
-            self._homes[name].append(origin)
-        self._layouts = cache(self._find_layouts)
+    def __init__(self, grammar: Grammar, is_foreign: Callable[[Value], bool]) -> None:
+        """`is_foreign` says which terms are printed in another way."""
+        self.grammar, self._automaton, self._is_foreign = grammar, grammar.automaton, is_foreign
+        self._layouts, self._plans = Layouts(grammar), dict[tuple[Value, Place], Plan]()
+        self.token, self._states = cache(self._token), cache(self._simulate)
 
-    def _pieces(self, rule: Any) -> Iterator[str | Slot]:
-        symbols = iter(rule.expansion)
-        for absent in rule.options.empty_indices or [False] * len(rule.expansion):
-            if absent:
-                yield Slot("")
-            elif (
-                getattr(symbol := next(symbols), "filter_out", False)
-                and not rule.options.keep_all_tokens
-            ):
-                yield self._spelling(symbol.name)
-            else:
-                yield Slot(str(symbol.name))
+    def place_for(self, t: Value, whole: bool) -> Place | None:
+        """Where a term that stands alone is best written. With `whole`, rather as a program."""
+        name = t[0] if type(t) is Term else t
+        entries = self._automaton.entries
+        homes = [x for x in self._layouts.homes.get(name, ()) if x in entries and name != LIST]
+        places = [Place(symbol, entries[symbol], None) for symbol in homes]
+        if whole and homes:
+            program = Place("start", self._automaton.start, END)
+            if self.plan(t, program).cost < _MISFIT and self.plan(t, program).layout:
+                return program
+        writable = (place for place in places if self.plan(t, place).layout is not None)
+        return min(writable, key=lambda place: self.plan(t, place).cost, default=None)
 
-    def _spelling(self, terminal: str) -> str:
-        pattern = self._patterns[terminal]
-        samples = [*literals(pattern), ";", "\n"]
-        return next((s for s in samples if re.fullmatch(pattern.to_regexp(), s)), "")
+    def plan(self, t: Value, place: Place) -> Plan:
+        return self._plans.get((t, place)) or trampoline(self._plan(t, place))
 
-    def _expansions(self, layout: Layout, arity: int, listing: bool = False) -> Iterator[Layout]:
-        """The ways to get `arity` children, once the rules that lark inlines are expanded."""
-        todo: list[tuple[Layout, Any, int]] = [(layout, None, arity)]
-        for _ in range(_TRIES + 20 * arity):
-            if not todo:
-                return
-            before, after, left = todo.pop()
-            last = before[-1] if before else None
-            if last is None:
-                pieces = []
-                while after and not left:
-                    piece, after = after
-                    pieces.append(piece)
-                yield from [] if left else [tuple(pieces)]
-            elif (
-                isinstance(last, Slot)
-                and last.symbol[:1] == "_"
-                and last.symbol in self._productions
-            ):
-                if len(before) < 50 + 3 * arity:
-                    inner = sorted(
-                        (p for _, _, p in self._productions[last.symbol]), key=len, reverse=True
-                    )
-                    todo += [(before[:-1] + p, after, left) for p in inner]
-            elif listing and last == Slot(""):  # a missing part is no item
-                todo.append((before[:-1], after, left))
-            elif left >= isinstance(last, Slot):
-                todo.append((before[:-1], (last, after), left - isinstance(last, Slot)))
+    def _plan(self, t: Value, place: Place) -> Call[Plan]:
+        best = None
+        for name, parts in self._forms(t):
+            tried = set()
+            for layout in self._layouts.of(place.symbol, name, len(parts)):
+                slots = children(layout)
+                if slots in tried or not all(map(self._fits, (s.symbol for s in slots), parts)):
+                    continue
+                if len(layout) == 1 and name and parts and is_flexible(parts[0]):
+                    continue  # `X` alone would read as the variable
+                if (states := self._states(name, layout, place)) is not None:
+                    tried.add(slots)
+                    plan = yield self._fill(layout, parts, states, place.following)
+                    best = plan if not best or plan.cost < best.cost else best
+        if not best:
+            is_known = self._forms(t) and (type(t) is not Term or t[0] in self._layouts.homes)
+            best = Plan(_MISFIT if is_known else 1, self._automaton.first(place.symbol))
+        self._plans[t, place] = best
+        return best
 
-    def _find_layouts(self, symbol: str, name: str | None, arity: int) -> list[Layout]:
-        """Shortest first. With no name, the ways to write a bare token."""
-        found: list[Layout] = []
-        order, seen = count(), set()
-        queue: list[tuple[int, int, str, Layout, Layout]] = [(0, 0, symbol, (), ())]
-        while queue:
-            length, _, symbol, before, after = heapq.heappop(queue)
-            if symbol in seen:
-                continue
-            seen.add(symbol)
-            if name is None and symbol in self._patterns:
-                found.append((*before, Slot(symbol), *after))
-            for built, passes, layout in self._productions.get(symbol, ()):
-                if built == name and not (passes and arity == 1):
-                    ways = self._expansions(layout, arity, name == _LIST)
-                    found += [before + way + after for way in ways]
-                for way in self._expansions(layout, 1) if passes else ():
-                    [(i, slot)] = [(i, p) for i, p in enumerate(way) if isinstance(p, Slot)]
-                    entry = slot.symbol, before + way[:i], way[i + 1 :] + after
-                    heapq.heappush(queue, (length + len(way) - 1, next(order), *entry))
-        return sorted(found, key=len)
+    def _forms(self, t: Value) -> list[tuple[str | None, Sequence[Value]]]:
+        """As a constructor with its children, and with no name as a bare token."""
+        if t in CYCLES or self._is_foreign(t):
+            return []
+        if type(t) is not Term or t[0] == STRING:
+            return [*([(t, ())] if type(t) is str else []), (None, [t])]
+        if t[0] == CONS:
+            items, tail = _finite_list(t)
+            return [(LIST, items)] if tail == NIL else []
+        return [(t[0], t[1:])] if t[0] in self._layouts.homes else []
 
-    def token(self, terminal: str, value: Value) -> str | None:
-        """The value as this terminal, if it reads back."""
-        pattern = self._patterns[terminal].to_regexp()
-        if terminal in self._strings:
-            for text in spellings(value[1]) if type(value) is Term and value[0] == STRING else ():
-                # As the lexer does: a lazy pattern ends at the first quote that it can.
-                found = re.match(pattern, text)
-                if found and found[0] == text and token_value(text, True) == value:
+    def _fits(self, symbol: str, child: Value) -> bool:
+        if symbol in self._layouts.patterns:
+            return is_open(child) or self.token(symbol, child) is not None
+        return bool(symbol) or child == "none"
+
+    def _token(self, terminal: str, value: Value) -> str | None:
+        """The value as this terminal, if it reads back, but for the primes of a renamed name."""
+        if type(value) is Term and value[0] != STRING:
+            return None
+        for text in spellings(value[1]) if type(value) is Term else [str(value)]:
+            for read in dict.fromkeys([text, text.rstrip("'") if type(value) is str else text]):
+                is_read = self.grammar.token_at(read) == (terminal, read)
+                if is_read and self.grammar.value(terminal, text) == value:
                     return text
-            return None
-        if type(value) is Term:
-            return None
-        text = str(value)
-        fits = re.fullmatch(pattern, text) or re.fullmatch(pattern, text.rstrip("'"))  # if renamed
-        return text if fits and token_value(text, False) == value else None
-
-    def _fits(self, slot: Slot, child: Value) -> bool:
-        if slot.symbol in self._patterns:
-            return is_open(child) or self.token(slot.symbol, child) is not None
-        return bool(slot.symbol) or child == "none"
-
-    def write(self, t: Value, symbol: str | None) -> list[str | tuple[Value, str]] | None:
-        """Text, and children each with its symbol. None if the grammar has no way to write it."""
-        ways: list[tuple[str | None, Sequence[Value]]] = [(t, ())] if type(t) is str else []
-        if t == NIL or (type(t) is Term and t[0] == CONS):
-            items, tail = listed(t)
-            ways = [(_LIST, items)] if tail == NIL and symbol else []
-        elif type(t) is Term and t[0] != STRING:
-            ways = [(t[0], t[1:])]
-        elif symbol:
-            ways.append((None, [t]))
-        for name, children in ways:
-            for start in [symbol] if symbol else self._homes.get(str(name), ()):
-                for layout in self._layouts(start, name, len(children)):
-                    if all(map(self._fits, (p for p in layout if isinstance(p, Slot)), children)):
-                        return self._filled(layout, iter(children))
         return None
 
-    def _filled(self, layout: Layout, children: Iterator[Value]) -> list[str | tuple[Value, str]]:
-        out: list[str | tuple[Value, str]] = []
+    def _simulate(self, name: str | None, layout: Layout, place: Place) -> list[int] | None:
+        """The parser's state before each piece, if it reads the layout as it is meant."""
+        automaton, states, holes = self._automaton, list[int](), list[Value]()
+        top: Stack | None = Stack(place.state)
         for piece in layout:
-            item: str | tuple[Value, str] = piece  # type: ignore[assignment]
-            if isinstance(piece, Slot):
-                child = next(children)
-                if not piece.symbol:
-                    continue
-                is_token = piece.symbol in self._patterns and not is_open(child)
-                item = str(self.token(piece.symbol, child)) if is_token else (child, piece.symbol)
-            tight = (
-                not out
-                or out[-1] in ("(", "[", "\\", "λ", "⟨")
-                or item in (")", "]", "⟩", ",", ";", ".")
-            )
-            out += [item] if tight else [" ", item]
-        return out
+            if piece.text is None:
+                holes.append(variable(len(holes)) if piece.symbol else "none")
+            if piece.symbol:
+                value = holes[-1] if piece.text is None else None
+                top = automaton.push(top, piece.symbol, automaton.first(piece.symbol), value)
+            if not top:
+                return None
+            states.append(top.below.state if top.below else 0)
+        meant = (
+            holes[0]
+            if name is None
+            else make_list(holes)
+            if name == LIST
+            else term(name, *holes)
+            if holes
+            else name
+        )
+        goal = automaton.actions[place.state].get(place.symbol, (None, None))[1]
+        ends = automaton.finish(top, place.following)
+        return states if any(end.state == goal and end.values == (meant,) for end in ends) else None
+
+    def _fill(
+        self, layout: Layout, parts: Sequence[Value], states: Sequence[int], following: str | None
+    ) -> Call[Plan]:
+        """From the right, since each child must know the token after it."""
+        cost, placed, left, first = 0, list[tuple[Value, Place | str]](), list(parts), None
+        for piece, state in zip(layout[::-1], states[::-1], strict=True):
+            child = left.pop() if piece.text is None else None
+            if piece.symbol in self._layouts.patterns:
+                cost, first = cost + 1, piece.symbol
+                placed += [(child, piece.symbol)] if piece.text is None else []
+            elif piece.symbol:
+                place = Place(piece.symbol, state, first or following)
+                plan = self._plans.get((child, place)) or (yield self._plan(child, place))
+                cost, first = min(cost + plan.cost, _MISFIT * 1000), plan.first or first
+                placed.append((child, place))
+        return Plan(cost, first, layout, placed[::-1])
+
+
+def _finite_list(t: Value) -> tuple[list[Value], Value]:
+    items = []
+    while type(t) is Term and t[0] == CONS and t not in CYCLES:
+        items.append(t[1])
+        t = t[2]
+    return items, t

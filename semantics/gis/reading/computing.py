@@ -119,6 +119,8 @@ class Computing:
         """A constructor of the language hides a function, except where a value is computed."""
         name, arity = form = t[0], len(t) - 1
         declared = arity and self.file.constructors.rows(*form)
+        if t in self.file.quoted and where != _CALLED:
+            return None
         if name[:1] in ("$", "[") or (declared and where == _DATA):
             return None
         if form in self._functions:

@@ -20,6 +20,7 @@ class Conflict:
     lookahead: str  # a terminal's name, or $END
     shifts: tuple[tuple[Rule, int], ...]  # each with the position of the lookahead in it
     reductions: tuple[Rule, ...]
+    continued: tuple[tuple[Rule, int], ...]  # the rules under way that a shift would go on with
 
 
 def conflicts(rules: Sequence[Rule], start: str = "start") -> list[Conflict]:
@@ -44,8 +45,16 @@ def conflicts(rules: Sequence[Rule], start: str = "start") -> list[Conflict]:
             shifts = sorted((order[item.rule], item.index - 1) for item in moved)
             if shifts or reductions[1:]:
                 items = tuple((rules[i], position) for i, position in shifts)
+                under_way = sorted(
+                    (order[item.rule], item.index)
+                    for item in state.kernel
+                    if item.rule in order and not item.is_satisfied
+                    if symbol in analysis.FIRST[item.next]
+                )
+                continued = tuple((rules[i], position) for i, position in under_way)
+                lookahead, prefix = str(symbol.name), prefixes[state]
                 found.append(
-                    Conflict(number, prefixes[state], str(symbol.name), items, tuple(reductions))
+                    Conflict(number, prefix, lookahead, items, tuple(reductions), continued)
                 )
     return found
 

@@ -12,14 +12,16 @@ from generalized.kernel.terms import TUPLE, Term, is_variable, term, variable
 from generalized.kernel.unification import canonical, variables
 from generalized.source import Source, suggestion
 from semantics.gis.reading.notations import Notation
-from semantics.gis.reading.reader import Reader, within
+from semantics.gis.reading.reader import within
 from semantics.gis.reading.rulefile import START, Equation, RuleFile
 from semantics.gis.reading.sorting import CONSTANT, WORD, Written, read_alternative
+from semantics.gis.reading.styled import StyledReader
 
 _DECLARATIONS = (
     "bigstep", "binder", "coinductive", "function", "grammar", "import", "judgement", "judgment",
     "notation", "plot", "sort", "start", "variable",
 )  # fmt: skip
+_EARLY = ("bigstep", "grammar", "import", "judgement", "judgment", "notation", "sort")
 
 
 @dataclass
@@ -33,33 +35,63 @@ class Unresolved:
     start: Premise | None = None
 
 
-class FileReader(Reader):
+class FileReader(StyledReader):
     def __init__(
         self, source: Source, file: RuleFile, rest: Unresolved, follow: Callable[[str, Span], None]
     ) -> None:
         """`follow` reads an import: a path, or a library's name in angle brackets."""
-        super().__init__(source, file.places)
-        self.file, self._rest, self._follow = file, rest, follow
+        super().__init__(source, file, file.places)
+        self._rest, self._follow = rest, follow
+        self._early: dict[int, tuple[int, int]] = {}  # by start: the end, and how many `_` it has
 
-    def read(self) -> None:
+    def read_early(self) -> None:
+        """The declarations that say how rules are written. They may stand after those rules."""
         self.skip_lines()
         while self.token.kind != "end":
-            if self.token.kind == "header":
-                self._rule()
-            elif self.token.kind == "word" and self.token.text in _DECLARATIONS:
-                getattr(self, f"_{self.take().text}")()
-            elif close := suggestion(self.token.text, [*_DECLARATIONS, "rule", "corule"]):
-                wrong = (
-                    "a rule starts with `rule NAME:`"
-                    if self.token.text.endswith("rule")
-                    else f"there is no declaration `{self.token.text}`{close}"
-                )
-                raise self.source.error(self.token[2:], wrong)
-            else:
-                raise self.unexpected("`rule NAME:` or a declaration")
-            if self.token.kind != "end":
-                self.expect("newline", "the end of the line")
+            start, anonymous = self.token.start, self.anonymous
+            if self.token.text in _EARLY and self.peek().kind != "(":
+                self._declaration()
+                self._early[start] = self.taken_up_to, self.anonymous - anonymous
+                continue
+            if self.take().kind == "header":
+                while self.token.kind not in ("bar", "header", "end"):
+                    self.take()
+                if not self.accept("bar"):
+                    continue
+                self.skip_lines()
+            while self.token.kind not in ("newline", "header", "end"):
+                self.take()
             self.skip_lines()
+
+    def read(self) -> None:
+        """The rest."""
+        self.anonymous = 0
+        self.seek(self.source.base)
+        self.skip_lines()
+        while self.token.kind != "end":
+            if early := self._early.get(self.token.start):
+                self.seek(early[0])
+                self.anonymous += early[1]
+            else:
+                self._declaration()
+
+    def _declaration(self) -> None:
+        if self.token.kind == "header":
+            self._rule()
+        elif self.token.kind == "word" and self.token.text in _DECLARATIONS:
+            getattr(self, f"_{self.take().text}")()
+        elif close := suggestion(self.token.text, [*_DECLARATIONS, "rule", "corule"]):
+            wrong = (
+                "a rule starts with `rule NAME:`"
+                if self.token.text.endswith("rule")
+                else f"there is no declaration `{self.token.text}`{close}"
+            )
+            raise self.source.error(self.token[2:], wrong)
+        else:
+            raise self.unexpected("`rule NAME:` or a declaration")
+        if self.token.kind != "end":
+            self.expect("newline", "the end of the line")
+        self.skip_lines()
 
     def _continued(self, text: str) -> bool:
         """Take this token, if it is the next one on this line or a later one."""
@@ -136,7 +168,7 @@ class FileReader(Reader):
             at = header.start + header.text.rindex(name)
             raise self.source.error((at, at + len(name)), f"there is already a rule `{name}`")
         self._rest.names.add(name)
-        premises = []
+        premises: list[Premise] = []
         self.skip_lines()
         while self.token.kind != "bar":
             if self.token.kind in ("end", "header"):
@@ -144,8 +176,8 @@ class FileReader(Reader):
                     header[2:],
                     f"`{name}` has no bar: put `---` on a line of its own before the conclusion",
                 )
-            premises.append(self.premise())
-            if not self.accept(",") and self.token.kind != "end":
+            premises += self.line()
+            if self.token.kind != "end":
                 self.expect("newline", "the end of the line")
             self.skip_lines()
         self.take()
@@ -154,7 +186,7 @@ class FileReader(Reader):
         (self.file.rules if keyword == "rule" else self.file.corules).append(clause)
 
     def _judgement_here(self) -> Premise:
-        found = self.premise()
+        [found] = self.line(1)
         if found.kind != JUDGEMENT:
             raise self.source.error(found.span, "expected a judgement, and not a built-in")
         return found

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
 from contextlib import suppress
 from functools import lru_cache
+from typing import Any
 
 import lark
-from lark import Lark, Token, UnexpectedInput
-from lark.grammar import NonTerminal, Rule
+from lark import Lark, TextSlice, Token, UnexpectedInput
+from lark.grammar import NonTerminal
 from lark.lexer import PatternStr, TerminalDef
 from lark.load_grammar import load_grammar
 
@@ -18,31 +18,13 @@ from generalized.kernel.errors import InputError
 from generalized.kernel.recursion import Call, trampoline
 from generalized.kernel.terms import CONS, NIL, Value, term
 from generalized.source import Source
-from semantics.gis.reading.conflicts import Conflict, conflicts
+from semantics.gis.reading.automaton import ALIAS_START, Automaton, constructor, is_list
+from semantics.gis.reading.conflicts import conflicts
+from semantics.gis.reading.precedence import Mistake, Precedence
 from semantics.gis.reading.tokens import INTEGER, bases_of, string_terminals, token_value
 from semantics.parsing import Tree, parse, require_short, span_of
 
 _UNICODE_SPACES = re.compile(r"[^\S \t\n]")
-_ALIAS_START = "start alias"  # `-> start` builds a constructor, though the rule `start` need not
-
-
-def is_list(name: str) -> bool:
-    return name == "list" or name.endswith("_list")
-
-
-def constructor(label: str) -> str:
-    """What a rule's name or alias builds."""
-    return "start" if label == _ALIAS_START else str(label)
-
-
-def slots(rule: Rule) -> list[str]:
-    """The symbols that give a rule its children. A part that is left out is the empty one."""
-    symbols, found = iter(rule.expansion), []
-    for absent in rule.options.empty_indices or [False] * len(rule.expansion):
-        symbol = None if absent else next(symbols)
-        if rule.options.keep_all_tokens or not getattr(symbol, "filter_out", False):
-            found.append(str(symbol.name) if symbol else "")
-    return found
 
 
 class Grammar:
@@ -53,11 +35,9 @@ class Grammar:
         if other := re.search(r"%import(?![ \t]*common[ \t]*[.(])", text):
             raise self._error(other.start(), "a grammar may import only from lark's `common`")
         try:
-            self.parser = _parser(text)
-        except _Unfit as unfit:
-            complaint, place = unfit.args
-            found = re.search(place, text, re.MULTILINE)
-            raise self._error(found.start(1) if found else 0, complaint) from None
+            self.parser, self.automaton = _parser(text)
+        except Mistake as mistake:
+            raise self._error(mistake.args[1], mistake.args[0]) from None
         except Exception as error:  # lark lets many kinds through
             raise self._mistake(str(error) or "it cannot be read") from None
         self._strings = string_terminals(self.parser)
@@ -87,6 +67,17 @@ class Grammar:
         if isinstance(terminal.pattern, PatternStr) and not terminal.pattern.flags:
             return [], [token_value(terminal.pattern.value, False)]
         return bases_of(terminal.pattern.to_regexp()), []
+
+    def token_at(self, text: str, at: int = 0) -> tuple[str, str] | None:
+        """The terminal and the text that the lexer takes there, which may be one to ignore."""
+        lexer: Any = self.parser.parser.lexer
+        if not (found := lexer.match(TextSlice(text, 0, len(text)), at)):
+            return None
+        token = Token(found[1], found[0])
+        return str(lexer.callback.get(token.type, lambda same: same)(token).type), found[0]
+
+    def value(self, terminal: str, text: str) -> Value:
+        return token_value(text, terminal in self._strings)
 
     def read(self, source: Source, places: dict[Value, list[Span]]) -> Value:
         def convert(tree: Tree) -> Call[Value]:
@@ -118,56 +109,38 @@ class Grammar:
         return trampoline(convert(tree)) if isinstance(tree, lark.Tree) else leaf(tree)
 
 
-class _Unfit(Exception):
-    """A complaint, and a pattern whose first group is its place in the grammar."""
+def _at(text: str, pattern: str) -> int:
+    return found.start(1) if (found := re.search(pattern, text, re.MULTILINE)) else 0
 
 
 @lru_cache(8)
-def _parser(text: str) -> Lark:
-    grammar, _ = load_grammar(text, "<string>", [], False)  # type: ignore[no-untyped-call]
+def _parser(text: str) -> tuple[Lark, Automaton]:
+    precedence = Precedence(text)
+    grammar, _ = load_grammar(precedence.text, "<string>", [], False)  # type: ignore[no-untyped-call]
     for _, _, tree, _ in grammar.rule_defs:
         for alias in tree.find_data("alias"):
             if alias.children[1] == NonTerminal("start"):
-                alias.children[1] = NonTerminal(_ALIAS_START)
+                alias.children[1] = NonTerminal(ALIAS_START)
     terminals, rules, _ = grammar.compile(["start"], set())
     used = {symbol.name for rule in rules for symbol in rule.expansion}
     for name, (pattern, _) in grammar.term_defs:
         if pattern is None and name in used:
             complaint = f"`{name}` is only declared, so no text matches it; give it a pattern"
-            raise _Unfit(f"in the grammar: {complaint}", rf"^[ \t]*%declare\b.*?\b({name})\b")
-    if found := conflicts(rules):
-        name = _author(found[0].reductions[0])
-        raise _Unfit(_explained(found[0], terminals), rf"^[ \t?!]*({name})\b")
+            raise Mistake(
+                f"in the grammar: {complaint}", _at(text, rf"^[ \t]*%declare\b.*?\b({name})\b")
+            )
+    precedence.resolve(terminals, rules)
+    settled = [(conflict, precedence.settle(conflict) or "") for conflict in conflicts(rules)]
+    if left := [conflict for conflict, how in settled if not how]:
+        from semantics.gis.reading.ambiguities import Ambiguity, author
+
+        # An operator against itself is the simplest to explain.
+        conflict = min(left, key=lambda c: all(r != c.reductions[0] for r, _ in c.continued))
+        rule = conflict.reductions[0]
+        at = _at(text, rf"->[ \t]*({rule.alias})\b") or _at(text, rf"^[ \t?!]*({author(rule)})\b")
+        raise Mistake(str(Ambiguity(conflict, terminals, rules, precedence)), at)
     parser = Lark(grammar, parser="lalr", lexer="basic", propagate_positions=True)
     # Lark joins the terminals' patterns only when it first reads, and that can fail too.
     with suppress(UnexpectedInput):
         parser.parse(" ")
-    return parser
-
-
-def _author(rule: Rule) -> str:
-    """The rule as the author knows it, and not lark's helper for a `*`, a `+` or a template."""
-    return re.sub(r"^__(.+?)_(?:star|plus|repeat|rep)_\w+$", r"\1", rule.origin.name).split("{")[0]
-
-
-def _explained(conflict: Conflict, terminals: Sequence[TerminalDef]) -> str:
-    spelled = {"$END": "the end"} | {
-        t.name: t.pattern.raw for t in terminals if t.pattern.raw and _is_literal(t)
-    }
-
-    def shown(rule: Rule) -> str:
-        names = (str(symbol.name) for symbol in rule.expansion)
-        parts = ("…" if x[:2] == "__" and x.islower() else spelled.get(x, x) for x in names)
-        return f"`{' '.join([f'{_author(rule)}:', *parts])[:120]}`"
-
-    ways = [f"end {shown(rule)}" for rule in conflict.reductions[:2]]
-    ways += [f"go on with {shown(rule)}" for rule, _ in conflict.shifts[:2]]
-    return (
-        "a grammar conflict: some text can be read in two ways. "
-        f"Before {spelled.get(conflict.lookahead, conflict.lookahead)}, "
-        f"the parser could {', or '.join(ways)}"
-    )
-
-
-def _is_literal(terminal: TerminalDef) -> bool:
-    return isinstance(terminal.pattern, PatternStr) or terminal.name.startswith("__")
+    return parser, Automaton(parser, settled)

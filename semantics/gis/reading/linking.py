@@ -29,19 +29,22 @@ class _Linker:
     def __init__(self, source: Source, saved: Mapping[str, str] | None) -> None:
         self.file, self._saved, self._rest = RuleFile(source), saved, Unresolved()
         self._reading: list[str] = []
+        self._readers: list[FileReader] = []
         self._sorted: dict[str, bool] = {}  # whether a file or one that it imports has sorts
 
     def link(self) -> RuleFile:
         file, rest = self.file, self._rest
         self._read(posixpath.basename(file.source.name), file.source)
+        if rest.sorts or rest.judgements:
+            self._declare_sorts()
+        for reader in self._readers:
+            reader.read()
         own = {c.head[0] for c in (*file.rules, *file.corules) if not self._in_library(c)}
         file.rules = [c for c in file.rules if c.head[0] not in own or not self._in_library(c)]
         clauses = sorted([*file.rules, *file.corules], key=lambda clause: clause.conclusion.span)
         if not (clauses or file.functions or rest.sorts):
             end = len(file.source.text.rstrip())
             raise file.source.error((end, end), "the file has no rules")
-        if rest.sorts or rest.judgements:
-            self._declare_sorts()
         for clause in clauses:
             file.arities.setdefault(clause.head[0], len(clause.head) - 1)
         self._compute()
@@ -67,7 +70,9 @@ class _Linker:
         rest = self._rest
         self._reading.append(path)
         self._sorted[source.name], before = False, len(rest.sorts) + len(rest.judgements)
-        FileReader(source, self.file, rest, follow).read()
+        reader = FileReader(source, self.file, rest, follow)
+        reader.read_early()
+        self._readers.append(reader)
         self._sorted[source.name] |= len(rest.sorts) + len(rest.judgements) > before
         self._reading.pop()
 

@@ -28,6 +28,12 @@ class Notation(NamedTuple):
                 pieces[-1] = f"{pieces[-1]}{word}"
         return Notation(pattern, tuple(pieces), span)
 
+    def __str__(self) -> str:
+        names = (
+            p if isinstance(p, str) else "Result" if p is _WHOLE else p[1] for p in self.pieces
+        )
+        return "".join(names)
+
     def with_whole_result(self) -> Notation | None:
         """For a result that is not taken apart, such as ∞ or a variable."""
         *inputs, result = self.pattern

@@ -7,18 +7,23 @@ from generalized.kernel.terms import term
 from generalized.kernel.unification import variables
 from generalized.source import Source
 from semantics.gis.reading.computing import Computing
-from semantics.gis.reading.reader import Places, Reader
+from semantics.gis.reading.reader import Places
 from semantics.gis.reading.rulefile import RuleFile
+from semantics.gis.reading.styled import StyledReader
 
 QUERY = "the query"  # no rule of a file has a space in its name
 
 
 def read_query(file: RuleFile, source: Source, places: Places) -> Clause:
     """The query as a rule, whose conclusion lists its named variables."""
-    reader, premises = Reader(source, places, cyclic=True), list[Premise]()
-    while not premises or reader.accept(","):
+    reader, premises = StyledReader(source, file, places, cyclic=True), list[Premise]()
+    reader.skip_lines()
+    while True:
+        premises += reader.line()
+        goes_on = source[reader.taken_up_to - 1, reader.taken_up_to] == ","
         reader.skip_lines()
-        premises.append(reader.premise())
+        if not goes_on and not reader.accept(","):
+            break
         reader.skip_lines()
     reader.accept(".")
     reader.skip_lines()

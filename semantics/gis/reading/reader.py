@@ -7,12 +7,9 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterator
-from itertools import count
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
 
 from generalized.kernel.clauses import CALL, EMIT, JUDGEMENT, NEW, Premise, Span, is_expression
-from generalized.kernel.errors import InputError
 from generalized.kernel.maps import EMPTY, make_map
 from generalized.kernel.operations import ORDER, TIGHTNESS
 from generalized.kernel.recursion import Call, trampoline
@@ -30,98 +27,34 @@ from generalized.kernel.terms import (
 )
 from generalized.kernel.unification import rewrite
 from generalized.source import Source
+from semantics.gis.reading.scanner import Scanner, Token
 from semantics.parsing import LONGEST_NUMBER
 
-_TOKENS = re.compile(
-    r"""(?P<bar>^[^\S\n]*(?:-{3,}|={3,})[^\S\n]*$)
-      | (?P<header>^[^\S\n]*(?:co)?rule[^\S\n]+[^\s:(),]+[^\S\n]*:)
-      | [^\S\n]*(?: (?P<int>[0-9]+) | (?P<word>[^\W\d]\w*'*) | --[^\n]* | (?P<newline>\n)
-      | (?P<block>\"\"\"(?s:.*?)\"\"\") | (?P<string>"(?:[^"\\\n]|\\.)*")
-      | (?P<quoted>'(?:[^'\\\n]|\\.)*')
-      | (?P<sign>!=|<=|>=|//|[-+*/=<>()\[\]{}|,:.≠≤≥]) | (?P<stray>\S) | $ )""",
-    re.VERBOSE | re.MULTILINE,
-)
-_SYNONYMS = {"≠": "!=", "≤": "<=", "≥": ">="}
-_BRACKETS = {"(": 1, "[": 1, "{": 1, ")": -1, "]": -1, "}": -1}
 _COMPARISONS = ("=", "!=", *ORDER)
 
 # `emit` is a keyword only before these, where an atom of that name could not stand.
-_OPENERS, _INFIXES = ("int", "word", "string", "quoted", "[", "{", "-"), ("is", "mod")
+_OPENERS, _INFIXES = ("int", "word", "string", "quoted", "quotation", "[", "{", "-"), ("is", "mod")
 
 
 Places = dict[Value, list[Span]]  # where each term is written
 
 
-class Token(NamedTuple):
-    kind: str  # a sign is its own kind
-    text: str
-    start: int
-    end: int
-
-
-def _tokens(source: Source) -> list[Token]:
-    tokens, depth = [], 0
-    for found in _TOKENS.finditer(source.text):
-        kind = found.lastgroup
-        if kind and not (depth > 0 and kind == "newline"):
-            text, start, end = (
-                found[kind],
-                source.base + found.start(kind),
-                source.base + found.end(kind),
-            )
-            if kind == "sign":
-                kind = _SYNONYMS.get(text, text)
-                depth += _BRACKETS.get(text, 0)
-            elif kind in ("bar", "header"):
-                start, text = start + len(text) - len(text.lstrip()), text.strip()
-            tokens.append(Token(kind, text, start, end))
-    end = source.base + len(source.text.rstrip())
-    return [*tokens, Token("end", "", end, end)]
-
-
-class Reader:
+class Reader(Scanner):
     def __init__(self, source: Source, places: Places | None = None, cyclic: bool = False) -> None:
         """`cyclic` allows `mu T. t`, which makes T a name for t until the end of the premise."""
+        super().__init__(source)
         self._cyclic, self._named, self._equations = cyclic, dict[str, Term](), dict[Term, Value]()
-        self.source, self._tokens, self._at = source, _tokens(source), 0
-        self.token = self._tokens[0]
         self.places = {} if places is None else places
-        self._anonymous = count()
+        self.anonymous = 0  # how many there were
 
-    def take(self) -> Token:
-        taken = self.token
-        if taken.kind != "end":
-            self._at += 1
-            self.token = self._tokens[self._at]
-        return taken
+    def variable(self, name: str) -> Term:
+        if name != "_":
+            return self._named.get(name) or variable(name)
+        self.anonymous += 1
+        return variable(f"_ {self.anonymous - 1}")
 
-    def peek(self, ahead: int = 1) -> Token:
-        return self._tokens[min(self._at + ahead, len(self._tokens) - 1)]
-
-    def accept(self, kind: str, text: str | None = None) -> bool:
-        found = self.token.kind == kind and text in (None, self.token.text)
-        if found:
-            self.take()
-        return found
-
-    def expect(self, kind: str, what: str | None = None) -> Token:
-        if self.token.kind != kind:
-            raise self.unexpected(what or f"`{kind}`")
-        return self.take()
-
-    def skip_lines(self) -> None:
-        while self.accept("newline"):
-            pass
-
-    def since(self, start: int) -> Span:
-        return start, self._tokens[self._at - 1].end
-
-    def unexpected(self, wanted: str) -> InputError:
-        kind, text, start, end = self.token
-        found = {"end": "the end", "newline": "the end of the line"}.get(kind, f"`{text[:40]}`")
-        if kind == "stray" and text in "\"'":
-            found = "a quote that is not closed"
-        return self.source.error((start, end), f"expected {wanted}, but found {found}")
+    def quotation(self, token: Token) -> Value:
+        raise self.source.error(token[2:], "only rules and queries may quote")
 
     def text(self, token: Token) -> str:
         """What stands between the quotes."""
@@ -134,8 +67,12 @@ class Reader:
             raise self.source.error(token[2:], "a backslash must be written \\\\ here") from None
 
     def premise(self) -> Premise:
+        return self.tied(self._premise)
+
+    def tied(self, read: Callable[[], Premise]) -> Premise:
+        """With each `mu` in it made a cycle."""
         self._named, self._equations = {}, {}
-        found = self._premise()
+        found = read()
         if not self._equations:
             return found
         left, right = rewrite([found.left, found.right], self._equations, True)
@@ -144,7 +81,7 @@ class Reader:
     def _mu(self) -> Call[Value]:
         start, name = self.take().start, self.take().text
         self.take()
-        x = self._named[name] = variable(f"_ {next(self._anonymous)}")
+        x = self._named[name] = self.variable("_")
         body = yield self._expression()
         if type(body) is not Term or body[0] in (VARIABLE, CALL) or not self._cyclic:
             complaint = (
@@ -211,10 +148,9 @@ class Reader:
         if kind == "string":
             return term(STRING, self.text(self.take()))
         if kind == "word" and (text[0].isupper() or text[0] == "_"):
-            self.take()
-            if text in self._named:
-                return self._named[text]
-            return variable(f"_ {next(self._anonymous)}" if text == "_" else text)
+            return self.variable(self.take().text)
+        if kind == "quotation":
+            return self.quotation(self.take())
         return None
 
     def _compound(self) -> Call[Value]:

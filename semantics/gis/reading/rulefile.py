@@ -49,6 +49,7 @@ class RuleFile:
     scopes: dict[Form, dict[int, list[int]]] = field(default_factory=dict)
     binder_spans: dict[Form, Span] = field(default_factory=dict)
     places: Places = field(default_factory=dict)
+    quoted: set[Term] = field(default_factory=set)  # their constructors are the grammar's
     sorts: Sorts = field(default_factory=Sorts)
     named_sorts: dict[str, Sort] = field(default_factory=dict)  # empty if it has no sorts
     sort_spans: dict[Sort, Span] = field(default_factory=dict)  # of those that are declared

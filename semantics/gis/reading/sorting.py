@@ -11,7 +11,8 @@ from generalized.kernel.recursion import Call, components, trampoline
 from generalized.kernel.sorts import ANY, BASES, VARIADIC, Sort
 from generalized.kernel.terms import CONS, MAP, NIL, TUPLE, Value
 from generalized.source import suggestion
-from semantics.gis.reading.grammar import Grammar, constructor, is_list, slots
+from semantics.gis.reading.automaton import built_by, is_list, passes, pieces
+from semantics.gis.reading.grammar import Grammar
 from semantics.gis.reading.reader import Reader
 from semantics.gis.reading.rulefile import RuleFile
 
@@ -129,11 +130,10 @@ class Sorting:
             sorts[terminal.name] = self._terminal(*grammar.values_of(terminal))
         for name, own in rules.items():
             for rule in own if name[0] != "_" else ():
-                built = constructor(rule.alias or rule.options.template_source or name)
-                passes = not rule.alias and (rule.options.expand1 or name == "start")
-                for row, repeats in _rows(slots(rule), rules):
+                built = built_by(rule)
+                for row, repeats in _rows(_slots(rule), rules):
                     children = [sorts[x] for x in row if x or not is_list(built)]
-                    self._production(sorts[name], built, children, repeats, passes)
+                    self._production(sorts[name], built, children, repeats, passes(rule))
 
     def _terminal(self, bases: Sequence[str], constants: Sequence[Value]) -> Sort:
         if len(bases) == 1 and not constants:
@@ -159,11 +159,15 @@ class Sorting:
             sort.include(Sort("", forms={(built, len(children)): [tuple(children)]}))
 
 
+def _slots(rule: Any) -> list[str]:
+    return [symbol for symbol, kept in pieces(rule) if kept]
+
+
 def _rows(row: list[str], rules: dict[str, list[Any]]) -> Iterator[tuple[list[str], bool]]:
     """The children that a rule can have, once those that lark inlines are expanded."""
 
     def inlined(symbol: str) -> list[list[str]]:
-        return [slots(rule) for rule in rules.get(symbol, ())] if symbol[:1] == "_" else []
+        return [_slots(rule) for rule in rules.get(symbol, ())] if symbol[:1] == "_" else []
 
     done, todo = list[list[str]](), [row]
     for _ in range(_MOST_ROWS):

@@ -138,7 +138,7 @@ def test_a_conflict_is_found_with_logging_off(language, monkeypatch):
         monkeypatch.setattr(lark.logger, method, None)
     logging.disable()
     try:
-        with pytest.raises(gisw.InputError, match=r'3:1: a grammar conflict.*end `e: e "-" e`'):
+        with pytest.raises(gisw.InputError, match=r'3:1: a grammar conflict.*`%left "-"`'):
             gisw.derive(source="1", lang=language('start: e\ne: e "-" e | "1"'))
     finally:
         logging.disable(logging.NOTSET)

@@ -1,0 +1,78 @@
+"""Backquoted text in the file's grammar, with variables in it."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+
+from generalized.kernel.clauses import Span
+from generalized.kernel.terms import Value
+from generalized.source import Source
+from semantics.gis.reading.automaton import Automaton, Stack, pieces
+from semantics.gis.reading.grammar import Grammar
+from semantics.parsing import LONGEST_NUMBER
+
+VARIABLE = ""  # in place of a terminal
+_WORD = re.compile(r"[^\W\d]\w*'*")
+
+Piece = tuple[str, Value, Span]  # a token's terminal, its value and its place
+
+
+def tokens(
+    grammar: Grammar, source: Source, span: Span, variable: Callable[[str], Value]
+) -> Iterator[Piece]:
+    text, at = source[span], 0
+    while at < len(text):
+        word, token = _WORD.match(text, at), grammar.token_at(text, at)
+        if word and (word[0][0].isupper() or word[0][0] == "_"):
+            token = VARIABLE, word[0]
+        elif not token and not text[at].isspace():
+            place = span[0] + at, span[0] + at + 1
+            raise source.error(place, f"the grammar has no token that starts with `{text[at]}`")
+        kind, written = token or (None, " ")
+        place = span[0] + at, span[0] + (at := at + len(written))
+        if len(written) > LONGEST_NUMBER and written[-1].isdigit():
+            raise source.error(place, f"a number may have at most {LONGEST_NUMBER} digits")
+        if kind is not None and kind not in grammar.parser.ignore_tokens:
+            yield (
+                kind,
+                variable(written) if kind == VARIABLE else grammar.value(kind, written),
+                place,
+            )
+
+
+def readings(automaton: Automaton, source: Source, row: Iterable[Piece], end: int) -> list[Value]:
+    """Those with the fewest constructors, as any rule of the grammar. It gives at most two."""
+    phrases = {
+        x: None for rule in automaton.rules for x, kept in pieces(rule) if kept and x[:1] not in "_"
+    }
+    stacks = [Stack(state) for state in dict.fromkeys(automaton.entries.values())]
+    for kind, value, place in row:
+        symbols = phrases if kind == VARIABLE else [kind]
+        stacks = _cheapest(
+            automaton.push(stack, symbol, automaton.first(symbol), value)
+            for stack in stacks
+            for symbol in symbols
+        )
+        if not stacks:
+            raise source.error(place, f"unexpected `{source[place]}` in this quotation")
+    ends = [top for stack in stacks for top in automaton.finish(stack, None)]
+    whole = [top for top in ends if automaton.is_phrase(top)]
+    if not whole:
+        raise source.error((end, end + 1), "this quotation ends too early")
+    least = min(top.cost for top in whole)
+    return list(dict.fromkeys(top.values[0] for top in whole if top.cost == least))[:2]
+
+
+def _cheapest(stacks: Iterable[Stack | None]) -> list[Stack]:
+    """Stacks with the same states go on alike, so two of the cheapest are enough."""
+    alike: dict[tuple[int, ...], dict[tuple[Value, ...], Stack]] = defaultdict(dict)
+    for stack in filter(None, stacks):
+        frames, top = list[Stack](), stack
+        while top.below:
+            frames.append(top)
+            top = top.below
+        own = alike[top.state, *(frame.state for frame in frames)]
+        own.setdefault(tuple(frame.values for frame in frames), stack)
+    return [s for own in alike.values() for s in sorted(own.values(), key=lambda s: s.cost)[:2]]
