@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from generalized.kernel.rational import CYCLES
@@ -78,15 +79,39 @@ class Unparser:
                     continue
                 if len(layout) == 1 and name and parts and is_flexible(parts[0]):
                     continue  # `X` alone would read as the variable
-                if (states := self._states(name, layout, place)) is not None:
+                if plan := (yield self._placed(name, layout, parts, place)):
                     tried.add(slots)
-                    plan = yield self._fill(layout, parts, states, place.following)
                     best = plan if not best or plan.cost < best.cost else best
         if not best:
             is_known = self._forms(t) and (type(t) is not Term or t[0] in self._layouts.homes)
             best = Plan(_MISFIT if is_known else 1, self._automaton.first(place.symbol))
         self._plans[t, place] = best
         return best
+
+    def _placed(
+        self, name: str | None, layout: Layout, parts: Sequence[Value], place: Place
+    ) -> Call[Plan | None]:
+        """Where phrases meet, as in `f !x`, it also matters how the later one starts."""
+        patterns, holes = self._layouts.patterns, iter(parts)
+        row = [(piece, next(holes) if piece.text is None else None) for piece in layout]
+        meeting = [
+            (i, b.symbol, child)
+            for i, ((a, _), (b, child)) in enumerate(pairwise(row), 1)
+            if a.symbol not in patterns and b.symbol not in patterns and b.symbol
+        ]
+        if (states := self._states(name, layout, place, ())) is None and meeting:
+            alone = []
+            for i, symbol, child in meeting:
+                free = Place(symbol, self._automaton.entries[symbol], None)
+                alone.append(
+                    (i, (self._plans.get((child, free)) or (yield self._plan(child, free))).first)
+                )
+            states = self._states(name, layout, place, tuple(alone))
+        if states is None:
+            return None
+        plan, firsts = yield self._fill(layout, parts, states, place.following)
+        actual = tuple((i, firsts[i]) for i, _, _ in meeting)
+        return plan if not meeting or self._states(name, layout, place, actual) else None
 
     def _forms(self, t: Value) -> list[tuple[str | None, Sequence[Value]]]:
         """As a constructor with its children, and with no name as a bare token."""
@@ -115,16 +140,25 @@ class Unparser:
                     return text
         return None
 
-    def _simulate(self, name: str | None, layout: Layout, place: Place) -> list[int] | None:
+    def _simulate(
+        self,
+        name: str | None,
+        layout: Layout,
+        place: Place,
+        firsts: tuple[tuple[int, str | None], ...],
+    ) -> list[int] | None:
         """The parser's state before each piece, if it reads the layout as it is meant."""
         automaton, states, holes = self._automaton, list[int](), list[Value]()
         top: Stack | None = Stack(place.state)
-        for piece in layout:
+        known = dict(firsts)
+        for i, piece in enumerate(layout):
             if piece.text is None:
                 holes.append(variable(len(holes)) if piece.symbol else "none")
             if piece.symbol:
                 value = holes[-1] if piece.text is None else None
-                top = automaton.push(top, piece.symbol, automaton.first(piece.symbol), value)
+                top = automaton.push(
+                    top, piece.symbol, known.get(i) or automaton.first(piece.symbol), value
+                )
             if not top:
                 return None
             states.append(top.below.state if top.below else 0)
@@ -143,9 +177,10 @@ class Unparser:
 
     def _fill(
         self, layout: Layout, parts: Sequence[Value], states: Sequence[int], following: str | None
-    ) -> Call[Plan]:
-        """From the right, since each child must know the token after it."""
+    ) -> Call[tuple[Plan, list[str | None]]]:
+        """From the right, as a child must know the token after it. With each piece's first one."""
         cost, placed, left, first = 0, list[tuple[Value, Place | str]](), list(parts), None
+        firsts: list[str | None] = []
         for piece, state in zip(layout[::-1], states[::-1], strict=True):
             child = left.pop() if piece.text is None else None
             if piece.symbol in self._layouts.patterns:
@@ -156,7 +191,8 @@ class Unparser:
                 plan = self._plans.get((child, place)) or (yield self._plan(child, place))
                 cost, first = min(cost + plan.cost, _MISFIT * 1000), plan.first or first
                 placed.append((child, place))
-        return Plan(cost, first, layout, placed[::-1])
+            firsts.append(first or following)
+        return Plan(cost, first, layout, placed[::-1]), firsts[::-1]
 
 
 def _finite_list(t: Value) -> tuple[list[Value], Value]:
