@@ -144,6 +144,12 @@ def rows() -> Iterator[Row]:
     imports = Job([sys.executable, "-c", "import click, lark"], "")
     yield "small derive", lambda: small, "import click, lark", lambda: imports, 4, None
     yield "refs 20,000", lambda: refs(20_000), "no sorts", lambda: refs(20_000, False), 1.1, None
+    loop, styled = (
+        "x := 0; while x < 3 do { x := x + 1 }",
+        HERE.parent / "tests/cases/own-syntax/while.gis",
+    )
+    own = Job([*GISW, "derive", written("w.txt", loop), "--lang", styled, "-q"], "converges")
+    yield "small while.gis", lambda: own, "imp", lambda: count(3), 1.5, None
     sizes = [(count, 5000), (count, 100_000), (clock, 20_000), (reset, 20_000), (allpos, 30_000)]
     sizes += [(cells, 800), (thunks, 2000), (refs, 2000)]
     for job, n in (*sizes, (even, 20_000), (save, 10_000), (verify, 10_000), (definitions, 500)):

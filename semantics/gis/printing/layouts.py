@@ -55,6 +55,13 @@ class Layouts:
         texts = [*literals(pattern), ";", "\n", *samples(pattern.to_regexp())]
         return next((text for text in texts if re.fullmatch(pattern.to_regexp(), text)), "")
 
+    def lead_in(self, symbol: str) -> Layout | None:
+        """As in `?body: "=" expr`: what must come before a phrase that the grammar cannot write."""
+        rows = [row for _, is_passed, row in self._productions[symbol] if is_passed]
+        single = [row for row in rows if len(children(row)) == 1 and row[-1].text is None]
+        fitting = (row for row in single if row[-1].symbol not in (symbol, *self.patterns))
+        return next(fitting, None) if all(row[1:] for row in single) else None
+
     def _find(self, symbol: str, name: str | None, arity: int) -> list[Layout]:
         """Shortest first. With no name, the ways to write a bare token."""
         found: list[Layout] = []

@@ -28,6 +28,7 @@ from generalized.kernel.unification import is_flexible
 from semantics.gis.printing.layouts import LIST, Layout, Layouts, children
 from semantics.gis.reading.automaton import END, Stack
 from semantics.gis.reading.grammar import Grammar
+from semantics.gis.reading.scanner import BRACKETS
 from semantics.gis.reading.tokens import spellings
 
 _MISFIT = 1 << 40  # the cost of a phrase where the grammar has no place for it
@@ -64,7 +65,14 @@ class Unparser:
             if self.plan(t, program).cost < _MISFIT and self.plan(t, program).layout:
                 return program
         writable = (place for place in places if self.plan(t, place).layout is not None)
-        return min(writable, key=lambda place: self.plan(t, place).cost, default=None)
+
+        def rank(place: Place) -> tuple[int, int]:
+            """The first rule that serves, but not as the rest of a list, such as `]`."""
+            cost, _, layout, _ = self.plan(t, place)
+            unpaired = sum(BRACKETS.get(piece.text or "", 0) for piece in layout or ())
+            return abs(unpaired), cost - len(layout or ())
+
+        return min(writable, key=rank, default=None)
 
     def plan(self, t: Value, place: Place) -> Plan:
         return self._plans.get((t, place)) or trampoline(self._plan(t, place))
@@ -77,11 +85,11 @@ class Unparser:
                 slots = children(layout)
                 if slots in tried or not all(map(self._fits, (s.symbol for s in slots), parts)):
                     continue
-                if len(layout) == 1 and name and parts and is_flexible(parts[0]):
-                    continue  # `X` alone would read as the variable
                 if plan := (yield self._placed(name, layout, parts, place)):
                     tried.add(slots)
                     best = plan if not best or plan.cost < best.cost else best
+        if not self._forms(t) and (lead := self._layouts.lead_in(place.symbol)):
+            best = yield self._placed(None, lead, [t], place)
         if not best:
             is_known = self._forms(t) and (type(t) is not Term or t[0] in self._layouts.homes)
             best = Plan(_MISFIT if is_known else 1, self._automaton.first(place.symbol))
@@ -122,7 +130,10 @@ class Unparser:
         if t[0] == CONS:
             items, tail = _finite_list(t)
             return [(LIST, items)] if tail == NIL else []
-        return [(t[0], t[1:])] if t[0] in self._layouts.homes else []
+        homes = list(self._layouts.homes.get(t[0], ()))
+        if len(t) == 2 and is_flexible(t[1]):  # `X` alone would read as the variable
+            homes = [x for x in homes if all(row[1:] for row in self._layouts.of(x, t[0], 1))]
+        return [(t[0], t[1:])] if homes else []
 
     def _fits(self, symbol: str, child: Value) -> bool:
         if symbol in self._layouts.patterns:

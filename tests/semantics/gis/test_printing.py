@@ -5,7 +5,7 @@ import random
 from contextlib import suppress
 
 import pytest
-from helpers import CASES, EXAMPLES, ROOT
+from helpers import CASES, EXAMPLES, ROOT, run
 
 import gisw
 from generalized.kernel.terms import term
@@ -141,3 +141,9 @@ def test_spaces_are_where_people_put_them(lang, text):
 def test_a_renamed_name_is_one_that_the_grammar_reads():
     lang = CASES / "own-syntax/plain-names.gis"
     assert gisw.derive(source="(\\x. \\y. x ya) (\\z. y)", lang=lang).value == "\\yb. (\\z. y) ya"
+
+
+def test_rules_are_printed_so_that_they_can_be_read():
+    assert "num(N) ⇒ num(N)" in run("rules", "lambda").out
+    said = run("rules", "ml").out
+    assert all(text in said for text in ("⊢ fun X -> B", "⊢ let X = A in B", "⊢ [] ⇒ []"))
