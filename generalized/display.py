@@ -9,10 +9,24 @@ from functools import cached_property
 
 from generalized.kernel.bigstep import CO_DIV
 from generalized.kernel.clauses import Span
-from generalized.kernel.integers import coefficients, total
-from generalized.kernel.proofs import DIVERGES, GIVEN, Goal, Link, Node
+from generalized.kernel.instances import is_frame
+from generalized.kernel.integers import LINEAR, coefficients, total
+from generalized.kernel.proofs import (
+    BY_CASES,
+    BY_SUMMARIES,
+    CASE,
+    DIVERGES,
+    GIVEN,
+    HOLDS,
+    ON,
+    SORTS,
+    Goal,
+    Link,
+    Node,
+    is_summary,
+)
 from generalized.kernel.rules import Rule, System
-from generalized.kernel.terms import Value
+from generalized.kernel.terms import Value, is_open
 
 
 @dataclass(frozen=True)
@@ -45,6 +59,8 @@ class Schema:
 
 # Rules to be read: under each heading, their names and figures.
 Rulebook = dict[str, list[tuple[str, Schema | None]]]
+
+_MOST_SORTS = 12  # in a legend
 
 RULES, DERIVED, CORULES = "Rules", "Derived divergence rules", "Corules"
 
@@ -87,7 +103,37 @@ class Display:
         pairs = sorted(link.substitution.items(), key=lambda pair: repr(pair[0]))
         said = [f"{self.show(x, 60)} ↦ {self.show(t, 60)}" for x, t in pairs if x is not t]
         given = (link.target.choices or {}).get(GIVEN, ()) if node.premises else ()
-        return said + ["where " + " and ".join(map(self._condition, given))] * bool(given)
+        return said + ["where " + self.conditions(given)] * bool(given)
+
+    def conditions(self, forms: Iterable[Value]) -> str:
+        """An equation is saved as two of them."""
+        forms, said = list(forms), []
+        for i, form in enumerate(forms):
+            if (opposite := total((-1, form))) not in forms[:i]:
+                text = self._condition(form)
+                said.append(re.sub("[≤≥]", "=", text) if opposite in forms else text)
+        return " and ".join(said)
+
+    def remark(self, node: Node) -> str:
+        """Of a summary, its conditions; of a case, what it assumes."""
+        choices = node.choices or {}
+        if (case := choices.get(CASE)) is None:
+            is_top = is_summary(node.result) and not node.rule and not node.link
+            return self.conditions(choices.get(GIVEN, ())) if is_top else ""
+        if ON in choices:
+            return f"{self.show(choices[ON], 60)} = {self.show(case, 60)}"
+        if is_open(case) and (case[0] == LINEAR or case in choices.get(GIVEN, ())):
+            return self._condition(case)
+        return "" if case is HOLDS else f"the result {self.show(case, 60)}"
+
+    def results(self, summary: Value, limit: int) -> str:
+        """What a summary allows, besides ∞."""
+
+        def one(pattern: Value, *forms: Value) -> str:
+            return self.show(pattern, limit) + f" where {self.conditions(forms)}" * bool(forms)
+
+        more = [f"{len(summary) - 5} more"] * bool(summary[5:])
+        return " or ".join([*(one(*such[1:]) for such in summary[1:5]), *more])
 
     def _condition(self, form: Value) -> str:
         ks = coefficients(form)
@@ -101,7 +147,17 @@ class Display:
 
     def legend(self, nodes: Iterable[Node], limit: int) -> list[tuple[str, str]]:
         """What the names in these nodes' labels stand for."""
-        return []
+        nodes, said = list(nodes), list[tuple[str, str]]()
+        for name, own in (s for n in nodes for s in (n.choices or {}).get(SORTS, {}).items()):
+            texts = [self.show(t, limit) for t in own[:6]] + [f"{len(own) - 6} more"] * bool(
+                own[6:]
+            )
+            said.append((name, " | ".join(texts)))
+        if said[_MOST_SORTS:] and limit < 200:
+            said[_MOST_SORTS:] = [("…", f"{len(said) - _MOST_SORTS} more sorts")]
+        if any(is_frame(t) for node in nodes if node.link for t in node.link.target.goal):
+            said.append(("{… | R}", "a map whose other cells, R, the lap never looks at"))
+        return said
 
     def rulebook(self) -> Rulebook:
         both = {RULES: self.system.rules, CORULES: self.system.corules}
@@ -118,7 +174,7 @@ class Display:
 
     def written_name(self, name: str) -> str:
         """A rule that is compiled for several ways of calling it has those after a space."""
-        return name.split(" ")[0]
+        return name if name in (BY_CASES, BY_SUMMARIES) else name.split(" ")[0]
 
     @cached_property
     def _written_names(self) -> set[str]:
@@ -134,6 +190,8 @@ class Display:
         return self._unused(name, self._unused(CO_DIV))
 
     def rule_name(self, node: Node) -> str:
+        if is_summary(node.result) and not node.rule and not node.link:
+            return self._unused("summary")
         if node.link and node.premises:
             return self._unused("instance")
         if node.rule == CO_DIV and self.is_corule(node):

@@ -133,6 +133,7 @@ class Outline:
         display = self.display
         label = display.label(node.goal, node.result, self._width)
         entry = Entry(node, status(display, node), label, display.rule_name(node))
+        entry.remark = display.remark(node)
         if node.link:
             entry.remark = ", ".join(display.describe(node, node.link))
             if entry.kind == "bud":

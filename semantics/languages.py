@@ -10,18 +10,19 @@ from typing import Any
 from generalized.bigstep.branching import Branching
 from generalized.bigstep.evaluator import Fork, Run, evaluate
 from generalized.bigstep.hints import Hints
-from generalized.bigstep.laps import run_watching
+from generalized.bigstep.watching import Watcher
 from generalized.budget import Budget
 from generalized.display import BigStepDisplay
 from generalized.findings import Finding, Note, Problem
 from generalized.kernel.bigstep import BigStep
 from generalized.kernel.errors import Inapplicable, Spent, require
-from generalized.kernel.proofs import DIVERGES, STUCK, Goal, Node, preorder, spine
+from generalized.kernel.proofs import BY_SUMMARIES, DIVERGES, STUCK, Goal, Node, preorder, spine
 from generalized.kernel.terms import Value
 from generalized.series import FIRST_LAPS, Series
 from generalized.source import Source
 from generalized.text import LONGEST_TEXT
 from semantics.observations import Observation, series_of
+from semantics.unknowns import what_was_seen
 
 
 class LanguageDisplay(BigStepDisplay):
@@ -108,18 +109,22 @@ class LanguageProblem(Problem):
             return self._solve(budget)
 
     def _solve(self, budget: Budget) -> Finding:
+        watcher = Watcher(self.hints, self.goal, budget)
         try:
-            run = run_watching(self.hints, self.goal, budget)
+            run = watcher.run(self.goal)
         except Fork:
             return self._search(budget)
         if run.spent:
-            raise run.spent
+            notes = [str(run.spent), *what_was_seen(watcher, self.display)]
+            return Finding(self, "unknown", notes=list(map(Note, notes)))
         return self._stuck(run) if run.root.result is STUCK else self.proved([run.root], budget)
 
     def series(self, finding: Finding) -> Series | None:
         for root in finding.roots()[:1]:
-            if (link := spine(root)[-1].link) and link.substitution:  # walk its first laps
-                steps = finding.size + FIRST_LAPS * len(list(preorder(link.target)))
+            link = (last := spine(root)[-1]).link
+            if last.rule == BY_SUMMARIES or (link and link.substitution):  # walk its first laps
+                lap = len(list(preorder(link.target))) if link else 50
+                steps = finding.size + FIRST_LAPS * lap
                 try:
                     root = evaluate(
                         self.hints, self.goal, Budget(math.inf, steps), loops=False
@@ -137,7 +142,7 @@ class LanguageProblem(Problem):
                 if len(values) >= (self.most or 1):
                     break
         roots = list(values.values())
-        if (self.most or not roots) and (diverging := search.divergence()):
+        if (self.most or not roots) and (diverging := search.divergence(budget)):
             roots.append(diverging)
         if not roots:
             if search.spent:

@@ -14,7 +14,7 @@ from types import GeneratorType
 from generalized.bigstep.allocating import Allocating
 from generalized.bigstep.evaluator import Failures, Run
 from generalized.bigstep.hints import Hints, close
-from generalized.bigstep.laps import prove_growing
+from generalized.bigstep.watching import Watcher
 from generalized.budget import Budget
 from generalized.kernel.errors import Spent, TooLarge, Unmet
 from generalized.kernel.locations import newest
@@ -109,7 +109,7 @@ class Branching:
         self._queue += [(owner, r, (*before, node)) for owner, r, before in table.waiting]
         return node
 
-    def divergence(self) -> Node | None:
+    def divergence(self, budget: Budget) -> Node | None:
         """A cyclic derivation of ∞ among the goals met so far."""
         may_diverge = self.hints.system.may_diverge
         stack, trail = [(self._root, iter(self._root.asks))], list[_Attempt]()
@@ -136,9 +136,8 @@ class Branching:
             trail.append(came[table])
             table = came[table][0]
         path = self._path(trail[::-1], deepest[1], OPEN)
-        return (
-            path[0] if self.spent and prove_growing(self.hints, path, 10_000, alone=False) else None
-        )
+        watcher = Watcher(self.hints, self._root.goal, budget, alone=False)
+        return path[0] if self.spent and watcher.last_try(path, 10_000) else None
 
     def furthest(self) -> Run:
         """Why there is no result: follow the rules that got furthest, down to where all fail."""

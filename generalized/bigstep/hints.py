@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Hashable, Iterator, Sequence
+from itertools import product
 
 from generalized.kernel.bigstep import CO_DIV, BigStep
 from generalized.kernel.binders import Binders
+from generalized.kernel.errors import Unmet
 from generalized.kernel.locations import locations, renamed
 from generalized.kernel.proofs import DIVERGES, Goal, Link, Node
 from generalized.kernel.rules import Rule
-from generalized.loops.aligning import aligned, correspondence
+from generalized.loops.aligning import corresponding
 from generalized.loops.patterns import generalise, substitution_for
+
+_DEEPEST_CELL = 3  # pointers from the goal
 
 
 class Hints:
@@ -38,13 +42,26 @@ class Hints:
 
     def patterns(self, goals: Sequence[Goal]) -> Iterator[Goal]:
         """Goals with variables, of which all these are instances. The likeliest comes first."""
-        goals = [goals[0], *(aligned(goal, goals[0]) for goal in goals[1:])]
-        yield (plain := generalise(goals, True, False, self.binders))
-        if (strided := generalise(goals, True, True, self.binders)) != plain:
-            yield strided
+        found: list[Goal] = []
+        depths = range(_DEEPEST_CELL + 1) if self.allocates else ()
+        ways = dict.fromkeys(tuple(corresponding(goals, depth)) for depth in depths)
+        for strides, named in product((False, True), ways or [None]):
+            try:
+                pattern = generalise(goals, True, strides, self.binders, named=named)
+            except Unmet:
+                if not ways:
+                    raise
+            else:
+                yield from [pattern] * (pattern not in found)
+                found.append(pattern)
 
     def instance(self, goal: Goal, pattern: Node) -> Link | None:
-        renaming = correspondence(pattern.goal, goal) if self.allocates else {}
+        pairs = (
+            corresponding([pattern.goal, goal], len(locations(pattern.goal)))
+            if self.allocates
+            else ()
+        )
+        renaming = {column[0]: column[1] for column in pairs}
         if any(x not in renaming for x in locations(pattern.goal)):
             return None
         renaming = {ours: theirs for ours, theirs in renaming.items() if ours is not theirs}

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Iterator, Sequence
-from contextlib import suppress
 from itertools import islice
 
-from generalized.bigstep.evaluator import Fork, Run, evaluate
+from generalized.bigstep.evaluator import Fork, evaluate
 from generalized.bigstep.hints import Hints, close
 from generalized.budget import Budget
-from generalized.kernel.errors import Spent, Unmet
+from generalized.kernel.errors import Spent, TooLarge, Unmet
 from generalized.kernel.proofs import DIVERGES, OPEN, Goal, Node, spine
 from generalized.kernel.rules import Rule, Step
 from generalized.kernel.terms import Value
@@ -18,6 +17,7 @@ from generalized.loops.conditions import Sampling, instance_of
 from generalized.loops.periods import SAMPLES, earliest_lap
 
 _LONGEST_SIGNATURE = 60
+_PER_PATTERN, _PER_CONDITION = 10, 20  # steps that they are worth
 
 
 def _tree(node: Node) -> Iterator[Node]:
@@ -38,33 +38,44 @@ class _Replaying(Hints):
 
 
 def close_lap(
-    hints: Hints, path: Sequence[Node], samples: Sequence[int], budget: Budget, alone: bool
+    hints: Hints,
+    path: Sequence[Node],
+    samples: Sequence[int],
+    budget: Budget,
+    alone: bool,
+    failures: list[str] | None = None,
 ) -> Node | None:
     """A proof that the first sample diverges, by the rules that lead from it to the second.
 
     With `alone`, no other rule may apply on the way, so that it has no other outcome.
     """
     start, end = path[samples[0]], path[samples[1]]
-    with suppress(Unmet, Fork, Spent):
+    failures = [] if failures is None else failures
+
+    def attempt(pattern: Goal) -> Node:
+        if not (entry := hints.instance(start.goal, Node(pattern, DIVERGES, ""))):
+            raise Unmet("the laps have no pattern in common")
+        assumed: dict[Value, None] = {}
+        step = Sampling(dict(entry.substitution), assumed)
+        lap = _replayed(hints, start, end, pattern, step, budget, alone)
+        if not (link := hints.instance(lap[-1].goal, lap[0])):
+            raise Unmet("one lap does not lead back into the pattern")
+        close(lap, link)
+        entry.target = lap[0]
+        budget.used += _PER_CONDITION * len(assumed)
+        return instance_of(hints.system, start.goal, entry, assumed)
+
+    try:
         for pattern in hints.patterns([path[i].goal for i in samples]):
-            root = Node(pattern, DIVERGES, "")
-            if not (entry := hints.instance(start.goal, root)):
-                continue
-            assumed: dict[Value, None] = {}
-            lap = _replayed(
-                hints,
-                start,
-                end,
-                pattern,
-                Sampling(dict(entry.substitution), assumed),
-                budget,
-                alone,
-            )
-            if lap and (link := hints.instance(lap[-1].goal, lap[0])):
-                close(lap, link)
-                entry.target = lap[0]
-                if found := instance_of(hints.system, start.goal, entry, assumed):
-                    return found
+            try:
+                budget.spend(_PER_PATTERN)
+                return attempt(pattern)
+            except (Unmet, Fork, TooLarge) as failure:
+                failures.append(
+                    str(failure) or "another rule might apply, or a rule inspects what varies"
+                )
+    except (Unmet, Spent) as failure:
+        failures += [str(failure)] * isinstance(failure, Unmet)
     return None
 
 
@@ -76,7 +87,7 @@ def _replayed(
     step: Sampling,
     budget: Budget,
     alone: bool,
-) -> list[Node] | None:
+) -> list[Node]:
     replaying, samples, arrived = _Replaying(hints.system), _tree(start), False
 
     def oracle(goal: Goal) -> Step | None:
@@ -86,29 +97,40 @@ def _replayed(
         return None if arrived else Sampling(step.sample, step.assumed, sample.choices)
 
     run = evaluate(hints if alone else replaying, pattern, budget, oracle, loops=False)
-    return spine(run.root) if arrived and run.root.result is OPEN else None
+    if run.spent:
+        raise run.spent
+    if not arrived or run.root.result is not OPEN:
+        rule = spine(run.root)[-1].rule
+        raise Unmet(
+            f"{f'the rule ({rule})' if rule else 'a rule'} depends on what varies from lap to lap"
+        )
+    return spine(run.root)
 
 
-def graft(path: Sequence[Node], index: int, instance: Node) -> None:
+def graft(path: Sequence[Node], index: int, proof: Node) -> None:
     """End the path with this proof of the goal at `index`."""
     for node in path[: index + 1]:
         node.result = DIVERGES
-    cut, [companion] = path[index], instance.premises
-    if companion.goal == cut.goal:  # there is no variable, so no step is needed
-        cut.rule, cut.premises, cut.choices = companion.rule, companion.premises, companion.choices
-        bud = spine(cut)[-1].link
-        assert bud
-        bud.target = cut
-        return
+    cut = path[index]
+    if proof.link and proof.link.target.goal == cut.goal:  # with no variable, no step is needed
+        proof = proof.link.target
+        if bud := spine(proof)[-1].link:
+            bud.target = cut
     cut.rule, cut.premises, cut.choices, cut.link = (
-        "",
-        instance.premises,
-        instance.choices,
-        instance.link,
+        proof.rule,
+        proof.premises,
+        proof.choices,
+        proof.link,
     )
 
 
-def prove_growing(hints: Hints, path: Sequence[Node], effort: int, alone: bool = True) -> bool:
+def prove_growing(
+    hints: Hints,
+    path: Sequence[Node],
+    effort: int,
+    alone: bool = True,
+    failures: list[str] | None = None,
+) -> bool:
     """Turn an unfinished path into a proof of divergence, if about `effort` steps find one."""
     budget = Budget(math.inf, 1000 + effort)
 
@@ -119,7 +141,9 @@ def prove_growing(hints: Hints, path: Sequence[Node], effort: int, alone: bool =
     def attempt(i: int, period: int) -> tuple[int, Node] | None:
         if budget.used > budget.steps or hints.key(path[i].goal) is None:
             return None
-        found = close_lap(hints, path, range(i, i + SAMPLES * period, period), budget, alone)
+        found = close_lap(
+            hints, path, range(i, i + SAMPLES * period, period), budget, alone, failures
+        )
         return (i, found) if found else None
 
     found = earliest_lap(len(path), signature, attempt) if hints.system.schematic else None
@@ -127,20 +151,3 @@ def prove_growing(hints: Hints, path: Sequence[Node], effort: int, alone: bool =
         return False
     graft(path, *found)
     return True
-
-
-def run_watching(hints: Hints, goal: Goal, budget: Budget) -> Run:
-    """Evaluate, and look for a growing loop whenever the run has become four times as long."""
-    start, due = budget.used, 256
-
-    def watch(path: Sequence[Node]) -> bool:
-        nonlocal due
-        if (used := budget.used - start) < due:
-            return False
-        due *= 4
-        return prove_growing(hints, path, used // 64)
-
-    run = evaluate(hints, goal, budget, watch=watch)
-    if run.spent and prove_growing(hints, spine(run.root), 0):  # a number may explode sooner
-        run.spent = None
-    return run

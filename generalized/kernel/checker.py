@@ -13,6 +13,7 @@ rules and corules: follow the premises, and at a bud take its companion's.
 
 A schematic node has variables and perhaps conditions on them, and stands for all its instances that
 meet the conditions. For it, "the same judgement" in 3 is "an instance, whose conditions follow".
+A node may instead be concluded by summaries, which `summaries.py` checks.
 """
 
 from __future__ import annotations
@@ -23,10 +24,10 @@ from types import GeneratorType
 from typing import Any
 
 from generalized.kernel.errors import Spent, Unmet, require
-from generalized.kernel.integers import instantiate
-from generalized.kernel.proofs import DIVERGES, GIVEN, HOLDS, Link, Node
+from generalized.kernel.instances import instantiate
+from generalized.kernel.proofs import BY_SUMMARIES, DIVERGES, HOLDS, Link, Node, given
 from generalized.kernel.rules import PLAIN, Step, System
-from generalized.kernel.terms import Value
+from generalized.kernel.summaries import Summaries
 
 _SEAL = object()
 
@@ -60,7 +61,7 @@ def check(
     try:
         for node in roots:
             require_claimed(node)
-            require(not _given(node), "the root has a condition")
+            require(not given(node), "the root has a condition")
         for finite, tops in (False, roots), (True, finite_proofs):
             # Depth first. A node may be a premise twice, and is checked where it is first met.
             on_path: dict[Node, bool] = {}  # of the nodes with premises that have been met
@@ -69,7 +70,12 @@ def check(
                 if (node := todo.pop()) is None:
                     on_path[todo.pop()] = False
                 elif node not in on_path:
-                    if node.link is None:
+                    above = node.premises
+                    if node.rule == BY_SUMMARIES and system.summarises and not node.link:
+                        require(not finite, "a finite proof has no summary")
+                        above, cases = _summaries(system, node, pause)
+                        count += cases
+                    elif node.link is None:
                         _rule_instance(system, node, finite)
                     elif node.premises:
                         _instance_step(system, node, node.link)
@@ -80,7 +86,7 @@ def check(
                     if node.premises:
                         on_path[node] = True
                         todo += node, None
-                        todo += node.premises[::-1]
+                        todo += above[::-1]
                     count += 1
                     if not count & 255:
                         pause()
@@ -89,7 +95,7 @@ def check(
             size = size or count
     except Unmet as failure:
         raise Refused(node, str(failure)) from None
-    except (Spent, MemoryError):
+    except (Refused, Spent, MemoryError):
         raise
     except Exception as error:  # a forged value of a shape that the rule never meets
         raise Refused(node, f"it is malformed ({type(error).__name__})") from error
@@ -111,7 +117,7 @@ def _rule_instance(system: System, node: Node, finite: bool) -> None:
                 used += 1
                 if premise.goal != goal:
                     raise Unmet(f"premise {used} is not the one that the rule asks for")
-                if premise.choices and not _given(premise) <= _given(node):
+                if premise.choices and not given(premise) <= given(node):
                     raise Unmet("a premise assumes more than its conclusion")
                 if premise.result is DIVERGES:  # the derived rule: it stops at this premise
                     require(system.may_diverge(node.goal), "this judgement cannot diverge")
@@ -128,15 +134,29 @@ def _rule_instance(system: System, node: Node, finite: bool) -> None:
         raise Unmet("its result is not the one that the rule gives")
 
 
+def _summaries(system: System, node: Node, pause: Callable[[], None]) -> tuple[list[Node], int]:
+    """Return the premises that are derived in its cases, and the number of those cases."""
+    summaries, derived, count = Summaries(system, node), list[Node](), 0
+    try:
+        for count, more in enumerate(summaries.check(), 1):
+            derived += more
+            if not count & 63:
+                pause()
+    except Unmet as failure:
+        raise Refused(summaries.at, str(failure)) from None
+    return derived, count + len(node.premises)
+
+
 def _back_edge(system: System, node: Node, link: Link) -> Node:
     """Return the companion's finite proof, which is still to be checked."""
     companion, proof = link.target, link.finite
-    require(companion.link is None, "its companion is not an instance of a rule")
+    is_summary = companion.rule == BY_SUMMARIES and system.summarises
+    require(companion.link is None and not is_summary, "its companion is not an instance of a rule")
     _require_instance(system, node, link)
     if proof is None:
         raise Unmet("its companion has no finite proof from rules and corules")
     same = proof.goal == companion.goal and proof.result == companion.result
-    require(same and _given(proof) <= _given(companion), "the finite proof is not of its companion")
+    require(same and given(proof) <= given(companion), "the finite proof is not of its companion")
     return proof
 
 
@@ -151,11 +171,7 @@ def _require_instance(system: System, node: Node, link: Link) -> None:
     general = system.schematic and node.result in (DIVERGES, HOLDS)
     require(general or not link.substitution, "this judgement has no variables to replace")
     system.require_same(PLAIN, node.goal, link)
-    for condition in _given(link.target):
+    for condition in given(link.target):
         form = instantiate(condition, link.substitution)
         met = form >= 0 if type(form) is int else Step(node.choices).knows(form)
         require(met, "a condition of the pattern does not follow here")
-
-
-def _given(node: Node) -> set[Value]:
-    return set((node.choices or {}).get(GIVEN, ()))

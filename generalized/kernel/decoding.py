@@ -9,7 +9,7 @@ from typing import Any
 from generalized.kernel.errors import Unmet
 from generalized.kernel.forms import build
 from generalized.kernel.kinds import NOTHING, Judge, Kinds
-from generalized.kernel.proofs import DIVERGES, OPEN, STUCK, Link, Node
+from generalized.kernel.proofs import DIVERGES, OPEN, STUCK, Link, Node, is_summary
 from generalized.kernel.terms import Value, variable
 from generalized.kernel.unification import rewrite
 
@@ -103,7 +103,9 @@ def _because(error: Exception) -> str:
 
 def _require_kinds(judge: Judge, kinds: Any, node: Node) -> None:
     judge.require(kinds.goal, node.goal)
-    if node.result not in (DIVERGES, STUCK, OPEN):
+    if is_summary(node.result):
+        judge.require(kinds.summary, node.result)
+    elif node.result not in (DIVERGES, STUCK, OPEN):
         judge.require(kinds.result(node.goal), node.result)
     for name, value in (node.choices or {}).items():
         judge.require(kinds.choices.get(name, NOTHING), value)

@@ -24,7 +24,7 @@ class Inapplicable(Unmet):
 
 
 class Depends(Unmet):
-    """Whether the rule applies depends on what a variable stands for."""
+    """Whether the rule applies depends on what a variable stands for. It may be given too."""
 
 
 class Spent(Exception):

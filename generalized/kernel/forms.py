@@ -10,12 +10,34 @@ from collections.abc import Iterable, Sequence
 from itertools import cycle, repeat
 
 from generalized.kernel import maps
-from generalized.kernel.integers import LINEAR, OPAQUE, OPERATIONS, apply, is_integer, total
-from generalized.kernel.kinds import WHOLE, Kind, dict_of, satisfying, sequence_of
+from generalized.kernel.integers import (
+    LINEAR,
+    OPAQUE,
+    OPERATIONS,
+    REST,
+    apply,
+    is_integer,
+    sort_of,
+    total,
+)
+from generalized.kernel.kinds import TEXT, WHOLE, Kind, dict_of, satisfying, sequence_of
 from generalized.kernel.locations import is_location
-from generalized.kernel.proofs import DIVERGES, EVIDENCE, GIVEN, HOLDS, OPEN, STUCK
+from generalized.kernel.proofs import (
+    CASE,
+    DIVERGES,
+    EVIDENCE,
+    GIVEN,
+    HOLDS,
+    ON,
+    OPEN,
+    SORTS,
+    STUCK,
+    SUCH,
+    SUMMARY,
+)
 from generalized.kernel.terms import (
     CONS,
+    FRAME,
     LOCATION,
     MAP,
     STRING,
@@ -30,8 +52,8 @@ from generalized.kernel.terms import (
 )
 
 _MARKS = [mark[0] for mark in (DIVERGES, HOLDS, STUCK, OPEN)]
-_BUILT_IN = (STRING, CONS, MAP, UNION, LINEAR, OPAQUE, TUPLE, LOCATION)
-RESERVED = {VARIABLE, *_MARKS, *_BUILT_IN}
+_BUILT_IN = (STRING, CONS, MAP, UNION, LINEAR, OPAQUE, TUPLE, LOCATION, FRAME)
+RESERVED = {VARIABLE, SUMMARY, SUCH, *_MARKS, *_BUILT_IN}
 
 
 def build(name: str, parts: Sequence[Value]) -> Value:
@@ -56,11 +78,19 @@ def build(name: str, parts: Sequence[Value]) -> Value:
         proper = kinds == [str]
     elif name == LOCATION:
         proper = kinds == [int] and parts[0] > 0
+    elif name == FRAME:
+        proper = len(parts) == 2 and maps.is_map(parts[0]) and sort_of(parts[1]) == REST
+        proper = proper and all(is_plain_key(key) for key, _ in maps.entries(parts[0]))
     elif name == TUPLE:
         proper = len(parts) > 1
     else:
         proper = len(parts) == 2 if name == CONS else name not in _MARKS or not parts
     return term(name, *parts) if proper else None
+
+
+def is_plain_key(key: Value) -> bool:
+    """One that `subst` never changes, as those of a frame are."""
+    return type(key) is not Term or key[0] in (STRING, LOCATION)
 
 
 def _arguments(t: Value) -> Iterable[tuple[Kind, Value]] | None:
@@ -72,7 +102,7 @@ def _arguments(t: Value) -> Iterable[tuple[Kind, Value]] | None:
 
 def _evidence(found: Value) -> Iterable[tuple[Kind, Value]] | None:
     proper = type(found) is tuple and len(found) % 2 and type(found[0]) is int
-    return zip(cycle([WHOLE, FORM]), found[1:]) if proper else None
+    return zip(cycle([WHOLE, _FACT]), found[1:]) if proper else None
 
 
 TERM = Kind("a term", _arguments)
@@ -81,10 +111,26 @@ FORM = satisfying("an integer", is_integer)
 _LOCATION = satisfying("a location", is_location)
 LOCATIONS = sequence_of("a tuple of locations", _LOCATION)
 RENAMING = dict_of("a renaming", _LOCATION, _LOCATION)
+_FACT = Kind("a fact", lambda g: zip(repeat(FORM), g if type(g) is tuple else [g]))
 SUBSTITUTION = dict_of("a substitution", satisfying("a variable", is_variable), TERM)
 CONDITIONS = {
     GIVEN: sequence_of("a tuple of conditions", FORM),
     EVIDENCE: dict_of("a table of evidence", FORM, Kind("evidence", _evidence)),
+}
+
+
+def _result(t: Value) -> Iterable[tuple[Kind, Value]] | None:
+    if type(t) is not Term or t[0] != SUCH or not t[1:]:
+        return None
+    return [*([] if t[1] is HOLDS else [(TERM, t[1])]), *zip(repeat(FORM), t[2:])]
+
+
+_RESULT = Kind("a result pattern", _result)
+SUMMARY_RESULT = Kind("a summary's results", lambda t: zip(repeat(_RESULT), t[1:]))
+SUMMARIES = {
+    SORTS: dict_of("a table of sorts", TEXT, TERMS),
+    CASE: Kind("a case", lambda t: () if t is HOLDS else [(TERM, t)]),
+    ON: satisfying("a variable", is_variable),
 }
 
 

@@ -9,7 +9,14 @@ from itertools import chain
 from generalized.kernel.builtins import Builtins
 from generalized.kernel.clauses import JUDGEMENT, SORTED, Clause, Premise, Ranges
 from generalized.kernel.errors import Unmet, require
-from generalized.kernel.forms import CONDITIONS, SUBSTITUTION, TERM, goals
+from generalized.kernel.forms import (
+    CONDITIONS,
+    SUBSTITUTION,
+    SUMMARIES,
+    SUMMARY_RESULT,
+    TERM,
+    goals,
+)
 from generalized.kernel.kinds import Kinds, satisfying
 from generalized.kernel.proofs import HOLDS, WITNESS, Goal, Node
 from generalized.kernel.recursion import components
@@ -39,7 +46,7 @@ def anything(name: str, arity: int) -> Clause:
 
 
 class Clauses(System):
-    schematic = True
+    schematic = summarises = True
 
     def __init__(
         self, rules: Sequence[Clause], corules: Sequence[Clause], builtins: Builtins
@@ -53,8 +60,10 @@ class Clauses(System):
             result=lambda goal: _HOLDS,
             choices={x[1]: TERM for c in (*rules, *corules) for x in c.locals}
             | CONDITIONS
+            | SUMMARIES
             | {WITNESS: SUBSTITUTION},
             substitution=SUBSTITUTION,
+            summary=SUMMARY_RESULT,
             cyclic=True,
         )
         self.builtins, self._named = builtins, {c.name: c for c in (*rules, *corules)}

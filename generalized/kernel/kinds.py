@@ -67,6 +67,7 @@ class Kinds:
     choices: Mapping[str, Kind] = field(default_factory=dict)  # no other name may be chosen
     renaming: Kind = NOTHING
     substitution: Kind = NOTHING
+    summary: Kind = NOTHING  # the result of a summary and of its cases
     cyclic: bool = False  # whether a term may contain itself
 
 

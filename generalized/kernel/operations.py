@@ -9,11 +9,14 @@ from typing import Any
 
 from generalized.kernel import integers, maps
 from generalized.kernel.errors import Depends, TooLarge
+from generalized.kernel.instances import is_frame, variables_of
 from generalized.kernel.integers import bounded, is_integer
+from generalized.kernel.locations import is_location
 from generalized.kernel.rules import Step
-from generalized.kernel.terms import STRING, Term, Value, is_open, is_variable, term
+from generalized.kernel.terms import FRAME, STRING, Term, Value, is_open, is_variable, term
 
 LONGEST_STRING = 1_000_000
+_DEPENDS = "the answer depends on what a variable stands for"
 
 ARITHMETIC = integers.OPERATIONS
 TIGHTNESS = {"+": 1, "-": 1, "*": 2, "//": 2, "mod": 2}
@@ -25,7 +28,7 @@ ORDER: dict[str, Callable[[int, int], bool]] = {
 def arithmetic(step: Step, op: str, m: Value, n: Value) -> Value:
     if type(m) is not int or type(n) is not int:
         if not (is_integer(m) and is_integer(n)):
-            return _closed(m, n)
+            return _undecided(is_integer, m, n)
         if op in ("min", "max"):
             return m if compare(step, "<=", m, n) == (op == "min") else n
         return None if op in ("//", "mod") and same(step, n, 0) else integers.apply(op, m, n)
@@ -40,12 +43,14 @@ def compare(step: Step, op: str, m: Value, n: Value) -> bool | None:
     if type(m) is type(n) is int:
         return ORDER[op](m, n)
     if not (is_integer(m) and is_integer(n)):
-        return _closed(m, n)
+        return _undecided(is_integer, m, n)
     sign = 1 if op[0] == ">" else -1
     form = integers.total((sign, m), (-sign, n), (len(op) - 2, 1))  # at least 0 if it holds
     if _knows(step, form):
         return True
-    return False if _knows(step, integers.total((-1, form), (-1, 1))) else _closed(form)
+    if _knows(step, integers.total((-1, form), (-1, 1))):
+        return False
+    raise Depends(_DEPENDS)
 
 
 def _knows(step: Step, form: Value) -> bool:
@@ -56,7 +61,7 @@ def same(step: Step, a: Value, b: Value) -> bool:
     """With variables: whether they are equal for all values, or differ for all."""
     if a == b or not (is_open(a) or is_open(b)):
         return bool(a == b)
-    todo, seen, doubt = [(a, b)], set(), False
+    todo, seen, doubt = [(a, b)], set(), list[Value]()
     while todo:
         a, b = pair = todo.pop()
         if a == b or pair in seen:
@@ -65,15 +70,17 @@ def same(step: Step, a: Value, b: Value) -> bool:
         if is_integer(a) and is_integer(b):
             if (equal := _equal(step, a, b)) is False:
                 return False
-            doubt |= equal is None
+            doubt += [None] * (equal is None)
         elif any(is_variable(t) and not is_integer(t) for t in pair):
-            doubt = True
+            doubt += filter(is_opaque, pair)
+        elif any(map(is_frame, pair)) and all(is_frame(t) or maps.is_map(t) for t in pair):
+            doubt.append(None)
         elif type(a) is type(b) is Term and (a.open or b.open) and (a[0], len(a)) == (b[0], len(b)):
             todo += zip(a, b, strict=True)
         else:
             return False
     if doubt:
-        raise Depends("the answer depends on what a variable stands for")
+        raise Depends(_DEPENDS, doubt[0])
     return True
 
 
@@ -87,44 +94,50 @@ def _equal(step: Step, m: Value, n: Value) -> bool | None:
     return all(map(step.knows, both)) or None
 
 
-def _closed(*values: Value) -> Any:
-    if any(map(is_open, values)):
-        raise Depends("the answer depends on what a variable stands for")
+def _undecided(fits: Callable[[Value], bool], *operands: Value) -> Any:
+    """An operation has no value, unless a variable among its operands could still make it fit."""
+    unknown = [t for t in operands if not fits(t)]
+    if unknown and all(map(is_opaque, unknown)):
+        raise Depends(_DEPENDS, unknown[0])
 
 
-def _keyed(m: Value, key: Value) -> bool:
-    """Whether there is a map to look into. Its keys never have variables."""
-    if not maps.is_map(m):
-        return bool(_closed(m))
-    return type(key) is not Term or not _closed(key)
+def is_opaque(t: Value) -> bool:
+    """Whether it may have any constructor, or as a frame any shape."""
+    return is_frame(t) or (is_variable(t) and not is_integer(t))
 
 
-def _get(m: Value, key: Value) -> Value:
-    return maps.get(m, key) if _keyed(m, key) else None
+def _keyed(operation: Callable[..., Value], changes: bool) -> Callable[..., Value]:
+    """A map's keys never have variables. The rest of a frame has no location that is named."""
+
+    def on_map(m: Value, key: Value, *more: Value) -> Value:
+        shown = m[1] if is_frame(m) else m
+        if not maps.is_map(shown):
+            return _undecided(maps.is_map, m)
+        if type(key) is Term and key.open:
+            raise Depends(_DEPENDS, variables_of(key)[0])
+        if shown is m:
+            return operation(m, key, *more)
+        if not is_location(key) and maps.get(shown, key) is None:
+            raise Depends("the answer depends on the rest of a frame")
+        result = operation(shown, key, *more)
+        return term(FRAME, result, m[2]) if changes else result
+
+    return on_map
 
 
-def _has(m: Value, key: Value) -> Value:
-    return truth(maps.get(m, key) is not None) if _keyed(m, key) else None
-
-
-def _put(m: Value, key: Value, value: Value) -> Value:
-    return maps.put(m, key, value) if _keyed(m, key) else None
-
-
-def _remove(m: Value, key: Value) -> Value:
-    return maps.remove(m, key) if _keyed(m, key) else None
+def _is_string(t: Value) -> bool:
+    return type(t) is Term and t[0] == STRING
 
 
 def _size(x: Value) -> Value:
     if maps.is_map(x):
         return maps.size(x)
-    return len(x[1]) if type(x) is Term and x[0] == STRING else _closed(x)
+    return len(x[1]) if _is_string(x) else _undecided(_is_string, x)
 
 
 def _concat(a: Value, b: Value) -> Value:
-    _closed(a, b)
-    if not (type(a) is type(b) is Term and a[0] == b[0] == STRING):
-        return None
+    if not (_is_string(a) and _is_string(b)):
+        return _undecided(_is_string, a, b)
     if len(a[1]) + len(b[1]) > LONGEST_STRING:
         raise TooLarge(f"a string grew past the limit of {LONGEST_STRING:,} characters")
     units = (a[1] + b[1]).encode("utf-16", "surrogatepass")  # two halves make one character
@@ -136,7 +149,8 @@ def truth(holds: bool | None) -> Value:
 
 
 FUNCTIONS: dict[str, tuple[int, Callable[..., Value]]] = {
-    "get": (2, _get), "has": (2, _has), "put": (3, _put), "remove": (2, _remove),
-    "size": (1, _size), "concat": (2, _concat),
+    "get": (2, _keyed(maps.get, False)), "put": (3, _keyed(maps.put, True)),
+    "has": (2, _keyed(lambda m, key: truth(maps.get(m, key) is not None), False)),
+    "remove": (2, _keyed(maps.remove, True)), "size": (1, _size), "concat": (2, _concat),
 }  # fmt: skip
 ARITIES = {name: arity for name, (arity, _) in FUNCTIONS.items()} | {"min": 2, "max": 2, "subst": 3}

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from generalized.kernel.integers import instantiate
-from generalized.kernel.terms import Value, term
+from generalized.kernel.instances import instantiate
+from generalized.kernel.terms import Term, Value, term
 
 # The name of a judgement and its inputs. With a result, it makes a whole judgement.
 Goal = tuple[Value, ...]
@@ -19,7 +19,13 @@ OPEN = term("$open")  # only in a partial derivation: the search stopped here
 # In a schematic proof, these choices hold a node's conditions and what shows others to follow.
 GIVEN, EVIDENCE = "$given", "$evidence"
 FRESH = "$fresh"  # this choice holds the new locations that a rule takes, in order
-WITNESS = "$witness"  # and this, at a query's root, a term of the right sort for each unknown
+
+# For summaries: two rules, three choices, and the constructors of a summary's result.
+BY_SUMMARIES, BY_CASES = "by summaries", "by cases"
+SORTS, CASE, ON = "$sorts", "$case", "$on"
+SUMMARY, SUCH = "$summary", "$such"  # (SUMMARY, (SUCH, pattern, condition, …), …)
+
+WITNESS = "$witness"  # at a query's root: a term of the right sort for each unknown
 
 
 @dataclass(eq=False, slots=True, repr=False)
@@ -47,6 +53,14 @@ class Link:
 
     def instance(self) -> Goal:
         return tuple(instantiate(t, self.substitution) for t in self.target.goal)
+
+
+def is_summary(result: Value) -> bool:
+    return type(result) is Term and result[0] == SUMMARY
+
+
+def given(node: Node) -> set[Value]:
+    return set((node.choices or {}).get(GIVEN, ()))
 
 
 def preorder(root: Node) -> Iterator[Node]:

@@ -71,6 +71,11 @@ class System:
     corules: Mapping[str, Rule] = {}
     kinds: Kinds | None = None
     schematic = False  # whether a rule that accepts a goal with variables accepts its instances
+    summarises = False  # whether a proof may have summaries; then it is schematic too
+
+    def admits(self, t: Value) -> bool:
+        """Whether a variable may stand for the term."""
+        return True
 
     def may_diverge(self, goal: Goal) -> bool:
         """Whether the goal's judgement has divergence rules."""

@@ -12,6 +12,7 @@ Value = Any
 # No user can write a constructor that starts with $ or [.
 VARIABLE, STRING, MAP, UNION, CONS = "$var", "$string", "$map", "$union", "[|]"
 TUPLE, LOCATION = "$tuple", "$location"
+FRAME = "$frame"  # (FRAME, a map, a variable for the rest of it)
 NIL: Value = "[]"
 
 

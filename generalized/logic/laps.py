@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from generalized.budget import Budget
+from generalized.kernel.checker import Refused, check
 from generalized.kernel.clauses import JUDGEMENT, Clause, Premise
 from generalized.kernel.errors import Spent, Unmet
 from generalized.kernel.proofs import HOLDS, Goal, Link, Node
@@ -14,9 +15,13 @@ from generalized.kernel.terms import Term, term
 from generalized.logic.building import Builder
 from generalized.logic.graph import Judgement
 from generalized.logic.search import Search
+from generalized.logic.summaries import levels_for
 from generalized.loops.conditions import Sampling, instance_of
+from generalized.loops.levels import Levels
 from generalized.loops.patterns import generalise, substitution_for
 from generalized.loops.periods import SAMPLES, earliest_lap
+
+_LEAST_STEPS = 1000
 
 
 class _Assuming(Search):
@@ -62,10 +67,31 @@ def _prove_pattern(
 
 def rounds_with_growth(search: Search) -> Iterator[None]:
     """The search's rounds, and after every other one a look along its longest open chain."""
+    chain: list[tuple[Judgement, str]] = []
+
+    def starts() -> list[Goal]:
+        nodes = [node for node, _ in chain if node.goal[0] in search.kinds.unbounded]
+        return [
+            tuple(node.goal) for node in dict.fromkeys(nodes[:1] + nodes[len(nodes) // 2 :][:1])
+        ]
+
+    levels = levels_for(search, lambda: tuple(chain[0][0].goal), starts)
     for number, _ in enumerate(search.rounds()):
         yield
         if number % 2:
-            _try_chain(search, _longest_chain(search.root))
+            chain = _longest_chain(search.root)
+            _try_chain(search, chain)
+            if search.budget.used > _LEAST_STEPS and starts():
+                _try_summaries(search, levels)
+
+
+def _try_summaries(search: Search, levels: Levels) -> None:
+    budget = search.budget
+    if proof := levels.advance(lambda: levels.work > budget.used // 8 or budget.remaining() < 0):
+        with suppress(Refused):
+            check(search.system, [proof], lambda root: None)
+            node = search.meet(term(*proof.goal))
+            node.truth, node.ready = True, proof
 
 
 def _longest_chain(root: Judgement) -> list[tuple[Judgement, str]]:

@@ -1,67 +1,74 @@
-"""Which locations of one goal play the parts of which in another."""
+"""Which locations of one goal play the parts of which in others."""
 
 from __future__ import annotations
 
 from collections import deque
+from collections.abc import Sequence
+from itertools import islice
 
-from generalized.kernel.locations import is_location, location, locations, newest, renamed
+from generalized.kernel.instances import is_frame
+from generalized.kernel.locations import is_location, newest
 from generalized.kernel.maps import entries, get, is_map
 from generalized.kernel.proofs import Goal
 from generalized.kernel.terms import Term, Value, is_variable
-from generalized.kernel.unification import Bindings
 
-_MOST_PAIRS = 5000
+Column = tuple[Value, ...]  # what stands at one place in each of some goals
+
+_MOST_COLUMNS, _MOST_NAMED = 2000, 200
 
 
-def correspondence(ours: Goal, theirs: Goal) -> Bindings:
-    """One to one. A cell is followed once its key is matched, and what is left goes by age."""
-    found: Bindings = {}
-    taken: set[Value] = set()
-    heaps: list[tuple[Term, Term]] = []
-    todo, seen = deque(zip(ours, theirs, strict=False)), set[tuple[Value, Value]]()
+def cells(t: Value) -> Value:
+    """The map that a frame shows, or the term itself."""
+    return t[1] if is_frame(t) else t
 
-    def follow(heap: tuple[Term, Term], key: Term) -> None:
-        todo.append((get(heap[0], key), get(heap[1], found[key])))
 
-    def walk() -> None:
-        while todo and len(seen) < _MOST_PAIRS:
-            a, b = pair = todo.popleft()
-            if type(a) is not Term or type(b) is not Term or pair in seen or not newest([a]):
-                continue
-            seen.add(pair)
-            if is_location(a):
-                if is_location(b) and a not in found and b not in taken:
-                    found[a] = b
-                    taken.add(b)
-                    for heap in heaps:
-                        follow(heap, a)
-            elif is_map(a) and is_map(b):
-                heaps.append(pair)
-                todo.extend((v, get(b, key)) for key, v in entries(a) if not is_location(key))
-                for key in found:
-                    follow(pair, key)
-            elif (a[0], len(a)) == (b[0], len(b)) and not is_variable(a):
-                todo.extend(zip(a, b, strict=True))
+def is_heap(column: Column) -> bool:
+    maps = list(map(cells, column))
+    if not all(map(is_map, maps)):
+        return False
+    keyed = (is_location(key) for m in maps for key, _ in islice(entries(m), 8))
+    return any(map(is_frame, column)) or any(keyed)
 
-    walk()
-    for a, b in heaps:
-        left = (_by_age(m, used) for m, used in ((a, found), (b, taken)))
-        todo.extend(zip(*left, strict=False))
-        walk()
+
+def corresponding(goals: Sequence[Goal], depth: int) -> list[Column]:
+    """Locations at the same places, one to one, that are at most `depth` pointers away.
+
+    A pointer to a location that is the same in all costs nothing.
+    """
+    found: list[Column] = []
+    taken: list[set[Value]] = [set() for _ in goals]
+    heaps: list[Column] = []
+    todo, seen = deque((column, 0) for column in zip(*goals, strict=False)), set[Column]()
+    costs: dict[Column, int] = {}
+
+    def follow(heap: Column, keys: Column) -> None:
+        todo.append((tuple(map(get, heap, keys)), costs[keys]))
+
+    while todo and len(seen) < _MOST_COLUMNS and len(found) < _MOST_NAMED:
+        column, cost = todo.popleft()
+        first = column[0]
+        if any(type(t) is not Term for t in column) or column in seen:
+            continue
+        seen.add(column)
+        if all(map(is_location, column)):
+            cost += len(set(column)) > 1
+            if cost <= depth and not any(map(set.__contains__, taken, column)):
+                found.append(column)
+                costs[column] = cost
+                for own, location in zip(taken, column, strict=True):
+                    own.add(location)
+                for heap in heaps:
+                    follow(heap, column)
+        elif is_heap(column):
+            heaps.append(heap := tuple(map(cells, column)))
+            for keys in found:
+                follow(heap, keys)
+            plain = (k for k, _ in islice(entries(heap[0]), _MOST_NAMED) if not is_location(k))
+            todo.extend((tuple(get(m, key) for m in heap), cost) for key in plain)
+        elif (
+            newest([first])
+            and not is_variable(first)
+            and len({(t[0], len(t)) for t in column}) == 1
+        ):
+            todo.extend((inner, cost) for inner in zip(*column, strict=True))
     return found
-
-
-def _by_age(heap: Term, used: Bindings | set[Value]) -> list[Term]:
-    keys = (key for key, _ in entries(heap) if is_location(key) and key not in used)
-    return sorted(keys, key=lambda key: key[1])
-
-
-def aligned(goal: Goal, model: Goal) -> Goal:
-    """With its locations named as the model names those that they correspond to."""
-    if not newest(goal):
-        return goal
-    names = {theirs: ours for ours, theirs in correspondence(model, goal).items()}
-    unused = newest([*goal, *model])
-    others = [x for x in locations(goal) if x not in names]
-    names |= {x: location(unused + i) for i, x in enumerate(others, 1)}
-    return tuple(renamed(t, names) for t in goal)

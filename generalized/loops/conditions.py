@@ -1,21 +1,21 @@
-"""Guessing the linear condition that every lap preserves, and finding the evidence for it."""
+"""Guessing the condition that every lap preserves, and finding the evidence for it."""
 
 from __future__ import annotations
 
-import math
-from collections import Counter
 from collections.abc import Collection, Sequence
-from itertools import product
 from types import GeneratorType
 
 from generalized.kernel.checker import Refused, check
-from generalized.kernel.integers import axioms, coefficients, instantiate, is_integer, total
+from generalized.kernel.errors import Unmet, require
+from generalized.kernel.instances import instantiate, variables_of
+from generalized.kernel.integers import coefficients, factors, is_integer, total
 from generalized.kernel.proofs import DIVERGES, EVIDENCE, GIVEN, Link, Node, preorder
 from generalized.kernel.rules import Step, System
 from generalized.kernel.terms import VARIABLE, Value
 from generalized.kernel.unification import Bindings
+from generalized.loops.evidence import degree, evidence_for, tight
 
-_MOST_ROWS, _MOST_CONDITIONS, _DIFFERENCES = 300, 40, 3
+_MOST_CONDITIONS, _DIFFERENCES, _LAPS_TRIED = 40, 4, 6
 
 
 class Sampling(Step):
@@ -34,44 +34,39 @@ class Sampling(Step):
         return holds
 
 
-def evidence_for(form: Value, given: Collection[Value]) -> tuple[Value, ...] | None:
-    """Fourier–Motzkin elimination on the conditions and the form's negation."""
-    facts = list(dict.fromkeys([*given, *(fact for f in (form, *given) for fact in axioms(f))]))
-    rows = [(coefficients(f), {i: 1}) for i, f in enumerate([total((-1, form), (-1, 1)), *facts])]
-    while rows and len(rows) <= _MOST_ROWS:
-        for ks, used in rows:
-            if ks.keys() == {1} and ks[1] < 0 and 0 in used:
-                return used.pop(0), *(part for i, k in used.items() for part in (k, facts[i - 1]))
-        signs = Counter((atom, k > 0) for ks, _ in rows for atom, k in ks.items() if atom != 1)
-        if not signs:
-            break
-        atom = min((atom for atom, _ in signs), key=lambda a: signs[a, True] * signs[a, False])
-        above, below = ([row for row in rows if sign * row[0].get(atom, 0) > 0] for sign in (1, -1))
-        rows = [row for row in rows if atom not in row[0]]
-        for a, b in product(above, below):
-            j, k = -b[0][atom], a[0][atom]
-            rows.append((_sum(j, a[0], k, b[0]), _sum(j, a[1], k, b[1])))
-    return None
-
-
-def _sum(j: int, a: dict[Value, int], k: int, b: dict[Value, int]) -> dict[Value, int]:
-    return {x: c for x in a | b if (c := j * a.get(x, 0) + k * b.get(x, 0))}
-
-
 def _is_plain(form: Value) -> bool:
-    """Whether it is a condition on variables alone."""
-    return type(form) is not int and all(x == 1 or x[0] == VARIABLE for x in coefficients(form))
+    """Whether it is a polynomial, of no great degree."""
+    if type(form) is int or degree(form) > 8:
+        return False
+    return all(x[0] == VARIABLE for atom in coefficients(form) for x in factors(atom))
 
 
-def _tight(form: Value) -> Value:
-    ks = coefficients(form)
-    divisor = math.gcd(*(k for atom, k in ks.items() if atom != 1)) or 1
-    return total(*((k // divisor, atom) for atom, k in ks.items()))
+def _guesses(needed: list[Value], laps: Sequence[Bindings], sample: Bindings) -> list[Value]:
+    guesses, changes = list(needed), list(filter(_is_plain, needed))
+    for depth in range(_DIFFERENCES):  # x < y lasts if the gap never shrinks, and so on
+        changes = [total((1, instantiate(f, lap)), (-1, f)) for f in changes for lap in laps][:20]
+        runs_down = not depth and any(type(change) is int and change < 0 for change in changes)
+        require(not runs_down, "a comparison that it needs gets nearer to failing with each lap")
+        guesses += (changes := [f for f in changes if _is_plain(f) and degree(f) < 6 - depth])
+    after = (instantiate(x, lap) for x in variables_of(*guesses) for lap in laps)
+    for x in variables_of(*guesses, *after):
+        if type(value := sample.get(x)) is int:
+            guesses += [total((s, x), (-bound, 1)) for s in (1, -1) for bound in (0, 1, s * value)]
+    return list(dict.fromkeys(map(tight, filter(_is_plain, guesses))))
 
 
-def _invariant(
-    needed: list[Value], laps: Sequence[Bindings], sample: Bindings
-) -> list[Value] | None:
+def _valuations(laps: Sequence[Bindings], sample: Bindings) -> list[Bindings]:
+    """The sample, and if there is one lap the next few, which refute most guesses cheaply."""
+    found = [{x: n for x, n in sample.items() if is_integer(x)}]
+    while len(laps) == 1 and len(found) < _LAPS_TRIED:
+        after = {x: instantiate(laps[0].get(x, x), found[-1]) for x in found[0]}
+        if any(type(n) is not int or n.bit_length() > 2000 for n in after.values()):
+            break
+        found.append(after)
+    return found
+
+
+def _invariant(needed: list[Value], laps: Sequence[Bindings], sample: Bindings) -> list[Value]:
     """Guess many conditions, drop those that a lap breaks, and then those that are of no use."""
 
     def preserved(form: Value, given: Collection[Value]) -> bool:
@@ -80,29 +75,13 @@ def _invariant(
     def suffices(given: Collection[Value]) -> bool:
         return all(evidence_for(form, given) for form in needed)
 
-    guesses, changes = list(needed), list(filter(_is_plain, needed))
-    for depth in range(_DIFFERENCES):  # x < y lasts if the gap never shrinks, and so on
-        changes = [total((1, instantiate(f, lap)), (-1, f)) for f in changes for lap in laps][:20]
-        if not depth and any(type(change) is int and change < 0 for change in changes):
-            return None
-        guesses += (changes := list(filter(_is_plain, changes)))
-    for x in dict.fromkeys(atom for form in guesses for atom in coefficients(form)):
-        if x in sample:
-            guesses += [
-                total((sign, x), (-bound, 1))
-                for sign in (1, -1)
-                for bound in (0, 1, sign * sample[x])
-            ]
-    plain = filter(_is_plain, guesses)
-    given = [f for f in dict.fromkeys(map(_tight, plain)) if instantiate(f, sample) >= 0][
-        :_MOST_CONDITIONS
-    ]
-    if not suffices(given):
-        return None
-    while len(kept := [form for form in given if preserved(form, given)]) < len(given):
-        given = kept
-    if not suffices(given):
-        return None
+    valuations = _valuations(laps, sample)
+    guesses = _guesses(needed, laps, sample)
+    given = [f for f in guesses if all(instantiate(f, v) >= 0 for v in valuations)]
+    given, kept = [], given[:_MOST_CONDITIONS]
+    while len(kept) != len(given) and suffices(given := kept):
+        kept = [form for form in given if preserved(form, given)]
+    require(suffices(given), "no condition that it guessed both lasts and decides the comparisons")
     for form in reversed(kept):
         rest = [other for other in given if other is not form]
         if suffices(rest) and all(preserved(other, rest) for other in rest):
@@ -128,7 +107,7 @@ def _rerun(system: System, node: Node, step: Step) -> None:
 
 def instance_of(
     system: System, goal: Value, link: Link, also_assumed: Collection[Value] = ()
-) -> Node | None:
+) -> Node:
     """A checked proof of the goal from the link's target, whose conditions are yet to be found."""
     companion, sample = link.target, dict(link.substitution)
     instance = Node(goal, companion.result, "", [companion], link=link)
@@ -144,8 +123,6 @@ def instance_of(
     )
     if needed:
         given = _invariant(needed, [dict(bud.substitution) for bud in buds], sample)
-        if given is None:
-            return None
         for node, assumed in asked.items():
             if node.link and node.link.target is companion:
                 assumed = dict.fromkeys(instantiate(f, node.link.substitution) for f in given)
@@ -159,6 +136,6 @@ def instance_of(
             } or None
     try:
         check(system, [instance], lambda root: None)
-    except Refused:
-        return None
+    except Refused as refused:
+        raise Unmet(str(refused)) from None
     return instance

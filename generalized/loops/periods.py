@@ -21,7 +21,7 @@ def earliest_lap(
     periods = (p for p in range(1, len(window) // SAMPLES + 1) if window[p:] == window[:-p])
     if not (shortest := next(periods, 0)):
         return None
-    for period in (shortest, 2 * shortest):
+    for period in (shortest, 2 * shortest, 3 * shortest):
         for late in range(end - SAMPLES * period, -1, -1)[: min(shortest, 4)]:
             if found := attempt(late, period):
                 starts = (

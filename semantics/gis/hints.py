@@ -45,25 +45,30 @@ class FileHints(Hints):
         self.allocates = self.file.has_premise(NEW)
         if self.file.substitutes:
             self.binders = system.binders
-        self.descending, self._indexes = self._descending_rules(), dict[str, _Index]()
+        self._indexes: dict[str, _Index] = {}
         for called, (_, given) in system.modes.items():
             rules = [
                 (rule, [t for t, i in zip(rule.figure.head[1:], given, strict=True) if i])
                 for rule in system.compiled[called]
             ]
             self._indexes[called] = _Index(rules, sum(given))
+        self.descending = self._descending_rules()
 
     def _descending_rules(self) -> set[str]:
-        """The rules that ask only about parts of their first input. No loop has just these."""
+        """The rules that ask only about parts of their phrase. No loop has just these."""
+        bigstep = self.file.bigstep
+
+        def phrase(judgement: Term) -> Value:
+            return judgement[self._indexes[judgement[0]].position]
 
         def descends(clause: Clause) -> bool:
-            first = clause.head[1]
-            smaller = [] if is_variable(first) else variables(first)
+            own = phrase(clause.head)
+            smaller = [] if is_variable(own) else variables(own)
             return all(
-                p.left[0] in self.file.bigstep and p.left[1] in smaller for p in clause.judgements
+                p.left[0] in bigstep and phrase(p.left) in smaller for p in clause.judgements
             )
 
-        return {c.name for c in self.file.rules if c.head[0] in self.file.bigstep and descends(c)}
+        return {c.name for c in self.file.rules if c.head[0] in bigstep and descends(c)}
 
     def candidates(self, goal: Goal) -> Sequence[Rule]:
         index = self._indexes[goal[0]]

@@ -52,7 +52,9 @@ class FileLanguage(Plugged):
     def output(self, root: Node) -> dict[str, Any] | None:
         if not self.file.has_premise(EMIT):
             return None
-        prefix, period = output_of(self.system, root)
+        rules = self.system.rules.values()
+        emitting = {r.name for r in rules if any(p.kind == EMIT for p in r.figure.premises)}
+        prefix, period = output_of(self.system, root, emitting)
         texts = {t: self.display.show(t, 10_000) for t in {*prefix, *(period or ())}}
         said = [texts[t] for t in prefix]
         if not period:

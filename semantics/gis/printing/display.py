@@ -8,7 +8,7 @@ from itertools import islice
 from generalized.display import Label, Schema, flat
 from generalized.kernel.clauses import Span
 from generalized.kernel.maps import entries, is_map
-from generalized.kernel.proofs import DIVERGES, FRESH, OPEN, STUCK, Goal, Link, Node
+from generalized.kernel.proofs import DIVERGES, FRESH, OPEN, STUCK, Goal, Link, Node, is_summary
 from generalized.kernel.rules import Rule
 from generalized.kernel.terms import Value
 from generalized.kernel.unification import match
@@ -43,6 +43,8 @@ class FileDisplay(LanguageDisplay):
         (name, given), big = self.system.modes[goal[0]], self.system.may_diverge(goal)
         if result is DIVERGES or result is STUCK or result is OPEN:
             outputs = [INFINITY if result is DIVERGES else _UNKNOWN] * len(given)
+        elif is_summary(result):
+            outputs = [("term", f"∞ or {self.results(result, limit)}") if result[1:] else INFINITY]
         else:
             outputs = [result] if big else result
         sides = iter(outputs), iter(goal[1:])
@@ -80,7 +82,7 @@ class FileDisplay(LanguageDisplay):
         return list(map(form, self.file.bigstep))
 
     def rule_name(self, node: Node) -> str:
-        return super().rule_name(node).split(" ")[0]
+        return self.written_name(super().rule_name(node))
 
     def span(self, goal: Goal, within: Span | None = None) -> Span | None:
         spans = next((self.places[t] for t in goal[1:] if t in self.places), [])

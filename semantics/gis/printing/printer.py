@@ -9,12 +9,13 @@ from functools import lru_cache
 
 from generalized.display import Label, Line, Schema
 from generalized.kernel.clauses import CALL, EMIT, JUDGEMENT, NEW, Clause, Premise
-from generalized.kernel.integers import LINEAR, OPAQUE, coefficients
+from generalized.kernel.integers import ANY, INTEGER, LINEAR, OPAQUE, REST, coefficients, factors
 from generalized.kernel.maps import entries, is_map
 from generalized.kernel.operations import ARITIES, TIGHTNESS
 from generalized.kernel.rational import CYCLES
 from generalized.kernel.terms import (
     CONS,
+    FRAME,
     LOCATION,
     NIL,
     STRING,
@@ -156,7 +157,10 @@ class Printer:
             plan = self.unparser.plan(t, home)
             pieces, is_loose = [START, *self._written(plan)], _is_loose(plan)
         else:
-            pieces, is_loose = self._plain(t), _parts(t)[0] == LINEAR
+            pieces, is_loose = (
+                self._plain(t),
+                _parts(t)[0] == LINEAR or bool(_parts(t)[:2] == [OPAQUE, "*"]),
+            )
         return ["(", *pieces, ")"] if is_loose and place is _OPERAND else pieces
 
     def _is_whole(self, t: Value) -> bool:
@@ -212,9 +216,16 @@ class Printer:
         name, *arguments = t
         if name == VARIABLE:
             x = arguments[0]
+            if type(x) is tuple and x[0] not in (INTEGER, ANY, REST):
+                return [f"{x[1]}:{x[0]}"]
             return [x.split()[0] if type(x) is str else f"_{x + 1}" if type(x) is int else x[1]]
         if name == OPAQUE:
+            if arguments[0] == "*":
+                return separated(" * ", ((x, None) for x in factors(t)))
             return ["(", *self._call(arguments[0], arguments[1:]), ")"]
+        if name == FRAME:
+            shown = self._plain(arguments[0])[:-1]
+            return [*shown, " | " if shown[1:] else "| ", (arguments[1], None), "}"]
         if name == LINEAR:
             pieces = [p for x, k in coefficients(t).items() if k for p in _summand(x, k)]
             return ["-" * (pieces[0] == " - "), *pieces[1:]]
@@ -276,7 +287,7 @@ class Printer:
             [t] = part
             if type(t) is tuple:
                 return t
-            return "env" if is_map(t) else "term", self.show(t, limit)
+            return "env" if is_map(t) or _parts(t)[0] == FRAME else "term", self.show(t, limit)
 
         return [piece(part) for part in template if part != ""]
 

@@ -11,7 +11,6 @@ from typing import Any
 from generalized.kernel import operations
 from generalized.kernel.clauses import EMIT, JUDGEMENT, NEW, Clause, Premise, is_expression
 from generalized.kernel.errors import Depends, Unmet
-from generalized.kernel.integers import is_integer
 from generalized.kernel.operations import ARITHMETIC, FUNCTIONS, ORDER
 from generalized.kernel.recursion import Call, trampoline
 from generalized.kernel.terms import Term, Value, is_open, is_variable, term
@@ -105,8 +104,8 @@ class _Body:
         explain = self.compiler.explain
 
         def failure(values: Sequence[Value], found: Value, culprit: Value = None) -> Unmet:
-            if _is_opaque(culprit):
-                return Depends("the rule inspects a variable")
+            if operations.is_opaque(culprit):
+                return Depends("the rule inspects a variable", culprit)
             return Unmet(lambda: explain(premise, dict(zip(known, values, strict=True)), found))
 
         self.premise = premise
@@ -241,14 +240,9 @@ class _Equation(_Body):
 
 
 def _unfit(culprit: Value) -> Value:
-    if _is_opaque(culprit):
-        raise Depends("the function inspects a variable")
+    if operations.is_opaque(culprit):
+        raise Depends("the function inspects a variable", culprit)
     return NEXT
-
-
-def _is_opaque(t: Value) -> bool:
-    """Whether it may have any constructor."""
-    return is_variable(t) and not is_integer(t)
 
 
 def _tuple(codes: Sequence[str]) -> str:

@@ -2,15 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from types import GeneratorType
 from typing import NamedTuple
 
 from generalized.kernel.errors import Spent, Unmet
-from generalized.kernel.integers import instantiate
+from generalized.kernel.instances import instantiate
 from generalized.kernel.locations import location, locations, newest, renamed
-from generalized.kernel.proofs import DIVERGES, OPEN, STUCK, Link, Node, spine
+from generalized.kernel.proofs import (
+    BY_SUMMARIES,
+    DIVERGES,
+    OPEN,
+    STUCK,
+    Link,
+    Node,
+    preorder,
+    spine,
+)
 from generalized.kernel.rules import Step, System
 from generalized.kernel.terms import LOCATION, Value, is_variable
 from semantics.gis.reading.reader import within
@@ -37,7 +46,8 @@ class _Reading:
         self.events: dict[Node, list[Value]] = {}
         todo = [root]
         while todo:
-            if waiting := [p for p in todo[-1].premises if p not in self.events]:
+            above = () if todo[-1].rule == BY_SUMMARIES else todo[-1].premises
+            if waiting := [p for p in above if p not in self.events]:
                 todo += waiting
             elif (node := todo.pop()) not in self.events:
                 heard = _heard(system, node)
@@ -73,12 +83,15 @@ def _heard(system: System, node: Node) -> list[Value]:
     return step.heard
 
 
-def output_of(system: System, root: Node) -> Output:
+def output_of(system: System, root: Node, emitting: Collection[str]) -> Output:
+    """`emitting` has the rules that emit."""
     path, emitted = spine(root), _Reading(system, root).along
     bud = path[-1].link
     if not bud:
-        found = emitted(path)
-        return Output(found[:LONGEST], None if found[LONGEST:] or root.result is OPEN else ())
+        found, is_summarised = emitted(path), path[-1].rule == BY_SUMMARIES
+        goes_on = is_summarised and any(node.rule in emitting for node in preorder(path[-1]))
+        is_whole = not (goes_on or found[LONGEST:] or root.result is OPEN)
+        return Output(found[:LONGEST], () if is_whole else None)
     start, prefix, world = path.index(bud.target), list[Value](), _World(root)
     try:
         for node in path[:start]:
@@ -113,7 +126,7 @@ class _World:
             for new in (x for x in locations([t]) if x not in self._places):
                 self._newest += 1
                 self._places[new] = location(self._newest)
-        return instantiate(renamed(t, self._places or {}), self._values)
+        return instantiate(renamed(t, self._places or {}), self._values, ())
 
     def cross(self, link: Link | None) -> None:
         if link:

@@ -11,11 +11,13 @@ from generalized.kernel.forms import (
     LOCATIONS,
     RENAMING,
     SUBSTITUTION,
+    SUMMARIES,
+    SUMMARY_RESULT,
     TERM,
     TERMS,
     goals,
 )
-from generalized.kernel.integers import instantiate
+from generalized.kernel.instances import instantiate
 from generalized.kernel.kinds import Kinds
 from generalized.kernel.locations import locations, renamed
 from generalized.kernel.proofs import FRESH, Goal, Link, preorder
@@ -30,7 +32,7 @@ from semantics.gis.running.compiler import Compiler, Explain
 
 
 class FileSystem(BigStep):
-    schematic = True
+    schematic = summarises = True
 
     def __init__(self, file: RuleFile, explain: Explain = lambda *_: "") -> None:
         if not file.bigstep:
@@ -60,8 +62,9 @@ class FileSystem(BigStep):
         self.kinds = Kinds(
             goal=goals(inputs),
             result=lambda goal: TERM if self.may_diverge(goal) else TERMS,
-            choices={**CONDITIONS, FRESH: LOCATIONS},
+            choices={**CONDITIONS, **SUMMARIES, FRESH: LOCATIONS},
             renaming=RENAMING,
+            summary=SUMMARY_RESULT,
             substitution=SUBSTITUTION,
         )
 
@@ -100,16 +103,19 @@ class FileSystem(BigStep):
     def may_diverge(self, goal: Goal) -> bool:
         return goal[0] in self._diverging
 
+    def admits(self, t: Value) -> bool:
+        """`subst` takes a variable for a closed term."""
+        return not self.file.substitutes or not self.binders.free(t)
+
     def require_same(self, step: Step, goal: Goal, link: Link) -> None:
         """The same but for locations. Bound names must agree, since a rule may look at one."""
         pattern, renaming = link.target.goal, link.renaming
         held = locations(pattern) if renaming or link.substitution else []
-        distinct = len({renaming.get(location, location) for location in held}) == len(held)
-        step.require(distinct, "the renaming gives two locations one name")
-        instance = (instantiate(renamed(t, renaming), link.substitution) for t in pattern)
+        named = {renaming.get(location, location) for location in held}
+        step.require(len(named) == len(held), "the renaming gives two locations one name")
+        instance = (instantiate(renamed(t, renaming), link.substitution, named) for t in pattern)
         step.require(goal == tuple(instance), "the goals differ")
-        values = link.substitution.values()
-        closed = not self.file.substitutes or not any(map(self.binders.free, values))
+        closed = all(map(self.admits, link.substitution.values()))
         step.require(closed, "a variable of the pattern stands for a term that is not closed")
         if held and any(map(is_open, pattern)):  # a variable may hold them wherever it stands
             taken = {

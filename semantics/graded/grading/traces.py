@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 from generalized.bigstep.evaluator import Run, evaluate
 from generalized.bigstep.hints import Hints
-from generalized.bigstep.laps import close_lap, graft, run_watching
+from generalized.bigstep.laps import close_lap, graft
+from generalized.bigstep.watching import Watcher
 from generalized.budget import Budget
 from generalized.kernel.proofs import DIVERGES, OPEN, STUCK, Goal, Node, spine
 from generalized.kernel.rules import PLAIN, Step
@@ -61,7 +62,7 @@ def closed(hints: Hints, run: Run, trace: Trace, budget: Budget) -> Run:
 
 
 def walk(erased: Erased, budget: Budget) -> Run:
-    return run_watching(GradedHints(erased), erased.start(), budget)
+    return Watcher(GradedHints(erased), goal := erased.start(), budget).run(goal)
 
 
 class ErasedRun:

@@ -12,13 +12,13 @@ import gisw
 from generalized.encoding import encode
 from generalized.kernel.checker import Refused, check
 from generalized.kernel.decoding import IllFormed, decode
+from generalized.kernel.instances import instantiate
 from generalized.kernel.integers import (
     ANY,
     INTEGER,
     apply,
     axioms,
     follows,
-    instantiate,
     schematic,
     total,
 )

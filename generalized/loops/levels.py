@@ -1,0 +1,55 @@
+"""Trying ever finer summaries, a little at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+
+from generalized.kernel.errors import TooLarge, Unmet
+from generalized.kernel.proofs import Goal, Node
+from generalized.loops.abstraction import Abstraction, Program
+from generalized.loops.summarising import Failure, Guide, Summarising
+
+_DEPTHS = range(1, 13)
+
+
+class Levels:
+    def __init__(
+        self, guide: Guide, program: Callable[[], Program], starts: Callable[[], Sequence[Goal]]
+    ) -> None:
+        """`starts` gives goals of which it is enough to prove one."""
+        self.failure: tuple[str, Goal | None] | None = None  # of the last attempt
+        self.depth, self.work, self.is_over = 0, 0, False
+        self._steps = self._run(guide, program, starts)
+
+    def advance(self, until: Callable[[], bool]) -> Node | None:
+        while not self.is_over and not until():
+            step = next(self._steps, None)
+            if isinstance(step, Node):
+                return step
+            self.is_over, self.work = step is None, self.work + (step or 0)
+        return None
+
+    def _run(
+        self, guide: Guide, program: Callable[[], Program], starts: Callable[[], Sequence[Goal]]
+    ) -> Iterator[int | Node]:
+        try:
+            known = program()
+        except Unmet as failure:
+            self.failure = str(failure), None
+            return
+        yield len(known.terms)
+        for self.depth in _DEPTHS:
+            cuts = False
+            for goal in starts():
+                abstraction = Abstraction(known, self.depth)
+                try:
+                    yield from Summarising(guide, abstraction).prove(goal)
+                except (Failure, Unmet, TooLarge) as failure:
+                    at = failure.args[1] if type(failure) is Failure and failure.args[1:] else None
+                    self.failure = str(failure.args[0] if type(failure) is Failure else failure), at
+                except RecursionError:
+                    self.failure = "it splits into ever more cases", None
+                yield abstraction.work + 20
+                cuts |= bool(abstraction.sorts)
+            if self.depth > 1 and not cuts:  # greater depths would change nothing
+                return
