@@ -157,6 +157,10 @@ class Display:
             said[_MOST_SORTS:] = [("…", f"{len(said) - _MOST_SORTS} more sorts")]
         if any(is_frame(t) for node in nodes if node.link for t in node.link.target.goal):
             said.append(("{… | R}", "a map whose other cells, R, the lap never looks at"))
+        if any(node.rule == BY_SUMMARIES for node in nodes):
+            said.append(
+                ("a summary", "each instance of its goal diverges, or ends in one of its results")
+            )
         return said
 
     def rulebook(self) -> Rulebook:

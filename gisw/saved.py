@@ -154,7 +154,7 @@ def _open(
         roots, nodes = ([], []) if empty else decode(body, problem.system.kinds)
         if body["statement"]["kind"] == "python":
             restore(nodes)
-        if version == 1 and proved and body["statement"]["kind"] == "rules":
+        if version == 1 and proved and body["statement"]["kind"] in ("rules", "query"):
             from gisw.upgrading import upgraded
 
             roots = upgraded(problem, roots)

@@ -15,9 +15,12 @@ from generalized.budget import Budget
 from generalized.findings import Problem
 from generalized.kernel.checker import Refused, check
 from generalized.kernel.errors import Spent
-from generalized.kernel.proofs import DIVERGES, Goal, Link, Node
+from generalized.kernel.integers import follows, product
+from generalized.kernel.proofs import DIVERGES, EVIDENCE, Goal, Link, Node, given
+from generalized.kernel.recursion import components
 from generalized.kernel.rules import Step
 from generalized.kernel.terms import term
+from generalized.loops.evidence import degree, evidence_for
 from semantics.gis.nameless import nameless
 from semantics.gis.running.system import FileSystem
 from semantics.languages import LanguageProblem
@@ -27,6 +30,8 @@ _LAPS = 50
 
 def upgraded(problem: Problem, roots: Sequence[Node]) -> list[Node]:
     system = problem.system
+    for node in (node for root in roots for node, *_ in components([root], _below)):
+        _renew_evidence(node)
     if not (isinstance(problem, LanguageProblem) and isinstance(system, FileSystem)):
         return list(roots)
     return [
@@ -34,6 +39,21 @@ def upgraded(problem: Problem, roots: Sequence[Node]) -> list[Node]:
         or root
         for root in roots
     ]
+
+
+def _below(node: Node) -> list[Node]:
+    return [*node.premises, *filter(None, [node.link and node.link.finite])]
+
+
+def _renew_evidence(node: Node) -> None:
+    """Version 1 cited the square of a sum whole, and now that is multiplied out."""
+    evidence, conditions = (node.choices or {}).get(EVIDENCE, {}), list(given(node))
+    for form, old in evidence.items():
+        with suppress(Spent):
+            if any(degree(product(g)) > 1 for g in old[2::2]) and not follows(
+                form, conditions, old
+            ):
+                evidence[form] = evidence_for(form, conditions) or old
 
 
 def _literal(problem: LanguageProblem, system: FileSystem, root: Node) -> Node | None:

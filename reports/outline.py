@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from generalized.display import Display, Label
 from generalized.findings import Finding
-from generalized.kernel.proofs import OPEN, STUCK, Node, preorder, spine
+from generalized.kernel.proofs import BY_SUMMARIES, OPEN, STUCK, Node, preorder, spine
 
 
 @dataclass(frozen=True)
@@ -134,6 +134,8 @@ class Outline:
         label = display.label(node.goal, node.result, self._width)
         entry = Entry(node, status(display, node), label, display.rule_name(node))
         entry.remark = display.remark(node)
+        for summary in node.premises[1:] if node.rule == BY_SUMMARIES else ():
+            self.marks.setdefault(summary, f"†{len(self.marks) + 1}")
         if node.link:
             entry.remark = ", ".join(display.describe(node, node.link))
             if entry.kind == "bud":

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from generalized.display import flat
 from generalized.findings import NEGATIVE, POSITIVE, Finding
+from generalized.kernel.proofs import is_summary
 from generalized.series import Series
 from generalized.text import shortened
 from reports.outline import Entry, Options, Outline
@@ -132,13 +133,15 @@ def _tree(entry: Entry, first: str, rest: str) -> Iterator[Line]:
 def _pieces(entry: Entry) -> Line:
     if entry.kind == "gap":
         return [("dim", f"⋮ {entry.remark}")]
-    line = [("bold magenta", f"{entry.mark} ")] if entry.mark else []
+    is_call = entry.kind == "bud" and is_summary(entry.node.result)
+    line = [("bold magenta", f"{entry.mark} ")] if entry.mark and not is_call else []
     if entry.rule and entry.kind != "part":
         line.append(("cyan", f"({entry.rule}) "))
     line.append(("", flat(entry.label)))
     if entry.kind == "bud":
+        how = "by" if is_call else "back to"
         line.append(
-            ("magenta", f"   back to {entry.mark}{', with ' * bool(entry.remark)}{entry.remark}")
+            ("magenta", f"   {how} {entry.mark}{', with ' * bool(entry.remark)}{entry.remark}")
         )
     elif entry.kind == "part":
         line.append(("dim", f"   see {entry.remark}"))

@@ -62,13 +62,15 @@ def _mismatch(pattern: Term, goal: Term) -> Unmet:
     todo: list[tuple[Value, Value]] = [(pattern, goal)]
     culprit = None
     for ours, theirs in todo:
-        if is_opaque(theirs) and not is_flexible(ours):
+        if is_flexible(ours):
+            continue
+        if is_opaque(theirs):
             culprit = culprit or theirs
         elif type(ours) is type(theirs) is Term and (ours[0], len(ours)) == (
             theirs[0],
             len(theirs),
         ):
             todo += zip(ours[1:], theirs[1:], strict=True) if ours.open else ()
-        elif ours != theirs and not is_flexible(ours):
+        elif ours != theirs:
             return Unmet("the conclusion does not match")
     return Depends("", culprit) if culprit else Unmet("the conclusion does not match")

@@ -60,7 +60,10 @@ class Program:
 
 class Abstraction:
     def __init__(self, program: Program, depth: int) -> None:
-        """A sort is named by the top `depth` levels of its terms, and by where they were cut."""
+        """A sort is named by the top `depth` levels of its terms, and by where they were cut.
+
+        Depth 0 is as 1, but forgets all about the integers that are no part of the program's terms.
+        """
         self.program, self.depth = program, depth
         self.sorts: dict[str, dict[Value, None]] = {}
         self.grown: list[str] = []  # those that have gained an alternative
@@ -69,7 +72,9 @@ class Abstraction:
         self._shapes: dict[str, Shape] = {}
         self._cut: dict[tuple[Term, Value], str] = {}
         bounds = sorted(program.integers, key=abs)[:12] if depth > 1 else ()
-        self._bounds = sorted({-1, 0, 1, *bounds})
+        self._bounds = sorted({-1, 0, 1, *bounds}) if depth else []
+        self._integers = program.integers if depth else ()
+        self.has_integers = False  # whether one became a variable
 
     def pattern(self, t: Value, knows: Callable[[Value], bool]) -> Pattern:
         """A goal is given as a term, and a result inside one."""
@@ -97,11 +102,12 @@ class Abstraction:
     ) -> Call[Value]:
         """`above` has the constructors on the way here, and `found` gains each variable."""
         program = self.program
-        if type(t) is str or t in program.terms or (type(t) is int and t in program.integers):
+        if type(t) is str or t in program.terms or (type(t) is int and t in self._integers):
             return t
         self.work += 1
         if is_integer(t) or is_variable(t):
             sort = INTEGER if is_integer(t) else str(sort_of(t))
+            self.has_integers |= sort == INTEGER
         elif t[0] in (STRING, LOCATION):
             return t
         elif depth and self._is_cut(t, above):
@@ -128,7 +134,9 @@ class Abstraction:
             above = ("", *[t[0]] * self.program.nesting[t[0]])
             alternative = yield self._kept(t, above, colour, found, 0)
             holes = [x for x, _ in found if not is_integer(x)]
-            inner = (_shortened(self._shapes[str(sort_of(x))], self.depth - 1) for x in holes)
+            inner = (
+                _shortened(self._shapes[str(sort_of(x))], max(self.depth - 1, 0)) for x in holes
+            )
             shape = (instantiate(alternative, dict.fromkeys(holes, _HOLE)), *inner)
             name = self._names.setdefault((colour, shape), f"S{len(self._names) + 1}")
             self._shapes[name] = shape
@@ -144,6 +152,18 @@ def _shortened(shape: Shape, depth: int) -> Shape:
         (shape[0], *(_shortened(inner, depth - 1) for inner in shape[1:]))
         if depth and shape
         else ()
+    )
+
+
+def as_result(pattern: Pattern) -> Pattern:
+    """With other letters, since a result's variables are not those of its goal."""
+    inside = pattern.term[1]
+    names = {
+        x: schematic(x[1][0], {"N": "M", "T": "V"}[x[1][1][0]] + x[1][1][1:])
+        for x in variables_of(inside)
+    }
+    return Pattern(
+        instantiate(inside, names), tuple(instantiate(f, names) for f in pattern.conditions)
     )
 
 

@@ -9,7 +9,7 @@ from generalized.kernel.proofs import Goal, Node
 from generalized.loops.abstraction import Abstraction, Program
 from generalized.loops.summarising import Failure, Guide, Summarising
 
-_DEPTHS = range(1, 13)
+_DEPTHS = range(13)
 
 
 class Levels:
@@ -38,7 +38,10 @@ class Levels:
             self.failure = str(failure), None
             return
         yield len(known.terms)
+        has_integers = False
         for self.depth in _DEPTHS:
+            if self.depth == 1 and not has_integers:
+                continue
             cuts = False
             for goal in starts():
                 abstraction = Abstraction(known, self.depth)
@@ -50,6 +53,7 @@ class Levels:
                 except RecursionError:
                     self.failure = "it splits into ever more cases", None
                 yield abstraction.work + 20
+                has_integers |= abstraction.has_integers
                 cuts |= bool(abstraction.sorts)
             if self.depth > 1 and not cuts:  # greater depths would change nothing
                 return

@@ -29,7 +29,7 @@ from generalized.kernel.proofs import (
 from generalized.kernel.rules import Rule, Step
 from generalized.kernel.summaries import replaced
 from generalized.kernel.terms import Value, term
-from generalized.loops.abstraction import Abstraction, Pattern, renamed_apart
+from generalized.loops.abstraction import Abstraction, Pattern, as_result, renamed_apart
 from generalized.loops.evidence import evidence_for
 
 SoFar = tuple[tuple[Goal, Value], ...]
@@ -202,8 +202,10 @@ class Summarising:
             so_far += ((way.asked, premises[-1].result),)
         else:
             if way.result is not HOLDS:
-                inside, forms = self.abstraction.pattern(term("result", way.result), way.step.knows)
-                if (found := Pattern(inside[1], forms)) not in self._at.results:
+                found = as_result(
+                    self.abstraction.pattern(term("result", way.result), way.step.knows)
+                )
+                if found not in self._at.results:
                     self._at.results[found] = None
                     self._pending |= self._at.callers
         node.rule, node.premises, node.choices = way.rule.name, premises, way.step.noted()

@@ -21,6 +21,9 @@ LISTS = [
     "ports/lint",
     "sorted/cases",
     "own-syntax/cases",
+    "sorted/loops",
+    "growing/integers",
+    "growing/queries",
 ]
 STATUS = {"stuck": 1, "fails": 1, "ill-typed": 1, "unknown": 3}
 

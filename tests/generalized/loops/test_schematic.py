@@ -25,7 +25,7 @@ from generalized.kernel.integers import (
 from generalized.kernel.maps import make_map
 from generalized.kernel.proofs import DIVERGES, EVIDENCE, GIVEN, Link, Node, preorder, spine
 from generalized.kernel.terms import Term, term
-from generalized.loops.conditions import evidence_for
+from generalized.loops.evidence import evidence_for
 
 X, Y = schematic(INTEGER, "X"), schematic(INTEGER, "Y")
 NAT = "type Nat = zero + succ:Nat\n"
@@ -61,7 +61,7 @@ def test_a_church_numeral_that_counts_up():
 
 def test_the_axioms_are_true():
     for op, n in ("*", X), ("//", 3), ("mod", 3):
-        facts = list(axioms(apply(op, X, n)))
+        facts = list(axioms(apply(op, X, n), ()))
         assert facts and all(instantiate(f, {X: x}) >= 0 for f in facts for x in range(-9, 10))
 
 
