@@ -100,6 +100,14 @@ def refs(n: int, sorts: bool = True) -> Job:
     return Job([*GISW, "derive", written(f"refs{n}.txt", text), "--lang", lang, *ENOUGH], "conv")
 
 
+def triangle(n: int, attempts: bool = True) -> Job:
+    """A run that looks endless for long. Without `attempts`, nothing watches it."""
+    text = f"x := 0; while x < {n} do {{ y := 0; while y < x do {{ y := y + 1 }}; x := x + 1 }}"
+    off = "import generalized.bigstep.watching as w; w.Watcher._watch = lambda *_: False; "
+    gisw = [sys.executable, "-c", off * (not attempts) + "import gisw.cli; gisw.cli.main()"]
+    return Job([*gisw, "derive", written(f"triangle{n}.imp", text), *ENOUGH], "converges")
+
+
 def prolog(file: str, goal: str, says: str) -> Job:
     return Job(["swipl", "-O", "-g", goal, "-t", "halt", PEERS / file], says)
 
@@ -144,6 +152,14 @@ def rows() -> Iterator[Row]:
     imports = Job([sys.executable, "-c", "import click, lark"], "")
     yield "small derive", lambda: small, "import click, lark", lambda: imports, 4, None
     yield "refs 20,000", lambda: refs(20_000), "no sorts", lambda: refs(20_000, False), 1.1, None
+    yield (
+        "triangle 400",
+        lambda: triangle(400),
+        "no attempts",
+        lambda: triangle(400, False),
+        1.1,
+        None,
+    )
     loop, styled = (
         "x := 0; while x < 3 do { x := x + 1 }",
         HERE.parent / "tests/cases/own-syntax/while.gis",

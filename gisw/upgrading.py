@@ -42,7 +42,7 @@ def upgraded(problem: Problem, roots: Sequence[Node]) -> list[Node]:
 
 
 def _below(node: Node) -> list[Node]:
-    return [*node.premises, *filter(None, [node.link and node.link.finite])]
+    return [*node.premises, *([node.link.finite] if node.link and node.link.finite else [])]
 
 
 def _renew_evidence(node: Node) -> None:

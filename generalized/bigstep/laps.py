@@ -14,6 +14,7 @@ from generalized.kernel.proofs import DIVERGES, OPEN, Goal, Node, spine
 from generalized.kernel.rules import Rule, Step
 from generalized.kernel.terms import Value
 from generalized.loops.conditions import Sampling, instance_of
+from generalized.loops.evidence import degree
 from generalized.loops.periods import SAMPLES, earliest_lap
 
 _LONGEST_SIGNATURE = 60
@@ -62,7 +63,7 @@ def close_lap(
             raise Unmet("one lap does not lead back into the pattern")
         close(lap, link)
         entry.target = lap[0]
-        budget.used += _PER_CONDITION * len(assumed)
+        budget.used += sum(_PER_CONDITION * min(degree(form), 2) ** 4 for form in assumed)
         return instance_of(hints.system, start.goal, entry, assumed)
 
     try:

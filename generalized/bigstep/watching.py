@@ -14,7 +14,7 @@ from generalized.loops.levels import Levels
 from generalized.loops.summarising import Guide
 
 _SHARE = 16  # steps of the run for each of the search for summaries, which are dearer
-_FIRST, _LAST = 4096, 100_000  # the steps after which that search starts, and its share at the end
+_FIRST, _LAST = 4096, 100_000  # the steps after which that search starts, and its most at the end
 _LATER = 200  # how far along the path it may start
 
 
@@ -45,7 +45,8 @@ class Watcher:
     def last_try(self, path: Sequence[Node], effort: int) -> bool:
         """Turn an unfinished path into a proof of divergence, if one is found soon."""
         self.path = path
-        return self._by_laps(effort) or self._by_summaries(self.levels.work + _LAST)
+        more = min(_LAST, _FIRST + self._budget.used - self._start)
+        return self._by_laps(effort) or self._by_summaries(self.levels.work + more)
 
     def _watch(self, path: Sequence[Node]) -> bool:
         """Laps are tried whenever the run has become four times as long."""

@@ -88,6 +88,7 @@ class Abstraction:
     def _bounded(self, x: Term, form: Value, knows: Callable[[Value], bool]) -> Iterable[Value]:
         for sign, bounds in (1, self._bounds[::-1]), (-1, self._bounds):
             for n in bounds:
+                self.work += 1 if type(form) is int else 8
                 if knows(total((sign, form), (-sign * n, 1))):
                     yield total((sign, x), (-sign * n, 1))
                     break
@@ -104,7 +105,7 @@ class Abstraction:
         program = self.program
         if type(t) is str or t in program.terms or (type(t) is int and t in self._integers):
             return t
-        self.work += 1
+        self.work += 4
         if is_integer(t) or is_variable(t):
             sort = INTEGER if is_integer(t) else str(sort_of(t))
             self.has_integers |= sort == INTEGER

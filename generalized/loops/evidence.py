@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterator, Sequence
 from functools import lru_cache
 from itertools import combinations_with_replacement, islice
 
+from generalized.kernel.instances import variables_of
 from generalized.kernel.integers import apply, axioms, coefficients, factors, product, total
 from generalized.kernel.terms import Value
 
@@ -28,7 +29,17 @@ def tight(form: Value) -> Value:
 
 
 def evidence_for(form: Value, given: Collection[Value]) -> Evidence | None:
-    return _evidence(form, tuple(given))
+    """Only conditions that are linked to the form by their variables can help."""
+    linked, size = _variables(form), 0
+    while len(linked) > size:
+        size = len(linked)
+        linked = linked.union(*(own for own in map(_variables, given) if own & linked))
+    return _evidence(form, tuple([f for f in given if _variables(f) & linked]))
+
+
+@lru_cache(4096)
+def _variables(form: Value) -> frozenset[Value]:
+    return frozenset(variables_of(form))
 
 
 @lru_cache(4096)

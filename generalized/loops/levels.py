@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from generalized.kernel.errors import TooLarge, Unmet
 from generalized.kernel.proofs import Goal, Node
 from generalized.loops.abstraction import Abstraction, Program
-from generalized.loops.summarising import Failure, Guide, Summarising
+from generalized.loops.summarising import ALLOCATES, Failure, Guide, Summarising
 
 _DEPTHS = range(13)
 
@@ -38,18 +38,19 @@ class Levels:
             self.failure = str(failure), None
             return
         yield len(known.terms)
-        has_integers = False
+        has_integers, hopeless = False, set[Goal]()
         for self.depth in _DEPTHS:
             if self.depth == 1 and not has_integers:
                 continue
             cuts = False
-            for goal in starts():
+            for goal in (goal for goal in starts() if goal not in hopeless):
                 abstraction = Abstraction(known, self.depth)
                 try:
                     yield from Summarising(guide, abstraction).prove(goal)
                 except (Failure, Unmet, TooLarge) as failure:
                     at = failure.args[1] if type(failure) is Failure and failure.args[1:] else None
                     self.failure = str(failure.args[0] if type(failure) is Failure else failure), at
+                    hopeless.update([goal] * (self.depth > 0 and self.failure[0] == ALLOCATES))
                 except RecursionError:
                     self.failure = "it splits into ever more cases", None
                 yield abstraction.work + 20

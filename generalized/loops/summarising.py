@@ -34,6 +34,8 @@ from generalized.loops.evidence import evidence_for
 
 SoFar = tuple[tuple[Goal, Value], ...]
 
+ALLOCATES = "a summary cannot take a fresh location"
+
 _MOST_SUMMARIES, _MOST_SPLITS, _DEEPEST = 4000, 40, 60
 
 
@@ -78,7 +80,7 @@ class _Knowing(Step):
         return bool(evidence)
 
     def fresh(self, number: int, seen: Sequence[Value]) -> Value:
-        raise Failure("a summary cannot take a fresh location")
+        raise Failure(ALLOCATES)
 
     def noted(self) -> dict[str, Value]:
         return self.choices | ({GIVEN: self.given} if self.given else {})

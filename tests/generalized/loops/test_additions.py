@@ -32,7 +32,7 @@ from generalized.loops.evidence import evidence_for
 X, Y, R = schematic(INTEGER, "X"), schematic(INTEGER, "Y"), schematic(REST, "R")
 ML = CASES / "sorted/ml.gis"
 GROWING = "(\\a. a a) (\\a. a (\\b. a b))"
-SIGNS = "x := 7; n := 1; while n > 0 do { if x % 3 = 0 then { x := x / 3 + n } else { x := 2 * x + 1 }; n := n + 1 }"
+SIGNS = (EXAMPLES / "triangle.imp").read_text(encoding="utf-8")
 
 
 class Forgery:
@@ -197,7 +197,8 @@ def test_a_second_rule_that_is_not_for_integers():
 
 
 def test_an_unknown_says_what_was_seen():
-    text = "x := 1; y := 2; while x < y do { z := 0; while z < x do { z := z + 1 }; x := x + 1; y := y + 1 }"
+    inner = "z := 0; while z < x do { z := z + 1 }"
+    text = f"x := 1; y := 2; while x < y do {{ {inner}; x := x + 1; y := y + 1 }}"
     said = "\n".join(gisw.derive(source=text, lang="imp", steps=30_000).notes)
     assert all(part in said for part in ("keeps growing: ", "No lap was found", "allow a value"))
 
