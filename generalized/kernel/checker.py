@@ -25,6 +25,7 @@ from typing import Any
 
 from generalized.kernel.errors import Spent, Unmet, require
 from generalized.kernel.instances import instantiate
+from generalized.kernel.integers import sort_of
 from generalized.kernel.proofs import BY_SUMMARIES, DIVERGES, HOLDS, Link, Node, given
 from generalized.kernel.rules import PLAIN, Step, System
 from generalized.kernel.summaries import Summaries
@@ -162,14 +163,16 @@ def _back_edge(system: System, node: Node, link: Link) -> Node:
 
 def _instance_step(system: System, node: Node, link: Link) -> None:
     require(system.schematic and [*node.premises] == [link.target], "a bud has no premises")
-    require(node.result in (DIVERGES, HOLDS), "an instance step concludes no value")
     _require_instance(system, node, link)
 
 
 def _require_instance(system: System, node: Node, link: Link) -> None:
     require(node.result == link.target.result, "its companion has another result")
-    general = system.schematic and node.result in (DIVERGES, HOLDS)
-    require(general or not link.substitution, "this judgement has no variables to replace")
+    require(node.result in (DIVERGES, HOLDS), "a link concludes no value")
+    require(system.schematic or not link.substitution, "this judgement has no variables to replace")
+    for x, t in link.substitution.items():
+        require(sort_of(x), "only a schematic variable can be replaced")
+        require(system.admits(t), "a variable stands for a term that is not closed, or not finite")
     system.require_same(PLAIN, node.goal, link)
     for condition in given(link.target):
         form = instantiate(condition, link.substitution)

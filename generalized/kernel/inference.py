@@ -22,7 +22,7 @@ from generalized.kernel.proofs import HOLDS, WITNESS, Goal, Node
 from generalized.kernel.recursion import components
 from generalized.kernel.rules import Premises, Rule, Step, System
 from generalized.kernel.sorts import ANY
-from generalized.kernel.terms import Term, term, variable
+from generalized.kernel.terms import Term, Value, term, variable
 from generalized.kernel.unification import Bindings, match, substitute, variables
 
 INTERPRETATIONS = ("generalized", "inductive", "coinductive")
@@ -67,6 +67,7 @@ class Clauses(System):
             cyclic=True,
         )
         self.builtins, self._named = builtins, {c.name: c for c in (*rules, *corules)}
+        self._has_sorts = any(clause.ranges for clause in self._named.values())
         self.rules = {c.name: Rule(c.name, partial(self._instance, c)) for c in rules}
         self.corules = {c.name: Rule(c.name, partial(self._instance, c)) for c in corules}
 
@@ -83,9 +84,13 @@ class Clauses(System):
                 raise Unmet(f"its premise {position}, a built-in, does not hold")
         return HOLDS
 
+    def admits(self, t: Value) -> bool:
+        """Where there are sorts, a schematic variable is taken for a finite term."""
+        return not self._has_sorts or self.builtins.sorts.has(ANY, t)
+
     def ranged(self, root: Node) -> Iterator[tuple[Term, Ranges]]:
         """At each node of a proof and of its finite proofs, the terms that have sorts."""
-        if any(clause.ranges for clause in self._named.values()):
+        if self._has_sorts:
             for node in chain.from_iterable(components([root], _below)):
                 if not node.link and (clause := self._named.get(node.rule)) and clause.ranges:
                     env = _bindings(clause, Step(node.choices), node.goal)

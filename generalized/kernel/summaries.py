@@ -63,7 +63,7 @@ class Summaries:
 
     def __init__(self, system: System, top: Node) -> None:
         self.system, self.top, self.at = system, top, top
-        self.sorts: Mapping[str, Sequence[Value]] = (top.choices or {}).get(SORTS, {})
+        self.sorts: Mapping[str | None, Sequence[Value]] = (top.choices or {}).get(SORTS, {})
         self._fitting: dict[tuple[Value, Value], bool] = {}
         self._summaries, self._met = set(top.premises[1:]), set[Node]()
 
@@ -134,7 +134,7 @@ class Summaries:
             return sort in (ANY, sort_of(t)) and sort is not None
         if (sort, t) not in self._fitting:
             found = False
-            for alternative in self.sorts.get(sort or "", ()):
+            for alternative in self.sorts.get(sort, ()):
                 found = found or (yield self._all_fit(matched(alternative, t)))
             self._fitting[sort, t] = found
         return self._fitting[sort, t]
@@ -190,7 +190,7 @@ class Summaries:
                 yield case._replace(node=node, conditions=case.conditions | {form}, used=used)
             return
         x = steps[0].choose(ON)
-        alternatives = self.sorts.get(sort_of(x) or "", ())
+        alternatives = self.sorts.get(sort_of(x), ())
         require(x in case.used and len(cases) == len(alternatives), "a case is missing")
         for node, step, alternative in zip(cases, steps, alternatives, strict=True):
             inner, known = self._apart(alternative, node, case)[1], {x: step.choose(CASE)}

@@ -5,12 +5,22 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from generalized.kernel.binders import Binders, Form
-from generalized.kernel.errors import InputError
+from generalized.kernel.errors import InputError, TooLarge
 from generalized.kernel.maps import is_map, make_map
-from generalized.kernel.recursion import Call, trampoline
+from generalized.kernel.recursion import Call, fold, trampoline
 from generalized.kernel.sorts import Sort, base_of
-from generalized.kernel.terms import Term, Value, term
+from generalized.kernel.terms import Term, Value, subterms, term
 from semantics.gis.reading.rulefile import RuleFile
+
+_LARGEST_PATTERN = 1_000_000  # terms, a shared one counted each time
+
+
+def _require_small(pattern: Value) -> None:
+    sizes: dict[Term, int] = {}
+    if type(pattern) is Term:
+        fold(pattern, subterms, lambda t: 1 + sum(map(sizes.__getitem__, subterms(t))), sizes)
+    if sizes.get(pattern, 0) > _LARGEST_PATTERN:
+        raise TooLarge(f"a pattern has more than {_LARGEST_PATTERN:,} parts")
 
 
 class FileBinders(Binders):
@@ -34,6 +44,7 @@ class FileBinders(Binders):
             return super().bound_by(t, j)
         if (sort, t[j]) not in self._patterns:
             found: list[Value] = []
+            _require_small(t[j])
 
             def note(name: Value) -> Value:
                 found.append(name)

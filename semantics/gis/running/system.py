@@ -110,14 +110,13 @@ class FileSystem(BigStep):
     def require_same(self, step: Step, goal: Goal, link: Link) -> None:
         """The same but for locations. Bound names must agree, since a rule may look at one."""
         pattern, renaming = link.target.goal, link.renaming
-        held = locations(pattern) if renaming or link.substitution else []
+        has_variables = any(map(is_open, pattern))
+        held = locations(pattern) if renaming or has_variables else []
         named = {renaming.get(location, location) for location in held}
         step.require(len(named) == len(held), "the renaming gives two locations one name")
         instance = (instantiate(renamed(t, renaming), link.substitution, named) for t in pattern)
         step.require(goal == tuple(instance), "the goals differ")
-        closed = all(map(self.admits, link.substitution.values()))
-        step.require(closed, "a variable of the pattern stands for a term that is not closed")
-        if held and any(map(is_open, pattern)):  # a variable may hold them wherever it stands
+        if held and has_variables:  # a variable may hold them wherever it stands
             taken = {
                 x for node in preorder(link.target) for x in (node.choices or {}).get(FRESH, ())
             }

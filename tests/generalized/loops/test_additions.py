@@ -207,3 +207,19 @@ def test_an_unknown_says_what_was_seen():
 def test_reports_show_sorts_and_summaries(format):
     shown = derive(GROWING, lang="lambda").render(format)
     assert "summary" in (shown if type(shown) is str else shown.decode())
+
+
+@pytest.mark.parametrize(
+    ("name", "why"),
+    [
+        ("rename", "concludes no value"),
+        ("valuebud", "concludes no value"),
+        ("fresh", "taken as fresh"),
+        ("witness", "only a schematic variable"),
+        ("cyclic", "not finite"),
+        ("hang", "a pattern has more than"),
+    ],
+)
+def test_a_forged_link_is_refused(name, why):
+    verification = gisw.verify(CASES / f"forged/{name}.json")
+    assert not verification and why in verification.message
