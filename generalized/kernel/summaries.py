@@ -110,7 +110,7 @@ class Summaries:
                     yield returned.value
 
     def _require_sorts(self) -> None:
-        inhabited, before = {INTEGER, ANY}, 0
+        inhabited, before = set[str | None]([INTEGER, ANY]), 0
         require(inhabited.isdisjoint(self.sorts), "a sort has the name of a built-in one")
         require(
             not any(is_variable(t) for own in self.sorts.values() for t in own),

@@ -157,7 +157,7 @@ def test_a_cycle_that_concludes_a_value():
     for node in path:
         node.result = value
     path[-1].link.finite.result = value
-    assert "its result is not the one that the rule gives" in refusal(problem, root)
+    assert refusal(problem, root) == "a link concludes no value"
 
 
 def test_only_the_checker_makes_a_checked_proof():
