@@ -199,7 +199,12 @@ def _pose(statement: Any, lang: Lang | None) -> Problem:
         tables = Tables(texts("tables"), sealed=True)
         if kind == "typing":
             return TypingProblem(source, text("algebra"), text("grade"), tables)
-        return GradedProblem(source, text("algebra"), text("grade"), text("semantics"), tables)
+        graded = GradedProblem(source, text("algebra"), text("grade"), text("semantics"), tables)
+        if text("by") is None:
+            return graded
+        from semantics.graded.soundness.problem import SoundnessProblem
+
+        return SoundnessProblem(graded, graded.program, graded.typing())
     if kind == "query":
         from semantics.gis.querying.query import QueryProblem
 

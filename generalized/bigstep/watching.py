@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from generalized.bigstep.evaluator import Run, evaluate
 from generalized.bigstep.hints import Hints
@@ -19,9 +19,20 @@ _LATER = 200  # how far along the path it may start
 
 
 class Watcher:
-    def __init__(self, hints: Hints, goal: Goal, budget: Budget, alone: bool = True) -> None:
-        """With `alone`, a loop counts only if no other rule could apply in it."""
+    def __init__(
+        self,
+        hints: Hints,
+        goal: Goal,
+        budget: Budget,
+        alone: bool = True,
+        also: Callable[[int], object] = lambda steps: False,
+    ) -> None:
+        """With `alone`, a loop counts only if no other rule could apply in it.
+
+        `also` is told the steps so far whenever laps are tried, and may stop the run.
+        """
         self.hints, self._budget, self._alone = hints, budget, alone
+        self._also = also
         self.lap_failures: list[str] = []  # of the last attempt
         self.path: Sequence[Node] = ()
         self._start, self._due = budget.used, 256
@@ -53,7 +64,7 @@ class Watcher:
         self.path, budget = path, self._budget
         if (used := budget.used - self._start) >= self._due:
             self._due *= 4
-            if self._by_laps(used // 64):
+            if self._by_laps(used // 64) or self._also(used):
                 return True
         if budget.remaining() < budget.seconds / 5:
             return self._by_summaries(None)

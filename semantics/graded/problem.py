@@ -1,4 +1,4 @@
-"""Deciding a graded program: the erased run, then the demand pass, then arguments, then Z3."""
+"""Deciding a graded program: the erased run, the demand pass, arguments, its types, then Z3."""
 
 from __future__ import annotations
 
@@ -33,10 +33,13 @@ from semantics.graded.syntax.user_algebras import Tables
 
 if TYPE_CHECKING:
     from semantics.graded.grading.solver import Solver
+    from semantics.graded.soundness.search import WellTyped
+    from semantics.graded.typing.problem import TypingProblem
 
 SEMANTICS: dict[str, type[Calculus]] = {s.title: s for s in (NoWaste, ResourceAware, Erased)}
 
 _SERIES_STEPS = 400_000
+_BEFORE_THEOREM = 16_000  # steps of an erased run that neither ends nor loops
 _LAPS = (1, 2, 3, 4, 8, 16, 32, 64)
 
 
@@ -63,6 +66,7 @@ class GradedProblem(Problem):
         self.display = GradedDisplay(self.system, self.printer)
         self._options = {"algebra": algebra, "grade": grade, "semantics": semantics}
         self._erased: tuple[Erased, Run] | None = None  # kept for the series
+        self._typed: WellTyped | None = None
 
     def statement(self) -> dict[str, Any]:
         return {"kind": "graded", **self.program.statement(), **self._options}
@@ -93,8 +97,17 @@ class GradedProblem(Problem):
     def solve(self, budget: Budget) -> Finding:
         system = self.system
         erased = system if isinstance(system, Erased) else Erased(self.program, self.printer)
+        found: list[Finding] = []
+
+        def by_theorem(steps: int) -> bool:
+            if steps >= _BEFORE_THEOREM and erased is not system:
+                found.extend(filter(None, [self._well_typed(budget).by_theorem(steps // 32)]))
+            return bool(found)
+
         with budget.share(1 if erased is self.system else 0.7):
-            run = walk(erased, budget)
+            run = walk(erased, budget, by_theorem)
+        if found or (run.spent and by_theorem(max(budget.used, _BEFORE_THEOREM))):
+            return found[0]
         self._erased = erased, Run(Node(erased.start(), OPEN, "")) if run.spent else run
         if run.root.result is STUCK:
             return self._stuck(
@@ -125,7 +138,24 @@ class GradedProblem(Problem):
             return self.proved([found], budget)
         if finding := self._exhausted(run, budget):
             return finding
-        return self._solve(run, budget)
+        typed = self._well_typed(budget)
+        if found := typed.derivation(self.system, run):
+            return self.proved([found], budget.renewed())
+        return (run.loops and typed.by_theorem(_BEFORE_THEOREM + 4 * budget.used)) or self._solve(
+            run, budget
+        )
+
+    def typing(self) -> TypingProblem:
+        from semantics.graded.typing.problem import TypingProblem
+
+        options = self._options["algebra"], self._options["grade"]
+        return TypingProblem(self.source, *options, self.program.tables)
+
+    def _well_typed(self, budget: Budget) -> WellTyped:
+        from semantics.graded.soundness.search import WellTyped
+
+        self._typed = self._typed or WellTyped(self, self.program, self.typing, budget)
+        return self._typed
 
     def _unfinished(self, run: ErasedRun, spent: Spent) -> Finding:
         """The erased run neither ended nor looped, but its start may already be stuck."""

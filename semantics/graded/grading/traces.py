@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from generalized.bigstep.evaluator import Run, evaluate
@@ -61,8 +62,10 @@ def closed(hints: Hints, run: Run, trace: Trace, budget: Budget) -> Run:
     return run
 
 
-def walk(erased: Erased, budget: Budget) -> Run:
-    return Watcher(GradedHints(erased), goal := erased.start(), budget).run(goal)
+def walk(
+    erased: Erased, budget: Budget, also: Callable[[int], object] = lambda steps: False
+) -> Run:
+    return Watcher(GradedHints(erased), goal := erased.start(), budget, also=also).run(goal)
 
 
 class ErasedRun:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import Any
 
 from algebras.base import Grade
@@ -105,6 +106,18 @@ class TypingProblem(Problem):
             finding.notes.append(Note(warning))
         return finding
 
+    def derivation(self, budget: Budget) -> Node | None:
+        """The checked typing, if there is one. It spends nothing on why there is none."""
+        premises = []
+        with suppress(Mismatch):
+            for grading in self._parts(budget):
+                solvable, model = grading.solve()
+                if not solvable:
+                    return None
+                premises.append(grading.replay(self.system, model).root)
+            return self._concluded(premises, budget).proofs[0]
+        return None
+
     def _decide(self, budget: Budget) -> Finding:
         premises = []
         try:
@@ -119,6 +132,9 @@ class TypingProblem(Problem):
                 premises.append(run.root)
         except Mismatch as mismatch:
             return Finding(self, "ill-typed", notes=[mismatch.note])
+        return self._concluded(premises, budget)
+
+    def _concluded(self, premises: list[Node], budget: Budget) -> Finding:
         both = zip(self._defined, premises, strict=False)
         inferred = {d.name: premise.goal[3] for d, premise in both if d.signature is None}
         return self.proved(

@@ -1,0 +1,1 @@
+"""The soundness theorem at work: what the typing of a program tells about its run."""
