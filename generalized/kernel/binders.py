@@ -119,7 +119,7 @@ class Binders:
             self.free(x), self.free(v)  # which refuses cyclic lists
             (names, end), (values, tail) = listed(x), listed(v)
             if is_open(tail):
-                raise Depends("a variable stands for the rest of a list")
+                raise Depends("a variable stands for the rest of a list", tail)
             if end != NIL or tail != NIL or len(names) != len(values):
                 return None
             pairs = dict(zip(names, values, strict=True))

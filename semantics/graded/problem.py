@@ -136,14 +136,12 @@ class GradedProblem(Problem):
     def _grade(self, run: ErasedRun, budget: Budget) -> Finding:
         if found := guess(self.system, run, budget):
             return self.proved([found], budget)
-        if finding := self._exhausted(run, budget):
-            return finding
         typed = self._well_typed(budget)
         if found := typed.derivation(self.system, run):
             return self.proved([found], budget.renewed())
-        return (run.loops and typed.by_theorem(_BEFORE_THEOREM + 4 * budget.used)) or self._solve(
-            run, budget
-        )
+        if run.loops and (finding := typed.by_theorem(_BEFORE_THEOREM + 4 * budget.used)):
+            return finding
+        return self._exhausted(run, budget) or self._solve(run, budget)
 
     def typing(self) -> TypingProblem:
         from semantics.graded.typing.problem import TypingProblem

@@ -24,6 +24,7 @@ LISTS = [
     "sorted/loops",
     "growing/integers",
     "growing/queries",
+    "growing/graded",
 ]
 STATUS = {"stuck": 1, "fails": 1, "ill-typed": 1, "unknown": 3}
 
