@@ -41,7 +41,7 @@ def test_a_loop_closes_when_its_typing_does(name, types_alone):
 
 
 def test_a_declared_annotation_may_be_less_than_the_typing_needs(types_alone):
-    text = "resource y^inf = unit\nresource f = (\\x. y; y; x) uses {y}\nmain = f unit"
+    text = "resource y^inf = unit\nresource f = (\\x. y; y; x) uses {y: 1}\nmain = f unit"
     assert derive(text).value == "unit"
 
 
