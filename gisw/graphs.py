@@ -1,0 +1,130 @@
+"""The command `graph`."""
+
+from __future__ import annotations
+
+import json
+import sys
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from generalized.budget import Budget
+from generalized.findings import NEGATIVE, Finding
+from generalized.kernel.errors import InputError
+from generalized.source import Source
+from gisw import files, graph_views, runtime
+from gisw.output import FILE, algebra_flag, budget_flags, emit, grade_flag
+from reports import formats, network, terminal, text
+
+if TYPE_CHECKING:
+    from semantics.graded.problem import GradedProblem
+
+_FORMATS = ("text", "json", "dot", *formats.PICTURES)
+_MOST_DRAWN = 300  # boxes and arrows; beyond that a picture is slow to make and too dense to read
+
+
+def _document(problem: GradedProblem, finding: Finding, budget: Budget) -> dict[str, Any]:
+    from semantics.graded.measures.usage import usage
+
+    found = usage(problem.system, finding.proofs[0] if finding.proofs else None, budget)
+    show, names = problem.program.algebra.show, [r.name for r in problem.program.resources]
+
+    def context(gamma: dict[int, Any]) -> dict[str, str]:
+        return {names[x]: show(r) for x, r in sorted(gamma.items())}
+
+    resources = [
+        {
+            "name": name,
+            "uses": context(row.annotation),
+            "uses_from": row.origin,
+            "closure": context(row.star),
+            **{k: show(getattr(row, k)) for k in ("direct", "through", "total", "available")},
+            "no_waste": row.no_waste,
+            "paths": [{"path": [names[x] for x in p], "grade": show(r)} for p, r in row.paths],
+            "more_paths": row.more_paths,
+        }
+        for name, row in zip(names, found.rows, strict=True)
+    ]
+    balance = None
+    if found.heap and found.balance is not None:
+        balance = [
+            {
+                "name": problem.printer.name(found.heap, x),
+                **{k: show(getattr(entry, k)) for k in graph_views.BALANCE},
+                "conditions": entry.conditions,
+            }
+            for x, entry in enumerate(found.balance)
+        ]
+    return {
+        "file": finding.subject(),
+        "setting": finding.setting(),
+        "verdict": finding.verdict,
+        "reason": finding.reason,
+        "headline": text.headline(finding, 200),
+        "direct_from": found.origin,
+        "no_waste": all(row.no_waste for row in found.rows),
+        "resources": resources,
+        "balance": balance,
+    }
+
+
+def _render(data: dict[str, Any], zero: str, format: str) -> str | bytes:
+    if format == "json":
+        return json.dumps(data) + "\n"
+    if format == "text":
+        return text.plain(graph_views.lines(data))
+    drawn = graph_views.network(data, zero)
+    if format == "dot":
+        return network.dot(drawn)
+    if len(drawn.boxes) + len(drawn.arrows) > _MOST_DRAWN:
+        raise InputError(
+            f"a picture holds at most {_MOST_DRAWN} boxes and arrows; use --format dot or text"
+        )
+    from reports import layers
+
+    return layers.render(drawn, format)
+
+
+@click.command(epilog="Example: gisw graph examples/transitive-usage.gl -o graph.svg")
+@click.argument("file", type=FILE)
+@algebra_flag
+@grade_flag
+@budget_flags
+@click.option(
+    "--format",
+    type=click.Choice(_FORMATS[:3]),
+    default="text",
+    help="What to print; text by default.",
+)
+@click.option(
+    "-o",
+    "--output",
+    "outputs",
+    multiple=True,
+    metavar="FILE",
+    help="Also write a .png, .svg, .pdf, .dot, .json or .txt file. May be repeated.",
+)
+def graph(
+    file: str, timeout: float, steps: int, format: str, outputs: Sequence[str], **given: Any
+) -> int:
+    """Show the grade graph of a program's resources, and why none is wasted."""
+    from semantics.graded.problem import GradedProblem
+
+    source, budget = Source.read(file), runtime.budget(timeout, steps)
+    targets = {path: formats.format_of(path, _FORMATS) for path in outputs if path != "-"}
+    with runtime.alarm(budget):
+        problem = GradedProblem(source, **given)
+    for path in targets:
+        files.require_writable(path, [file, *problem.files()])
+    finding = runtime.solve(source, lambda: problem, budget)
+    # The graph is worth showing even when the search has spent its whole budget.
+    data = _document(problem, finding, Budget(max(timeout, 1)))
+    zero = problem.program.algebra.show(problem.program.algebra.zero)
+    for path, name in targets.items():
+        files.write(path, _render(data, zero, name))
+    if format == "text":
+        terminal.show(graph_views.lines(data), sys.stdout)
+    else:
+        emit(_render(data, zero, format))
+    return 0 if finding.proofs else 1 if finding.verdict in NEGATIVE else 3
