@@ -68,6 +68,12 @@ def _resources(data: dict[str, Any]) -> Iterator[Line]:
         if row["more_paths"]:
             yield [("dim", f"  … further paths to {row['name']} are counted, but not listed")]
     yield [("dim", _DIRECT[data["direct_from"]])]
+    if data["verdict"] == "diverges" and not data["no_waste"]:
+        yield [("dim", "A `let` whose first part never ends may set resources aside unchecked.")]
+    elif data["verdict"] == "converges" and not data["no_waste"]:
+        yield [("dim", "The proof wastes nothing: a `no` shows only that the fit is a poor one.")]
+    elif data["verdict"] == "stuck" and data["no_waste"]:
+        yield [("dim", "These rows do not show why it is stuck; `gisw derive` does.")]
 
 
 def _balance(data: dict[str, Any]) -> Iterator[Line]:

@@ -14,6 +14,7 @@ from reports.canvas import BLUE, FAINT, INK, MONO, RED, drawable, drawing, saved
 from reports.network import Network
 
 _CHAR, _LINE, _GAP, _MARGIN = 0.085, 0.19, 0.65, 0.25  # inches
+_SWEEPS = 6
 
 
 def render(network: Network, format: str) -> bytes:
@@ -28,22 +29,23 @@ def render(network: Network, format: str) -> bytes:
     layers = [layer for level in boxed for layer in (level, [])][:-1]
     depth = {i: y for y, layer in enumerate(layers) for i in layer}
     widths = [_CHAR * max(map(len, lines)) + 0.25 for lines in texts]
-    above: list[list[int]] = [[] for _ in texts]
     routes = []
     for arrow, label in zip(network.arrows, labels, strict=True):
         route = [arrow.source]
         for y in range(depth[arrow.source] + 1, depth[arrow.target]):
             widths.append(_CHAR * len(label) + 0.1 if len(route) == 1 else 0)
-            above.append([route[-1]])
-            route.append(len(above) - 1)
+            route.append(len(widths) - 1)
             layers[y].append(route[-1])
-        above[arrow.target].append(route[-1])
         routes.append([*route, arrow.target])
+    beside = networkx.Graph(step for route in routes for step in pairwise(route))
+    beside.add_nodes_from(graph)
 
     tall = _LINE * max(map(len, texts)) + 0.14
     places: dict[int, tuple[float, float]] = {}
-    for level, layer in enumerate(layers):
-        wish = {i: sum(places[j][0] for j in above[i]) / max(1, len(above[i])) for i in layer}
+    for level, layer in [*enumerate(layers)] * _SWEEPS:
+        # Each goes to the middle of its neighbours, so that few lines cross.
+        near = {i: [places[j][0] for j in beside[i] if j in places] for i in layer}
+        wish = {i: sum(near[i]) / max(1, len(near[i])) for i in layer}
         edge, xs = -float("inf"), {}
         for i in sorted(layer, key=wish.__getitem__):
             xs[i] = max(wish[i], edge + widths[i] / 2)
@@ -64,8 +66,10 @@ def render(network: Network, format: str) -> bytes:
         axes.set_axis_off()
         for arrow, label, route in zip(network.arrows, labels, routes, strict=True):
             stops = []
-            for i, towards in zip(route, [route[1], *route[:-1]], strict=True):
-                (x, y), half = places[i], tall / 2 * (i < len(texts) or len(stops) % 4 == 0)
+            for n, i in enumerate(route):
+                # A line goes straight down through a layer of boxes, so that it cuts none.
+                (x, y), half = places[i], 0 if n % 2 else tall / 2
+                towards = route[n - 1 if n else 1]
                 if i < len(texts):  # arrows meet a box apart, each on its own side
                     x += max(-0.4 * widths[i], min(0.4 * widths[i], (places[towards][0] - x) / 2))
                 stops += [(x, y + half), (x, y - half)]

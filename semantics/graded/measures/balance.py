@@ -41,11 +41,8 @@ class Entry:
 
 
 def tally(system: Calculus, root: Node, budget: Budget) -> Tally:
-    A, (_, main, (_, available), r), (_, gamma, (heap, left)) = (
-        system.algebra,
-        root.goal,
-        root.result,
-    )
+    A = system.algebra
+    (_, main, (_, available), r), (_, gamma, (heap, left)) = root.goal, root.result
     written: dict[Term, None] = {}
     fold(main, parts, lambda _: None, written)
     held = closure(A, scale(A, r, gamma), system.heaps.graph(heap))
