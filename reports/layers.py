@@ -32,10 +32,10 @@ def render(network: Network, format: str) -> bytes:
     routes = []
     for arrow, label in zip(network.arrows, labels, strict=True):
         route = [arrow.source]
-        for y in range(depth[arrow.source] + 1, depth[arrow.target]):
+        for level in range(depth[arrow.source] + 1, depth[arrow.target]):
             widths.append(_CHAR * len(label) + 0.1 if len(route) == 1 else 0)
             route.append(len(widths) - 1)
-            layers[y].append(route[-1])
+            layers[level].append(route[-1])
         routes.append([*route, arrow.target])
     beside = networkx.Graph(step for route in routes for step in pairwise(route))
     beside.add_nodes_from(graph)
