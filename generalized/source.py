@@ -63,6 +63,10 @@ class Source:
     def __getitem__(self, span: Span) -> str:
         return self.text[span[0] - self.base : span[1] - self.base]
 
+    def whole(self, span: Span) -> Span:
+        """What is shown for `span`. A language whose spans may cut a phrase widens them."""
+        return span
+
     def place(self, offset: int) -> str:
         offset -= self.base
         line = self.text.count("\n", 0, offset) + 1
@@ -79,9 +83,11 @@ class Source:
         return f"    {line}\n    {' ' * (span[0] - start)}{'^' * width}"
 
     def warning(self, span: Span, message: str) -> str:
+        span = self.whole(span)
         return f"{self.place(span[0])}: warning: {message}\n{self.excerpt(span)}"
 
     def error(self, span: Span, message: str) -> InputError:
+        span = self.whole(span)
         return InputError(f"{self.place(span[0])}: {message}\n{self.excerpt(span)}")
 
 

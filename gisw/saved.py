@@ -261,7 +261,7 @@ def _checked(name: str, document: Mapping[str, Any], lang: Lang | None) -> Findi
     for key in _CLAIMS:
         if document.get(key) != proved.get(key):
             if document["proof"]["version"] == 1 and _is_respelt(
-                finding, document.get(key), proved.get(key)
+                finding, key, document.get(key), proved.get(key)
             ):
                 respelt |= "".join(str(document[key]).split()) != "".join(str(proved[key]).split())
                 continue
@@ -275,8 +275,20 @@ def _checked(name: str, document: Mapping[str, Any], lang: Lang | None) -> Findi
     return finding
 
 
-def _is_respelt(finding: Finding, stated: Any, true: Any) -> bool:
-    """Version 1 printed a rule file's terms with other spaces, brackets and renamed names."""
+def _is_respelt(finding: Finding, key: str, stated: Any, true: Any) -> bool:
+    """Version 1 printed a rule file's terms with other spaces, brackets and renamed names.
+
+    Its graded values and types did not always read back. Only that very text is accepted.
+    """
+    problem: Any = finding.problem
+    if (kind := problem.statement()["kind"]) in ("graded", "typing"):
+        printer = problem.printer if kind == "graded" else problem.types
+        printer.as_version_1 = True
+        try:
+            former = problem.conclusion(finding.proofs[0])
+        finally:
+            printer.as_version_1 = False
+        return key in former and bool(stated == former[key])
 
     def words(claim: Any) -> list[str]:
         text = json.dumps(claim, default=str, sort_keys=True, ensure_ascii=False)
@@ -284,7 +296,7 @@ def _is_respelt(finding: Finding, stated: Any, true: Any) -> bool:
 
     old, new = words(stated), words(true)
     same = (a == b or a[-1] == "'" for a, b in zip(old, new, strict=False))
-    return finding.problem.statement()["kind"] == "rules" and len(old) == len(new) and all(same)
+    return kind == "rules" and len(old) == len(new) and all(same)
 
 
 def _shown(problem: Problem, node: Node) -> str:

@@ -56,7 +56,8 @@ class GradedProblem(Problem):
             raise InputError(
                 f"there is no semantics `{semantics}`{suggestion(semantics, SEMANTICS)}"
             )
-        self.source, self.program = source, read_program(source, algebra, grade, tables)
+        self.program = read_program(source, algebra, grade, tables)
+        self.source = self.program.source
         _require_runnable(self.program)
         self.printer = ConfigurationPrinter(self.program)
         self.system = SEMANTICS[semantics](self.program, self.printer)

@@ -6,7 +6,6 @@ and contexts in normal form.
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import lru_cache
 from itertools import pairwise
@@ -29,6 +28,7 @@ from generalized.kernel.proofs import Node
 from generalized.kernel.rational import CYCLES
 from generalized.kernel.terms import Term, Value
 from semantics.graded.rules.environments import EMPTY
+from semantics.graded.syntax.names import is_name
 from semantics.graded.syntax.program import Program
 from semantics.graded.syntax.terms import HOLE, NO_GRADE
 
@@ -36,17 +36,12 @@ Parts = Iterable[tuple[Kind, Value]] | None
 Form = Callable[[Value], Sequence[Kind] | None]  # from a term's detail, the kinds of all after it
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
-_NAME = re.compile("[a-z_][A-Za-z0-9_']*")
 
 
 @lru_cache(256)
 def numbered(name: str, i: int) -> str:
     """The name of the choice for the i-th part, from 1."""
     return name + str(i).translate(_SUBSCRIPTS)
-
-
-def is_name(x: Value) -> bool:
-    return type(x) is str and bool(_NAME.fullmatch(x))
 
 
 def is_position(x: Value) -> bool:

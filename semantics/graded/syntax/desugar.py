@@ -15,6 +15,7 @@ from generalized.kernel.recursion import Call, trampoline
 from generalized.kernel.terms import Term, term
 from generalized.source import Source, suggestion
 from semantics.graded.syntax.literals import read_grade
+from semantics.graded.syntax.patterns import Patterns
 from semantics.graded.syntax.terms import EXPRESSIONS, UNUSED
 from semantics.parsing import Tree, span_of
 
@@ -29,6 +30,7 @@ Pending = list[tuple[str, Term]]  # expressions that stood where a value express
 class Tags:
     loaded: set[str] = field(default_factory=lambda: {"inl", "inr"})
     bare: set[str] = field(default_factory=set)
+    used: set[str] = field(default_factory=set)  # bare in an expression, or in a pattern
 
     def __contains__(self, name: str) -> bool:
         return name in self.loaded or name in self.bare
@@ -108,23 +110,21 @@ class Desugarer:
                     vs.append((yield self._operand(inner, pending)))
                 return term("pair" if kind == "tuple" else "apair", at, tuple(grades), *vs)
             case "function", *xs, body:
-                return self._curried(UNUSED, xs, (yield self._expression(body, xs)), at)
+                return (yield self._function([], xs, body, at))
             case "recursive_function", f, *xs, body:
-                return self._curried(str(f), xs, (yield self._expression(body, [f, *xs])), at)
+                return (yield self._function([f], xs, body, at))
             case "ret", inner:
                 return term("ret", at, (), (yield self._operand(inner, pending)))
-            case "let", x, first, rest:
-                e1 = yield self._expression(first)
-                return term("let", at, str(x), e1, (yield self._expression(rest, [x])))
+            case "let", pattern, first, rest if getattr(pattern, "data", "") == "tuple_pattern":
+                return (yield self._match_tuple(at, first, pattern, rest, pending, sugar=True))
+            case "let", pattern, first, rest:
+                e1, bound = (yield self._expression(first)), self._patterns([pattern])
+                return term("let", at, bound.names[0], e1, (yield self._under(bound, rest)))
             case "sequence" | "match_unit", first, rest:
                 v = yield self._operand(first, pending)
                 return term("match-u", at, (), v, (yield self._expression(rest)))
             case "match_tuple", first, pattern, rest:
-                v, xs = (yield self._operand(first, pending)), pattern.children
-                self._require_distinct([x for x in xs if x != UNUSED], "is bound twice")
-                return term(
-                    "match-p", at, tuple(map(str, xs)), v, (yield self._expression(rest, xs))
-                )
+                return (yield self._match_tuple(at, first, pattern, rest, pending))
             case "conditional", first, yes, no:
                 v, arms = (
                     (yield self._operand(first, pending)),
@@ -142,6 +142,26 @@ class Desugarer:
                 return (yield self._match_tag(at, (yield self._operand(first, pending)), arms))
         raise AssertionError(tree.data)
 
+    def _patterns(self, trees: Sequence[Tree], nested: bool = False) -> Patterns:
+        return Patterns(trees, nested, self.source, self._unused_names, self.tags.bare)
+
+    def _under(self, bound: Patterns, body: Tree) -> Call[Term]:
+        return bound.around((yield self._expression(body, bound.variables)), span_of(body))
+
+    def _match_tuple(
+        self,
+        at: Span,
+        first: Tree,
+        pattern: Tree,
+        rest: Tree,
+        pending: Pending,
+        sugar: bool = False,
+    ) -> Call[Term]:
+        v = yield self._operand(first, pending)
+        flat = all(isinstance(x, str) for x in pattern.children)
+        bound = self._patterns(pattern.children, nested=sugar or not flat)
+        return term("match-p", at, bound.names, v, (yield self._under(bound, rest)))
+
     def _match_tag(self, at: Span, v: Term, arms: Tree) -> Call[Term]:
         patterns, bodies = [], []
         while arms:
@@ -150,8 +170,10 @@ class Desugarer:
             if tag not in self.tags:
                 close = suggestion(tag, self.tags.loaded | self.tags.bare)
                 raise self._error(tag, f"no type declares the tag `{tag}`{close}")
-            patterns.append((tag, str(x or UNUSED)))
-            bodies.append((yield self._expression(body, [x] if x else [])))
+            self.tags.used.add(str(tag))
+            bound = self._patterns([] if x is None else [x])
+            patterns.append((tag, UNUSED if x is None else bound.names[0]))
+            bodies.append((yield self._under(bound, body)))
         self._require_distinct([tag for tag, _ in patterns], "has two arms")
         return term("match-tag", at, tuple((str(tag), x) for tag, x in patterns), v, *bodies)
 
@@ -162,11 +184,16 @@ class Desugarer:
                 raise self._error(name, f"`{name}` {complaint} in this match")
             seen.add(name)
 
-    def _curried(self, f: str, xs: list[Tree], body: Term, at: Span) -> Term:
-        for x in reversed(xs[1:]):
+    def _function(self, own: list[Tree], xs: list[Tree], tree: Tree, at: Span) -> Call[Term]:
+        """`own` holds its name, if it is recursive."""
+        first, *later = parameters = [self._patterns([x]) for x in xs]
+        body = yield self._expression(tree, [*own, *(x for p in parameters for x in p.variables)])
+        for x, bound in reversed(list(zip(xs[1:], later, strict=True))):
             inner = (span_of(x)[0], at[1])
-            body = term("ret", inner, (), term("fun", inner, (UNUSED, str(x)), body))
-        return term("fun", at, (f, str(xs[0])), body)
+            curried = term("fun", inner, (UNUSED, *bound.names), bound.around(body, at))
+            body = term("ret", inner, (), curried)
+        f = str(own[0]) if own else UNUSED
+        return term("fun", at, (f, *first.names), first.around(body, at))
 
     def _is_variable(self, name: str) -> bool:
         return self._bound[name] > 0 or name in self.declared
@@ -202,6 +229,7 @@ class Desugarer:
             return term("var", at, str(name))
         if found := self.declared.get(name):
             return found if found[1] else term(found[0], at, found[2])
+        self.tags.used.add(str(name))
         return self._bare_tag(str(name), at)
 
     def _why_unknown(self, name: str) -> str:

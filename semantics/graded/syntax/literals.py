@@ -3,25 +3,43 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from functools import cache
 from pathlib import Path
 
-from lark import Token
+from lark import Lark, Token
 
 from algebras.base import Algebra, AlgebraError, Grade, Literal
 from algebras.catalogue import BASIC, CONSTRUCTIONS
 from algebras.finite import Powerset, lattice
 from generalized.source import Source, suggestion
 from semantics.graded.syntax.user_algebras import Tables, installed
-from semantics.parsing import Tree, bundled_parser, parse, require_short, span_of
+from semantics.graded.syntax.words import TagAsType, Words, no_type_variable
+from semantics.parsing import Tree, parse, require_short, span_of
 
 MOST_NESTED = 8  # constructions in one algebra
 
 _INFINITY = ("∞", "ω", "omega")
 
 
+@cache
+def _parser() -> Lark:
+    # The basic lexer is what makes keywords reserved everywhere.
+    return Lark(
+        Path(__file__).with_name("gl.lark").read_text(encoding="utf-8"),
+        parser="lalr",
+        lexer="basic",
+        postlex=Words(),
+        start=["start", "lone_algebra", "lone_grade"],
+        propagate_positions=True,
+    )
+
+
 def parse_gl(source: Source, start: str = "start") -> Tree:
-    grammar = Path(__file__).with_name("gl.lark")
-    return parse(bundled_parser(grammar, "start", "lone_algebra", "lone_grade"), source, start)
+    try:
+        return parse(_parser(), source, start)
+    except TagAsType as error:
+        [name] = error.args
+        raise source.error(span_of(name), no_type_variable(name)) from None
 
 
 def parse_option(source: Source, what: str) -> Tree:

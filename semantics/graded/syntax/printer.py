@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from algebras.base import Grade, pretty
 from generalized.kernel.recursion import fold
-from generalized.kernel.terms import Term, Value
+from generalized.kernel.terms import Term, Value, term
 from generalized.text import spell, subscripted
+from semantics.graded.syntax.desugar import PROJECTIONS
+from semantics.graded.syntax.primes import Primes
 from semantics.graded.syntax.reading import ProgramFile
-from semantics.graded.syntax.terms import UNUSED, parts
+from semantics.graded.syntax.terms import UNUSED, parts, scopes
 
 # Where a term stands: anywhere, where an `or` may follow, left of `;`, or as an argument.
 _OPEN, _ARM, _APPLIED, _ATOM = range(4)
@@ -22,6 +24,8 @@ class Printer:
             d.body: d.name for d in program.definitions.values() if parts(d.body) and program.inline
         }
         self._numerals: dict[Term, int | None] = {}
+        self._words: dict[Term, frozenset[str]] = {}
+        self.as_version_1 = False  # whose proofs state values in which names may be captured
 
     def grade(self, r: Grade) -> str:
         return pretty(self.algebra.show(r))
@@ -34,18 +38,58 @@ class Printer:
         return self.program.resources[x].name
 
     def text(self, root: Term, name: Callable[[int], str], limit: int, final: bool = False) -> str:
-        """`name` gives the names of the numbered variables."""
+        """`name` gives the names of the numbered variables. A `final` text reads back."""
+        careful = final and not self.as_version_1
+        primes = Primes(self.program.source.text)
+        free = self._free_names(root, name, primes) if careful else {}
 
-        def expand(item: tuple[Term, int]) -> list[Value]:
-            e, place = item
+        def expand(item: tuple[Term, int, frozenset[str]]) -> list[Value]:
+            e, place, renamed = item
+            if e[0] == "var" and type(e[2]) is str:
+                return [primes.of(e[2]) if e[2] in renamed else e[2]]
             if e[0] == "var":
-                return [e[2] if type(e[2]) is str else name(e[2])]
+                return [free.get(e[2]) or name(e[2])]
             if not final and e in self._defined:
                 return [self._defined[e]]
+            if careful and (renamed := renamed | self._capturing(e)):
+                e = _rebound(e, {x: primes.of(x) for x in renamed})
             tightness, pieces = self._pieces(e, place, final)
+            if careful and e[0] == "app" and self._looks_loaded(e[3]):
+                pieces = ["(", pieces[0], ")", *pieces[1:]]
+            pieces = [p if type(p) is str else (*p, renamed) for p in pieces]
             return pieces if tightness >= place else ["(", *pieces, ")"]
 
-        return spell((root, _OPEN), expand, limit)
+        return spell((root, _OPEN, frozenset()), expand, limit)
+
+    def _free_names(self, root: Term, name: Callable[[int], str], primes: Primes) -> dict[int, str]:
+        """Variables of the environment are told apart from tags and from one another."""
+        names, seen = {}, set()
+        for x in sorted(x for x in self.program.variables.free(root) if isinstance(x, int)):
+            if (word := name(x)) in seen or self._hides(word, root):
+                names[x] = primes.fresh(word)
+            seen.add(word)
+        return names
+
+    def _capturing(self, e: Term) -> set[str]:
+        """A definition's value may bring a tag under a variable of the same name."""
+        return {x for bound, body in scopes(e) for x in bound if self._hides(x, body)}
+
+    def _hides(self, x: str, body: Term) -> bool:
+        if x not in self.program.tags and x not in PROJECTIONS:
+            return False
+        return x in fold(body, parts, self._words_in, self._words)
+
+    def _words_in(self, e: Term) -> frozenset[str]:
+        """The tags and projections that its text names."""
+        words = frozenset[str]().union(*(self._words[part] for part in parts(e)))
+        if e[0] == "tag" and self._numeral(e) is None:
+            return words | {e[2][0]}
+        return words | {"snd" if e[2] else "fst"} if e[0] == "proj" else words
+
+    def _looks_loaded(self, v: Term) -> bool:
+        """Whether it is a bare tag that would take what follows it as its payload."""
+        tags = self.program.tags
+        return v[0] == "tag" and self._is_bare(v) and v[2][0] in tags.bare & tags.loaded
 
     def _pieces(self, e: Term, place: int, final: bool) -> tuple[int, list[Value]]:
         def graded(r: Grade, after: str = "") -> str:
@@ -112,3 +156,15 @@ class Printer:
             return 0 if v[0] == "tag" and v[2][0] == "zero" and self._is_bare(v) else None
 
         return fold(root, inner, count, self._numerals)
+
+
+def _rebound(e: Term, names: Mapping[str, str]) -> Term:
+    """e with other names in its own binder."""
+    kind, span, detail, *subterms = e
+    if kind == "let":
+        detail = names.get(detail, detail)
+    elif kind in ("fun", "match-p"):
+        detail = tuple(names.get(x, x) for x in detail)
+    elif kind == "match-tag":
+        detail = tuple((tag, names.get(x, x)) for tag, x in detail)
+    return term(kind, span, detail, *subterms)

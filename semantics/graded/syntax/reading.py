@@ -18,6 +18,7 @@ from semantics.graded.syntax.literals import (
     read_grade,
 )
 from semantics.graded.syntax.program import Declaration, Program
+from semantics.graded.syntax.quoting import ProgramSource
 from semantics.graded.syntax.terms import SUSPENDED, UNUSED, parts
 from semantics.graded.syntax.user_algebras import Tables
 from semantics.parsing import Tree, span_of
@@ -25,7 +26,7 @@ from semantics.parsing import Tree, span_of
 
 @dataclass
 class ProgramFile(Program):
-    source: Source
+    source: ProgramSource
     tags: Tags
     tables: Tables
     inline: bool  # whether a definition's value stands in the place of its name
@@ -45,6 +46,7 @@ def read_program(
 ) -> ProgramFile:
     """`algebra` and `grade` override what the file declares."""
     trees = parse_gl(source).children
+    source = ProgramSource(source.name, source.text, source.base)
     once = {}
     for kind in ("algebra", "main"):
         found = [tree for tree in trees if tree.data == f"{kind}_decl"]

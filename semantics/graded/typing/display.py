@@ -128,7 +128,7 @@ class TypingDisplay(Display):
         """A variable that the sugar made is called by the text that it stands for."""
         for node in self._mentioning(scope, x):
             if node.rule == "t-var" and node.goal[1][1]:
-                name = " ".join(self.program.source.text[slice(*node.goal[1][1])].split())[:60]
+                name = self.program.source.quotation(node.goal[1][1])
                 break
         return f"`{name}`"
 

@@ -88,7 +88,7 @@ class Inference:
 
     def _text(self, e: Term) -> str:
         if e[0] == "var" and e[1]:  # it may stand for an expression that the sugar has named
-            return " ".join(self.program.source.text[slice(*e[1])].split())[:60]
+            return self.program.source.quotation(e[1])
         return Printer(self.program).source_text(e)
 
     def _equate(self, e: Term, found: Shape, wanted: Shape) -> None:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
+from itertools import count, islice
 
 from algebras.base import Grade
 from generalized.kernel.rational import CYCLES
@@ -16,9 +17,21 @@ _ARROW, _SUM, _PRODUCT, _ATOM = range(4)
 
 class TypePrinter:
     def __init__(
-        self, names: Mapping[Type, str], zero: Grade, one: Grade, show: Callable[[Grade], str]
+        self,
+        names: Mapping[Type, str],
+        zero: Grade,
+        one: Grade,
+        show: Callable[[Grade], str],
+        declared: Collection[str],
+        as_version_1: bool = False,
     ) -> None:
         self.names, self.zero, self.one, self.show = names, zero, one, show
+        self._declared, self._as_version_1 = () if as_version_1 else declared, as_version_1
+
+    def _binder(self, depth: int) -> str:
+        """It must not hide a declared type."""
+        spellings = ("T" + "'" * n for n in count())
+        return next(islice((t for t in spellings if t not in self._declared), depth, None))
 
     def text(self, root: Type, limit: int) -> str:
         return spell((root, _ARROW, ()), self._expand, limit)
@@ -28,11 +41,11 @@ class TypePrinter:
         if tau in self.names or tau[0] == "abstract":
             return [self.names.get(tau, tau[1])]
         if tau in path:
-            return ["T" + "'" * path.index(tau)]
+            return [self._binder(path.index(tau))]
         binds = tau in CYCLES and self._loops(tau, path)
         tightness, pieces = self._pieces(tau, (*path, tau) if binds else path)
         if binds:
-            tightness, pieces = _ARROW, ["mu T" + "'" * len(path) + ". ", *pieces]
+            tightness, pieces = _ARROW, [f"mu {self._binder(len(path))}. ", *pieces]
         return pieces if tightness >= place else ["(", *pieces, ")"]
 
     def _loops(self, tau: Type, path: tuple[Type, ...]) -> bool:
@@ -43,6 +56,11 @@ class TypePrinter:
                 seen.add(inner)
                 todo += [part for _, part in components(inner)]
         return tau in seen
+
+    def _is_one_tag(self, r: Grade, tau: Type) -> bool:
+        """Such a part of `A + B` would be read as a tag of that sum, even in parentheses."""
+        plain = r in (NO_GRADE, self.one) and tau not in self.names and not self._as_version_1
+        return plain and tau[0] == "sum" and len(tau[1]) == 1
 
     def _pieces(self, tau: Type, path: tuple[Type, ...]) -> tuple[int, list[Value]]:
         def graded(r: Grade, inner: Type, place: int) -> list[Value]:
@@ -57,9 +75,9 @@ class TypePrinter:
             sign = " * " if tau[0] == "pair" else " & "
             return _PRODUCT, [p for part in inner for p in (sign, *graded(*part, _ATOM))][1:]
         pieces: list[Value] = []
+        anonymous = tau[1] == ("inl", "inr") and not any(self._is_one_tag(*p) for p in inner)
         for tag, (r, payload) in zip(tau[1], inner, strict=True):
             bare = r == self.zero and payload is UNIT
-            anonymous = tau[1] == ("inl", "inr")
             label = [] if anonymous else [tag] if bare else [f"{tag}:"]
             rest = (
                 []

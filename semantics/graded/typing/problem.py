@@ -34,9 +34,9 @@ class TypingProblem(Problem):
         grade: str | None = None,
         tables: Tables | None = None,
     ) -> None:
-        self.source, self._options = source, {"algebra": algebra, "grade": grade}
+        self._options = {"algebra": algebra, "grade": grade}
         self.program = program = read_program(source, algebra, grade, tables, inline=False)
-        self.types = Types(program)
+        self.source, self.types = program.source, Types(program)
         for declaration in (*program.definitions.values(), *program.resources, program.main):
             if declaration:
                 self.types.signature(declaration)
@@ -118,7 +118,7 @@ class TypingProblem(Problem):
                     )
                 premises.append(run.root)
         except Mismatch as mismatch:
-            return Finding(self, "ill-typed", notes=[mismatch.note])
+            return Finding(self, "ill-typed", notes=self.types.explained(mismatch.note))
         both = zip(self._defined, premises, strict=False)
         inferred = {d.name: premise.goal[3] for d, premise in both if d.signature is None}
         return self.proved(
