@@ -109,6 +109,9 @@ class Finding:
         if (self.verdict in POSITIVE) != bool(self.checked):
             raise ValueError("a verdict is positive exactly when it has a checked proof")
         self.complete &= self.verdict != "unknown"
+        self.notes = [
+            Note(n.text, n.span and self.problem.source.whole(n.span)) for n in self.notes
+        ]
 
     @staticmethod
     def of(problem: Problem, checked: Checked) -> Finding:

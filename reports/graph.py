@@ -46,6 +46,7 @@ def vertices(finding: Finding, most: int | None, width: int) -> list[Vertex]:
     while queue:
         node, within = queue.popleft()
         span = display.span(node.goal, within)
+        span = span and finding.problem.source.whole(span)
         text = display.text(node.goal, node.result, width)
         vertex = Vertex(node, status(display, node), text, display.rule_name(node), span, [])
         if most and node.premises and len(numbers) >= most:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Iterator
+from typing import Any
 
 from lark import Token, UnexpectedInput
 from lark.lark import PostLex
@@ -29,7 +30,7 @@ def _spelt(token: Token) -> Token:
     if token.type not in ("NAME", "TYPE_NAME") or token.isascii():
         return token
     if (i := first_misfit(token)) is not None:
-        error = UnexpectedInput()
+        error: Any = UnexpectedInput()
         error.pos_in_stream = (token.start_pos or 0) + i
         raise error
     word = composed(str(token))

@@ -15,9 +15,9 @@ from semantics.graded.rules.kinds import (
     TermKinds,
     ascending,
     grade_of,
-    is_name,
     is_position,
 )
+from semantics.graded.syntax.names import is_name
 from semantics.graded.syntax.program import Program
 from semantics.graded.typing.types import NO_SCOPE, UNIT, Signatures, size
 
