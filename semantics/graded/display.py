@@ -22,6 +22,17 @@ from semantics.graded.syntax.reading import ProgramFile
 from semantics.graded.syntax.terms import EXPRESSIONS, HOLE, NO_GRADE, SUSPENDED, parts
 
 
+def occurrences(program: ProgramFile, name: str, within: Span | None = None) -> list[Span]:
+    """Where `name` stands as a word in the source."""
+    word = re.compile(rf"(?<![\w']){re.escape(name)}(?![\w'])")
+    return [found.span() for found in word.finditer(program.source.text, *(within or ()))]
+
+
+def is_written(program: ProgramFile, name: str) -> bool:
+    """The sugar makes up only names that the source does not have."""
+    return bool(occurrences(program, name))
+
+
 class ConfigurationPrinter(Printer):
     """It is also the `Wording` in which a rule says why it fails."""
 
@@ -92,9 +103,10 @@ class ConfigurationPrinter(Printer):
 
     def mismatch(self, heap: Heap, x: int, needed: Grade, there: Grade) -> str:
         name, show = self.source_name(heap, x), self.grade
+        name = f"`{name}`" if is_written(self.program, name) else "an intermediate result"
         if needed == self.algebra.zero:
-            return f"`{name}` is left unused with grade {show(there)}, which is not discardable"
-        text = f"`{name}` is needed at grade {show(needed)}, but has grade {show(there)}"
+            return f"{name} is left unused with grade {show(there)}, which is not discardable"
+        text = f"{name} is needed at grade {show(needed)}, but has grade {show(there)}"
         return text + (
             ", and the rest is not discardable" if self.algebra.fits(needed, there) else ""
         )

@@ -144,7 +144,7 @@ class GradedProblem(Problem):
             Trace(found.trace.steps, found.trace.end),
             budget,
         )
-        return self._stuck("exhausted", attempt.run(), found.argument)
+        return self._stuck("exhausted", attempt.run(), found.argument, self._omitted(budget))
 
     def _solve(self, run: ErasedRun, budget: Budget) -> Finding:
         system = self.system
@@ -175,13 +175,29 @@ class GradedProblem(Problem):
         with suppress(Spent), budget.share(0.8):
             attempt = found.furthest()
         laps = " for the start of the run" if found.trace.end else ""
-        return self._stuck(reason, attempt, Note(f"Z3 refutes every choice of grades{laps}"))
+        refuted = Note(f"Z3 refutes every choice of grades{laps}")
+        return self._stuck(reason, attempt, refuted, self._omitted(budget) or self._causes(found))
 
-    def _stuck(self, reason: str | None, attempt: Run | None, argument: Note) -> Finding:
+    def _causes(self, refuted: Solver) -> list[Note]:
+        from semantics.graded.grading.waste import causes
+
+        return causes(self.program, refuted) if refuted.semantics is self.system else []
+
+    def _omitted(self, budget: Budget) -> list[Note]:
+        from semantics.graded.typing.omissions import omitted_grade
+
+        algebra, grade = self._options["algebra"], self._options["grade"]
+        note = omitted_grade(self.program, algebra, grade, budget.renewed())
+        return [note] if note else []
+
+    def _stuck(
+        self, reason: str | None, attempt: Run | None, argument: Note, causes: Sequence[Note] = ()
+    ) -> Finding:
         notes = [argument]
         if attempt and attempt.failures:
             e, (rule, failure) = spine(attempt.root)[-1].goal[1], attempt.failures[0]
             notes.insert(0, Note(f"({rule}) {failure}", e[1]))
+        notes = list(causes) or notes  # one attempt's failure is only a consequence
         if reason == "exhausted" and self.system.annotated:
             notes.append(
                 Note("It is stuck even if waste is allowed, as the attempt below allows it.")

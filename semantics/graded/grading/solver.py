@@ -19,7 +19,7 @@ from algebras.contexts import Context
 from algebras.symbolic import Formula, Model, all_of, any_of
 from generalized.bigstep.evaluator import Run, evaluate
 from generalized.budget import Budget
-from generalized.kernel.errors import Unmet
+from generalized.kernel.errors import Unmet, Why
 from generalized.kernel.proofs import Goal, Link, Node, spine
 from generalized.kernel.rules import Step
 from generalized.kernel.terms import Term, Value
@@ -28,6 +28,7 @@ from semantics.graded.grading.constraints import Collecting, solve, symbolic
 from semantics.graded.grading.demand import Choices
 from semantics.graded.grading.hints import GradedHints
 from semantics.graded.grading.holes import pattern_of
+from semantics.graded.grading.repairs import Recording
 from semantics.graded.grading.traces import Trace, closed, is_call
 from semantics.graded.rules.calculus import Calculus, reduces
 from semantics.graded.rules.environments import Heap
@@ -52,6 +53,7 @@ class Solver:
         self._symbolic = type(semantics)(self.program, semantics.wording, self.algebra)
         self._hints, self.heaps = GradedHints(self._symbolic), self._symbolic.heaps
         self._formulas: dict[Formula, None] = {}  # in the order in which the run meets them
+        self.reasons: list[tuple[Formula, Why]] = []
         self._choices: list[Choices] = []
         self._calls_left = len(trace.calls()) - (trace.end is not None)
         self._annotations = [
@@ -133,7 +135,11 @@ class Solver:
         if self.semantics.annotated:
             choices |= self._contexts(goal)
         self._choices.append(choices)
-        return Collecting(choices, self._formulas.setdefault)
+        return Recording(choices, self._record)
+
+    def _record(self, formula: Formula, why: Why) -> None:
+        self._formulas.setdefault(formula)
+        self.reasons.append((formula, why))
 
     def _free(self, e: Term) -> set[int]:
         return {x for x in self.program.variables.free(e) if isinstance(x, int)}

@@ -8,6 +8,7 @@ from itertools import islice
 from algebras.base import Grade
 from algebras.contexts import Context
 from generalized.bigstep.evaluator import Run
+from generalized.budget import Budget
 from generalized.display import RULES, Display, Label, Rulebook, Schema
 from generalized.findings import Note
 from generalized.kernel.clauses import Span
@@ -15,8 +16,10 @@ from generalized.kernel.proofs import OPEN, STUCK, Goal, Node, preorder, spine
 from generalized.kernel.rules import Rule
 from generalized.kernel.terms import Term, Value
 from generalized.text import shortened
+from semantics.graded.display import is_written
 from semantics.graded.syntax.printer import Printer
 from semantics.graded.syntax.terms import UNUSED
+from semantics.graded.typing.diagnosis import Diagnosis
 from semantics.graded.typing.rules import Shortfall, Typing
 from semantics.graded.typing.signatures import Types
 from semantics.graded.typing.types import Scope, Type
@@ -93,7 +96,12 @@ class TypingDisplay(Display):
             f"{name} = {show(c)}" for name, c in (node.choices or {}).items() if type(c) is not dict
         ]
 
-    def blame(self, run: Run) -> list[Note]:
+    def blame(self, run: Run, budget: Budget | None = None) -> list[Note]:
+        """The cause comes first. Finding it may take several calls to Z3."""
+        diagnosis = Diagnosis(self.types, run, budget.renewed() if budget else Budget())
+        return diagnosis.notes(self._chain(run))
+
+    def _chain(self, run: Run) -> list[Note]:
         path, failure = spine(run.root), run.failures[0][1]
         node, why = path[-1], failure.args[0]
         if not isinstance(why, Shortfall):
@@ -128,9 +136,9 @@ class TypingDisplay(Display):
         """A variable that the sugar made is called by the text that it stands for."""
         for node in self._mentioning(scope, x):
             if node.rule == "t-var" and node.goal[1][1]:
-                name = " ".join(self.program.source.text[slice(*node.goal[1][1])].split())[:60]
-                break
-        return f"`{name}`"
+                text = " ".join(self.program.source.text[slice(*node.goal[1][1])].split())
+                return f"`{text[:60]}`"
+        return f"`{name}`" if is_written(self.program, name) else "an intermediate result"
 
     def _mentioning(self, scope: Node, x: int) -> Iterator[Node]:
         inner = {n for d in preorder(scope) if d.rule == "t-def" for n in d.premises}
@@ -162,7 +170,7 @@ class TypingDisplay(Display):
                 self._greedy(node) if binds and x in node.premises[0].result else ()
             ):
                 followed.append((body, y))
-                if y not in body.result:
+                if y not in body.result and is_written(self.program, name):
                     yield Note(
                         f"this drops `{name}`, which takes a discardable grade",
                         self.span(node.goal),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import takewhile
 from typing import Any
 
@@ -12,17 +13,22 @@ from algebras.contexts import Context
 from algebras.symbolic import Model
 from generalized.bigstep.evaluator import Run, evaluate
 from generalized.budget import Budget
+from generalized.kernel.errors import Why
 from generalized.kernel.proofs import Goal
 from generalized.kernel.rules import Step
 from generalized.kernel.terms import Value
 from semantics.graded.grading.constraints import Collecting, solve, symbolic
+from semantics.graded.grading.repairs import Recording
 from semantics.graded.syntax.terms import EXPRESSIONS
 from semantics.graded.typing.hints import TypingHints
 from semantics.graded.typing.inference import Inference
 from semantics.graded.typing.rules import Typing
 from semantics.graded.typing.shapes import GRADE, Shape, freeze
+from semantics.graded.typing.signatures import Types
 from semantics.graded.typing.types import UNIT
 from semantics.graded.typing.unknowns import Deferred, Open, Propagation, encoded
+
+Recorder = Callable[[Goal, Any, Why], None]
 
 
 class OpenTyping(Typing):
@@ -34,7 +40,7 @@ class OpenTyping(Typing):
 
 
 class Grading:
-    """`goal` makes the goal, given the type that `root` has become."""
+    """`goal` makes the goal, given the type that `root` has become. `record` takes the tests."""
 
     def __init__(
         self,
@@ -43,6 +49,7 @@ class Grading:
         root: Shape,
         goal: Callable[[Value], Goal],
         budget: Budget,
+        record: Recorder | None = None,
     ) -> None:
         self.inference, self._root, self._goal, self.budget = inference, root, goal, budget
         self.algebra = inference.program.algebra
@@ -61,6 +68,8 @@ class Grading:
             if goal[0] == "conf" and not inference.program.main:
                 chosen["Δ"] = {x: Open() for x in range(len(goal[1]))}
             self._grades.append(chosen)
+            if record:
+                return Recording(chosen, partial(record, goal))
             return Collecting(chosen, self.tests.append)
 
         run = evaluate(TypingHints(rules), goal(types[root]), budget, oracle, loops=False)
@@ -118,6 +127,17 @@ class Grading:
         if run.spent:
             raise run.spent
         return run
+
+
+def grading_of(types: Types, goal: Goal, budget: Budget, record: Recorder | None = None) -> Grading:
+    """A fresh search for the goal of a definition or of the configuration."""
+    program, inference = types.program, Inference(types, budget)
+    rules = OpenTyping(program, types, Deferred(program.algebra))
+    if goal[0] == "conf":
+        inference.configuration()
+        return Grading(rules, inference, Shape("unit"), lambda _: goal, budget, record)
+    root = inference.definition(next(d for d in program.definitions.values() if d.body is goal[1]))
+    return Grading(rules, inference, root, lambda tau: (*goal[:3], tau, goal[4]), budget, record)
 
 
 def open_rules(rules: Typing) -> OpenTyping:

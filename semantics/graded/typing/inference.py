@@ -7,12 +7,14 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import Any
 
 from generalized.budget import Budget
 from generalized.findings import Note
 from generalized.kernel.recursion import Call, trampoline
 from generalized.kernel.terms import Term, term
 from generalized.text import subscripted
+from semantics.graded.display import is_written
 from semantics.graded.syntax.printer import Printer
 from semantics.graded.syntax.program import Declaration
 from semantics.graded.syntax.terms import NO_GRADE, Name, parts
@@ -21,11 +23,12 @@ from semantics.graded.typing.signatures import Types
 from semantics.graded.typing.types import UNIT, Type
 
 _FORMS = {"fun": "a function", "pair": "a tuple", "apair": "a Cartesian pair"}
+_ORDINALS = ["first", "second", "third", "fourth", "fifth"]
 
 
 class Mismatch(Exception):
-    def __init__(self, note: Note) -> None:
-        self.note = note
+    def __init__(self, note: Note, insertion: tuple[int, str] | None = None) -> None:
+        self.note, self.insertion = note, insertion  # the text that mends it, and where
 
 
 class Inference:
@@ -87,12 +90,41 @@ class Inference:
         return f"{text} + …" if s.root().open else text
 
     def _text(self, e: Term) -> str:
-        if e[0] == "var" and e[1]:  # it may stand for an expression that the sugar has named
+        names = (x for x in self.program.variables.free(e) if isinstance(x, str))
+        # A variable may stand for an expression that the sugar has named.
+        if e[1] and (e[0] == "var" or not all(is_written(self.program, x) for x in names)):
             return " ".join(self.program.source.text[slice(*e[1])].split())[:60]
         return Printer(self.program).source_text(e)
 
+    def _require_grades(self, e: Term, found: Shape, wanted: Shape) -> None:
+        """A tuple or a tag may have the right form, and only the wrong grade on a part."""
+        A, theirs = self.program.algebra, wanted.parts
+        if e[0] == "tag" and e[3][1] != e[1]:  # a bare tag or a numeral has no place for a grade
+            keys: list[Any] = [(e[2][0], 0)] if e[2][0] in self.program.tags.loaded else []
+        elif e[0] == wanted.kind != "fun" and found.parts.keys() == theirs.keys():
+            keys = list(theirs)[::2]
+        else:
+            return
+        for i, (key, part) in enumerate(zip(keys, parts(e), strict=False)):
+            needed, has = theirs.get(key, Shape()).root(), found.parts[key].root().label
+            if needed.kind != GRADE or needed.label == has:
+                continue
+            r = A.show(needed.label)
+            if e[0] == "tag":
+                what, fix = f"the payload of `{e[2][0]}`", f"write `{e[2][0]}^{r}`"
+                at, insertion = e[1], (e[1][0] + len(e[2][0]), f"^{r}")
+            else:
+                which = f"the {_ORDINALS[i]} component" if _ORDINALS[i:] else f"component {i + 1}"
+                what, fix = f"{which} of `{self._text(e)}`", f"write `^{r}` before it"
+                start = part[1][0] if part[1] else e[1][0]
+                start = len(self.program.source.text[:start].rstrip("( \n"))
+                at, insertion = part[1] or e[1], (start, f"^{r} ")
+            text = f"{what} needs the grade `{r}`, not `{A.show(has)}`; {fix}"
+            raise Mismatch(Note(text, at), insertion if has == A.one else None)
+
     def _equate(self, e: Term, found: Shape, wanted: Shape) -> None:
         if not self._unifier.unify(found, wanted):
+            self._require_grades(e, found, wanted.root())
             has = f"has the type {self._show(found)}"
             if e[0] in _FORMS:
                 has = f"is {_FORMS[e[0]]}" + f" of the type {self._show(found)}" * (

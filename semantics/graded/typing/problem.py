@@ -114,7 +114,7 @@ class TypingProblem(Problem):
                 if not solvable:
                     assert run.root.result is STUCK, "no grades can do, so these cannot"
                     return Finding(
-                        self, "ill-typed", partial=run.root, notes=self.display.blame(run)
+                        self, "ill-typed", partial=run.root, notes=self.display.blame(run, budget)
                     )
                 premises.append(run.root)
         except Mismatch as mismatch:

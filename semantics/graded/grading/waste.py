@@ -1,0 +1,86 @@
+"""Why Z3 refuted a run: a variable that is dropped, or a resource with the wrong grade."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import partial
+
+from algebras.symbolic import Formula
+from generalized.findings import Note
+from generalized.kernel.terms import Term
+from semantics.graded.grading.causes import never_used, unused_resource, would_do
+from semantics.graded.grading.repairs import Repairs, briefly
+from semantics.graded.grading.solver import Solver
+from semantics.graded.grading.traces import Trace
+from semantics.graded.rules.environments import fresh
+from semantics.graded.syntax.reading import ProgramFile
+from semantics.graded.syntax.terms import parts
+
+_IN_THE_RUN = " in this run"
+
+
+def causes(program: ProgramFile, refuted: Solver) -> list[Note]:
+    notes: list[Note] = []
+    with briefly(refuted.budget):
+        notes += _dropped(program, refuted)
+        if not notes and not refuted.trace.end:  # what does for a prefix may not do for the run
+            solver = Solver(refuted.semantics, refuted.trace, refuted.budget)
+            unknowns = [solver.algebra.unknown() for _ in program.resources]
+            formulas, _ = solver.conditions(unknowns)
+            declared = [resource.grade for resource in program.resources]
+            repairs = Repairs(solver.algebra, solver.budget)
+            notes += would_do(program, repairs.supplies(formulas, unknowns, declared))
+    return notes
+
+
+def _dropped(program: ProgramFile, solver: Solver) -> list[Note]:
+    """The unused variables such that the run would go through if they could be wasted."""
+    unused = _unused(program, solver.trace)
+    firm: list[Formula] = []
+    suspects: dict[Note, list[Formula]] = defaultdict(list)
+    for formula, why in solver.reasons:
+        x, needed, _ = why.args[-3:] if type(why) is partial and why.args[2:] else (None,) * 3
+        if x in unused and needed is not None and needed == program.algebra.zero:
+            suspects[unused[x]].append(formula)
+        else:
+            firm.append(formula)
+    ordered = dict(sorted(suspects.items(), key=lambda item: _IN_THE_RUN not in item[0].text))
+    return Repairs(solver.algebra, solver.budget).culprits(firm, ordered)
+
+
+def _unused(program: ProgramFile, trace: Trace) -> dict[int, Note]:
+    free = program.variables.free
+    used = {x for resource in program.resources for x in free(resource.body)}
+    mentioned = used | free(trace.steps[0].goal[1]) if trace.steps else used
+    for e in (step.goal[1] for step in trace.steps):
+        operands = [] if e[0] == "let" else parts(e) if e[0] == "app" else [e[3]]
+        used.update(*map(free, operands))
+    found = {
+        x: unused_resource(program, x, _IN_THE_RUN * (x in mentioned))
+        for x in range(len(program.resources))
+        if x not in (mentioned if trace.end else used)
+    }
+    notes: dict[tuple[object, ...], Note] = {}
+    for x, binder, body, name in _bindings(trace):
+        if x not in used and not (name in free(body) and trace.end):
+            if (key := (binder[1], body[1], name)) not in notes:
+                when = _IN_THE_RUN * (name in free(body))
+                notes[key] = never_used(program, binder, body, name, when)
+            found[x] = notes[key]
+    return found
+
+
+def _bindings(trace: Trace) -> Iterator[tuple[int, Term, Term, str]]:
+    """Each variable of the run, with the term that binds it, its scope and its name."""
+    for step in (step for step in trace.steps if step.premises[1:]):
+        e, first, v = step.goal[1], fresh(step.goal), step.premises[0].result
+        if e[0] == "let":
+            yield fresh(step.premises[1].goal) - 1, e, e[4], e[2]
+        elif e[0] == "app":
+            yield first + 1, v[0], v[0][3], v[0][2][1]
+        elif e[0] == "match-p":
+            yield from ((x, e, e[4], name) for x, name in enumerate(e[2], first))
+        elif e[0] == "match-tag":
+            arms = zip(e[2], e[4:], strict=True)
+            yield from ((first, e, body, x) for (tag, x), body in arms if tag == v[0][2][0])

@@ -1,0 +1,40 @@
+"""Grades that a stuck program has left off its tuples and tags, as its signatures show."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+from generalized.budget import Budget
+from generalized.findings import Note
+from generalized.kernel.errors import InputError
+from generalized.source import Source
+from semantics.graded.grading.repairs import briefly
+from semantics.graded.syntax.reading import ProgramFile
+from semantics.graded.typing.inference import Mismatch
+from semantics.graded.typing.problem import TypingProblem
+
+_MOST_EDITS = 8
+
+
+def omitted_grade(
+    program: ProgramFile, algebra: str | None, grade: str | None, budget: Budget
+) -> Note | None:
+    """The first of them, if writing them all makes the file well typed, so that it runs."""
+    source, first = program.source, None
+    if not (program.algebra.integral and "^" in source.text):
+        return None
+    with briefly(budget), suppress(InputError):
+        for _ in range(_MOST_EDITS):
+            problem = TypingProblem(source, algebra, grade, program.tables)
+            try:
+                gradings = list(problem.definitions(budget))
+                supplies = [resource.grade for resource in problem.program.resources]
+                gradings.append(problem.configuration(supplies, budget))
+            except Mismatch as mismatch:
+                if not mismatch.insertion:
+                    return None
+                (at, text), first = mismatch.insertion, first or mismatch.note
+                source = Source(source.name, source.text[:at] + text + source.text[at:])
+            else:
+                return first if first and all(g.solve()[0] for g in gradings) else None
+    return None
