@@ -94,4 +94,4 @@ class Repairs:
                 less = [*kept, S.within(r, best), negation(S.within(best, r))]
                 model = self._solve([*less, S.within(S.add(r, r), best)]) or self._solve(less)
             kept.append(S.equal(r, found[x]))
-        return found
+        return dict(sorted(found.items()))

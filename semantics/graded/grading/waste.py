@@ -31,6 +31,7 @@ def causes(program: ProgramFile, refuted: Solver) -> list[Note]:
             declared = [resource.grade for resource in program.resources]
             repairs = Repairs(solver.algebra, solver.budget)
             notes += would_do(program, repairs.supplies(formulas, unknowns, declared))
+            notes = notes or _dropped(program, solver)  # a drop and a supply may hide each other
     return notes
 
 

@@ -37,13 +37,15 @@ class Diagnosis:
         with briefly(self.budget):
             if note := missing_grade(self.types, self.goal, self.node, self.why, self.budget):
                 return [note]
-            if dropped := self._dropped():
+            if dropped := self._dropped(self.goal):
                 return [*dropped, *chain]
-            if self.goal[0] == "conf":
-                return self._supplies(chain)
+            if self.goal[0] == "conf" and self.goal[1]:
+                unsupplied = "conf", tuple(Open() for _ in self.goal[1])
+                # A drop and a wrong supply may hide each other.
+                return self._supplies(unsupplied, chain) or self._dropped(unsupplied) + chain
         return chain
 
-    def _dropped(self) -> list[Note]:
+    def _dropped(self, root: Goal) -> list[Note]:
         """The unused variables such that there would be a typing if they could be wasted."""
         firm: list[Any] = []
         suspects: dict[tuple[bool, Note], list[Any]] = defaultdict(list)
@@ -54,7 +56,7 @@ class Diagnosis:
             else:
                 firm.append(test)
 
-        grading_of(self.types, self.goal, self.budget, record)
+        grading_of(self.types, root, self.budget, record)
         if not suspects:
             return []
         solver = symbolic(self.program.algebra)
@@ -99,18 +101,17 @@ class Diagnosis:
                 return Note(f"{text}, and its grade is not discardable", body[1])
         return None
 
-    def _supplies(self, chain: list[Note]) -> list[Note]:
+    def _supplies(self, unsupplied: Goal, chain: list[Note]) -> list[Note]:
         declared: Sequence[Grade] = self.goal[1]
-        unknowns = tuple(Open() for _ in declared)
-        tests = grading_of(self.types, ("conf", unknowns), self.budget).tests
+        tests = grading_of(self.types, unsupplied, self.budget).tests
         solver = symbolic(self.program.algebra)
         formulas, translate = encoded(solver, tests)
         short = self.why if self.node.goal[0] == "env" else None
         found = Repairs(solver, self.budget).supplies(
-            formulas, list(map(translate, unknowns)), declared, short and short.x
+            formulas, list(map(translate, unsupplied[1])), declared, short and short.x
         )
         notes = would_do(self.program, found)
         if short and found == {short.x: short.needed}:  # the chain explains this very grade
             spare = self.program.algebra.fits(short.needed, short.there)
             return [*notes, *chain[1:]] if spare else chain
-        return notes or chain
+        return notes

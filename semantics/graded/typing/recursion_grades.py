@@ -25,7 +25,7 @@ def endless(program: ProgramFile, goal: Goal) -> Note | None:
     if not any(measure.always_finite for measure in program.algebra.measures()):
         return None
     declared = [d.body for d in (program.main, *program.resources[::-1]) if d]
-    todo = declared if goal[0] == "conf" else [goal[1]]
+    todo: list[Term] = declared if goal[0] == "conf" else [goal[1]]
     while todo:
         e = todo.pop()
         if e[0] == "fun" and e[2][0] != e[2][1] and _calls(program, e[3], e[2][0]):
@@ -63,12 +63,12 @@ def missing_grade(types: Types, goal: Goal, node: Node, why: Why, budget: Budget
         outer.append(arrow)
         arrow = arrow[5]
         tree = tree.children[-1] if tree.data.endswith("function_type") else tree
-    if arrow is not tau:
+    if arrow is None or arrow is not tau:
         return None
     where = f"the signature of `{owner.name}`" if owner.name != why.name else "its signature"
     tried = dict.fromkeys(s for s in (A.omega, why.needed, *(A.elements() or ())) if s is not None)
     for s in list(tried)[:_MOST_TRIED]:
-        signature = term(*tau[:6], s)
+        signature = term(*arrow[:6], s)
         for enclosing in reversed(outer):
             signature = term(*enclosing[:5], signature, enclosing[6])
         if _mends(_Resigned(types, owner, signature), goal, budget):
@@ -76,7 +76,7 @@ def missing_grade(types: Types, goal: Goal, node: Node, why: Why, budget: Budget
             text = f"`{why.name}` is recursive, so write `->_{A.show(s)}` for {which} in {where}"
             return Note(text, span_of(tree))
     text = f"`{why.name}` is recursive, but {where} gives it no recursion grade"
-    return Note(text, span_of(tree)) if tau[6] == A.zero else None
+    return Note(text, span_of(tree)) if arrow[6] == A.zero else None
 
 
 def _within(e: Term, body: Term) -> bool:

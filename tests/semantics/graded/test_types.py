@@ -67,8 +67,9 @@ def test_an_alias_has_its_own_signature():
 
 def test_an_error_names_the_variable_its_uses_and_the_branch():
     notes = gisw.check(CASES / "graded/runs-but-ill-typed.gl").notes
-    assert notes[0] == "`x` is needed at grade ∞, but has grade 1"
-    assert set(notes[1:]) == {"this branch does not use it", "`x` is used here at grade 1"}
+    assert notes[0].startswith("this branch never uses `x`")
+    assert notes[1] == "`x` is needed at grade ∞, but has grade 1"
+    assert set(notes[2:]) == {"this branch does not use it", "`x` is used here at grade 1"}
     assert "the branches disagree on `x`" in str(
         gisw.check(CASES / "graded/runs-but-ill-typed.gl", algebra="exact")
     )
