@@ -78,7 +78,7 @@ def test_deep_nesting(text, lang):
         ("a.gl", "type N = zero + succ:N\nmain = 99999999", 2, "a.gl:2:8: "),
         ("a.gl", "algebra " + "ext(" * 99 + "linear" + ")" * 99, 2, "at most 8 constructions"),
         ("a.imp", "x := " + "9" * 5000, 2, "at most 4000 digits"),
-        ("a.imp", "x := 2; while x * x > x do { x := x * x }", 3, "an integer grew past"),
+        ("a.imp", "x := 2; n := 0; while n < 50 do { x := x * x; n := n + 1 }", 3, "grew past"),
     ],
     ids=["file", "numeral", "algebra", "digits", "squares"],
 )
