@@ -5,11 +5,12 @@ from __future__ import annotations
 from typing import Any
 
 from generalized.display import BigStepDisplay, Label, Line, Schema
-from generalized.findings import Problem
+from generalized.findings import Finding, Problem
 from generalized.kernel.errors import require
 from generalized.kernel.proofs import DIVERGES, Goal, Node
 from generalized.kernel.rules import Rule
 from generalized.kernel.terms import Value
+from generalized.series import Series
 from semantics.gis.printing.display import FileDisplay
 from semantics.gis.printing.printer import Printer
 from semantics.gis.running.system import FileSystem
@@ -42,6 +43,9 @@ class SoundnessProblem(Problem):
 
     def files(self) -> list[str]:
         return self._graded.files()
+
+    def series(self, finding: Finding) -> Series | None:
+        return self._graded.series(finding)
 
     def describe(self) -> str:
         reason = "as it is well typed and diverges with grades erased"

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from dataclasses import replace
 
 from generalized.budget import Budget
 from generalized.findings import Note
 from generalized.kernel.errors import InputError
-from generalized.source import Source
 from semantics.graded.grading.repairs import briefly
 from semantics.graded.syntax.reading import ProgramFile
 from semantics.graded.typing.inference import Mismatch
@@ -34,7 +34,7 @@ def omitted_grade(
                 if not mismatch.insertion:
                     return None
                 (at, text), first = mismatch.insertion, first or mismatch.note
-                source = Source(source.name, source.text[:at] + text + source.text[at:])
+                source = replace(source, text=source.text[:at] + text + source.text[at:])
             else:
                 return first if first and all(g.solve()[0] for g in gradings) else None
     return None
