@@ -27,7 +27,8 @@ _MOST_DRAWN = 300  # boxes and arrows; beyond that a picture is slow to make and
 def _document(problem: GradedProblem, finding: Finding, budget: Budget) -> dict[str, Any]:
     from semantics.graded.measures.usage import usage
 
-    found = usage(problem.system, finding.proofs[0] if finding.proofs else None, budget)
+    is_run = finding.proofs and finding.problem is problem  # the soundness theorem gives none
+    found = usage(problem.system, finding.proofs[0] if is_run else None, budget)
     show, names = problem.program.algebra.show, [r.name for r in problem.program.resources]
 
     def context(gamma: dict[int, Any]) -> dict[str, str]:

@@ -4,7 +4,7 @@ import os
 from collections import Counter
 
 import pytest
-from helpers import ALGEBRAS, CASES, algebra, derive, rechecked, saved
+from helpers import ALGEBRAS, CASES, algebra, derive, rechecked, run, saved
 from programs import program
 
 import gisw
@@ -75,3 +75,8 @@ def test_the_theorem_needs_an_integral_algebra(monkeypatch):
 def test_a_program_that_is_not_well_typed_gets_nothing_from_it():
     text = LOG.read_text(encoding="utf-8").replace("main =", "resource y = unit\nmain =")
     assert derive(text, steps=20_000, timeout=2).verdict != "diverges"
+
+
+def test_the_graph_of_a_program_that_diverges_by_the_theorem():
+    ran = run("graph", CASES / "graded/loop-on-halves.gl")
+    assert ran.status == 0 and "soundness theorem" in ran.out
