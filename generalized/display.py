@@ -73,8 +73,18 @@ def flat(label: Label) -> str:
     return "".join(f"_{text}" if role == "index" else text for role, text in label)
 
 
+@dataclass(frozen=True)
+class Style:
+    """What typesetting must know of a language's text."""
+
+    keywords: frozenset[str] = frozenset()
+    signs: tuple[tuple[str, str], ...] = ()  # how some are set, such as \\ as λ
+    has_grades: bool = False  # whether ^ and _ before a grade raise and lower it
+
+
 class Display:
     system: System
+    style = Style()
 
     def schema(self, rule: Rule) -> Schema | None:
         """The rule as a figure."""

@@ -17,7 +17,7 @@ from generalized.kernel.terms import Term, Value
 from generalized.text import LONGEST_TEXT, spell, subscripted
 from semantics.graded.rules.calculus import ALIASES, Calculus
 from semantics.graded.rules.environments import Heap, Heaps, size
-from semantics.graded.syntax.printer import Printer
+from semantics.graded.syntax.printer import Printer, style_of
 from semantics.graded.syntax.reading import ProgramFile
 from semantics.graded.syntax.terms import EXPRESSIONS, HOLE, NO_GRADE, SUSPENDED, parts
 
@@ -117,6 +117,7 @@ class GradedDisplay(BigStepDisplay):
 
     def __init__(self, system: Calculus, printer: ConfigurationPrinter) -> None:
         self.system, self.printer = system, printer
+        self.style = style_of(printer.program)
         self._schemas = {name: _schema(rule) for name, rule in system.rules.items()}
 
     def schema(self, rule: Rule) -> Schema | None:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
+from functools import cached_property
 from itertools import islice
 
-from generalized.display import Label, Schema, flat
+from generalized.display import Label, Schema, Style, flat
 from generalized.kernel.clauses import Span
 from generalized.kernel.maps import entries, is_map
 from generalized.kernel.proofs import DIVERGES, FRESH, OPEN, STUCK, Goal, Link, Node, is_summary
@@ -14,7 +15,7 @@ from generalized.kernel.terms import Value
 from generalized.kernel.unification import match
 from generalized.text import LONGEST_TEXT
 from semantics.gis.nameless import nameless
-from semantics.gis.printing.printer import INFINITY, Printer, schema
+from semantics.gis.printing.printer import INFINITY, Printer, schema, style_of
 from semantics.gis.running.system import FileSystem
 from semantics.languages import LanguageDisplay
 from semantics.observations import Observation
@@ -29,6 +30,10 @@ class FileDisplay(LanguageDisplay):
     def __init__(self, system: FileSystem, printer: Printer) -> None:
         self.system, self.file, self.printer = system, system.file, printer
         self.places: dict[Value, list[Span]] = {}  # of the program's terms
+
+    @cached_property
+    def style(self) -> Style:  # type: ignore[override]
+        return style_of(self.file, self.printer)
 
     def schema(self, rule: Rule) -> Schema:
         return schema(self.printer, self.file.written[rule.figure], self.file.bigstep)

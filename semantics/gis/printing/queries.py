@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from functools import cached_property
 
-from generalized.display import CORULES, RULES, Display, Label, Rulebook
+from generalized.display import CORULES, RULES, Display, Label, Rulebook, Style
 from generalized.kernel.clauses import Clause
 from generalized.kernel.errors import InputError
 from generalized.kernel.inference import Clauses
 from generalized.kernel.proofs import Goal, Node
 from generalized.kernel.terms import Value
 from generalized.text import shortened
-from semantics.gis.printing.printer import Printer, schema
+from semantics.gis.printing.printer import Printer, schema, style_of
 from semantics.gis.reading.rulefile import RuleFile
 
 
@@ -23,6 +24,10 @@ class QueryDisplay(Display):
         self.printer = Printer(file.notations)
         with suppress(InputError):  # a query needs no grammar
             self.printer = Printer(file.notations, file.grammar)
+
+    @cached_property
+    def style(self) -> Style:  # type: ignore[override]
+        return style_of(self.file, self.printer)
 
     def label(self, goal: Goal, result: Value, limit: int) -> Label:
         if goal[0] != "?" or not self._query:

@@ -61,7 +61,7 @@ class SoundnessProblem(Problem):
 
 class _Display(BigStepDisplay):
     def __init__(self, system: Soundness, typing: TypingDisplay) -> None:
-        self.system, self._typing = system, typing
+        self.system, self._typing, self.style = system, typing, typing.style
         self._erased = FileDisplay(system.erased, Printer(system.erased.file.notations))
 
     def _for(self, goal: Goal) -> Any:

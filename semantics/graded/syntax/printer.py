@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 
 from algebras.base import Grade, pretty
+from generalized.display import Style
 from generalized.kernel.recursion import fold
 from generalized.kernel.terms import Term, Value, term
 from generalized.text import spell, subscripted
@@ -15,6 +16,8 @@ from semantics.graded.syntax.terms import UNUSED, parts, scopes
 
 # Where a term stands: anywhere, where an `or` may follow, left of `;`, or as an argument.
 _OPEN, _ARM, _APPLIED, _ATOM = range(4)
+
+_KEYWORDS = "unit rec return let in match with or if then else fst snd uses Unit"
 
 
 class Printer:
@@ -168,3 +171,9 @@ def _rebound(e: Term, names: Mapping[str, str]) -> Term:
     elif kind == "match-tag":
         detail = tuple((tag, names.get(x, x)) for tag, x in detail)
     return term(kind, span, detail, *subterms)
+
+
+def style_of(program: ProgramFile) -> Style:
+    tags = program.tags.loaded | program.tags.bare
+    signs = ("\\", "λ"), ("<", "⟨"), (">", "⟩"), ("*", "⊗"), ("inf", "∞"), ("mu", "μ")
+    return Style(frozenset([*_KEYWORDS.split(), *tags]), signs, has_grades=True)

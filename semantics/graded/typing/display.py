@@ -17,7 +17,7 @@ from generalized.kernel.rules import Rule
 from generalized.kernel.terms import Term, Value
 from generalized.text import shortened
 from semantics.graded.display import is_written
-from semantics.graded.syntax.printer import Printer
+from semantics.graded.syntax.printer import Printer, style_of
 from semantics.graded.syntax.terms import UNUSED
 from semantics.graded.typing.diagnosis import Diagnosis
 from semantics.graded.typing.rules import Shortfall, Typing
@@ -31,7 +31,7 @@ class TypingDisplay(Display):
     def __init__(self, system: Typing, types: Types) -> None:
         self.system, self.types = system, types
         self.program, self.algebra = types.program, system.algebra
-        self.printer = Printer(self.program)
+        self.printer, self.style = Printer(self.program), style_of(self.program)
 
     def schema(self, rule: Rule) -> Schema | None:
         return Schema.read(rule.figure, lambda line: False)
