@@ -16,6 +16,7 @@ from generalized.kernel.rules import System
 from generalized.series import Series
 from generalized.source import Source
 from generalized.text import shortened
+from generalized.timeline import Timeline
 
 POSITIVE = ("converges", "diverges", "holds", "well-typed")
 NEGATIVE = ("stuck", "fails", "ill-typed")
@@ -68,6 +69,10 @@ class Problem:
 
     def series(self, finding: Finding) -> Series | None:
         """What there is to plot. The work is bounded, and involves no search."""
+        return None
+
+    def timeline(self, finding: Finding) -> Timeline | None:
+        """What the bindings of its proof hold. It is plotted in place of the series."""
         return None
 
     def proved(self, roots: Sequence[Node], budget: Budget) -> Finding:
@@ -152,6 +157,10 @@ class Finding:
     @cached_property
     def series(self) -> Series | None:
         return self.problem.series(self)
+
+    @cached_property
+    def timeline(self) -> Timeline | None:
+        return self.problem.timeline(self)
 
     def claims(self) -> dict[str, Any]:
         """The verdict and all that goes with it, under the keys of the JSON output."""

@@ -149,7 +149,7 @@ class Output:
         """Ask, write the answer wherever it is wanted, and return the exit status."""
         # Refuse a bad destination before a long search, not after it.
         targets = {path: self._format_of(path) for path in self.outputs if path != "-"}
-        plots = {path: formats.format_of(path, formats.PICTURES) for path in self.plots}
+        plots = {path: formats.format_of(path, formats.PLOTS) for path in self.plots}
         for path in (*targets, *plots):
             files.require_writable(path, filter(None, inputs))
             if path in targets and path in plots:
@@ -170,7 +170,9 @@ class Output:
             files.write(path, formats.render(finding, name, options))
         for path, name in plots.items():
             files.write(path, formats.plot(finding, name))
-        if (plots or "csv" in (printed, *targets.values())) and not finding.series:
+        if (plots or "csv" in (printed, *targets.values())) and not (
+            finding.timeline or finding.series
+        ):
             say(
                 "There is nothing to plot: no resources, and no variables that a language plots.",
                 error=True,

@@ -121,8 +121,8 @@ class Result:
         )
 
     def plot(self, path: str | Path) -> None:
-        """Draw `series` in a .png, .svg or .pdf file."""
-        name = formats.format_of(path, formats.PICTURES)
+        """Plot the run in a .png, .svg or .pdf file, or write what is plotted in a .csv file."""
+        name = formats.format_of(path, formats.PLOTS)
         files.require_writable(path, [self._finding.problem.source.name])
         with working():
             files.write(path, formats.plot(self._finding, name))

@@ -9,6 +9,7 @@ from generalized.encoding import Unsaveable, encode
 from generalized.findings import Finding, Note
 from generalized.kernel.errors import InputError
 from generalized.series import Series
+from generalized.timeline import Timeline
 from reports.outline import Options
 
 FORMAT = "gisw-proof"
@@ -24,6 +25,8 @@ def document(finding: Finding) -> dict[str, Any]:
         out["notes"] = [_note(finding, note) for note in finding.notes]
     if series := finding.series:
         out |= _series(series)
+    if timeline := finding.timeline:
+        out["timeline"] = _timeline(timeline)
     if finding.saved:
         proved = finding.claims() if finding.proofs else {}
         out["unchecked"] = [key for key in out if key not in proved] + ["attempt"] * finding.hearsay
@@ -49,6 +52,32 @@ def _series(series: Series) -> dict[str, Any]:
     if series.left_out:
         about["left_out"] = series.left_out
     return {series.key: {c.name: c.texts[:count] for c in series.curves}, "series": about}
+
+
+def _timeline(timeline: Timeline) -> dict[str, Any]:
+    return {
+        "ending": timeline.ending,
+        "folded": timeline.folded,
+        "rules": list(timeline.rules),
+        "path": list(timeline.path),
+        "laps": list(timeline.laps),
+        "levels": list(timeline.levels),
+        "bindings": [
+            {"name": b.name, "held": [*map(list, b.held)], "uses": [*map(list, b.uses)]}
+            for b in timeline.bindings
+        ],
+        "more_bindings": timeline.more_bindings,
+        "totals": {
+            t.name: {
+                "declared": t.declared,
+                "used": [[*use, amount] for use, amount in zip(t.uses, t.amounts, strict=True)],
+                "rates": [
+                    {"made": r.made, "uses": r.uses, timeline.unit: r.amount} for r in t.rates
+                ],
+            }
+            for t in timeline.totals
+        },
+    }
 
 
 def _note(finding: Finding, note: Note) -> dict[str, Any]:

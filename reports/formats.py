@@ -15,6 +15,7 @@ FORMATS = {
     "tex": "latex", "html": "page", "dot": "dot", "csv": "table",
 }  # fmt: skip
 PICTURES = ("svg", "png", "pdf")
+PLOTS = (*PICTURES, "csv")
 
 _EXTENSIONS = {"txt": "text", "htm": "html", "gv": "dot"}
 
@@ -33,5 +34,8 @@ def render(finding: Finding, name: str, options: Options) -> str | bytes:
     return module.render(finding, options, *[name] * (name in PICTURES))
 
 
-def plot(finding: Finding, name: str) -> bytes:
+def plot(finding: Finding, name: str) -> str | bytes:
+    if name == "csv":
+        table, timeline = import_module("reports.table"), finding.timeline
+        return table.of_timeline(timeline) if timeline else table.render(finding, Options())
     return import_module("reports.plot").render(finding, name)

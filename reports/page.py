@@ -26,7 +26,7 @@ def _image(svg: bytes, description: str) -> str:
 
 
 def _plot(finding: Finding) -> str:
-    if not (finding.series and finding.series.curves):
+    if not (finding.timeline or (finding.series and finding.series.curves)):
         return ""
     from reports import plot
 

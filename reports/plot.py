@@ -1,10 +1,9 @@
-"""A run's series as a picture: a panel for each axis, with the laps of a loop shaded."""
+"""A run as a picture: its timeline, or else its series, with a panel for each axis."""
 
 from __future__ import annotations
 
 import math
 import textwrap
-from collections.abc import Sequence
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -13,16 +12,21 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from matplotlib.transforms import ScaledTranslation
 
 from generalized.findings import Finding
-from generalized.series import Axis, Band, Series
+from generalized.series import Band, Series
+from reports import bars
 from reports.canvas import FAINT, PURPLE, RED, drawable, drawing, saved
+from reports.scales import COLOURS, number, vertical
 from reports.text import headline
 
 _MOST_CURVES = 10
-_COLOURS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#8c564b", "#555555"]
 _MARKERS = "osD^v"
 
 
 def render(finding: Finding, format: str) -> bytes:
+    if timeline := finding.timeline:
+        with drawing():
+            title = drawable(headline(finding, 150, why=False))
+            return saved(bars.figure_of(timeline, title, finding.caveats()), format)
     series = finding.series
     with drawing():
         count = len(series.axes) if series and series.curves else 0
@@ -56,37 +60,9 @@ def render(finding: Finding, format: str) -> bytes:
         return saved(figure, format)
 
 
-def _number(value: float, position: int = 0) -> str:
-    return f"{value:,.0f}" if value == round(value) and abs(value) < 1e13 else f"{value:.4g}"
-
-
-def _vertical(axes: Axes, axis: Axis, heights: Sequence[float]) -> float:
-    """Mark the axis, and return the height at which ∞ is drawn."""
-    axes.set_ylabel(textwrap.fill(drawable(axis.title), 28, max_lines=3))
-    if axis.levels:
-        shown = range(0, len(axis.levels), len(axis.levels) // 10 + 1)
-        axes.set_yticks(shown, [drawable(axis.levels[i])[:30] for i in shown])
-        axes.set_ylim(-0.5, len(axis.levels) - 0.5)
-        return math.nan
-    finite = [h for h in heights if math.isfinite(h)]
-    low, high = min([0, *finite]), max([1, *finite])
-    whole = all(h == round(h) for h in finite)
-    margin = (high - low) * 0.08
-    ticks = MaxNLocator(5, integer=whole, steps=[1, 2, 5, 10]).tick_values(low, high)
-    labels = {float(t): _number(t) for t in ticks if low <= t <= high + margin / 2}
-    top = high
-    if math.inf in heights:
-        top = high + 4 * margin
-        labels[top] = "∞"
-        axes.axhline(high + 2 * margin, color=FAINT, linewidth=0.7, linestyle=":")
-    axes.set_yticks(list(labels), list(labels.values()))
-    axes.set_ylim(low - margin, top + 1.5 * margin)
-    return top
-
-
 def _panel(axes: Axes, series: Series, index: int) -> list[Line2D]:
     curves: list[list[Band]] = [curve.bands[index] for curve in series.curves[:_MOST_CURVES]]
-    top = _vertical(axes, series.axes[index], [h for c in curves for band in c for h in band])
+    top = vertical(axes, series.axes[index], [h for c in curves for band in c for h in band])
     axes.spines[["top", "right"]].set_visible(False)
     handles, xs = [], [float(min(x, 10**300)) for x in series.at]
     for i, bands in enumerate(curves):
@@ -95,7 +71,7 @@ def _panel(axes: Axes, series: Series, index: int) -> list[Line2D]:
         twins = [j for j, other in enumerate(curves) if other == bands]
         shift = (len(twins) - 1 - 2 * twins.index(i)) * min(2.5, 6 / len(twins)) / 72
         place = axes.transData + ScaledTranslation(0, shift, axes.figure.dpi_scale_trans)
-        colour, marker = _COLOURS[i % len(_COLOURS)], _MARKERS[i % 5] if len(xs) <= 60 else ""
+        colour, marker = COLOURS[i % len(COLOURS)], _MARKERS[i % 5] if len(xs) <= 60 else ""
         if lows != highs:
             axes.fill_between(xs, lows, highs, color=colour, alpha=0.2, linewidth=0)
             axes.plot(xs, lows, color=colour, marker=marker, markersize=4, transform=place)
@@ -132,5 +108,5 @@ def _horizontal(axes: Axes, series: Series) -> None:
     axes.xaxis.set_major_locator(
         MaxNLocator(4 if last > 1e5 else 8, integer=True, steps=[1, 2, 5, 10])
     )
-    axes.xaxis.set_major_formatter(FuncFormatter(_number))
+    axes.xaxis.set_major_formatter(FuncFormatter(number))
     axes.set_xlabel(f"{series.unit}s" + (" on the looping path" if series.loop else ""))

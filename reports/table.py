@@ -1,4 +1,4 @@
-"""A run's series as CSV, with a row for each entry."""
+"""A run's series or its timeline as CSV."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ import io
 import re
 
 from generalized.findings import Finding
+from generalized.timeline import Timeline
 from reports.outline import Options
 from reports.text import printable
 
@@ -18,7 +19,29 @@ def _cell(text: str) -> str:
     return f"'{text}" if formula else text
 
 
+def of_timeline(timeline: Timeline) -> str:
+    """A row for each stretch that a binding holds an amount, and for each use."""
+    events: list[tuple[int, int, str, str, object, object]] = []
+    for i, binding in enumerate(timeline.bindings):
+        events += [(step, i, "holds", r, end, "") for step, end, r in binding.held]
+        events += [(step, i, "use", r, "", times) for step, r, times in binding.uses]
+    out = io.StringIO()
+    writer = csv.writer(out)
+    writer.writerow(
+        ["step", "lap", "rule", "binding", "name", "event", timeline.unit, "until", "times"]
+    )
+    for step, i, event, amount, *rest in sorted(events, key=lambda e: e[:3]):
+        rule, name = _cell(timeline.rules[step]), _cell(timeline.bindings[i].name)
+        writer.writerow([step, timeline.lap(step), rule, i, name, event, _cell(amount), *rest])
+    last = len(timeline.rules) - 1
+    for text in timeline.omissions():
+        writer.writerow([last, timeline.lap(last), "", "", text, "note", "", "", ""])
+    return out.getvalue()
+
+
 def render(finding: Finding, options: Options) -> str:
+    if not finding.series and finding.timeline:
+        return of_timeline(finding.timeline)
     series, out = finding.series, io.StringIO()
     writer = csv.writer(out)
     mark = ["unchecked"] * finding.hearsay  # a column, since CSV has no comments

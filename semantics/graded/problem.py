@@ -16,11 +16,13 @@ from generalized.kernel.recursion import fold
 from generalized.kernel.terms import Term
 from generalized.series import Series
 from generalized.source import Source, suggestion
+from generalized.timeline import Timeline
 from semantics.graded.display import ConfigurationPrinter, GradedDisplay
 from semantics.graded.grading.demand import Demand
 from semantics.graded.grading.exhaustion import Exhaustions
 from semantics.graded.grading.splitting import guess
 from semantics.graded.grading.traces import ErasedRun, Trace, is_proof, walk
+from semantics.graded.measures.bindings import timeline
 from semantics.graded.measures.leftovers import Leftovers
 from semantics.graded.rules.calculus import Calculus
 from semantics.graded.rules.erased import Erased
@@ -133,6 +135,11 @@ class GradedProblem(Problem):
             return Leftovers(ErasedRun(*self._erased, budget), bool(finding.proofs)).series()
         except Spent:
             return None
+
+    def timeline(self, finding: Finding) -> Timeline | None:
+        if isinstance(self.system, Erased) or not finding.proofs:
+            return None
+        return timeline(self.program, self.system, finding.proofs[0])
 
     def _grade(self, run: ErasedRun, budget: Budget) -> Finding:
         if found := guess(self.system, run, budget):

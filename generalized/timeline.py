@@ -1,0 +1,68 @@
+"""What the bindings of a checked proof hold, step by step, as a language hands it to reports."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from dataclasses import dataclass
+
+from generalized.series import Axis, Curve
+
+MOST_STEPS = 500
+MOST_BINDINGS = 1000
+
+
+@dataclass
+class Binding:
+    name: str
+    held: list[tuple[int, int, str]]  # from a step, up to another, and the amount
+    uses: list[tuple[int, str, int]]  # the step, the amount, and how many times
+
+
+@dataclass(frozen=True)
+class Rate:
+    """What one lap does with the bindings of a name."""
+
+    made: int
+    uses: int
+    amount: str  # of the uses together
+    label: str  # the same, for a person to read
+
+
+@dataclass
+class Total:
+    """All the bindings of one name."""
+
+    name: str
+    declared: bool
+    uses: list[tuple[int, int]]  # a step, and the count up to its end
+    amounts: list[str]  # the sum, at each of those steps
+    rates: list[Rate]  # for each lap
+
+
+@dataclass
+class Timeline:
+    unit: str  # what an amount is called
+    rules: list[str]  # for each step
+    path: list[int]  # the steps that are inside no premise which returns
+    laps: list[int]  # the steps at which a lap starts: the companion, and then the bud
+    bindings: list[Binding]
+    totals: list[Total]
+    levels: dict[str, str]  # each amount that is held, and its label; lesser ones come first
+    zero: str  # the amount of a use that takes nothing
+    axes: list[Axis]
+    curves: list[Curve]  # the sum used of what is declared: at first, then at `Total.uses`
+    ending: str  # "end" of the run, "period" seen twice, or "limit" of the walk
+    folded: bool  # whether a step also stands for those up to the next that is listed
+    more_bindings: int  # that are not listed
+
+    def lap(self, step: int) -> int | None:
+        """0 before the loop."""
+        return bisect_right(self.laps, step) if self.laps else None
+
+    def omissions(self) -> list[str]:
+        said = [
+            (self.ending == "limit", f"The proof goes on after these {len(self.rules):,} steps."),
+            (self.folded, "The proof is large, so a step includes those up to the next one shown."),
+            (self.more_bindings, f"{self.more_bindings:,} bindings are not listed."),
+        ]
+        return [text for applies, text in said if applies]

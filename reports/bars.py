@@ -1,0 +1,318 @@
+"""A timeline as a picture: a bar for each binding, and below it what has been used so far."""
+
+from __future__ import annotations
+
+import math
+import textwrap
+from collections.abc import Iterable, Sequence
+
+from matplotlib import colormaps
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.textpath import TextToPath
+from matplotlib.transforms import ScaledTranslation
+
+from generalized.series import Axis, Band
+from generalized.timeline import Binding, Timeline, Total
+from reports.canvas import FAINT, INK, PURPLE, drawable
+from reports.lanes import Row, importance, rows
+from reports.scales import COLOURS, vertical
+
+# Lengths are in inches, so that whether a label fits is known before it is drawn.
+_PLOT, _LANE, _PANEL, _GAP, _LINE = 5.6, 0.21, 1.15, 0.16, 0.16
+_NAME, _RATE = 1.7, 2.1  # at most
+_SIZE, _SMALL = 8.5, 7.0
+_MOST_CURVES, _MOST_LEVELS = 6, 6
+
+Colour = tuple[float, ...] | str
+Stairs = tuple[str, str, list[int], list[Band]]  # name, label, steps, and a band more than steps
+
+
+def _width(text: str, size: float = _SIZE) -> float:
+    font = FontProperties(size=size)
+    return float(TextToPath().get_text_width_height_descent(text, font, False)[0]) / 72
+
+
+def _fitted(text: str, room: float) -> str:
+    """Cut in the middle, since long names often differ only at the end."""
+    text = drawable(text)
+    short, keep = text, min(len(text) // 2, 24)
+    while keep > 1 and _width(short) > room:
+        keep -= 1
+        short = f"{text[:keep]}…{text[-keep:]}"
+    return short
+
+
+def figure_of(timeline: Timeline, title: str, caveats: Sequence[str]) -> Figure:
+    shown = rows(timeline)
+    names = [_fitted(row.total.name, _NAME) for row in shown]
+    panels = _panels(timeline, [row.total for row in shown])
+    beside = [label for _, curves in panels for _, label, _, _ in curves]
+    levels = [drawable(level)[:30] for axis, _ in panels for level in axis.levels or ()]
+    left = max(0.6, *map(_width, names + levels)) + 0.55
+    right = max(1.0 if timeline.laps else 0, *(_width(x) + 0.55 for x in [*beside, ""])) + 0.1
+    width = left + _PLOT + right
+    heading = textwrap.wrap(title, int(width * 10))
+    notes = textwrap.wrap(drawable(" ".join([*caveats, *_notes(timeline, shown)])), int(width * 14))
+    ticks = _ticks(timeline)
+    top = 0.2 * len(heading) + 0.72
+    bottom = 0.42 + max(_width(rule, _SMALL) for rule in ticks.values()) + _LINE * len(notes)
+    heights = [max(0.9, _LANE * sum(len(row.lanes) + 0.25 for row in shown))]
+    heights += [max(_PANEL, _LINE * len(axis.levels or ())) for axis, _ in panels]
+    height = top + sum(heights) + _GAP * len(panels) + bottom
+    figure = Figure(figsize=(width, height))
+    figure.text(0.5, 1 - 0.08 / height, "\n".join(heading), ha="center", va="top", size=11)
+    figure.text(0.5, 0.06 / height, "\n".join(notes), ha="center", va="bottom", size=8, c=FAINT)
+    y, stack = height - top, []
+    for tall in heights:
+        axes = figure.add_axes((left / width, (y - tall) / height, _PLOT / width, tall / height))
+        _frame(axes, timeline, list(ticks))
+        stack.append(axes)
+        y -= tall + _GAP
+    _bars(stack[0], timeline, shown, names)
+    _key(figure, timeline, 1 - (top - 0.58) / height)
+    _captions(stack[0], timeline)
+    palette = dict(zip(_curved([row.total for row in shown]), COLOURS, strict=False))
+    for axes, (axis, curves) in zip(stack[1:], panels, strict=True):
+        _stairs(axes, axis, curves, palette, len(timeline.rules))
+    for axes in stack:
+        axes.yaxis.label.set_size(_SIZE)
+        axes.yaxis.set_label_coords((0.36 - left) / _PLOT, 0.5)
+    stack[-1].set_xticklabels(list(ticks.values()), rotation=90, size=_SMALL)
+    path = "divergent path" if timeline.laps else "path to the result"
+    stack[-1].set_xlabel(f"rules on the {path}" if _sparse(timeline) else "rules", size=_SIZE)
+    return figure
+
+
+def _notes(timeline: Timeline, shown: Sequence[Row]) -> list[str]:
+    notes = timeline.omissions()
+    if len(shown) < len(timeline.totals):
+        notes.append(f"Of {len(timeline.totals):,} names, {len(shown)} are drawn.")
+    if hidden := sum(row.hidden for row in shown):
+        notes.append(f"{hidden:,} bindings lie under others of their name and are not drawn.")
+    if any(row.total.name.startswith("‹") for row in shown):
+        notes.append("‹e› is the value of e, which the source does not name.")
+    return notes
+
+
+def _sparse(timeline: Timeline) -> bool:
+    """Whether only the steps on the path are named."""
+    return _PLOT / len(timeline.rules) < 0.12 and bool(timeline.laps)
+
+
+def _ticks(timeline: Timeline) -> dict[int, str]:
+    count = len(timeline.rules)
+    apart, steps = 0.115 * count / _PLOT, list[int]()
+    for step in [*timeline.laps, *timeline.path, *(() if _sparse(timeline) else range(count))]:
+        if step < count and all(abs(step - other) >= apart for other in steps):
+            steps.append(step)
+    return {step: drawable(timeline.rules[step]) for step in sorted(steps)}
+
+
+def _frame(axes: Axes, timeline: Timeline, ticks: Sequence[int]) -> None:
+    count = len(timeline.rules)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.set_xlim(0, count)
+    axes.set_xticks([step + 0.5 for step in ticks], [""] * len(ticks))
+    axes.tick_params(labelsize=_SIZE, length=2.5)
+    for start, end, alpha in zip(
+        timeline.laps, [*timeline.laps[1:], count], (0.13, 0.05), strict=False
+    ):
+        axes.axvspan(start, end, color=PURPLE, alpha=alpha, linewidth=0, zorder=0)
+
+
+def _captions(axes: Axes, timeline: Timeline) -> None:
+    if not timeline.laps:
+        return
+    scale = _PLOT / len(timeline.rules)
+    starts = [step * scale for step in timeline.laps]
+    texts = ["companion to bud", "and again, for ever"]
+    limit = _PLOT
+    for start, end, text in reversed(list(zip(starts, [*starts[1:], _PLOT], texts, strict=False))):
+        x = max(0, min((start + end - _width(text)) / 2, limit - _width(text)))
+        _text(axes, x, text, PURPLE)
+        limit = x - 0.15
+
+
+def _text(axes: Axes, inches: float, text: str, colour: str, align: str = "left") -> None:
+    """Just above the panel."""
+    place = (inches / _PLOT, 1)
+    axes.annotate(
+        text, place, (0, 4), "axes fraction", "offset points", c=colour, size=_SIZE, ha=align
+    )
+
+
+def _colours(timeline: Timeline) -> dict[str, Colour]:
+    """Darker is greater. All are dark enough for white text."""
+    count = len(timeline.levels)
+    if count <= 2:
+        return dict(zip(timeline.levels, ["#009e73", "#0072b2"], strict=False))
+    shade = colormaps["viridis"]
+    return {level: shade(0.62 - 0.57 * i / (count - 1)) for i, level in enumerate(timeline.levels)}
+
+
+def _key(figure: Figure, timeline: Timeline, y: float) -> None:
+    colours, levels = _colours(timeline), list(timeline.levels)
+    if len(levels) > _MOST_LEVELS:
+        last = len(levels) - 1
+        levels = [levels[i * last // (_MOST_LEVELS - 1)] for i in range(_MOST_LEVELS)]
+    room = 4 / max(1, len(levels)) - 0.1
+    entries: list[tuple[Artist, str]] = [
+        (Patch(color=colours[level]), _fitted(timeline.levels[level], room)) for level in levels
+    ]
+    amounts = {amount == timeline.zero for b in timeline.bindings for _, amount, _ in b.uses}
+    for free in sorted(amounts):
+        mark = Line2D([], [], ls="", marker="v", ms=4, c=INK, mfc="white" if free else INK, mew=0.6)
+        entries.append((mark, f"a use at {timeline.unit} 0" if free else "a use"))
+    if entries:
+        _legend(
+            figure,
+            entries,
+            loc="upper center",
+            bbox_to_anchor=(0.5, y),
+            ncols=len(entries),
+            handlelength=1,
+            columnspacing=1,
+            handletextpad=0.4,
+        )
+
+
+def _legend(owner: Figure | Axes, entries: Sequence[tuple[Artist, str]], **style: object) -> None:
+    handles, blank = [handle for handle, _ in entries], ["x"] * len(entries)
+    legend = owner.legend(
+        handles, blank, frameon=False, fontsize=_SIZE, borderaxespad=0, borderpad=0, **style
+    )
+    for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
+        text.set_text(label)  # given at once, a name that starts with _ would be dropped
+
+
+def _each_lap(values: Iterable[object]) -> str:
+    return ", then ".join(dict.fromkeys(map(str, values)))
+
+
+def _bars(axes: Axes, timeline: Timeline, shown: Sequence[Row], names: Sequence[str]) -> None:
+    y, middles, colours = 0.0, [], _colours(timeline)
+    for row in shown:
+        middles.append(y + len(row.lanes) / 2 + 0.25)
+        for lane in row.lanes:
+            _lane(axes, timeline, lane, y + 0.1, colours)
+            y += 1
+        y += 0.25
+        axes.axhline(y, color="#dddddd", linewidth=0.4, zorder=0.5)
+    axes.set_ylim(y, 0)
+    axes.set_yticks(middles, names)
+    axes.set_ylabel(f"{timeline.unit} held")
+    if timeline.ending != "period":
+        return
+    for inches, title, column in (0.33, "made", "made"), (0.83, "uses", "uses"):
+        _text(axes, _PLOT + inches, title, PURPLE, "center")
+        for row, middle in zip(shown, middles, strict=True):
+            counts = dict.fromkeys(getattr(rate, column) for rate in row.total.rates)
+            text = "→".join(map(str, counts)) if any(counts) else "·"
+            place, size = axes.get_yaxis_transform(), _SIZE if len(text) < 6 else 5.5
+            axes.text(
+                1 + inches / _PLOT,
+                middle,
+                text,
+                transform=place,
+                size=size,
+                ha="center",
+                va="center",
+            )
+    axes.annotate(
+        "in a lap",
+        (1 + 0.58 / _PLOT, 1),
+        (0, 14),
+        "axes fraction",
+        "offset points",
+        c=PURPLE,
+        size=_SIZE,
+        ha="center",
+    )
+
+
+def _lane(
+    axes: Axes, timeline: Timeline, lane: Sequence[Binding], y: float, colours: dict[str, Colour]
+) -> None:
+    scale = _PLOT / len(timeline.rules)
+    gap = min(0.25, 0.012 / scale)
+    held = [stretch for binding in lane for stretch in binding.held]
+    spans = [(start + gap, end - start - 2 * gap) for start, end, _ in held]
+    axes.broken_barh(spans, (y + 0.35, 0.62), facecolors=[colours[r] for _, _, r in held], lw=0)
+    for start, end, amount in held:
+        label, room = drawable(timeline.levels[amount]), (end - start) * scale
+        if room > 0.08 and (spare := room - _width(label, _SMALL)) > 0.03:
+            x = start + min(spare / 2, 0.06) / scale
+            axes.text(x, y + 0.69, label, color="white", size=_SMALL, va="center")
+    for free in True, False:
+        steps = [s + 0.5 for b in lane for s, r, _ in b.uses if (r == timeline.zero) == free]
+        face = "white" if free else INK
+        axes.plot(
+            steps, [y + 0.16] * len(steps), "v", ms=3.4, c=INK, mfc=face, mew=0.5, clip_on=False
+        )
+
+
+def _curved(totals: Sequence[Total]) -> list[str]:
+    """The names that get a curve."""
+    used = (t for t in totals if t.uses)
+    ranked = sorted(used, key=lambda t: (not t.declared, t.name.startswith("‹"), importance(t)))
+    return [total.name for total in ranked[:_MOST_CURVES]]
+
+
+def _panels(timeline: Timeline, totals: Sequence[Total]) -> list[tuple[Axis, list[Stairs]]]:
+    named = {total.name: total for total in totals}
+    chosen = [named[name] for name in _curved(totals)]
+
+    def stairs(total: Total, rates: Iterable[object], last: object, bands: list[Band]) -> Stairs:
+        rate = f"{_each_lap(rates)} a period" if total.rates else f"{last} in all"
+        if timeline.ending == "limit":
+            rate = f"{last} by then"
+        label = f"{_fitted(total.name, 1.1)}: {_fitted(rate, _RATE)}"
+        return total.name, label, [step for step, _ in total.uses], bands
+
+    counts = [
+        stairs(t, (r.uses for r in t.rates), t.uses[-1][1], [(0, 0), *((n, n) for _, n in t.uses)])
+        for t in chosen
+    ]
+    found = [(Axis("uses so far"), counts)]
+    for i, axis in enumerate(timeline.axes):
+        curves = [
+            stairs(t, (r.label for r in t.rates), curve.texts[-1], curve.bands[i])
+            for t in chosen
+            for curve in timeline.curves
+            if curve.name == t.name
+        ]
+        found.append((axis, curves))
+    return [(axis, curves) for axis, curves in found if curves]
+
+
+def _stairs(
+    axes: Axes, axis: Axis, curves: Sequence[Stairs], palette: dict[str, str], end: int
+) -> None:
+    top = vertical(axes, axis, [h for *_, bands in curves for band in bands for h in band])
+    axes.set_ylabel(textwrap.fill(drawable(axis.title), 18, max_lines=2, placeholder="…"))
+    entries: list[tuple[Artist, str]] = []
+    for i, (name, label, steps, bands) in enumerate(curves):
+        xs = [0, *(step + 0.5 for step in steps), end]
+        lows, highs = (
+            [top if b[k] == math.inf else b[k] for b in [*bands, bands[-1]]] for k in (0, 1)
+        )
+        # Each curve is a hair lower than the last, so that none hides another.
+        shift = ((len(curves) - 1) / 2 - i) * 0.9 / 72
+        place = axes.transData + ScaledTranslation(0, shift, axes.figure.dpi_scale_trans)
+        if lows != highs:
+            axes.fill_between(xs, lows, highs, step="post", color=palette[name], alpha=0.2, lw=0)
+        [line] = axes.step(xs, highs, where="post", c=palette[name], lw=1.1, transform=place)
+        entries.append((line, label))
+    _legend(
+        axes,
+        entries,
+        loc="upper left",
+        bbox_to_anchor=(1.015, 1),
+        handlelength=1.2,
+        labelspacing=0.35,
+    )

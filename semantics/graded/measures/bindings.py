@@ -1,0 +1,121 @@
+"""The timeline of a checked proof: its variables under the user's names, and their totals."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Callable
+from functools import cache, partial, reduce
+
+from algebras.base import Algebra, Grade, pretty
+from generalized.kernel.proofs import DIVERGES, Node
+from generalized.series import Curve
+from generalized.text import shortened
+from generalized.timeline import MOST_BINDINGS, Binding, Rate, Timeline, Total
+from semantics.graded.display import is_written
+from semantics.graded.measures.axes import ordered, panels
+from semantics.graded.measures.holdings import Holdings, Variable
+from semantics.graded.rules.calculus import Calculus
+from semantics.graded.syntax.reading import ProgramFile
+from semantics.graded.syntax.terms import UNUSED, form, parts
+
+_LONGEST_SOURCE = 60
+_MOST_CURVES = 10
+
+
+def timeline(program: ProgramFile, system: Calculus, root: Node) -> Timeline | None:
+    A, run = system.algebra, Holdings(system, root, folded=False)
+    if run.ending == "limit" and root.result is DIVERGES:
+        run = Holdings(system, root, folded=True)
+    name = _naming(program)
+    groups: dict[str, list[Variable]] = {}
+    for variable in run.variables:
+        if variable.held or variable.uses or variable.scope is None:
+            groups.setdefault(name(variable), []).append(variable)
+    if not groups:
+        return None
+    shown = [v for v in run.variables if v.held or v.scope is None or (v.uses and not run.folded)]
+    listed = shown[:MOST_BINDINGS]
+    names = dict.fromkeys(map(name, listed))
+    names |= dict.fromkeys(list(groups)[:MOST_BINDINGS])
+    laps = run.laps if run.ending == "period" else []
+    sums = {x: _sums(A, groups[x]) for x in names}
+    totals = [_total(A, x, groups[x], sums[x], laps) for x in names]
+    used = {t.name: [A.zero, *sums[t.name].values()] for t in totals[:_MOST_CURVES] if t.declared}
+    axes = panels(A, [r for grades in used.values() for r in grades], "used") if used else []
+    held = ordered(A, dict.fromkeys(r for v in listed for _, _, r in v.held))
+    return Timeline(
+        unit="grade",
+        rules=run.rules,
+        path=run.path,
+        laps=run.laps,
+        bindings=[_binding(A, name(v), v) for v in listed],
+        totals=totals,
+        levels={A.show(r): pretty(A.show(r)) for r in held},
+        zero=A.show(A.zero),
+        axes=[axis for axis, _ in axes],
+        curves=[
+            Curve(
+                x, [pretty(A.show(r)) for r in grades], [[at[r] for r in grades] for _, at in axes]
+            )
+            for x, grades in used.items()
+        ],
+        ending=run.ending,
+        folded=run.folded,
+        more_bindings=len(shown) - len(listed),
+    )
+
+
+def _naming(program: ProgramFile) -> Callable[[Variable], str]:
+    written, declared = cache(partial(is_written, program)), {r.name for r in program.resources}
+
+    @cache
+    def quoted(start: int, end: int) -> str:
+        text = " ".join(program.source.text[start:end].split())
+        return f"‹{shortened(text, _LONGEST_SOURCE)}›"
+
+    def name(variable: Variable) -> str:
+        x, e = variable.name, variable.scope
+        if e is None or x == UNUSED:
+            return x
+        if written(x):
+            return f"{x} (local)" if x in declared else x
+        # The one mention of a made-up variable has the span of what it stands for.
+        while e is not None and form(e) != "var":
+            e = next((p for p in parts(e) if variable.position in program.variables.free(p)), None)
+        return quoted(*e[1]) if e is not None and e[1] else "‹a result›"
+
+    return name
+
+
+def _binding(A: Algebra, name: str, variable: Variable) -> Binding:
+    held = [(start, end, A.show(r)) for start, end, r in variable.held]
+    uses = [(step, A.show(r), count) for (step, r), count in Counter(variable.uses).items()]
+    return Binding(name, held, uses)
+
+
+def _uses(A: Algebra, group: list[Variable]) -> list[tuple[int, Grade]]:
+    """A use at grade 0 takes nothing, and is not counted."""
+    return sorted((u for v in group for u in v.uses if u[1] != A.zero), key=lambda use: use[0])
+
+
+def _sums(A: Algebra, group: list[Variable]) -> dict[int, Grade]:
+    total, sums = A.zero, {}
+    for step, r in _uses(A, group):
+        sums[step] = total = A.add(total, r)
+    return sums
+
+
+def _total(
+    A: Algebra, name: str, group: list[Variable], sums: dict[int, Grade], laps: list[int]
+) -> Total:
+    uses = _uses(A, group)
+    counts = {step: i for i, (step, _) in enumerate(uses, 1)}
+    rates = []
+    for lap in range(1, len(laps) + 1):
+        grades = [r for step, r in uses if bisect_right(laps, step) == lap]
+        made = sum(bisect_right(laps, v.made) == lap for v in group)
+        amount = A.show(reduce(A.add, grades, A.zero))
+        rates.append(Rate(made, len(grades), amount, pretty(amount)))
+    amounts = [A.show(r) for r in sums.values()]
+    return Total(name, group[0].scope is None, list(counts.items()), amounts, rates)
