@@ -9,3 +9,4 @@ EXAMPLES = DOCS.parent / "examples"
 
 gisw.derive(EXAMPLES / "div.gl").save(DOCS / "div.svg")
 gisw.derive(EXAMPLES / "div-runs-dry.gl").plot(DOCS / "div-runs-dry.svg")
+gisw.derive(EXAMPLES / "stream.gl").plot(DOCS / "stream.svg")

@@ -76,7 +76,7 @@ plot_flag = click.option(
     "plots",
     multiple=True,
     metavar="PICTURE",
-    help="Plot the resources or variables along the run, as .png, .svg or .pdf.",
+    help="Plot the resources or variables along the run, as .png, .svg, .pdf or .csv.",
 )
 
 output_flags = flags(

@@ -83,8 +83,10 @@ def figure_of(timeline: Timeline, title: str, caveats: Sequence[str]) -> Figure:
         axes.yaxis.label.set_size(_SIZE)
         axes.yaxis.set_label_coords((0.36 - left) / _PLOT, 0.5)
     stack[-1].set_xticklabels(list(ticks.values()), rotation=90, size=_SMALL)
-    path = "divergent path" if timeline.laps else "path to the result"
-    stack[-1].set_xlabel(f"rules on the {path}" if _sparse(timeline) else "rules", size=_SIZE)
+    stack[-1].set_xlabel(
+        "rules on the divergent path" if _sparse(timeline) else "rules, in the order of the run",
+        size=_SIZE,
+    )
     return figure
 
 

@@ -30,8 +30,9 @@ def timeline(program: ProgramFile, system: Calculus, root: Node) -> Timeline | N
     name = _naming(program)
     groups: dict[str, list[Variable]] = {}
     for variable in run.variables:
-        if variable.held or variable.uses or variable.scope is None:
+        if variable.held or variable.name != UNUSED:
             groups.setdefault(name(variable), []).append(variable)
+    groups = {x: vs for x, vs in groups.items() if any(v.held or v.uses or v.made < 0 for v in vs)}
     if not groups:
         return None
     shown = [v for v in run.variables if v.held or v.scope is None or (v.uses and not run.folded)]
@@ -71,6 +72,7 @@ def _naming(program: ProgramFile) -> Callable[[Variable], str]:
 
     @cache
     def quoted(start: int, end: int) -> str:
+        start, end = program.source.whole((start, end))
         text = " ".join(program.source.text[start:end].split())
         return f"‹{shortened(text, _LONGEST_SOURCE)}›"
 
