@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import textwrap
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 from matplotlib import colormaps
 from matplotlib.artist import Artist
@@ -28,7 +29,7 @@ _NAME, _RATE = 1.7, 2.1  # at most
 _SIZE, _SMALL = 8.5, 7.0
 _MOST_CURVES, _MOST_LEVELS = 6, 6
 
-Colour = tuple[float, ...] | str
+Colour = tuple[float, float, float, float] | str
 Stairs = tuple[str, str, list[int], list[Band]]  # name, label, steps, and a band more than steps
 
 
@@ -80,7 +81,7 @@ def figure_of(timeline: Timeline, title: str, caveats: Sequence[str]) -> Figure:
     for axes, (axis, curves) in zip(stack[1:], panels, strict=True):
         _stairs(axes, axis, curves, palette, len(timeline.rules))
     for axes in stack:
-        axes.yaxis.label.set_size(_SIZE)
+        axes.yaxis.label.set_fontsize(_SIZE)
         axes.yaxis.set_label_coords((0.36 - left) / _PLOT, 0.5)
     stack[-1].set_xticklabels(list(ticks.values()), rotation=90, size=_SMALL)
     stack[-1].set_xlabel(
@@ -103,7 +104,7 @@ def _notes(timeline: Timeline, shown: Sequence[Row]) -> list[str]:
 
 def _sparse(timeline: Timeline) -> bool:
     """Whether only the steps on the path are named."""
-    return _PLOT / len(timeline.rules) < 0.12 and bool(timeline.laps)
+    return timeline.folded or (_PLOT / len(timeline.rules) < 0.12 and bool(timeline.laps))
 
 
 def _ticks(timeline: Timeline) -> dict[int, str]:
@@ -183,7 +184,7 @@ def _key(figure: Figure, timeline: Timeline, y: float) -> None:
         )
 
 
-def _legend(owner: Figure | Axes, entries: Sequence[tuple[Artist, str]], **style: object) -> None:
+def _legend(owner: Figure | Axes, entries: Sequence[tuple[Artist, str]], **style: Any) -> None:
     handles, blank = [handle for handle, _ in entries], ["x"] * len(entries)
     legend = owner.legend(
         handles, blank, frameon=False, fontsize=_SIZE, borderaxespad=0, borderpad=0, **style

@@ -20,7 +20,7 @@ PROVED = ["arithmetic", "div", "even", "lists", "server", "session", "stream", "
 NAMES = [f"a_resource_with_a_very_long_name_indeed_{i}" for i in range(40)]
 CROWDED = "".join(f"resource {x}^inf = unit\n" for x in NAMES)
 CROWDED += f"main = (rec f.\\x. {'; '.join(NAMES)}; f x) unit"
-COUNT = "type Nat = zero + succ Nat\n"
+COUNT = "type Nat = zero + succ:Nat\n"
 COUNT += "def count = rec c.\\n. match n with zero -> unit or succ m -> c m\n"
 
 
