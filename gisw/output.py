@@ -16,7 +16,7 @@ from gisw import files, runtime
 from gisw.api import DEFAULT_LIMIT
 from gisw.results import Result
 from reports import formats, terminal, text
-from reports.outline import Options
+from reports.outline import VIEWS, Options
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -96,6 +96,11 @@ output_flags = flags(
     click.option(
         "--nodes", type=click.IntRange(1), metavar="N", help="Show about N nodes of the proof."
     ),
+    click.option(
+        "--view",
+        type=click.Choice(VIEWS, case_sensitive=False),
+        help="In text and HTML: the tree, or the divergent path alone, as for a large proof.",
+    ),
     click.option("--full", is_flag=True, help="Show every node, and whole terms."),
     click.option("--fragment", is_flag=True, help="LaTeX with no preamble, for \\input."),
     click.option(
@@ -129,6 +134,7 @@ class Output:
     fragment: bool
     quiet: bool
     plots: Sequence[str] = ()
+    view: str | None = None
 
     @staticmethod
     def take(options: dict[str, Any]) -> Output:
@@ -164,7 +170,7 @@ class Output:
             finding = ask()._finding
         if not finding.saved:  # a warning starts with a name, which a saved file may choose
             warn(finding.problem.warnings())
-        options = Options(self.nodes, self.full, self.fragment)
+        options = Options(self.nodes, self.full, self.fragment, self.view)
         for path, name in targets.items():
             files.require_writable(path, finding.problem.files())
             files.write(path, formats.render(finding, name, options))

@@ -97,6 +97,7 @@ class Result:
         nodes: int | None = None,
         full: bool = False,
         fragment: bool = False,
+        view: str | None = None,
     ) -> str | bytes:
         """The result in a format of `--format`. The keywords are the flags of those names."""
         if format not in formats.FORMATS:
@@ -104,7 +105,7 @@ class Result:
                 f"there is no format `{format}`; there are {', '.join(formats.FORMATS)}"
             )
         with working():
-            return formats.render(self._finding, format, Options(nodes, full, fragment))
+            return formats.render(self._finding, format, Options(nodes, full, fragment, view))
 
     def save(
         self,
@@ -113,12 +114,12 @@ class Result:
         nodes: int | None = None,
         full: bool = False,
         fragment: bool = False,
+        view: str | None = None,
     ) -> None:
         """Write the result in the format that the extension names."""
         files.require_writable(path, [self._finding.problem.source.name])
-        files.write(
-            path, self.render(formats.format_of(path), nodes=nodes, full=full, fragment=fragment)
-        )
+        name = formats.format_of(path)
+        files.write(path, self.render(name, nodes=nodes, full=full, fragment=fragment, view=view))
 
     def plot(self, path: str | Path) -> None:
         """Draw `series` in a .png, .svg or .pdf file."""

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections import deque
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from generalized.display import Label, flat
 from generalized.findings import Finding
 from generalized.kernel.clauses import Span
 from generalized.kernel.proofs import Node
@@ -19,7 +21,7 @@ if TYPE_CHECKING:
 class Vertex:
     node: Node
     kind: str  # as that of an outline's entry
-    judgement: str
+    label: Label
     rule: str
     span: Span | None
     premises: list[int]
@@ -27,9 +29,18 @@ class Vertex:
     remark: str = ""  # how the companion turns into this vertex
     finite: int | None = None  # the root of the companion's finite proof
 
+    @property
+    def judgement(self) -> str:
+        return flat(self.label)
 
-def vertices(finding: Finding, most: int | None, width: int) -> list[Vertex]:
-    """The roots first, and then level by level, so that what is cut off is furthest from them."""
+
+def vertices(
+    finding: Finding, most: int | None, width: int, keep: Sequence[Node] = ()
+) -> list[Vertex]:
+    """The roots first, and then level by level, so that what is cut off is furthest from them.
+
+    The nodes to `keep` are there with their premises, even if the way to them is cut off.
+    """
     display = finding.problem.display
     numbers: dict[Node, int] = {}
     queue: deque[tuple[Node, Span | None]] = deque()
@@ -42,14 +53,19 @@ def vertices(finding: Finding, most: int | None, width: int) -> list[Vertex]:
 
     for root in finding.roots():
         number(root, None)
-    found = []
-    while queue:
+    found: list[Vertex] = []
+    kept, missing = set(keep), (node for node in keep if node not in numbers)
+    while True:
+        if not queue:
+            if (start := next(missing, None)) is None:
+                return found
+            number(start, None)
         node, within = queue.popleft()
         span = display.span(node.goal, within)
         span = span and finding.problem.source.whole(span)
-        text = display.text(node.goal, node.result, width)
-        vertex = Vertex(node, status(display, node), text, display.rule_name(node), span, [])
-        if most and node.premises and len(numbers) >= most:
+        label = display.label(node.goal, node.result, width)
+        vertex = Vertex(node, status(display, node), label, display.rule_name(node), span, [])
+        if most and node.premises and len(numbers) >= most and node not in kept:
             vertex.kind = "elided"
         else:
             vertex.premises = [number(premise, span or within) for premise in node.premises]
@@ -59,7 +75,6 @@ def vertices(finding: Finding, most: int | None, width: int) -> list[Vertex]:
                     vertex.companion = number(link.target, within)
                     vertex.finite = number(link.finite, within) if link.finite else None
         found.append(vertex)
-    return found
 
 
 def to_networkx(finding: Finding) -> networkx.MultiDiGraph:

@@ -9,7 +9,11 @@ from itertools import pairwise
 
 from generalized.display import Display, Label
 from generalized.findings import Finding
+from generalized.kernel.errors import InputError
 from generalized.kernel.proofs import BY_SUMMARIES, OPEN, STUCK, Node, preorder, spine
+from reports.lasso import Lasso, Stretch
+
+VIEWS = ("tree", "lasso")
 
 
 @dataclass(frozen=True)
@@ -17,6 +21,11 @@ class Options:
     nodes: int | None = None  # how many to show; each format has its own default
     full: bool = False  # every node, and whole terms
     fragment: bool = False  # LaTeX with no preamble
+    view: str | None = None  # of text and the page; by default the proof's size decides
+
+    def __post_init__(self) -> None:
+        if self.view not in (None, *VIEWS):
+            raise InputError(f"there is no view `{self.view}`; there are {', '.join(VIEWS)}")
 
     def most(self, default: int) -> int | None:
         return None if self.full else self.nodes or default
@@ -31,6 +40,7 @@ class Entry:
 
     Its kind is "rule", "corule", "bud", "stuck", "open", or one of three that stand for more:
     "elided" hides its premises, "gap" skips a stretch of the path, and "part" is drawn elsewhere.
+    In a lasso, "folded" is a converging premise whose own proof is not shown.
     """
 
     node: Node
@@ -51,7 +61,10 @@ class Entry:
 class Part:
     name: str  # what other parts call it, if any does
     title: str
-    root: Entry
+    root: Entry  # of a lasso, its bud
+    lasso: Lasso | None = None
+    stem: list[Entry] = field(default_factory=list)  # steps, with their converging premises only
+    loop: list[Entry] = field(default_factory=list)
 
 
 def status(display: Display, node: Node) -> str:
@@ -66,7 +79,9 @@ def status(display: Display, node: Node) -> str:
 
 
 class Outline:
-    def __init__(self, finding: Finding, most: int | None, width: int, depth: int) -> None:
+    def __init__(
+        self, finding: Finding, most: int | None, width: int, depth: int, lassos: bool = False
+    ) -> None:
         self.display, self._width, self._depth = finding.problem.display, width, depth
         self.parts: list[Part] = []
         self.marks: dict[Node, str] = {}
@@ -75,7 +90,12 @@ class Outline:
         self.elided = len(roots) < len(finding.roots())
         for i, root in enumerate(roots):
             share = most and max(most // len(roots), 8)
-            self._add(root, finding.caption(i) if roots[1:] else "", share)
+            caption = finding.caption(i) if roots[1:] else ""
+            if lassos and (lasso := Lasso.of(root)):
+                stem, loop = map(self._steps, lasso.within(share))
+                self.parts.append(Part("", caption, self._entry(lasso.bud), lasso, stem, loop))
+            else:
+                self._add(root, caption, share)
             buds = [entry.node for entry in self.entries() if entry.kind == "bud"]
             proofs = {bud.link.target: bud.link.finite for bud in buds if bud.link}
             done = {part.title for part in self.parts}
@@ -88,7 +108,8 @@ class Outline:
                 entry.mark = self.marks.get(entry.node, "")
 
     def entries(self) -> Iterator[Entry]:
-        return (entry for part in self.parts for entry in part.root.walk())
+        tops = (top for part in self.parts for top in (*part.stem, *part.loop, part.root))
+        return (entry for top in tops for entry in top.walk())
 
     def legend(self) -> list[tuple[str, str]]:
         nodes = [entry.node for entry in self.entries() if entry.kind != "gap"]
@@ -128,6 +149,21 @@ class Outline:
         while pending:
             node, name, title = pending.popleft()
             self.parts.append(Part(name, title, build(node, 0)))
+
+    def _steps(self, stretch: Stretch) -> list[Entry]:
+        steps: list[Entry] = []
+        for step in stretch:
+            if isinstance(step, int):
+                self.elided = True
+                first = steps[-1].node.premises[-1]
+                steps.append(Entry(first, "gap", [], remark=f"{step:,} more steps"))
+                continue
+            steps.append(self._entry(step))
+            for premise in map(self._entry, step.premises[:-1]):
+                if premise.node.premises:
+                    premise.kind = "folded"
+                steps[-1].premises.append(premise)
+        return steps
 
     def _entry(self, node: Node) -> Entry:
         display = self.display

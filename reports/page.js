@@ -2,7 +2,7 @@
 // Only the rows in view are in the document, so the size of a proof hardly matters.
 // Users' text is only ever set as text.
 
-const ROW = 24, INDENT = 16, FIRST_SHOWN = 150;
+const ROW = 24, INDENT = 16, FIRST_SHOWN = 150, ENDS = 12;
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const source = Array.from(data.source); // spans count code points
@@ -10,9 +10,9 @@ const figures = new Map(data.figures);
 const tree = byId("tree");
 
 const nodes = data.nodes.map((row, id) => {
-  const [kind, rule, judgement, details, remark] = row.slice(0, 5).map((i) => data.texts[i]);
-  const [premises, span, companion, finite] = row.slice(5);
-  return { id, kind, rule, judgement, details, remark, premises, span, companion, finite };
+  const [kind, rule, details, remark] = row.slice(0, 4).map((i) => data.texts[i]);
+  const [label, premises, span, companion, finite] = row.slice(4);
+  return { id, kind, rule, label, details, remark, premises, span, companion, finite };
 });
 const roots = nodes.slice(0, data.roots.length);
 roots.forEach((root, i) => { root.caption = roots.length > 1 ? data.roots[i] : ""; });
@@ -32,7 +32,26 @@ for (const node of nodes) {
   }
 }
 
-let rows = [], chosen = 0, cameFrom = null;
+// Each view has its own folds: `open` in the tree, and `unfolded` in the lasso.
+data.lassos.forEach((lasso, i) => {
+  roots[i].unfolded = true;
+  if (!lasso) return;
+  const [stem, loop] = lasso.slice(0, 2).map((steps) => ({ steps, whole: steps.length <= 3 * ENDS }));
+  roots[i].lasso = { stem, loop, bud: nodes[lasso[2]] };
+  for (const stretch of [stem, loop]) {
+    stretch.steps.forEach((id, at) => {
+      const middle = at >= ENDS && at < stretch.steps.length - ENDS ? stretch : null;
+      if (id >= 0) Object.assign(nodes[id], { isStep: true, unfolded: true, middle });
+    });
+  }
+});
+const lassos = roots.flatMap((root) => root.lasso ?? []);
+
+let rows = [], chosen = 0, cameFrom = null, inLasso = data.view === "lasso";
+const fold = () => (inLasso ? "unfolded" : "open");
+const premisesOf = (row) => (row.isStep ? row.node.premises.slice(0, -1) : row.node.premises);
+const folds = (row) => !row.text && !row.copy && premisesOf(row).length > 0;
+const plain = (node) => node.label.map((piece) => data.pieces[piece]).join("");
 
 function element(tag, className, ...children) {
   const made = document.createElement(tag);
@@ -41,42 +60,98 @@ function element(tag, className, ...children) {
   return made;
 }
 
+function mathematics(tag, label) {
+  const made = element(tag, "math");
+  const runs = label.flatMap((piece) =>
+    data.formulas[piece]?.map((run) => data.runs[run]) ?? [["plain", data.pieces[piece], 0]]);
+  let scripts = {};
+  const endScripts = () => {
+    const both = [scripts.sup, scripts.sub].filter(Boolean);
+    made.append(...(both.length > 1 ? [element("span", "scripts", ...both)] : both));
+    scripts = {};
+  };
+  for (const [font, text, script] of runs) {
+    const run = element("span", font, text), tag = script > 0 ? "sup" : "sub";
+    if (script) (scripts[tag] ??= element(tag, "")).append(run);
+    else { endScripts(); made.append(run); }
+  }
+  endScripts();
+  return made;
+}
+
+// A row with `text` is no judgement: it is a heading, a gap or the back edge.
+function lassoRows(root) {
+  const { stem, loop, bud } = root.lasso, made = [];
+  const count = (ids) => ids.reduce((sum, id) => sum + (id < 0 ? -id : 1), 0);
+  const steps = (n, more = "") => `${n.toLocaleString("en")} ${more}step${n > 1 ? "s" : ""}`;
+  if (root.caption) made.push({ node: root, text: root.caption, look: "heading" });
+  for (const [name, stretch] of [["Stem", stem], ["Loop", loop]]) {
+    const ids = stretch.steps, inLoop = stretch === loop;
+    if (!ids.length) continue;
+    made.push({ node: nodes[ids[0]], text: `${name}, ${steps(count(ids))}`, look: "heading" });
+    ids.forEach((id, at) => {
+      const { node } = made.at(-1);
+      if (!stretch.whole && at >= ENDS && at < ids.length - ENDS) {
+        const text = at === ENDS && `⋮ ${steps(count(ids.slice(ENDS, -ENDS)), "more ")}`;
+        if (text) made.push({ node, inLoop, text, gap: stretch, look: "note folded" });
+      } else if (id < 0) {
+        made.push({ node, inLoop, text: `⋮ ${steps(-id, "more ")}, not on this page`, look: "note" });
+      } else {
+        made.push({ node: nodes[id], inLoop, isStep: true, look: inLoop && !at ? "step start" : "step" });
+      }
+    });
+  }
+  const text = `back to ${bud.mark}${bud.remark && `, with ${bud.remark}`}`;
+  made.push({ node: bud, inLoop: true, isStep: true, look: "step" }, { node: bud, inLoop: true, text, look: "back link" });
+  return made.map((row) => ({ ...row, depth: 0 }));
+}
+
 function listRows() {
   rows = [];
-  const seen = new Set(), todo = roots.map((node) => ({ node, depth: 0 })).reverse();
+  const seen = new Set(),
+    todo = roots.flatMap((node) => (inLasso && node.lasso ? lassoRows(node) : { node, depth: 0 })).reverse();
   while (todo.length) {
     const row = todo.pop(), { node } = row;
-    row.copy = seen.has(node) || (row.parent ? node.parent !== row.parent.node : false);
+    row.copy = !row.look && (seen.has(node) || (row.parent ? !inLasso && node.parent !== row.parent.node : false));
     row.index = rows.push(row) - 1;
-    if (row.copy) continue;
+    if (row.copy || row.text) continue;
     seen.add(node);
-    if (!node.open) continue;
-    for (const id of [...node.premises].reverse()) {
-      todo.push({ node: nodes[id], depth: row.depth + 1, parent: row });
+    if (!node[fold()]) continue;
+    for (const id of [...premisesOf(row)].reverse()) {
+      todo.push({ node: nodes[id], depth: row.depth + 1, parent: row, inLoop: row.inLoop });
     }
   }
   byId("rows").style.height = `${rows.length * ROW}px`;
 }
 
-function rowElement({ node, depth, index, copy }, shallowest) {
-  const folds = node.premises.length > 0 && !copy;
-  const made = element("div", "row", element("span", "toggle", folds ? (node.open ? "▾" : "▸") : ""));
+function addJudgement(made, { node, copy, isStep }) {
   const add = (className, text) => text && made.append(element("span", className, text));
   add("link", node.mark && `${node.mark} `);
   add("rule", node.rule && `(${node.rule}) `);
-  add("", node.judgement);
-  add("link", node.kind === "bud" && `  ↩ back to ${node.mark}`);
+  made.append(mathematics("span", node.label));
+  add("link", isStep && node.kind !== "bud" && node.remark && `  with ${node.remark}`);
+  add("link", node.kind === "bud" && !isStep && `  ↩ back to ${node.mark}`);
   add("bad", node.kind === "stuck" && "  ✗ stuck here");
   add("note", (node.kind === "elided" || node.kind === "open") && "  ⋯");
-  add("note", copy ? node.premises.length && "  (proved elsewhere)" : node.caption && `  ${node.caption}`);
+  add("note", copy ? node.premises.length && "  (proved elsewhere)" : !isStep && node.caption && `  ${node.caption}`);
+}
+
+function rowElement(row, shallowest) {
+  const { depth, index } = row, open = Boolean(row.node[fold()]);
+  const made = element("div", `row ${row.look ?? ""}`);
+  made.classList.toggle("loop", Boolean(row.inLoop));
+  if (inLasso && folds(row) && !open) made.classList.add("folded");
+  if (row.look !== "heading") made.append(element("span", "toggle", row.gap ? "▸" : folds(row) ? (open ? "▾" : "▸") : ""));
+  if (row.text) made.append(row.text); else addJudgement(made, row);
+  const margin = inLasso && row.look !== "heading" ? 22 : 4;
   made.id = `row-${index}`;
   made.dataset.index = index;
   made.style.top = `${index * ROW}px`;
-  made.style.paddingLeft = `${4 + Math.min(depth - shallowest, 40) * INDENT}px`;
+  made.style.paddingLeft = `${margin + Math.min(depth - shallowest, 40) * INDENT}px`;
   made.setAttribute("role", "treeitem");
   made.setAttribute("aria-level", depth + 1);
   made.setAttribute("aria-selected", index === chosen);
-  if (folds) made.setAttribute("aria-expanded", node.open);
+  if (folds(row) || row.gap) made.setAttribute("aria-expanded", open && !row.gap);
   return made;
 }
 
@@ -100,7 +175,7 @@ function describe(node) {
     return made;
   };
   panel.replaceChildren();
-  section("Judgement", element("pre", "", node.judgement));
+  section("Judgement", mathematics("div", node.label));
   const bud = node.kind === "bud" ? node : cameFrom?.companion === node.id ? cameFrom : node.bud;
   if (bud) {
     const how = bud.remark ? `The bud is its companion with ${bud.remark}.` : "They are the same.";
@@ -136,28 +211,52 @@ function choose(index) {
 }
 
 function reveal(node) {
-  for (let above = node.parent; above; above = above.parent) above.open = true;
+  let top = node;
+  while (top.parent && !(inLasso && top.isStep)) (top = top.parent)[fold()] = true;
+  if (inLasso && top.middle) top.middle.whole = true;
+  // Where the tree is cut off, only the lasso has the rest of the path.
+  if (!inLasso && top.isStep && !roots.includes(top)) return setView(true, node);
   listRows();
-  choose(rows.findIndex((row) => row.node === node && !row.copy));
+  choose(rows.findIndex((row) => row.node === node && !row.copy && !row.text));
 }
 
-function setOpen(node, open) {
-  node.open = open;
+function setOpen(row, open) {
+  if (row.gap) row.gap.whole = true; else if (folds(row)) row.node[fold()] = open;
+  listRows();
+  choose(row.index);
+}
+
+function nameViews() {
+  byId("view").hidden = byId("view-key").hidden = !lassos.length;
+  byId("view").textContent = inLasso ? "Show the tree" : "Show the lasso";
+}
+
+function setView(lasso, node) {
+  inLasso = lasso;
+  nameViews();
   reveal(node);
 }
 
+function switchView() {
+  if (!lassos.length) return;
+  let { node } = rows[chosen], top = node;
+  while (top.parent) top = top.parent;
+  setView(!inLasso, roots.includes(top) ? node : roots[0]);
+}
+
 function jump() {
+  if (rows[chosen].gap) return setOpen(rows[chosen], true);
   const { node, copy } = rows[chosen], back = cameFrom?.companion === node.id ? cameFrom : node.bud;
   const target = node.kind === "bud" ? nodes[node.companion] : copy ? node : back;
   cameFrom = node;
-  if (target) reveal(target); else setOpen(node, !node.open);
+  if (target) reveal(target); else setOpen(rows[chosen], !node[fold()]);
 }
 
 let hits = [], hit = -1;
 
 function search() {
   const wanted = byId("search").value.toLowerCase();
-  hits = wanted ? nodes.filter((n) => `(${n.rule}) ${n.judgement}`.toLowerCase().includes(wanted)) : [];
+  hits = wanted ? nodes.filter((n) => (n.words ??= `(${n.rule}) ${plain(n)}`.toLowerCase()).includes(wanted)) : [];
   hit = -1;
   byId("found").textContent = wanted ? "none" : "";
   nextHit(1);
@@ -178,9 +277,9 @@ const KEYS = {
   PageUp: () => choose(chosen - page()),
   Home: () => choose(0),
   End: () => choose(rows.length - 1),
-  ArrowRight: ({ node }) => (node.open || !node.premises.length ? choose(chosen + 1) : setOpen(node, true)),
-  ArrowLeft: ({ node, parent, copy }) =>
-    (node.open && node.premises.length && !copy ? setOpen(node, false) : choose(parent?.index ?? chosen)),
+  ArrowRight: (row) => (row.gap || (folds(row) && !row.node[fold()]) ? setOpen(row, true) : choose(chosen + 1)),
+  ArrowLeft: (row) => (folds(row) && row.node[fold()] ? setOpen(row, false) : choose(row.parent?.index ?? chosen)),
+  v: switchView,
   Enter: jump,
   "/": () => byId("search").select(),
   n: () => nextHit(1),
@@ -197,10 +296,11 @@ tree.onmousedown = (event) => {
   if (index === undefined) return;
   event.preventDefault();
   tree.focus();
-  const { node } = rows[index], { className } = event.target;
+  const row = rows[index], { classList } = event.target, isFolded = event.target.closest(".folded");
   choose(Number(index));
-  if (className === "toggle" && node.premises.length) setOpen(node, !node.open);
-  else if (className === "link" || event.detail === 2) jump();
+  if (classList.contains("toggle")) setOpen(row, !row.node[fold()]);
+  else if (isFolded) setOpen(row, true);
+  else if (classList.contains("link") || (event.detail === 2 && !inLasso)) jump();
 };
 tree.onscroll = window.onresize = draw;
 byId("search").oninput = search;
@@ -210,16 +310,22 @@ byId("search").onkeydown = (event) => {
 };
 for (const [id, open] of [["unfold", true], ["fold", false]]) {
   byId(id).onclick = () => {
-    for (const node of nodes) node.open = open;
+    for (const node of nodes) node[fold()] = open || (inLasso && node.isStep);
+    for (const { stem, loop } of inLasso ? lassos : []) {
+      for (const stretch of [stem, loop]) stretch.whole = open || stretch.steps.length <= 3 * ENDS;
+    }
     if (rows.length) reveal(open ? rows[chosen].node : roots[0]);
     tree.focus();
   };
 }
 
+byId("view").onclick = () => { switchView(); tree.focus(); };
+
 if (data.legend.length) {
   const lines = data.legend.map(([name, meaning]) => `${name} = ${meaning}`);
   byId("legend").append(element("details", "", element("summary", "note", "Names"), element("pre", "", lines.join("\n"))));
 }
+nameViews();
 highlight(null);
 listRows();
 choose(0);

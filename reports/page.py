@@ -6,16 +6,23 @@ import base64
 import hashlib
 import html
 import json
+from itertools import groupby
 from pathlib import Path
 from string import Template
 from typing import Any
 
+from generalized.display import Label, Style, flat
 from generalized.findings import Finding
+from generalized.kernel.proofs import Node
 from reports import text
-from reports.graph import vertices
+from reports.formulas import Run, formula
+from reports.graph import Vertex, vertices
+from reports.lasso import Lasso, opens_as_lasso
 from reports.outline import Options
 
 _MOST_IN_LEGEND = 500
+_MOST_RUNS = 500_000  # past these, pieces stay plain text, so that a huge page grows little
+_LASSO_LINES = 200  # of each lasso, which are on the page however much else is cut off
 
 
 def _image(svg: bytes, description: str) -> str:
@@ -42,6 +49,46 @@ def _summary(finding: Finding) -> str:
     return html.escape(text.plain(text.summary(finding, Options())))
 
 
+class _Pieces:
+    """The pieces of judgements. Most recur, so each stands once, as text and as mathematics."""
+
+    def __init__(self, style: Style) -> None:
+        self._style, self._left = style, _MOST_RUNS
+        self._numbers: dict[tuple[str, str], int] = {}
+        self._runs: dict[Run, int] = {}
+        self._texts: list[str] = []
+        self._formulas: list[list[int]] = []
+
+    def numbers(self, label: Label) -> list[int]:
+        known = self._numbers
+        return [known[piece] if piece in known else self._add(piece) for piece in label]
+
+    def _add(self, piece: tuple[str, str]) -> int:
+        label = [(piece[0], text.printable(piece[1]))]
+        self._texts.append(flat(label))
+        if self._left > 0:
+            runs = formula(label, self._style)
+            self._left -= len(runs)
+            self._formulas.append([self._runs.setdefault(run, len(self._runs)) for run in runs])
+        return self._numbers.setdefault(piece, len(self._numbers))
+
+    def data(self) -> dict[str, Any]:
+        return {"pieces": self._texts, "formulas": self._formulas, "runs": list(self._runs)}
+
+
+def _lassos(lassos: list[Lasso | None], found: list[Vertex]) -> list[Any]:
+    """Steps by their numbers. A negative one counts steps that are not on the page."""
+    numbers = {v.node: i for i, v in enumerate(found) if v.kind != "elided"} if any(lassos) else {}
+
+    def stretch(steps: list[Node]) -> list[int]:
+        listed: list[int] = []
+        for is_here, alike in groupby(steps, numbers.__contains__):
+            listed += [numbers[step] for step in alike] if is_here else [-len(list(alike))]
+        return listed
+
+    return [one and [stretch(one.stem), stretch(one.loop), numbers[one.bud]] for one in lassos]
+
+
 def _data(finding: Finding, options: Options) -> dict[str, Any]:
     """page.js reads this. Each text stands once, and nodes refer to it by its number."""
     display, texts = finding.problem.display, dict[str, int]()
@@ -49,11 +96,21 @@ def _data(finding: Finding, options: Options) -> dict[str, Any]:
     def number(words: str) -> int:
         return texts.setdefault(text.printable(words), len(texts))
 
-    found = vertices(finding, options.most(300_000), options.width(120))
+    most, lassos = options.most(300_000), [Lasso.of(root) for root in finding.roots()]
+    keep: list[Node] = []
+    for lasso in filter(None, lassos):
+        stem, loop = lasso.within(min(most or _LASSO_LINES, _LASSO_LINES))
+        keep += [step for step in (*stem, *loop, lasso.bud) if isinstance(step, Node)]
+    found = vertices(finding, most, options.width(120), keep)
+    pieces, seen_first = _Pieces(display.style), {n for s in keep for n in (s, *s.premises)}
+    for v in found:
+        if v.node in seen_first:
+            pieces.numbers(v.label)
     nodes = []
     for v in found:
         details = "\n".join(display.details(v.node))
-        row = [*map(number, (v.kind, v.rule, v.judgement, details, v.remark)), v.premises, v.span]
+        said = map(number, (v.kind, v.rule, details, v.remark))
+        row = [*said, pieces.numbers(v.label), v.premises, v.span]
         nodes.append(row if v.companion is None else [*row, v.companion, v.finite])
     figures = {
         name: [line.text for line in (*schema.premises, schema.conclusion)]
@@ -64,7 +121,10 @@ def _data(finding: Finding, options: Options) -> dict[str, Any]:
     captions = [finding.caption(i)[:200] for i in range(len(finding.proofs))]
     return {
         "texts": list(texts),
+        **pieces.data(),
         "nodes": nodes,
+        "lassos": _lassos(lassos, found),
+        "view": "lasso" if opens_as_lasso(lassos, options.view) else "tree",
         "roots": captions or [finding.shows] * len(finding.roots()),
         "figures": list(figures.items()),
         "legend": display.legend((v.node for v in found[:_MOST_IN_LEGEND]), 200),

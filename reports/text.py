@@ -8,10 +8,11 @@ from dataclasses import replace
 
 from generalized.display import flat
 from generalized.findings import NEGATIVE, POSITIVE, Finding
-from generalized.kernel.proofs import is_summary
+from generalized.kernel.proofs import is_summary, preorder
 from generalized.series import Series
 from generalized.text import shortened
-from reports.outline import Entry, Options, Outline
+from reports.lasso import Lasso, opens_as_lasso
+from reports.outline import Entry, Options, Outline, Part
 
 Line = list[tuple[str, str]]  # pieces of text, each with a style in rich's words
 
@@ -91,20 +92,28 @@ def _lines(finding: Finding, options: Options) -> Iterator[Line]:
         yield from _series(series)
     if not finding.roots():
         return
-    outline = Outline(finding, options.most(60), options.width(48), depth=14)
+    # Whoever asks for more nodes wants the premises that a lasso would fold.
+    view = options.view or ("tree" if options.full or options.nodes else None)
+    lassos = opens_as_lasso([Lasso.of(root) for root in finding.roots()], view)
+    outline = Outline(finding, options.most(60), options.width(48), depth=14, lassos=lassos)
     if legend := outline.legend():
         yield []
         yield from ([("dim", f"  {name} = {meaning}")] for name, meaning in legend)
     yield []
     size = finding.size
     title = f"Checked proof, {size:,} node{'s' * (size > 1)}" if size else finding.shows
-    more = " (--nodes N shows more, and --full all)" if outline.elided else ""
-    yield [("bold", title), ("dim", more), ("bold", ":")]
+    hints = ["--nodes N shows more, and --full all"] * outline.elided
+    if any(part.lasso for part in outline.parts):
+        title += ", as a lasso"
+        hints = ["--view tree unfolds it", *["--view lasso --full shows every step"] * len(hints)]
+    elif view == "lasso" and not lassos:
+        hints.insert(0, "a tree, since it has no single loop")
+    yield [("bold", title), ("dim", f" ({'; '.join(hints)})" if hints else ""), ("bold", ":")]
     for i, part in enumerate(outline.parts):
         if part.name or part.title:
             yield from [[]] * bool(i)
             yield [("bold", f"{part.name or part.title}:")]
-        yield from _tree(part.root, "", "")
+        yield from _lasso(part, part.lasso) if part.lasso else _tree(part.root, "", "")
 
 
 def _series(series: Series) -> Iterator[Line]:
@@ -121,6 +130,24 @@ def _series(series: Series) -> Iterator[Line]:
         yield [("dim", f"  and {len(series.curves) - 12:,} more")]
     if series.left_out:
         yield [("dim", f"  {', '.join(series.left_out)}: no amount is the greatest")]
+
+
+def _lasso(part: Part, lasso: Lasso) -> Iterator[Line]:
+    def heading(name: str, count: int) -> Line:
+        return [("bold", f"{name}, {count:,} step{'s' * (count > 1)}:")]
+
+    if lasso.stem:
+        yield heading("Stem", len(lasso.stem))
+    for step in part.stem:
+        yield from _tree(step, "   ", "     ")
+    yield heading("Loop", len(lasso.loop))
+    for step in part.loop:
+        yield from _tree(step, "┌→ " if step is part.loop[0] else "│  ", "│    ")
+    bud = part.root
+    yield [("dim", "│  "), ("bold magenta", f"{bud.mark} "), ("", flat(bud.label))]
+    # A line of its own, since after a long judgement it would be out of sight.
+    how = f", with {bud.remark}" if bud.remark else ""
+    yield [("dim", "└─ "), ("magenta", f"back to {bud.mark}{how}")]
 
 
 def _tree(entry: Entry, first: str, rest: str) -> Iterator[Line]:
@@ -145,6 +172,8 @@ def _pieces(entry: Entry) -> Line:
         )
     elif entry.kind == "part":
         line.append(("dim", f"   see {entry.remark}"))
+    elif entry.kind == "folded":
+        line.append(("dim", f"   ⋯ {sum(1 for _ in preorder(entry.node)):,} nodes"))
     elif entry.kind in _SIGNS:
         line.append(("bold red" if entry.kind == "stuck" else "dim", f"   {_SIGNS[entry.kind]}"))
     elif entry.remark:

@@ -31,8 +31,8 @@ def browser(tmp_path_factory):
 @pytest.fixture
 def page(browser, tmp_path):
     class Page:
-        def open(self, result):
-            result.save(tmp_path / "proof.html")
+        def open(self, result, **flags):
+            result.save(tmp_path / "proof.html", **flags)
             browser.get((tmp_path / "proof.html").as_uri())
 
         def press(self, *keys):
@@ -83,6 +83,58 @@ def test_a_large_proof_keeps_few_rows_in_the_document(page):
     page.press(Keys.END)
     assert "{x: 12500}" in page.chosen() and len(page.all(".row")) < 60
     assert page.all("#rows")[0].size["height"] > 100_000 * 24
+
+
+LONG_LOOP = "x := 0; while true do { if x < 150 then { x := x + 1 } else { x := 0 } }"
+
+
+def test_a_premise_of_the_lasso_unfolds(page):
+    page.open(gisw.derive(EXAMPLES / "chain.ml"), view="lasso")
+    count = len(page.all(".row"))
+    assert [row.text for row in page.all(".heading")] == ["Stem, 5 steps", "Loop, 1 step"]
+    assert "T ↦ ℓ₁" in page.text(".back") and "with T ↦ 0" in page.text("#rows")
+    page.all(".folded .rule")[0].click()
+    assert len(page.all(".row")) == count + 2
+    page.press(Keys.LEFT)
+    assert len(page.all(".row")) == count
+    page.press(Keys.RIGHT, Keys.DOWN)
+    chosen = page.chosen()
+    page.all("#view")[0].click()
+    assert not page.all(".heading") and page.chosen() == chosen
+    page.press("v", Keys.END, Keys.UP, Keys.ENTER)
+    assert page.all(".start[aria-selected=true]")
+
+
+def test_a_long_loop_opens_as_a_lasso_with_its_middle_folded(page):
+    result = gisw.derive(source=LONG_LOOP, lang="imp")
+    page.open(result)
+    assert page.text("#view") == "Show the tree"
+    page.press(Keys.END)
+    assert "back to †1" in page.text(".back") and page.all("#rows")[0].size["height"] < 100 * 24
+    page.press("/", "(add) ⟨x + 1, {x: 77}", Keys.ESCAPE)
+    assert page.chosen().lstrip("▸▾\n").startswith("(add)") and "77" in page.chosen()
+    page.open(result, view="tree")
+    assert page.text("#view") == "Show the lasso"
+
+
+def test_a_page_that_is_cut_off_keeps_its_loop(page):
+    page.open(gisw.derive(source=LONG_LOOP, lang="imp"), nodes=10)
+    assert "not on this page" in page.text("#rows") and "back to †1" in page.text(".back")
+    page.press(Keys.END, Keys.UP, "v")
+    assert not page.all(".heading") and page.chosen()
+
+
+def test_summaries_have_no_lasso(page):
+    page.open(gisw.derive(EXAMPLES / "triangle.imp"), view="lasso")
+    assert not page.all(".heading") and not page.all("#view")[0].is_displayed()
+
+
+def test_judgements_are_mathematics_and_are_found_as_text(page):
+    page.open(gisw.derive(EXAMPLES / "div.gl"))
+    assert page.text(".row sup") == "∞" and "^" not in page.text("#rows")
+    assert page.all(".row .keyword") and page.all(".scripts > sub")
+    page.press("/", "f₁^∞")
+    assert page.text("#found") == "1 of 2"
 
 
 def test_awkward_text(page, browser):
