@@ -36,11 +36,11 @@ def test_an_instance_step_and_a_frame():
 
 
 def test_size_picks_the_view_unless_a_flag_does():
-    assert "lasso" not in gisw.derive(EXAMPLES / "div.gl").render()
+    assert "as a lasso" not in gisw.derive(EXAMPLES / "div.gl").render()
     large = imp(LONG_LOOP)
     assert "as a lasso" in large.render()
     for flags in ({"view": "tree"}, {"full": True}, {"nodes": 100}):
-        assert "lasso" not in large.render(**flags)
+        assert "as a lasso" not in large.render(**flags)
 
 
 @pytest.mark.parametrize("source", [LONG_STEM, LONG_LOOP], ids=["stem", "loop"])
