@@ -9,7 +9,7 @@ from helpers import EXAMPLES, run
 import gisw
 from reports.terminal import encodable
 
-LONG_STEM = "x := 0; while x < 2000 do { x := x + 1; if x < 2000 then { skip } else { x := 1999 } }"
+LONG_STEM = "x := 1; " * 1200 + "while true do { skip }"
 LONG_LOOP = "x := 0; while true do { if x < 150 then { x := x + 1 } else { x := 0 } }"
 
 
