@@ -2,7 +2,7 @@
 // Only the rows in view are in the document, so the size of a proof hardly matters.
 // Users' text is only ever set as text.
 
-const ROW = 24, INDENT = 16, FIRST_SHOWN = 150, ENDS = 12;
+const ROW = 24, INDENT = 16, FIRST_SHOWN = 150, ENDS = 12, LEAST_WIDTH = 480;
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const source = Array.from(data.source); // spans count code points
@@ -129,11 +129,11 @@ function addJudgement(made, { node, copy, isStep }) {
   add("link", node.mark && `${node.mark} `);
   add("rule", node.rule && `(${node.rule}) `);
   made.append(mathematics("span", node.label));
-  add("link", isStep && node.kind !== "bud" && node.remark && `  with ${node.remark}`);
+  add("link remark", isStep && node.kind !== "bud" && node.remark && `  with ${node.remark}`);
   add("link", node.kind === "bud" && !isStep && `  ↩ back to ${node.mark}`);
   add("bad", node.kind === "stuck" && "  ✗ stuck here");
   add("note", (node.kind === "elided" || node.kind === "open") && "  ⋯");
-  add("note", copy ? node.premises.length && "  (proved elsewhere)" : !isStep && node.caption && `  ${node.caption}`);
+  add("note remark", copy ? node.premises.length && "  (proved elsewhere)" : !isStep && node.caption && `  ${node.caption}`);
 }
 
 function rowElement(row, shallowest) {
@@ -142,12 +142,14 @@ function rowElement(row, shallowest) {
   made.classList.toggle("loop", Boolean(row.inLoop));
   if (inLasso && folds(row) && !open) made.classList.add("folded");
   if (row.look !== "heading") made.append(element("span", "toggle", row.gap ? "▸" : folds(row) ? (open ? "▾" : "▸") : ""));
-  if (row.text) made.append(row.text); else addJudgement(made, row);
+  if (row.text) made.append(element("span", "remark", row.text)); else addJudgement(made, row);
   const margin = inLasso && row.look !== "heading" ? 22 : 4;
+  const indent = margin + Math.min(depth - shallowest, 40) * INDENT;
   made.id = `row-${index}`;
   made.dataset.index = index;
   made.style.top = `${index * ROW}px`;
-  made.style.paddingLeft = `${margin + Math.min(depth - shallowest, 40) * INDENT}px`;
+  made.style.paddingLeft = `${indent}px`;
+  made.style.minWidth = `${indent + LEAST_WIDTH}px`;
   made.setAttribute("role", "treeitem");
   made.setAttribute("aria-level", depth + 1);
   made.setAttribute("aria-selected", index === chosen);
@@ -185,10 +187,10 @@ function describe(node) {
   }
   if (node.remark && node.kind !== "bud") section("Instance", element("pre", "link", node.remark));
   if (figures.has(node.rule)) {
-    const lines = figures.get(node.rule);
+    const lines = figures.get(node.rule).map((line) => mathematics("div", line));
     section(`Rule (${node.rule}), with its side conditions`, element("div", "figure",
-      element("pre", "", lines.slice(0, -1).join("\n")),
-      element("pre", node.kind === "corule" ? "conclusion corule" : "conclusion", lines.at(-1))));
+      ...lines.slice(0, -1),
+      element("div", node.kind === "corule" ? "conclusion corule" : "conclusion", lines.at(-1))));
   }
   if (node.details) section("What the rule chose", element("pre", "", node.details));
   highlight(node.span);

@@ -103,6 +103,12 @@ def _data(finding: Finding, options: Options) -> dict[str, Any]:
         keep += [step for step in (*stem, *loop, lasso.bud) if isinstance(step, Node)]
     found = vertices(finding, most, options.width(120), keep)
     pieces, seen_first = _Pieces(display.style), {n for s in keep for n in (s, *s.premises)}
+    figures = {
+        name: [pieces.numbers([("term", line.text)]) for line in (*s.premises, s.conclusion)]
+        for rules in display.rulebook().values()
+        for name, s in rules
+        if s
+    }
     for v in found:
         if v.node in seen_first:
             pieces.numbers(v.label)
@@ -112,12 +118,6 @@ def _data(finding: Finding, options: Options) -> dict[str, Any]:
         said = map(number, (v.kind, v.rule, details, v.remark))
         row = [*said, pieces.numbers(v.label), v.premises, v.span]
         nodes.append(row if v.companion is None else [*row, v.companion, v.finite])
-    figures = {
-        name: [line.text for line in (*schema.premises, schema.conclusion)]
-        for rules in display.rulebook().values()
-        for name, schema in rules
-        if schema
-    }
     captions = [finding.caption(i)[:200] for i in range(len(finding.proofs))]
     return {
         "texts": list(texts),

@@ -45,7 +45,7 @@ def page(browser, tmp_path):
             return self.all(selector)[0].text
 
         def chosen(self):
-            return self.text("[aria-selected=true]")
+            return self.all("[aria-selected=true]")[0].get_property("textContent")
 
     yield Page()
     assert not browser.get_log("browser")
@@ -60,7 +60,7 @@ def test_by_keyboard(page):
     assert "back to †1" in page.chosen()
     page.press(Keys.ENTER)
     assert "†1 (app-div) f x" in page.chosen() and page.text("mark") == "f x"
-    assert all(text in page.text("#details") for text in ("f ↦ f₁", "s₁ ≠ 0", "s₂ = ∞"))
+    assert all(text in page.text("#details") for text in ("f ↦ f₁", "s1 ≠ 0", "s₂ = ∞"))
     page.press("/", "(var) x", Keys.ESCAPE)
     assert page.chosen().startswith("(var) x") and page.text("#found") == "1 of 1"
 
@@ -112,7 +112,7 @@ def test_a_long_loop_opens_as_a_lasso_with_its_middle_folded(page):
     page.press(Keys.END)
     assert "back to †1" in page.text(".back") and page.all("#rows")[0].size["height"] < 100 * 24
     page.press("/", "(add) ⟨x + 1, {x: 77}", Keys.ESCAPE)
-    assert page.chosen().lstrip("▸▾\n").startswith("(add)") and "77" in page.chosen()
+    assert page.chosen().lstrip("▸▾").startswith("(add)") and "77" in page.chosen()
     page.open(result, view="tree")
     assert page.text("#view") == "Show the lasso"
 
