@@ -62,6 +62,8 @@ Rulebook = dict[str, list[tuple[str, Schema | None]]]
 
 _MOST_SORTS = 12  # in a legend
 
+CONNECTIVES = "where", "and", "or"  # in what is said of summaries
+
 RULES, DERIVED, CORULES = "Rules", "Derived divergence rules", "Corules"
 
 # A judgement in pieces, each with its role: "term", "env", "symbol", or "index" of a symbol.
@@ -71,6 +73,10 @@ Label = list[tuple[str, str]]
 
 def flat(label: Label) -> str:
     return "".join(f"_{text}" if role == "index" else text for role, text in label)
+
+
+class Prose(str):
+    """A text that is words, where a formula might stand."""
 
 
 @dataclass(frozen=True)
@@ -84,7 +90,10 @@ class Style:
 
 class Display:
     system: System
-    style = Style()
+
+    @cached_property
+    def style(self) -> Style:
+        return Style(frozenset(CONNECTIVES))
 
     def schema(self, rule: Rule) -> Schema | None:
         """The rule as a figure."""
@@ -164,12 +173,15 @@ class Display:
             )
             said.append((name, " | ".join(texts)))
         if said[_MOST_SORTS:] and limit < 200:
-            said[_MOST_SORTS:] = [("…", f"{len(said) - _MOST_SORTS} more sorts")]
+            said[_MOST_SORTS:] = [("…", Prose(f"{len(said) - _MOST_SORTS} more sorts"))]
         if any(is_frame(t) for node in nodes if node.link for t in node.link.target.goal):
-            said.append(("{… | R}", "a map whose other cells, R, the lap never looks at"))
+            said.append(("{… | R}", Prose("a map whose other cells, R, the lap never looks at")))
         if any(node.rule == BY_SUMMARIES for node in nodes):
             said.append(
-                ("a summary", "each instance of its goal diverges, or ends in one of its results")
+                (
+                    Prose("a summary"),
+                    Prose("each instance of its goal diverges, or ends in one of its results"),
+                )
             )
         return said
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from generalized.budget import DEFAULT_SECONDS, DEFAULT_STEPS
-from generalized.display import Rulebook
+from generalized.display import Display
 from generalized.findings import Problem
 from generalized.kernel.errors import InputError
 from generalized.source import Source
@@ -143,17 +143,17 @@ def interpretations(
         return interpret(_rule_file(rules, source))
 
 
-def rulebook(lang: str, semantics: str | None) -> Rulebook:
+def display_of(lang: str, semantics: str | None) -> Display:
     if lang == catalogue.GRADED:
         from semantics.graded.problem import GradedProblem
         from semantics.graded.typing.problem import TypingProblem
 
         if semantics == "types":
-            return TypingProblem(Source("", "")).display.rulebook()
-        return GradedProblem(Source("", "main = unit"), semantics=semantics).display.rulebook()
+            return TypingProblem(Source("", "")).display
+        return GradedProblem(Source("", "main = unit"), semantics=semantics).display
     if catalogue.is_rule_file(lang) and not (file := _rule_file(lang, None)).bigstep:
         from semantics.gis.printing.queries import QueryDisplay
         from semantics.gis.running.relations import Relations
 
-        return QueryDisplay(file, Relations(file).system("generalized")).rulebook()
-    return catalogue.load(lang).display.rulebook()
+        return QueryDisplay(file, Relations(file).system("generalized"))
+    return catalogue.load(lang).display

@@ -209,13 +209,14 @@ def rules(
     if output:
         files.require_writable(output, [lang])
         format = format or formats.format_of(output, ("text", "tex"))
-    book = api.rulebook(lang, semantics)
+    display = api.display_of(lang, semantics)
+    book = display.rulebook()
     if catalogue.is_rule_file(lang):
         warn(api.warnings(lang))
     if format == "tex":
         from reports import latex
 
-        content = latex.rulebook(book, fragment)
+        content = latex.rulebook(display, fragment)
         if output:
             files.write(output, content)
         else:

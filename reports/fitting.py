@@ -1,76 +1,127 @@
-"""Making an outline fit a page, as a paper does: long terms get names, and so do subtrees."""
+"""Making an outline fit a page, as a paper does: subtrees get names, and arrows replace marks."""
 
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterator
 
-from generalized.display import Label, flat
+from generalized.display import Label
 from generalized.findings import Finding
 from generalized.text import subscripted
-from reports.outline import Entry, Outline, Part
+from reports.abbreviations import abbreviate
+from reports.formulas import formula, rough_width
+from reports.outline import Entry, Options, Outline, Part
 
-_LETTERS = {"env": "ρ", "term": "ε", "remark": "θ"}
-_GAP, _LONGEST_ENV, _MOST_PREMISES = 4, 28, 12
+_GAP, _NAME = 1.2, 3.0  # between premises, and the width of a part's name
+_TO_STAY_WHOLE = 1.25  # a proof or a loop may be so much too wide, and be shrunk, but not cut
+_MANY, _MOST_PREMISES = 4, 12
 
 
-def above(entry: Entry) -> str:
+def above(entry: Entry) -> Label:
     """What stands over a judgement in the place of a bar."""
     if entry.kind == "part":
-        return entry.remark if entry.label else ""
+        return [("name", entry.remark)] if entry.label else []
     if entry.kind == "bud":
-        return entry.remark
-    return {"elided": "⋮", "open": "⋮", "stuck": "✗ stuck"}.get(entry.kind, "")
+        return [("remark", entry.remark)] if entry.remark and entry.mark else []
+    sign = {"elided": "⋮", "open": "⋮", "stuck": "✗ stuck"}.get(entry.kind)
+    return [("note", sign)] if sign else []
 
 
 def has_bar(entry: Entry) -> bool:
     return entry.kind in ("rule", "corule") or (entry.kind == "stuck" and bool(entry.premises))
 
 
-def beside(entry: Entry) -> str:
+def beside(entry: Entry) -> Label:
     """What stands to the right of the bar."""
-    notes = [f"({entry.rule})" if entry.rule else "", entry.remark, "✗" * (entry.kind == "stuck")]
-    return " ".join(filter(None, notes))
+    label = [("rule", f"({entry.rule})")] * bool(entry.rule)
+    label += [("remark", f" {entry.remark}")] * bool(entry.remark)
+    return label + [("note", " ✗")] * (entry.kind == "stuck")
 
 
 def conclusion(entry: Entry) -> Label:
     if entry.kind == "gap":
         return [("note", f"⋮ {entry.remark}")]
-    mark = [("mark", entry.mark), ("symbol", " ")] if entry.mark and entry.label else []
-    return mark + entry.label or [("name", entry.remark)]
+    mark = [("mark", subscripted("†", int(entry.mark[1:])) + " ")] if entry.mark else []
+    return mark + entry.label if entry.label else [("name", entry.remark)]
+
+
+def buds_of(companion: Entry) -> list[Entry]:
+    links = ((e, e.node.link) for e in companion.walk() if e.kind == "bud")
+    return [e for e, link in links if link and link.target is companion.node]
+
+
+def _last_leaf(entry: Entry) -> Entry:
+    return _last_leaf(entry.premises[-1]) if entry.premises else entry
 
 
 class Fitted:
-    """Widths are counted in characters."""
+    """Widths are in ems."""
 
-    def __init__(self, finding: Finding, most: int | None, line: int, page: int) -> None:
-        self._outline = outline = Outline(finding, most, 300, depth=12)
-        self._line, self._page = line, page
-        self._names: dict[tuple[str, str], str] = {}
-        self._counts: Counter[str] = Counter()
-        legend = outline.legend()
-        for entry in outline.entries():
-            self._abbreviate(entry)
-        self.where = legend + [(name, text) for (_, text), name in self._names.items()]
+    def __init__(self, finding: Finding, most: int | None, options: Options, page: int) -> None:
+        self._outline = outline = Outline(finding, most, options.width(300), depth=12)
+        self._page, self.style = page, outline.display.style
+        self._own: dict[Entry, tuple[float, float]] = {}
+        self.where = abbreviate(list(outline.entries()), outline.legend(), line=page * 3 // 4)
         self._named = {part.name: part for part in outline.parts if part.name}
+        self._looping = {e for part in outline.parts for e in _on_loops(part.root, [])}
         for part in outline.parts:
-            self._split(part.root)
+            if self._width(part.root) > page * _TO_STAY_WHOLE:
+                self._split(part.root)
         self.parts = self._in_reading_order([part for part in outline.parts if not part.name])
+        self._draw_arrows()
 
-    def _name(self, role: str, text: str) -> str:
-        if (role, text) not in self._names:
-            self._counts[role] += 1
-            self._names[role, text] = subscripted(_LETTERS[role], self._counts[role])
-        return self._names[role, text]
+    def _extent(self, entry: Entry) -> tuple[float, float, float]:
+        """How far the tree reaches left of its conclusion, that's width, and how far right."""
+        if entry not in self._own:
+            below, over, label = (
+                rough_width(formula(text, self.style))
+                for text in (conclusion(entry), above(entry), beside(entry) * has_bar(entry))
+            )
+            self._own[entry] = max(below, over * 0.8), label
+        own, label = self._own[entry]
+        if not entry.premises:
+            return 0, own, label
+        extents = [self._extent(premise) for premise in entry.premises]
+        left, right = extents[0][0], extents[-1][2]
+        row = sum(map(sum, extents)) + _GAP * (len(extents) - 1) - left - right
+        over = (row - own) / 2
+        return max(left + over, 0), own, max(right + over, max(over, 0) + label)
 
-    def _abbreviate(self, entry: Entry) -> None:
-        label = entry.label
-        for i in sorted(range(len(label)), key=lambda i: -len(label[i][1])):
-            role, text = label[i]
-            long = len(flat(label)) > self._line or (role == "env" and len(text) > _LONGEST_ENV)
-            if role in _LETTERS and len(text) > 8 and (long or (role, text) in self._names):
-                label[i] = "name", self._name(role, text)
-        if entry.kind != "gap" and len(entry.remark) > self._line // 2:
-            entry.remark = self._name("remark", entry.remark)
+    def _width(self, entry: Entry) -> float:
+        return sum(self._extent(entry))
+
+    def _split(self, entry: Entry) -> None:
+        """First fold side proofs to their conclusions, then to names, and last cut the loop."""
+        for premise in entry.premises:
+            self._split(premise)
+        if entry.premises[_MANY:] and self._width(entry) > self._page:  # such as all the summaries
+            entry.premises = [
+                p if p.kind == "bud" else self._cut(self._cut(p)) for p in entry.premises
+            ]
+        while (width := self._width(entry)) > self._page:
+            sides = [(self._width(row[i]), row, i) for row, i in self._sides(entry)]
+            folds = [
+                (width - self._extent(row[i])[1], row, i)
+                for width, row, i in sides
+                if row[i].premises
+            ]
+            choices = [fold for fold in folds if fold[0] > _NAME]
+            is_loop = not self._looping.isdisjoint(entry.premises)
+            if not choices and (width > self._page * _TO_STAY_WHOLE or not is_loop):
+                row = entry.premises
+                whole = [(self._width(premise), row, i) for i, premise in enumerate(row)]
+                choices = [side for side in sides if side[0] > 2 * _NAME] or [
+                    one for one in whole if one[0] > 2 * _NAME and row[one[2]].kind != "bud"
+                ]
+            if not choices:
+                return
+            _, row, i = max(choices, key=lambda choice: choice[0])
+            row[i] = self._cut(row[i])
+
+    def _sides(self, entry: Entry) -> Iterator[tuple[list[Entry], int]]:
+        """The places of the premises that can be cut off with no loop broken."""
+        for i, premise in enumerate(entry.premises):
+            yield from self._sides(premise) if premise in self._looping else [(entry.premises, i)]
 
     def _cut(self, entry: Entry) -> Entry:
         if entry.kind == "part":
@@ -78,18 +129,6 @@ class Fitted:
         name = self._outline.new_name()
         self._named[name] = Part(name, "", entry)
         return Entry(entry.node, "part", entry.label if entry.premises else [], remark=name)
-
-    def _split(self, entry: Entry) -> int:
-        """Cut off the widest premises until the tree is narrow enough. Return its width."""
-        premises, extra = entry.premises, len(beside(entry)) if has_bar(entry) else 0
-        widths = [self._split(premise) + _GAP for premise in premises]
-        while sum(widths) + extra > self._page and max(widths, default=0) > 8 + _GAP:
-            wide = [i for i, width in enumerate(widths) if width > 8 + _GAP]
-            i = max(wide, key=lambda i: (premises[i].kind != "bud", widths[i]))  # keep its arrow
-            premises[i] = self._cut(premises[i])
-            widths[i] = min(self._split(premises[i]) + _GAP, widths[i] - 1)
-        own = max(len(flat(conclusion(entry))), len(above(entry)))
-        return max(sum(widths) - _GAP, own) + extra
 
     def _in_reading_order(self, mains: list[Part]) -> list[Part]:
         """Each part after the one that first mentions it, and numbered in that order."""
@@ -107,6 +146,28 @@ class Fitted:
                     _shorten_row(entry.premises)
             ordered += parts
         return ordered
+
+    def _draw_arrows(self) -> None:
+        """A figure with one back edge, which is an arrow, needs no marks."""
+        entries = [entry for part in self.parts for entry in part.root.walk()]
+        marks = Counter(entry.mark for entry in entries if entry.kind == "bud")
+        for entry in entries:
+            if entry.premises and entry.mark and (leaf := _last_leaf(entry)) in buds_of(entry):
+                entry.bud, mark, leaf.mark = leaf, entry.mark, ""
+                if marks == {mark: 1}:
+                    for other in entries:
+                        other.mark = "" if other.mark == mark else other.mark
+                    for part in self.parts:
+                        part.title = part.title.replace(f"{mark} has", "The arrow's target has")
+
+
+def _on_loops(entry: Entry, below: list[Entry]) -> Iterator[Entry]:
+    """What stands above a companion, on the way to one of its buds."""
+    path, nodes = [*below, entry], [e.node for e in below]
+    if entry.kind == "bud" and entry.node.link and entry.node.link.target in nodes:
+        yield from path[nodes.index(entry.node.link.target) + 1 :]
+    for premise in entry.premises:
+        yield from _on_loops(premise, path)
 
 
 def _shorten_row(premises: list[Entry]) -> None:

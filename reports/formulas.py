@@ -4,30 +4,35 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from generalized.display import Label, Style
+from generalized.display import Label, Prose, Style
 
 
 class Run(NamedTuple):
-    font: str  # "keyword", "name", "number", "sign", "literal", "text" or "space"
+    font: str  # "keyword", "name", "number", "sign", "literal", "text", "rule" or "space"
     text: str
     script: int = 0  # 1 is raised and -1 lowered; one after the other, they share their base
 
 
-_SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉ᵢₙ"
+SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉ᵢₙ"
+SCRIPT_SIZE = 0.7
+
 _SIGNS = {
-    "->": "→", "=>": "⇒", "<=": "≤", ">=": "≥", "!=": "≠", "|-": "⊢", "-": "−", "'": "′", "*": "∗",
+    "->": "→", "=>": "⇒", "<=": "≤", ">=": "≥", "!=": "≠", "|-": "⊢", "|->": "↦",
+    "-": "−", "'": "′", "*": "∗", "mu": "μ",
 }  # fmt: skip
-_GRADE = r"\((?:[^()]|\([^()]*\))*\)|\[[^][]*\]|\{[^{}]*\}|[\w∞/]+(?:\.[0-9]+)?"
+_GRADE = r"\((?:[^()]|\([^()]*\))*\)|\[[^][]*\]|\{[^{}]*\}|[\w∞/′·]+(?:\.[0-9]+)?"
 _PIECES = re.compile(
     rf"""(?P<literal>"(?:[^"\\]|\\.)*(?:"|…$)|(?<![\w'])'(?:[^'\\]|\\.)*(?:'|…$))
        | (?P<script>(?:\^|(?<=[>⇒])_)(?:{_GRADE}))
-       | (?P<number>[0-9]+) | (?P<lowered>[{_SUBSCRIPTS}]+) | (?P<space>\s+)
-       | (?P<word>λ|[^\W\d{_SUBSCRIPTS}][^\W{_SUBSCRIPTS}]*)
-       | (?P<sign>(?<![-=<>|!])(?:->|=>|<=|>=|!=|\|-)(?![-=>])|.)""",
+       | (?P<starred>(?<=[>⇒⇓→])[*+](?!\S))
+       | (?P<number>[0-9]+) | (?P<lowered>[{SUBSCRIPTS}]+) | (?P<space>\s+)
+       | (?P<text>\b(?:the\ result|in\ the\ pattern|is\ honest)\b)
+       | (?P<word>λ|[^\W\d{SUBSCRIPTS}][^\W{SUBSCRIPTS}]*)
+       | (?P<sign>(?<![-=<>|!])(?:\|->|->|=>|<=|>=|!=|\|-)(?![-=>])|.)""",
     re.VERBOSE | re.DOTALL,
 )
 
@@ -35,19 +40,19 @@ _PIECES = re.compile(
 def formula(label: Label, style: Style) -> list[Run]:
     runs: list[Run] = []
     for role, text in label:
-        if role in ("note", "title"):
-            runs.append(Run("text", text))
+        if role in ("note", "rule") or isinstance(text, Prose):
+            runs.append(Run("rule" if role == "rule" else "text", text))
         else:
-            runs += _runs(text, style, -1 if role == "index" else 0)
+            runs += _runs(text, style, -1 if role == "index" else 0, role == "symbol")
     return runs
 
 
 @lru_cache(4096)
-def _runs(text: str, style: Style, script: int) -> tuple[Run, ...]:
-    return tuple(_read(text, style, script))
+def _runs(text: str, style: Style, script: int, is_notation: bool) -> tuple[Run, ...]:
+    return tuple(_read(text, style, script, is_notation))
 
 
-def _read(text: str, style: Style, script: int) -> Iterator[Run]:
+def _read(text: str, style: Style, script: int, is_notation: bool = False) -> Iterator[Run]:
     signs = _SIGNS | dict(style.signs)
     for found in _PIECES.finditer(text):
         kind, piece = found.lastgroup, found[0]
@@ -56,21 +61,24 @@ def _read(text: str, style: Style, script: int) -> Iterator[Run]:
         elif kind == "script":
             yield Run("sign", piece[0], script)
             yield from _read(piece[1:], style, script)
-        elif kind == "lowered":
-            yield Run("number", unicodedata.normalize("NFKC", piece), script or -1)
-        elif kind == "word" and piece in style.keywords:
+        elif kind == "starred":
+            yield Run("sign", _SIGNS.get(piece, piece), script or 1)
+        elif kind == "lowered" and not script:
+            yield Run("number", unicodedata.normalize("NFKC", piece), -1)
+        elif kind == "word" and piece[1:] and (piece in style.keywords or is_notation):
             yield Run("keyword", piece, script)
         elif kind == "word" and piece not in signs:
-            indexed = re.fullmatch(r"([^\W\d_])([0-9]+)", piece) if not script else None
+            # Only a capital takes its digits as an index: x1 and x₁ may be two variables.
+            indexed = re.fullmatch(r"([A-Z])([0-9]+)", piece) if not script else None
             yield Run("name", indexed[1] if indexed else piece, script)
             yield from [Run("number", indexed[2], -1)] if indexed else ()
-        elif kind in ("word", "sign"):
+        elif kind in ("word", "sign", "lowered"):
             yield Run("sign", signs.get(piece, piece), script)
         else:
             yield Run(str(kind), " " if kind == "space" else piece, script)
 
 
-def scripted(runs: list[Run]) -> Iterator[tuple[list[Run], list[Run], list[Run]]]:
+def scripted(runs: Sequence[Run]) -> Iterator[tuple[list[Run], list[Run], list[Run]]]:
     """Each base, which may be missing, with what is raised and what is lowered after it."""
     group: tuple[list[Run], list[Run], list[Run]] = [], [], []
     for run in runs:
@@ -79,3 +87,19 @@ def scripted(runs: list[Run]) -> Iterator[tuple[list[Run], list[Run], list[Run]]
             group = [], [], []
         group[run.script].append(run)
     yield from [group] * any(group)
+
+
+def rough_width(runs: Sequence[Run]) -> float:
+    """In ems, whatever sets it."""
+    return sum(
+        sum(map(_rough_width, run.text)) * (SCRIPT_SIZE if run.script else 1)
+        if run.font != "rule"
+        else 0.5 * len(run.text)
+        for run in runs
+    )
+
+
+def _rough_width(char: str) -> float:
+    if char in " ,.;:|′!iljftr()[]⟨⟩‹›":
+        return 0.3
+    return 0.52 if char.isalnum() and char not in "mw" and not char.isupper() else 0.82

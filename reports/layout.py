@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from generalized.display import Label
-from reports.fitting import above, beside, conclusion, has_bar
+from reports.fitting import above, beside, buds_of, conclusion, has_bar
 from reports.outline import Entry
 
-_GAP, _LANE = 18.0, 14.0
+_GAP, _LANE = 14.0, 10.0
 
 Extent = tuple[float, float]
 
@@ -31,19 +31,9 @@ class Box:
             yield from premise.placed(x + offset, row + 1)
 
 
-def buds_of(companion: Entry) -> list[Entry]:
-    links = ((e, e.node.link) for e in companion.walk() if e.kind == "bud")
-    return [e for e, link in links if link and link.target is companion.node]
-
-
-def last_leaf(entry: Entry) -> Entry:
-    """Nothing stands to its right, so an arrow can leave it sideways. Others leave upwards."""
-    return last_leaf(entry.premises[-1]) if entry.premises else entry
-
-
 def lay_out(root: Entry, width: Callable[[Label], float]) -> Box:
     # Subtrees may overhang one another, unless an arrow needs the room above a bud.
-    overhang = all(bud is last_leaf(e) for e in root.walk() if e.mark for bud in buds_of(e))
+    overhang = all(bud is e.bud for e in root.walk() if e.mark for bud in buds_of(e))
 
     def box(entry: Entry) -> Box:
         half = width(conclusion(entry)) / 2
@@ -51,14 +41,19 @@ def lay_out(root: Entry, width: Callable[[Label], float]) -> Box:
         if entry.premises:
             stack(made, [box(premise) for premise in entry.premises])
         elif over := above(entry):
-            reach = width([("note", over)]) / 2
+            reach = width(over) / 2
             made.rows.append((-reach, reach))
         if has_bar(entry):
             made.rows += [made.bar] * (len(made.rows) < 2)
-            right = made.bar[1] + 4 + width([("note", beside(entry))])
+            right = made.bar[1] + 4 + width(beside(entry))
             made.rows[:2] = [(min(a, made.bar[0]), max(b, right)) for a, b in made.rows[:2]]
-        if entry.kind != "bud" and entry.mark and buds_of(entry):
-            made.lane = max(right for _, right in made.rows) + _LANE
+        if entry.bud or (entry.kind != "bud" and entry.mark and buds_of(entry)):
+            made.lane = max(right for _, right in made.rows)
+            for last, x, _ in made.placed():
+                if last.entry is entry.bud:  # the arrow carries its renaming
+                    said = width([("remark", last.entry.remark)])
+                    made.lane = max(made.lane, x + last.half + said + 4)
+            made.lane += _LANE
             made.rows += made.rows[-1:] * (not overhang)
             made.rows = [(left, made.lane) for left, _ in made.rows]
         return made

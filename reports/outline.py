@@ -49,6 +49,7 @@ class Entry:
     rule: str = ""
     mark: str = ""  # shared by a companion and its buds
     remark: str = ""
+    bud: Entry | None = None  # of a companion, if an arrow comes down from it along the right edge
     premises: list[Entry] = field(default_factory=list)
 
     def walk(self) -> Iterator[Entry]:
@@ -116,7 +117,7 @@ class Outline:
         names: dict[str, list[str]] = {}
         for name, meaning in self.display.legend(nodes, max(self._width, 80)):
             names.setdefault(meaning, []).append(name)
-        return [(", ".join(alike), meaning) for meaning, alike in names.items()]
+        return [(", ".join(xs) if xs[1:] else xs[0], meaning) for meaning, xs in names.items()]
 
     def new_name(self) -> str:
         self._names += 1
@@ -127,6 +128,15 @@ class Outline:
         uses = Counter(premise for node in shown for premise in node.premises)
         names: dict[Node, str] = {}
         pending = deque([(root, "", title)])
+        path = spine(root)
+        start = path[-1].link and path[-1].link.target
+        loop = set(path[path.index(start) :]) if start in path else set()
+
+        def is_deep(node: Node, depth: int) -> bool:
+            """A loop rather starts a part of its own, which may be twice as deep."""
+            if node is start:
+                return depth > 2 and depth + len(loop) > self._depth
+            return depth >= self._depth * (2 if node in loop else 1)
 
         def build(node: Node, depth: int) -> Entry:
             if node in gaps and node not in shown:
@@ -137,7 +147,7 @@ class Outline:
             entry = self._entry(node)
             if node.premises and node not in shown:
                 entry.kind, self.elided = "elided", True
-            elif node.premises and depth and (depth >= self._depth or uses[node] > 1):
+            elif node.premises and depth and (is_deep(node, depth) or uses[node] > 1):
                 if node not in names:
                     names[node] = self.new_name()
                     pending.append((node, names[node], ""))

@@ -1,44 +1,41 @@
-"""Any text as LaTeX that pdflatex sets as that text."""
+"""Any text or formula as LaTeX that sets it as it is, in ASCII."""
 
 from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Sequence
 
+from pylatexenc.latexencode import get_builtin_uni2latex_dict
+
+from reports.formulas import SUBSCRIPTS, Run, scripted
 from reports.text import printable
 
-_MATH = {
+# These are sure to exist. The library has hundreds more, of which some need other packages.
+_SIGNS = {
     "⇒": "Rightarrow", "⇓": "Downarrow", "→": "to", "←": "leftarrow", "↦": "mapsto", "∞": "infty",
     "∅": "varnothing", "⪯": "preceq", "⋠": "npreceq", "≠": "neq", "≤": "leq", "≥": "geq",
     "·": "cdot", "…": "ldots", "⋯": "cdots", "⋮": "vdots", "†": "dagger", "✗": "times",
-    "×": "times", "⊗": "otimes", "⟨": "langle", "⟩": "rangle", "⊢": "vdash", "⊨": "models",
-    "◁": "lhd", "∈": "in", "∧": "wedge", "∨": "vee", "¬": "neg", "∀": "forall", "∃": "exists",
-    "⊥": "bot", "⊤": "top", "∘": "circ", "≡": "equiv", "⊆": "subseteq", "∪": "cup", "∩": "cap",
-    "⟶": "longrightarrow", "⟹": "Longrightarrow", "↓": "downarrow", "⊔": "sqcup", "λ": "lambda",
+    "×": "times", "⊗": "otimes", "⟨": "langle", "⟩": "rangle", "⊢": "vdash", "◁": "lhd",
+    "▷": "rhd", "¬": "neg", "↓": "downarrow", "↑": "uparrow", "∗": "ast", "λ": "lambda",
+    "ρ": "rho", "θ": "theta", "ε": "varepsilon", "μ": "mu", "ℓ": "ell", "γ": "gamma",
 }  # fmt: skip
-_MATH |= (
-    {char: unicodedata.name(char).split()[-1].lower() for char in "αβγδεζηθικμνξπρστυφχψω"}
-    | {char: unicodedata.name(char).split()[-1].title() for char in "ΓΔΘΞΠΣΦΨΩ"}
-    | {"Λ": "Lambda"}
-)
-_ACCENTS = {
-    "\u0300": "`",
-    "\u0301": "'",
-    "\u0302": "^",
-    "\u0303": "~",
-    "\u0308": '"',
-    "\u0327": "c",
-}
-_SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉ᵢₙ"
+_COMPOSED = {
+    "′": "{}'", "−": "-", "⟦": r"[\![", "⟧": r"]\!]",
+    "‹": r"\raise.2ex\hbox{$\scriptstyle\langle$}", "›": r"\raise.2ex\hbox{$\scriptstyle\rangle$}",
+}  # fmt: skip
+_ASCII = {"{": r"\{", "}": r"\}", "\\": r"\backslash", "~": r"\sim"}
+_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u0327", "`'^~\"c", strict=True))
+_FONTS = {"keyword": "giswkeyword", "name": "giswword", "literal": "giswliteral"}
 
 
 def escaped(text: str, breakable: bool = False) -> str:
     """A breakable text may be broken within a long word too."""
     out, word = [], 0
-    for found in re.finditer(f"[{_SUBSCRIPTS}]+|.", printable(text).replace("\n", " ")):
+    for found in re.finditer(f"[{SUBSCRIPTS}]+|.", printable(text).replace("\n", " ")):
         piece = found[0]
         word = 0 if piece == " " else word + 1
-        if piece[0] in _SUBSCRIPTS:
+        if piece[0] in SUBSCRIPTS:
             out.append(f"$_{{{unicodedata.normalize('NFKC', piece)}}}$")
         elif out and piece == out[-1] and piece in "-,'":  # these would form a ligature
             out.append("{}" + piece)
@@ -54,9 +51,51 @@ def _character(char: str) -> str:
         return f"\\giswchar{{{ord(char)}}}"
     if char.isascii():
         return char
-    if char in _MATH or char == "′":
-        return "$'$" if char == "′" else f"$\\{_MATH[char]}$"
+    if sign := _sign(char):
+        return f"${sign}$"
     base, *marks = list(unicodedata.normalize("NFD", char))
     if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
     return f"[U+{ord(char):04X}]"
+
+
+def _sign(char: str) -> str | None:
+    if char in _SIGNS:
+        return f"\\{_SIGNS[char]}"
+    known = get_builtin_uni2latex_dict().get(ord(char), "")
+    found = re.fullmatch(r"\\ensuremath\{(\\[A-Za-z]+)\}", known)
+    return f"\\giswsign{{{found[1]}}}{{{ord(char):04X}}}" if found else _COMPOSED.get(char)
+
+
+def mathematics(runs: Sequence[Run], breakable: bool = False) -> str:
+    """As text, with dollars. Signs are braced, so that only the formula's own spaces count."""
+    stretches = [""]
+    for base, raised, lowered in scripted(runs):
+        if base and base[0].font == "space" and breakable and not (raised or lowered):
+            stretches.append("")
+        elif base and base[0].font in ("text", "literal") and breakable:
+            stretches[-1] += f"${{{_word(base[0], True)}}}${{}}"
+        else:
+            stretches[-1] += "".join(map(_math, base)) or "{}"
+            stretches[-1] += "\\allowbreak{}" * (breakable and bool(base) and base[0].text in ")]")
+        for sign, script in ("^", raised), ("_", lowered):
+            stretches[-1] += f"{sign}{{{''.join(map(_math, script))}}}" * bool(script)
+    return " ".join(f"${{}}{s}$" if s[0] == "$" else f"${s}$" for s in stretches if s)
+
+
+def _word(run: Run, breakable: bool = False) -> str:
+    return f"\\{_FONTS.get(run.font, 'textnormal')}{{{escaped(run.text, breakable)}}}"
+
+
+def _math(run: Run) -> str:
+    font, text, script = run
+    if font == "space":
+        return "\\;"
+    if font == "number":
+        return text
+    if font in ("name", "sign") and len(text) == 1:
+        if text.isascii() and (text.isalpha() or text in "()[]/|.!?@"):
+            return text
+        if sign := text if text in "+=<>,;:" else _ASCII.get(text) or _sign(text):
+            return f"{{{sign}}}"
+    return f"\\mbox{{\\scriptsize{_word(run)}}}" if script else _word(run)

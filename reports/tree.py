@@ -3,72 +3,89 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Sequence
-from functools import lru_cache
+from collections.abc import Iterator, Sequence
+from itertools import groupby
 from typing import Any
 
 from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon
 from matplotlib.text import Text
-from matplotlib.textpath import TextToPath
 from matplotlib.transforms import Affine2D
 
-from generalized.display import Label
+from generalized.display import Label, Style
 from generalized.findings import Finding
-from reports.canvas import BLUE, FAINT, INK, MONO, PURPLE, RED, SANS, drawable, drawing, saved
-from reports.fitting import Fitted, above, beside, conclusion, has_bar
-from reports.layout import Box, buds_of, last_leaf, lay_out
+from reports.canvas import BLUE, FAINT, INK, PURPLE, RED, drawing, saved
+from reports.fitting import Fitted, above, beside, buds_of, conclusion, has_bar
+from reports.formulas import Run, formula
+from reports.glyphs import typeset
+from reports.layout import Box, lay_out
 from reports.outline import Options
 from reports.text import headline
 
 MOST_DRAWN = 2000  # nodes, even with --full
 
 _ROW, _BAR, _MARGIN, _LINE = 21.0, 13.5, 14.0, 14.0
-_WRAP = 120
+_WRAP, _INDENT = 120, 16.0
+_SIZE, _SIZES = 11.0, {"rule": 8.5, "remark": 9.0, "note": 9.0}
+_PAGE = 90  # in ems
 
 Point = tuple[float, float]
 
 
-def _font(role: str) -> FontProperties:
-    size = {"index": 7.5, "note": 8.5, "title": 11}.get(role, 10)
-    return FontProperties(family=SANS if role in ("note", "title", "name") else MONO, size=size)
-
-
-@lru_cache(10_000)
-def _advance(role: str, text: str) -> float:
-    def ink(text: str) -> float:
-        return TextToPath().get_text_width_height_descent(text, _font(role), False)[0]
-
-    return ink(f"|{drawable(text)}|") - ink("||")  # the bars make spaces at the ends count
-
-
-def _width(label: Label) -> float:
-    return sum(_advance(*piece) for piece in label)
+def _by_word(runs: list[Run]) -> Iterator[tuple[int, Run]]:
+    """A line may end after a space, or in a long row of closing brackets."""
+    word = 0
+    for run in runs:
+        word += run.text == ")"
+        yield word, run
+        word += run.font == "space"
 
 
 class _Sheet:
     """It grows downwards from y = 0, and is cut to size at the end."""
 
-    def __init__(self) -> None:
+    def __init__(self, style: Style) -> None:
+        self._style = style
         self.artists: list[Any] = []
         self.right, self.bottom = 100.0, 0.0
+        self._row_end, self._row_top = 0.0, 0.0
+
+    def width(self, label: Label) -> float:
+        return sum(typeset(runs, size)[1] for runs, size, _ in self._stretches(label))
+
+    def _stretches(self, label: Label) -> Iterator[tuple[list[Run], float, bool]]:
+        for (size, is_mark), alike in groupby(
+            label, lambda p: (_SIZES.get(p[0], _SIZE), p[0] == "mark")
+        ):
+            yield formula(list(alike), self._style), size, is_mark
 
     def write(self, label: Label, x: float, y: float, colour: str = INK) -> None:
-        for role, text in label:
-            if shown := drawable(text).strip():
-                start = x + _advance(role, text[: len(text) - len(text.lstrip())])
-                artist = Text(start, y - 2.5 * (role == "index"), shown, fontproperties=_font(role))
-                artist.set_color(PURPLE if role == "mark" else colour)
-                self.artists.append(artist)
-            x += _advance(role, text)
-        self.right = max(self.right, x)
+        for runs, size, is_mark in self._stretches(label):
+            x = self._write(runs, size, x, y, PURPLE if is_mark else colour)
 
-    def paragraph(self, role: str, text: str, colour: str = INK) -> None:
+    def _write(self, runs: list[Run], size: float, x: float, y: float, colour: str) -> float:
+        pieces, width = typeset(runs, size)
+        for dx, dy, text, font in pieces:
+            self.artists.append(Text(x + dx, y + dy, text, color=colour, fontproperties=font))
+        self.right = max(self.right, x + width)
+        return x + width
+
+    def paragraph(self, text: str, colour: str = INK, size: float = 10) -> None:
         for line in textwrap.wrap(text, _WRAP, subsequent_indent="    "):
             self.bottom -= _LINE
-            self.write([(role, line)], 0, self.bottom, colour)
+            self._write([Run("text", line)], size, 0, self.bottom, colour)
+        self._row_end = 0
+
+    def definition(self, name: str, meaning: str) -> None:
+        runs = formula([("term", name), ("symbol", " = "), ("term", meaning)], self._style)
+        self.bottom -= _LINE + 1
+        x, wrap = 0.0, max(self.right, 480)
+        for _, word in groupby(_by_word(runs), lambda pair: pair[0]):
+            together = [run for _, run in word]
+            if x > _INDENT and x + typeset(together, _SIZE)[1] > wrap:
+                x, self.bottom = _INDENT, self.bottom - _LINE
+            x = self._write(together, _SIZE, x, self.bottom, INK)
 
     def line(self, points: Sequence[Point], colour: str, width: float) -> None:
         xs, ys = zip(*points, strict=True)
@@ -76,18 +93,22 @@ class _Sheet:
         self.right = max(self.right, *xs)
 
     def tree(self, root: Box, name: str) -> None:
-        self.bottom -= _ROW * len(root.rows) + 4
-        left = 0.0
-        if name:
-            self.write([("name", f"{name}  =")], 0, self.bottom + _BAR - 3)
-            left = _width([("name", f"{name}  =")]) + 10
-        origin = left - min(a for a, _ in root.rows)
-        places = {b.entry: (b, x, self.bottom + row * _ROW) for b, x, row in root.placed(origin)}
+        """Named parts stand side by side while there is room."""
+        title = [("name", name), ("symbol", " = ")] * bool(name)
+        start, end = min(a for a, _ in root.rows), max(b for _, b in root.rows)
+        left = self._row_end
+        if not (name and left) or left + self.width(title) + end - start > max(self.right, 480):
+            left, self._row_top = 0, self.bottom
+        base = self._row_top - _ROW * len(root.rows) - 4
+        self.write(title, left, base + _BAR - 3)
+        origin = left + self.width(title) + 4 * bool(name) - start
+        places = {b.entry: (b, x, base + row * _ROW) for b, x, row in root.placed(origin)}
         for box, x, y in places.values():
             self._node(box, x, y)
             for bud in buds_of(box.entry) if box.lane else ():
                 self._arrow(places[bud], (box, x, y))
-        self.bottom -= 10
+        self._row_end = (origin + end + 2 * _INDENT) * bool(name)
+        self.bottom = min(self.bottom, base - 10)
 
     def _node(self, box: Box, x: float, y: float) -> None:
         entry = box.entry
@@ -96,17 +117,18 @@ class _Sheet:
         if has_bar(entry):
             ends = [(x + end, y + _BAR) for end in box.bar]
             self.line(ends, INK, 2.6 if entry.kind == "corule" else 0.7)
-            self.write([("note", beside(entry))], x + box.bar[1] + 4, y + _BAR - 3, colour)
-        elif over := above(entry):
-            label = [("note", over)]
+            self.write(beside(entry), x + box.bar[1] + 4, y + _BAR - 3, colour)
+        elif label := above(entry):
             colour = {"bud": PURPLE, "stuck": RED}.get(entry.kind, INK)
-            self.write(label, x - _width(label) / 2, y + _LINE, colour)
+            self.write(label, x - self.width(label) / 2, y + _LINE, colour)
 
     def _arrow(self, start: tuple[Box, float, float], end: tuple[Box, float, float]) -> None:
         (bud, x, y), (companion, to_x, to_y) = start, end
-        lane, tip = to_x + (companion.lane or 0), (to_x + companion.half + 4, to_y + 4)
-        if bud.entry is last_leaf(companion.entry):
-            points = [(x + bud.half + 4, y + 4), (lane, y + 4)]
+        lane, tip = to_x + (companion.lane or 0), (to_x + companion.half + 4, to_y + 3)
+        if bud.entry is companion.entry.bud:
+            points = [(x + bud.half + 4, y + 3), (lane, y + 3)]
+            said = [("remark", bud.entry.remark)]
+            self.write(said, lane - self.width(said) - 4, y + 7, PURPLE)
         else:
             top = to_y + _ROW * (len(companion.rows) - 1) + 4
             points = [(x, y + 11 + _LINE * bool(above(bud.entry))), (x, top), (lane, top)]
@@ -125,20 +147,20 @@ class _Sheet:
 
 
 def render(finding: Finding, options: Options, format: str) -> bytes:
-    fitted = Fitted(finding, min(options.most(80) or MOST_DRAWN, MOST_DRAWN), line=80, page=220)
+    fitted = Fitted(finding, min(options.most(80) or MOST_DRAWN, MOST_DRAWN), options, _PAGE)
     with drawing():
-        sheet = _Sheet()
-        sheet.paragraph("title", headline(finding, 300))
-        sheet.paragraph("note", finding.setting(), FAINT)
+        sheet = _Sheet(fitted.style)
+        sheet.paragraph(headline(finding, 300), size=12)
+        sheet.paragraph(finding.setting(), FAINT)
         for caveat in finding.remarks():
-            sheet.paragraph("note", caveat, RED)
+            sheet.paragraph(caveat, RED)
         for part in fitted.parts:
             if part.title:
                 sheet.bottom -= 6
-                sheet.paragraph("note", f"{part.title}:", FAINT)
-            sheet.tree(lay_out(part.root, _width), part.name)
+                sheet.paragraph(f"{part.title}:", FAINT)
+            sheet.tree(lay_out(part.root, sheet.width), part.name)
         if fitted.where:
-            sheet.paragraph("note", "where", FAINT)
+            sheet.paragraph("where", FAINT)
         for name, meaning in fitted.where:
-            sheet.paragraph("term", f"{name} = {meaning}")
+            sheet.definition(name, meaning)
         return saved(sheet.figure(), format)

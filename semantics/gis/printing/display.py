@@ -15,7 +15,8 @@ from generalized.kernel.terms import Value
 from generalized.kernel.unification import match
 from generalized.text import LONGEST_TEXT
 from semantics.gis.nameless import nameless
-from semantics.gis.printing.printer import INFINITY, Printer, schema, style_of
+from semantics.gis.printing.printer import INFINITY, Printer, schema
+from semantics.gis.printing.style import style_of
 from semantics.gis.running.system import FileSystem
 from semantics.languages import LanguageDisplay
 from semantics.observations import Observation
@@ -32,7 +33,7 @@ class FileDisplay(LanguageDisplay):
         self.places: dict[Value, list[Span]] = {}  # of the program's terms
 
     @cached_property
-    def style(self) -> Style:  # type: ignore[override]
+    def style(self) -> Style:
         return style_of(self.file, self.printer)
 
     def schema(self, rule: Rule) -> Schema:

@@ -7,7 +7,7 @@ import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import lru_cache
 
-from generalized.display import Label, Line, Schema, Style
+from generalized.display import Label, Line, Schema
 from generalized.kernel.clauses import CALL, EMIT, JUDGEMENT, NEW, Clause, Premise
 from generalized.kernel.integers import ANY, INTEGER, LINEAR, OPAQUE, REST, coefficients, factors
 from generalized.kernel.maps import entries, is_map
@@ -32,8 +32,6 @@ from semantics.gis.printing.unparser import Place, Plan, Unparser
 from semantics.gis.reading.grammar import Grammar
 from semantics.gis.reading.notations import Notation
 from semantics.gis.reading.reader import within
-from semantics.gis.reading.rulefile import RuleFile
-from semantics.parsing import literals
 
 INFINITY = "symbol", "∞"
 
@@ -301,32 +299,3 @@ class Printer:
         name, *arguments = premise.left
         arguments[-1:] = [result] if result else arguments[-1:]
         return "".join(text for _, text in self.judgement(name, arguments, big, 500))
-
-
-def style_of(file: RuleFile, printer: Printer) -> Style:
-    """The grammar's words, and the names of judgements and functions, are keywords."""
-    patterns = (
-        [t.pattern for t in printer.unparser.grammar.parser.terminals] if printer.unparser else []
-    )
-    texts = {text for pattern in patterns for text in literals(pattern)}
-    called = {equations[0].clause.head[0] for equations in file.functions.values()}
-    built = {
-        t[0] for c in file.clauses() for p in (c.conclusion, *c.premises) for t in within(p.left)
-    }
-    words = {
-        *texts,
-        *called,
-        *built,
-        *file.constructors.constants,
-        *ARITIES,
-        "is",
-        NEW,
-        EMIT,
-        "true",
-        "false",
-        "mod",
-        "or",
-        "where",
-    }
-    signs = (("\\", "λ"),) if "\\" in texts else ()
-    return Style(frozenset(w for w in words if type(w) is str and len(w) > 1), signs)

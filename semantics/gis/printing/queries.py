@@ -12,7 +12,8 @@ from generalized.kernel.inference import Clauses
 from generalized.kernel.proofs import Goal, Node
 from generalized.kernel.terms import Value
 from generalized.text import shortened
-from semantics.gis.printing.printer import Printer, schema, style_of
+from semantics.gis.printing.printer import Printer, schema
+from semantics.gis.printing.style import style_of
 from semantics.gis.reading.rulefile import RuleFile
 
 
@@ -26,7 +27,7 @@ class QueryDisplay(Display):
             self.printer = Printer(file.notations, file.grammar)
 
     @cached_property
-    def style(self) -> Style:  # type: ignore[override]
+    def style(self) -> Style:
         return style_of(self.file, self.printer)
 
     def label(self, goal: Goal, result: Value, limit: int) -> Label:

@@ -175,5 +175,5 @@ def _rebound(e: Term, names: Mapping[str, str]) -> Term:
 
 def style_of(program: ProgramFile) -> Style:
     tags = program.tags.loaded | program.tags.bare
-    signs = ("\\", "λ"), ("<", "⟨"), (">", "⟩"), ("*", "⊗"), ("inf", "∞"), ("mu", "μ")
+    signs = ("\\", "λ"), ("<", "⟨"), (">", "⟩"), ("*", "⊗")
     return Style(frozenset([*_KEYWORDS.split(), *tags]), signs, has_grades=True)
