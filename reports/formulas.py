@@ -30,7 +30,7 @@ _PIECES = re.compile(
        | (?P<script>(?:\^|(?<=[>⇒])_)(?:{_GRADE}))
        | (?P<starred>(?<=[>⇒⇓→])[*+](?!\S))
        | (?P<number>[0-9]+) | (?P<lowered>[{SUBSCRIPTS}]+) | (?P<space>\s+)
-       | (?P<text>\b(?:the\ result|in\ the\ pattern|is\ honest)\b)
+       | (?P<text>\b(?:the\ result|in\ the\ pattern|(?:is\ |both\ )?honest)\b)
        | (?P<word>λ|[^\W\d{SUBSCRIPTS}][^\W{SUBSCRIPTS}]*)
        | (?P<sign>(?<![-=<>|!])(?:\|->|->|=>|<=|>=|!=|\|-)(?![-=>])|.)""",
     re.VERBOSE | re.DOTALL,

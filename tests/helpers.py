@@ -1,6 +1,5 @@
 """What the tests share."""
 
-import itertools
 import json
 import os
 import shutil
@@ -10,8 +9,9 @@ from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.text import Text
+from matplotlib.textpath import TextPath
+from matplotlib.transforms import Bbox
 
 import gisw
 from gisw.cli import gisw as command
@@ -90,14 +90,21 @@ def derive(source, **options):
     return rechecked(gisw.derive(source=source, **options))
 
 
+def ink(text):
+    """Less a point, by which a slanted letter may lean over its neighbour."""
+    path = TextPath(text.get_position(), text.get_text(), prop=text.get_fontproperties())
+    points = path.vertices[path.codes != path.CLOSEPOLY]
+    box = Bbox([points.min(0), points.max(0)])
+    return box.padded(-min(1, box.width / 2.1), -min(1, box.height / 2.1)).transformed(
+        text.get_transform()
+    )
+
+
 def assert_legible(result, monkeypatch):
     def inspect(figure, format):
-        renderer = FigureCanvasAgg(figure).get_renderer()
-        boxes = [
-            a.get_window_extent(renderer).padded(-1.5) for a in figure.artists if type(a) is Text
-        ]
+        boxes = [ink(a) for a in figure.artists if type(a) is Text]
         assert all(figure.bbox.contains(*box.p0) and figure.bbox.contains(*box.p1) for box in boxes)
-        assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))
+        assert all(box.count_overlaps(boxes) <= 1 for box in boxes)
         return len(boxes)
 
     monkeypatch.setattr(tree, "saved", inspect)

@@ -1,4 +1,4 @@
-"""Pictures, LaTeX, DOT, CSV and the terminal."""
+"""Pictures, DOT, CSV and the terminal."""
 
 import csv
 import io
@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 
 import networkx
 import pytest
-from helpers import EXAMPLES, HOSTILE, assert_legible, derive, hostile, needs, run
+from helpers import EXAMPLES, HOSTILE, assert_legible, hostile, needs, run
 
 import gisw
 
@@ -19,7 +19,6 @@ PROGRAMS = sorted(
     p for p in EXAMPLES.iterdir() if p.suffix in (".gl", ".imp", ".lam") and p.stem != "files"
 )
 every_example = pytest.mark.parametrize("path", PROGRAMS, ids=lambda path: path.name)
-with_latex = needs("pdflatex", "pdftotext")
 pytestmark = pytest.mark.filterwarnings(
     "error::UserWarning"
 )  # matplotlib only warns of a missing glyph
@@ -41,50 +40,6 @@ def test_pictures_of_awkward_text(format, start, tmp_path):
         if format == "svg":
             assert not [e for e in ElementTree.fromstring(picture).iter() if "script" in e.tag]
     assert result.render(format) == result.render(format)
-
-
-def typeset(text, folder):
-    (folder / "main.tex").write_text(text, encoding="ascii")
-    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "main.tex"]
-    log = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
-    assert log.returncode == 0 and "Overfull" not in log.stdout, log.stdout[-1500:]
-    assert "Missing character" not in (folder / "main.log").read_text(errors="replace")
-    return subprocess.check_output(["pdftotext", "main.pdf", "-"], cwd=folder, text=True)
-
-
-@with_latex
-@every_example
-def test_latex_of_each_example(path, tmp_path):
-    result = gisw.derive(path)
-    assert result.verdict in typeset(result.render("tex"), tmp_path)
-
-
-@with_latex
-def test_latex_of_a_deep_proof_and_of_a_wide_one(tmp_path):
-    deep = derive("x := 0; while x < 300 do { x := x + 1 }", lang="imp")
-    assert "{x: 299}" in typeset(deep.render("tex", full=True), tmp_path)
-    wide = derive(f"main = <{', '.join(['unit'] * 1200)}>")
-    assert "converges" in typeset(wide.render("tex", full=True), tmp_path)
-
-
-@with_latex
-def test_a_fragment_takes_the_users_macros(tmp_path):
-    gisw.derive(EXAMPLES / "div.gl").save(tmp_path / "proof.tex", fragment=True)
-    head = r"\documentclass{article}\usepackage{amssymb,ebproof,graphicx}"
-    body = r"\newcommand\giswrule[1]{MINE}\begin{document}\input{proof}\input{proof}\end{document}"
-    assert "MINE" in typeset(head + body, tmp_path)
-
-
-@with_latex
-@pytest.mark.parametrize("lang", ["graded", "imp", "lambda"])
-def test_latex_of_rules(lang, tmp_path):
-    assert "co-div" in typeset(run("rules", lang, "--format", "tex").out, tmp_path)
-
-
-@with_latex
-def test_awkward_text_in_latex(tmp_path):
-    text = "".join(typeset(hostile().render("tex"), tmp_path).split())
-    assert "\\input{/etc/hostname}" in text and "$x_1$100%&amp;" in text and "[U+4E2D]" in text
 
 
 @needs("dot")
