@@ -15,6 +15,7 @@ from generalized.kernel.proofs import DIVERGES, OPEN, STUCK, Goal, Link, Node
 from generalized.kernel.rules import Rule
 from generalized.kernel.terms import Term, Value
 from generalized.text import LONGEST_TEXT, spell, subscripted
+from semantics.graded.origins import Origins
 from semantics.graded.rules.calculus import ALIASES, Calculus
 from semantics.graded.rules.environments import Heap, Heaps, size
 from semantics.graded.syntax.printer import Printer, style_of
@@ -40,15 +41,21 @@ class ConfigurationPrinter(Printer):
         super().__init__(program)
         self.heaps = Heaps()
         self._names: dict[Heap, str] = {}
+        self._origins = Origins(self.made_up)
+
+    def follow(self, roots: Iterable[Node]) -> None:
+        """Made-up variables are named after what they stand for in these derivations."""
+        self._names, self._origins = {}, Origins(self.made_up, roots)
 
     def name(self, heap: Heap, x: int) -> str:
-        """The name in the source. Later variables of the same name get an index."""
+        """The name or the text in the source. Later variables of the same name get an index."""
         entries = self.heaps.entries(heap)
         if entries[x] not in self._names:
             seen: Counter[str] = Counter()
             for entry in entries:
-                self._names[entry] = subscripted(entry[3], seen[entry[3]])
-                seen[entry[3]] += 1
+                name = self._origins.name(entry)
+                self._names[entry] = subscripted(name, seen[name])
+                seen[name] += 1
         return self._names[entries[x]]
 
     def source_name(self, heap: Heap, x: int) -> str:

@@ -89,7 +89,9 @@ class GradedProblem(Problem):
 
     def proved(self, roots: Sequence[Node], budget: Budget) -> Finding:
         require_guesses(self.system.kinds, roots)
-        return super().proved(roots, budget)
+        finding = super().proved(roots, budget)
+        self.printer.follow(finding.roots())
+        return finding
 
     def conclusion(self, root: Node) -> dict[str, Any]:
         if root.result is DIVERGES:
@@ -239,6 +241,7 @@ class GradedProblem(Problem):
                 Note("It is stuck even if waste is allowed, as the attempt below allows it.")
             )
         partial = attempt.root if attempt and attempt.root.result in (STUCK, OPEN) else None
+        self.printer.follow([partial] if partial else [])
         return Finding(self, "stuck", partial=partial, reason=reason, notes=notes)
 
 

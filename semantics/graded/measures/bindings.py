@@ -5,19 +5,18 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Callable
-from functools import cache, partial, reduce
+from functools import reduce
 
 from algebras.base import Algebra, Grade, pretty
 from generalized.kernel.proofs import DIVERGES, Node
 from generalized.series import Curve
-from generalized.text import shortened
 from generalized.timeline import MOST_BINDINGS, Binding, Rate, Timeline, Total
-from semantics.graded.display import is_written
 from semantics.graded.measures.axes import ordered, panels
 from semantics.graded.measures.holdings import Holdings, Variable
 from semantics.graded.rules.calculus import Calculus
+from semantics.graded.syntax.made_up import MadeUp
 from semantics.graded.syntax.reading import ProgramFile
-from semantics.graded.syntax.terms import UNUSED, form, parts
+from semantics.graded.syntax.terms import UNUSED
 
 _LONGEST_SOURCE = 60
 _MOST_CURVES = 10
@@ -68,24 +67,15 @@ def timeline(program: ProgramFile, system: Calculus, root: Node) -> Timeline | N
 
 
 def _naming(program: ProgramFile) -> Callable[[Variable], str]:
-    written, declared = cache(partial(is_written, program)), {r.name for r in program.resources}
-
-    @cache
-    def quoted(start: int, end: int) -> str:
-        start, end = program.source.whole((start, end))
-        text = " ".join(program.source.text[start:end].split())
-        return f"‹{shortened(text, _LONGEST_SOURCE)}›"
+    made_up, declared = MadeUp(program, _LONGEST_SOURCE), {r.name for r in program.resources}
 
     def name(variable: Variable) -> str:
         x, e = variable.name, variable.scope
         if e is None or x == UNUSED:
             return x
-        if written(x):
-            return f"{x} (local)" if x in declared else x
-        # The one mention of a made-up variable has the span of what it stands for.
-        while e is not None and form(e) != "var":
-            e = next((p for p in parts(e) if variable.position in program.variables.free(p)), None)
-        return quoted(*e[1]) if e is not None and e[1] else "‹a result›"
+        if x in made_up:
+            return made_up.shown(variable.position, e)
+        return f"{x} (local)" if x in declared else x
 
     return name
 

@@ -10,9 +10,11 @@ from generalized.kernel.recursion import fold
 from generalized.kernel.terms import Term, Value, term
 from generalized.text import spell, subscripted
 from semantics.graded.syntax.desugar import PROJECTIONS
+from semantics.graded.syntax.made_up import MadeUp
 from semantics.graded.syntax.primes import Primes
 from semantics.graded.syntax.reading import ProgramFile
-from semantics.graded.syntax.terms import UNUSED, parts, scopes
+from semantics.graded.syntax.resugar import Resugarer
+from semantics.graded.syntax.terms import EXPRESSIONS, UNUSED, parts, scopes
 
 # Where a term stands: anywhere, where an `or` may follow, left of `;`, or as an argument.
 _OPEN, _ARM, _APPLIED, _ATOM = range(4)
@@ -23,6 +25,8 @@ _KEYWORDS = "unit rec return let in match with or if then else fst snd uses Unit
 class Printer:
     def __init__(self, program: ProgramFile) -> None:
         self.program, self.algebra = program, program.algebra
+        self.made_up = MadeUp(program)
+        self._sugar = Resugarer(self.made_up)
         self._defined = {
             d.body: d.name for d in program.definitions.values() if parts(d.body) and program.inline
         }
@@ -42,7 +46,28 @@ class Printer:
 
     def text(self, root: Term, name: Callable[[int], str], limit: int, final: bool = False) -> str:
         """`name` gives the names of the numbered variables. A `final` text reads back."""
-        careful = final and not self.as_version_1
+        return self._final(root, name, limit) if final else self._sugared(root, name, limit)
+
+    def _sugared(self, root: Term, name: Callable[[int], str], limit: int) -> str:
+        def expand(item: tuple[Term, int]) -> list[Value]:
+            e, place = item
+            if e[0] == "var" and e[2] in self.made_up and e[1]:
+                return [self.made_up.quoted(e[1])]
+            if e[0] == "var":
+                return [e[2] if type(e[2]) is str else name(e[2])]
+            if e in self._defined:
+                return [self._defined[e]]
+            shown = self._sugar.layer(e, limit)
+            # Without its `return`, a node of (ret) would read as its premise does.
+            if self._sugar.is_added_return(shown) and shown is not root:
+                return [(shown[3], place)]
+            tightness, pieces = self._pieces(shown, place, final=False)
+            return pieces if tightness >= place else ["(", *pieces, ")"]
+
+        return spell((root, _OPEN), expand, limit)
+
+    def _final(self, root: Term, name: Callable[[int], str], limit: int) -> str:
+        careful = not self.as_version_1
         primes = Primes(self.program.source.text)
         free = self._free_names(root, name, primes) if careful else {}
 
@@ -52,11 +77,9 @@ class Printer:
                 return [primes.of(e[2]) if e[2] in renamed else e[2]]
             if e[0] == "var":
                 return [free.get(e[2]) or name(e[2])]
-            if not final and e in self._defined:
-                return [self._defined[e]]
             if careful and (renamed := renamed | self._capturing(e)):
                 e = _rebound(e, {x: primes.of(x) for x in renamed})
-            tightness, pieces = self._pieces(e, place, final)
+            tightness, pieces = self._pieces(e, place, final=True)
             if careful and e[0] == "app" and self._looks_loaded(e[3]):
                 pieces = ["(", pieces[0], ")", *pieces[1:]]
             pieces = [p if type(p) is str else (*p, renamed) for p in pieces]
@@ -102,6 +125,9 @@ class Printer:
                 else f"^{self.algebra.show(r) if final else self.grade(r)}{after}"
             )
 
+        def matched(v: Term) -> tuple[Term, int]:
+            return v, _APPLIED if v[0] in EXPRESSIONS else _OPEN
+
         last = _ARM if place == _ARM else _OPEN
         match e:
             case "hole", _, number:
@@ -127,17 +153,18 @@ class Printer:
             case "let", _, x, e1, e2:
                 return _ARM, [f"let {x} = ", (e1, _OPEN), " in ", (e2, last)]
             case "app", _, _, f, v:
-                return _APPLIED, [(f, _ATOM), " ", (v, _ATOM)]
+                curried = f[0] in EXPRESSIONS and self._sugar.inlined(f)[0] == "app"
+                return _APPLIED, [(f, _APPLIED if curried else _ATOM), " ", (v, _ATOM)]
             case "proj", _, i, v:
                 return _APPLIED, ["snd " if i else "fst ", (v, _ATOM)]
             case "match-u", _, _, v, body:
                 return _ARM, [(v, _APPLIED), "; ", (body, last)]
             case "match-p", _, xs, v, body:
-                return _ARM, ["match ", (v, _OPEN), f" with <{', '.join(xs)}> -> ", (body, last)]
+                return _ARM, ["match ", matched(v), f" with <{', '.join(xs)}> -> ", (body, last)]
             case "match-tag", _, (("true", "_"), ("false", "_")), v, yes, no:
-                return _ARM, ["if ", (v, _OPEN), " then ", (yes, _OPEN), " else ", (no, last)]
+                return _ARM, ["if ", matched(v), " then ", (yes, _OPEN), " else ", (no, last)]
             case "match-tag", _, arms, v, *bodies:
-                pieces: list[Value] = ["match ", (v, _OPEN)]
+                pieces: list[Value] = ["match ", matched(v)]
                 for i, ((tag, x), body) in enumerate(zip(arms, bodies, strict=True)):
                     pattern = tag if x == UNUSED and tag in self.program.tags.bare else f"{tag} {x}"
                     stands = _OPEN if i + 1 == len(arms) else _ARM
@@ -176,4 +203,5 @@ def _rebound(e: Term, names: Mapping[str, str]) -> Term:
 def style_of(program: ProgramFile) -> Style:
     tags = program.tags.loaded | program.tags.bare
     signs = ("\\", "λ"), ("<", "⟨"), (">", "⟩"), ("*", "⊗"), ("inf", "∞"), ("mu", "μ")
-    return Style(frozenset([*_KEYWORDS.split(), *tags]), signs, has_grades=True)
+    quotes = ("‹", "⟨"), ("›", "⟩")  # mathematics has no others, and a tuple has a comma
+    return Style(frozenset([*_KEYWORDS.split(), *tags]), signs + quotes, has_grades=True)

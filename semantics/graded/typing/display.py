@@ -15,7 +15,7 @@ from generalized.kernel.clauses import Span
 from generalized.kernel.proofs import OPEN, STUCK, Goal, Node, preorder, spine
 from generalized.kernel.rules import Rule
 from generalized.kernel.terms import Term, Value
-from generalized.text import shortened
+from generalized.text import separated, spell
 from semantics.graded.display import is_written
 from semantics.graded.syntax.printer import Printer, style_of
 from semantics.graded.syntax.terms import UNUSED
@@ -50,10 +50,16 @@ class TypingDisplay(Display):
     def _name(self, name: str | int) -> str:
         return self.program.resources[name].name if isinstance(name, int) else name
 
-    def _context(self, theta: Scope, gamma: Context, limit: int = 200) -> str:
-        entries = sorted(self._names(theta, gamma).items())
-        text = ", ".join(name + self._power(gamma[x]) for x, name in entries) or "∅"
-        return shortened(text, limit)
+    def _context(self, theta: Scope, gamma: Context, limit: int, e: Term | None = None) -> str:
+        """`e` tells what the made-up variables stand for."""
+        made_up = self.printer.made_up
+
+        def entry(item: tuple[int, str]) -> list[Value]:
+            x, name = item
+            return [made_up.shown(name, e) if name in made_up else name, self._power(gamma[x])]
+
+        entries = separated(", ", sorted(self._names(theta, gamma).items()))
+        return spell(None, lambda item: entry(item) if item else entries, limit) or "∅"
 
     def _power(self, r: Grade) -> str:
         return "" if r == self.algebra.one else f"^{self.printer.grade(r)}"
@@ -77,7 +83,7 @@ class TypingDisplay(Display):
             ]
         _, e, theta, tau, r = goal
         e = self.program.resources[e].body if goal[0] == "val" else e
-        gamma = "?" if result is STUCK or result is OPEN else self._context(theta, result, limit)
+        gamma = "?" if result is STUCK or result is OPEN else self._context(theta, result, limit, e)
         return [
             ("env", gamma), ("symbol", " ⊢ "), ("term", self.printer.source_text(e, limit)),
             ("symbol", " : "), ("term", self._type(tau, r, limit)),
