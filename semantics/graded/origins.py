@@ -23,7 +23,7 @@ class Origins:
             return str(name)
         while self._unread:
             self._read(self._unread.pop())
-        return self._made_up.shown(x, self._scopes.get((x, name)))
+        return self._made_up.quoted(self._made_up.span(x, self._scopes.get((x, name))))
 
     def _read(self, root: Node) -> None:
         """The first goal that has a variable is the body of its binder."""

@@ -74,7 +74,7 @@ def _naming(program: ProgramFile) -> Callable[[Variable], str]:
         if e is None or x == UNUSED:
             return x
         if x in made_up:
-            return made_up.shown(variable.position, e)
+            return made_up.quoted(made_up.span(variable.position, e))
         return f"{x} (local)" if x in declared else x
 
     return name

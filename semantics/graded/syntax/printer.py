@@ -52,7 +52,7 @@ class Printer:
         def expand(item: tuple[Term, int]) -> list[Value]:
             e, place = item
             if e[0] == "var" and e[2] in self.made_up and e[1]:
-                return [self.made_up.quoted(e[1])]
+                return [self.made_up.indexed(e[1])]
             if e[0] == "var":
                 return [e[2] if type(e[2]) is str else name(e[2])]
             if e in self._defined:
@@ -203,5 +203,4 @@ def _rebound(e: Term, names: Mapping[str, str]) -> Term:
 def style_of(program: ProgramFile) -> Style:
     tags = program.tags.loaded | program.tags.bare
     signs = ("\\", "λ"), ("<", "⟨"), (">", "⟩"), ("*", "⊗"), ("inf", "∞"), ("mu", "μ")
-    quotes = ("‹", "⟨"), ("›", "⟩")  # mathematics has no others, and a tuple has a comma
-    return Style(frozenset([*_KEYWORDS.split(), *tags]), signs + quotes, has_grades=True)
+    return Style(frozenset([*_KEYWORDS.split(), *tags]), signs, has_grades=True)

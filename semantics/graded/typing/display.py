@@ -56,7 +56,8 @@ class TypingDisplay(Display):
 
         def entry(item: tuple[int, str]) -> list[Value]:
             x, name = item
-            return [made_up.shown(name, e) if name in made_up else name, self._power(gamma[x])]
+            name = made_up.indexed(made_up.span(name, e)) if name in made_up else name
+            return [name, self._power(gamma[x])]
 
         entries = separated(", ", sorted(self._names(theta, gamma).items()))
         return spell(None, lambda item: entry(item) if item else entries, limit) or "∅"

@@ -17,21 +17,15 @@ type Bool = true + false
 type List = nil + cons:(Nat * List)
 def f = \\x. x
 """
-PATTERNS = """def g = \\<a, <b, unit>> <c, d>. let (<p, q>) = f <a, b> in <f p, q, c, succ (f d)>
+PATTERNS = """def g = \\<a, <b, unit>> <c, d>. let (<p, q>) = <a, b> in <f p, q, c, succ (f d)>
 main = let <x, <y, z>> = <f 0, <0, f 0>> in g <x, <y, unit>> <z, 1>"""
 PROGRAMS = {path.name: path.read_text() for path in sorted(EXAMPLES.glob("*.gl"))}
-PROGRAMS["patterns"] = PRELUDE.replace("def f", "def f : Nat -> Nat") + PATTERNS.replace(
-    "f <a, b>", "<a, b>"
-)
+PROGRAMS["patterns"] = PRELUDE.replace("def f", "def f : Nat -> Nat") + PATTERNS
 
 
 def shown(main, limit=1000):
     program = read_program(Source("", f"{PRELUDE}main = {main}"))
     return Printer(program).source_text(program.main.body, limit)
-
-
-def finding_of(result):
-    return result._finding
 
 
 @pytest.mark.parametrize("command", [gisw.derive, gisw.check])
@@ -40,7 +34,7 @@ def test_no_made_up_name_is_shown(name, command):
     source = PROGRAMS[name]
     if command is gisw.derive and re.search("^assume", source, re.MULTILINE):
         pytest.skip("an assumption has no value to run with")
-    finding = finding_of(command(source=source))
+    finding = command(source=source)._finding
     display, written = finding.problem.display, set(re.findall(r"[\w']+", source))
     nodes = [node for root in finding.roots() for node in preorder(root)]
     labels = {node: flat(display.label(node.goal, node.result, 10_000)) for node in nodes}
@@ -90,8 +84,13 @@ def test_a_deep_term_is_cut_at_the_limit(main, start):
     assert text.startswith(start) and text.endswith("…") and len(text) == 40
 
 
-def test_a_made_up_variable_is_its_text_with_an_index_for_later_ones(tmp_path):
+def test_a_made_up_variable_is_its_text_with_an_index_for_later_ones():
     text = run("derive", EXAMPLES / "even.gl").out
     assert "(let) not (ev₁ m) |" in text and "(app) not ‹ev m›₁ | ‹ev m›₁ ⇒" in text
     assert "‹ev m›, b = true" in text
     assert "if b then false else true" in text and "(ret) return false |" in text
+
+
+def test_a_typing_tells_equal_texts_apart():
+    text = str(gisw.check(source=f"{PRELUDE}main = <f 0, f 0>"))
+    assert "‹f 0›, ‹f 0›₁ ⊢ <‹f 0›, ‹f 0›₁> :" in text
