@@ -82,8 +82,9 @@ def _lassos(lassos: list[Lasso | None], found: list[Vertex]) -> list[Any]:
 
     def stretch(steps: list[Node]) -> list[int]:
         listed: list[int] = []
-        for is_here, alike in groupby(steps, numbers.__contains__):
-            listed += [numbers[step] for step in alike] if is_here else [-len(list(alike))]
+        for is_here, group in groupby(steps, numbers.__contains__):
+            alike = list(group)
+            listed += [numbers[step] for step in alike] if is_here else [-len(alike)]
         return listed
 
     return [one and [stretch(one.stem), stretch(one.loop), numbers[one.bud]] for one in lassos]
