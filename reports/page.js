@@ -2,11 +2,11 @@
 // Only the rows in view are in the document, so the size of a proof hardly matters.
 // Users' text is only ever set as text.
 
-const ROW = 24, INDENT = 16, FIRST_SHOWN = 150, ENDS = 12, LEAST_WIDTH = 480;
+const ROW = 24, INDENT = 16, FIRST_SHOWN = 150, ENDS = 12, LEAST_WIDTH = 480, MOST_COLUMNS = 16;
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const source = Array.from(data.source); // spans count code points
-const figures = new Map(data.figures);
+const figures = new Map(data.figures), calls = new Set(data.calls);
 const tree = byId("tree");
 
 const nodes = data.nodes.map((row, id) => {
@@ -26,7 +26,7 @@ for (const node of nodes) {
     node.mark = companion.mark ??= `†${++marks}`;
     companion.bud ??= node;
     if (finite && !finite.parent && !finite.caption) {
-      finite.caption = `the finite proof of ${node.mark} from rules and corules`;
+      finite.caption = `the finite proof of ${node.mark}`;
       roots.push(finite);
     }
   }
@@ -60,10 +60,22 @@ function element(tag, className, ...children) {
   return made;
 }
 
+const runsOf = (piece) =>
+  data.formulas[piece]?.map((run) => data.runs[run]) ?? [["plain", data.pieces[piece], 0]];
+
+// Each piece is a column, so the longest are cut first, and the arrow and a short result never.
+function columns(label) {
+  const groups = [];
+  for (const piece of label) {
+    const isScript = runsOf(piece)[0]?.[2];
+    if (groups.length && (isScript || groups.length === MOST_COLUMNS)) groups.at(-1).push(piece);
+    else groups.push([piece]);
+  }
+  return element("span", "columns", ...groups.map((group) => mathematics("span", group)));
+}
+
 function mathematics(tag, label) {
-  const made = element(tag, "math");
-  const runs = label.flatMap((piece) =>
-    data.formulas[piece]?.map((run) => data.runs[run]) ?? [["plain", data.pieces[piece], 0]]);
+  const made = element(tag, "math"), runs = label.flatMap(runsOf);
   let scripts = {};
   const endScripts = () => {
     const both = [scripts.sup, scripts.sub].filter(Boolean);
@@ -126,11 +138,11 @@ function listRows() {
 
 function addJudgement(made, { node, copy, isStep }) {
   const add = (className, text) => text && made.append(element("span", className, text));
-  add("link", node.mark && `${node.mark} `);
+  add("link", node.mark && !calls.has(node.id) && `${node.mark} `);
   add("rule", node.rule && `(${node.rule}) `);
-  made.append(mathematics("span", node.label));
+  made.append(columns(node.label));
   add("link remark", isStep && node.kind !== "bud" && node.remark && `  with ${node.remark}`);
-  add("link", node.kind === "bud" && !isStep && `  ↩ back to ${node.mark}`);
+  add("link", node.kind === "bud" && !isStep && `  ${calls.has(node.id) ? "by" : "↩ back to"} ${node.mark}`);
   add("bad", node.kind === "stuck" && "  ✗ stuck here");
   add("note", (node.kind === "elided" || node.kind === "open") && "  ⋯");
   add("note remark", copy ? node.premises.length && "  (proved elsewhere)" : !isStep && node.caption && `  ${node.caption}`);
@@ -323,6 +335,14 @@ for (const [id, open] of [["unfold", true], ["fold", false]]) {
 
 byId("view").onclick = () => { switchView(); tree.focus(); };
 
+// The side panel is too narrow to read a plot in.
+const plot = document.querySelector("aside img"), large = byId("large");
+if (plot) {
+  byId("plot").hidden = false;
+  byId("plot").onclick = plot.onclick = () => { large.replaceChildren(plot.cloneNode()); large.showModal(); };
+  large.onclick = () => large.close();
+}
+
 if (data.legend.length) {
   const lines = data.legend.map(([name, meaning]) => `${name} = ${meaning}`);
   byId("legend").append(element("details", "", element("summary", "note", "Names"), element("pre", "", lines.join("\n"))));
@@ -331,4 +351,6 @@ nameViews();
 highlight(null);
 listRows();
 choose(0);
+const stuck = nodes.findLast((node) => node.kind === "stuck");
+if (stuck) reveal(stuck);
 tree.focus();

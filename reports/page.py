@@ -13,7 +13,7 @@ from typing import Any
 
 from generalized.display import Label, Style, flat
 from generalized.findings import Finding
-from generalized.kernel.proofs import Node
+from generalized.kernel.proofs import Node, is_summary
 from reports import text
 from reports.formulas import Run, formula
 from reports.graph import Vertex, vertices
@@ -124,6 +124,7 @@ def _data(finding: Finding, options: Options) -> dict[str, Any]:
         "texts": list(texts),
         **pieces.data(),
         "nodes": nodes,
+        "calls": [i for i, v in enumerate(found) if v.kind == "bud" and is_summary(v.node.result)],
         "lassos": _lassos(lassos, found),
         "view": "lasso" if opens_as_lasso(lassos, options.view) else "tree",
         "roots": captions or [finding.shows] * len(finding.roots()),

@@ -127,6 +127,7 @@ def test_a_page_that_is_cut_off_keeps_its_loop(page):
 def test_summaries_have_no_lasso(page):
     page.open(gisw.derive(EXAMPLES / "triangle.imp"), view="lasso")
     assert not page.all(".heading") and not page.all("#view")[0].is_displayed()
+    assert "by †1" in page.text("#rows") and "back to" not in page.text("#rows")
 
 
 def test_judgements_are_mathematics_and_are_found_as_text(page):
@@ -135,6 +136,29 @@ def test_judgements_are_mathematics_and_are_found_as_text(page):
     assert page.all(".row .keyword") and page.all(".scripts > sub")
     page.press("/", "f₁^∞")
     assert page.text("#found") == "1 of 2"
+
+
+def test_a_long_judgement_keeps_its_result_in_sight(page):
+    page.open(gisw.derive(EXAMPLES / "fibs.lazy"))
+    pieces, tree = page.all("#row-0 .math"), page.all("#tree")[0].rect
+    cut = [p.get_property("scrollWidth") > p.get_property("clientWidth") for p in pieces]
+    last = pieces[-1].rect
+    assert any(cut) and not cut[-1] and "55" in pieces[-1].text
+    assert last["x"] + last["width"] <= tree["x"] + tree["width"]
+
+
+def test_a_stuck_run_opens_where_it_is_stuck(page):
+    page.open(gisw.derive(EXAMPLES / "by-zero.imp"))
+    assert "stuck here" in page.chosen() and page.text("mark") == "6 / x"
+
+
+def test_the_plot_can_be_enlarged(page):
+    page.open(gisw.derive(EXAMPLES / "div.gl"))
+    page.all("#plot")[0].click()
+    small, large = page.all("aside img")[0], page.all("#large img")[0]
+    assert large.size["width"] > 1.5 * small.size["width"]
+    page.press(Keys.ESCAPE)
+    assert not large.is_displayed()
 
 
 def test_awkward_text(page, browser):
