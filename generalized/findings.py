@@ -72,7 +72,7 @@ class Problem:
         return None
 
     def timeline(self, finding: Finding) -> Timeline | None:
-        """What the bindings of its proof hold. It is plotted in place of the series."""
+        """What the bindings of its proof or attempt hold. It is plotted in place of the series."""
         return None
 
     def proved(self, roots: Sequence[Node], budget: Budget) -> Finding:

@@ -1,4 +1,4 @@
-"""What the bindings of a checked proof hold, step by step, as a language hands it to reports."""
+"""What the bindings of a derivation hold, step by step, as a language hands it to reports."""
 
 from __future__ import annotations
 
@@ -39,6 +39,22 @@ class Total:
     rates: list[Rate]  # for each lap
 
 
+@dataclass(frozen=True)
+class Level:
+    """An amount that is held."""
+
+    label: str  # for a person to read
+    hue: int  # the same in every run: 0 for a single use, 1 for any number, more for the others
+
+
+@dataclass(frozen=True)
+class Stuck:
+    """Where an attempt stops, in its last step. Nothing has checked an attempt."""
+
+    rule: str
+    name: str | None  # of the binding that the rule would use
+
+
 @dataclass
 class Timeline:
     unit: str  # what an amount is called
@@ -47,13 +63,14 @@ class Timeline:
     laps: list[int]  # the steps at which a lap starts: the companion, and then the bud
     bindings: list[Binding]
     totals: list[Total]
-    levels: dict[str, str]  # each amount that is held, and its label; lesser ones come first
+    levels: dict[str, Level]  # for each amount that is held; lesser ones come first
     zero: str  # the amount of a use that takes nothing
     axes: list[Axis]
     curves: list[Curve]  # the sum used of what is declared: at first, then at `Total.uses`
-    ending: str  # "end" of the run, "period" seen twice, or "limit" of the walk
+    ending: str  # "end" of the run, "period" seen twice, "stuck", or "limit" of the walk
     folded: bool  # whether a step also stands for those up to the next that is listed
     more_bindings: int  # that are not listed
+    stuck: Stuck | None = None
 
     def lap(self, step: int) -> int | None:
         """0 before the loop."""
@@ -61,6 +78,7 @@ class Timeline:
 
     def omissions(self) -> list[str]:
         said = [
+            (self.stuck, "This is one attempt, as far as it gets, and not a checked proof."),
             (self.ending == "limit", f"The proof goes on after these {len(self.rules):,} steps."),
             (self.folded, "The proof is large, so a step includes those up to the next one shown."),
             (self.more_bindings, f"{self.more_bindings:,} bindings are not listed."),

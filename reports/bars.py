@@ -7,7 +7,6 @@ import textwrap
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from matplotlib import colormaps
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -19,17 +18,17 @@ from matplotlib.transforms import ScaledTranslation
 
 from generalized.series import Axis, Band
 from generalized.timeline import Binding, Timeline, Total
-from reports.canvas import FAINT, INK, PURPLE, drawable
+from reports.canvas import FAINT, INK, PURPLE, RED, drawable
 from reports.lanes import Row, importance, rows
-from reports.scales import COLOURS, vertical
+from reports.scales import COLOURS, fill, vertical
+from reports.window import cut, remarks, window
 
 # Lengths are in inches, so that whether a label fits is known before it is drawn.
 _PLOT, _LANE, _PANEL, _GAP, _LINE = 5.6, 0.21, 1.15, 0.16, 0.16
-_NAME, _RATE = 1.7, 2.1  # at most
+_NAME, _RATE, _KEY = 1.7, 2.1, 5.2  # at most
 _SIZE, _SMALL = 8.5, 7.0
-_MOST_CURVES, _MOST_LEVELS = 6, 6
+_MOST_CURVES = 6
 
-Colour = tuple[float, float, float, float] | str
 Stairs = tuple[str, str, list[int], list[Band]]  # name, label, steps, and a band more than steps
 
 
@@ -48,7 +47,9 @@ def _fitted(text: str, room: float) -> str:
     return short
 
 
-def figure_of(timeline: Timeline, title: str, caveats: Sequence[str]) -> Figure:
+def figure_of(whole: Timeline, title: str, caveats: Sequence[str]) -> Figure:
+    steps = window(whole)
+    timeline = cut(whole, steps)
     shown = rows(timeline)
     names = [_fitted(row.total.name, _NAME) for row in shown]
     panels = _panels(timeline, [row.total for row in shown])
@@ -58,10 +59,13 @@ def figure_of(timeline: Timeline, title: str, caveats: Sequence[str]) -> Figure:
     right = max(1.0 if timeline.laps else 0, *(_width(x) + 0.55 for x in [*beside, ""])) + 0.1
     width = left + _PLOT + right
     heading = textwrap.wrap(title, int(width * 10))
-    notes = textwrap.wrap(drawable(" ".join([*caveats, *_notes(timeline, shown)])), int(width * 14))
+    said = [*caveats, *remarks(whole, steps), *_notes(timeline, shown)]
+    notes = [line for text in said for line in textwrap.wrap(drawable(text), int(width * 14))]
     ticks = _ticks(timeline)
     top = 0.2 * len(heading) + 0.72
-    bottom = 0.42 + max(_width(rule, _SMALL) for rule in ticks.values()) + _LINE * len(notes)
+    longest = max((_width(rule, _SMALL) for rule in ticks.values()), default=0)
+    upright = longest + 0.06 > _PLOT / len(timeline.rules)
+    bottom = 0.42 + (longest if upright else 0.12) + _LINE * len(notes)
     heights = [max(0.9, _LANE * sum(len(row.lanes) + 0.25 for row in shown))]
     heights += [max(_PANEL, _LINE * len(axis.levels or ())) for axis, _ in panels]
     height = top + sum(heights) + _GAP * len(panels) + bottom
@@ -77,13 +81,14 @@ def figure_of(timeline: Timeline, title: str, caveats: Sequence[str]) -> Figure:
     _bars(stack[0], timeline, shown, names)
     _key(figure, timeline, 1 - (top - 0.58) / height)
     _captions(stack[0], timeline)
+    _spot(stack[0], timeline, shown)
     palette = dict(zip(_curved([row.total for row in shown]), COLOURS, strict=False))
     for axes, (axis, curves) in zip(stack[1:], panels, strict=True):
         _stairs(axes, axis, curves, palette, len(timeline.rules))
     for axes in stack:
         axes.yaxis.label.set_fontsize(_SIZE)
         axes.yaxis.set_label_coords((0.36 - left) / _PLOT, 0.5)
-    stack[-1].set_xticklabels(list(ticks.values()), rotation=90, size=_SMALL)
+    stack[-1].set_xticklabels(list(ticks.values()), rotation=90 * upright, size=_SMALL)
     stack[-1].set_xlabel(
         "rules on the divergent path" if _sparse(timeline) else "rules, in the order of the run",
         size=_SIZE,
@@ -92,7 +97,7 @@ def figure_of(timeline: Timeline, title: str, caveats: Sequence[str]) -> Figure:
 
 
 def _notes(timeline: Timeline, shown: Sequence[Row]) -> list[str]:
-    notes = timeline.omissions()
+    notes = []
     if len(shown) < len(timeline.totals):
         notes.append(f"Of {len(timeline.totals):,} names, {len(shown)} are drawn.")
     if hidden := sum(row.hidden for row in shown):
@@ -126,6 +131,9 @@ def _frame(axes: Axes, timeline: Timeline, ticks: Sequence[int]) -> None:
         timeline.laps, [*timeline.laps[1:], count], (0.13, 0.05), strict=False
     ):
         axes.axvspan(start, end, color=PURPLE, alpha=alpha, linewidth=0, zorder=0)
+    if timeline.stuck:
+        axes.axvspan(count - 1, count, color=RED, alpha=0.08, linewidth=0, zorder=0)
+        axes.axvline(count, color=RED, linestyle="--", linewidth=1, clip_on=False)
 
 
 def _captions(axes: Axes, timeline: Timeline) -> None:
@@ -134,11 +142,24 @@ def _captions(axes: Axes, timeline: Timeline) -> None:
     scale = _PLOT / len(timeline.rules)
     starts = [step * scale for step in timeline.laps]
     texts = ["companion to bud", "and again, for ever"]
+    if len(starts) == 1:
+        texts = ["from the companion on"]
     limit = _PLOT
     for start, end, text in reversed(list(zip(starts, [*starts[1:], _PLOT], texts, strict=False))):
         x = max(0, min((start + end - _width(text)) / 2, limit - _width(text)))
         _text(axes, x, text, PURPLE)
         limit = x - 0.15
+
+
+def _spot(axes: Axes, timeline: Timeline, shown: Sequence[Row]) -> None:
+    if not (stuck := timeline.stuck):
+        return
+    where = f" at ({stuck.rule})" * bool(stuck.rule) + f" {stuck.name}" * bool(stuck.name)
+    _text(axes, _PLOT, f"an unchecked attempt, stuck{_fitted(where, 3)}", RED, "right")
+    for row, middle in zip(shown, axes.get_yticks(), strict=True):
+        if row.total.name == stuck.name:
+            x = len(timeline.rules) - 0.5
+            axes.plot(x, middle, "X", ms=9, c=RED, mec="white", mew=0.8, clip_on=False, zorder=4)
 
 
 def _text(axes: Axes, inches: float, text: str, colour: str, align: str = "left") -> None:
@@ -149,23 +170,17 @@ def _text(axes: Axes, inches: float, text: str, colour: str, align: str = "left"
     )
 
 
-def _colours(timeline: Timeline) -> dict[str, Colour]:
-    """Darker is greater. All are dark enough for white text."""
-    count = len(timeline.levels)
-    if count <= 2:
-        return dict(zip(timeline.levels, ["#009e73", "#0072b2"], strict=False))
-    shade = colormaps["viridis"]
-    return {level: shade(0.62 - 0.57 * i / (count - 1)) for i, level in enumerate(timeline.levels)}
-
-
 def _key(figure: Figure, timeline: Timeline, y: float) -> None:
-    colours, levels = _colours(timeline), list(timeline.levels)
-    if len(levels) > _MOST_LEVELS:
-        last = len(levels) - 1
-        levels = [levels[i * last // (_MOST_LEVELS - 1)] for i in range(_MOST_LEVELS)]
-    room = 4 / max(1, len(levels)) - 0.1
+    alike: dict[str, list[str]] = {}
+    for level in timeline.levels.values():
+        alike.setdefault(fill(level.hue), []).append(level.label)
+    labels = [", ".join([xs[0], "…", xs[-1]] if xs[2:] else xs) for xs in alike.values()]
+    room = _NAME
+    while room > 0.2 and sum(min(room, _width(drawable(x))) + 0.29 for x in labels) > _KEY:
+        room -= 0.1
     entries: list[tuple[Artist, str]] = [
-        (Patch(color=colours[level]), _fitted(timeline.levels[level], room)) for level in levels
+        (Patch(color=colour), _fitted(label, room))
+        for colour, label in zip(alike, labels, strict=True)
     ]
     amounts = {amount == timeline.zero for b in timeline.bindings for _, amount, _ in b.uses}
     for free in sorted(amounts):
@@ -198,11 +213,11 @@ def _each_lap(values: Iterable[object]) -> str:
 
 
 def _bars(axes: Axes, timeline: Timeline, shown: Sequence[Row], names: Sequence[str]) -> None:
-    y, middles, colours = 0.0, [], _colours(timeline)
+    y, middles = 0.0, []
     for row in shown:
         middles.append(y + len(row.lanes) / 2 + 0.25)
         for lane in row.lanes:
-            _lane(axes, timeline, lane, y + 0.1, colours)
+            _lane(axes, timeline, lane, y + 0.1)
             y += 1
         y += 0.25
         axes.axhline(y, color="#dddddd", linewidth=0.4, zorder=0.5)
@@ -238,16 +253,15 @@ def _bars(axes: Axes, timeline: Timeline, shown: Sequence[Row], names: Sequence[
     )
 
 
-def _lane(
-    axes: Axes, timeline: Timeline, lane: Sequence[Binding], y: float, colours: dict[str, Colour]
-) -> None:
+def _lane(axes: Axes, timeline: Timeline, lane: Sequence[Binding], y: float) -> None:
     scale = _PLOT / len(timeline.rules)
-    gap = min(0.25, 0.012 / scale)
+    gap = min(0.12, 0.012 / scale)
     held = [stretch for binding in lane for stretch in binding.held]
     spans = [(start + gap, end - start - 2 * gap) for start, end, _ in held]
-    axes.broken_barh(spans, (y + 0.35, 0.62), facecolors=[colours[r] for _, _, r in held], lw=0)
+    colours = [fill(timeline.levels[r].hue) for _, _, r in held]
+    axes.broken_barh(spans, (y + 0.35, 0.62), facecolors=colours, lw=0)
     for start, end, amount in held:
-        label, room = drawable(timeline.levels[amount]), (end - start) * scale
+        label, room = drawable(timeline.levels[amount].label), (end - start) * scale
         if room > 0.08 and (spare := room - _width(label, _SMALL)) > 0.03:
             x = start + min(spare / 2, 0.06) / scale
             axes.text(x, y + 0.69, label, color="white", size=_SMALL, va="center")
@@ -272,7 +286,7 @@ def _panels(timeline: Timeline, totals: Sequence[Total]) -> list[tuple[Axis, lis
 
     def stairs(total: Total, rates: Iterable[object], last: object, bands: list[Band]) -> Stairs:
         rate = f"{_each_lap(rates)} a period" if total.rates else f"{last} in all"
-        if timeline.ending == "limit":
+        if timeline.ending in ("limit", "stuck"):
             rate = f"{last} by then"
         label = f"{_fitted(total.name, 1.1)}: {_fitted(rate, _RATE)}"
         return total.name, label, [step for step, _ in total.uses], bands
@@ -300,7 +314,7 @@ def _stairs(
     axes.set_ylabel(textwrap.fill(drawable(axis.title), 18, max_lines=2, placeholder="…"))
     entries: list[tuple[Artist, str]] = []
     for i, (name, label, steps, bands) in enumerate(curves):
-        xs = [0, *(step + 0.5 for step in steps), end]
+        xs = [min([0, *steps]), *(step + 0.5 for step in steps), end]
         lows, highs = (
             [top if b[k] == math.inf else b[k] for b in [*bands, bands[-1]]] for k in (0, 1)
         )

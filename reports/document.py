@@ -67,6 +67,7 @@ def _timeline(timeline: Timeline) -> dict[str, Any]:
             for b in timeline.bindings
         ],
         "more_bindings": timeline.more_bindings,
+        "stuck": timeline.stuck and {"rule": timeline.stuck.rule, "name": timeline.stuck.name},
         "totals": {
             t.name: {
                 "declared": t.declared,

@@ -29,7 +29,9 @@ def importance(total: Total) -> tuple[bool, int, int]:
 
 
 def rows(timeline: Timeline) -> list[Row]:
-    kept = {total.name for total in sorted(timeline.totals, key=importance)[:_MOST_ROWS]}
+    stuck = timeline.stuck and timeline.stuck.name
+    ranked = sorted(timeline.totals, key=lambda total: (total.name != stuck, importance(total)))
+    kept = {total.name for total in ranked[:_MOST_ROWS]}
     found = {t.name: Row(t, [[]], 0) for t in timeline.totals if t.name in kept}
     # Bindings that are used get their lanes first.
     for binding in sorted(timeline.bindings, key=lambda b: not b.uses):

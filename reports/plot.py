@@ -13,6 +13,7 @@ from matplotlib.transforms import ScaledTranslation
 
 from generalized.findings import Finding
 from generalized.series import Band, Series
+from generalized.text import shortened
 from reports import bars
 from reports.canvas import FAINT, PURPLE, RED, drawable, drawing, saved
 from reports.scales import COLOURS, number, vertical
@@ -26,7 +27,8 @@ def render(finding: Finding, format: str) -> bytes:
     if timeline := finding.timeline:
         with drawing():
             title = drawable(headline(finding, 150, why=False))
-            return saved(bars.figure_of(timeline, title, finding.caveats()), format)
+            why = [f"{shortened(note.text, 200)}." for note in finding.notes[:1] if timeline.stuck]
+            return saved(bars.figure_of(timeline, title, [*why, *finding.caveats()]), format)
     series = finding.series
     with drawing():
         count = len(series.axes) if series and series.curves else 0
@@ -68,7 +70,7 @@ def _panel(axes: Axes, series: Series, index: int) -> list[Line2D]:
     for i, bands in enumerate(curves):
         lows, highs = ([top if b[end] == math.inf else b[end] for b in bands] for end in (0, 1))
         # Curves that coincide are drawn a hair apart, so that none hides another.
-        twins = [j for j, other in enumerate(curves) if other == bands]
+        twins = [j for j, other in enumerate(curves) if _coincide(other, bands)]
         shift = (len(twins) - 1 - 2 * twins.index(i)) * min(2.5, 6 / len(twins)) / 72
         place = axes.transData + ScaledTranslation(0, shift, axes.figure.dpi_scale_trans)
         colour, marker = COLOURS[i % len(COLOURS)], _MARKERS[i % 5] if len(xs) <= 60 else ""
@@ -77,6 +79,11 @@ def _panel(axes: Axes, series: Series, index: int) -> list[Line2D]:
             axes.plot(xs, lows, color=colour, marker=marker, markersize=4, transform=place)
         handles += axes.plot(xs, highs, color=colour, marker=marker, markersize=4, transform=place)
     return handles
+
+
+def _coincide(first: list[Band], second: list[Band]) -> bool:
+    """Wherever both have a value."""
+    return all(a == b or math.isnan(a[0] + b[0]) for a, b in zip(first, second, strict=True))
 
 
 def _laps(axes: Axes, series: Series, labelled: bool) -> None:

@@ -14,6 +14,24 @@ from reports.canvas import FAINT, drawable
 
 COLOURS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#8c564b", "#555555"]
 
+# For amounts that are held. All are dark enough for white text, and red is kept for what is stuck.
+_ONCE, _ANY = "#009e73", "#0072b2"
+_OTHERS = [
+    "#c77700",
+    "#7a4fa3",
+    "#8c564b",
+    "#c2548f",
+    "#6b7a1e",
+    "#27346b",
+    "#0b5345",
+    "#5c2340",
+    "#6e6e6e",
+]
+
+
+def fill(hue: int) -> str:
+    return (_ONCE, _ANY)[hue] if hue < 2 else _OTHERS[(hue - 2) % len(_OTHERS)]
+
 
 def number(value: float, position: int = 0) -> str:
     return f"{value:,.0f}" if value == round(value) and abs(value) < 1e13 else f"{value:.4g}"

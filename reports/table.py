@@ -34,6 +34,9 @@ def of_timeline(timeline: Timeline) -> str:
         rule, name = _cell(timeline.rules[step]), _cell(timeline.bindings[i].name)
         writer.writerow([step, timeline.lap(step), rule, i, name, event, _cell(amount), *rest])
     last = len(timeline.rules) - 1
+    if stuck := timeline.stuck:
+        name = _cell(stuck.name or "")
+        writer.writerow([last, "", _cell(stuck.rule), "", name, "stuck", "", "", ""])
     for text in timeline.omissions():
         writer.writerow([last, timeline.lap(last), "", "", text, "note", "", "", ""])
     return out.getvalue()

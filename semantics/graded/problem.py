@@ -137,9 +137,11 @@ class GradedProblem(Problem):
             return None
 
     def timeline(self, finding: Finding) -> Timeline | None:
-        if isinstance(self.system, Erased) or not finding.proofs:
+        # An attempt with a type error has no grades, and a saved one may hold anything.
+        if isinstance(self.system, Erased) or finding.reason == "type-error" or finding.hearsay:
             return None
-        return timeline(self.program, self.system, finding.proofs[0])
+        roots = [root for root in finding.roots() if root.result is not OPEN]
+        return timeline(self.program, self.system, roots[0]) if roots else None
 
     def _grade(self, run: ErasedRun, budget: Budget) -> Finding:
         if found := guess(self.system, run, budget):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import zlib
 from collections.abc import Iterable, Sequence
 
 from algebras.base import Algebra, Grade, pretty
@@ -12,6 +13,7 @@ from algebras.pairs import Interval, Product
 from generalized.series import Axis, Band, height
 
 _MOST_LEVELS = 8  # of a larger algebra, only the grades that occur are named
+_MANY = 10  # counts from here on share a colour
 
 Panel = tuple[Axis, dict[Grade, Band]]
 
@@ -24,6 +26,23 @@ def ordered(algebra: Algebra, grades: Iterable[Grade]) -> list[Grade]:
         later = (i for i in range(low, len(levels)) if algebra.fits(r, levels[i]))
         levels.insert(next(later, len(levels)), r)
     return levels
+
+
+def _is_numeric(algebra: Algebra) -> bool:
+    return isinstance(algebra.base if isinstance(algebra, Extended) else algebra, Naturals)
+
+
+def hue(algebra: Algebra, r: Grade) -> int:
+    """A number for a grade's colour, which does not depend on what else a run holds."""
+    text = algebra.show(r)
+    if text == "inf":
+        return 1
+    if r == algebra.one:
+        return 0
+    if type(r) is int and _is_numeric(algebra):
+        return min(r, _MANY)
+    others = [s for s in algebra.elements() or () if s not in (algebra.zero, algebra.one)]
+    return 2 + (others.index(r) if r in others else zlib.crc32(text.encode()))
 
 
 def panels(algebra: Algebra, grades: Sequence[Grade], what: str = "left") -> list[Panel]:
@@ -40,7 +59,7 @@ def panels(algebra: Algebra, grades: Sequence[Grade], what: str = "left") -> lis
             for axis, places in panels(side, [r[i] for r in grades], what)
         ]
     title = f"grade {what}, in {algebra.name}"
-    if isinstance(algebra.base if isinstance(algebra, Extended) else algebra, Naturals):
+    if _is_numeric(algebra):
         heights = {r: math.inf if isinstance(r, str) else height(r) for r in grades}
         return [(Axis(title), {r: (h, h) for r, h in heights.items()})]
     elements = algebra.elements()

@@ -1,4 +1,4 @@
-"""The timeline of a checked proof: its variables under the user's names, and their totals."""
+"""The timeline of a derivation: its variables under the user's names, and their totals."""
 
 from __future__ import annotations
 
@@ -8,12 +8,12 @@ from collections.abc import Callable
 from functools import cache, partial, reduce
 
 from algebras.base import Algebra, Grade, pretty
-from generalized.kernel.proofs import DIVERGES, Node
+from generalized.kernel.proofs import DIVERGES, STUCK, Node, spine
 from generalized.series import Curve
 from generalized.text import shortened
-from generalized.timeline import MOST_BINDINGS, Binding, Rate, Timeline, Total
+from generalized.timeline import MOST_BINDINGS, Binding, Level, Rate, Stuck, Timeline, Total
 from semantics.graded.display import is_written
-from semantics.graded.measures.axes import ordered, panels
+from semantics.graded.measures.axes import hue, ordered, panels
 from semantics.graded.measures.holdings import Holdings, Variable
 from semantics.graded.rules.calculus import Calculus
 from semantics.graded.syntax.reading import ProgramFile
@@ -27,12 +27,19 @@ def timeline(program: ProgramFile, system: Calculus, root: Node) -> Timeline | N
     A, run = system.algebra, Holdings(system, root, folded=False)
     if run.ending == "limit" and root.result is DIVERGES:
         run = Holdings(system, root, folded=True)
+    if run.ending == "limit" and root.result is STUCK:
+        return None  # the spot is out of reach, and the series shows it
     name = _naming(program)
+    refused = name(run.refused) if run.refused else None
     groups: dict[str, list[Variable]] = {}
     for variable in run.variables:
         if variable.held or variable.name != UNUSED:
             groups.setdefault(name(variable), []).append(variable)
-    groups = {x: vs for x, vs in groups.items() if any(v.held or v.uses or v.made < 0 for v in vs)}
+    groups = {
+        x: vs
+        for x, vs in groups.items()
+        if x == refused or any(v.held or v.uses or v.made < 0 for v in vs)
+    }
     if not groups:
         return None
     shown = [v for v in run.variables if v.held or v.scope is None or (v.uses and not run.folded)]
@@ -52,7 +59,7 @@ def timeline(program: ProgramFile, system: Calculus, root: Node) -> Timeline | N
         laps=run.laps,
         bindings=[_binding(A, name(v), v) for v in listed],
         totals=totals,
-        levels={A.show(r): pretty(A.show(r)) for r in held},
+        levels={A.show(r): Level(pretty(A.show(r)), hue(A, r)) for r in held},
         zero=A.show(A.zero),
         axes=[axis for axis, _ in axes],
         curves=[
@@ -64,6 +71,7 @@ def timeline(program: ProgramFile, system: Calculus, root: Node) -> Timeline | N
         ending=run.ending,
         folded=run.folded,
         more_bindings=len(shown) - len(listed),
+        stuck=Stuck(spine(root)[-1].rule, refused) if run.ending == "stuck" else None,
     )
 
 

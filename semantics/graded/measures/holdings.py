@@ -1,4 +1,4 @@
-"""A walk through a checked proof in the order of the run: what each variable holds, and its uses.
+"""A walk through a derivation in the order of the run: what each variable holds, and its uses.
 
 A step is a rule for an expression. The rules for its value expressions belong to it.
 """
@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 from algebras.base import Grade
 from algebras.contexts import Context
-from generalized.kernel.proofs import DIVERGES, Node, spine
+from generalized.kernel.proofs import DIVERGES, STUCK, Node, spine
 from generalized.kernel.terms import Term
 from generalized.timeline import MOST_STEPS
 from semantics.graded.rules.calculus import Calculus
@@ -46,6 +46,7 @@ class Holdings:
         ]
         self._at = dict(enumerate(self.variables))
         self._size = len(self.variables)
+        self.refused: Variable | None = None  # at whose use an attempt is stuck
         self.ending = self._walk(root)
 
     def _walk(self, root: Node) -> str:
@@ -58,6 +59,8 @@ class Holdings:
             if not todo:
                 if root.result is DIVERGES:
                     break
+                if root.result is STUCK:
+                    return "stuck"
                 _, _, (_, left) = root.result
                 self._step("result", self._plus({}, left), True)
                 return "end"
@@ -66,7 +69,10 @@ class Holdings:
             if form(e) in EXPRESSIONS:
                 self._bind(node)
             elif form(e) == "var" and (variable := self._at.get(e[2])):
-                variable.uses.append((len(self.rules) - 1, r))
+                if node.result is STUCK:
+                    self.refused = variable
+                else:
+                    variable.uses.append((len(self.rules) - 1, r))
             if node is companion:
                 if len(self.laps) == 2:
                     return "period"

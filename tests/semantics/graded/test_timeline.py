@@ -1,4 +1,4 @@
-"""The plotted grades are those of the checked proof."""
+"""The plotted grades are those of the checked proof, or of the attempt."""
 
 import csv
 import itertools
@@ -12,16 +12,25 @@ from matplotlib.text import Text
 from programs import program
 
 import gisw
-from generalized.kernel.proofs import DIVERGES
-from reports import formats, plot
+from generalized.kernel.proofs import DIVERGES, STUCK
+from reports import formats, plot, window
 from semantics.graded.syntax.terms import EXPRESSIONS
 
 PROVED = ["arithmetic", "div", "even", "lists", "server", "session", "stream", "transitive-usage"]
 NAMES = [f"a_resource_with_a_very_long_name_indeed_{i}" for i in range(40)]
 CROWDED = "".join(f"resource {x}^inf = unit\n" for x in NAMES)
 CROWDED += f"main = (rec f.\\x. {'; '.join(NAMES)}; f x) unit"
+ATTEMPTED = ["div-runs-dry", "privacy", "waste"]
 COUNT = "type Nat = zero + succ:Nat\n"
 COUNT += "def count = rec c.\\n. match n with zero -> unit or succ m -> c m\n"
+DRY = "resource y^{} = unit\nmain = (rec f.\\x. y; f x) unit"
+SOURCES = {
+    "crowded": CROWDED,
+    "long run": f"{COUNT}main = count 100",
+    "long stem": f"{COUNT}main = count 100; (rec f.\\x. f x) unit",
+    "long lap": f"{COUNT}main = (rec f.\\x. count 80; f x) unit",
+    "long attempt": DRY.format(90),
+}
 
 
 def nodes(root):
@@ -35,12 +44,12 @@ def assert_faithful(result):
     finding, found = result._finding, result.to_json().get("timeline")
     if not found or found["folded"] or found["ending"] == "limit":
         return
-    A, [root] = finding.problem.system.algebra, finding.proofs
+    A, [root] = finding.problem.system.algebra, finding.roots()
     steps, uses = [], Counter()
     for node in nodes(root):
         if node.goal[1][0] in EXPRESSIONS and not node.link:
             steps.append(node)
-        elif node.goal[1][0] == "var":
+        elif node.goal[1][0] == "var" and node.result is not STUCK:
             uses[len(steps) - 1, A.show(node.goal[3])] += 1
     assert found["rules"][: len(steps)] == [node.rule for node in steps]
     assert found["laps"][1:] == [len(steps)] * (root.result is DIVERGES)
@@ -102,6 +111,45 @@ def test_a_long_run_is_cut_and_a_long_lap_is_folded():
     assert [rate["uses"] for rate in folded["totals"]["m"]["rates"]] == [400, 400]
 
 
+def test_an_attempt_is_plotted_up_to_the_use_that_is_refused():
+    result = gisw.derive(EXAMPLES / "div-runs-dry.gl")
+    found = result.to_json()["timeline"]
+    assert (found["ending"], found["stuck"]) == ("stuck", {"rule": "var", "name": "y"})
+    y = found["bindings"][0]
+    assert [r for _, _, r in y["held"]] == ["3", "2", "1"] and len(y["uses"]) == 3
+    assert b"not a checked proof" in formats.plot(result._finding, "svg")
+    *_, stuck, note = formats.plot(result._finding, "csv").splitlines()
+    assert stuck == "6,,var,,y,stuck,,," and "not a checked proof" in note
+
+
+@pytest.mark.parametrize("source", [DRY.format(400), DRY.format(10**9), "main = unit unit"])
+def test_an_attempt_with_no_spot_in_reach_or_no_grades_has_no_timeline(source):
+    found = derive(source).to_json()
+    assert found["verdict"] == "stuck" and "timeline" not in found
+
+
+def test_a_grade_keeps_its_colour():
+    hues = {}
+    for name in ["arithmetic", "div", "div-runs-dry", "lists", "session", "transitive-usage"]:
+        for r, level in gisw.derive(EXAMPLES / f"{name}.gl")._finding.timeline.levels.items():
+            assert hues.setdefault(r, level.hue) == level.hue
+    assert len(set(hues.values())) == len(hues) > 4
+
+
+@pytest.mark.parametrize("name", [name for name in SOURCES if name.startswith("long")])
+def test_a_picture_shows_a_faithful_part_of_a_long_timeline(name):
+    def held(timeline, step):
+        return [(b.name, r) for b in timeline.bindings for i, j, r in b.held if i <= step < j]
+
+    whole = derive(SOURCES[name])._finding.timeline
+    steps = window.window(whole)
+    part = window.cut(whole, steps)
+    assert len(part.rules) <= 120 and "Only steps" in window.remarks(whole, steps)[0]
+    assert all(held(part, i) == held(whole, step) for i, step in enumerate(steps))
+    assert all(companion in steps for companion in whole.laps[:1])
+    assert not whole.stuck or steps.stop == len(whole.rules)
+
+
 def test_the_plot_as_csv(tmp_path):
     result = gisw.derive(EXAMPLES / "div.gl")
     result.plot(tmp_path / "plot.csv")
@@ -120,7 +168,7 @@ def test_the_users_settings_neither_apply_nor_change():
         assert matplotlib.rcParams["font.size"] == 30
 
 
-@pytest.mark.parametrize("name", [*PROVED, "crowded"])
+@pytest.mark.parametrize("name", [*PROVED, *ATTEMPTED, *SOURCES])
 def test_no_text_of_a_plot_overlaps_or_is_cut_off(name, monkeypatch):
     def inspect(figure, format):
         canvas = FigureCanvasAgg(figure)
@@ -134,5 +182,5 @@ def test_no_text_of_a_plot_overlaps_or_is_cut_off(name, monkeypatch):
         return len(boxes)
 
     monkeypatch.setattr(plot, "saved", inspect)
-    result = derive(CROWDED) if name == "crowded" else gisw.derive(EXAMPLES / f"{name}.gl")
+    result = derive(SOURCES[name]) if name in SOURCES else gisw.derive(EXAMPLES / f"{name}.gl")
     assert plot.render(result._finding, "png") > 10
