@@ -26,7 +26,7 @@ class MadeUp:
 
     @cached_property
     def _taken(self) -> set[str]:
-        return set(re.findall(r"[\w']+", self.program.source.text))
+        return set(re.findall(r"(?:[^\Wλ]|')+", self.program.source.text))
 
     def __contains__(self, x: Name) -> bool:
         return type(x) is str and bool(_SHAPE.fullmatch(x)) and x not in self._taken
