@@ -7,6 +7,7 @@ from contextlib import suppress
 
 from generalized.kernel.clauses import CALL, JUDGEMENT, Premise, is_expression
 from generalized.kernel.errors import Spent
+from generalized.kernel.integers import ANY
 from generalized.kernel.recursion import fold
 from generalized.kernel.rules import PLAIN
 from generalized.kernel.terms import Term, Value, term, variable
@@ -85,6 +86,6 @@ class Explainer:
 
     def _call(self, call: Term) -> str:
         short = (
-            t if is_expression(t) else variable((0, self.printer.show(t, 80))) for t in call[2:]
+            t if is_expression(t) else variable((ANY, self.printer.show(t, 80))) for t in call[2:]
         )
         return self.printer.show(term(*call[:2], *short), 400)
