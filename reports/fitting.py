@@ -7,13 +7,14 @@ from collections.abc import Iterator
 
 from generalized.display import Label
 from generalized.findings import Finding
-from generalized.text import subscripted
+from generalized.text import shortened, subscripted
 from reports.abbreviations import abbreviate
 from reports.formulas import formula, rough_width
 from reports.outline import Entry, Options, Outline, Part
 
 _GAP, _NAME = 1.2, 3.0  # between premises, and the width of a part's name
 _TO_STAY_WHOLE = 1.25  # a proof or a loop may be so much too wide, and be shrunk, but not cut
+_TOLD_APART = 2000  # characters of a term: those that start alike must not get one name
 _MANY, _MOST_PREMISES = 4, 12
 
 
@@ -58,10 +59,12 @@ class Fitted:
     """Widths are in ems."""
 
     def __init__(self, finding: Finding, most: int | None, options: Options, page: int) -> None:
-        self._outline = outline = Outline(finding, most, options.width(300), depth=12)
+        self._outline = outline = Outline(finding, most, _TOLD_APART, depth=12)
         self._page, self.style = page, outline.display.style
         self._own: dict[Entry, tuple[float, float]] = {}
-        self.where = abbreviate(list(outline.entries()), outline.legend(), line=page * 3 // 4)
+        where = abbreviate(list(outline.entries()), outline.legend(), line=page * 3 // 4)
+        longest = options.width(300)
+        self.where = [(x, t if len(t) <= longest else shortened(t, longest)) for x, t in where]
         self._named = {part.name: part for part in outline.parts if part.name}
         self._looping = {e for part in outline.parts for e in _on_loops(part.root, [])}
         for part in outline.parts:
