@@ -77,11 +77,13 @@ class Plugged:
 class LanguageProblem(Problem):
     display: LanguageDisplay
 
-    def __init__(self, source: Source, language: Plugged, most: int | None = None) -> None:
-        """With `most`, that many outcomes are sought, and not just the first."""
+    def __init__(
+        self, source: Source, language: Plugged, most: int | None = None, goal: Goal = ()
+    ) -> None:
+        """With `most`, that many outcomes are sought. `goal` is the program, if it is not text."""
         self.source, self.language, self.most = source, language, most
         self.system, self.hints, self.display = language.system, language.hints, language.display
-        self.goal = language.start(source)
+        self.goal = goal or language.start(source)
 
     def statement(self) -> dict[str, Any]:
         return {**self.language.statement(), "file": self.source.name, "source": self.source.text}
@@ -117,7 +119,7 @@ class LanguageProblem(Problem):
         if run.spent:
             notes = [str(run.spent), *what_was_seen(watcher, self.display)]
             return Finding(self, "unknown", notes=list(map(Note, notes)))
-        return self._stuck(run) if run.root.result is STUCK else self.proved([run.root], budget)
+        return self.stuck(run) if run.root.result is STUCK else self.proved([run.root], budget)
 
     def series(self, finding: Finding) -> Series | None:
         for root in finding.roots()[:1]:
@@ -147,7 +149,7 @@ class LanguageProblem(Problem):
         if not roots:
             if search.spent:
                 raise search.spent
-            return self._stuck(search.furthest())
+            return self.stuck(search.furthest())
         finding = self.proved(roots, budget.renewed())
         finding.complete = search.exhausted
         if not search.exhausted and (self.most or not values):
@@ -158,7 +160,7 @@ class LanguageProblem(Problem):
             finding.notes.append(Note(f"{what}: {why}"))
         return finding
 
-    def _stuck(self, run: Run) -> Finding:
+    def stuck(self, run: Run) -> Finding:
         path, span = spine(run.root), None
         for node in path:
             span = self.display.span(node.goal, span) or span

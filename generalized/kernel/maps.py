@@ -14,7 +14,7 @@ from generalized.kernel.terms import MAP, UNION, Term, Value, is_open, term
 
 EMPTY = term(MAP)
 
-_FEW = 8
+FEW = 8
 _PARTS = 4  # where the parts of a union start
 
 
@@ -42,7 +42,7 @@ def make_map(pairs: Iterable[tuple[Value, Value]]) -> Value:
     pairs = list(pairs)
     if len(dict(pairs)) < len(pairs) or any(is_open(key) for key, _ in pairs):
         return None
-    if len(pairs) > _FEW:
+    if len(pairs) > FEW:
         return union([term(MAP, *pair) for pair in pairs])
     pairs.sort(key=lambda pair: digest(pair[0]))
     return term(MAP, *[part for pair in pairs for part in pair])
@@ -53,7 +53,7 @@ def union(maps: Sequence[Term]) -> Value:
     maps = [m for m in maps if m is not EMPTY]
     if len(maps) == 1:
         return maps[0]
-    if (total := sum(map(size, maps))) <= _FEW:
+    if (total := sum(map(size, maps))) <= FEW:
         return make_map(entry for m in maps for entry in entries(m))
     digests = [[m[3]] if m[0] == UNION else list(map(digest, m[1::2])) for m in maps]
     first, differing = digests[0][0], 0
@@ -104,7 +104,7 @@ def put(m: Term, key: Value, value: Value) -> Term:
         i = _PARTS + (digest(key) >> m[2] & 7)
         changed[i] = put(m[i], key, value)
         changed[1] += size(changed[i]) - size(m[i])
-    elif size(m) < _FEW:
+    elif size(m) < FEW:
         return make_map([*entries(m), (key, value)])
     else:
         return union([m, term(MAP, key, value)])

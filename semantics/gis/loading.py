@@ -47,10 +47,12 @@ class SortedFile:
     def __init__(self, file: RuleFile) -> None:
         self.file, self.inhabitants = file, Inhabitants(file.sorts)
         self._functions: dict[str, Signature] = {}
+        self.equations: dict[Clause, SortCheck] = {}
         self._check_declarations()
         for group in components(file.functions, self._called):
             self._functions |= {key: self._signature(key) for key in group}
-        self.checks = {clause: self.checking() for clause in (*file.rules, *file.corules)}
+        clauses = *file.rules, *file.corules, *(own.clause for own in file.properties)
+        self.checks = {clause: self.checking() for clause in clauses}
         for clause, check in self.checks.items():
             check.rule(file.written[clause])
         for equation in file.functions.get(START, ()):
@@ -85,7 +87,9 @@ class SortedFile:
 
     def _signature(self, key: str) -> Signature:
         file = self.file
-        each = [self.checking().equation(file.written[e.clause]) for e in file.functions[key]]
+        checks = {e.clause: self.checking() for e in file.functions[key]}
+        each = [check.equation(file.written[clause]) for clause, check in checks.items()]
+        self.equations |= checks
         columns = zip(*(taken for taken, _ in each), strict=True)
         return [*map(file.sorts.union, columns)], file.sorts.union(given for _, given in each)
 

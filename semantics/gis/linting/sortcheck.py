@@ -106,6 +106,8 @@ class SortCheck:
         if not (is_variable(left) or is_expression(left)):
             left, right = right, left
         sort = yield self._infer(left)
+        if op == "!=" and self.file.sorts.has(self.file.constructors, right):
+            return  # a test that always holds is idle, but no misspelling
         yield self._check(right, sort if is_variable(left) or is_expression(left) else ANY, False)
 
     def _check(self, t: Value, sort: Sort, binding: bool = True) -> Call[None]:

@@ -291,11 +291,13 @@ class Printer:
 
         return [piece(part) for part in template if part != ""]
 
-    def premise(self, premise: Premise, big: bool, result: Value = None) -> str:
+    def premise(self, premise: Premise, big: bool, result: Value = None, limit: int = 500) -> str:
         if premise.kind in (NEW, EMIT):
-            return f"{premise.kind} {self.show(premise.left, 500)}"
+            return f"{premise.kind} {self.show(premise.left, limit)}"
         if premise.kind != JUDGEMENT:
-            return f"{self.show(premise.left, 500)} {premise.kind} {self.show(premise.right, 500)}"
+            return (
+                f"{self.show(premise.left, limit)} {premise.kind} {self.show(premise.right, limit)}"
+            )
         name, *arguments = premise.left
         arguments[-1:] = [result] if result else arguments[-1:]
-        return "".join(text for _, text in self.judgement(name, arguments, big, 500))
+        return "".join(text for _, text in self.judgement(name, arguments, big, limit))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from generalized.findings import Problem
+from generalized.kernel.clauses import Clause
 from generalized.kernel.errors import InputError, require
 from generalized.kernel.inference import INTERPRETATIONS, Clauses
 from generalized.kernel.proofs import Node
@@ -26,14 +27,19 @@ class Query(Problem):
     display: QueryDisplay
 
     def __init__(
-        self, file: RuleFile, query: Source, interpretation: str, most: int | None = None
+        self,
+        file: RuleFile,
+        query: Source,
+        interpretation: str,
+        most: int | None = None,
+        asked: Clause | None = None,
     ) -> None:
-        """With `most`, that many answers are sought, and not just the first."""
+        """With `most`, that many answers are sought. `asked` is the query, if it is not text."""
         if interpretation not in INTERPRETATIONS:
             close = suggestion(interpretation, INTERPRETATIONS)
             raise InputError(f"there is no interpretation `{interpretation}`{close}")
         self.file, self.source, self.interpretation, self.most = file, query, interpretation, most
-        self.relations, self.asked = Relations(file), load_query(file, query)
+        self.relations, self.asked = Relations(file), asked or load_query(file, query)
         self.system = self.relations.system(interpretation, self.asked)
         self.query = next(clause for clause in self.system.clauses if clause.name == QUERY)
         self.display = QueryDisplay(file, self.system, self.query)

@@ -13,14 +13,15 @@ from generalized.kernel.unification import canonical, variables
 from generalized.source import Source, suggestion
 from semantics.gis.reading.notations import Notation
 from semantics.gis.reading.reader import within
-from semantics.gis.reading.rulefile import START, Equation, RuleFile
+from semantics.gis.reading.rulefile import START, Equation, Property, RuleFile
 from semantics.gis.reading.sorting import CONSTANT, WORD, Written, read_alternative
 from semantics.gis.reading.styled import StyledReader
 
 _DECLARATIONS = (
     "bigstep", "binder", "coinductive", "function", "grammar", "import", "judgement", "judgment",
-    "notation", "plot", "sort", "start", "variable",
+    "notation", "plot", "property", "sort", "start", "variable",
 )  # fmt: skip
+_PROPERTY = re.compile(r"([^\s:(),]+)[^\S\n]*:")
 _EARLY = ("bigstep", "grammar", "import", "judgement", "judgment", "notation", "sort")
 
 
@@ -93,12 +94,15 @@ class FileReader(StyledReader):
             self.expect("newline", "the end of the line")
         self.skip_lines()
 
-    def _continued(self, text: str) -> bool:
-        """Take this token, if it is the next one on this line or a later one."""
+    def _blank_lines(self) -> int:
         ahead = 0
         while self.peek(ahead).kind == "newline":
             ahead += 1
-        if found := self.peek(ahead).text == text:
+        return ahead
+
+    def _continued(self, text: str) -> bool:
+        """Take this token, if it is the next one on this line or a later one."""
+        if found := self.peek(self._blank_lines()).text == text:
             self.skip_lines()
             self.take()
         return found
@@ -168,12 +172,17 @@ class FileReader(StyledReader):
             at = header.start + header.text.rindex(name)
             raise self.source.error((at, at + len(name)), f"there is already a rule `{name}`")
         self._rest.names.add(name)
+        premises = self._above_bar(name, header[2:])
+        clause = Clause(name, self._judgement_here(), tuple(premises))
+        (self.file.rules if keyword == "rule" else self.file.corules).append(clause)
+
+    def _above_bar(self, name: str, header: Span) -> list[Premise]:
         premises: list[Premise] = []
         self.skip_lines()
         while self.token.kind != "bar":
             if self.token.kind in ("end", "header"):
                 raise self.source.error(
-                    header[2:],
+                    header,
                     f"`{name}` has no bar: put `---` on a line of its own before the conclusion",
                 )
             premises += self.line()
@@ -182,8 +191,38 @@ class FileReader(StyledReader):
             self.skip_lines()
         self.take()
         self.skip_lines()
-        clause = Clause(name, self._judgement_here(), tuple(premises))
-        (self.file.rules if keyword == "rule" else self.file.corules).append(clause)
+        return premises
+
+    def _property(self) -> None:
+        start = self.token.start
+        if not (found := _PROPERTY.match(self.source.text, start - self.source.base)):
+            raise self.unexpected("a name and a colon, as in `property soundness:`")
+        name, span = found[1], (start, start + len(found[1]))
+        if any(other.clause.name == name for other in self.file.properties):
+            raise self.source.error(span, f"there is already a property `{name}`")
+        self.seek(self.source.base + found.end())
+        lines = self._above_bar(name, span)
+        bar, may_diverge = self.token.start, set()
+        if self._starts_declaration(0):
+            raise self.source.error(span, f"`{name}` has no line under its bar")
+        while True:
+            lines += self.line()
+            if self.is_at_or_diverges():
+                if lines[-1].kind != JUDGEMENT or lines[-1].left[0] not in self.file.bigstep:
+                    raise self.source.error(self.token[2:], "only a big-step judgement may diverge")
+                may_diverge.add(lines[-1].span)
+                self.take(), self.take()
+            if self.token.kind != "newline" or self._starts_declaration(self._blank_lines()):
+                break
+            self.skip_lines()
+        clause = Clause(name, Premise(JUDGEMENT, term("?"), None, span), tuple(lines))
+        self.file.properties.append(Property(clause, bar, frozenset(may_diverge)))
+
+    def _starts_declaration(self, ahead: int) -> bool:
+        """No word is reserved, but a judgement's name has a bracket after it."""
+        token, is_call = self.peek(ahead), self.peek(ahead + 1).kind == "("
+        words = (*_DECLARATIONS, "rule", "corule")
+        return token.kind in ("end", "header") or (token.text in words and not is_call)
 
     def _judgement_here(self) -> Premise:
         [found] = self.line(1)

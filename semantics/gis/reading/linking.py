@@ -42,15 +42,16 @@ class _Linker:
         own = {c.head[0] for c in (*file.rules, *file.corules) if not self._in_library(c)}
         file.rules = [c for c in file.rules if c.head[0] not in own or not self._in_library(c)]
         clauses = sorted([*file.rules, *file.corules], key=lambda clause: clause.conclusion.span)
-        if not (clauses or file.functions or rest.sorts):
+        if not (clauses or file.functions or file.properties or rest.sorts):
             end = len(file.source.text.rstrip())
             raise file.source.error((end, end), "the file has no rules")
         for clause in clauses:
             file.arities.setdefault(clause.head[0], len(clause.head) - 1)
         self._compute()
-        judgements = (
+        judgements = [
             p for c in (*file.rules, *file.corules) for p in (*c.judgements, c.conclusion)
-        )
+        ]
+        judgements += (p for own in file.properties for p in own.clause.judgements)
         for judgement in (*sorted(judgements, key=lambda p: p.span), *rest.mentions):
             file.require_known(file.source_at(judgement.span), judgement)
         for mention in filter(lambda p: computes(p.left), rest.mentions):
@@ -137,5 +138,6 @@ class _Linker:
 
         file.rules = [at(clause).rule(clause) for clause in file.rules]
         file.corules = [at(clause).rule(clause) for clause in file.corules]
+        file.properties = [replace(p, clause=at(p.clause).rule(p.clause)) for p in file.properties]
         for equations in file.functions.values():
             equations[:] = [at(e.clause).equation(e.clause) for e in equations]

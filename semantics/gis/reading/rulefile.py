@@ -31,12 +31,22 @@ class Equation:
     guards: int  # once so many premises hold, no later clause is tried
 
 
+@dataclass(frozen=True, eq=False)
+class Property:
+    """Its clause has all its lines as premises, and its conclusion lists no variable."""
+
+    clause: Clause
+    bar: int  # the offset at which the lines under the bar start
+    may_diverge: frozenset[Span]  # the lines with `or diverges`
+
+
 @dataclass(eq=False)
 class RuleFile:
     source: Source
     imports: dict[str, Source] = field(default_factory=dict)  # by their paths from beside `source`
     rules: list[Clause] = field(default_factory=list)
     corules: list[Clause] = field(default_factory=list)
+    properties: list[Property] = field(default_factory=list)
     functions: dict[str, list[Equation]] = field(default_factory=dict)  # by name/arity
     written: dict[Any, Any] = field(default_factory=dict)  # of each clause and premise
     arities: dict[str, int] = field(default_factory=dict)  # of the judgements

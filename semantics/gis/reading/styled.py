@@ -72,15 +72,21 @@ class StyledReader(Reader):
         every = [*own, *filter(None, map(Notation.with_whole_result, own))]
         return [n for n in every if any(str(piece).strip() for piece in n.pieces[::2])]
 
+    def is_at_or_diverges(self) -> bool:
+        return self.token.text == "or" and self.peek().text == "diverges"
+
+    def _is_at_end(self) -> bool:
+        return self.token.kind in _ENDS or self.is_at_or_diverges()
+
     def line(self, most: int | None = None) -> list[Premise]:
         """The premises up to the end of the line. If they can be read as plain terms, they are."""
         start, anonymous = self.token.start, self.anonymous
         self.furthest, self._missing, self._attempts = start, None, 0
         try:
             found = [self.premise()]
-            while len(found) != most and self.accept(",") and self.token.kind not in _ENDS:
+            while len(found) != most and self.accept(",") and not self._is_at_end():
                 found.append(self.premise())
-            if self.token.kind not in _ENDS:
+            if not self._is_at_end():
                 raise self.unexpected("the end of the line")
             return found
         except _Misquoted:
@@ -106,7 +112,7 @@ class StyledReader(Reader):
                 continue
             self.seek(premise.span[1])
             more = len(found) + 1 != most and self.accept(",")
-            if self.token.kind in _ENDS:
+            if self._is_at_end():
                 return [*found, premise]
             if more:
                 found.append(premise)

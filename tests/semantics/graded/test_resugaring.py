@@ -28,12 +28,13 @@ def shown(main, limit=1000):
     return Printer(program).source_text(program.main.body, limit)
 
 
-@pytest.mark.parametrize("command", [gisw.derive, gisw.check])
-@pytest.mark.parametrize("name", PROGRAMS)
+@pytest.mark.parametrize(
+    ("name", "command"),
+    [(name, gisw.check) for name in PROGRAMS]
+    + [(name, gisw.derive) for name, text in PROGRAMS.items() if "\nassume" not in text],
+)
 def test_no_made_up_name_is_shown(name, command):
     source = PROGRAMS[name]
-    if command is gisw.derive and re.search("^assume", source, re.MULTILINE):
-        pytest.skip("an assumption has no value to run with")
     finding = command(source=source)._finding
     display, written = finding.problem.display, set(re.findall(r"[\w']+", source))
     nodes = [node for root in finding.roots() for node in preorder(root)]

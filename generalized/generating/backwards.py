@@ -1,0 +1,291 @@
+"""Running rules backwards: a random derivation, found depth first with little backtracking."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, suppress
+from typing import Any, NamedTuple
+
+from generalized.generating.holes import (
+    GiveUp,
+    Hole,
+    Slots,
+    Trail,
+    built,
+    finished,
+    fits,
+    holes_in,
+    seen_through,
+    undo,
+    unify,
+)
+from generalized.generating.plans import APART, CALLS, EQUAL, Plan, Relation, Task
+from generalized.generating.sampling import ANYTHING, Sampler
+from generalized.kernel import maps
+from generalized.kernel.builtins import WAIT, Builtins
+from generalized.kernel.clauses import CALL, JUDGEMENT, NEW, Premise
+from generalized.kernel.digests import digest
+from generalized.kernel.locations import location
+from generalized.kernel.operations import ARITHMETIC, ORDER
+from generalized.kernel.rules import PLAIN
+from generalized.kernel.sorts import Sort
+from generalized.kernel.terms import MAP, Term, Value, term, variable
+from generalized.logic.inhabiting import Meet
+
+# Further tasks. FILL has terms with their sorts. RUN has a goal, whose results come from outside.
+FILL, RUN = "fill", "run"
+
+_INTEGER: Meet = frozenset([Sort("integer", {"integer"})])
+_ON_MAPS = ("get", "has", "put", "remove")
+_VALUE = variable("$value")
+_FIRST_LOCATION = 100  # past those that are drawn
+_CALLS = 500  # of functions, besides an attempt's steps
+_OVERDRAFT = 2  # levels that a derivation may go past its depth
+
+
+class Style(NamedTuple):
+    """How one attempt goes."""
+
+    depth: int
+    steps: int
+    muted: Collection[Plan] = ()  # rules that it does not choose
+    shuffling: float = 0  # the chance that a rule's premises are taken in another order
+    lopsided: float = 0  # the chance that a goal gets less depth than it could
+    tries: int = 1000  # rules that fit and then fail, before a goal is given up
+
+
+# What is still to do and the rules that were used are linked lists. A task in the first is its
+# kind, its terms, its depth, and its sorts with the slots that they speak of.
+Linked = Any
+State = tuple[Linked, tuple[tuple[Value, ...], ...], Linked]  # with what must stay apart
+
+
+class Backwards:
+    def __init__(
+        self,
+        relations: Mapping[str, Relation],
+        builtins: Builtins,
+        spending: Callable[[Callable[[int], None]], AbstractContextManager[None]],
+        sampler: Sampler,
+        results: Callable[[tuple[Value, ...]], Sequence[Value]],
+    ) -> None:
+        self.relations, self._builtins, self._results = relations, builtins, results
+        self._sampler, self._random = sampler, sampler.random
+        self.trail: Trail = []
+        self._spending, self._calls = spending, 0
+        self._style, self._locations = Style(0, 0), _FIRST_LOCATION
+        self._steps: dict[str, Callable[..., Iterator[State]]] = {
+            JUDGEMENT: self._judgement, EQUAL: self._equal, APART: self._apart, CALLS: self._call,
+            NEW: self._fresh, FILL: self._fill, RUN: self._run,
+        }  # fmt: skip
+
+    def derive(self, tasks: Sequence[Task], slots: Slots, style: Style) -> list[str] | None:
+        """Fill the holes so that the tasks are done, and return the rules that were used."""
+        self._style, self._locations = style, _FIRST_LOCATION
+        self.trail.clear()
+        stack: list[Iterator[State]] = [
+            iter([(self._then(tasks, slots, style.depth, None), (), None)])
+        ]
+        self._calls = 0
+        with suppress(GiveUp, RecursionError), self._spending(self._spend):
+            for _ in range(style.steps):
+                while (state := next(stack[-1], None)) is None:
+                    if not stack[1:]:
+                        return None
+                    stack.pop()
+                todo, apart, used = state
+                if apart and (still := self._still_apart(apart)) is not apart:
+                    if still is None:
+                        continue
+                    apart = still
+                if todo is None:
+                    return _unlinked(used)
+                task, rest = todo
+                stack.append(self._steps[task[0]](task, (rest, apart, used)))
+        return None
+
+    def _spend(self, calls: int) -> None:
+        self._calls += calls
+        if self._calls > self._style.steps + _CALLS:
+            raise GiveUp
+
+    def _then(self, tasks: Sequence[Task], slots: Slots, depth: int, rest: Linked) -> Linked:
+        for kind, terms, sorts in reversed(tasks):
+            rest = (kind, built(terms, slots), depth, sorts, slots), rest
+        return rest
+
+    def _still_apart(self, apart: tuple[tuple[Value, ...], ...]) -> Any:
+        """Each has two terms, and the holes in them that stand for anything. None if one is met."""
+        trail, mark, kept = self.trail, len(self.trail), []
+        for one in apart:
+            if unify(one[0], one[1], trail):
+                is_met = len(trail) == mark or (one[2] and one[2].issuperset(trail[mark:]))
+                kept.append(one)
+            else:
+                is_met = False
+            undo(trail, mark)
+            if is_met:
+                return None
+        return apart if len(kept) == len(apart) else tuple(kept)
+
+    def _judgement(self, task: Value, state: State) -> Iterator[State]:
+        (_, goal, depth, *_), (rest, apart, used) = task, state
+        if not (relation := self.relations.get(goal[0])):
+            return
+        style, trail, mark = self._style, self.trail, len(self.trail)
+        subject = seen_through(goal[relation.subject])
+        if is_choice := type(subject) is Hole:
+            if depth > 0 and self._random.random() < style.lopsided:
+                depth = self._random.randrange(depth)
+            if self._should_wait(relation, task, rest):
+                yield (rest[0], ((*task, True), rest[1])), apart, used
+                return
+            plans = [plan for plan in relation.plans if plan not in style.muted]
+        else:
+            kind = subject[0] if type(subject) in (tuple, Term) else subject
+            plans = relation.by_kind.get(kind) or relation.by_kind[None]
+        tries = style.tries
+        for plan in self._in_order(plans, depth, is_choice) if plans[1:] else plans:
+            # Taking a known term apart needs no depth, since it ends.
+            deeper = depth - (plan.recursions > 0 and (is_choice or plan in relation.by_kind[None]))
+            if deeper < -_OVERDRAFT:
+                continue
+            slots: Slots = [None] * plan.size
+            if fits(plan.head, goal, slots, trail):
+                tasks = plan.tasks
+                if tasks[1:] and self._random.random() < style.shuffling:
+                    tasks = self._shuffled(tasks)
+                yield (
+                    self._then(tasks, slots, deeper, rest),
+                    (*apart, *(_unlike(other, goal) for other in plan.earlier)),
+                    (plan.name, used) if plan.is_rule else used,
+                )
+                if is_choice and not (tries := tries - 1):
+                    return
+            undo(trail, mark)
+
+    def _should_wait(self, relation: Relation, task: Value, rest: Linked) -> bool:
+        """Such as S <: T with neither known: it lets the rule's next premise go first, once."""
+        if len(task) > 5 or not rest or rest[0][4] is not task[4] or rest[0][0] != JUDGEMENT:
+            return False
+        return all(type(seen_through(task[1][i])) is Hole for i in relation.telling)
+
+    def _in_order(self, plans: list[Plan], depth: int, is_choice: bool) -> list[Plan]:
+        """While there is depth left, rules that recurse are likelier, and then those that end.
+
+        Of those, one with a premise comes before an axiom, so that variables are used.
+        """
+        random = self._random.random
+        if is_choice and depth > 0 and random() < depth / (depth + 0.7):
+            return sorted(plans, key=lambda plan: random() + (not plan.recursions))
+        return sorted(plans, key=lambda plan: random() + plan.lateness * is_choice)
+
+    def _shuffled(self, tasks: list[Task]) -> list[Task]:
+        """A judgement moves only among judgements, so that a call still finds its operands."""
+        stretch, keys = 0, []
+        for task in tasks:
+            stretch += task.kind != JUDGEMENT
+            keys.append(stretch + self._random.random() * (task.kind == JUDGEMENT))
+        return [tasks[i] for i in sorted(range(len(tasks)), key=keys.__getitem__)]
+
+    def _equal(self, task: Value, state: State) -> Iterator[State]:
+        return self._any_of(task[1][0], [task[1][1]], state)
+
+    def _any_of(self, t: Value, values: Any, state: State) -> Iterator[State]:
+        mark = len(self.trail)
+        for value in values:
+            if unify(t, value, self.trail):
+                yield state
+            undo(self.trail, mark)
+
+    def _apart(self, task: Value, state: State) -> Iterator[State]:
+        yield state[0], (*state[1], (*task[1], None)), state[2]
+
+    def _fresh(self, task: Value, state: State) -> Iterator[State]:
+        self._locations += 1
+        return self._any_of(task[1][0], [location(self._locations)], state)
+
+    def _run(self, task: Value, state: State) -> Iterator[State]:
+        *goal, result = task[1]
+        values = list(self._results(tuple(map(finished, goal))))
+        return self._any_of(result, self._random.sample(values, len(values)), state)
+
+    def _fill(self, task: Value, state: State) -> Iterator[State]:
+        _, terms, depth, sorts, _ = task
+        return self._filled(self._sampler.holes(zip(terms, sorts, strict=True)), depth, state)
+
+    def _filled(self, holes: Mapping[Hole, Meet], depth: int, state: State) -> Iterator[State]:
+        """One hole is a choice. Several become a task each."""
+        rest, apart, used = state
+        if len(holes) == 1:
+            [(hole, among)] = holes.items()
+            if among and self._sampler.inhabitants.example(among) is None:
+                return iter(())
+            return self._any_of(hole, self._sampler.several(among, depth), state)
+        for hole, among in holes.items():
+            rest = (FILL, (hole,), self._random.randint(0, max(depth, 0)), (among,), None), rest
+        return iter([(rest, apart, used)])
+
+    def _call(self, task: Value, state: State) -> Iterator[State]:
+        (_, (op, *operands, value), depth, sorts, slots), (rest, apart, used) = task[:5], state
+        if None not in (known := list(map(finished, operands))):
+            call = Premise("is", _VALUE, term(CALL, op, *known))
+            found = self._builtins.decide(PLAIN, call, lambda t: t)
+            return self._any_of(value, [] if found in (None, WAIT) else [found[_VALUE]], state)
+        if op in self.relations:
+            return self._judgement((JUDGEMENT, task[1], depth, (), None), state)
+        if op in ("=", "!="):
+            return self._compared(op, operands, value, state)
+        m, needed = seen_through(operands[0]), operands
+        if op in _ON_MAPS and type(m) is not Hole:
+            if (cells := _cells(m)) is None:
+                return iter(())
+            if known[1] is not None:
+                return self._any_of(value, _on_map(op, cells, known[1], *operands[2:]), state)
+            if op == "get":
+                pairs = self._random.sample(list(cells.items()), len(cells))
+                return self._any_of(("", operands[1], value), [("", *p) for p in pairs], state)
+        if op in _ON_MAPS:
+            needed = operands[:1] if type(m) is Hole else operands[1:2]
+        due = self._sampler.holes((slots[i], among) for i, among in sorts)
+        usual = _INTEGER if op in ARITHMETIC or op in ORDER else ANYTHING
+        holes = {hole: due.get(hole) or usual for hole in holes_in(tuple(needed))}
+        return self._filled(holes, min(depth, 2), ((task, rest), apart, used))
+
+    def _compared(self, op: str, sides: list[Value], value: Value, state: State) -> Iterator[State]:
+        for kind in self._random.sample([EQUAL, APART], 2):
+            todo = (kind, tuple(sides), 0, (), None), state[0]
+            yield from self._any_of(value, ["true" if kind == op else "false"], (todo, *state[1:]))
+
+
+def _unlike(plan: Plan, goal: tuple[Value, ...]) -> tuple[Value, Value, set[Hole]]:
+    """A function's earlier clause does not match."""
+    own = built(plan.head[:-1], [None] * plan.size)
+    return goal[:-1], own, set(holes_in(own))
+
+
+def _cells(m: Value) -> dict[Value, Value] | None:
+    if type(m) is tuple:
+        return dict(zip(m[1::2], m[2::2], strict=True)) if m[0] == MAP else None
+    return dict(maps.entries(m)) if maps.is_map(m) else None
+
+
+def _on_map(op: str, cells: dict[Value, Value], key: Value, *new: Value) -> list[Value]:
+    """Its value, if it has one. The map's values may have holes."""
+    if op == "get":
+        return [cells[key]] if key in cells else []
+    if op == "has":
+        return ["true" if key in cells else "false"]
+    cells.pop(key, None)
+    cells.update((key, t) for t in new)
+    if len(cells) > maps.FEW:
+        raise GiveUp
+    return [(MAP, *(part for k in sorted(cells, key=digest) for part in (k, cells[k])))]
+
+
+def _unlinked(linked: Linked) -> list[str]:
+    found = []
+    while linked:
+        first, linked = linked
+        found.append(first)
+    return found

@@ -1,0 +1,121 @@
+"""Clauses as lists of simple tasks, ready to be run in any direction."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+
+from generalized.generating.holes import Slot, pattern
+from generalized.generating.sampling import ANYTHING
+from generalized.kernel.clauses import EMIT, JUDGEMENT, NEW, Clause, Premise, is_expression
+from generalized.kernel.operations import ORDER
+from generalized.kernel.recursion import components
+from generalized.kernel.terms import TUPLE, Term, Value, variable
+from generalized.logic.inhabiting import Meet
+
+SortsOf = Callable[[Clause], Mapping[Term, Meet]]
+
+# A task is one of these, JUDGEMENT or NEW, with its terms. A call is (operator, *operands, value).
+EQUAL, APART, CALLS = "=", "!=", "call"
+
+
+class Task(NamedTuple):
+    kind: str
+    terms: Value  # a pattern
+    sorts: tuple[Value, ...] = ()  # of a call: its operands' slots, each with its sorts
+
+
+class Plan:
+    def __init__(self, clause: Clause, sorts: Mapping[Term, Meet], name: str | None = None) -> None:
+        """With a `name`, it is a clause of that function, and its value is the last argument."""
+        self.name, self.slots, self._sorts = clause.name, dict[Term, Slot](), sorts
+        self.is_rule = name is None
+        self.tasks: list[Task] = []
+        self.head = [name or clause.head[0], *(pattern(t, self.slots) for t in clause.head[1:])]
+        for premise in clause.premises:
+            self._premise(premise)
+        if name:
+            self.head.append(self._value(clause.conclusion.right))
+        self.earlier: list[Plan] = []  # the function's clauses that take precedence
+        self.recursions, self.lateness = 0, 0.0
+        self.size = len(self.slots)
+
+    def _premise(self, p: Premise) -> None:
+        if p.kind in (JUDGEMENT, NEW):
+            terms = [pattern(t, self.slots) for t in (p.left if p.kind == JUDGEMENT else [p.left])]
+            self.tasks.append(Task(p.kind, terms))
+        elif p.kind in ORDER:
+            self._call(p.kind, [p.left, p.right], "true")
+        elif p.kind == "is" and is_expression(p.right):
+            self._call(p.right[1], p.right[2:], self._value(p.left))
+        elif p.kind != EMIT:
+            sides = [self._value(p.left), self._value(p.right)]
+            self.tasks.append(Task(APART if p.kind == "!=" else EQUAL, sides))
+
+    def _value(self, t: Value) -> Value:
+        if not is_expression(t):
+            return pattern(t, self.slots)
+        self._call(t[1], t[2:], value := pattern(variable(len(self.slots)), self.slots))
+        return value
+
+    def _call(self, op: str, operands: Sequence[Value], value: Value) -> None:
+        parts = [self._value(t) for t in operands]
+        own = set(slots_in(parts))
+        sorts = tuple((i, self._sorts.get(x, ANYTHING)) for x, i in self.slots.items() if i in own)
+        self.tasks.append(Task(CALLS, [op, *parts, value], sorts))
+
+    def asks(self) -> list[str]:
+        return [task.terms[0] for task in self.tasks if task.kind in (JUDGEMENT, CALLS)]
+
+
+def slots_in(p: Value) -> list[Slot]:
+    return [x for part in p for x in slots_in(part)] if type(p) is list else [p] * (type(p) is Slot)
+
+
+def kind_of(p: Value) -> Value:
+    """Its constructor, or None for a variable."""
+    return None if type(p) is Slot else p[0] if type(p) in (list, Term) else p
+
+
+class Relation:
+    """The clauses of a judgement or a function."""
+
+    def __init__(self, plans: list[Plan]) -> None:
+        self.plans = plans
+        # The subject is the argument that tells most clauses apart, such as a typing's term.
+        arity = len(plans[0].head) - (not plans[0].is_rule)
+        self.subject = max(range(1, arity), key=lambda i: len(self._kinds(i)), default=0)
+        self.by_kind = {
+            kind: [p for p in plans if kind_of(p.head[self.subject]) in (kind, None)]
+            for kind in (*self._kinds(self.subject), None)
+        }
+        self.telling = [i for i in range(1, arity) if self._kinds(i) - {TUPLE}]
+
+    def _kinds(self, i: int) -> set[Value]:
+        return {kind_of(plan.head[i]) for plan in self.plans} - {None}
+
+
+def relations(
+    rules: Sequence[Clause], functions: Mapping[str, Sequence[Clause]], sorts_of: SortsOf
+) -> dict[str, Relation]:
+    plans = defaultdict[str, list[Plan]](list)
+    for clause in rules:
+        plans[clause.head[0]].append(Plan(clause, sorts_of(clause)))
+    for key, clauses in functions.items():
+        for i, clause in enumerate(clauses):
+            plans[key].append(plan := Plan(clause, sorts_of(clause), key))
+            # A call in the value is no guard, and has the conclusion's place.
+            plan.earlier = [
+                other
+                for other, c in zip(plans[key], clauses[:i], strict=False)
+                if all(p.span == c.conclusion.span for p in c.premises)
+            ]
+    asked = {name: [x for p in own for x in p.asks() if x in plans] for name, own in plans.items()}
+    for group in components(list(plans), asked.__getitem__):
+        for plan in (plan for name in group for plan in plans[name]):
+            plan.recursions = sum(name in group for name in plan.asks())
+            plan.lateness = (
+                max(plan.recursions - 1, 0) + 0.5 * (not plan.tasks) + 0.1 * plan.recursions
+            )
+    return {name: Relation(own) for name, own in plans.items()}

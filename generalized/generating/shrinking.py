@@ -1,0 +1,96 @@
+"""Making a counterexample small. Every candidate is completed by the premises, so it meets them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+
+from generalized.generating.backwards import Style
+from generalized.generating.cases import Case, Cases, is_compound, replaced, size
+from generalized.generating.holes import Hole
+from generalized.kernel.sorts import base_of
+from generalized.kernel.terms import Value
+
+_DRAWS = 12  # for each part that is made anew
+_ROUNDS = 3  # with no gain, before it ends
+
+
+def shrunk(
+    cases: Cases, case: Case, refutes: Callable[[Case], bool], pause: Callable[[], None]
+) -> None:
+    """`refutes` is asked about ever smaller cases. The last that it accepts is the result."""
+    tried, idle = {case.values}, 0
+    while idle < _ROUNDS:
+        weight, idle = _weight(cases, case), idle + 1
+        for template, depth in _candidates(cases, case):
+            pause()
+            other = cases.complete(template, Style(depth, 300 + 10 * weight[0], (), 0.3))
+            if other and other.values not in tried and _weight(cases, other) < weight:
+                tried.add(other.values)
+                if refutes(other):
+                    case, idle = other, 0
+                    break
+
+
+def _weight(cases: Cases, case: Case) -> tuple[int, int, int]:
+    def rank(t: Value) -> int:
+        pool = cases.sampler.pools.get(base_of(t) or "", [])
+        return pool.index(t) if t in pool else abs(t) + len(pool) if type(t) is int else 0
+
+    leaves = (part.term for part in cases.parts(case) if not is_compound(part.term))
+    return cases.size(case), sum(map(size, case.values)), sum(map(rank, leaves))
+
+
+def _candidates(cases: Cases, case: Case) -> Iterator[tuple[Sequence[Value], int]]:
+    """Templates, each with the depth at which its holes are filled. The boldest come first."""
+    parts, whole = cases.parts(case), cases.template(case)
+    inner = {
+        outer.path: [p for p in parts if p.path[: len(outer.path)] == outer.path and p is not outer]
+        for outer in parts[:200]
+    }
+    alike = [
+        (p, q)
+        for p in parts[:200]
+        for q in inner[p.path]
+        if not p.among.isdisjoint(q.among) or p.among == q.among
+    ]
+    for outer, part in alike:
+        yield replaced(whole, outer.path, part.term), 0
+    for draw in range(_DRAWS):
+        for part in parts:
+            if is_compound(part.term) or draw < 3:
+                yield replaced(whole, part.path, Hole()), draw % 3
+    # An annotation, or a name, may have to change in several places at once.
+    for t in dict.fromkeys(part.term for part in parts):
+        for _ in range(3):
+            template, hole = whole, Hole()
+            for part in parts:
+                template = replaced(template, part.path, hole) if part.term == t else template
+            yield template, 0
+    for outer, part in alike:
+        yield _loosened(cases, case, replaced(whole, outer.path, part.term)), 0
+    for part in parts:
+        yield _loosened(cases, case, replaced(whole, part.path, Hole())), 0
+    for _ in range(min(10 * len(parts), 300)):
+        first, second = (cases.random.choice(parts).path for _ in "ab")
+        if first[: len(second)] != second and second[: len(first)] != first:
+            yield (
+                replaced(replaced(whole, first, Hole()), second, Hole()),
+                cases.random.randrange(2),
+            )
+    for draw in range(30 * _DRAWS):
+        yield ([None] * len(whole), 1 + draw % 3) if draw % 4 else (whole, 0)
+
+
+def _loosened(cases: Cases, case: Case, template: Sequence[Value]) -> Sequence[Value]:
+    """With holes for the parts of other sorts than the subjects', such as names and types."""
+
+    def loose(t: Value, among: Value) -> Value:
+        if among not in own:
+            return Hole()
+        if type(t) is not tuple and not is_compound(t):
+            return t
+        return (t[0], *map(loose, t[1:], cases.sampler.parts(among, t)))
+
+    tops = {p.path[0]: p.among for p in cases.parts(case) if not p.path[1:]}
+    own = set(tops.values())
+    return [loose(t, tops[i]) if i in tops else t for i, t in enumerate(template)]

@@ -1,0 +1,1 @@
+"""`gisw test`: looking for counterexamples to a file's properties."""

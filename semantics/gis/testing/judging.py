@@ -1,0 +1,189 @@
+"""Whether the lines under a property's bar hold of a case.
+
+Running the rules backwards may show that a line holds. That it fails is left to the searches of
+`derive` and `prove`, which cover every derivation.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import groupby
+
+from generalized.findings import Finding
+from generalized.generating.backwards import Backwards, Style
+from generalized.generating.holes import Slots, finished
+from generalized.generating.plans import Plan
+from generalized.kernel.checker import check
+from generalized.kernel.clauses import JUDGEMENT, Clause, Premise, is_expression
+from generalized.kernel.errors import require
+from generalized.kernel.proofs import Node
+from generalized.kernel.terms import Term, term
+from generalized.kernel.unification import Bindings, match, substitute, variables
+from semantics.gis.reading.rulefile import Property
+from semantics.gis.testing.bench import Bench, answers
+
+HOLDS, DIVERGED, UNDECIDED = "holds", "diverged", "undecided"
+
+_STYLES = Style(2, 1500), Style(5, 3000, shuffling=0.3)
+_MOST_ANSWERS = 20
+
+
+@dataclass
+class Failure:
+    line: Premise
+    why: str
+    findings: list[Finding]  # the runs that led there, and what is known of that line
+
+
+Verdict = str | Failure
+
+
+@dataclass
+class Trace:
+    """What judging a case went through."""
+
+    runs: list[Node] = field(default_factory=list)
+    rules: list[str] = field(default_factory=list)
+
+
+class Judge:
+    def __init__(self, bench: Bench, own: Property, backwards: Backwards) -> None:
+        self._bench, self._property, self._backwards = bench, own, backwards
+        self.premises = [p for p in own.clause.premises if p.span[0] < own.bar]
+        lines = own.clause.premises[len(self.premises) :]
+        self.variables, self.subjects = self._universal(lines)
+        # A big-step line stands alone. The lines between two of them are one query.
+        self._groups: list[list[Premise]] = []
+        for is_run, alike in groupby(lines, bench.is_run):
+            self._groups += [[p] for p in alike] if is_run else [[*alike]]  # noqa: B031
+        head, sorts = Premise(JUDGEMENT, term("?")), bench.sorts_of(own.clause)
+        self._plans = [Plan(Clause("", head, tuple(group)), sorts) for group in self._groups]
+        self.trace = Trace()
+
+    def _universal(self, lines: Sequence[Premise]) -> tuple[list[Term], list[Term]]:
+        """Those of the premises, and those that a line needs before any binds them.
+
+        With them the subjects, which are what is run, or else all that are not results.
+        """
+        is_run = self._bench.is_run
+        found = variables(*(t for p in self.premises for t in (p.left, p.right)))
+        bound = set(found)
+        for p in lines:
+            if p.kind == JUDGEMENT:
+                needed = variables(*p.left[:-1]) if is_run(p) else []
+            elif p.kind == "is" or (p.kind == "=" and bound.issuperset(variables(p.right))):
+                needed = variables(p.right) if is_expression(p.right) else []
+            else:
+                is_test = p.kind != "=" or not bound.issuperset(variables(p.left))
+                needed = p.variables() * is_test
+            found += [x for x in needed if x not in bound]
+            bound.update(p.variables())
+        runs = [p.left for p in self._property.clause.premises if is_run(p)]
+        computed = [p.left for p in self.premises if p.kind == "is"]
+        results = variables(*computed, *(goal[-1] for goal in runs))
+        given = [x for x in found if x not in results]
+        inputs = variables(*(t for goal in runs for t in goal[:-1]))
+        is_direct = all(x in found or x in results for x in inputs) and set(inputs) <= set(given)
+        return found, inputs if inputs and is_direct else given
+
+    def __call__(self, env: Bindings) -> Verdict:
+        self.trace = Trace()
+        return self._from(0, env)
+
+    def _from(self, i: int, env: Bindings) -> Verdict:
+        if i == len(self._groups):
+            return HOLDS
+        return (self._run if self._bench.is_run(self._groups[i][0]) else self._query)(i, env)
+
+    def _run(self, i: int, env: Bindings) -> Verdict:
+        bench, [line] = self._bench, self._groups[i]
+        *inputs, wanted = substitute(line.left, env)
+        if variables(*inputs):  # an earlier line has left part of it open
+            return UNDECIDED
+        found = bench.run(goal := tuple(inputs))
+        verdicts: list[Verdict] = []
+        for node in found.values:
+            self.trace.runs.append(node)
+            if (new := match([wanted], [node.result])) is not None:
+                verdicts.append(verdict := self._from(i + 1, env | new))
+                if isinstance(verdict, Failure):
+                    verdict.findings.insert(0, bench.shown(goal, node))
+                    return verdict
+        if found.diverging and not verdicts and line.span in self._property.may_diverge:
+            self.trace.runs.append(found.diverging)
+            check(
+                bench.language.system,
+                [found.diverging],
+                lambda root: require(root.goal == goal, "another goal"),
+            )
+            return DIVERGED
+        if verdicts or not found.complete:
+            return _weakest([*verdicts, *[UNDECIDED] * (not found.complete)])
+        if found.stuck:
+            return Failure(line, "is stuck", [bench.shown(goal, found.stuck)])
+        node = next(filter(None, (*found.values, found.diverging)))
+        return Failure(
+            line, "has another result" if found.values else "diverges", [bench.shown(goal, node)]
+        )
+
+    def _query(self, i: int, env: Bindings) -> Verdict:
+        plan, is_last = self._plans[i], i + 1 == len(self._groups)
+        for style in _STYLES:
+            slots: Slots = [env.get(x) for x in plan.slots]
+            if (rules := self._backwards.derive(plan.tasks, slots, style)) is not None:
+                self.trace.rules += rules
+                if is_last:
+                    return HOLDS
+                new = {x: t for x, j in plan.slots.items() if (t := finished(slots[j])) is not None}
+                if (verdict := self._from(i + 1, env | new)) in (HOLDS, DIVERGED):
+                    return verdict
+                break
+        return self._in_full(i, env, is_last)
+
+    def _in_full(self, i: int, env: Bindings, is_last: bool) -> Verdict:
+        """The lines hold if they have an answer of which the later ones hold."""
+        lines = self._groups[i]
+        finding = self._bench.prove(lines, env, None if is_last else _MOST_ANSWERS)
+        if not finding:
+            return UNDECIDED
+        if not finding.proofs:
+            for end in range(1, len(lines)):  # the first line that fails
+                if lines[end].span != lines[end - 1].span:
+                    shorter = self._bench.prove(lines[:end], env)
+                    if shorter and not shorter.proofs:
+                        return Failure(lines[end - 1], "fails", [shorter])
+            return Failure(lines[-1], "fails", [finding])
+        if is_last:
+            return HOLDS
+        verdicts = [
+            UNDECIDED if variables(*new.values()) else self._from(i + 1, env | new)
+            for new in answers(finding)
+        ]
+        for best in (HOLDS, DIVERGED, UNDECIDED):
+            if best in verdicts:
+                return best
+        return verdicts[0] if finding.complete else UNDECIDED
+
+    def proofs(self, env: Bindings) -> list[Finding] | None:
+        """Of each premise, checked. None if one cannot be shown to hold."""
+        bench, found = self._bench, list[Finding]()
+        for _, alike in groupby(self.premises, lambda p: p.span):
+            lines = list(alike)
+            for line in filter(bench.is_run, lines):
+                *goal, result = substitute(line.left, env)
+                nodes = [n for n in bench.run(tuple(goal)).values if n.result == result]
+                if not nodes:
+                    return None
+                found.append(bench.shown(tuple(goal), nodes[0]))
+            if rest := [line for line in lines if not bench.is_run(line)]:
+                known = {x: t for x, t in env.items() if x[1][0] != "$" or rest != lines}
+                if not (finding := bench.prove(rest, known)) or not finding.proofs:
+                    return None
+                found += [finding] * any(line.kind == JUDGEMENT for line in rest)
+        return found
+
+
+def _weakest(verdicts: Iterable[Verdict]) -> Verdict:
+    own = list(verdicts)
+    return next((v for v in (UNDECIDED, DIVERGED) if v in own), HOLDS)

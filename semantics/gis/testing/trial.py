@@ -1,0 +1,153 @@
+"""The test of a file's properties: try cases in turn, count them, and shrink one that fails."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import combinations
+from random import Random
+
+from generalized.budget import Budget
+from generalized.findings import Finding
+from generalized.generating.cases import Case, Cases
+from generalized.generating.shrinking import shrunk
+from generalized.kernel.clauses import JUDGEMENT, Clause, Premise
+from generalized.kernel.errors import Spent
+from generalized.kernel.proofs import preorder
+from generalized.kernel.recursion import components
+from generalized.kernel.terms import Value, term
+from generalized.kernel.unification import Bindings
+from semantics.gis.reading.rulefile import Property, RuleFile
+from semantics.gis.testing.bench import Bench
+from semantics.gis.testing.judging import DIVERGED, UNDECIDED, Failure, Judge
+
+_TURN = 50  # attempts at one property before the next has its turn
+_BARREN = 5000  # attempts in a row with no new case, after which there seem to be no more
+_FOR_SHRINKING = 0.1  # of the time-out, which shrinking may go past it
+
+
+@dataclass
+class Counterexample:
+    values: Bindings
+    proofs: list[Finding]  # of the premises
+    failure: Failure
+
+
+class Trial:
+    """Nothing in it depends on the clock, but for when it stops."""
+
+    def __init__(self, bench: Bench, own: Property, seed: int) -> None:
+        self.bench, self.property, self.name = bench, own, own.clause.name
+        backwards, sampler = bench.backwards(Random(f"{seed} {self.name}"))
+        self.judge = judge = Judge(bench, own, bench.backwards(Random(seed))[0])
+        head = Premise(JUDGEMENT, term("?", *judge.variables))
+        premises, sorts = Clause("", head, tuple(judge.premises)), bench.sorts_of(own.clause)
+        self.cases = Cases(premises, sorts, judge.subjects, bench.file.bigstep, backwards, sampler)
+        self._attempts = self.cases.attempts()
+        self._seen: set[tuple[Value, ...]] = set()
+        self.attempts = self.met = self.largest = self.barren = 0
+        self.verdicts: Counter[str] = Counter()
+        self.used: set[str] = set()
+        self.counterexample: Counterexample | None = None
+
+    @property
+    def tests(self) -> int:
+        return self.verdicts.total()
+
+    @property
+    def seems_exhausted(self) -> bool:
+        return self.met > 0 and self.barren >= _BARREN
+
+    def attempt(self) -> None:
+        case = next(self._attempts)
+        self.attempts, self.met, self.barren = (
+            self.attempts + 1,
+            self.met + bool(case),
+            self.barren + 1,
+        )
+        if not case or case.values in self._seen:
+            return
+        self._seen.add(case.values)
+        verdict = self._verdict(case)
+        if verdict == UNDECIDED:
+            self.bench.whole.spend()  # one that the time-out cut short does not count
+        self.verdicts[verdict] += 1
+        self.barren, self.largest = 0, max(self.largest, self.cases.size(case))
+        self.cases.note(case, self._features(case))
+        if self.counterexample:
+            self._shrink(case)
+
+    def _verdict(self, case: Case) -> str:
+        env = dict(zip(self.cases.variables, case.values, strict=True))
+        if not isinstance(verdict := self.judge(env), Failure):
+            return verdict
+        if (proofs := self.judge.proofs(env)) is None:
+            return UNDECIDED
+        self.counterexample = Counterexample(env, proofs, verdict)
+        return "refuted"
+
+    def _features(self, case: Case) -> Iterator[Hashable]:
+        """Which rules were used together, and whether more than once."""
+        trace = self.judge.trace
+        nodes = [node for root in trace.runs for node in preorder(root)]
+        counts = Counter(
+            [*case.rules, *(node.rule.partition(" ")[0] for node in nodes if node.rule)]
+        )
+        self.used.update(counts, trace.rules)
+        own = sorted((rule, count > 1) for rule, count in counts.items())
+        return combinations(own, 2)
+
+    def _shrink(self, case: Case) -> None:
+        whole = self.bench.whole
+        self.bench.whole = Budget(max(whole.remaining(), 0) + whole.seconds * _FOR_SHRINKING)
+        with suppress(Spent):
+            shrunk(
+                self.cases,
+                case,
+                lambda other: self._verdict(other) == "refuted",
+                self.bench.whole.spend,
+            )
+        self.bench.whole = whole
+
+    def diverged(self) -> int:
+        return self.verdicts[DIVERGED]
+
+    def unused(self) -> list[str]:
+        """Of the rules that its judgements can reach."""
+        file = self.bench.file
+
+        def asked(name: str) -> list[str]:
+            return [p.left[0] for c in file.rules if c.head[0] == name for p in c.judgements]
+
+        own = [p.left[0] for p in self.property.clause.judgements]
+        reached = {name for group in components(own, asked) for name in group}
+        rules = (c for c in file.rules if not file.is_library(c.conclusion.span))
+        return [c.name for c in rules if c.head[0] in reached and c.name not in self.used]
+
+
+def run_trials(
+    file: RuleFile,
+    properties: Sequence[Property],
+    seed: int,
+    budget: Budget,
+    most: int | None,
+    progress: Callable[[int], object],
+) -> list[Trial]:
+    """Each ends with a counterexample, with the `most` cases, or when it finds no new ones."""
+    bench = Bench(file, budget, budget.steps)
+    trials = [Trial(bench, own, seed) for own in properties]
+
+    def goes_on(trial: Trial) -> bool:
+        return not (trial.counterexample or trial.seems_exhausted or trial.tests == most)
+
+    with suppress(Spent):
+        while going := list(filter(goes_on, trials)):
+            for trial in going:
+                for _ in range(_TURN):
+                    if goes_on(trial):
+                        budget.spend()
+                        trial.attempt()
+            progress(sum(trial.tests for trial in trials))
+    return trials
