@@ -13,7 +13,6 @@ from generalized.generating.holes import (
     Trail,
     built,
     finished,
-    fits,
     holes_in,
     seen_through,
     undo,
@@ -37,6 +36,7 @@ FILL, RUN = "fill", "run"
 
 _INTEGER: Meet = frozenset([Sort("integer", {"integer"})])
 _ON_MAPS = ("get", "has", "put", "remove")
+_WAITED = "waited"
 _VALUE = variable("$value")
 _FIRST_LOCATION = 100  # past those that are drawn
 _CALLS = 500  # of functions, besides an attempt's steps
@@ -54,10 +54,11 @@ class Style(NamedTuple):
     tries: int = 1000  # rules that fit and then fail, before a goal is given up
 
 
-# What is still to do and the rules that were used are linked lists. A task in the first is its
-# kind, its terms, its depth, and its sorts with the slots that they speak of.
+# What is still to do and the rules that were used are linked lists. A task has its depth with it,
+# and a rule its goal.
 Linked = Any
-State = tuple[Linked, tuple[tuple[Value, ...], ...], Linked]  # with what must stay apart
+Use = tuple[str, tuple[Value, ...]]
+State = tuple[Linked, Any, Linked]  # with what must stay apart
 
 
 class Backwards:
@@ -72,36 +73,37 @@ class Backwards:
         self.relations, self._builtins, self._results = relations, builtins, results
         self._sampler, self._random = sampler, sampler.random
         self.trail: Trail = []
+        self._fitting = {plan: 0.5 for r in relations.values() for plan in r.plans}
         self._spending, self._calls = spending, 0
         self._style, self._locations = Style(0, 0), _FIRST_LOCATION
         self._steps: dict[str, Callable[..., Iterator[State]]] = {
-            JUDGEMENT: self._judgement, EQUAL: self._equal, APART: self._apart, CALLS: self._call,
+            JUDGEMENT: self._judgement, EQUAL: self._equal, CALLS: self._call,
             NEW: self._fresh, FILL: self._fill, RUN: self._run,
         }  # fmt: skip
 
-    def derive(self, tasks: Sequence[Task], slots: Slots, style: Style) -> list[str] | None:
+    def derive(self, tasks: Sequence[Task], slots: Slots, style: Style) -> list[Use] | None:
         """Fill the holes so that the tasks are done, and return the rules that were used."""
-        self._style, self._locations = style, _FIRST_LOCATION
+        self._style, self._locations, self._calls = style, _FIRST_LOCATION, 0
         self.trail.clear()
-        stack: list[Iterator[State]] = [
-            iter([(self._then(tasks, slots, style.depth, None), (), None)])
-        ]
-        self._calls = 0
+        first: Linked = None
+        for task in reversed(tasks):
+            first = built(list(task), slots), style.depth, first
+        stack: list[Iterator[State]] = [iter([(first, (), None)])]
         with suppress(GiveUp, RecursionError), self._spending(self._spend):
             for _ in range(style.steps):
                 while (state := next(stack[-1], None)) is None:
-                    if not stack[1:]:
-                        return None
                     stack.pop()
+                    if not stack:
+                        return None
                 todo, apart, used = state
-                if apart and (still := self._still_apart(apart)) is not apart:
-                    if still is None:
-                        continue
-                    apart = still
+                while todo and todo[0][0] == APART:
+                    todo, apart = todo[2], (*apart, (*todo[0][1], None))
+                if apart and (apart := self._still_apart(apart)) is None:
+                    continue
                 if todo is None:
                     return _unlinked(used)
-                task, rest = todo
-                stack.append(self._steps[task[0]](task, (rest, apart, used)))
+                task, depth, rest = todo
+                stack.append(self._steps[task[0]](task, depth, (rest, apart, used)))
         return None
 
     def _spend(self, calls: int) -> None:
@@ -109,86 +111,94 @@ class Backwards:
         if self._calls > self._style.steps + _CALLS:
             raise GiveUp
 
-    def _then(self, tasks: Sequence[Task], slots: Slots, depth: int, rest: Linked) -> Linked:
-        for kind, terms, sorts in reversed(tasks):
-            rest = (kind, built(terms, slots), depth, sorts, slots), rest
-        return rest
-
-    def _still_apart(self, apart: tuple[tuple[Value, ...], ...]) -> Any:
+    def _still_apart(self, apart: Sequence[tuple[Value, ...]]) -> Any:
         """Each has two terms, and the holes in them that stand for anything. None if one is met."""
         trail, mark, kept = self.trail, len(self.trail), []
         for one in apart:
-            if unify(one[0], one[1], trail):
-                is_met = len(trail) == mark or (one[2] and one[2].issuperset(trail[mark:]))
+            a, b, free = one
+            if type(a) is type(b) is Hole and a.filled is b.filled is None and a is not b:
                 kept.append(one)
-            else:
-                is_met = False
+                continue
+            is_met = False
+            if unify(a, b, trail):
+                is_met = len(trail) == mark or bool(free and free.issuperset(trail[mark:]))
+                kept.append(one)
             undo(trail, mark)
             if is_met:
                 return None
-        return apart if len(kept) == len(apart) else tuple(kept)
+        return kept
 
-    def _judgement(self, task: Value, state: State) -> Iterator[State]:
-        (_, goal, depth, *_), (rest, apart, used) = task, state
+    def _judgement(self, task: Value, depth: int, state: State) -> Iterator[State]:
+        goal, (rest, apart, used) = task[1], state
         if not (relation := self.relations.get(goal[0])):
             return
-        style, trail, mark = self._style, self.trail, len(self.trail)
+        style, trail, mark, random = self._style, self.trail, len(self.trail), self._random.random
         subject = seen_through(goal[relation.subject])
         if is_choice := type(subject) is Hole:
-            if depth > 0 and self._random.random() < style.lopsided:
-                depth = self._random.randrange(depth)
-            if self._should_wait(relation, task, rest):
-                yield (rest[0], ((*task, True), rest[1])), apart, used
+            if self._should_wait(relation, task, depth, rest):
+                yield (rest[0], depth, ((JUDGEMENT, goal, _WAITED), depth, rest[2])), apart, used
                 return
-            plans = [plan for plan in relation.plans if plan not in style.muted]
+            if depth > 0 and random() < style.lopsided:
+                depth = int(depth * random())
+            plans = self._in_order([p for p in relation.plans if p not in style.muted], depth)
         else:
             kind = subject[0] if type(subject) in (tuple, Term) else subject
             plans = relation.by_kind.get(kind) or relation.by_kind[None]
+            plans = sorted(plans, key=lambda _: random()) if plans[1:] else plans
         tries = style.tries
-        for plan in self._in_order(plans, depth, is_choice) if plans[1:] else plans:
+        for plan in plans:
             # Taking a known term apart needs no depth, since it ends.
             deeper = depth - (plan.recursions > 0 and (is_choice or plan in relation.by_kind[None]))
-            if deeper < -_OVERDRAFT:
-                continue
-            slots: Slots = [None] * plan.size
-            if fits(plan.head, goal, slots, trail):
-                tasks = plan.tasks
-                if tasks[1:] and self._random.random() < style.shuffling:
+            tasks = plan.unfold(goal, trail) if deeper >= -_OVERDRAFT else None
+            if is_choice:
+                self._fitting[plan] += 0.02 * ((tasks is not None) - self._fitting[plan])
+            if tasks is not None:
+                if tasks[1:] and random() < style.shuffling:
                     tasks = self._shuffled(tasks)
-                yield (
-                    self._then(tasks, slots, deeper, rest),
-                    (*apart, *(_unlike(other, goal) for other in plan.earlier)),
-                    (plan.name, used) if plan.is_rule else used,
+                todo = rest
+                for premise in reversed(tasks):
+                    todo = premise, deeper, todo
+                unlike = (
+                    [*apart, *(_unlike(p, goal) for p in plan.earlier)] if plan.earlier else apart
                 )
+                yield todo, unlike, (plan.name, goal, used) if plan.is_rule else used
                 if is_choice and not (tries := tries - 1):
                     return
-            undo(trail, mark)
+            if len(trail) > mark:
+                undo(trail, mark)
 
-    def _should_wait(self, relation: Relation, task: Value, rest: Linked) -> bool:
-        """Such as S <: T with neither known: it lets the rule's next premise go first, once."""
-        if len(task) > 5 or not rest or rest[0][4] is not task[4] or rest[0][0] != JUDGEMENT:
+    def _should_wait(self, relation: Relation, task: Value, depth: int, rest: Linked) -> bool:
+        """Such as S <: T with neither known: it lets the next premise go first, once."""
+        if task[2] is _WAITED or not rest or rest[1] != depth or rest[0][0] != JUDGEMENT:
             return False
-        return all(type(seen_through(task[1][i])) is Hole for i in relation.telling)
+        is_other = rest[0][1][0] != task[1][0] and self._random.random() < 0.5
+        return is_other and all(type(seen_through(task[1][i])) is Hole for i in relation.telling)
 
-    def _in_order(self, plans: list[Plan], depth: int, is_choice: bool) -> list[Plan]:
+    def _in_order(self, plans: list[Plan], depth: int) -> list[Plan]:
         """While there is depth left, rules that recurse are likelier, and then those that end.
 
-        Of those, one with a premise comes before an axiom, so that variables are used.
+        Of those, one with a premise comes before an axiom, so that variables are used, and an
+        axiom that seldom fits comes before one that fits anywhere.
         """
         random = self._random.random
-        if is_choice and depth > 0 and random() < depth / (depth + 0.7):
-            return sorted(plans, key=lambda plan: random() + (not plan.recursions))
-        return sorted(plans, key=lambda plan: random() + plan.lateness * is_choice)
+        if depth > 0 and random() < depth / (depth + 0.7):
+            return sorted(
+                plans, key=lambda plan: random() ** (1 / plan.rivals) + (not plan.recursions)
+            )
+        return sorted(
+            plans,
+            key=lambda plan: random() + plan.lateness + self._fitting[plan] * (not plan.tasks),
+        )
 
-    def _shuffled(self, tasks: list[Task]) -> list[Task]:
+    def _shuffled(self, tasks: Sequence[Value]) -> list[Value]:
         """A judgement moves only among judgements, so that a call still finds its operands."""
         stretch, keys = 0, []
         for task in tasks:
-            stretch += task.kind != JUDGEMENT
-            keys.append(stretch + self._random.random() * (task.kind == JUDGEMENT))
+            stretch += task[0] != JUDGEMENT
+            keys.append(stretch + self._random.random() * (task[0] == JUDGEMENT))
         return [tasks[i] for i in sorted(range(len(tasks)), key=keys.__getitem__)]
 
-    def _equal(self, task: Value, state: State) -> Iterator[State]:
+    def _equal(self, task: Value, depth: int, state: State) -> Iterator[State]:
         return self._any_of(task[1][0], [task[1][1]], state)
 
     def _any_of(self, t: Value, values: Any, state: State) -> Iterator[State]:
@@ -198,20 +208,17 @@ class Backwards:
                 yield state
             undo(self.trail, mark)
 
-    def _apart(self, task: Value, state: State) -> Iterator[State]:
-        yield state[0], (*state[1], (*task[1], None)), state[2]
-
-    def _fresh(self, task: Value, state: State) -> Iterator[State]:
+    def _fresh(self, task: Value, depth: int, state: State) -> Iterator[State]:
         self._locations += 1
         return self._any_of(task[1][0], [location(self._locations)], state)
 
-    def _run(self, task: Value, state: State) -> Iterator[State]:
+    def _run(self, task: Value, depth: int, state: State) -> Iterator[State]:
         *goal, result = task[1]
         values = list(self._results(tuple(map(finished, goal))))
         return self._any_of(result, self._random.sample(values, len(values)), state)
 
-    def _fill(self, task: Value, state: State) -> Iterator[State]:
-        _, terms, depth, sorts, _ = task
+    def _fill(self, task: Value, depth: int, state: State) -> Iterator[State]:
+        _, terms, sorts = task
         return self._filled(self._sampler.holes(zip(terms, sorts, strict=True)), depth, state)
 
     def _filled(self, holes: Mapping[Hole, Meet], depth: int, state: State) -> Iterator[State]:
@@ -223,17 +230,17 @@ class Backwards:
                 return iter(())
             return self._any_of(hole, self._sampler.several(among, depth), state)
         for hole, among in holes.items():
-            rest = (FILL, (hole,), self._random.randint(0, max(depth, 0)), (among,), None), rest
+            rest = (FILL, (hole,), (among,)), self._random.randint(0, max(depth, 0)), rest
         return iter([(rest, apart, used)])
 
-    def _call(self, task: Value, state: State) -> Iterator[State]:
-        (_, (op, *operands, value), depth, sorts, slots), (rest, apart, used) = task[:5], state
+    def _call(self, task: Value, depth: int, state: State) -> Iterator[State]:
+        (_, (op, *operands, value), sorts), (rest, apart, used) = task, state
         if None not in (known := list(map(finished, operands))):
             call = Premise("is", _VALUE, term(CALL, op, *known))
             found = self._builtins.decide(PLAIN, call, lambda t: t)
             return self._any_of(value, [] if found in (None, WAIT) else [found[_VALUE]], state)
         if op in self.relations:
-            return self._judgement((JUDGEMENT, task[1], depth, (), None), state)
+            return self._judgement((JUDGEMENT, task[1], _WAITED), depth, state)
         if op in ("=", "!="):
             return self._compared(op, operands, value, state)
         m, needed = seen_through(operands[0]), operands
@@ -247,14 +254,14 @@ class Backwards:
                 return self._any_of(("", operands[1], value), [("", *p) for p in pairs], state)
         if op in _ON_MAPS:
             needed = operands[:1] if type(m) is Hole else operands[1:2]
-        due = self._sampler.holes((slots[i], among) for i, among in sorts)
+        due = self._sampler.holes(sorts)
         usual = _INTEGER if op in ARITHMETIC or op in ORDER else ANYTHING
         holes = {hole: due.get(hole) or usual for hole in holes_in(tuple(needed))}
-        return self._filled(holes, min(depth, 2), ((task, rest), apart, used))
+        return self._filled(holes, min(depth, 2), ((task, depth, rest), apart, used))
 
     def _compared(self, op: str, sides: list[Value], value: Value, state: State) -> Iterator[State]:
         for kind in self._random.sample([EQUAL, APART], 2):
-            todo = (kind, tuple(sides), 0, (), None), state[0]
+            todo = (kind, tuple(sides), ()), 0, state[0]
             yield from self._any_of(value, ["true" if kind == op else "false"], (todo, *state[1:]))
 
 
@@ -283,9 +290,9 @@ def _on_map(op: str, cells: dict[Value, Value], key: Value, *new: Value) -> list
     return [(MAP, *(part for k in sorted(cells, key=digest) for part in (k, cells[k])))]
 
 
-def _unlinked(linked: Linked) -> list[str]:
+def _unlinked(linked: Linked) -> list[Use]:
     found = []
     while linked:
-        first, linked = linked
-        found.append(first)
+        rule, goal, linked = linked
+        found.append((rule, goal))
     return found

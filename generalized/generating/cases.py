@@ -1,14 +1,13 @@
-"""Cases that meet a property's premises: new ones, and changes of earlier ones."""
+"""Cases that meet a property's premises, and their parts."""
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from generalized.generating.backwards import FILL, RUN, Backwards, Style
-from generalized.generating.holes import Hole, Slot, Slots, finished
-from generalized.generating.plans import Plan, Task, slots_in
+from generalized.generating.backwards import FILL, RUN, Backwards, Style, Use
+from generalized.generating.holes import Slot, Slots, finished, slots_in
+from generalized.generating.plans import Plan, Task
 from generalized.generating.sampling import ANYTHING, Sampler
 from generalized.kernel.clauses import JUDGEMENT, Clause
 from generalized.kernel.maps import is_map
@@ -19,14 +18,10 @@ from generalized.logic.inhabiting import Meet
 
 Path = tuple[int, ...]  # to a part of a case's values
 
-_SWARM = 20  # attempts with the same rules muted
-_DEEPEST = 6
-_LARGEST_CHANGED = 60
-
 
 class Case(NamedTuple):
     values: tuple[Value, ...]  # of the property's variables
-    rules: Sequence[str]  # those that showed it to meet the premises
+    rules: Sequence[Use]  # those that showed it to meet the premises
 
 
 class Part(NamedTuple):
@@ -70,14 +65,9 @@ class Cases:
         self.variables = variables(premises.head)
         self._sorts = [sorts.get(x, ANYTHING) for x in self._plan.slots]
         self.subjects = [i for i, x in enumerate(self.variables) if x in subjects]
+        self.subject_sorts = [self._sorts[i] for i in self.subjects]
         # Filling the holes from the sorts is cheap, but the rules know what does not get stuck.
         self._ways = [self._tasks(by_rules) for by_rules in (True, False)]
-        self._chosen = [
-            plan for r in backwards.relations.values() if r.plans[3:] for plan in r.plans
-        ]
-        self._kept: dict[Hashable, tuple[int, Case]] = {}  # the smallest with each feature
-        self._hits: Counter[Hashable] = Counter()
-        self._rare: list[Case] = []
 
     def _tasks(self, by_rules: bool) -> list[Task]:
         slots, tasks = list(self._plan.slots.values()), list[Task]()
@@ -112,43 +102,6 @@ class Cases:
         )
         return Case(values, rules) if fitting else None
 
-    def attempts(self) -> Iterator[Case | None]:
-        """Small ones come first."""
-        random, count = self.random, 0
-        while True:
-            share = random.choice((0, 0.3, 0.5, 0.7))
-            muted = {plan for plan in self._chosen if random.random() < share}
-            shuffling = random.choice((0, 0.5, 0.5))
-            if not count % (10 * _SWARM):
-                self._rare = self._rarest()
-            for _ in range(_SWARM):
-                count += 1
-                if count > 300 and self._rare and random.random() < 0.75:
-                    style = Style(random.randint(0, 3), 500, muted, shuffling, 0.4, 3)
-                    yield self.complete(self._changed(self._one_kept()), style)
-                else:
-                    depth = random.randint(0, min(_DEEPEST, 1 + count // 60))
-                    style = Style(depth, 100 + 80 * depth, muted, shuffling, 0.4, 3)
-                    yield self.complete([None] * len(self.variables), style)
-
-    def note(self, case: Case, features: Iterable[Hashable]) -> None:
-        """For each thing that a case can do, the smallest that does it is kept, to be changed."""
-        if (own := self.size(case)) <= _LARGEST_CHANGED:
-            kept, features = self._kept, list(features)
-            self._hits.update(features)
-            for feature in features:
-                if feature not in kept or own <= kept[feature][0]:
-                    kept[feature] = own, case
-
-    def _rarest(self) -> list[Case]:
-        """Some that are kept. The fewer cases do what one does, the likelier it is."""
-        weights = [1 / (size * self._hits[feature]) for feature, (size, _) in self._kept.items()]
-        cases = [case for _, case in self._kept.values()]
-        return self.random.choices(cases, weights, k=100) if cases else []
-
-    def _one_kept(self) -> Case:
-        return self.random.choice(self._rare)
-
     def size(self, case: Case) -> int:
         return sum(size(case.values[i]) for i in self.subjects)
 
@@ -163,22 +116,3 @@ class Cases:
 
     def template(self, case: Case) -> tuple[Value, ...]:
         return tuple(t if i in self.subjects else None for i, t in enumerate(case.values))
-
-    def _changed(self, case: Case) -> Sequence[Value]:
-        """A part gives way to a new one, to another case's, or to a new term around it."""
-        random, template = self.random, self.template(case)
-        if not (parts := self.parts(case)):
-            return template
-        path, t, among = random.choice(parts)
-        how, new = random.random(), Hole()
-        rows = self.sampler.inhabitants.live_rows(among)
-        if how < 0.4 and (around := [row for row in rows if among in row[1]]):
-            name, row = random.choice(around)
-            at = random.choice([i for i, other in enumerate(row) if other == among])
-            return replaced(
-                template, path, (name, *(t if i == at else Hole() for i in range(len(row))))
-            )
-        if how < 0.6:
-            others = [p.term for p in self.parts(self._one_kept()) if p.among == among]
-            return replaced(template, path, random.choice(others) if others else new)
-        return replaced(template, path, new)

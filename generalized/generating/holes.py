@@ -6,8 +6,6 @@ its arguments. These are far cheaper than interned terms for what is mostly thro
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 from generalized.kernel.terms import Term, Value, is_open, is_variable, term
 
 _LARGEST = 5000  # parts of a term with holes, a shared one counted each time
@@ -18,10 +16,7 @@ class GiveUp(Exception):
 
 
 class Hole:
-    __slots__ = ("filled",)
-
-    def __init__(self) -> None:
-        self.filled: Value = None
+    filled: Value = None
 
 
 class Slot(int):
@@ -115,22 +110,10 @@ def built(p: Value, slots: Slots) -> Value:
     return slots[p]
 
 
-def fits(patterns: Sequence[Value], values: Sequence[Value], slots: Slots, trail: Trail) -> bool:
-    """Unify, building only those parts of the patterns that go into a hole."""
-    for p, t in zip(patterns, values):  # noqa: B905
-        if p is t:
-            continue
-        if type(p) is Slot:
-            if slots[p] is None:
-                slots[p] = t
-            elif not unify(slots[p], t, trail):
-                return False
-        elif type(p) is not list:
-            if not unify(p, t, trail):
-                return False
-        elif type(t := seen_through(t)) is Hole:
-            if not unify(t, built(p, slots), trail):
-                return False
-        elif type(t) not in (tuple, Term) or len(t) != len(p) or not fits(p, t, slots, trail):
-            return False
-    return True
+def slots_in(p: Value) -> list[Slot]:
+    return [x for part in p for x in slots_in(part)] if type(p) is list else [p] * (type(p) is Slot)
+
+
+def outermost(t: Value) -> Value:
+    """Its constructor, if it has arguments."""
+    return t[0] if type(t := seen_through(t)) in (tuple, Term) else ""

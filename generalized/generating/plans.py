@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
-from generalized.generating.holes import Slot, pattern
+from generalized.generating.holes import Slot, pattern, slots_in
 from generalized.generating.sampling import ANYTHING
+from generalized.generating.unfolding import Unfold, unfolding
 from generalized.kernel.clauses import EMIT, JUDGEMENT, NEW, Clause, Premise, is_expression
 from generalized.kernel.operations import ORDER
 from generalized.kernel.recursion import components
@@ -23,7 +25,7 @@ EQUAL, APART, CALLS = "=", "!=", "call"
 class Task(NamedTuple):
     kind: str
     terms: Value  # a pattern
-    sorts: tuple[Value, ...] = ()  # of a call: its operands' slots, each with its sorts
+    sorts: Value = ()  # of a call: its operands' variables, each with its sorts
 
 
 class Plan:
@@ -38,6 +40,8 @@ class Plan:
         if name:
             self.head.append(self._value(clause.conclusion.right))
         self.earlier: list[Plan] = []  # the function's clauses that take precedence
+        self.kind: Value = None  # the constructor of its subject
+        self.rivals = 1  # the clauses of that kind
         self.recursions, self.lateness = 0, 0.0
         self.size = len(self.slots)
 
@@ -62,15 +66,15 @@ class Plan:
     def _call(self, op: str, operands: Sequence[Value], value: Value) -> None:
         parts = [self._value(t) for t in operands]
         own = set(slots_in(parts))
-        sorts = tuple((i, self._sorts.get(x, ANYTHING)) for x, i in self.slots.items() if i in own)
+        sorts = [[i, self._sorts.get(x, ANYTHING)] for x, i in self.slots.items() if i in own]
         self.tasks.append(Task(CALLS, [op, *parts, value], sorts))
+
+    @cached_property
+    def unfold(self) -> Unfold:
+        return unfolding(self.head, [list(task) for task in self.tasks])
 
     def asks(self) -> list[str]:
         return [task.terms[0] for task in self.tasks if task.kind in (JUDGEMENT, CALLS)]
-
-
-def slots_in(p: Value) -> list[Slot]:
-    return [x for part in p for x in slots_in(part)] if type(p) is list else [p] * (type(p) is Slot)
 
 
 def kind_of(p: Value) -> Value:
@@ -90,6 +94,10 @@ class Relation:
             kind: [p for p in plans if kind_of(p.head[self.subject]) in (kind, None)]
             for kind in (*self._kinds(self.subject), None)
         }
+        kinds = Counter(kind_of(plan.head[self.subject]) for plan in plans)
+        for plan in plans:
+            plan.kind = kind_of(plan.head[self.subject])
+            plan.rivals = kinds[plan.kind]
         self.telling = [i for i in range(1, arity) if self._kinds(i) - {TUPLE}]
 
     def _kinds(self, i: int) -> set[Value]:
@@ -115,7 +123,5 @@ def relations(
     for group in components(list(plans), asked.__getitem__):
         for plan in (plan for name in group for plan in plans[name]):
             plan.recursions = sum(name in group for name in plan.asks())
-            plan.lateness = (
-                max(plan.recursions - 1, 0) + 0.5 * (not plan.tasks) + 0.1 * plan.recursions
-            )
+            plan.lateness = max(plan.recursions - 1, 0) + 0.4 * (not plan.tasks)
     return {name: Relation(own) for name, own in plans.items()}

@@ -132,7 +132,7 @@ class Judge:
         for style in _STYLES:
             slots: Slots = [env.get(x) for x in plan.slots]
             if (rules := self._backwards.derive(plan.tasks, slots, style)) is not None:
-                self.trace.rules += rules
+                self.trace.rules += (rule for rule, _ in rules)
                 if is_last:
                     return HOLDS
                 new = {x: t for x, j in plan.slots.items() if (t := finished(slots[j])) is not None}

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import chain, combinations, product
 from random import Random
 
 from generalized.budget import Budget
 from generalized.findings import Finding
 from generalized.generating.cases import Case, Cases
+from generalized.generating.exploring import Explorer
+from generalized.generating.holes import outermost
 from generalized.generating.shrinking import shrunk
 from generalized.kernel.clauses import JUDGEMENT, Clause, Premise
 from generalized.kernel.errors import Spent
@@ -45,7 +47,8 @@ class Trial:
         head = Premise(JUDGEMENT, term("?", *judge.variables))
         premises, sorts = Clause("", head, tuple(judge.premises)), bench.sorts_of(own.clause)
         self.cases = Cases(premises, sorts, judge.subjects, bench.file.bigstep, backwards, sampler)
-        self._attempts = self.cases.attempts()
+        self._explorer = Explorer(self.cases, (50, 15, 35))
+        self._attempts = self._explorer.attempts()
         self._seen: set[tuple[Value, ...]] = set()
         self.attempts = self.met = self.largest = self.barren = 0
         self.verdicts: Counter[str] = Counter()
@@ -75,7 +78,7 @@ class Trial:
             self.bench.whole.spend()  # one that the time-out cut short does not count
         self.verdicts[verdict] += 1
         self.barren, self.largest = 0, max(self.largest, self.cases.size(case))
-        self.cases.note(case, self._features(case))
+        self._note(case)
         if self.counterexample:
             self._shrink(case)
 
@@ -88,16 +91,17 @@ class Trial:
         self.counterexample = Counterexample(env, proofs, verdict)
         return "refuted"
 
-    def _features(self, case: Case) -> Iterator[Hashable]:
-        """Which rules were used together, and whether more than once."""
+    def _note(self, case: Case) -> None:
+        """What it did: the rules that it ran, those that showed its premises, and both together."""
         trace = self.judge.trace
-        nodes = [node for root in trace.runs for node in preorder(root)]
-        counts = Counter(
-            [*case.rules, *(node.rule.partition(" ")[0] for node in nodes if node.rule)]
-        )
-        self.used.update(counts, trace.rules)
-        own = sorted((rule, count > 1) for rule, count in counts.items())
-        return combinations(own, 2)
+        nodes = (node for root in trace.runs for node in preorder(root))
+        ran = Counter(node.rule.partition(" ")[0] for node in nodes if node.rule)
+        met = Counter(rule for rule, _ in case.rules)
+        self.used.update(ran, met, trace.rules)
+        results = Counter((rule, outermost(goal[-1])) for rule, goal in case.rules)
+        twice = [use for use, count in results.items() if count > 1]
+        pairs = chain(product(twice, ran), combinations(sorted(ran), 2))
+        self._explorer.note(case, _counted(ran), _counted(met), pairs)
 
     def _shrink(self, case: Case) -> None:
         whole = self.bench.whole
@@ -125,6 +129,10 @@ class Trial:
         reached = {name for group in components(own, asked) for name in group}
         rules = (c for c in file.rules if not file.is_library(c.conclusion.span))
         return [c.name for c in rules if c.head[0] in reached and c.name not in self.used]
+
+
+def _counted(rules: Counter[str]) -> list[tuple[str, int]]:
+    return [(rule, k) for rule, count in rules.items() for k in range(min(count, 3))]
 
 
 def run_trials(

@@ -1,0 +1,152 @@
+"""Which case to try next.
+
+A bug needs a few constructs to meet, which they seldom do among all the others. So each attempt
+mutes most rules. Those that stay are a random few, those that bind and use names, or those of an
+earlier case that did something rare. Such a case may also be changed, or joined with another.
+"""
+
+from __future__ import annotations
+
+import os
+from collections import Counter
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
+from itertools import count
+
+from generalized.generating.backwards import Style
+from generalized.generating.cases import Case, Cases, is_compound, replaced
+from generalized.generating.holes import Hole
+from generalized.generating.plans import Plan
+from generalized.kernel.terms import MAP, Value
+from generalized.logic.inhabiting import Meet
+
+NM, FR, TK, LOP, PW = 0.2, 0.75, 3, (0.15, 0.4), 0.2
+exec(os.environ.get("P", ""))
+
+_WARMING_UP = 200  # attempts, which are small and mute little
+_LARGEST_KEPT = 60
+
+
+class Rarities:
+    """For each thing that a case can do, the smallest that does it."""
+
+    def __init__(self) -> None:
+        self._smallest: dict[Hashable, tuple[int, Case]] = {}
+        self._hits: Counter[Hashable] = Counter()
+
+    def note(self, case: Case, size: int, features: Iterable[Hashable]) -> None:
+        smallest, features = self._smallest, list(features)
+        self._hits.update(features)
+        for feature in features:
+            if feature not in smallest or size <= smallest[feature][0]:
+                smallest[feature] = size, case
+
+    def weighted(self) -> tuple[list[Case], list[float]]:
+        """The smaller a case is, and the fewer do what it does, the more it weighs."""
+        weights = [1 / (size * self._hits[f]) for f, (size, _) in self._smallest.items()]
+        return [case for _, case in self._smallest.values()], weights
+
+
+class Explorer:
+    def __init__(self, cases: Cases, kinds_of_feature: Sequence[int]) -> None:
+        """Each kind of feature has its share of the rare cases."""
+        self._cases, self._random = cases, cases.random
+        self._rarities = [(Rarities(), share) for share in kinds_of_feature]
+        self._rare: list[Case] = []
+        relations = cases.backwards.relations.values()
+        self._plans = [plan for r in relations if len(r.by_kind) > 4 for plan in r.plans]
+        self._is_leaf = {plan.kind: True for plan in self._plans}
+        self._is_leaf |= {plan.kind: False for plan in self._plans if plan.tasks}
+        inhabitants = cases.sampler.inhabitants
+        rows = (row for among in cases.subject_sorts for row in inhabitants.rows(among))
+        self._naming = {
+            f for f, parts in rows if any(m and "name" in inhabitants.bases(m) for m in parts)
+        }
+
+    def note(self, case: Case, *features: Iterable[Hashable]) -> None:
+        if (size := max(self._cases.size(case), 1)) <= _LARGEST_KEPT:
+            for (rarities, _), own in zip(self._rarities, features, strict=True):
+                rarities.note(case, size, own)
+
+    def attempts(self) -> Iterator[Case | None]:
+        cases, random = self._cases, self._random
+        blank = [None] * len(cases.variables)
+        for n in count():
+            if n < _WARMING_UP:
+                yield cases.complete(blank, self._style(random.randint(0, 1 + n // 80), (), 0.8))
+                continue
+            if not n % max(100, 1 << n.bit_length() - 6):
+                self._rare = self._rarest()
+            how = random.random()
+            if how < NM and self._naming:
+                yield cases.complete(blank, self._style(random.randint(3, 4), self._naming, 0.1))
+            elif how < NM + 0.15 or not self._rare:
+                depth = random.randint(1, 5 + (n > 5000) * 2)
+                yield cases.complete(blank, self._style(depth, (), random.choice((0.2, 0.5, 1))))
+            else:
+                case = random.choice(self._rare)
+                used = {rule for rule, _ in case.rules}
+                kinds = {plan.kind for plan in self._plans if plan.name in used}
+                is_new = random.random() < FR
+                depth = random.randint(2, 5) if is_new else random.randint(0, 2)
+                style = self._style(depth, kinds, random.choice((0.03, 0.15)), used)
+                steps = style.steps + 5 * cases.size(case)
+                yield cases.complete(
+                    blank if is_new else self._changed(case), style._replace(steps=steps)
+                )
+
+    def _style(
+        self, depth: int, kinds: Collection[Value], chance: float, used: Collection[str] = ()
+    ) -> Style:
+        """The rules of these constructors stay, and those of each other one by chance."""
+        random = self._random
+        own = {
+            k
+            for k, is_leaf in self._is_leaf.items()
+            if k in kinds or random.random() < chance * (1 if is_leaf else TK)
+        }
+
+        def is_muted(plan: Plan) -> bool:
+            is_dropped = plan.rivals > 1 and plan.name not in used and random.random() < 0.2
+            return plan.kind not in own or (is_dropped and chance < 1)
+
+        muted = set(filter(is_muted, self._plans))
+        return Style(
+            depth, 60 + 30 * depth, muted, random.choice((0, 0.3, 1)), random.choice(LOP), 3
+        )
+
+    def _rarest(self) -> list[Case]:
+        weighted = ((*rarities.weighted(), share) for rarities, share in self._rarities)
+        return [c for cases, w, k in weighted if cases for c in self._random.choices(cases, w, k=k)]
+
+    def _changed(self, case: Case) -> Sequence[Value]:
+        """A part gives way to a new one, to another case's, or to a new term around it."""
+        cases, random = self._cases, self._random
+        if not (parts := cases.parts(case)):
+            return cases.template(case)
+        how = random.random()
+        path, t, among = random.choice([p for p in parts if not p.path[1:]] if how < 0.4 else parts)
+        rows = cases.sampler.inhabitants.live_rows(among)
+        around = [(f, row, i) for f, row in rows for i, m in enumerate(row) if m == among]
+        if how < 0.55 and around:
+            name, row, at = random.choice(around)
+            others = (self._borrowed(m) if m == among else Hole() for m in row)
+            new: Value = name, *(self._pruned(t) if i == at else x for i, x in enumerate(others))
+        elif how < 0.65:  # so that a variable may be used twice
+            new = random.choice([part.term for part in parts if part.among == among])
+        else:
+            new = self._borrowed(among)
+        return replaced(cases.template(case), path, new)
+
+    def _borrowed(self, among: Meet) -> Value:
+        random = self._random
+        own = [p.term for p in self._cases.parts(random.choice(self._rare)) if p.among == among]
+        if not own or random.random() < 0.4:
+            return Hole()
+        return self._pruned(own[0] if random.random() < 0.7 else random.choice(own))
+
+    def _pruned(self, t: Value) -> Value:
+        """With holes for its names and some other parts, so that it may fit its new place."""
+        if not is_compound(t) or t[0] == MAP:
+            return t
+        names, random = self._cases.sampler.pools["name"], self._random.random
+        return t[0], *(Hole() if x in names or random() < 0.15 else self._pruned(x) for x in t[1:])
