@@ -3,6 +3,7 @@
 from algebras.custom import Algebra
 from generalized.kernel.errors import InputError, require
 from gisw.api import check, derive, interpretations, lint, prove
+from gisw.properties import PropertyReport, test
 from gisw.results import Result
 from gisw.saved import Verification, verify
 from semantics.python import Language, known, rule, term
@@ -11,6 +12,7 @@ __all__ = [
     "Algebra",
     "InputError",
     "Language",
+    "PropertyReport",
     "Result",
     "Verification",
     "check",
@@ -22,5 +24,6 @@ __all__ = [
     "require",
     "rule",
     "term",
+    "test",
     "verify",
 ]

@@ -85,7 +85,7 @@ def check(
         )
 
 
-def _rule_file(rules: str | Path | None, source: str | None) -> RuleFile:
+def rule_file(rules: str | Path | None, source: str | None) -> RuleFile:
     from semantics.gis.loading import load_rules
 
     named = source is None and rules is not None
@@ -97,7 +97,7 @@ def lint(rules: str | Path | None = None, *, source: str | None = None) -> list[
     from semantics.gis.lint import inspect
 
     with runtime.working():
-        return inspect(_rule_file(rules, source))
+        return inspect(rule_file(rules, source))
 
 
 def warnings(lang: str) -> list[str]:
@@ -125,7 +125,7 @@ def prove(
 
         def pose() -> Problem:
             return QueryProblem(
-                _rule_file(rules, source), asked, interpretation, limit if all else None
+                rule_file(rules, source), asked, interpretation, limit if all else None
             )
 
         finding = runtime.solve(asked, pose, budget)
@@ -140,7 +140,7 @@ def interpretations(
     from semantics.gis.querying.ground import interpret
 
     with runtime.working():
-        return interpret(_rule_file(rules, source))
+        return interpret(rule_file(rules, source))
 
 
 def display_of(lang: str, semantics: str | None) -> Display:
@@ -151,7 +151,7 @@ def display_of(lang: str, semantics: str | None) -> Display:
         if semantics == "types":
             return TypingProblem(Source("", "")).display
         return GradedProblem(Source("", "main = unit"), semantics=semantics).display
-    if catalogue.is_rule_file(lang) and not (file := _rule_file(lang, None)).bigstep:
+    if catalogue.is_rule_file(lang) and not (file := rule_file(lang, None)).bigstep:
         from semantics.gis.printing.queries import QueryDisplay
         from semantics.gis.running.relations import Relations
 

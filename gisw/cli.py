@@ -13,7 +13,7 @@ import click
 
 from generalized.kernel.errors import InputError, Spent
 from generalized.source import LARGEST_FILE, Source
-from gisw import api, files, grades, graphs, runtime, saved
+from gisw import api, files, grades, graphs, properties, runtime, saved
 from gisw.output import (
     FILE,
     Output,
@@ -129,7 +129,7 @@ def check(file: str, **options: Any) -> int:
     return Output.take(options).deliver(lambda: api.check(file, **options), file)
 
 
-for command in (grades.needs, graphs.graph, grades.compare, grades.algebra):
+for command in (grades.needs, graphs.graph, grades.compare, grades.algebra, properties.command):
     gisw.add_command(command)
 
 

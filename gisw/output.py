@@ -30,7 +30,7 @@ def flags(*options: Callable[[F], F]) -> Callable[[F], F]:
     return decorate
 
 
-def _positive(context: click.Context, parameter: click.Parameter, seconds: float) -> float:
+def positive(context: click.Context, parameter: click.Parameter, seconds: float) -> float:
     if not seconds > 0:
         raise click.BadParameter("it must be more than 0")
     return seconds
@@ -40,7 +40,7 @@ budget_flags = flags(
     click.option(
         "--timeout",
         default=DEFAULT_SECONDS,
-        callback=_positive,
+        callback=positive,
         metavar="SECONDS",
         show_default=True,
         help="Give up after this long.",

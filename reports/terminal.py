@@ -53,7 +53,9 @@ def show(lines: Iterable[Line], stream: TextIO) -> None:
 
 
 @contextmanager
-def progress() -> Iterator[Callable[[int], None] | None]:
+def progress(
+    doing: str = "searching", unit: str = "step"
+) -> Iterator[Callable[[int], None] | None]:
     """A line on standard error that appears once a search has gone on for a while."""
     if not sys.stderr.isatty():
         yield None
@@ -64,7 +66,7 @@ def progress() -> Iterator[Callable[[int], None] | None]:
     def update(steps: int) -> None:
         nonlocal calls, status
         calls += 1
-        text = f"searching: {steps:,} steps"
+        text = f"{doing}: {steps:,} {unit}s"
         if status:
             status.update(text)
         elif calls > 10:

@@ -35,6 +35,7 @@ from generalized.logic.inhabiting import Meet
 FILL, RUN = "fill", "run"
 
 _INTEGER: Meet = frozenset([Sort("integer", {"integer"})])
+_ASKING = JUDGEMENT, CALLS
 _ON_MAPS = ("get", "has", "put", "remove")
 _WAITED = "waited"
 _VALUE = variable("$value")
@@ -51,6 +52,7 @@ class Style(NamedTuple):
     muted: Collection[Plan] = ()  # rules that it does not choose
     shuffling: float = 0  # the chance that a rule's premises are taken in another order
     lopsided: float = 0  # the chance that a goal gets less depth than it could
+    patience: int = -1  # dead ends, before it gives up
     tries: int = 1000  # rules that fit and then fail, before a goal is given up
 
 
@@ -74,6 +76,10 @@ class Backwards:
         self._sampler, self._random = sampler, sampler.random
         self.trail: Trail = []
         self._fitting = {plan: 0.5 for r in relations.values() for plan in r.plans}
+        self._is_cut = False  # whether a choice was left untried
+        self.is_refuted = (
+            False  # whether the last attempt, muting nothing, failed whatever it chose
+        )
         self._spending, self._calls = spending, 0
         self._style, self._locations = Style(0, 0), _FIRST_LOCATION
         self._steps: dict[str, Callable[..., Iterator[State]]] = {
@@ -81,10 +87,18 @@ class Backwards:
             NEW: self._fresh, FILL: self._fill, RUN: self._run,
         }  # fmt: skip
 
-    def derive(self, tasks: Sequence[Task], slots: Slots, style: Style) -> list[Use] | None:
-        """Fill the holes so that the tasks are done, and return the rules that were used."""
+    def derive(
+        self, tasks: Sequence[Task], slots: Slots, style: Style, sorts: Sequence[Meet] = ()
+    ) -> list[Use] | None:
+        """Fill the holes so that the tasks are done, and return the rules that were used.
+
+        `sorts` are those of the first slots.
+        """
+        self._roots = slots, sorts
         self._style, self._locations, self._calls = style, _FIRST_LOCATION, 0
         self.trail.clear()
+        patience = style.patience
+        self._is_cut, self.is_refuted = False, False
         first: Linked = None
         for task in reversed(tasks):
             first = built(list(task), slots), style.depth, first
@@ -93,7 +107,8 @@ class Backwards:
             for _ in range(style.steps):
                 while (state := next(stack[-1], None)) is None:
                     stack.pop()
-                    if not stack:
+                    if not stack or not (patience := patience - 1):
+                        self.is_refuted = not (stack or self._is_cut)
                         return None
                 todo, apart, used = state
                 while todo and todo[0][0] == APART:
@@ -101,7 +116,10 @@ class Backwards:
                 if apart and (apart := self._still_apart(apart)) is None:
                     continue
                 if todo is None:
-                    return _unlinked(used)
+                    uses = _unlinked(used)
+                    if all(self._agrees(goal) for rule, goal in uses if not rule):
+                        return [use for use in uses if use[0]]
+                    continue
                 task, depth, rest = todo
                 stack.append(self._steps[task[0]](task, depth, (rest, apart, used)))
         return None
@@ -135,8 +153,8 @@ class Backwards:
         style, trail, mark, random = self._style, self.trail, len(self.trail), self._random.random
         subject = seen_through(goal[relation.subject])
         if is_choice := type(subject) is Hole:
-            if self._should_wait(relation, task, depth, rest):
-                yield (rest[0], depth, ((JUDGEMENT, goal, _WAITED), depth, rest[2])), apart, used
+            if self._should_wait(relation, task, rest):
+                yield (rest[0], rest[1], ((JUDGEMENT, goal, _WAITED), depth, rest[2])), apart, used
                 return
             if depth > 0 and random() < style.lopsided:
                 depth = int(depth * random())
@@ -150,6 +168,7 @@ class Backwards:
             # Taking a known term apart needs no depth, since it ends.
             deeper = depth - (plan.recursions > 0 and (is_choice or plan in relation.by_kind[None]))
             tasks = plan.unfold(goal, trail) if deeper >= -_OVERDRAFT else None
+            self._is_cut |= deeper < -_OVERDRAFT
             if is_choice:
                 self._fitting[plan] += 0.02 * ((tasks is not None) - self._fitting[plan])
             if tasks is not None:
@@ -157,45 +176,59 @@ class Backwards:
                     tasks = self._shuffled(tasks)
                 todo = rest
                 for premise in reversed(tasks):
-                    todo = premise, deeper, todo
+                    # A helper that cannot lead back here has some depth of its own.
+                    is_helper = (
+                        deeper < 1 and premise[0] in _ASKING and premise[1][0] not in plan.group
+                    )
+                    todo = premise, 1 if is_helper else deeper, todo
                 unlike = (
                     [*apart, *(_unlike(p, goal) for p in plan.earlier)] if plan.earlier else apart
                 )
-                yield todo, unlike, (plan.name, goal, used) if plan.is_rule else used
+                is_noted = plan.is_rule or plan.is_doubtful
+                yield todo, unlike, (plan.name * plan.is_rule, goal, used) if is_noted else used
                 if is_choice and not (tries := tries - 1):
                     return
             if len(trail) > mark:
                 undo(trail, mark)
 
-    def _should_wait(self, relation: Relation, task: Value, depth: int, rest: Linked) -> bool:
+    def _should_wait(self, relation: Relation, task: Value, rest: Linked) -> bool:
         """Such as S <: T with neither known: it lets the next premise go first, once."""
-        if task[2] is _WAITED or not rest or rest[1] != depth or rest[0][0] != JUDGEMENT:
+        if task[2] is _WAITED or not rest or rest[0][0] != JUDGEMENT:
             return False
         is_other = rest[0][1][0] != task[1][0] and self._random.random() < 0.5
         return is_other and all(type(seen_through(task[1][i])) is Hole for i in relation.telling)
 
     def _in_order(self, plans: list[Plan], depth: int) -> list[Plan]:
-        """While there is depth left, rules that recurse are likelier, and then those that end.
+        """While depth is left, rules that add to the subject are likelier, and then others.
 
         Of those, one with a premise comes before an axiom, so that variables are used, and an
         axiom that seldom fits comes before one that fits anywhere.
         """
         random = self._random.random
         if depth > 0 and random() < depth / (depth + 0.7):
-            return sorted(
-                plans, key=lambda plan: random() ** (1 / plan.rivals) + (not plan.recursions)
-            )
+            return sorted(plans, key=lambda plan: random() ** (1 / plan.rivals) + (not plan.growth))
         return sorted(
             plans,
             key=lambda plan: random() + plan.lateness + self._fitting[plan] * (not plan.tasks),
         )
 
     def _shuffled(self, tasks: Sequence[Value]) -> list[Value]:
-        """A judgement moves only among judgements, so that a call still finds its operands."""
-        stretch, keys = 0, []
-        for task in tasks:
-            stretch += task[0] != JUDGEMENT
-            keys.append(stretch + self._random.random() * (task[0] == JUDGEMENT))
+        """Judgements change places, or wait for the functions after them, which then guide them.
+
+        None moves up past a call, whose value it may need.
+        """
+        stretch, keys, random = 0, [], self._random.random
+        for kind, _, _ in tasks:
+            stretch += kind != JUDGEMENT
+            keys.append(stretch + random() * (kind == JUDGEMENT))
+        for i in range(len(tasks) - 1) if stretch else ():
+            end = i + 1
+            while (
+                end < len(tasks) and tasks[end][0] == CALLS and tasks[end][1][0] in self.relations
+            ):
+                end += 1
+            if tasks[i][0] == JUDGEMENT and end > i + 1:
+                keys[i] = keys[end - 1] + random()
         return [tasks[i] for i in sorted(range(len(tasks)), key=keys.__getitem__)]
 
     def _equal(self, task: Value, depth: int, state: State) -> Iterator[State]:
@@ -209,7 +242,7 @@ class Backwards:
             undo(self.trail, mark)
 
     def _fresh(self, task: Value, depth: int, state: State) -> Iterator[State]:
-        self._locations += 1
+        self._locations, self._is_cut = self._locations + 1, True
         return self._any_of(task[1][0], [location(self._locations)], state)
 
     def _run(self, task: Value, depth: int, state: State) -> Iterator[State]:
@@ -224,6 +257,7 @@ class Backwards:
     def _filled(self, holes: Mapping[Hole, Meet], depth: int, state: State) -> Iterator[State]:
         """One hole is a choice. Several become a task each."""
         rest, apart, used = state
+        self._is_cut = True
         if len(holes) == 1:
             [(hole, among)] = holes.items()
             if among and self._sampler.inhabitants.example(among) is None:
@@ -236,17 +270,17 @@ class Backwards:
     def _call(self, task: Value, depth: int, state: State) -> Iterator[State]:
         (_, (op, *operands, value), sorts), (rest, apart, used) = task, state
         if None not in (known := list(map(finished, operands))):
-            call = Premise("is", _VALUE, term(CALL, op, *known))
-            found = self._builtins.decide(PLAIN, call, lambda t: t)
-            return self._any_of(value, [] if found in (None, WAIT) else [found[_VALUE]], state)
+            return self._any_of(value, self._computed(op, known), state)
         if op in self.relations:
             return self._judgement((JUDGEMENT, task[1], _WAITED), depth, state)
         if op in ("=", "!="):
             return self._compared(op, operands, value, state)
         m, needed = seen_through(operands[0]), operands
-        if op in _ON_MAPS and type(m) is not Hole:
+        if (op in _ON_MAPS and type(m) is not Hole) or (op == "size" and type(m) is tuple):
             if (cells := _cells(m)) is None:
                 return iter(())
+            if op == "size":
+                return self._any_of(value, [len(cells)], state)
             if known[1] is not None:
                 return self._any_of(value, _on_map(op, cells, known[1], *operands[2:]), state)
             if op == "get":
@@ -254,10 +288,22 @@ class Backwards:
                 return self._any_of(("", operands[1], value), [("", *p) for p in pairs], state)
         if op in _ON_MAPS:
             needed = operands[:1] if type(m) is Hole else operands[1:2]
-        due = self._sampler.holes(sorts)
+        due = self._sampler.holes([*sorts, *zip(*self._roots, strict=False)])
         usual = _INTEGER if op in ARITHMETIC or op in ORDER else ANYTHING
         holes = {hole: due.get(hole) or usual for hole in holes_in(tuple(needed))}
         return self._filled(holes, min(depth, 2), ((task, depth, rest), apart, used))
+
+    def _computed(self, op: str, operands: Sequence[Value]) -> list[Value]:
+        """Its value, if it has one."""
+        call = Premise("is", _VALUE, term(CALL, op, *operands))
+        found = self._builtins.decide(PLAIN, call, lambda t: t)
+        self._is_cut |= found is WAIT
+        return [] if found is None or found is WAIT else [found[_VALUE]]
+
+    def _agrees(self, call: tuple[Value, ...]) -> bool:
+        """A function was run backwards past a clause with `where`, which may have applied."""
+        op, *operands, value = map(finished, call)
+        return None in (*operands, value) or self._computed(op, operands) == [value]
 
     def _compared(self, op: str, sides: list[Value], value: Value, state: State) -> Iterator[State]:
         for kind in self._random.sample([EQUAL, APART], 2):

@@ -90,7 +90,7 @@ class Cases:
         """A case of this form. None, like a hole, stands for any term."""
         tasks = self.random.choice(self._ways)
         slots: Slots = [*template, *[None] * (self._plan.size + len(tasks))]
-        rules = self.backwards.derive(tasks, slots, style)
+        rules = self.backwards.derive(tasks, slots, style, self._sorts)
         if rules is None:
             return None
         values, has = (

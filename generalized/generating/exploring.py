@@ -7,8 +7,7 @@ earlier case that did something rare. Such a case may also be changed, or joined
 
 from __future__ import annotations
 
-import os
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 from itertools import count
 
@@ -19,11 +18,11 @@ from generalized.generating.plans import Plan
 from generalized.kernel.terms import MAP, Value
 from generalized.logic.inhabiting import Meet
 
-NM, FR, TK, LOP, PW = 0.2, 0.75, 3, (0.15, 0.4), 0.2
-exec(os.environ.get("P", ""))
-
 _WARMING_UP = 200  # attempts, which are small and mute little
-_LARGEST_KEPT = 60
+_NAMING, _ANY = 0.25, 0.15  # the shares of the later ones. The rest start from a rare case
+_CHANGING = 0.25  # of those, the share that change it, and do not just take its rules
+_LARGEST_KEPT = 80
+_MOST_EFFORT = 3
 
 
 class Rarities:
@@ -52,6 +51,8 @@ class Explorer:
         self._cases, self._random = cases, cases.random
         self._rarities = [(Rarities(), share) for share in kinds_of_feature]
         self._rare: list[Case] = []
+        self._effort, self._yields = 1.0, defaultdict[int, float](lambda: 0.5)
+        self._uses: Counter[str | None] = Counter()  # cases, in all and with each rule
         relations = cases.backwards.relations.values()
         self._plans = [plan for r in relations if len(r.by_kind) > 4 for plan in r.plans]
         self._is_leaf = {plan.kind: True for plan in self._plans}
@@ -72,27 +73,42 @@ class Explorer:
         blank = [None] * len(cases.variables)
         for n in count():
             if n < _WARMING_UP:
-                yield cases.complete(blank, self._style(random.randint(0, 1 + n // 80), (), 0.8))
+                yield self._complete(blank, self._style(random.randint(0, 1 + n // 80), (), 0.8))
                 continue
             if not n % max(100, 1 << n.bit_length() - 6):
                 self._rare = self._rarest()
             how = random.random()
-            if how < NM and self._naming:
-                yield cases.complete(blank, self._style(random.randint(3, 4), self._naming, 0.1))
-            elif how < NM + 0.15 or not self._rare:
+            if how < _NAMING and self._naming:
+                style = self._style(random.randint(5, 8), self._naming, 0.05)
+                yield self._complete(blank, style._replace(shuffling=0.1, lopsided=0.35))
+            elif how < _NAMING + _ANY or not self._rare:
                 depth = random.randint(1, 5 + (n > 5000) * 2)
-                yield cases.complete(blank, self._style(depth, (), random.choice((0.2, 0.5, 1))))
+                yield self._complete(blank, self._style(depth, (), random.choice((0.2, 0.5, 1))))
             else:
                 case = random.choice(self._rare)
                 used = {rule for rule, _ in case.rules}
                 kinds = {plan.kind for plan in self._plans if plan.name in used}
-                is_new = random.random() < FR
+                is_new = random.random() > _CHANGING
                 depth = random.randint(2, 5) if is_new else random.randint(0, 2)
                 style = self._style(depth, kinds, random.choice((0.03, 0.15)), used)
                 steps = style.steps + 5 * cases.size(case)
-                yield cases.complete(
+                yield self._complete(
                     blank if is_new else self._changed(case), style._replace(steps=steps)
                 )
+
+    def _complete(self, template: Sequence[Value], style: Style) -> Case | None:
+        """Where most attempts fail, as with a class table, each gets more steps and less depth."""
+        depth = style.depth
+        while depth and self._random.random() > 3 * self._yields[depth]:
+            depth -= 1
+        steps, patience = (int(n * self._effort) for n in (style.steps, style.patience))
+        style = style._replace(depth=depth, steps=steps, patience=patience)
+        case = self._cases.complete(template, style)
+        self._effort = min(max(self._effort * (0.98 if case else 1.02), 1), _MOST_EFFORT)
+        self._yields[depth] += 0.03 * ((1 if case else 0.05) - self._yields[depth])
+        if case:
+            self._uses.update({None, *(rule for rule, _ in case.rules)})
+        return case
 
     def _style(
         self, depth: int, kinds: Collection[Value], chance: float, used: Collection[str] = ()
@@ -102,16 +118,23 @@ class Explorer:
         own = {
             k
             for k, is_leaf in self._is_leaf.items()
-            if k in kinds or random.random() < chance * (1 if is_leaf else TK)
+            if k in kinds or random.random() < chance * (1 if is_leaf else 3)
         }
 
         def is_muted(plan: Plan) -> bool:
             is_dropped = plan.rivals > 1 and plan.name not in used and random.random() < 0.2
-            return plan.kind not in own or (is_dropped and chance < 1)
+            is_needed = self._uses[plan.name] > 0.95 * self._uses[None] > 20
+            return not is_needed and (plan.kind not in own or (is_dropped and chance < 1))
 
         muted = set(filter(is_muted, self._plans))
         return Style(
-            depth, 60 + 30 * depth, muted, random.choice((0, 0.3, 1)), random.choice(LOP), 3
+            depth,
+            60 + 30 * depth,
+            muted,
+            random.choice((0, 0.3, 1)),
+            random.choice((0.15, 0.4)),
+            25 + 5 * depth,
+            3,
         )
 
     def _rarest(self) -> list[Case]:

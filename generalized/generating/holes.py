@@ -8,6 +8,8 @@ from __future__ import annotations
 
 from generalized.kernel.terms import Term, Value, is_open, is_variable, term
 
+COMPOUND = tuple, Term
+
 _LARGEST = 5000  # parts of a term with holes, a shared one counted each time
 
 
@@ -55,7 +57,7 @@ def holes_in(t: Value) -> list[Hole]:
 
 
 def unify(a: Value, b: Value, trail: Trail) -> bool:
-    """With an occurs check."""
+    """With an occurs check. Of two holes, that of `b` is filled."""
     while type(a) is Hole and a.filled is not None:
         a = a.filled
     while type(b) is Hole and b.filled is not None:
@@ -70,11 +72,9 @@ def unify(a: Value, b: Value, trail: Trail) -> bool:
         a.filled = b
         trail.append(a)
         return True
-    if type(b) is tuple:
-        a, b = b, a
-    if type(a) is not tuple:
+    if type(a) is not tuple and type(b) is not tuple:
         return bool(a == b)
-    if type(b) not in (tuple, Term) or a[0] != b[0] or len(a) != len(b):
+    if type(a) not in COMPOUND or type(b) not in COMPOUND or a[0] != b[0] or len(a) != len(b):
         return False
     for i in range(1, len(a)):  # noqa: SIM110
         if not unify(a[i], b[i], trail):
@@ -116,4 +116,4 @@ def slots_in(p: Value) -> list[Slot]:
 
 def outermost(t: Value) -> Value:
     """Its constructor, if it has arguments."""
-    return t[0] if type(t := seen_through(t)) in (tuple, Term) else ""
+    return t[0] if type(t := seen_through(t)) in COMPOUND else ""

@@ -40,9 +40,12 @@ class Plan:
         if name:
             self.head.append(self._value(clause.conclusion.right))
         self.earlier: list[Plan] = []  # the function's clauses that take precedence
+        self.is_doubtful = False  # whether others do too, if their `where` holds
         self.kind: Value = None  # the constructor of its subject
         self.rivals = 1  # the clauses of that kind
-        self.recursions, self.lateness = 0, 0.0
+        self.group: frozenset[str] = frozenset()  # the relations that lead back to its own
+        self.recursions = self.growth = 0  # such premises, and those of them about its subject
+        self.lateness = 0.0  # how far back it stands when the depth is spent
         self.size = len(self.slots)
 
     def _premise(self, p: Premise) -> None:
@@ -72,6 +75,14 @@ class Plan:
     @cached_property
     def unfold(self) -> Unfold:
         return unfolding(self.head, [list(task) for task in self.tasks])
+
+    def place_in(self, group: frozenset[str], subject: int) -> None:
+        own = set(slots_in(self.head[subject]))
+        asking = (task.terms for task in self.tasks if task.kind in (JUDGEMENT, CALLS))
+        recursive = [goal for goal in asking if goal[0] in group]
+        self.group, self.recursions = group, len(recursive)
+        self.growth = sum(self.kind is None or not own.isdisjoint(slots_in(p)) for p in recursive)
+        self.lateness = 0.8 * self.growth + 0.4 * bool(self.growth or not self.tasks)
 
     def asks(self) -> list[str]:
         return [task.terms[0] for task in self.tasks if task.kind in (JUDGEMENT, CALLS)]
@@ -119,9 +130,11 @@ def relations(
                 for other, c in zip(plans[key], clauses[:i], strict=False)
                 if all(p.span == c.conclusion.span for p in c.premises)
             ]
+            plan.is_doubtful = len(plan.earlier) < i
     asked = {name: [x for p in own for x in p.asks() if x in plans] for name, own in plans.items()}
-    for group in components(list(plans), asked.__getitem__):
-        for plan in (plan for name in group for plan in plans[name]):
-            plan.recursions = sum(name in group for name in plan.asks())
-            plan.lateness = max(plan.recursions - 1, 0) + 0.4 * (not plan.tasks)
-    return {name: Relation(own) for name, own in plans.items()}
+    found = {name: Relation(own) for name, own in plans.items()}
+    for group in map(frozenset, components(list(plans), asked.__getitem__)):
+        for name in group:
+            for plan in plans[name]:
+                plan.place_in(group, found[name].subject)
+    return found

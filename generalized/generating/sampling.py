@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from random import Random
 
@@ -17,8 +17,14 @@ ANYTHING: Meet = frozenset()
 
 
 class Sampler:
-    def __init__(self, inhabitants: Inhabitants, integers: Iterable[int], random: Random) -> None:
-        """`integers` are those that the rules mention."""
+    def __init__(
+        self,
+        inhabitants: Inhabitants,
+        integers: Iterable[int],
+        names: Mapping[str, list[Value]],
+        random: Random,
+    ) -> None:
+        """`integers` are those of the rules. A sort with a base in `names` takes those names."""
         self.inhabitants, self.random = inhabitants, random
         near = [n + d for n in sorted(set(integers), key=abs)[:8] for d in (0, 1, -1)]
         # So few that they collide. The earlier are likelier.
@@ -27,13 +33,16 @@ class Sampler:
             "name": list("xyzw"),
             "string": [term(STRING, text) for text in ("", "a", "b")],
             "location": [location(n) for n in (1, 2, 3)],
+            **names,
         }
+        self._spelt = names
         self._options, self._parts = cache(self._options_of), cache(self._parts_of)
 
     def _options_of(self, among: Meet) -> tuple[list[list[Value]], list[Row]]:
         """Its leaves in groups, each as likely as a constructor, and its constructors."""
         bases = self.inhabitants.bases(among) if among else BASES[:3]
-        leaves = [self.pools[base] for base in bases]
+        spelt = sorted({base for sort in among for base in sort.bases}.intersection(self._spelt))
+        leaves = [self.pools[spelt[0] if spelt and base == "name" else base] for base in bases]
         leaves += [[constant] for constant in self.inhabitants.constants(among)]
         maps = [row for row in self.inhabitants.rows(among) if row[0] == MAP]
         return leaves, [row for row in self.inhabitants.live_rows(among) if row[0] != MAP] + maps

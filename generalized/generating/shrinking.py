@@ -10,8 +10,9 @@ from generalized.generating.holes import Hole
 from generalized.kernel.sorts import base_of
 from generalized.kernel.terms import Value
 
-_DRAWS = 12  # for each part that is made anew
-_ROUNDS = 3  # with no gain, before it ends
+_DRAWS = 9  # for each part that is made anew
+_MOST_PAIRS = 500
+_ROUNDS = 2  # with no gain, before it ends
 
 
 def shrunk(
@@ -23,7 +24,7 @@ def shrunk(
         weight, idle = _weight(cases, case), idle + 1
         for template, depth in _candidates(cases, case):
             pause()
-            other = cases.complete(template, Style(depth, 300 + 10 * weight[0], (), 0.3))
+            other = cases.complete(template, Style(depth, 60 + 8 * weight[0], (), 0.3))
             if other and other.values not in tried and _weight(cases, other) < weight:
                 tried.add(other.values)
                 if refutes(other):
@@ -53,6 +54,8 @@ def _candidates(cases: Cases, case: Case) -> Iterator[tuple[Sequence[Value], int
         for q in inner[p.path]
         if not p.among.isdisjoint(q.among) or p.among == q.among
     ]
+    alike.sort(key=lambda pair: len(inner.get(pair[1].path, ())) - len(inner[pair[0].path]))
+    del alike[_MOST_PAIRS:]
     for outer, part in alike:
         yield replaced(whole, outer.path, part.term), 0
     for draw in range(_DRAWS):
@@ -70,14 +73,14 @@ def _candidates(cases: Cases, case: Case) -> Iterator[tuple[Sequence[Value], int
         yield _loosened(cases, case, replaced(whole, outer.path, part.term)), 0
     for part in parts:
         yield _loosened(cases, case, replaced(whole, part.path, Hole())), 0
-    for _ in range(min(10 * len(parts), 300)):
+    for _ in range(min(10 * len(parts), 150)):
         first, second = (cases.random.choice(parts).path for _ in "ab")
         if first[: len(second)] != second and second[: len(first)] != first:
             yield (
                 replaced(replaced(whole, first, Hole()), second, Hole()),
                 cases.random.randrange(2),
             )
-    for draw in range(30 * _DRAWS):
+    for draw in range(20 * _DRAWS):
         yield ([None] * len(whole), 1 + draw % 3) if draw % 4 else (whole, 0)
 
 

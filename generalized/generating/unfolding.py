@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from generalized.generating.holes import Hole, Slot, Trail, slots_in, unify
-from generalized.kernel.terms import Term, Value
+from generalized.generating.holes import COMPOUND, Hole, Slot, Trail, slots_in, unify
+from generalized.kernel.terms import Value
 
 Unfold = Callable[[tuple[Value, ...], Trail], Value]  # None if they do not unify
 
@@ -16,7 +16,7 @@ _DEEPEST = 6  # below this a pattern is built whole, since Python limits nesting
 def unfolding(head: Sequence[Value], built: Value) -> Unfold:
     """The function returns `built`, a pattern, with the goal's terms in it."""
     lines = ["def unfold(goal, trail):"]
-    table: dict[str, Any] = {"Hole": Hole, "unify": unify, "COMPOUND": (tuple, Term)}
+    table: dict[str, Any] = {"Hole": Hole, "unify": unify, "COMPOUND": COMPOUND}
 
     def code(p: Value) -> str:
         if type(p) is Slot:

@@ -125,7 +125,9 @@ class Printer:
         grammar: Grammar | None = None,
     ) -> None:
         self.notations = notations or {}
-        self.unparser = grammar and Unparser(grammar, lambda t: bool(self._noted(_parts(t))))
+        self.unparser = (
+            Unparser(grammar, lambda t: bool(self._noted(_parts(t)))) if grammar else None
+        )
         self._joiner = grammar and Joiner(grammar)
 
     def show(self, value: Value, limit: int = LONGEST_TEXT) -> str:

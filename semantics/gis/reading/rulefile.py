@@ -60,6 +60,7 @@ class RuleFile:
     binder_spans: dict[Form, Span] = field(default_factory=dict)
     places: Places = field(default_factory=dict)
     quoted: set[Term] = field(default_factory=set)  # their constructors are the grammar's
+    spellings: dict[str, str] = field(default_factory=dict)  # patterns of names, by a sort's base
     sorts: Sorts = field(default_factory=Sorts)
     named_sorts: dict[str, Sort] = field(default_factory=dict)  # empty if it has no sorts
     sort_spans: dict[Sort, Span] = field(default_factory=dict)  # of those that are declared

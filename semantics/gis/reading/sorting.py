@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
@@ -127,7 +128,7 @@ class Sorting:
         self.named |= {name: sort for name, sort in sorts.items() if name[0] != "_"}
         sorts[""] = Sort("none", constants={"none": None})
         for terminal in grammar.parser.terminals:
-            sorts[terminal.name] = self._terminal(*grammar.values_of(terminal))
+            sorts[terminal.name] = self._terminal(terminal, *grammar.values_of(terminal))
         for name, own in rules.items():
             for rule in own if name[0] != "_" else ():
                 built = built_by(rule)
@@ -135,7 +136,11 @@ class Sorting:
                     children = [sorts[x] for x in row if x or not is_list(built)]
                     self._production(sorts[name], built, children, repeats, passes(rule))
 
-    def _terminal(self, bases: Sequence[str], constants: Sequence[Value]) -> Sort:
+    def _terminal(self, terminal: Any, bases: Sequence[str], constants: Sequence[Value]) -> Sort:
+        if bases == ["name"] and not re.fullmatch(pattern := terminal.pattern.to_regexp(), "x"):
+            # No term is of this further base. It tells `gisw test` how such names are spelt.
+            self.file.spellings[mark := f"/{terminal.name}"] = pattern
+            return Sort("name", {"name", mark})
         if len(bases) == 1 and not constants:
             return self._bases[bases[0]]
         name = " | ".join([*bases, *map(repr, constants)])

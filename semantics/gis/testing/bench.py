@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -29,6 +30,7 @@ from semantics.gis.querying.query import QueryProblem
 from semantics.gis.reading.queries import QUERY
 from semantics.gis.reading.reader import within
 from semantics.gis.reading.rulefile import RuleFile
+from semantics.gis.reading.samples import samples
 from semantics.gis.running.relations import Relations
 from semantics.languages import LanguageProblem
 
@@ -75,8 +77,9 @@ class Bench:
         lines = (p for c in self.file.clauses() for p in (c.conclusion, *c.premises))
         sides = [t for line in lines for t in (line.left, line.right)]
         parts = (*sides, *(part for t in within(*sides) for part in t))
+        names = {mark: _names(pattern) for mark, pattern in self.file.spellings.items()}
         sampler = Sampler(
-            Inhabitants(self.file.sorts), (n for n in parts if type(n) is int), random
+            Inhabitants(self.file.sorts), (n for n in parts if type(n) is int), names, random
         )
 
         def results(goal: Goal) -> list[Value]:
@@ -145,6 +148,14 @@ class Bench:
             return None
         finding.listing = "answers"
         return finding
+
+
+def _names(pattern: str) -> list[Value]:
+    """A few that the grammar can read."""
+    usual = [*"ABCD", *"abcd", *(sign + letter for sign in "'$@#_" for letter in "abc")]
+    return ([name for name in usual if re.fullmatch(pattern, name)] or samples(pattern) or ["x"])[
+        :4
+    ]
 
 
 def answers(finding: Finding) -> Iterator[Bindings]:

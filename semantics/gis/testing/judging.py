@@ -1,7 +1,7 @@
 """Whether the lines under a property's bar hold of a case.
 
-Running the rules backwards may show that a line holds. That it fails is left to the searches of
-`derive` and `prove`, which cover every derivation.
+Running the rules backwards is quick, and settles most lines. A failure that is reported has been
+found again by the searches of `derive` and `prove`, which cover every derivation.
 """
 
 from __future__ import annotations
@@ -10,6 +10,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 
+from generalized.bigstep.evaluator import Run
 from generalized.findings import Finding
 from generalized.generating.backwards import Backwards, Style
 from generalized.generating.holes import Slots, finished
@@ -17,7 +18,7 @@ from generalized.generating.plans import Plan
 from generalized.kernel.checker import check
 from generalized.kernel.clauses import JUDGEMENT, Clause, Premise, is_expression
 from generalized.kernel.errors import require
-from generalized.kernel.proofs import Node
+from generalized.kernel.proofs import Goal, Node
 from generalized.kernel.terms import Term, term
 from generalized.kernel.unification import Bindings, match, substitute, variables
 from semantics.gis.reading.rulefile import Property
@@ -59,7 +60,7 @@ class Judge:
             self._groups += [[p] for p in alike] if is_run else [[*alike]]  # noqa: B031
         head, sorts = Premise(JUDGEMENT, term("?")), bench.sorts_of(own.clause)
         self._plans = [Plan(Clause("", head, tuple(group)), sorts) for group in self._groups]
-        self.trace = Trace()
+        self.trace, self._in_earnest = Trace(), False
 
     def _universal(self, lines: Sequence[Premise]) -> tuple[list[Term], list[Term]]:
         """Those of the premises, and those that a line needs before any binds them.
@@ -87,8 +88,9 @@ class Judge:
         is_direct = all(x in found or x in results for x in inputs) and set(inputs) <= set(given)
         return found, inputs if inputs and is_direct else given
 
-    def __call__(self, env: Bindings) -> Verdict:
-        self.trace = Trace()
+    def __call__(self, env: Bindings, in_earnest: bool = False) -> Verdict:
+        """Unless `in_earnest`, a failure is only a suspicion, and has no findings."""
+        self.trace, self._in_earnest = Trace(), in_earnest
         return self._from(0, env)
 
     def _from(self, i: int, env: Bindings) -> Verdict:
@@ -108,7 +110,7 @@ class Judge:
             if (new := match([wanted], [node.result])) is not None:
                 verdicts.append(verdict := self._from(i + 1, env | new))
                 if isinstance(verdict, Failure):
-                    verdict.findings.insert(0, bench.shown(goal, node))
+                    verdict.findings[:0] = self._shown(goal, node)
                     return verdict
         if found.diverging and not verdicts and line.span in self._property.may_diverge:
             self.trace.runs.append(found.diverging)
@@ -121,11 +123,14 @@ class Judge:
         if verdicts or not found.complete:
             return _weakest([*verdicts, *[UNDECIDED] * (not found.complete)])
         if found.stuck:
-            return Failure(line, "is stuck", [bench.shown(goal, found.stuck)])
+            return Failure(line, "is stuck", self._shown(goal, found.stuck))
         node = next(filter(None, (*found.values, found.diverging)))
         return Failure(
-            line, "has another result" if found.values else "diverges", [bench.shown(goal, node)]
+            line, "has another result" if found.values else "diverges", self._shown(goal, node)
         )
+
+    def _shown(self, goal: Goal, how: Node | Run) -> list[Finding]:
+        return [self._bench.shown(goal, how)] if self._in_earnest else []
 
     def _query(self, i: int, env: Bindings) -> Verdict:
         plan, is_last = self._plans[i], i + 1 == len(self._groups)
@@ -139,6 +144,8 @@ class Judge:
                 if (verdict := self._from(i + 1, env | new)) in (HOLDS, DIVERGED):
                     return verdict
                 break
+            if self._backwards.is_refuted and not (self._in_earnest or self._bench.file.corules):
+                return Failure(self._groups[i][-1], "fails", [])
         return self._in_full(i, env, is_last)
 
     def _in_full(self, i: int, env: Bindings, is_last: bool) -> Verdict:

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
+import sys
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from itertools import chain, combinations, product
 from random import Random
 
 from generalized.budget import Budget
-from generalized.findings import Finding
 from generalized.generating.cases import Case, Cases
 from generalized.generating.exploring import Explorer
 from generalized.generating.holes import outermost
@@ -23,18 +22,12 @@ from generalized.kernel.terms import Value, term
 from generalized.kernel.unification import Bindings
 from semantics.gis.reading.rulefile import Property, RuleFile
 from semantics.gis.testing.bench import Bench
+from semantics.gis.testing.counterexample import Counterexample
 from semantics.gis.testing.judging import DIVERGED, UNDECIDED, Failure, Judge
 
 _TURN = 50  # attempts at one property before the next has its turn
 _BARREN = 5000  # attempts in a row with no new case, after which there seem to be no more
-_FOR_SHRINKING = 0.1  # of the time-out, which shrinking may go past it
-
-
-@dataclass
-class Counterexample:
-    values: Bindings
-    proofs: list[Finding]  # of the premises
-    failure: Failure
+_GRACE = 2.0  # seconds by which shrinking, and then confirming, may go past the time-out
 
 
 class Trial:
@@ -73,23 +66,26 @@ class Trial:
         if not case or case.values in self._seen:
             return
         self._seen.add(case.values)
-        verdict = self._verdict(case)
+        verdict = self.judge(self._env(case))
+        self._note(case)
+        if isinstance(verdict, Failure):
+            self.counterexample = self._shrunk(case)
+            verdict = "refuted" if self.counterexample else UNDECIDED
         if verdict == UNDECIDED:
             self.bench.whole.spend()  # one that the time-out cut short does not count
         self.verdicts[verdict] += 1
+        self.bench.whole.used += 1
         self.barren, self.largest = 0, max(self.largest, self.cases.size(case))
-        self._note(case)
-        if self.counterexample:
-            self._shrink(case)
 
-    def _verdict(self, case: Case) -> str:
-        env = dict(zip(self.cases.variables, case.values, strict=True))
-        if not isinstance(verdict := self.judge(env), Failure):
-            return verdict
-        if (proofs := self.judge.proofs(env)) is None:
-            return UNDECIDED
-        self.counterexample = Counterexample(env, proofs, verdict)
-        return "refuted"
+    def _env(self, case: Case) -> Bindings:
+        return dict(zip(self.cases.variables, case.values, strict=True))
+
+    def _confirmed(self, case: Case) -> Counterexample | None:
+        env = self._env(case)
+        failure = self.judge(env, in_earnest=True)
+        if isinstance(failure, Failure) and (proofs := self.judge.proofs(env)) is not None:
+            return Counterexample(self.bench.file, env, proofs, failure)
+        return None
 
     def _note(self, case: Case) -> None:
         """What it did: the rules that it ran, those that showed its premises, and both together."""
@@ -103,18 +99,27 @@ class Trial:
         pairs = chain(product(twice, ran), combinations(sorted(ran), 2))
         self._explorer.note(case, _counted(ran), _counted(met), pairs)
 
-    def _shrink(self, case: Case) -> None:
-        whole = self.bench.whole
-        self.bench.whole = Budget(max(whole.remaining(), 0) + whole.seconds * _FOR_SHRINKING)
-        with suppress(Spent):
-            shrunk(
-                self.cases,
-                case,
-                lambda other: self._verdict(other) == "refuted",
-                self.bench.whole.spend,
-            )
-        self.bench.whole = whole
+    def _shrunk(self, case: Case) -> Counterexample | None:
+        """The searches that confirm a suspicion are slow, so they get the smallest case first."""
+        bench, whole, suspects = self.bench, self.bench.whole, [case]
 
+        def refutes(other: Case) -> bool:
+            suspects.extend([other] * isinstance(self.judge(self._env(other)), Failure))
+            return suspects[-1] is other
+
+        bench.whole = Budget(max(whole.remaining(), 0) + _GRACE)
+        with suppress(Spent):
+            shrunk(self.cases, case, refutes, bench.whole.spend)
+        bench.whole = Budget(max(whole.remaining(), 0) + _GRACE)
+        found = next(filter(None, map(self._confirmed, [*suspects[:0:-1][:3], case])), None)
+        bench.whole = whole
+        return found
+
+    @property
+    def undecided(self) -> int:
+        return self.verdicts[UNDECIDED]
+
+    @property
     def diverged(self) -> int:
         return self.verdicts[DIVERGED]
 
@@ -141,10 +146,10 @@ def run_trials(
     seed: int,
     budget: Budget,
     most: int | None,
-    progress: Callable[[int], object],
 ) -> list[Trial]:
     """Each ends with a counterexample, with the `most` cases, or when it finds no new ones."""
     bench = Bench(file, budget, budget.steps)
+    budget.steps = sys.maxsize  # from here on it counts cases, which its progress then shows
     trials = [Trial(bench, own, seed) for own in properties]
 
     def goes_on(trial: Trial) -> bool:
@@ -157,5 +162,4 @@ def run_trials(
                     if goes_on(trial):
                         budget.spend()
                         trial.attempt()
-            progress(sum(trial.tests for trial in trials))
     return trials

@@ -1,0 +1,244 @@
+"""`gisw test`, and what it finds."""
+
+from __future__ import annotations
+
+import json
+import random
+import sys
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from generalized.kernel.errors import InputError
+from generalized.source import suggestion
+from gisw import api, files, runtime
+from gisw.output import FILE, emit, positive, say, warn
+from gisw.results import Result
+from reports import formats, terminal, text
+from reports.outline import Options
+from reports.text import Line
+
+if TYPE_CHECKING:
+    from semantics.gis.testing.trial import Trial
+
+DEFAULT_SECONDS, DEFAULT_STEPS = 10.0, 2000
+
+_SELDOM = 0.02  # of the attempts
+_COLOURS = {"passed": "green", "refuted": "red", "unknown": "yellow"}
+_MOST_LISTED = 30
+
+
+@dataclass(frozen=True)
+class PropertyResult:
+    """What was found of one property."""
+
+    name: str
+    verdict: str  # "passed" or "refuted"; "unknown" if no case was decided
+    tests: int  # distinct cases
+    undecided: int
+    diverged: int
+    largest: int  # the constructors and leaves of the largest case
+    attempts: int
+    met: int  # attempts that met the premises
+    unused_rules: list[str]
+    warnings: list[str]
+    counterexample: dict[str, str] | None = None  # in the language's own syntax
+    terms: dict[str, str] | None = None  # the same, as a query would have them
+    failure: str | None = None  # the line that does not hold, with its place
+    proofs: list[Result] = field(default_factory=list)  # of the premises, checked
+    _evidence: list[Result] = field(default_factory=list, repr=False)
+
+    def _json(self) -> dict[str, Any]:
+        plain = {k: v for k, v in vars(self).items() if v is not None and k not in _DERIVATIONS}
+        return plain | ({"proofs": [one.to_json() for one in self.proofs]} if self.failure else {})
+
+
+_DERIVATIONS = "proofs", "_evidence"
+
+
+@dataclass(frozen=True)
+class PropertyReport:
+    """What `test` found. `passed` says only that no counterexample was found."""
+
+    file: str
+    seed: int
+    properties: list[PropertyResult]
+    warnings: list[str]  # about the rules
+
+    @property
+    def verdict(self) -> str:
+        found = {one.verdict for one in self.properties}
+        return next(verdict for verdict in ("refuted", "unknown", "passed") if verdict in found)
+
+    def to_json(self) -> dict[str, Any]:
+        each = [one._json() for one in self.properties]
+        return {"verdict": self.verdict, "file": self.file, "seed": self.seed, "properties": each}
+
+    def __str__(self) -> str:
+        with runtime.working():
+            return text.plain(iter(_lines(self, Options()))).rstrip("\n")
+
+    def __repr__(self) -> str:
+        return f"<gisw.PropertyReport: {_headline(self)}>"
+
+
+def test(
+    rules: str | Path | None = None,
+    *,
+    source: str | None = None,
+    property: str | None = None,
+    seed: int | None = None,
+    cases: int | None = None,
+    timeout: float = DEFAULT_SECONDS,
+    steps: int = DEFAULT_STEPS,
+) -> PropertyReport:
+    """Look for counterexamples to the properties of the rule file at `rules`, or of `source`."""
+    from semantics.gis.lint import query_warnings
+    from semantics.gis.testing.trial import run_trials
+
+    if cases is not None and cases < 1:
+        raise ValueError("cases must be positive")
+    seed = random.SystemRandom().randrange(100_000) if seed is None else seed
+    with runtime.working():
+        budget, file = runtime.budget(timeout, steps), api.rule_file(rules, source)
+        names = [own.clause.name for own in file.properties]
+        if not names:
+            complaint = "there is nothing to test; declare a property, as in `property soundness:`"
+            raise file.source.error((0, 0), complaint)
+        if property is not None and property not in names:
+            close = suggestion(property, names) or f"; it has {', '.join(names)}"
+            raise InputError(f"{file.source.name}:1:1: there is no property `{property}`{close}")
+        chosen = [own for own in file.properties if property in (None, own.clause.name)]
+        found = [_result(trial) for trial in run_trials(file, chosen, seed, budget, cases)]
+        return PropertyReport(file.source.name, seed, found, query_warnings(file))
+
+
+# Otherwise pytest would run it wherever it is imported.
+test.__test__ = False  # type: ignore[attr-defined]
+
+
+def _result(trial: Trial) -> PropertyResult:
+    tests, undecided, warnings = trial.tests, trial.undecided, []
+    found = trial.counterexample
+    if not found and trial.met <= trial.attempts * _SELDOM:
+        warnings.append(
+            f"the premises were met in only {trial.met:,} of {trial.attempts:,} attempts"
+        )
+    if not found and undecided * 2 > tests:
+        warnings.append("most cases are undecided; --steps gives each a greater budget")
+    verdict = "refuted" if found else "passed" if tests > undecided else "unknown"
+    counts = tests, undecided, trial.diverged, trial.largest, trial.attempts, trial.met
+    unused = [] if found else trial.unused()
+    if not found:
+        return PropertyResult(trial.name, verdict, *counts, unused, warnings)
+    proofs, evidence = ([*map(Result, own)] for own in (found.proofs, found.failure.findings))
+    said = *found.texts(), found.complaint()
+    return PropertyResult(trial.name, verdict, *counts, unused, warnings, *said, proofs, evidence)
+
+
+def _headline(report: PropertyReport) -> str:
+    for one in report.properties:
+        if one.counterexample is not None:
+            values = ", ".join(f"{x} = {t}" for x, t in one.counterexample.items())
+            return text.one_line(
+                f"refuted: {one.name}{f', with {values}' * bool(values)} (seed {report.seed})"
+            )
+    tests = sum(one.tests for one in report.properties)
+    return f"{report.verdict}: {_count(tests, 'case')} (seed {report.seed})"
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def _lines(report: PropertyReport, options: Options) -> list[Line]:
+    lines: list[Line] = [[(f"bold {_COLOURS[report.verdict]}", report.verdict)]]
+    lines.append([("dim", text.one_line(f"{report.file}, with --seed {report.seed}"))])
+    for one in report.properties:
+        lines += [], [("bold", f"{one.name}: "), (f"bold {_COLOURS[one.verdict]}", one.verdict)]
+        lines += _pass(one) if one.counterexample is None else _refutation(one, options)
+    return lines
+
+
+def _pass(one: PropertyResult) -> list[Line]:
+    said = [f"{_count(one.tests, 'distinct case')}, up to size {one.largest:,}"]
+    said[0] += f"; {one.diverged:,} diverged, and {one.undecided:,} undecided"
+    names = ", ".join(one.unused_rules[:_MOST_LISTED]) + ", …" * bool(
+        one.unused_rules[_MOST_LISTED:]
+    )
+    said.append(f"No case used {names}" if names else "Every rule that it can reach was used")
+    lines: list[Line] = [[("", f"  {line}.")] for line in said]
+    return lines + [[("yellow", f"  Warning: {warning}.")] for warning in one.warnings]
+
+
+def _refutation(one: PropertyResult, options: Options) -> list[Line]:
+    lines: list[Line] = [[("", f"  After {_count(one.tests, 'case')}, and shrunk:")]]
+    lines += (
+        [("", f"  {x} = "), ("bold", text.one_line(t))]
+        for x, t in (one.counterexample or {}).items()
+    )
+    lines += [], *([("", line)] for line in str(one.failure).split("\n"))
+    for title, results in ("A premise holds", one.proofs), ("Under the bar", one._evidence):
+        for result in results:
+            first, _, *rest = text.lines(result._finding, options)
+            lines += (
+                [],
+                [("bold", f"{title}: "), *first]
+                if results is one._evidence
+                else [("bold", f"{title}.")],
+            )
+            lines += ([("", "  "), *line] for line in rest if line)
+    return lines
+
+
+@click.command("test", epilog="Example: gisw test examples/stlc.gis --seed 1")
+@click.argument("rules", type=FILE)
+@click.option("--property", metavar="NAME", help="Test only this one.")
+@click.option("--seed", type=int, metavar="N", help="The same seed gives the same cases.")
+@click.option("--cases", type=click.IntRange(1), metavar="N", help="Stop after so many cases.")
+@click.option(
+    "--timeout",
+    default=DEFAULT_SECONDS,
+    callback=positive,
+    metavar="SECONDS",
+    show_default=True,
+    help="Stop after this long.",
+)
+@click.option(
+    "--steps",
+    type=click.IntRange(1),
+    default=DEFAULT_STEPS,
+    metavar="N",
+    show_default=True,
+    help="A run that takes more is undecided.",
+)
+@click.option(
+    "--format", type=click.Choice(["text", "json"], case_sensitive=False), help="text by default."
+)
+@click.option("-o", "--output", metavar="FILE", help="Write the result to a .txt or .json file.")
+@click.option("--full", is_flag=True, help="Show every node, and whole terms.")
+@click.option("--quiet", "-q", is_flag=True, help="Print one line, which starts with the verdict.")
+def command(
+    rules: str, format: str | None, output: str | None, full: bool, quiet: bool, **options: Any
+) -> int:
+    """Look for counterexamples to the properties of a rule file, or of a bundled language."""
+    if output:
+        files.require_writable(output, [rules])
+        format = format or formats.format_of(output, ("text", "json"))
+    with terminal.progress("testing", "case") as progress:
+        runtime.PROGRESS.set(progress)
+        report = test(rules, **options)
+    warn(report.warnings)
+    lines = _lines(report, Options(full=full))
+    content = json.dumps(report.to_json()) + "\n" if format == "json" else text.plain(iter(lines))
+    if output:
+        files.write(output, content)
+    if quiet or output:
+        say(_headline(report))
+    elif format == "json":
+        emit(content)
+    else:
+        terminal.show(lines, sys.stdout)
+    return {"passed": 0, "refuted": 1}.get(report.verdict, 3)

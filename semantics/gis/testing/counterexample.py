@@ -1,0 +1,33 @@
+"""A case that refutes a property, and how it is told."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from generalized.findings import Finding
+from generalized.kernel.unification import Bindings
+from semantics.gis.printing.printer import Printer
+from semantics.gis.reading.rulefile import RuleFile
+from semantics.gis.testing.judging import Failure
+
+
+@dataclass
+class Counterexample:
+    file: RuleFile
+    values: Bindings
+    proofs: list[Finding]  # of the premises
+    failure: Failure
+
+    def texts(self) -> tuple[dict[str, str], dict[str, str]]:
+        """Of the named variables: in the grammar's syntax, and as plain terms.
+
+        Notations are left out, since nothing reads a constructor's back.
+        """
+        named = {x[1]: t for x, t in self.values.items() if x[1][0] not in "_$"}
+        own, plain = Printer(None, self.file.grammar), Printer()
+        return {x: own.show(t) for x, t in named.items()}, {
+            x: plain.show(t) for x, t in named.items()
+        }
+
+    def complaint(self) -> str:
+        return str(self.file.error(self.failure.line.span, f"this line {self.failure.why}"))
