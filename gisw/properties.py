@@ -128,6 +128,8 @@ def _result(trial: Trial) -> PropertyResult:
         )
     if not found and undecided * 2 > tests:
         warnings.append("most cases are undecided; --steps gives each a greater budget")
+    if unsorted := trial.unsorted():
+        warnings.append(f"`{unsorted[0]}` has no sort, so any term may stand for it")
     verdict = "refuted" if found else "passed" if tests > undecided else "unknown"
     counts = tests, undecided, trial.diverged, trial.largest, trial.attempts, trial.met
     unused = [] if found else trial.unused()
@@ -179,6 +181,7 @@ def _refutation(one: PropertyResult, options: Options) -> list[Line]:
         [("", f"  {x} = "), ("bold", text.one_line(t))]
         for x, t in (one.counterexample or {}).items()
     )
+    lines += ([("yellow", f"  Warning: {warning}.")] for warning in one.warnings)
     lines += [], *([("", line)] for line in str(one.failure).split("\n"))
     for title, results in ("A premise holds", one.proofs), ("Under the bar", one._evidence):
         for result in results:

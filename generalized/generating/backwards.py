@@ -162,13 +162,16 @@ class Backwards:
         else:
             kind = subject[0] if type(subject) in (tuple, Term) else subject
             plans = relation.by_kind.get(kind) or relation.by_kind[None]
-            plans = sorted(plans, key=lambda _: random()) if plans[1:] else plans
+            if plans[1:]:  # one that leaves the subject as it is, such as subsumption, is the last
+                plans = sorted(plans, key=lambda p: random() + (p.kind is None and p.growth > 0))
         tries = style.tries
         for plan in plans:
             # Taking a known term apart needs no depth, since it ends.
             deeper = depth - (plan.recursions > 0 and (is_choice or plan in relation.by_kind[None]))
-            tasks = plan.unfold(goal, trail) if deeper >= -_OVERDRAFT else None
-            self._is_cut |= deeper < -_OVERDRAFT
+            if deeper < -_OVERDRAFT or plan is task[2]:
+                self._is_cut = True
+                continue
+            tasks = plan.unfold(goal, trail)
             if is_choice:
                 self._fitting[plan] += 0.02 * ((tasks is not None) - self._fitting[plan])
             if tasks is not None:
@@ -313,8 +316,8 @@ class Backwards:
 
 def _unlike(plan: Plan, goal: tuple[Value, ...]) -> tuple[Value, Value, set[Hole]]:
     """A function's earlier clause does not match."""
-    own = built(plan.head[:-1], [None] * plan.size)
-    return goal[:-1], own, set(holes_in(own))
+    own = built([plan.head[i] for i in plan.demanding], [None] * plan.size)
+    return tuple(goal[i] for i in plan.demanding), own, set(holes_in(own))
 
 
 def _cells(m: Value) -> dict[Value, Value] | None:

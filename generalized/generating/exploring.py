@@ -55,13 +55,13 @@ class Explorer:
         self._uses: Counter[str | None] = Counter()  # cases, in all and with each rule
         relations = cases.backwards.relations.values()
         self._plans = [plan for r in relations if len(r.by_kind) > 4 for plan in r.plans]
-        self._is_leaf = {plan.kind: True for plan in self._plans}
-        self._is_leaf |= {plan.kind: False for plan in self._plans if plan.tasks}
+        inner = dict.fromkeys(plan.kind for plan in self._plans if plan.growth)
+        leaves = dict.fromkeys(plan.kind for plan in self._plans if plan.kind not in inner)
+        self._kinds = list(leaves), list(inner)
         inhabitants = cases.sampler.inhabitants
         rows = (row for among in cases.subject_sorts for row in inhabitants.rows(among))
-        self._naming = {
-            f for f, parts in rows if any(m and "name" in inhabitants.bases(m) for m in parts)
-        }
+        naming = {f for f, row in rows if any(m and "name" in inhabitants.bases(m) for m in row)}
+        self._users, self._binders = ([k for k in own if k in naming] for own in self._kinds)
 
     def note(self, case: Case, *features: Iterable[Hashable]) -> None:
         if (size := max(self._cases.size(case), 1)) <= _LARGEST_KEPT:
@@ -73,24 +73,25 @@ class Explorer:
         blank = [None] * len(cases.variables)
         for n in count():
             if n < _WARMING_UP:
-                yield self._complete(blank, self._style(random.randint(0, 1 + n // 80), (), 0.8))
+                yield self._complete(blank, self._style(random.randint(0, 1 + n // 80), (), 20))
                 continue
             if not n % max(100, 1 << n.bit_length() - 6):
                 self._rare = self._rarest()
             how = random.random()
-            if how < _NAMING and self._naming:
-                style = self._style(random.randint(5, 8), self._naming, 0.05)
+            if how < _NAMING and self._binders:
+                style = self._style(random.randint(5, 8), self._naming(2), 0.4)
                 yield self._complete(blank, style._replace(shuffling=0.1, lopsided=0.35))
             elif how < _NAMING + _ANY or not self._rare:
                 depth = random.randint(1, 5 + (n > 5000) * 2)
-                yield self._complete(blank, self._style(depth, (), random.choice((0.2, 0.5, 1))))
+                yield self._complete(blank, self._style(depth, (), random.choice((2, 4, 20))))
             else:
                 case = random.choice(self._rare)
                 used = {rule for rule, _ in case.rules}
                 kinds = {plan.kind for plan in self._plans if plan.name in used}
+                kinds.update(self._naming(1) if random.random() < 0.4 else ())
                 is_new = random.random() > _CHANGING
                 depth = random.randint(2, 5) if is_new else random.randint(0, 2)
-                style = self._style(depth, kinds, random.choice((0.03, 0.15)), used)
+                style = self._style(depth, kinds, random.choice((0.3, 1.2)), used)
                 steps = style.steps + 5 * cases.size(case)
                 yield self._complete(
                     blank if is_new else self._changed(case), style._replace(steps=steps)
@@ -111,31 +112,28 @@ class Explorer:
         return case
 
     def _style(
-        self, depth: int, kinds: Collection[Value], chance: float, used: Collection[str] = ()
+        self, depth: int, kinds: Collection[Value], more: float, used: Collection[str] = ()
     ) -> Style:
-        """The rules of these constructors stay, and those of each other one by chance."""
+        """The rules of these constructors stay, and those of so many `more` of either class."""
         random = self._random
         own = {
-            k
-            for k, is_leaf in self._is_leaf.items()
-            if k in kinds or random.random() < chance * (1 if is_leaf else 3)
+            *kinds,
+            *(k for alike in self._kinds for k in alike if random.random() * len(alike) < more),
         }
 
         def is_muted(plan: Plan) -> bool:
-            is_dropped = plan.rivals > 1 and plan.name not in used and random.random() < 0.2
-            is_needed = self._uses[plan.name] > 0.95 * self._uses[None] > 20
-            return not is_needed and (plan.kind not in own or (is_dropped and chance < 1))
+            if self._uses[plan.name] > 0.95 * self._uses[None] > 20:  # no case can do without it
+                return False
+            may_drop = plan.rivals > 1 and plan.name not in used
+            return plan.kind not in own or (may_drop and random.random() < 0.2)
 
         muted = set(filter(is_muted, self._plans))
-        return Style(
-            depth,
-            60 + 30 * depth,
-            muted,
-            random.choice((0, 0.3, 1)),
-            random.choice((0.15, 0.4)),
-            25 + 5 * depth,
-            3,
-        )
+        shuffling, lopsided = random.choice((0, 0.3, 1)), random.choice((0.15, 0.4))
+        return Style(depth, 60 + 30 * depth, muted, shuffling, lopsided, 25 + 5 * depth, 3)
+
+    def _naming(self, most: int) -> list[Value]:
+        """The constructors that use a name, and some that bind one."""
+        return self._users + self._random.sample(self._binders, min(most, len(self._binders)))
 
     def _rarest(self) -> list[Case]:
         weighted = ((*rarities.weighted(), share) for rarities, share in self._rarities)

@@ -25,7 +25,9 @@ EQUAL, APART, CALLS = "=", "!=", "call"
 class Task(NamedTuple):
     kind: str
     terms: Value  # a pattern
-    sorts: Value = ()  # of a call: its operands' variables, each with its sorts
+    # Of a call, its operands' variables, each with its sorts. Of a premise about its own rule's
+    # subject, as in subsumption, that rule, which is then not used twice in a row.
+    about: Value = ()
 
 
 class Plan:
@@ -76,12 +78,28 @@ class Plan:
     def unfold(self) -> Unfold:
         return unfolding(self.head, [list(task) for task in self.tasks])
 
+    @cached_property
+    def demanding(self) -> list[int]:
+        """Of a function's clause: the positions at which not everything matches."""
+        every = slots_in(self.head[:-1])
+        return [
+            i for i, p in enumerate(self.head[:-1]) if type(p) is not Slot or every.count(p) > 1
+        ]
+
     def place_in(self, group: frozenset[str], subject: int) -> None:
         own = set(slots_in(self.head[subject]))
         asking = (task.terms for task in self.tasks if task.kind in (JUDGEMENT, CALLS))
         recursive = [goal for goal in asking if goal[0] in group]
         self.group, self.recursions = group, len(recursive)
         self.growth = sum(self.kind is None or not own.isdisjoint(slots_in(p)) for p in recursive)
+        for i, (kind, terms, _) in enumerate(self.tasks):
+            if (
+                self.kind is None
+                and kind == JUDGEMENT
+                and terms[0] == self.head[0]
+                and terms[subject] is self.head[subject]
+            ):
+                self.tasks[i] = Task(kind, terms, self)
         self.lateness = 0.8 * self.growth + 0.4 * bool(self.growth or not self.tasks)
 
     def asks(self) -> list[str]:

@@ -11,7 +11,7 @@ from generalized.kernel.sorts import base_of
 from generalized.kernel.terms import Value
 
 _DRAWS = 9  # for each part that is made anew
-_MOST_PAIRS = 500
+_MOST_PAIRS, _MOST_SIMPLE = 500, 12
 _ROUNDS = 2  # with no gain, before it ends
 
 
@@ -58,6 +58,10 @@ def _candidates(cases: Cases, case: Case) -> Iterator[tuple[Sequence[Value], int
     del alike[_MOST_PAIRS:]
     for outer, part in alike:
         yield replaced(whole, outer.path, part.term), 0
+    for part in parts:
+        simplest = cases.sampler.inhabitants.some(part.among, 0) if part.among else []
+        for t in (t for t in simplest[:_MOST_SIMPLE] if size(t) < size(part.term, 10)):
+            yield replaced(whole, part.path, t), 0
     for draw in range(_DRAWS):
         for part in parts:
             if is_compound(part.term) or draw < 3:

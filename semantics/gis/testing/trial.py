@@ -123,6 +123,11 @@ class Trial:
     def diverged(self) -> int:
         return self.verdicts[DIVERGED]
 
+    def unsorted(self) -> list[str]:
+        sorts = self.bench.sorts_of(self.property.clause)
+        subjects = (self.cases.variables[i] for i in self.cases.subjects)
+        return [x[1] for x in subjects if not sorts.get(x) and x[1][0] not in "_$"]
+
     def unused(self) -> list[str]:
         """Of the rules that its judgements can reach."""
         file = self.bench.file
