@@ -19,7 +19,7 @@ from generalized.kernel.terms import MAP, Value
 from generalized.logic.inhabiting import Meet
 
 _WARMING_UP = 200  # attempts, which are small and mute little
-_NAMING, _ANY = 0.25, 0.15  # the shares of the later ones. The rest start from a rare case
+_NAMING, _ANY = 0.25, 0.1  # the shares of the later ones. The rest start from a rare case
 _CHANGING = 0.25  # of those, the share that change it, and do not just take its rules
 _LARGEST_KEPT = 80
 _MOST_EFFORT = 3
@@ -48,7 +48,7 @@ class Rarities:
 class Explorer:
     def __init__(self, cases: Cases, kinds_of_feature: Sequence[int]) -> None:
         """Each kind of feature has its share of the rare cases."""
-        self._cases, self._random = cases, cases.random
+        self.cases, self._random = cases, cases.random
         self._rarities = [(Rarities(), share) for share in kinds_of_feature]
         self._rare: list[Case] = []
         self._effort, self._yields = 1.0, defaultdict[int, float](lambda: 0.5)
@@ -64,12 +64,12 @@ class Explorer:
         self._users, self._binders = ([k for k in own if k in naming] for own in self._kinds)
 
     def note(self, case: Case, *features: Iterable[Hashable]) -> None:
-        if (size := max(self._cases.size(case), 1)) <= _LARGEST_KEPT:
+        if (size := max(self.cases.size(case), 1)) <= _LARGEST_KEPT:
             for (rarities, _), own in zip(self._rarities, features, strict=True):
                 rarities.note(case, size, own)
 
     def attempts(self) -> Iterator[Case | None]:
-        cases, random = self._cases, self._random
+        cases, random = self.cases, self._random
         blank = [None] * len(cases.variables)
         for n in count():
             if n < _WARMING_UP:
@@ -79,23 +79,24 @@ class Explorer:
                 self._rare = self._rarest()
             how = random.random()
             if how < _NAMING and self._binders:
-                style = self._style(random.randint(5, 8), self._naming(2), 0.4)
-                yield self._complete(blank, style._replace(shuffling=0.1, lopsided=0.35))
+                style = self._style(random.randint(7, 11), self._naming(2), 0.4)
+                yield self._complete(blank, style._replace(shuffling=0, lopsided=0.5))
             elif how < _NAMING + _ANY or not self._rare:
                 depth = random.randint(1, 5 + (n > 5000) * 2)
                 yield self._complete(blank, self._style(depth, (), random.choice((2, 4, 20))))
             else:
-                case = random.choice(self._rare)
-                used = {rule for rule, _ in case.rules}
-                kinds = {plan.kind for plan in self._plans if plan.name in used}
-                kinds.update(self._naming(1) if random.random() < 0.4 else ())
-                is_new = random.random() > _CHANGING
-                depth = random.randint(2, 5) if is_new else random.randint(0, 2)
-                style = self._style(depth, kinds, random.choice((0.3, 1.2)), used)
-                steps = style.steps + 5 * cases.size(case)
-                yield self._complete(
-                    blank if is_new else self._changed(case), style._replace(steps=steps)
-                )
+                yield self.near(random.choice(self._rare), 3, 6)
+
+    def near(self, case: Case, least: int, most: int) -> Case | None:
+        """One with the same rules and a depth between these, or else a change of it."""
+        cases, random, used = self.cases, self._random, {rule for rule, _ in case.rules}
+        kinds = {plan.kind for plan in self._plans if plan.name in used}
+        kinds.update(self._naming(1) if random.random() < 0.3 else ())
+        is_new = random.random() > _CHANGING
+        depth = random.randint(least, most) if is_new else random.randint(0, 2)
+        style = self._style(depth, kinds, random.choice((0.3, 1.2)), used)
+        template = [None] * len(case.values) if is_new else self._changed(case)
+        return self._complete(template, style._replace(steps=style.steps + 5 * cases.size(case)))
 
     def _complete(self, template: Sequence[Value], style: Style) -> Case | None:
         """Where most attempts fail, as with a class table, each gets more steps and less depth."""
@@ -104,7 +105,7 @@ class Explorer:
             depth -= 1
         steps, patience = (int(n * self._effort) for n in (style.steps, style.patience))
         style = style._replace(depth=depth, steps=steps, patience=patience)
-        case = self._cases.complete(template, style)
+        case = self.cases.complete(template, style)
         self._effort = min(max(self._effort * (0.98 if case else 1.02), 1), _MOST_EFFORT)
         self._yields[depth] += 0.03 * ((1 if case else 0.05) - self._yields[depth])
         if case:
@@ -141,7 +142,7 @@ class Explorer:
 
     def _changed(self, case: Case) -> Sequence[Value]:
         """A part gives way to a new one, to another case's, or to a new term around it."""
-        cases, random = self._cases, self._random
+        cases, random = self.cases, self._random
         if not (parts := cases.parts(case)):
             return cases.template(case)
         how = random.random()
@@ -160,7 +161,8 @@ class Explorer:
 
     def _borrowed(self, among: Meet) -> Value:
         random = self._random
-        own = [p.term for p in self._cases.parts(random.choice(self._rare)) if p.among == among]
+        other = self.cases.parts(random.choice(self._rare)) if self._rare else []
+        own = [p.term for p in other if p.among == among]
         if not own or random.random() < 0.4:
             return Hole()
         return self._pruned(own[0] if random.random() < 0.7 else random.choice(own))
@@ -169,5 +171,5 @@ class Explorer:
         """With holes for its names and some other parts, so that it may fit its new place."""
         if not is_compound(t) or t[0] == MAP:
             return t
-        names, random = self._cases.sampler.pools["name"], self._random.random
+        names, random = self.cases.sampler.pools["name"], self._random.random
         return t[0], *(Hole() if x in names or random() < 0.15 else self._pruned(x) for x in t[1:])

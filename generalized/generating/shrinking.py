@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from generalized.generating.backwards import Style
 from generalized.generating.cases import Case, Cases, is_compound, replaced, size
+from generalized.generating.exploring import Explorer
 from generalized.generating.holes import Hole
 from generalized.kernel.sorts import base_of
 from generalized.kernel.terms import Value
@@ -16,20 +17,28 @@ _ROUNDS = 2  # with no gain, before it ends
 
 
 def shrunk(
-    cases: Cases, case: Case, refutes: Callable[[Case], bool], pause: Callable[[], None]
+    explorer: Explorer, case: Case, refutes: Callable[[Case], bool], pause: Callable[[], None]
 ) -> None:
     """`refutes` is asked about ever smaller cases. The last that it accepts is the result."""
-    tried, idle = {case.values}, 0
+    cases, tried, idle = explorer.cases, {case.values}, 0
     while idle < _ROUNDS:
         weight, idle = _weight(cases, case), idle + 1
-        for template, depth in _candidates(cases, case):
+        for other in _others(explorer, case):
             pause()
-            other = cases.complete(template, Style(depth, 60 + 8 * weight[0], (), 0.3))
             if other and other.values not in tried and _weight(cases, other) < weight:
                 tried.add(other.values)
                 if refutes(other):
                     case, idle = other, 0
                     break
+
+
+def _others(explorer: Explorer, case: Case) -> Iterator[Case | None]:
+    """Last come new ones with the same rules, since the smallest may have another shape."""
+    cases, own = explorer.cases, explorer.cases.size(case)
+    for template, depth in _candidates(cases, case):
+        yield cases.complete(template, Style(depth, 60 + 8 * own, (), 0.3))
+    for _ in range(min(2 * own * own, 1000)):
+        yield explorer.near(case, 1, 4)
 
 
 def _weight(cases: Cases, case: Case) -> tuple[int, int, int]:
@@ -84,8 +93,8 @@ def _candidates(cases: Cases, case: Case) -> Iterator[tuple[Sequence[Value], int
                 replaced(replaced(whole, first, Hole()), second, Hole()),
                 cases.random.randrange(2),
             )
-    for draw in range(20 * _DRAWS):
-        yield ([None] * len(whole), 1 + draw % 3) if draw % 4 else (whole, 0)
+    for draw in range(_DRAWS * 6):
+        yield ([None] * len(whole), 1 + draw % 2) if draw % 3 else (whole, 0)
 
 
 def _loosened(cases: Cases, case: Case, template: Sequence[Value]) -> Sequence[Value]:

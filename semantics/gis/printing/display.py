@@ -6,7 +6,7 @@ from collections.abc import Hashable
 from functools import cached_property
 from itertools import islice
 
-from generalized.display import Label, Schema, Style, flat
+from generalized.display import Label, Rulebook, Schema, Style, flat
 from generalized.kernel.clauses import Span
 from generalized.kernel.maps import entries, is_map
 from generalized.kernel.proofs import DIVERGES, FRESH, OPEN, STUCK, Goal, Link, Node, is_summary
@@ -38,6 +38,13 @@ class FileDisplay(LanguageDisplay):
 
     def schema(self, rule: Rule) -> Schema:
         return schema(self.printer, self.file.written[rule.figure], self.file.bigstep)
+
+    def rulebook(self) -> Rulebook:
+        """With the rules that no run asks for, such as those of its types."""
+        file, run = self.file, {rule.figure for rule in self.system.rules.values()}
+        rest = [c for c in file.rules if c not in run and not file.is_library(c.conclusion.span)]
+        others = [(c.name, schema(self.printer, file.written[c], file.bigstep)) for c in rest]
+        return {**super().rulebook(), "Other rules": [*others]}
 
     def show(self, value: Value, limit: int = LONGEST_TEXT) -> str:
         return self.printer.show(value, limit)

@@ -109,7 +109,7 @@ class Trial:
 
         bench.whole = Budget(max(whole.remaining(), 0) + _GRACE)
         with suppress(Spent):
-            shrunk(self.cases, case, refutes, bench.whole.spend)
+            shrunk(self._explorer, case, refutes, bench.whole.spend)
         bench.whole = Budget(max(whole.remaining(), 0) + _GRACE)
         found = next(filter(None, map(self._confirmed, [*suspects[:0:-1][:3], case])), None)
         bench.whole = whole

@@ -1,0 +1,191 @@
+"""`gisw test`. Each run is bounded by its count of cases, so no result depends on the clock."""
+
+import json
+import re
+from pathlib import Path
+
+import pytest
+from helpers import EXAMPLES, run
+
+import gisw
+from semantics.catalogue import rule_source
+
+CASES = Path(__file__).parents[2] / "cases" / "mutants"
+MUTANTS = [json.loads(line) for line in (CASES / "mutants.jsonl").read_text().splitlines()]
+STLC, FLOW = ((CASES / name).read_text() for name in ("stlc.gis", "flow.gis"))
+SUBTYPING = (EXAMPLES / "subtyping.gis").read_text(encoding="utf-8")
+CHOICE = """
+sort e ::= n(integer) | either(e, e) | loop | grow(integer) | bad
+judgement eval(e, integer)
+bigstep eval/2
+rule n:
+  ---
+  eval(n(N), N)
+rule left:
+  eval(A, N)
+  ---
+  eval(either(A, _), N)
+rule right:
+  eval(B, N)
+  ---
+  eval(either(_, B), N)
+rule loop:
+  eval(loop, N)
+  ---
+  eval(loop, N)
+rule grow:
+  K < 100000
+  eval(grow(K + 1), N)
+  ---
+  eval(grow(K), N)
+"""
+
+
+def tried(source, cases=300, seed=1, **options):
+    return gisw.test(source=source, seed=seed, cases=cases, timeout=200, **options)
+
+
+def edited(text, old, new):
+    assert old in text
+    return text.replace(old, new)
+
+
+def size(text):
+    return len(re.findall(r"\w+", text))
+
+
+@pytest.mark.parametrize(
+    "mutant", [m for m in MUTANTS if size(m["witness"]) < 22], ids=lambda m: m["name"]
+)
+def test_a_planted_bug_is_found_and_shrunk(mutant):
+    text = edited((CASES / mutant["file"]).read_text(), *mutant["edit"][0])
+    [found] = tried(text, 30_000).properties
+    e, t = found.counterexample["E"], found.counterexample["T"]
+    assert size(e) <= size(mutant["witness"]) + 4
+    assert gisw.prove(source=text, query=f"type([], {e}, {t})").verdict == "holds"
+    assert [gisw.verify(proof.to_json()).valid for proof in found.proofs] == [True]
+
+
+@pytest.mark.parametrize(
+    ("source", "cases"),
+    [(STLC, 500), (SUBTYPING, 500), (rule_source("ml").text, 800), (rule_source("fj").text, 200)]
+    + [((CASES / name).read_text(), 500) for name in ("stlc-sub.gis", "let-poly.gis")],
+    ids=["stlc", "subtyping", "ml", "fj", "stlc-sub", "let-poly"],
+)
+def test_sound_types_pass_and_every_typing_rule_is_reached(source, cases):
+    [found] = tried(source, cases, property="soundness").properties
+    assert (found.verdict, found.tests, found.warnings) == ("passed", cases, [])
+    # A program has no location, so only a result can need that rule.
+    assert not [r for r in found.unused_rules if r.lower().startswith("t-") and r != "t-loc"]
+
+
+def test_a_counterexample_is_in_the_languages_own_syntax():
+    report = tried(edited(rule_source("ml").text, "  N > 0\n", "  N >= 0\n"), 5000)
+    assert "/ 0" in str(report) or "mod 0" in str(report)
+    program = report.properties[0].counterexample["E"]
+    assert gisw.derive(source=program, lang="ml").verdict == "stuck"
+
+
+def test_class_names_are_spelt_as_the_grammar_wants():
+    text = edited(rule_source("fj").text, "C <: D\n  ---\n  G ⊢ `(D)", "D <: C\n  ---\n  G ⊢ `(D)")
+    program = tried(text, 2000).properties[0].counterexample["P"]
+    assert gisw.derive(source=program, lang="fj").verdict == "stuck"
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "broken"),
+    [
+        ("", "", None),
+        ("secure(L, A), secure(L, B)", "secure(L, A), secure(P, B)", "noninterference"),
+        ("[N, M | K]", "[M, N | K]", "compiler"),
+    ],
+)
+def test_properties_of_two_runs(old, new, broken):
+    report = tried(edited(FLOW, old, new), 1500 if broken else 300)
+    assert [p.name for p in report.properties if p.verdict != "passed"] == [broken] * bool(broken)
+
+
+@pytest.mark.parametrize(
+    ("lines", "said"),
+    [
+        ("eval(E, M)\neval(E, N)\n---\nM = N", "this line fails"),
+        ("---\neval(E, _) or diverges", "this line is stuck"),
+        ("E = loop\n---\neval(E, _)", "this line diverges"),
+        ("E = n(_)\n---\neval(E, 0)", "this line has another result"),
+        ("E = either(n(0), n(1))\n---\neval(E, N)\nN = 0", "this line fails"),
+        ("eval(E, N)\n---\neval(either(bad, E), N)", None),
+        ("E = either(loop, bad)\n---\neval(E, N) or diverges\nN > N", None),
+    ],
+)
+def test_what_the_lines_mean(lines, said):
+    [found] = tried(f"{CHOICE}property p:\n{lines}", 100).properties
+    assert found.verdict == ("refuted" if said else "passed")
+    assert not said or said in found.failure
+
+
+def test_a_run_that_the_budget_ends_is_no_counterexample():
+    report = tried(CHOICE + "property p:\nE = grow(N), N < 10\n---\neval(E, _)", 4)
+    [found] = report.properties
+    assert (report.verdict, found.tests, found.undecided) == ("unknown", 4, 4)
+    assert "--steps" in found.warnings[0]
+
+
+def test_a_later_line_takes_some_answer_of_an_earlier_one():
+    rules = CHOICE + "import list\nproperty p:\nE = n(_)\n---\nmember(F, [bad, {}])\neval(F, _)"
+    assert tried(rules.format("E"), 5).verdict == "passed"
+    assert tried(rules.format("bad"), 5).verdict == "refuted"
+
+
+def test_a_pass_says_what_it_is_worth():
+    report = tried(CHOICE + "property p:\nE = loop\n---\neval(E, _) or diverges")
+    [found] = report.properties
+    assert (found.tests, found.diverged, found.largest) == (1, 1, 1)
+    assert found.unused_rules == ["n", "left", "right", "grow"]
+    assert "No case used n, left, right, grow." in str(report)
+
+
+def test_premises_that_are_never_met(tmp_path):
+    (rules := tmp_path / "a.gis").write_text(CHOICE + "property p:\neval(bad, N)\n---\nN = 0")
+    ran = run("test", rules, "--timeout", "0.5")
+    assert ran.status == 3 and "the premises were met in only 0 of" in ran.out
+
+
+def test_the_same_seed_gives_the_same_cases():
+    first, again, other = (tried(STLC, 400, seed).to_json()["properties"] for seed in (7, 7, 8))
+    assert first == again != other
+
+
+def test_the_command(tmp_path):
+    (rules := tmp_path / "a.gis").write_text(edited(STLC, "apply(tl, nil,", "apply(tl, hd,"))
+    ran = run("test", rules, "--seed", "3")
+    assert ran.status == 1 and "--seed 3" in ran.out and "E = app(tl, nil)" in ran.out
+    assert "a.gis:22:3: this line is stuck" in ran.out and "✗ stuck here" in ran.out
+    [found] = json.loads(run("test", rules, "--format", "json").out)["properties"]
+    assert found["counterexample"] == {"E": "app(tl, nil)", "T": "list"}
+    assert (
+        run("test", "ml", "--cases", "5", "-q", "--seed", "1").out == "passed: 5 cases (seed 1)\n"
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("", "1:1: there is nothing to test"),
+        ("property p\n---\neval(E, _)", "a name and a colon"),
+        ("property p:\neval(E, _)", "`p` has no bar"),
+        ("property p:\n---\n", "no line under its bar"),
+        ("property p:\n---\nevl(E, _)", "did you mean `eval`"),
+        ("property p:\n---\neval(m(1), _)", "is in no sort"),
+        ("property p:\n---\n1 = 1 or diverges", "only a big-step judgement may diverge"),
+        ("property p:\neval(E, _) or diverges\n---\n1 = 1", "expected the end of the line"),
+        ("property p:\n---\n1 = 1\nproperty p:\n---\n1 = 1", "already a property `p`"),
+    ],
+)
+def test_mistakes(text, said):
+    with pytest.raises(gisw.InputError, match=re.escape(said)):
+        tried(CHOICE + text)
+
+
+def test_property_is_no_reserved_word():
+    rules = "rule a:\n  ---\n  property(x)\nrule b:\n  property(X)\n  ---\n  or(X)"
+    assert gisw.prove(source=rules, query="or(x)").verdict == "holds"
