@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import product
 
 from generalized.generating.backwards import Style
 from generalized.generating.cases import Case, Cases, is_compound, replaced, size
@@ -75,6 +76,14 @@ def _candidates(cases: Cases, case: Case) -> Iterator[tuple[Sequence[Value], int
         for part in parts:
             if is_compound(part.term) or draw < 3:
                 yield replaced(whole, part.path, Hole()), draw % 3
+    # What matters may be one part, in some other and smaller setting.
+    for top in (part for part in parts if not part.path[1:] and is_compound(part.term)):
+        places = [
+            i for i, m in enumerate(cases.sampler.parts(top.among, top.term), 1) if m == top.among
+        ]
+        for part, at in product((p for p in inner[top.path][:50] if p.among == top.among), places):
+            others = (part.term if i == at else Hole() for i in range(1, len(top.term)))
+            yield replaced(whole, top.path, (top.term[0], *others)), 1
     # An annotation, or a name, may have to change in several places at once.
     for t in dict.fromkeys(part.term for part in parts):
         for _ in range(3):
