@@ -255,7 +255,9 @@ class Backwards:
 
     def _fill(self, task: Value, depth: int, state: State) -> Iterator[State]:
         _, terms, sorts = task
-        return self._filled(self._sampler.holes(zip(terms, sorts, strict=True)), depth, state)
+        is_whole = any(type(seen_through(t)) is Hole for t in terms)  # else it may be an annotation
+        holes = self._sampler.holes(zip(terms, sorts, strict=True))
+        return self._filled(holes, min(depth, 4 if is_whole else 2), state)
 
     def _filled(self, holes: Mapping[Hole, Meet], depth: int, state: State) -> Iterator[State]:
         """One hole is a choice. Several become a task each."""

@@ -19,7 +19,7 @@ from generalized.kernel.terms import MAP, Value
 from generalized.logic.inhabiting import Meet
 
 _WARMING_UP = 200  # attempts, which are small and mute little
-_NAMING, _ANY = 0.25, 0.1  # the shares of the later ones. The rest start from a rare case
+_NAMING, _ANY = 0.27, 0.08  # the shares of the later ones. The rest start from a rare case
 _CHANGING = 0.25  # of those, the share that change it, and do not just take its rules
 _LARGEST_KEPT = 80
 _MOST_EFFORT = 3
@@ -73,19 +73,25 @@ class Explorer:
         blank = [None] * len(cases.variables)
         for n in count():
             if n < _WARMING_UP:
-                yield self._complete(blank, self._style(random.randint(0, 1 + n // 80), (), 20))
+                yield self._complete(
+                    blank, self._style(random.randint(n // 100, 1 + n // 50), (), 20)
+                )
                 continue
             if not n % max(100, 1 << n.bit_length() - 6):
                 self._rare = self._rarest()
             how = random.random()
             if how < _NAMING and self._binders:
-                style = self._style(random.randint(7, 11), self._naming(2), 0.4)
-                yield self._complete(blank, style._replace(shuffling=0, lopsided=0.5))
+                style = self._style(
+                    random.randint(4, 7),
+                    self._naming(2),
+                    random.choice((0.3, 0.3, 2)),
+                )
+                yield self._complete(blank, style._replace(lopsided=0.4))
             elif how < _NAMING + _ANY or not self._rare:
                 depth = random.randint(1, 5 + (n > 5000) * 2)
                 yield self._complete(blank, self._style(depth, (), random.choice((2, 4, 20))))
             else:
-                yield self.near(random.choice(self._rare), 3, 6)
+                yield self.near(random.choice(self._rare), 2, min(3 + n // 500, 6))
 
     def near(self, case: Case, least: int, most: int) -> Case | None:
         """One with the same rules and a depth between these, or else a change of it."""

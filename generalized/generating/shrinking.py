@@ -38,7 +38,7 @@ def _others(explorer: Explorer, case: Case) -> Iterator[Case | None]:
     cases, own = explorer.cases, explorer.cases.size(case)
     for template, depth in _candidates(cases, case):
         yield cases.complete(template, Style(depth, 60 + 8 * own, (), 0.3))
-    for _ in range(min(2 * own * own, 1000)):
+    for _ in range(min(own * own, 1000)):
         yield explorer.near(case, 1, 4)
 
 
