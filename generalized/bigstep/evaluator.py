@@ -46,52 +46,62 @@ def evaluate(
     `watch` is shown the path now and then, and may turn it into a proof.
     """
     candidates, key_of, descending = hints.candidates, hints.key, hints.descending
+    shortcut = hints.shortcut() if loops and not oracle else None
     root = node = Node(goal, OPEN, "")
     path: list[Node] = []
     waiting: list[Premises] = []  # the rule of each node of the path
     keys: list[Hashable] = []  # and its key
     ancestors: dict[Hashable, Any] = {}  # a key's nearest node, and the rest as a linked list
+    premises: Any = None  # of the last node of the path
     step: Step | None = PLAIN
     numbers = count(newest(goal) + 1).__next__ if hints.allocates else None
     steps, stride = 0, min(64, budget.steps)
     try:
         while True:
             steps += 1
-            if steps == stride:
+            if steps >= stride:
+                budget.spend(steps)
                 steps = 0
-                budget.spend(stride)
                 if watch and watch(path):
                     return Run(root)
-            rules, key = None, None
+            rules, key, done = None, None, None
             if loops:
                 rules = candidates(goal)
                 if len(rules) != 1 or rules[0].name not in descending:
                     earlier = ancestors.get(key := key_of(goal))
                     if earlier and _loop(hints, path, node, earlier):
                         return Run(root)
-            if oracle and (step := oracle(goal)):
-                node.choices = step.choices
-            elif numbers and not oracle:
-                step = Allocating(node, numbers)
-            if step is None:
-                return Run(root)
-
-            rules = rules or candidates(goal)
-            if len(rules) == 1:
-                node.rule = rules[0].name
-                run = rules[0].body(step, goal)
+                elif shortcut and path:
+                    try:
+                        done = shortcut(goal)
+                    except (Unmet, TooLarge):  # the long way keeps how far it got
+                        shortcut = None
+            if done:
+                premises[-1], result = done[0], done[0].result
+                steps += done[1] - 1
             else:
-                run = _in_lockstep(rules, step, node, waiting)
-            if type(run) is GeneratorType:
-                result = None
-                node.premises = []
-                path.append(node)
-                waiting.append(run)
-                keys.append(key)
-                if key is not None:
-                    ancestors[key] = (node, earlier)
-            else:
-                result = node.result = run
+                if oracle and (step := oracle(goal)):
+                    node.choices = step.choices
+                elif numbers and not oracle:
+                    step = Allocating(node, numbers)
+                if step is None:
+                    return Run(root)
+                rules = rules or candidates(goal)
+                if len(rules) == 1:
+                    node.rule = rules[0].name
+                    run = rules[0].body(step, goal)
+                else:
+                    run = _in_lockstep(rules, step, node, waiting)
+                if type(run) is GeneratorType:
+                    result = None
+                    node.premises = []
+                    path.append(node)
+                    waiting.append(run)
+                    keys.append(key)
+                    if key is not None:
+                        ancestors[key] = (node, earlier)
+                else:
+                    result = node.result = run
 
             while path:  # hand results down until some rule asks for a premise
                 node = path[-1]
@@ -108,7 +118,7 @@ def evaluate(
                         ancestors[key] = earlier
             else:
                 return Run(root)
-            premises: Any = node.premises
+            premises = node.premises
             node = Node(goal, OPEN, "")
             premises.append(node)
     except Unmet as failure:

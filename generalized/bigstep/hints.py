@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Hashable, Iterator, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
 from itertools import product
 
 from generalized.kernel.bigstep import CO_DIV, BigStep
@@ -13,6 +13,8 @@ from generalized.kernel.proofs import DIVERGES, Goal, Link, Node
 from generalized.kernel.rules import Rule
 from generalized.loops.aligning import corresponding
 from generalized.loops.patterns import generalise, substitution_for
+
+Shortcut = Callable[[Goal], tuple[Node, int] | None]  # a derivation, and the number of its nodes
 
 _DEEPEST_CELL = 3  # pointers from the goal
 
@@ -31,6 +33,10 @@ class Hints:
     def candidates(self, goal: Goal) -> Sequence[Rule]:
         """At least the rules that may conclude the goal."""
         return list(self.system.rules.values())
+
+    def shortcut(self) -> Shortcut | None:
+        """For one run: a quicker way for some of the goals whose one rule is `descending`."""
+        return None
 
     def key(self, goal: Goal) -> Hashable | None:
         """Equal for goals that may be linked. None for a goal at which no loop need be sought."""

@@ -65,34 +65,38 @@ def check(
             require(not given(node), "the root has a condition")
         for finite, tops in (False, roots), (True, finite_proofs):
             # Depth first. A node may be a premise twice, and is checked where it is first met.
-            on_path: dict[Node, bool] = {}  # of the nodes with premises that have been met
+            # Nothing else has these marks, so no node bears one before it is met here.
+            on_path, left = object(), object()
             todo: list[Any] = list(reversed(tops))
             while todo:
                 if (node := todo.pop()) is None:
-                    on_path[todo.pop()] = False
-                elif node not in on_path:
-                    above = node.premises
-                    if node.rule == BY_SUMMARIES and system.summarises and not node.link:
+                    todo.pop().mark = left
+                    continue
+                if node.mark is on_path:
+                    raise Unmet("it is among its own premises")
+                if node.mark is left:
+                    continue
+                above = node.premises
+                if node.link is None:
+                    if node.rule != BY_SUMMARIES or not system.summarises:
+                        _rule_instance(system, node, finite)
+                    else:
                         require(not finite, "a finite proof has no summary")
                         above, cases = _summaries(system, node, pause)
                         count += cases
-                    elif node.link is None:
-                        _rule_instance(system, node, finite)
-                    elif node.premises:
-                        _instance_step(system, node, node.link)
-                    else:
-                        require(not finite, "a finite proof has no bud")
-                        require(on_path.get(node.link.target), "its companion is not its ancestor")
-                        finite_proofs.append(_back_edge(system, node, node.link))
-                    if node.premises:
-                        on_path[node] = True
-                        todo += node, None
-                        todo += above[::-1]
-                    count += 1
-                    if not count & 255:
-                        pause()
-                elif on_path[node]:
-                    raise Unmet("it is among its own premises")
+                elif above:
+                    _instance_step(system, node, node.link)
+                else:
+                    require(not finite, "a finite proof has no bud")
+                    require(node.link.target.mark is on_path, "its companion is not its ancestor")
+                    finite_proofs.append(_back_edge(system, node, node.link))
+                if node.premises:
+                    node.mark = on_path
+                    todo += node, None
+                    todo += above[::-1]
+                count += 1
+                if not count & 255:
+                    pause()
             size = size or count
     except Unmet as failure:
         raise Refused(node, str(failure)) from None

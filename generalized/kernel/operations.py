@@ -13,7 +13,7 @@ from generalized.kernel.instances import is_frame, variables_of
 from generalized.kernel.integers import bounded, is_integer
 from generalized.kernel.locations import is_location
 from generalized.kernel.rules import Step
-from generalized.kernel.terms import FRAME, STRING, Term, Value, is_open, is_variable, term
+from generalized.kernel.terms import FRAME, MAP, STRING, Term, Value, is_open, is_variable, term
 
 LONGEST_STRING = 1_000_000
 _DEPENDS = "the answer depends on what a variable stands for"
@@ -110,6 +110,8 @@ def _keyed(operation: Callable[..., Value], changes: bool) -> Callable[..., Valu
     """A map's keys never have variables. The rest of a frame has no location that is named."""
 
     def on_map(m: Value, key: Value, *more: Value) -> Value:
+        if type(m) is Term and m[0] == MAP and type(key) is not Term:  # by far the commonest
+            return operation(m, key, *more)
         shown = m[1] if is_frame(m) else m
         if not maps.is_map(shown):
             return _undecided(maps.is_map, m)

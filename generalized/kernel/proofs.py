@@ -36,6 +36,7 @@ class Node:
     premises: Sequence[Node] = ()
     choices: Mapping[str, Value] | None = None  # what the rule guessed
     link: Link | None = None
+    mark: object = None  # the checker's, which is quicker than a table of the nodes
 
 
 @dataclass(eq=False, slots=True, repr=False)

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from generalized.bigstep.hints import Hints
+from generalized.bigstep.hints import Hints, Shortcut
 from generalized.kernel.clauses import NEW, Clause
 from generalized.kernel.integers import LINEAR, OPAQUE
 from generalized.kernel.proofs import Goal, Link, Node
 from generalized.kernel.rules import Rule
 from generalized.kernel.terms import VARIABLE, Term, Value, is_variable
 from generalized.kernel.unification import variables
+from semantics.gis.direct import Calls, Direct
 from semantics.gis.running.system import FileSystem
 
 
@@ -53,6 +54,15 @@ class FileHints(Hints):
             ]
             self._indexes[called] = _Index(rules, sum(given))
         self.descending = self._descending_rules()
+        positions = {called: index.position for called, index in self._indexes.items()}
+        self._calls = Calls(system.compiler, positions, self._only_rule)
+
+    def _only_rule(self, name: str, phrase: Value) -> Rule | None:
+        rules = self.candidates((name, *[phrase] * self._indexes[name].position))
+        return rules[0] if len(rules) == 1 and rules[0].name in self.descending else None
+
+    def shortcut(self) -> Shortcut:
+        return Direct(self._calls)
 
     def _descending_rules(self) -> set[str]:
         """The rules that ask only about parts of their phrase. No loop has just these."""

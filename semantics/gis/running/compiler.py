@@ -44,10 +44,10 @@ class Compiler:
         return called
 
     def compile(self, clause: Clause, called: str) -> Callable[..., Any]:
-        return _Body(self, clause, called).function()
+        return Body(self, clause, called).function()
 
 
-class _Body:
+class Body:
     def __init__(self, compiler: Compiler, clause: Clause, called: str) -> None:
         self.compiler, self.clause, self.called, self.file = compiler, clause, called, compiler.file
         self.lines: list[str] = []
@@ -63,9 +63,7 @@ class _Body:
     def function(self) -> Callable[..., Any]:
         inputs, outputs = self._split(self.clause.head, self.compiler.modes[self.called][1])
         self._begin(self.clause.conclusion, "None")
-        self._require(
-            f"goal[0] == {self._constant(self.called)} and len(goal) == {len(inputs) + 1}"
-        )
+        self._require(f"goal[0] == {self.constant(self.called)} and len(goal) == {len(inputs) + 1}")
         for i, pattern in enumerate(inputs, 1):
             self._match(pattern, f"goal[{i}]")
         for premise in self.clause.premises:
@@ -73,10 +71,15 @@ class _Body:
             (self._judgement if premise.kind == JUDGEMENT else self._built_in)(premise)
         self.premise = self.clause.conclusion
         results = [self._build(pattern) for pattern in outputs]
-        self.lines.append(
-            f"return {results[0] if self.called in self.file.bigstep else _tuple(results)}"
-        )
+        result = results[0] if self.called in self.file.bigstep else _tuple(results)
+        self.lines.append(f"return {self.conclude(result)}")
         return self._compiled()
+
+    def ask(self, called: str, inputs: Sequence[str]) -> str:
+        return f"yield {_tuple([self.constant(called), *inputs])}"
+
+    def conclude(self, result: str) -> str:
+        return result
 
     def _compiled(self) -> Callable[..., Any]:
         code = "\n ".join(["def body(step, goal):", *self.lines])
@@ -88,11 +91,11 @@ class _Body:
         pairs = list(zip(judgement[1:], given, strict=True))
         return [t for t, i in pairs if i], [t for t, i in pairs if not i]
 
-    def _constant(self, value: Any) -> str:
+    def constant(self, value: Any) -> str:
         self.table[name := f"k{len(self.table)}"] = value
         return name
 
-    def _let(self, code: str) -> str:
+    def let(self, code: str) -> str:
         if code.isidentifier():
             return code
         self.lines.append(f"v{len(self.lines)} = {code}")
@@ -109,9 +112,7 @@ class _Body:
             return Unmet(lambda: explain(premise, dict(zip(known, values, strict=True)), found))
 
         self.premise = premise
-        self.failure = (
-            f"{self._constant(failure)}({_tuple([self.bound[x] for x in known])}, {found}"
-        )
+        self.failure = f"{self.constant(failure)}({_tuple([self.bound[x] for x in known])}, {found}"
 
     def _require(self, test: str, culprit: str = "None") -> None:
         self.lines.append(f"if not ({test}): raise {self.failure}, {culprit})")
@@ -121,12 +122,12 @@ class _Body:
         while todo:
             pattern, code = todo.pop()
             if is_variable(pattern) and pattern not in self.bound:
-                self.bound[pattern] = self._let(code)
+                self.bound[pattern] = self.let(code)
             elif is_variable(pattern) or not is_open(pattern):
-                v, wanted = self._let(code), self._build(pattern)
+                v, wanted = self.let(code), self._build(pattern)
                 self._require(f"{v} == {wanted} or same(step, {v}, {wanted})")
             else:
-                v, name = self._let(code), self._constant(pattern[0])
+                v, name = self.let(code), self.constant(pattern[0])
                 self._require(
                     f"type({v}) is Term and {v}[0] == {name} and len({v}) == {len(pattern)}", v
                 )
@@ -145,28 +146,28 @@ class _Body:
         if is_variable(t):
             raise self._unbound(t)
         if not is_open(t) and not is_expression(t):
-            return self._constant(t)
+            return self.constant(t)
         operands = []
         for part in t[2:] if is_expression(t) else t[1:]:
             operands.append((yield self._value(part)))
         listed = ", ".join(operands)
         if not is_expression(t):
-            return self._let(f"term({self._constant(t[0])}, {listed})")
+            return self.let(f"term({self.constant(t[0])}, {listed})")
         op = t[1]
         if op in self.file.functions:
-            code = self._call(_tuple([self._constant(op), *operands]))
+            code = self._call(_tuple([self.constant(op), *operands]))
         elif op in FUNCTIONS or op == "subst":
             function = FUNCTIONS[op][1] if op in FUNCTIONS else self.compiler.subst
-            code = f"{self._constant(function)}({listed})"
+            code = f"{self.constant(function)}({listed})"
         elif op in ARITHMETIC:
-            code = f"arithmetic(step, {self._constant(op)}, {listed})"
+            code = f"arithmetic(step, {self.constant(op)}, {listed})"
         else:
-            code = f"truth(compare(step, {self._constant(op)}, {listed}))"
-        self._require(f"{(v := self._let(code))} is not None")
+            code = f"truth(compare(step, {self.constant(op)}, {listed}))"
+        self._require(f"{(v := self.let(code))} is not None")
         return v
 
     def _call(self, goal: str) -> str:
-        return f"{self._constant(self.compiler.functions.call)}(step, {goal})"
+        return f"{self.constant(self.compiler.functions.call)}(step, {goal})"
 
     def _unbound(self, x: Term) -> Exception:
         span = place_of(self.file.places, x, self.premise.span)
@@ -187,7 +188,7 @@ class _Body:
         big = name in self.file.bigstep
         called = name if big else self.compiler.goal_name(name, [*map(self._is_bound, arguments)])
         inputs, outputs = self._split(premise.left, self.compiler.modes[called][1])
-        result = self._let(f"yield {_tuple([self._constant(called), *map(self._build, inputs)])}")
+        result = self.let(self.ask(called, [*map(self._build, inputs)]))
         self._begin(premise, result)
         self.seen.append(result if big else f"*{result}")
         for i, pattern in enumerate(outputs):
@@ -199,23 +200,23 @@ class _Body:
             self.lines.append(f"step.emit({self._build(left)})")
             return
         if premise.kind == NEW:
-            self.seen.append(self._let(f"step.fresh({self.fresh}, {_tuple(self.seen)})"))
+            self.seen.append(self.let(f"step.fresh({self.fresh}, {_tuple(self.seen)})"))
             self.fresh += 1
             self._match(left, self.seen[-1])
             return
         if premise.kind in ("!=", *ORDER):
             operands = f"{self._build(left)}, {self._build(right)}"
-            self._require(f"compare(step, {self._constant(premise.kind)}, {operands})")
+            self._require(f"compare(step, {self.constant(premise.kind)}, {operands})")
             return
         if premise.kind == "=" and self._is_bound(left):
             left, right = right, left
         self._match(left, self._build(right))
 
 
-class _Equation(_Body):
+class _Equation(Body):
     def __init__(self, compiler: Compiler, equation: Equation, key: str) -> None:
         super().__init__(compiler, equation.clause, key)
-        self.guards, self.failure = equation.guards, self._constant(_unfit)
+        self.guards, self.failure = equation.guards, self.constant(_unfit)
 
     def function(self) -> Callable[..., Any]:
         for i, pattern in enumerate(self.clause.head[1:], 1):
@@ -223,7 +224,7 @@ class _Equation(_Body):
         for i, premise in enumerate(self.clause.premises):
             self.premise = premise
             if i == self.guards:
-                self.failure = self._constant(lambda culprit: None)
+                self.failure = self.constant(lambda culprit: None)
             self._built_in(self.premise)
         self.premise = self.clause.conclusion
         self.lines.append(f"return {self._build(self.premise.right)}")

@@ -42,7 +42,7 @@ class FileSystem(BigStep):
         self.grammar = file.grammar
         self._diverging = frozenset(file.bigstep)
         compiler, clauses = Compiler(file, self.binders.substitute, explain), defaultdict(list)
-        self.functions = compiler.functions
+        self.compiler, self.functions = compiler, compiler.functions
         for clause in file.rules:
             clauses[clause.head[0]].append(clause)
         self.modes, self.compiled = compiler.modes, dict[str, list[Rule]]()
