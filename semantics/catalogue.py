@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import inspect
+import os
 import sys
+from functools import lru_cache
 from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
@@ -25,6 +27,13 @@ Lang = str | Path | type[Language]
 
 
 def installed() -> dict[str, Any]:
+    """Looking takes longer than a small run, so it is done again only when a folder has changed."""
+    folders = [os.path.abspath(folder) for folder in sys.path]
+    return _entry_points(*((f, os.stat(f).st_mtime_ns) for f in folders if os.path.exists(f)))
+
+
+@lru_cache(1)
+def _entry_points(*_folders: tuple[str, int]) -> dict[str, Any]:
     from importlib.metadata import entry_points
 
     return {point.name: point for point in entry_points(group="gisw.languages")}
@@ -81,7 +90,9 @@ def load(lang: Lang) -> Plugged:
     if isinstance(lang, type):
         return _python(lang, lang.name or lang.__name__)
     if is_rule_file(lang):
-        return from_rules(rule_file(lang))
+        from semantics.gis.shelf import language
+
+        return language(rule_source(lang))
     if Path(lang).suffix.lower() == ".py":
         kind = _language_in(_run_file(str(lang)), str(lang))
         return PythonLanguage(kind, kind.name or Path(lang).stem, str(lang))

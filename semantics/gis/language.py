@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 from generalized.kernel.clauses import EMIT
@@ -33,13 +34,20 @@ class FileLanguage(Plugged):
             self.system = FileSystem(file, lambda *failure: self._explainer.explain(*failure))
         self.display = FileDisplay(self.system, Printer(file.notations, file.grammar))
         self.hints = FileHints(self.system)
+        self._warnings = cache(lambda: warnings(file, self.system.modes.values()))
+
+    def renewed(self) -> FileLanguage:
+        """The same, for another program."""
+        other = copy.copy(self)
+        other.display = FileDisplay(self.system, self.display.printer)
+        return other
 
     @cached_property
     def _explainer(self) -> Explainer:
         return Explainer(self.file, self.display.printer, Relations(self.file))
 
     def warnings(self) -> Sequence[str]:
-        return warnings(self.file, self.system.modes.values())
+        return self._warnings()
 
     def start(self, source: Source) -> Goal:
         goal = self.system.start(source, self.display.places)

@@ -150,3 +150,33 @@ def test_rules_prints_what_is_derived():
     out = run("rules", "imp").out
     assert "(while-true-div3)" in out and "═ (co-div)" in out and "⟨C, S⟩ ⇒ ∞" in out
     assert "(let-div1)" in run("rules", "graded").out
+
+
+def test_a_changed_file_or_import_is_loaded_again(tmp_path):
+    main, other = tmp_path / "main.gis", tmp_path / "other.gis"
+    rules = 'import "other.gis"\nbigstep run/2\nrule a:\n  ---\n  run(N, f(N) + {})'
+    values = []
+    for added, factor in (1, 2), (1, 3), (2, 3), (2, 3):
+        main.write_text(rules.format(added))
+        other.write_text(f"function f(N) = {factor} * N")
+        values.append(gisw.derive(source="10", lang=main).value)
+    assert values == ["21", "31", "32", "32"]
+    other.unlink()
+    with pytest.raises(gisw.InputError, match="this import fails"):
+        gisw.derive(source="10", lang=main)
+
+
+def test_a_result_keeps_its_places_after_another_run():
+    first = gisw.derive(source="x := 1; y := 1 / 0", lang="imp")
+    said = first.render("html")
+    gisw.derive(source="y := 1 / 0", lang="imp")
+    assert first.render("html") == said
+
+
+@pytest.mark.parametrize(("divisor", "verdict"), [("x + 1", "converges"), ("20 - x", "stuck")])
+def test_a_phrase_that_recurs_gets_the_same_derivation(divisor, verdict, monkeypatch):
+    program = f"x := 0; while x < 30 do {{ y := -(6 * x) / ({divisor}); x := x + 1 }}"
+    quick = gisw.derive(source=program, lang="imp")
+    monkeypatch.setattr("semantics.gis.direct._SIGHTINGS", 10**9)
+    assert quick.verdict == verdict
+    assert quick.to_json() == gisw.derive(source=program, lang="imp").to_json()
