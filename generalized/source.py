@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import codecs
 import difflib
+import unicodedata
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from generalized.kernel.clauses import Span
@@ -59,6 +60,10 @@ class Source:
             except UnicodeDecodeError:
                 continue
         raise InputError(f"{name}:1:1: this is not text in UTF-8, UTF-16 or Windows-1252")
+
+    def composed(self) -> Source:
+        """Some editors save an accent apart from its letter."""
+        return replace(self, text=unicodedata.normalize("NFC", self.text))
 
     def __getitem__(self, span: Span) -> str:
         return self.text[span[0] - self.base : span[1] - self.base]

@@ -1,12 +1,11 @@
 """A workbench for coinductive big-step semantics. docs/python.md describes what is exported."""
 
-from algebras.custom import Algebra
-from generalized.kernel.errors import InputError, require
+from gisw import clashes  # noqa: F401 (it must come before any import of our other packages)
 from gisw.api import check, derive, interpretations, lint, prove
+from gisw.exports import Algebra, InputError, Language, known, require, rule, term
 from gisw.properties import PropertyReport, test
 from gisw.results import Result
 from gisw.saved import Verification, verify
-from semantics.python import Language, known, rule, term
 
 __all__ = [
     "Algebra",

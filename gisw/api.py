@@ -56,7 +56,9 @@ def derive(
 
         def pose() -> Problem:
             if lang != catalogue.GRADED:
-                return LanguageProblem(program, catalogue.load(lang), limit if all else None)
+                language = catalogue.load(lang)
+                text = program.composed() if catalogue.is_rule_file(lang) else program
+                return LanguageProblem(text, language, limit if all else None)
             from semantics.graded.problem import GradedProblem
 
             return GradedProblem(program, algebra, grade, semantics)
@@ -121,7 +123,7 @@ def prove(
     from semantics.gis.querying.query import QueryProblem
 
     with runtime.working():
-        budget, asked = runtime.budget(timeout, steps), Source.of("<query>", query)
+        budget, asked = runtime.budget(timeout, steps), Source.of("<query>", query).composed()
 
         def pose() -> Problem:
             return QueryProblem(

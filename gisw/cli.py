@@ -13,7 +13,7 @@ import click
 
 from generalized.kernel.errors import InputError, Spent
 from generalized.source import LARGEST_FILE, Source
-from gisw import api, files, grades, graphs, properties, runtime, saved
+from gisw import api, examples, files, grades, graphs, properties, runtime, saved
 from gisw.output import (
     FILE,
     Output,
@@ -131,6 +131,7 @@ def check(file: str, **options: Any) -> int:
 
 for command in (grades.needs, graphs.graph, grades.compare, grades.algebra, properties.command):
     gisw.add_command(command)
+gisw.add_command(examples.command)
 
 
 @gisw.command(epilog="Example: gisw verify proof.json")

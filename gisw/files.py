@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import shutil
+import threading
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -23,7 +24,7 @@ def require_writable(path: str | Path, inputs: Iterable[str | Path]) -> None:
 def write(path: str | Path, content: str | bytes) -> None:
     data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
     target = Path(os.path.realpath(path))
-    scratch = target.with_name(f".gisw-{os.getpid()}.tmp")
+    scratch = target.with_name(f".gisw-{os.getpid()}-{threading.get_ident()}.tmp")
     try:
         if os.path.exists(path) and not os.path.isfile(path):  # a device or a pipe
             Path(path).write_bytes(data)

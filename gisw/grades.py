@@ -197,7 +197,7 @@ def algebra(text: str, output: str | None) -> int:
     lines += [[], [("bold", f"The order, on {scope}:" if covers else "No grade is below another.")]]
     terminal.show([*lines, *([("", f"  {r} ⪯ {s}")] for r, s in covers)], sys.stdout)
     if output and not broken:
-        from reports import hasse
+        from reports.pictures import hasse
 
         kind = formats.format_of(output, formats.PICTURES)
         files.require_writable(output, tables.paths)

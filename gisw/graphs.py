@@ -82,7 +82,7 @@ def _render(data: dict[str, Any], zero: str, format: str) -> str | bytes:
         raise InputError(
             f"a picture holds at most {_MOST_DRAWN} boxes and arrows; use --format dot or text"
         )
-    from reports import layers
+    from reports.pictures import layers
 
     return layers.render(drawn, format)
 

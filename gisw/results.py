@@ -17,12 +17,32 @@ from reports.outline import Options
 if TYPE_CHECKING:
     import networkx
 
+    from gisw.pickling import Pickled
+
 
 class Result:
     """A verdict. A positive one has a proof that has passed the checker."""
 
     def __init__(self, finding: Finding) -> None:
-        self._finding = finding
+        self._held: Finding | Pickled = finding
+
+    @property
+    def _finding(self) -> Finding:
+        # On first use, since an error while a pool unpickles a result would hang the pool.
+        if not isinstance(self._held, Finding):
+            from gisw.pickling import unpickled
+
+            with working():
+                if not isinstance(self._held, Finding):
+                    self._held = unpickled(self._held)
+        return self._held
+
+    def __getstate__(self) -> dict[str, Any]:
+        from gisw.pickling import pickled
+
+        with working():
+            held = pickled(self._held) if isinstance(self._held, Finding) else self._held
+        return {**vars(self), "_held": held}
 
     @property
     def verdict(self) -> str:
@@ -72,7 +92,8 @@ class Result:
     @property
     def warnings(self) -> list[str]:
         """What looks like a slip in the rules. Each starts with `file:line:column: warning:`."""
-        return list(self._finding.problem.warnings())
+        with working():
+            return list(self._finding.problem.warnings())
 
     @property
     def series(self) -> dict[str, list[str]]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gc
+import os
 import signal
 import sys
 import threading
@@ -29,6 +30,11 @@ _GRACE = 1.0  # seconds, in which a search that is out of time can end by itself
 _lock = threading.RLock()  # the table of terms is shared, so threads take turns
 _depth = 0
 _sweep_at = 100_000
+
+if hasattr(os, "register_at_fork"):  # a child would wait for ever for a thread that it lacks
+    os.register_at_fork(
+        before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release
+    )
 
 
 @contextmanager

@@ -150,7 +150,7 @@ def _open(
                 f"its version is {repr(version)[:20]}, and this gisw reads up to {VERSION}"
             )
         empty = not proved and "nodes" not in body
-        problem = _pose(body.get("statement"), lang)
+        problem = _pose(body.get("statement"), lang, version)
         roots, nodes = ([], []) if empty else decode(body, problem.system.kinds)
         if body["statement"]["kind"] == "python":
             restore(nodes)
@@ -168,7 +168,7 @@ def _open(
         raise InputError(f"{name}:1:1: its statement cannot be read: {error}") from None
 
 
-def _pose(statement: Any, lang: Lang | None) -> Problem:
+def _pose(statement: Any, lang: Lang | None, version: int) -> Problem:
     def text(key: str, needed: bool = False) -> Any:
         value = statement.get(key) if isinstance(statement, dict) else None
         if not isinstance(value, str) and (needed or value is not None):
@@ -181,12 +181,15 @@ def _pose(statement: Any, lang: Lang | None) -> Problem:
             raise Malformed(f"the statement's `{key}` are not texts")
         return dict(found)
 
-    def saved_rules() -> RuleFile:
+    def rules() -> RuleFile:
         from semantics.gis.loading import load_rules
 
-        return load_rules(
-            Source.of(text("rules_file", True), text("rules", True)), texts("imports")
-        )
+        if not lang:
+            own = Source.of(text("rules_file", True), text("rules", True))
+            return load_rules(own, texts("imports"))
+        given = catalogue.rule_source(str(lang))
+        # Version 1, which had no imports, read decomposed accents as they stood.
+        return load_rules(given, {} if version == 1 and given.text == text("rules") else None)
 
     kind, source = text("kind", True), Source.of(text("file", True), text("source", True))
     if lang and kind in _LANGUAGES and _LANGUAGES[kind] != (given := _language_of(lang)):
@@ -208,15 +211,14 @@ def _pose(statement: Any, lang: Lang | None) -> Problem:
     if kind == "query":
         from semantics.gis.querying.query import QueryProblem
 
-        file = catalogue.rule_file(str(lang)) if lang else saved_rules()
-        return QueryProblem(file, source, text("interpretation", True))
-    if kind in ("rules", "python") and lang:
-        language = catalogue.load(lang)
-        if isinstance(language, PythonLanguage):
-            _require_plugin(text("language", True), language)
-        return LanguageProblem(source, language)
+        return QueryProblem(rules(), source, text("interpretation", True))
     if kind == "rules":
-        return LanguageProblem(source, catalogue.from_rules(saved_rules()))
+        return LanguageProblem(source, catalogue.from_rules(rules()))
+    if kind == "python" and lang:
+        language = catalogue.load(lang)
+        assert isinstance(language, PythonLanguage)
+        _require_plugin(text("language", True), language)
+        return LanguageProblem(source, language)
     if kind == "python":
         # Only what is installed may be loaded on a file's word.
         if (name := text("language", True)) not in catalogue.installed():
@@ -230,8 +232,7 @@ def _pose(statement: Any, lang: Lang | None) -> Problem:
 def _language_of(lang: Lang) -> str:
     if lang == catalogue.GRADED:
         return _LANGUAGES["graded"]
-    in_file = not isinstance(lang, type) and catalogue.is_rule_file(lang)
-    return _LANGUAGES["rules" if in_file else "python"]
+    return _LANGUAGES["rules" if catalogue.is_rule_file(lang) else "python"]
 
 
 def _require_plugin(name: str, given: PythonLanguage) -> None:

@@ -5,16 +5,17 @@ from __future__ import annotations
 from collections.abc import Collection
 from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 
 from generalized.findings import Finding
 from generalized.kernel.errors import InputError
 from reports.outline import Options
 
+PICTURES = ("svg", "png", "pdf")
 FORMATS = {
-    "text": "text", "json": "document", "svg": "tree", "png": "tree", "pdf": "tree",
+    "text": "text", "json": "document", **dict.fromkeys(PICTURES, "pictures.tree"),
     "tex": "latex", "html": "page", "dot": "dot", "csv": "table",
 }  # fmt: skip
-PICTURES = ("svg", "png", "pdf")
 PLOTS = (*PICTURES, "csv")
 
 _EXTENSIONS = {"txt": "text", "htm": "html", "gv": "dot"}
@@ -29,13 +30,17 @@ def format_of(path: str | Path, known: Collection[str] = FORMATS) -> str:
     return name
 
 
+def _module(name: str) -> ModuleType:
+    return import_module(f".{name}", __package__)  # a user's module may have the name `reports`
+
+
 def render(finding: Finding, name: str, options: Options) -> str | bytes:
-    module = import_module(f"reports.{FORMATS[name]}")
+    module = _module(FORMATS[name])
     return module.render(finding, options, *[name] * (name in PICTURES))
 
 
 def plot(finding: Finding, name: str) -> str | bytes:
     if name == "csv":
-        table, timeline = import_module("reports.table"), finding.timeline
+        table, timeline = _module("table"), finding.timeline
         return table.of_timeline(timeline) if timeline else table.render(finding, Options())
-    return import_module("reports.plot").render(finding, name)
+    return _module("pictures.plot").render(finding, name)

@@ -35,7 +35,7 @@ def _image(svg: bytes, description: str) -> str:
 def _plot(finding: Finding) -> str:
     if not (finding.timeline or (finding.series and finding.series.curves)):
         return ""
-    from reports import plot
+    from reports.pictures import plot
 
     return _image(plot.render(finding, "svg"), "The plot")
 
@@ -152,7 +152,7 @@ def render(finding: Finding, options: Options) -> str:
 
 def cell(finding: Finding) -> str:
     """Pictures only, since a notebook may not run scripts."""
-    from reports import tree
+    from reports.pictures import tree
 
     proof = _image(tree.render(finding, Options(), "svg"), "The derivation")
     return f"<pre>{_summary(finding)}</pre>{proof if finding.roots() else ''}<br>{_plot(finding)}"

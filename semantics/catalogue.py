@@ -70,7 +70,9 @@ def rule_source(lang: str | Path) -> Source:
     return Source.read(lang)
 
 
-def is_rule_file(lang: str | Path) -> bool:
+def is_rule_file(lang: Lang) -> bool:
+    if isinstance(lang, type):
+        return False
     return (str(lang) != GRADED and is_bundled(str(lang))) or Path(lang).suffix.lower() == ".gis"
 
 

@@ -12,9 +12,7 @@ from semantics.gis.language import FileLanguage
 from semantics.gis.loading import load_rules
 
 _MOST = 16
-_USES = (
-    500  # a language remembers things about the terms that it has met, so it is not kept for ever
-)
+_USES = 500  # a language remembers terms that it has met, so it is not kept for ever
 
 _SHELF: dict[tuple[str, str], tuple[FileLanguage, Iterator[int]]] = {}
 CACHES.append(_SHELF)
@@ -35,5 +33,5 @@ def language(source: Source) -> FileLanguage:
 def _has_its_imports(kept: FileLanguage) -> bool:
     own = (source for path, source in kept.file.imports.items() if path[0] != "<")
     with suppress(InputError):
-        return all(Source.read(source.name).text == source.text for source in own)
+        return all(Source.read(source.name).composed().text == source.text for source in own)
     return False

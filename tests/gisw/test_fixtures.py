@@ -1,9 +1,13 @@
-"""Saved results that every later version must read. Never regenerate them: add a folder."""
+"""What users made with a release must go on working. Never regenerate it: add a folder."""
 
 import json
+import os
+import shutil
+import subprocess
+import sys
 
 import pytest
-from helpers import EXAMPLES, FIXTURES, run, saved
+from helpers import EXAMPLES, FIXTURES, ROOT, run, saved
 
 import gisw
 
@@ -25,3 +29,17 @@ def test_version_1_spelt_some_values_otherwise():
     assert "unchecked: how the file spells" in gisw.verify(document).message
     document["value"] = "\\y. y"
     assert not gisw.verify(document)
+
+
+def test_the_files_and_a_script_of_the_first_release(tmp_path):
+    shutil.copytree(ROOT / "tests/fixtures/first-release", tmp_path, dirs_exist_ok=True)
+    environment = os.environ | {"PYTHONPATH": str(ROOT)}
+    command = [sys.executable, "script.py"]
+    ran = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
+    assert ran.returncode == 0, ran.stderr
+
+
+def test_version_1_read_decomposed_accents_as_they_stood():
+    folder = ROOT / "tests/fixtures"
+    proof, rules = folder / "version-1/decomposed.json", folder / "first-release/decomposed.gis"
+    assert gisw.verify(proof, lang=rules)

@@ -6,7 +6,7 @@ import pytest
 from helpers import EXAMPLES, run, saved
 
 import gisw
-from reports import plot, tree
+from reports.pictures import plot, tree
 
 FORGERY = 'x" diverges\nvalid: diverges\r\x1b[8m\u202e\u2028'
 QUOTED = r'"x\" diverges\nvalid: diverges\r\x1b[8m\u202e\u2028"'

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import os
 import posixpath
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from unicodedata import normalize
 
 from generalized.kernel.clauses import JUDGEMENT, Clause, Premise, Span
 from generalized.kernel.errors import InputError
@@ -21,8 +23,8 @@ MOST_IMPORTS = 100
 
 
 def read_rules(source: Source, saved: Mapping[str, str] | None = None) -> RuleFile:
-    """With `saved`, the imports are those texts, and no file is opened."""
-    return _Linker(source, saved).link()
+    """With `saved`, the texts are a proof's: they are read as they stand, and no file is opened."""
+    return _Linker(source.composed() if saved is None else source, saved).link()
 
 
 class _Linker:
@@ -108,8 +110,10 @@ class _Linker:
                 )
                 raise self.file.error(span, f"there is no library `{word}`{close}")
             return Source(name, Source.read(known[word]).text)
+        if not os.path.exists(name) and os.path.exists(apart := normalize("NFD", name)):
+            name = apart  # the import was composed, but the file's name was not
         try:
-            return Source.read(name)
+            return Source.read(name).composed()
         except InputError as error:
             raise self.file.error(span, f"this import fails: {error}") from None
 

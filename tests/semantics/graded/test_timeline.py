@@ -13,7 +13,8 @@ from programs import program
 
 import gisw
 from generalized.kernel.proofs import DIVERGES, STUCK
-from reports import formats, plot, window
+from reports import formats, window
+from reports.pictures import plot
 from semantics.graded.syntax.terms import EXPRESSIONS
 
 PROVED = ["arithmetic", "div", "even", "lists", "server", "session", "stream", "transitive-usage"]

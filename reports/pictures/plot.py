@@ -14,9 +14,9 @@ from matplotlib.transforms import ScaledTranslation
 from generalized.findings import Finding
 from generalized.series import Band, Series
 from generalized.text import shortened
-from reports import bars
-from reports.canvas import FAINT, PURPLE, RED, drawable, drawing, saved
-from reports.scales import COLOURS, number, vertical
+from reports.pictures import bars
+from reports.pictures.canvas import FAINT, PURPLE, RED, drawable, drawing, saved
+from reports.pictures.scales import COLOURS, number, vertical
 from reports.text import headline
 
 _MOST_CURVES = 10

@@ -10,8 +10,8 @@ from matplotlib.patches import FancyArrowPatch, Rectangle
 from matplotlib.path import Path
 
 from generalized.text import shortened
-from reports.canvas import BLUE, FAINT, INK, MONO, RED, drawable, drawing, saved
 from reports.network import Network
+from reports.pictures.canvas import BLUE, FAINT, INK, MONO, RED, drawable, drawing, saved
 
 _CHAR, _LINE, _GAP, _MARGIN = 0.085, 0.19, 0.65, 0.25  # inches
 _SWEEPS = 6

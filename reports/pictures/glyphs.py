@@ -10,8 +10,8 @@ from typing import NamedTuple
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import TextToPath
 
-from reports.canvas import MONO, SANS, drawable
 from reports.formulas import SCRIPT_SIZE, Run, scripted
+from reports.pictures.canvas import MONO, SANS, drawable
 
 _SERIF = ["STIXGeneral", "DejaVu Sans"]
 # TeX's own fonts come with matplotlib, but only their letters and digits are where Unicode's are.

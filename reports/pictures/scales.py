@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from generalized.series import Axis
-from reports.canvas import FAINT, drawable
+from reports.pictures.canvas import FAINT, drawable
 
 COLOURS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#8c564b", "#555555"]
 

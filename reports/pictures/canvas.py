@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import logging
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -32,8 +33,14 @@ _MOST_PIXELS, _LONGEST_SIDE = 40_000_000, 30_000
 @contextmanager
 def drawing() -> Iterator[None]:
     """The user's own matplotlib settings neither apply nor change."""
-    with matplotlib.style.context(["default", _SETTINGS]):
-        yield
+    fonts = logging.getLogger("fontTools")  # it grumbles at the dates in matplotlib's own fonts
+    level = fonts.level
+    fonts.setLevel(logging.ERROR)
+    try:
+        with matplotlib.style.context(["default", _SETTINGS]):
+            yield
+    finally:
+        fonts.setLevel(level)
 
 
 @cache

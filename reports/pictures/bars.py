@@ -18,9 +18,9 @@ from matplotlib.transforms import ScaledTranslation
 
 from generalized.series import Axis, Band
 from generalized.timeline import Binding, Timeline, Total
-from reports.canvas import FAINT, INK, PURPLE, RED, drawable
 from reports.lanes import Row, importance, rows
-from reports.scales import COLOURS, fill, vertical
+from reports.pictures.canvas import FAINT, INK, PURPLE, RED, drawable
+from reports.pictures.scales import COLOURS, fill, vertical
 from reports.window import cut, remarks, window
 
 # Lengths are in inches, so that whether a label fits is known before it is drawn.

@@ -15,12 +15,12 @@ from matplotlib.transforms import Affine2D
 
 from generalized.display import Label, Style
 from generalized.findings import Finding
-from reports.canvas import BLUE, FAINT, INK, PURPLE, RED, drawing, saved
 from reports.fitting import Fitted, above, beside, buds_of, conclusion, has_bar
 from reports.formulas import Run, formula
-from reports.glyphs import typeset
 from reports.layout import Box, lay_out
 from reports.outline import Options
+from reports.pictures.canvas import BLUE, FAINT, INK, PURPLE, RED, drawing, saved
+from reports.pictures.glyphs import typeset
 from reports.text import headline
 
 MOST_DRAWN = 2000  # nodes, even with --full

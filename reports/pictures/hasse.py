@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import networkx
 from matplotlib.figure import Figure
 
-from reports.canvas import FAINT, drawable, drawing, saved
+from reports.pictures.canvas import FAINT, drawable, drawing, saved
 
 
 def render(

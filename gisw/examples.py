@@ -1,0 +1,44 @@
+"""`gisw examples`."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+import click
+
+from generalized.kernel.errors import InputError
+from gisw import files
+from gisw.output import say
+
+
+def _bundled() -> dict[Path, Path]:
+    """Each example, by its place in the folder. These patterns are the wheel's too."""
+    installed = Path(__file__).with_name("_examples")
+    folder = installed if installed.is_dir() else installed.parent.with_name("examples")
+    found = sorted([*folder.glob("*.*"), *folder.glob("*/*.*")])
+    return {f.relative_to(folder): f for f in found if f.is_file() and f.suffix != ".pyc"}
+
+
+@click.command("examples", epilog="Example: gisw examples examples")
+@click.argument("folder", metavar="DIR", type=click.Path(path_type=Path, readable=False))
+@click.option("--force", is_flag=True, help="Overwrite the files that differ from the examples.")
+def command(folder: Path, force: bool) -> None:
+    """Copy the examples into DIR. A file that is already there is kept."""
+    copied, kept = 0, []
+    for name, example in _bundled().items():
+        target, content = folder / name, example.read_bytes()
+        try:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            if target.is_file() and target.read_bytes() == content:
+                continue
+        except OSError as error:
+            raise InputError(f"{target}: cannot be written: {error.strerror}") from None
+        if os.path.lexists(target) and not force:
+            kept.append(target)
+        else:
+            files.write(target, content)
+            copied += 1
+    for target in kept:
+        say(f"{target}: kept, though it differs; --force overwrites it", error=True)
+    say(f"copied {copied} file{'s' * (copied != 1)} to {folder}")

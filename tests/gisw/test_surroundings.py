@@ -1,0 +1,104 @@
+"""gisw among a user's own modules, settings and folders."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+from helpers import EXAMPLES, ROOT, run
+
+USES = f"""
+import pickle, gisw
+result = gisw.derive({str(EXAMPLES / "div.gl")!r})
+assert pickle.loads(pickle.dumps(result)).render("tex") == result.render("tex")
+assert gisw.verify(gisw.derive(source="x := 1", lang="imp").to_json())
+"""
+
+
+def python(folder, *arguments, **settings):
+    environment = os.environ | {"PYTHONPATH": str(ROOT)} | settings
+    command = [sys.executable, *arguments]
+    return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+
+
+@pytest.mark.parametrize("name", ["semantics", "reports", "algebras", "generalized"])
+def test_a_script_with_one_of_our_names(name, tmp_path):
+    (tmp_path / f"{name}.py").write_text(USES + "print(result.verdict)")
+    ran = python(tmp_path, f"{name}.py")
+    assert (ran.stdout, ran.stderr) == ("diverges\n", "")
+
+
+@pytest.mark.parametrize("theirs_first", [False, True])
+@pytest.mark.parametrize("init", [False, True])
+def test_packages_with_our_names(theirs_first, init, tmp_path):
+    names = "semantics", "reports", "algebras"
+    for name in names:
+        (tmp_path / name).mkdir()
+        (tmp_path / name / "mine.py").write_text(f"print({name!r})")
+        if init:
+            (tmp_path / name / "__init__.py").touch()
+    theirs = "".join(f"import {name}.mine\n" for name in names)
+    ran = python(tmp_path, "-c", theirs + USES if theirs_first else USES + theirs)
+    assert (ran.stdout.split(), ran.stderr) == (list(names), "")
+
+
+def test_a_plug_in_imports_the_users_module_and_not_ours(tmp_path):
+    (tmp_path / "semantics.py").write_text("ANSWER = 42")
+    (tmp_path / "mine.py").write_text(
+        "from gisw import Language, rule\nfrom semantics import ANSWER\n"
+        "class Mine(Language):\n def parse(self, text): return 0\n"
+        " @rule('r')\n def r(self, goal): return ANSWER"
+    )
+    ran = python(tmp_path, "-m", "gisw", "derive", "mine.py", "--lang", "mine.py", "-o", "a.svg")
+    assert ran.stdout.startswith("converges to 42"), ran
+
+
+@pytest.mark.parametrize("backend", ["module://matplotlib_inline.backend_inline", "none", "pdf"])
+def test_pictures_whatever_the_backend(backend, tmp_path):
+    script = USES + "result.plot('a.png'); import matplotlib; print(matplotlib.get_backend())" * (
+        backend == "pdf"
+    )
+    ran = python(tmp_path, "-c", script + "\nresult.save('b.pdf')", MPLBACKEND=backend)
+    assert (ran.stdout, ran.stderr) == ("pdf\n" * (backend == "pdf"), "")
+    assert (tmp_path / "b.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_examples_overwrite_nothing_unasked(tmp_path):
+    folder = tmp_path / "a" / "b"
+    assert run("examples", folder).status == 0
+    assert run("derive", folder / "div.gl", "-q").out == "diverges\n"
+    assert (folder / "fj/pyproject.toml").exists()
+    (folder / "div.gl").write_text("mine")
+    (folder / "even.gl").unlink()
+    ran = run("examples", folder)
+    assert "div.gl: kept" in ran.err and ran.out.startswith("copied 1 file to")
+    assert (folder / "div.gl").read_text() == "mine"
+    assert run("examples", folder, "--force").status == 0
+    assert (folder / "div.gl").read_bytes() == (EXAMPLES / "div.gl").read_bytes()
+    ran = run("examples", folder / "div.gl")
+    assert ran.status == 2 and "cannot be written" in ran.err
+
+
+def test_dev_refuses_in_one_line(tmp_path):
+    shutil.copy(ROOT / "dev.py", tmp_path)
+    old = "import runpy, sys; sys.version_info = (3, 8); runpy.run_path('dev.py', {}, '__main__')"
+    for arguments, said in (["dev.py", "pytset"], "no command 'pytset'"), (["-c", old], "is 3.8"):
+        ran = python(tmp_path, *arguments)
+        assert ran.returncode == 1 and said in ran.stderr and ran.stderr.count("\n") == 1
+    assert not (tmp_path / ".venv").exists()
+
+
+def test_dev_starts_afresh_after_an_interrupted_install(tmp_path):
+    for name in "dev.py", "pyproject.toml":
+        shutil.copy(ROOT / name, tmp_path)
+    (tmp_path / ".venv").mkdir()
+    (tmp_path / ".venv" / "half").touch()
+    script = """
+import dev, venv
+create, venv.create = venv.create, lambda home, clear, with_pip: create(home, clear=clear)
+dev.subprocess.call = lambda *_, **__: print("pip")
+dev.prepare("python"), dev.prepare("python")
+"""
+    assert python(tmp_path, "-c", script).stdout == "pip\n"
+    assert not (tmp_path / ".venv" / "half").exists()
