@@ -7,7 +7,7 @@ every edge goes to an older variable, which has a smaller number, so the graph i
 from __future__ import annotations
 
 import heapq
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 
 from algebras.base import Algebra, Grade
 
@@ -20,12 +20,20 @@ def add(algebra: Algebra, gamma: Context, delta: Context) -> Context:
         gamma, delta = delta, gamma
     if not delta:
         return gamma
-    total = dict(gamma)
-    for x, r in delta.items():
-        total[x] = algebra.add(total[x], r) if x in total else r
-        if total[x] == algebra.zero:
-            del total[x]
-    return total
+    both = gamma | delta
+    if len(both) < len(gamma) + len(delta):
+        for x in gamma.keys() & delta.keys():
+            both[x] = algebra.add(gamma[x], delta[x])
+            if both[x] == algebra.zero:
+                del both[x]
+    return both
+
+
+def total(algebra: Algebra, contexts: Iterable[Context]) -> Context:
+    so_far: Context = {}
+    for gamma in contexts:
+        so_far = add(algebra, so_far, gamma) if so_far else gamma
+    return so_far
 
 
 def scale(algebra: Algebra, r: Grade, gamma: Context) -> Context:
@@ -46,28 +54,28 @@ def closure(algebra: Algebra, gamma: Context, graph: Graph) -> Context:
     """γ·G*: what γ uses, directly or not. Newest first, so each row is read once."""
     if not any(map(graph, gamma)):
         return gamma
-    total: Context = {}
+    used: Context = {}
     pending = dict(gamma)
     queue = sorted(-x for x in gamma)
     while queue:
         x = -heapq.heappop(queue)
-        r = total[x] = pending.pop(x)
+        r = used[x] = pending.pop(x)
         for y, s in graph(x):
             if y not in pending:
                 heapq.heappush(queue, -y)
             pending[y] = algebra.add(pending.get(y, algebra.zero), algebra.mul(r, s))
-    return {x: r for x, r in total.items() if r != algebra.zero}
+    return {x: r for x, r in used.items() if r != algebra.zero}
 
 
-def differences(
-    algebra: Algebra, gamma: Context, delta: Context
-) -> Iterator[tuple[int, Grade, Grade]]:
+def differences(algebra: Algebra, gamma: Context, delta: Context) -> list[tuple[int, Grade, Grade]]:
     """Each variable on which the contexts differ, with both grades. γ ⪯ δ compares just these."""
-    if gamma != delta:
-        for x in sorted(gamma.keys() | delta.keys()):
-            r, s = gamma.get(x, algebra.zero), delta.get(x, algebra.zero)
-            if r != s:
-                yield x, r, s
+    if gamma == delta:
+        return []
+    found, zero = [], algebra.zero
+    for x in sorted(gamma | delta):
+        if (r := gamma.get(x, zero)) != (s := delta.get(x, zero)):
+            found.append((x, r, s))
+    return found
 
 
 def leq(algebra: Algebra, gamma: Context, delta: Context) -> bool:

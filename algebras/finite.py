@@ -43,6 +43,9 @@ class Finite(Algebra):
     def elements(self) -> Sequence[Grade]:
         return self.names
 
+    def contains(self, r: Grade) -> bool:
+        return r in self.names
+
     def measures(self) -> list[Measure]:
         total = all(self.fits(r, s) or self.fits(s, r) for r, s in product(self.names, repeat=2))
         return [Measure(self, lambda r: r)] if total else []

@@ -23,6 +23,7 @@ class GradedHints(Hints):
         super().__init__(system)
         self.heaps = system.heaps
         self._alone = {name: [rule] for name, rule in system.rules.items()}
+        self.descending = system.rules.keys() - {"app"}
         self._shapes: dict[Term, int] = {}
         self._shape_numbers: dict[Hashable, int] = {}
 

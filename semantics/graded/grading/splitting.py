@@ -95,7 +95,8 @@ class NoWasteDemand(Demand):
         for x, r, s in differences(A, firm if old is None else old, firm):
             joined = A.join(r, s)
             new = graded(A, new, x, r if joined is None else joined)
-        if new != (old or {}):
+        # A value is mostly called after it is made, so going backwards nothing has read it yet.
+        if new != (old or {}) and v in self.needs.usages:
             self.needs.usages.clear()
             self.settled = False
         self._annotations[v] = new

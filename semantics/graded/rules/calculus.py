@@ -66,20 +66,19 @@ class Calculus(BigStep):
 
         def body(step: Step, goal: Goal) -> Any:
             _, e, rho, r = goal
-            require(self.rule_for(e, rho) == name, "the rule is for another construct")
+            if self.rule_for(e, rho) != name:
+                raise Unmet("the rule is for another construct")
             return method(step, e, rho, r)
 
         return Rule(name, body, method.__doc__)
 
     def rule_for(self, e: Term, rho: Env) -> str:
-        if (kind := form(e)) == "tag":
-            _, _, (tag, _), _ = e
+        if (kind := e[0]) == "tag":
+            tag, _ = e[2]
             return tag if tag in ("inl", "inr") else kind
-        if kind == "match-tag":
-            (ve, *_), (heap, _) = parts(e), rho
-            match self.heaps.peek(heap, ve):
-                case "tag", _, (tag, _), _:
-                    return _MATCHES.get(tag, kind)
+        if kind == "match-tag" and (v := self.heaps.peek(rho[0], e[3]))[0] == "tag":
+            tag, _ = v[2]
+            return _MATCHES.get(tag, kind)
         return kind
 
     def may_diverge(self, goal: Goal) -> bool:
@@ -132,10 +131,10 @@ class Calculus(BigStep):
     def bind(self, e: Term, xs: Sequence[str], rho: Env, *bindings: Binding) -> tuple[Term, Env]:
         """e[x′/x], and ρ with each x′ added. They are fresh, being new positions in the heap."""
         heap, grades = rho
-        e, grades = self.program.variables.substitute(e, xs, size(heap)), dict(grades)
+        e = self.program.variables.substitute(e, xs, size(heap))
         for x, (r, v, gamma) in zip(xs, bindings, strict=True):
             if r != self.algebra.zero:
-                grades[size(heap)] = r
+                grades = {**grades, size(heap): r}
             heap = extended(heap, x, v, gamma)
         return e, (heap, grades)
 
@@ -153,11 +152,11 @@ class Calculus(BigStep):
     def arm(self, rho: Env, e: Term, v: Term) -> tuple[tuple[str], Term]:
         """The variable and the body of the arm for v's tag."""
         _, _, arms, _, *bodies = e
-        match v:
-            case "tag", _, (its_tag, _), _:
-                for (tag, x), body in zip(arms, bodies, strict=True):
-                    if tag == its_tag:
-                        return (x,), body
+        if form(v) == "tag":
+            its_tag, _ = v[2]
+            for i, (tag, x) in enumerate(arms):
+                if tag == its_tag:
+                    return (x,), bodies[i]
         raise self._not(rho, v, "has none of the tags " + ", ".join(f"`{t}`" for t, _ in arms))
 
     def _not(self, rho: Env, v: Term, complaint: str) -> Unmet:

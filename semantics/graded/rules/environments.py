@@ -6,14 +6,12 @@ its position in the heap, and the next position is the fresh one.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-
-from algebras.base import Grade
 from algebras.contexts import Context, Graph
 from generalized.kernel.proofs import Goal
 from generalized.kernel.terms import Term, term
 
 Heap = Term  # ("heap", the heap before, size, source name, value, annotation)
+VALUE, ANNOTATION = 4, 5
 Env = tuple[Heap, Context]
 
 EMPTY: Heap = term("heap", (), 0)
@@ -31,7 +29,7 @@ def fresh(goal: Goal) -> int:
 
 def extended(heap: Heap, name: str, v: Term, gamma: Context) -> Heap:
     annotation = tuple(sorted(gamma.items())) if gamma else ()
-    return term("heap", heap, size(heap) + 1, name, v, annotation)
+    return term("heap", heap, heap[2] + 1, name, v, annotation)
 
 
 class Heaps:
@@ -46,10 +44,9 @@ class Heaps:
         if found is not None:
             return found
         newer = []
-        while heap not in self._entries:
+        while (entries := self._entries.get(heap)) is None:
             newer.append(heap)
-            _, heap, _, _, _, _ = heap
-        entries = self._entries[heap]
+            heap = heap[1]
         if len(entries) != size(heap):
             entries = entries[: size(heap)]
         for entry in reversed(newer):
@@ -58,21 +55,13 @@ class Heaps:
         return entries
 
     def lookup(self, heap: Heap, x: int) -> tuple[Term, Context]:
-        _, _, _, _, v, gamma = self.entries(heap)[x]
-        return v, dict(gamma)
+        entry = self.entries(heap)[x]
+        return entry[VALUE], dict(entry[ANNOTATION])
 
     def peek(self, heap: Heap, ve: Term) -> Term:
         """`ve`, or its value if it is a variable."""
-        match ve:
-            case "var", _, x:
-                ve, _ = self.lookup(heap, x)
-        return ve
+        return self.entries(heap)[ve[2]][VALUE] if ve[0] == "var" else ve
 
     def graph(self, heap: Heap) -> Graph:
         entries = self.entries(heap)
-
-        def row(x: int) -> Iterable[tuple[int, Grade]]:
-            _, _, _, _, _, annotation = entries[x]
-            return annotation
-
-        return row
+        return lambda x: entries[x][ANNOTATION]

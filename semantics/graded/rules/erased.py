@@ -32,9 +32,8 @@ class Erased(Calculus):
         ---
         x | ρ ⇒ v | ρ
         """
-        (_, _, x), (heap, _) = ve, rho
-        v, _ = self.heaps.lookup(heap, x)
-        return v, {}, rho
+        heap, _ = rho
+        return self.heaps.peek(heap, ve), {}, rho
 
     def fun(self, step: Step, ve: Term, rho: Env, r: Grade) -> Value:
         """

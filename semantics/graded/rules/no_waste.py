@@ -5,11 +5,11 @@ In the docstrings, γ ◁ ρ says that γ uses ρ with no waste, and v{γ} is v 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial, reduce
 
 from algebras.base import Grade
-from algebras.contexts import Context, add, closure, differences, graded, scale
+from algebras.contexts import Context, add, closure, differences, graded, scale, total
 from generalized.kernel.errors import Unmet, require
 from generalized.kernel.proofs import Goal
 from generalized.kernel.rules import PLAIN, Premises, Step
@@ -94,7 +94,7 @@ class NoWaste(ResourceAware):
             vs.append(v)
             gammas.append(scale(self.algebra, ri, gamma))
             rhos.append(rho_i)
-        return with_parts(ve, vs), self.total(gammas), reduce(self.sum, rhos)
+        return with_parts(ve, vs), total(self.algebra, gammas), reduce(self.sum, rhos)
 
     def tag(self, step: Step, ve: Term, rho: Env, r: Grade) -> Premises:
         """
@@ -198,18 +198,13 @@ class NoWaste(ResourceAware):
         heap, grades = rho
         if gamma or grades:
             used = closure(self.algebra, scale(self.algebra, r, gamma), self.heaps.graph(heap))
-            self.below(step, used, grades, partial(self.wording.mismatch, heap))
+            self.below(step, used, grades, heap)
 
     def split(self, step: Step, rho: Env, count: int = 2) -> list[Env]:
         """ρ₁ + … + ρₙ ⪯ ρ"""
         heap, grades = rho
         shares = [self.context(step, numbered("ρ", i + 1), heap) for i in range(count)]
-        self.below(
-            step,
-            self.total(shares),
-            grades,
-            lambda *why: f"in the split, {self.wording.mismatch(heap, *why)}",
-        )
+        self.below(step, total(self.algebra, shares), grades, heap, "in the split, ")
         return [(heap, share) for share in shares]
 
     def unpack(self, step: Step, rho: Env, s: Grade, v: Term, gamma: Context) -> list[Value]:
@@ -219,12 +214,7 @@ class NoWaste(ResourceAware):
             gamma_i = self.annotation(step, numbered("γ", i), rho, vi)
             bindings.append((self.algebra.mul(s, ri), vi, gamma_i))
             shares.append(scale(self.algebra, ri, gamma_i))
-        self.below(
-            step,
-            gamma,
-            self.total(shares),
-            lambda *why: f"in the components, {self.wording.mismatch(heap, *why)}",
-        )
+        self.below(step, gamma, total(self.algebra, shares), heap, "in the components, ")
         return bindings
 
     def annotation(self, step: Step, name: str, rho: Env, v: Term) -> Context:
@@ -246,12 +236,13 @@ class NoWaste(ResourceAware):
             raise Unmet(f"{name} grades a variable that is not in the environment")
         return gamma
 
-    def below(self, step: Step, gamma: Context, delta: Context, why: Callable[..., str]) -> None:
+    def below(self, step: Step, gamma: Context, delta: Context, heap: Heap, at: str = "") -> None:
+        """γ ⪯ δ"""
         for x, r, s in differences(self.algebra, gamma, delta):
-            step.require(self.algebra.leq(r, s), partial(why, x, r, s))
+            step.require(self.algebra.leq(r, s), partial(self._mismatch, at, heap, x, r, s))
 
-    def total(self, contexts: Sequence[Context]) -> Context:
-        return reduce(partial(add, self.algebra), contexts)
+    def _mismatch(self, at: str, heap: Heap, x: int, r: Grade, s: Grade) -> str:
+        return at + self.wording.mismatch(heap, x, r, s)
 
     def sum(self, first: Env, second: Env) -> Env:
         """The first has run, so its heap extends the second's."""

@@ -21,7 +21,8 @@ In the pattern of a schematic proof, a `hole` stands for any value. No rule can 
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from itertools import count
 
 from algebras.base import Grade
 from generalized.kernel.recursion import fold
@@ -34,6 +35,8 @@ HOLE = "hole"
 NO_GRADE = ""  # stands where grades are erased, or not yet known
 
 Name = str | int
+# Subterms, parents first: the parent's number in the list (from 1), the place in it, and the term.
+Route = list[tuple[int, int, Term]]
 
 
 def form(e: Term) -> str:
@@ -45,8 +48,7 @@ def parts(e: Term) -> list[Term]:
 
 
 def with_parts(e: Term, subterms: Sequence[Term]) -> Term:
-    kind, span, detail, *_ = e
-    return term(kind, span, detail, *subterms)
+    return term(*e[:3], *subterms)
 
 
 def scopes(e: Term) -> Iterator[tuple[Sequence[str], Term]]:
@@ -67,11 +69,12 @@ def scopes(e: Term) -> Iterator[tuple[Sequence[str], Term]]:
 
 def components(v: Term) -> list[tuple[Grade, Term]]:
     """What a tuple or a tag holds, and how many copies of each."""
-    match v:
-        case "tag", _, (_, r), payload:
-            return [(r, payload)]
-        case "pair", _, grades, *vs:
-            return list(zip(grades, vs, strict=True))
+    if v[0] == "tag":
+        _, _, (_, r), payload = v
+        return [(r, payload)]
+    if v[0] == "pair":
+        _, _, grades, *vs = v
+        return list(zip(grades, vs, strict=True))
     return []
 
 
@@ -81,15 +84,17 @@ class Variables:
     def __init__(self) -> None:
         self._free: dict[Term, frozenset[Name]] = {}
         self._substituted: dict[tuple[Term, Sequence[str], int], Term] = {}
+        # A renamed term has the shape of its original, so one route serves all the copies.
+        self._originals: dict[Term, Term] = {}
+        self._routes: dict[tuple[Term, Sequence[str]], Route] = {}
 
     def free(self, e: Term) -> frozenset[Name]:
         found = self._free.get(e)
         return fold(e, parts, self._free_in, self._free) if found is None else found
 
     def _free_in(self, e: Term) -> frozenset[Name]:
-        match e:
-            case "var", _, x:
-                return frozenset([x])
+        if e[0] == "var":
+            return frozenset([e[2]])
         names = _NONE
         for bound, subterm in scopes(e):
             if inner := self._free[subterm]:
@@ -99,31 +104,35 @@ class Variables:
 
     def substitute(self, e: Term, xs: Sequence[str], first: int) -> Term:
         """e with the variables xs renamed to the numbers from `first` on."""
-        key = e, xs, first
-        if key not in self._substituted:
-            self._substituted[key] = self._rename(e, {x: first + i for i, x in enumerate(xs)})
-        return self._substituted[key]
+        if (found := self._substituted.get((e, xs, first))) is None:
+            found = self._substituted[e, xs, first] = self._rename(e, xs, first)
+        return found
 
-    def _rename(self, root: Term, renaming: Mapping[str, int]) -> Term:
+    def _rename(self, e: Term, xs: Sequence[str], first: int) -> Term:
         # Numbers are never bound, so nothing can be captured.
-        done: list[Term] = []
-        todo: list[tuple[Term, Mapping[str, int] | None]] = [(root, renaming)]
-        while todo:
-            e, names = todo.pop()
-            if names is None:
-                count = len(parts(e))
-                done[-count:] = [with_parts(e, done[-count:])]
-            elif self.free(e).isdisjoint(names):
-                done.append(e)
-            elif form(e) == "var":
-                _, span, x = e
-                done.append(term("var", span, names[x]))
-            else:
-                todo.append((e, None))
-                for bound, subterm in reversed(list(scopes(e))):
-                    visible = {x: n for x, n in names.items() if x not in bound} if bound else names
-                    todo.append((subterm, visible))
-        return done[0]
+        route, copies = self._route(self._originals.get(e, e), xs), [[e]]
+        numbers = dict(zip(xs, count(first)))
+        for parent, i, _ in route:
+            copies.append(copies[parent][i][:])
+        for parent, i, original in reversed(route):
+            copy = copies.pop()
+            if copy[0] == "var":
+                copy[2] = numbers.get(copy[2], copy[2])
+            copies[parent][i] = renamed = term(*copy)
+            self._originals[renamed] = original
+        return copies[0][0]
+
+    def _route(self, root: Term, xs: Sequence[str]) -> Route:
+        """The subterms that hold a free occurrence of one of xs."""
+        if (route := self._routes.get((root, xs))) is None:
+            route, todo = [], [(0, 0, root, frozenset(xs))]
+            for parent, i, e, names in todo:
+                if not self.free(e).isdisjoint(names):
+                    route.append((parent, i, e))
+                    for j, (bound, subterm) in enumerate(scopes(e), 3):
+                        todo.append((len(route), j, subterm, names.difference(bound)))
+            self._routes[root, xs] = route
+        return route
 
 
 _NONE: frozenset[Name] = frozenset()
