@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from contextlib import suppress
 from functools import lru_cache
@@ -24,6 +25,8 @@ from semantics.gis.reading.precedence import Mistake, Precedence
 from semantics.gis.reading.tokens import INTEGER, bases_of, string_terminals, token_value
 from semantics.parsing import Tree, parse, require_short, span_of
 
+MOST_EXPANSIONS = 100_000
+
 _UNICODE_SPACES = re.compile(r"[^\S \t\n]")
 
 
@@ -38,6 +41,8 @@ class Grammar:
             self.parser, self.automaton = _parser(text)
         except Mistake as mistake:
             raise self._error(mistake.args[1], mistake.args[0]) from None
+        except RecursionError:
+            raise self._error(0, "in the grammar: its brackets are nested too deeply") from None
         except Exception as error:  # lark lets many kinds through
             raise self._mistake(str(error) or "it cannot be read") from None
         self._strings = string_terminals(self.parser)
@@ -113,11 +118,30 @@ def _at(text: str, pattern: str) -> int:
     return found.start(1) if (found := re.search(pattern, text, re.MULTILINE)) else 0
 
 
+def _expansions(tree: Any) -> int:
+    """Lark writes out each combination of the optional parts."""
+    if not isinstance(tree, lark.Tree):
+        return 1
+    counts = [*map(_expansions, tree.children)]
+    if tree.data == "expansions":
+        return sum(counts)
+    if tree.data == "expr" and tree.children[1] in ("*", "+"):
+        return 2 if tree.children[1] == "*" else 1
+    optional = tree.data == "maybe" or (tree.data == "expr" and tree.children[1] == "?")
+    return math.prod(counts) + optional
+
+
 @lru_cache(8)
 def _parser(text: str) -> tuple[Lark, Automaton]:
     precedence = Precedence(text)
     grammar, _ = load_grammar(precedence.text, "<string>", [], False)  # type: ignore[no-untyped-call]
-    for _, _, tree, _ in grammar.rule_defs:
+    for rule_name, _, tree, _ in grammar.rule_defs:
+        if _expansions(tree) > MOST_EXPANSIONS:
+            raise Mistake(
+                f"in the grammar: `{rule_name}` stands for over {MOST_EXPANSIONS:,} alternatives; "
+                "give some of its optional parts rules of their own",
+                _at(text, rf"^[ \t?!]*({rule_name})\b"),
+            )
         for alias in tree.find_data("alias"):
             if alias.children[1] == NonTerminal("start"):
                 alias.children[1] = NonTerminal(ALIAS_START)

@@ -13,6 +13,7 @@ from lark.lexer import PatternStr, TerminalDef
 from semantics.gis.reading.conflicts import Conflict
 
 SHIFT, REDUCE, REFUSE = "shift", "reduce", "refuse"
+MOST_DECLARED = 150  # the table takes cubic time in them
 
 _QUOTED = r'"(?:[^"\\\n]|\\.)*"i?'
 _DIRECTIVES = re.compile(
@@ -57,6 +58,8 @@ class Precedence:
             at = found.start("items") + item.start()
             if item[0] in self._declared:
                 raise Mistake(f"{item[0]} has a precedence already", at)
+            if len(self._declared) == MOST_DECLARED:
+                raise Mistake(f"at most {MOST_DECLARED} operators may have a precedence", at)
             self._declared[item[0]] = level, at
         return " " * len(found[0])
 

@@ -14,6 +14,7 @@ from semantics.gis.reading.grammar import Grammar
 from semantics.parsing import LONGEST_NUMBER
 
 VARIABLE = ""  # in place of a terminal
+MOST_READINGS = 2000  # of a prefix, since a variable may be a phrase of any rule
 _WORD = re.compile(r"[^\W\d]\w*'*")
 
 Piece = tuple[str, Value, Span]  # a token's terminal, its value and its place
@@ -48,15 +49,19 @@ def readings(automaton: Automaton, source: Source, row: Iterable[Piece], end: in
         x: None for rule in automaton.rules for x, kept in pieces(rule) if kept and x[:1] not in "_"
     }
     stacks = [Stack(state) for state in dict.fromkeys(automaton.entries.values())]
+    pruning = _Pruning()
     for kind, value, place in row:
         symbols = phrases if kind == VARIABLE else [kind]
-        stacks = _cheapest(
+        stacks = pruning.cheapest(
             automaton.push(stack, symbol, automaton.first(symbol), value)
             for stack in stacks
             for symbol in symbols
         )
         if not stacks:
             raise source.error(place, f"unexpected `{source[place]}` in this quotation")
+        if len(stacks) > MOST_READINGS:
+            complaint = f"up to here this quotation has over {MOST_READINGS:,} readings; split it"
+            raise source.error(place, complaint)
     ends = [top for stack in stacks for top in automaton.finish(stack, None)]
     whole = [top for top in ends if automaton.is_phrase(top)]
     if not whole:
@@ -65,14 +70,29 @@ def readings(automaton: Automaton, source: Source, row: Iterable[Piece], end: in
     return list(dict.fromkeys(top.values[0] for top in whole if top.cost == least))[:2]
 
 
-def _cheapest(stacks: Iterable[Stack | None]) -> list[Stack]:
+class _Pruning:
     """Stacks with the same states go on alike, so two of the cheapest are enough."""
-    alike: dict[tuple[int, ...], dict[tuple[Value, ...], Stack]] = defaultdict(dict)
-    for stack in filter(None, stacks):
-        frames, top = list[Stack](), stack
-        while top.below:
-            frames.append(top)
+
+    def __init__(self) -> None:
+        self._numbers: dict[object, int] = {}
+        self._seen: dict[int, tuple[int, int, Stack]] = {}  # by id, which the stack keeps taken
+
+    def cheapest(self, stacks: Iterable[Stack | None]) -> list[Stack]:
+        alike: dict[int, dict[int, Stack]] = defaultdict(dict)
+        for stack in filter(None, stacks):
+            states, values = self._numbered(stack)
+            alike[states].setdefault(values, stack)
+        return [s for own in alike.values() for s in sorted(own.values(), key=lambda s: s.cost)[:2]]
+
+    def _numbered(self, top: Stack | None) -> tuple[int, int]:
+        """Its row of states and its row of values. Only the frames that are new cost time."""
+        new, numbers = [], self._numbers
+        while top and id(top) not in self._seen:
+            new.append(top)
             top = top.below
-        own = alike[top.state, *(frame.state for frame in frames)]
-        own.setdefault(tuple(frame.values for frame in frames), stack)
-    return [s for own in alike.values() for s in sorted(own.values(), key=lambda s: s.cost)[:2]]
+        states, values = self._seen[id(top)][:2] if top else (-1, -1)
+        for frame in reversed(new):
+            states = numbers.setdefault((states, frame.state), len(numbers))
+            values = numbers.setdefault((values, frame.values), len(numbers))
+            self._seen[id(frame)] = states, values, frame
+        return states, values

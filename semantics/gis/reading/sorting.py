@@ -19,6 +19,8 @@ from semantics.gis.reading.rulefile import RuleFile
 
 WORD, CONSTANT = "$word", "$constant"
 
+MOST_SORTS, DEEPEST = 1000, 100
+
 _BRACKETS = {"(": (")", ","), "[": ("]", ""), "{": ("}", ":")}  # each one's end, and its separator
 _MOST_ROWS = 200
 
@@ -31,8 +33,10 @@ class Written(NamedTuple):
     span: Span
 
 
-def read_alternative(reader: Reader) -> Call[Written]:
+def read_alternative(reader: Reader, depth: int = 0) -> Call[Written]:
     start, kind = reader.token.start, reader.token.kind
+    if depth > DEEPEST:
+        raise reader.source.error(reader.token[2:], f"a sort may be nested at most {DEEPEST} deep")
     if kind == "word" and (reader.token.text[0].isupper() or reader.token.text[0] == "_"):
         raise reader.unexpected("a sort or a constant, which starts in lower case")
     if kind in ("word", "quoted") and reader.peek().kind != "(":
@@ -45,9 +49,9 @@ def read_alternative(reader: Reader) -> Call[Written]:
         raise reader.unexpected("a sort, a constant or a constructor")
     name = {"(": TUPLE, "[": CONS, "{": MAP}.get(kind) or reader.constructor()
     closing, between = _BRACKETS[reader.take().kind]
-    parts = [(yield read_alternative(reader))]
+    parts = [(yield read_alternative(reader, depth + 1))]
     while (name != MAP or not parts[1:]) and reader.accept(between):
-        parts.append((yield read_alternative(reader)))
+        parts.append((yield read_alternative(reader, depth + 1)))
     if name == MAP and not parts[1:]:
         raise reader.unexpected("`:`, as in {name: integer}")
     reader.expect(closing)
@@ -79,6 +83,8 @@ class Sorting:
         if name in self.named and self.named[name] is not self._bases.get(name):
             complaint = f"there is already a sort `{name}`; add to it with `+=`"
             raise self.file.error(span, complaint)
+        if len(self.file.sort_spans) == MOST_SORTS:
+            raise self.file.error(span, f"at most {MOST_SORTS:,} sorts may be declared")
         self.named[name] = self._new(name)
         self.file.sort_spans[self.named[name]] = span
 

@@ -21,13 +21,14 @@ from semantics.gis.reading.scanner import BRACKETS, Token, tokens
 _ENDS = ("newline", "end", ".")
 _NO_TERM = ("newline", "stray", ",", "|", ":", "=", "<", ">")  # outside brackets
 _MOST_ATTEMPTS = 1_000_000
+_MOST_TERMS = 100  # a notation with more is only printed
 
 
 class _Misquoted(InputError):
     """No other reading of the line could mend it."""
 
 
-@lru_cache(256)
+@lru_cache(4096)
 def _signs(text: str) -> list[tuple[str, re.Pattern[str]]]:
     """The words of a notation's text. Any spaces may stand before each."""
     return [
@@ -70,7 +71,8 @@ class StyledReader(Reader):
     def _notations(self) -> list[Notation]:
         own = [notation for each in self.file.notations.values() for notation in each]
         every = [*own, *filter(None, map(Notation.with_whole_result, own))]
-        return [n for n in every if any(str(piece).strip() for piece in n.pieces[::2])]
+        short = (n for n in every if len(n.pieces[1::2]) <= _MOST_TERMS)
+        return [n for n in short if any(str(piece).strip() for piece in n.pieces[::2])]
 
     def is_at_or_diverges(self) -> bool:
         return self.token.text == "or" and self.peek().text == "diverges"

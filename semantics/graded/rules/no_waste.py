@@ -5,7 +5,6 @@ In the docstrings, γ ◁ ρ says that γ uses ρ with no waste, and v{γ} is v 
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import partial, reduce
 
 from algebras.base import Grade
