@@ -11,12 +11,14 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 PEERS, EXAMPLES = HERE / "peers", HERE.parent / "examples"
+CASES = HERE.parent / "tests" / "cases"
 GISW = [sys.executable, "-m", "gisw"]
+FIRST_RELEASE = "69c0cff"
 ENOUGH = ["--quiet", "--timeout", "600", "--steps", "1000000000"]
 
 
@@ -25,6 +27,7 @@ class Job:
     command: list[str | Path]
     says: str  # how its output must start
     stdin: str = ""
+    released: bool = False  # whether it runs the first release in place of this checkout
 
 
 def written(name: str, text: str) -> Path:
@@ -80,19 +83,19 @@ def definitions(n: int) -> Job:
 
 def cells(n: int) -> Job:
     text = f"let rec f n = if n = 0 then 0 else (ref 0; f (n - 1)) in f {n}"
-    lang = HERE.parent / "tests" / "cases" / "ports" / "miniml.gis"
+    lang = CASES / "ports" / "miniml.gis"
     return Job([*GISW, "derive", written(f"cells{n}.txt", text), "--lang", lang, *ENOUGH], "conv")
 
 
 def thunks(n: int) -> Job:
     text = f"let s = \\n. if0 n then 0 else let m = n - 1 in n + s m in let k = {n} in s k"
-    lang = HERE.parent / "tests" / "cases" / "sorted" / "lazy.gis"
+    lang = CASES / "sorted" / "lazy.gis"
     return Job([*GISW, "derive", written(f"thunks{n}.txt", text), "--lang", lang, *ENOUGH], "conv")
 
 
 def refs(n: int, sorts: bool = True) -> Job:
     text = f"let rec f n = if0 n then 0 else let c = ref n in f (n - 1) + !c in f {n}"
-    folder = HERE.parent / "tests" / "cases" / "sorted"
+    folder = CASES / "sorted"
     shutil.copy(folder / "arithmetic.gis", ".")
     lines = (folder / "ml.gis").read_text(encoding="utf-8").splitlines(keepends=True)
     rules = "".join(line for line in lines if sorts or not line.startswith("judgement"))
@@ -108,17 +111,62 @@ def triangle(n: int, attempts: bool = True) -> Job:
     return Job([*gisw, "derive", written(f"triangle{n}.imp", text), *ENOUGH], "converges")
 
 
+def sort() -> Job:
+    return Job([*GISW, "derive", CASES / "programs/sort-50.gl", *ENOUGH], "converges")
+
+
+def calls(n: int) -> Job:
+    script = f"""import gisw
+for i in range({n}):
+    program = "x := %d; while x < %d do {{ x := x + 1 }}" % (i, i + 3)
+    assert gisw.derive(source=program, lang="imp").value == "{{x: %d}}" % (i + 3)
+"""
+    return Job([sys.executable, written("calls.py", script)], "")
+
+
+def statements(n: int) -> Job:
+    text = "x := 0" + "".join(f";\nx := x + {i}" for i in range(n))
+    return Job([*GISW, "derive", written(f"statements{n}.imp", text), *ENOUGH], "converges")
+
+
+def rules(n: int) -> Job:
+    """A language with so many rules, and a program that uses each."""
+    each = "rule r{0}:\n  E ⇓ N\n  ---\n  c{0}(E) ⇓ N + 1\n".format
+    text = f"""sort e ::= z{"".join(f" | c{i}(e)" for i in range(n))}
+judgement ev(e, integer)
+bigstep ev/2
+notation ev(E, V) "E ⇓ V"
+rule z:\n  ---\n  z ⇓ 0
+{"".join(map(each, range(n)))}"""
+    program = written(f"rules{n}.txt", "".join(f"c{i}(" for i in range(n)) + "z" + ")" * n)
+    lang = written(f"rules{n}.gis", text)
+    return Job([*GISW, "derive", program, "--lang", lang, *ENOUGH], f"converges to {n}")
+
+
+def released(job: Job) -> Job:
+    """It needs git's history."""
+    if not os.path.exists(FIRST_RELEASE):
+        git = ["git", "-C", HERE.parent, "archive", FIRST_RELEASE, "-o", Path("a.tar").resolve()]
+        if not shutil.which("git") or subprocess.run(git, capture_output=True).returncode:
+            return Job([FIRST_RELEASE], "")
+        shutil.unpack_archive("a.tar", FIRST_RELEASE)
+    return replace(job, released=True)
+
+
 def prolog(file: str, goal: str, says: str) -> Job:
     return Job(["swipl", "-O", "-g", goal, "-t", "halt", PEERS / file], says)
 
 
 def measure(job: Job, repeat: int) -> tuple[float, float]:
     """The least seconds of some runs, and the peak megabytes."""
-    runs = []
+    runs, root = [], Path(FIRST_RELEASE).resolve() if job.released else HERE.parent
+    environment = os.environ | {"PYTHONPATH": str(root), "PYTHONDONTWRITEBYTECODE": ""}
     for _ in range(repeat):
         with written("stdin", job.stdin).open() as given, open("stdout", "w") as out:
             start = time.perf_counter()
-            process = subprocess.Popen(job.command, stdin=given, stdout=out, stderr=out)
+            process = subprocess.Popen(
+                job.command, stdin=given, stdout=out, stderr=out, env=environment
+            )
             _, status, usage = os.wait4(process.pid, 0)
             process.returncode = os.waitstatus_to_exitcode(status)
         runs.append(
@@ -139,18 +187,20 @@ def rows() -> Iterator[Row]:
     """The work, our job, the peer and its job, and the target ratios of time and memory."""
     coinduction = "SWI-Prolog coinduction"
     redex = Job(["racket", PEERS / "count.rkt", "5000"], "converges")
-    yield "count 5,000", lambda: count(5000), "Redex", lambda: redex, 1 / 12, None
+    yield "count 5,000", lambda: count(5000), "Redex", lambda: redex, 1 / 20, None
     by_hand = prolog("count.pl", "count(100000)", "converges")
-    yield "count 100,000", lambda: count(100_000), "SWI-Prolog", lambda: by_hand, 8, 3
+    yield "count 100,000", lambda: count(100_000), "SWI-Prolog", lambda: by_hand, 4, 3
     period = prolog("cycles.pl", "clock(20000)", "diverges")
     yield "period 20,000", lambda: clock(20_000), coinduction, lambda: period, 1 / 8, None
     yield "period 20,000, walked", lambda: reset(20_000), coinduction, lambda: period, None, None
     positive = prolog("cycles.pl", "positive(30000)", "holds")
-    yield "allpos 30,000", lambda: allpos(30_000), coinduction, lambda: positive, 1 / 5, None
+    yield "allpos 30,000", lambda: allpos(30_000), coinduction, lambda: positive, 1 / 12, None
+    yield "sort 50", sort, FIRST_RELEASE, lambda: released(sort()), 1 / 2.5, None
+    yield "600 calls", lambda: calls(600), FIRST_RELEASE, lambda: released(calls(600)), 1 / 10, None
     yield "even 20000", lambda: even(20_000), "erased", lambda: even(20_000, "erased"), 6, None
     small = Job([*GISW, "derive", EXAMPLES / "div.gl", "--quiet"], "diverges")
     imports = Job([sys.executable, "-c", "import click, lark"], "")
-    yield "small derive", lambda: small, "import click, lark", lambda: imports, 4, None
+    yield "small derive", lambda: small, "import click, lark", lambda: imports, 3, None
     yield "refs 20,000", lambda: refs(20_000), "no sorts", lambda: refs(20_000, False), 1.1, None
     yield (
         "triangle 400",
@@ -162,12 +212,12 @@ def rows() -> Iterator[Row]:
     )
     loop, styled = (
         "x := 0; while x < 3 do { x := x + 1 }",
-        HERE.parent / "tests/cases/own-syntax/while.gis",
+        CASES / "own-syntax/while.gis",
     )
     own = Job([*GISW, "derive", written("w.txt", loop), "--lang", styled, "-q"], "converges")
     yield "small while.gis", lambda: own, "imp", lambda: count(3), 1.5, None
     sizes = [(count, 5000), (count, 100_000), (clock, 20_000), (reset, 20_000), (allpos, 30_000)]
-    sizes += [(cells, 800), (thunks, 2000), (refs, 2000)]
+    sizes += [(cells, 800), (thunks, 2000), (refs, 2000), (rules, 300), (statements, 3000)]
     for job, n in (*sizes, (even, 20_000), (save, 10_000), (verify, 10_000), (definitions, 500)):
         name = f"{job.__name__} {10 * n:,}, scaled"
         yield (
@@ -175,8 +225,8 @@ def rows() -> Iterator[Row]:
             lambda j=job, n=n: j(10 * n),
             f"itself at {n:,}",
             lambda j=job, n=n: j(n),
-            13,
-            13,
+            15,
+            15,
         )
 
 

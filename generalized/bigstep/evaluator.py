@@ -49,10 +49,9 @@ def evaluate(
     shortcut = hints.shortcut() if loops and not oracle else None
     root = node = Node(goal, OPEN, "")
     path: list[Node] = []
-    waiting: list[Premises] = []  # the rule of each node of the path
+    waiting: list[Any] = []  # the rule of each node of the path, or None if it passes its result on
     keys: list[Hashable] = []  # and its key
     ancestors: dict[Hashable, Any] = {}  # a key's nearest node, and the rest as a linked list
-    premises: Any = None  # of the last node of the path
     step: Step | None = PLAIN
     numbers = count(newest(goal) + 1).__next__ if hints.allocates else None
     steps, stride = 0, min(64, budget.steps)
@@ -64,21 +63,20 @@ def evaluate(
                 steps = 0
                 if watch and watch(path):
                     return Run(root)
-            rules, key, done = None, None, None
-            if loops:
-                rules = candidates(goal)
-                if len(rules) != 1 or rules[0].name not in descending:
-                    earlier = ancestors.get(key := key_of(goal))
-                    if earlier and _loop(hints, path, node, earlier):
-                        return Run(root)
-                elif shortcut and path:
-                    try:
-                        done = shortcut(goal)
-                    except (Unmet, TooLarge):  # the long way keeps how far it got
-                        shortcut = None
+            rules, key, done = candidates(goal), None, None
+            if loops and (len(rules) != 1 or rules[0].name not in descending):
+                earlier = ancestors.get(key := key_of(goal))
+                if earlier and _loop(hints, path, node, earlier):
+                    return Run(root)
+            if shortcut and (unfolded := shortcut(goal)):
+                try:
+                    done = unfolded(node, goal)
+                except (Unmet, TooLarge):  # the long way keeps how far it got
+                    shortcut = None
             if done:
-                premises[-1], result = done[0], done[0].result
-                steps += done[1] - 1
+                steps += done[0]
+                run, tail = None, done[1]
+                result, is_waiting = node.result, tail is not None
             else:
                 if oracle and (step := oracle(goal)):
                     node.choices = step.choices
@@ -86,41 +84,41 @@ def evaluate(
                     step = Allocating(node, numbers)
                 if step is None:
                     return Run(root)
-                rules = rules or candidates(goal)
                 if len(rules) == 1:
                     node.rule = rules[0].name
                     run = rules[0].body(step, goal)
                 else:
                     run = _in_lockstep(rules, step, node, waiting)
-                if type(run) is GeneratorType:
-                    result = None
+                tail = result = None
+                if is_waiting := type(run) is GeneratorType:
                     node.premises = []
-                    path.append(node)
-                    waiting.append(run)
-                    keys.append(key)
-                    if key is not None:
-                        ancestors[key] = (node, earlier)
                 else:
                     result = node.result = run
+            if is_waiting:
+                path.append(node)
+                waiting.append(run)
+                keys.append(key)
+                if key is not None:
+                    ancestors[key] = (node, earlier)
 
-            while path:  # hand results down until some rule asks for a premise
+            while tail is None:  # hand results down until some rule asks for a premise
+                if not path:
+                    return Run(root)
                 node = path[-1]
-                try:
-                    goal = waiting[-1].send(result)
-                    break
-                except StopIteration as returned:
-                    result = node.result = returned.value
-                    node.premises = tuple(node.premises)  # smaller than a list
-                    path.pop()
-                    waiting.pop()
-                    key = keys.pop()
-                    if key is not None and (earlier := ancestors.pop(key)[1]):
-                        ancestors[key] = earlier
-            else:
-                return Run(root)
-            premises = node.premises
-            node = Node(goal, OPEN, "")
-            premises.append(node)
+                if run := waiting[-1]:
+                    try:
+                        tail = run.send(result)
+                        break
+                    except StopIteration as returned:
+                        result = returned.value
+                node.result, node.premises = result, tuple(node.premises)  # smaller than a list
+                path.pop()
+                waiting.pop()
+                key = keys.pop()
+                if key is not None and (earlier := ancestors.pop(key)[1]):
+                    ancestors[key] = earlier
+            premises: Any = node.premises
+            premises.append(node := Node(goal := tail, OPEN, ""))
     except Unmet as failure:
         for stuck in (*path, node):
             stuck.result = STUCK

@@ -14,7 +14,10 @@ from generalized.kernel.rules import Rule
 from generalized.loops.aligning import corresponding
 from generalized.loops.patterns import generalise, substitution_for
 
-Shortcut = Callable[[Goal], tuple[Node, int] | None]  # a derivation, and the number of its nodes
+# It fills in the node, and gives the number of nodes that it put above it. It may leave a last
+# premise, whose result is the node's, and give its goal too. Where it fails, it changes nothing.
+Unfolded = Callable[[Node, Goal], tuple[int, Goal | None] | None]
+Shortcut = Callable[[Goal], Unfolded | None]
 
 _DEEPEST_CELL = 3  # pointers from the goal
 
@@ -35,7 +38,7 @@ class Hints:
         return list(self.system.rules.values())
 
     def shortcut(self) -> Shortcut | None:
-        """For one run: a quicker way for some of the goals whose one rule is `descending`."""
+        """For one run: a quicker way for some goals, at which the rules leave no choice."""
         return None
 
     def key(self, goal: Goal) -> Hashable | None:

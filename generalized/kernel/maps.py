@@ -97,8 +97,8 @@ def get(m: Term, key: Value) -> Value:
 
 
 def put(m: Term, key: Value, value: Value) -> Term:
-    changed = list(m)
-    if m[0] == MAP and (i := _position(m, key)):
+    changed = m.copy()
+    if changed[0] == MAP and (i := _position(m, key)):
         changed[i + 1] = value
     elif m[0] == UNION and digest(key) % (1 << m[2]) == m[3]:
         i = _PARTS + (digest(key) >> m[2] & 7)

@@ -110,8 +110,6 @@ def _keyed(operation: Callable[..., Value], changes: bool) -> Callable[..., Valu
     """A map's keys never have variables. The rest of a frame has no location that is named."""
 
     def on_map(m: Value, key: Value, *more: Value) -> Value:
-        if type(m) is Term and m[0] == MAP and type(key) is not Term:  # by far the commonest
-            return operation(m, key, *more)
         shown = m[1] if is_frame(m) else m
         if not maps.is_map(shown):
             return _undecided(maps.is_map, m)

@@ -11,7 +11,7 @@ from generalized.kernel.proofs import Goal, Link, Node
 from generalized.kernel.rules import Rule
 from generalized.kernel.terms import VARIABLE, Term, Value, is_variable
 from generalized.kernel.unification import variables
-from semantics.gis.direct import Calls, Direct
+from semantics.gis.direct import Direct
 from semantics.gis.running.system import FileSystem
 
 
@@ -54,15 +54,15 @@ class FileHints(Hints):
             ]
             self._indexes[called] = _Index(rules, sum(given))
         self.descending = self._descending_rules()
-        positions = {called: index.position for called, index in self._indexes.items()}
-        self._calls = Calls(system.compiler, positions, self._only_rule)
-
-    def _only_rule(self, name: str, phrase: Value) -> Rule | None:
-        rules = self.candidates((name, *[phrase] * self._indexes[name].position))
-        return rules[0] if len(rules) == 1 and rules[0].name in self.descending else None
+        self._compiler = system.compiler
+        self._positions = {called: index.position for called, index in self._indexes.items()}
 
     def shortcut(self) -> Shortcut:
-        return Direct(self._calls)
+        def fitting(name: str, phrase: Value) -> list[Clause]:
+            goal = name, *[phrase] * self._positions[name]
+            return [rule.figure for rule in self.candidates(goal)]
+
+        return Direct(self._compiler, self._positions, fitting).unfolded
 
     def _descending_rules(self) -> set[str]:
         """The rules that ask only about parts of their phrase. No loop has just these."""

@@ -8,12 +8,12 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from generalized.kernel import operations
+from generalized.kernel import maps, operations
 from generalized.kernel.clauses import EMIT, JUDGEMENT, NEW, Clause, Premise, is_expression
 from generalized.kernel.errors import Depends, Unmet
 from generalized.kernel.operations import ARITHMETIC, FUNCTIONS, ORDER
 from generalized.kernel.recursion import Call, trampoline
-from generalized.kernel.terms import Term, Value, is_open, is_variable, term
+from generalized.kernel.terms import MAP, Term, Value, is_open, is_variable, term
 from generalized.kernel.unification import variables
 from semantics.gis.reading.rulefile import Equation, RuleFile, place_of
 from semantics.gis.running.functions import NEXT, Functions
@@ -23,6 +23,8 @@ Mode = tuple[str, tuple[bool, ...]]
 
 # Why a premise, or the conclusion, does not fit: from the variables so far, and what was found.
 Explain = Callable[[Premise, dict[Term, Value], Value], str]
+
+_ON_MAPS = {"get": maps.get, "put": maps.put}  # what they come to on a small map and a plain key
 
 
 class Compiler:
@@ -71,18 +73,12 @@ class Body:
             (self._judgement if premise.kind == JUDGEMENT else self._built_in)(premise)
         self.premise = self.clause.conclusion
         results = [self._build(pattern) for pattern in outputs]
-        result = results[0] if self.called in self.file.bigstep else _tuple(results)
-        self.lines.append(f"return {self.conclude(result)}")
+        result = results[0] if self.called in self.file.bigstep else as_tuple(results)
+        self.lines.append(f"return {result}")
         return self._compiled()
 
-    def ask(self, called: str, inputs: Sequence[str]) -> str:
-        return f"yield {_tuple([self.constant(called), *inputs])}"
-
-    def conclude(self, result: str) -> str:
-        return result
-
-    def _compiled(self) -> Callable[..., Any]:
-        code = "\n ".join(["def body(step, goal):", *self.lines])
+    def _compiled(self, parameters: str = "step, goal") -> Callable[..., Any]:
+        code = "\n ".join([f"def body({parameters}):", *self.lines])
         exec(code, self.table)
         return self.table["body"]
 
@@ -112,7 +108,9 @@ class Body:
             return Unmet(lambda: explain(premise, dict(zip(known, values, strict=True)), found))
 
         self.premise = premise
-        self.failure = f"{self.constant(failure)}({_tuple([self.bound[x] for x in known])}, {found}"
+        self.failure = (
+            f"{self.constant(failure)}({as_tuple([self.bound[x] for x in known])}, {found}"
+        )
 
     def _require(self, test: str, culprit: str = "None") -> None:
         self.lines.append(f"if not ({test}): raise {self.failure}, {culprit})")
@@ -128,11 +126,12 @@ class Body:
                 self._require(f"{v} == {wanted} or same(step, {v}, {wanted})")
             else:
                 v, name = self.let(code), self.constant(pattern[0])
-                self._require(
-                    f"type({v}) is Term and {v}[0] == {name} and len({v}) == {len(pattern)}", v
-                )
+                self._require(f"type({v}) is Term and len({v}) == {len(pattern)}", v)
+                parts = [f"v{len(self.lines)}_{i}" for i in range(len(pattern))]
+                self.lines.append(f"{as_tuple(parts)} = {v}")  # quicker than one at a time
+                self._require(f"{parts[0]} == {name}", v)
                 self.bound[pattern] = v  # so that it need not be built again
-                todo += [(pattern[i], f"{v}[{i}]") for i in range(len(pattern) - 1, 0, -1)]
+                todo += reversed([*zip(pattern[1:], parts[1:], strict=True)])
 
     def _is_bound(self, t: Value) -> bool:
         return all(x in self.bound for x in variables(t))
@@ -155,10 +154,14 @@ class Body:
             return self.let(f"term({self.constant(t[0])}, {listed})")
         op = t[1]
         if op in self.file.functions:
-            code = self._call(_tuple([self.constant(op), *operands]))
+            code = self._call(as_tuple([self.constant(op), *operands]))
         elif op in FUNCTIONS or op == "subst":
             function = FUNCTIONS[op][1] if op in FUNCTIONS else self.compiler.subst
             code = f"{self.constant(function)}({listed})"
+            if op in _ON_MAPS:
+                m, key = operands[:2]
+                plain = f"type({m}) is Term and {m}[0] == {MAP!r} and type({key}) is not Term"
+                code = f"{self.constant(_ON_MAPS[op])}({listed}) if {plain} else {code}"
         elif op in ARITHMETIC:
             code = f"arithmetic(step, {self.constant(op)}, {listed})"
         else:
@@ -188,7 +191,7 @@ class Body:
         big = name in self.file.bigstep
         called = name if big else self.compiler.goal_name(name, [*map(self._is_bound, arguments)])
         inputs, outputs = self._split(premise.left, self.compiler.modes[called][1])
-        result = self.let(self.ask(called, [*map(self._build, inputs)]))
+        result = self.let(f"yield {as_tuple([self.constant(called), *map(self._build, inputs)])}")
         self._begin(premise, result)
         self.seen.append(result if big else f"*{result}")
         for i, pattern in enumerate(outputs):
@@ -200,7 +203,7 @@ class Body:
             self.lines.append(f"step.emit({self._build(left)})")
             return
         if premise.kind == NEW:
-            self.seen.append(self.let(f"step.fresh({self.fresh}, {_tuple(self.seen)})"))
+            self.seen.append(self.let(f"step.fresh({self.fresh}, {as_tuple(self.seen)})"))
             self.fresh += 1
             self._match(left, self.seen[-1])
             return
@@ -246,5 +249,5 @@ def _unfit(culprit: Value) -> Value:
     return NEXT
 
 
-def _tuple(codes: Sequence[str]) -> str:
+def as_tuple(codes: Sequence[str]) -> str:
     return "(" + "".join(f"{code}, " for code in codes) + ")"
