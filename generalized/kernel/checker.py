@@ -58,7 +58,7 @@ def check(
 ) -> Checked:
     """Raise `Refused` at the first bad node. `pause` is called now and then, and may give up."""
     finite_proofs: list[Node] = []
-    node, size, count = roots[0], 0, 0
+    node, size, count, replay = roots[0], 0, 0, system.replay
     try:
         for node in roots:
             require_claimed(node)
@@ -79,7 +79,8 @@ def check(
                 above = node.premises
                 if node.link is None:
                     if node.rule != BY_SUMMARIES or not system.summarises:
-                        _rule_instance(system, node, finite)
+                        if node.choices or not ((quick := replay(node.rule)) and quick(node)):
+                            _rule_instance(system, node, finite)
                     else:
                         require(not finite, "a finite proof has no summary")
                         above, cases = _summaries(system, node, pause)

@@ -92,8 +92,7 @@ def _position(m: Term, key: Value) -> int:
 def get(m: Term, key: Value) -> Value:
     while m[0] == UNION:
         m = m[_PARTS + (digest(key) >> m[2] & 7)]
-    i = _position(m, key)
-    return m[i + 1] if i else None
+    return m[i + 1] if (i := _position(m, key)) else None
 
 
 def put(m: Term, key: Value, value: Value) -> Term:

@@ -13,7 +13,7 @@ from generalized.kernel.instances import is_frame, variables_of
 from generalized.kernel.integers import bounded, is_integer
 from generalized.kernel.locations import is_location
 from generalized.kernel.rules import Step
-from generalized.kernel.terms import FRAME, MAP, STRING, Term, Value, is_open, is_variable, term
+from generalized.kernel.terms import FRAME, STRING, Term, Value, is_open, is_variable, term
 
 LONGEST_STRING = 1_000_000
 _DEPENDS = "the answer depends on what a variable stands for"

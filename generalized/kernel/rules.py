@@ -72,6 +72,8 @@ class System:
     kinds: Kinds | None = None
     schematic = False  # whether a rule that accepts a goal with variables accepts its instances
     summarises = False  # whether a proof may have summaries; then it is schematic too
+    # For a rule's name, perhaps a quick test. Only an instance with no choices may pass it.
+    replay: Callable[[str], Any] = staticmethod(lambda name: None)
 
     def admits(self, t: Value) -> bool:
         """Whether a variable may stand for the term."""

@@ -111,7 +111,10 @@ class _Unfolding(Body):
 
     def _premise(self, case: _Case, premise: Premise) -> str:
         name, inputs = premise.left[0], premise.left[1:-1]
-        if name not in self.file.bigstep or (x := premise.left[self._positions[name]]) not in case.parts:
+        if (
+            name not in self.file.bigstep
+            or (x := premise.left[self._positions[name]]) not in case.parts
+        ):
             raise _Unfit
         self.bound, self._depth = case.bound, self._depth + 1
         node = self._derive(name, case.parts[x], [*map(self._build, inputs)])
@@ -163,13 +166,13 @@ class Direct:
 
     def unfolded(self, goal: Goal) -> Unfolded | None:
         key = goal[0], goal[self._positions[goal[0]]]
-        if key in self._known:
-            return self._known[key]
-        self._seen[key] = seen = self._seen.get(key, 0) + 1
-        if seen == _SIGHTINGS:
+        if key not in self._known:
+            self._seen[key] = seen = self._seen.get(key, 0) + 1
+            if seen <= _SIGHTINGS:
+                return None
             try:
                 unfolding = _Unfolding(self._compiler, self._positions, self._fitting)
                 self._known[key] = unfolding.of(goal)
             except _Unfit:
                 self._known[key] = None
-        return None
+        return self._known[key]

@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from generalized.kernel import maps, operations
+from generalized.kernel import integers, maps, operations
 from generalized.kernel.clauses import EMIT, JUDGEMENT, NEW, Clause, Premise, is_expression
 from generalized.kernel.errors import Depends, Unmet
 from generalized.kernel.operations import ARITHMETIC, FUNCTIONS, ORDER
@@ -24,7 +24,15 @@ Mode = tuple[str, tuple[bool, ...]]
 # Why a premise, or the conclusion, does not fit: from the variables so far, and what was found.
 Explain = Callable[[Premise, dict[Term, Value], Value], str]
 
-_ON_MAPS = {"get": maps.get, "put": maps.put}  # what they come to on a small map and a plain key
+# What some operations come to on integers, or on a small map and a plain key. It saves calls.
+_INTEGERS = "if type({0}) is type({1}) is int"
+_SMALL = f"if type({{0}}) is Term and {{0}}[0] == {MAP!r} and type({{1}}) is not Term"
+_PLAINLY = {
+    **{op: f"bounded({{0}} {op} {{1}}) {_INTEGERS}" for op in "+-*"},
+    **{op: f"('true' if {{0}} {op} {{1}} else 'false') {_INTEGERS}" for op in ORDER},
+    "get": f"get({{0}}, {{1}}) {_SMALL}",
+    "put": f"put({{0}}, {{1}}, {{2}}) {_SMALL}",
+}
 
 
 class Compiler:
@@ -57,6 +65,7 @@ class Body:
         self.table: dict[str, Any] = {
             "Term": Term, "term": term, "same": operations.same, "truth": operations.truth,
             "arithmetic": operations.arithmetic, "compare": operations.compare,
+            "bounded": integers.bounded, "get": maps.get, "put": maps.put,
         }  # fmt: skip
         self.premise = clause.conclusion
         self.failure = ""
@@ -74,6 +83,12 @@ class Body:
         self.premise = self.clause.conclusion
         results = [self._build(pattern) for pattern in outputs]
         result = results[0] if self.called in self.file.bigstep else as_tuple(results)
+        return self._concluded(result)
+
+    def _ask(self, goal: str) -> str:
+        return f"yield {goal}"
+
+    def _concluded(self, result: str) -> Callable[..., Any]:
         self.lines.append(f"return {result}")
         return self._compiled()
 
@@ -158,14 +173,12 @@ class Body:
         elif op in FUNCTIONS or op == "subst":
             function = FUNCTIONS[op][1] if op in FUNCTIONS else self.compiler.subst
             code = f"{self.constant(function)}({listed})"
-            if op in _ON_MAPS:
-                m, key = operands[:2]
-                plain = f"type({m}) is Term and {m}[0] == {MAP!r} and type({key}) is not Term"
-                code = f"{self.constant(_ON_MAPS[op])}({listed}) if {plain} else {code}"
         elif op in ARITHMETIC:
             code = f"arithmetic(step, {self.constant(op)}, {listed})"
         else:
             code = f"truth(compare(step, {self.constant(op)}, {listed}))"
+        if op in _PLAINLY and op not in self.file.functions:
+            code = f"{_PLAINLY[op].format(*operands)} else {code}"
         self._require(f"{(v := self.let(code))} is not None")
         return v
 
@@ -191,7 +204,7 @@ class Body:
         big = name in self.file.bigstep
         called = name if big else self.compiler.goal_name(name, [*map(self._is_bound, arguments)])
         inputs, outputs = self._split(premise.left, self.compiler.modes[called][1])
-        result = self.let(f"yield {as_tuple([self.constant(called), *map(self._build, inputs)])}")
+        result = self.let(self._ask(as_tuple([self.constant(called), *map(self._build, inputs)])))
         self._begin(premise, result)
         self.seen.append(result if big else f"*{result}")
         for i, pattern in enumerate(outputs):

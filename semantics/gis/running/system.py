@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from functools import cache
 
 from generalized.kernel.bigstep import BigStep
 from generalized.kernel.clauses import Span
@@ -29,6 +30,7 @@ from semantics.gis.reading.reader import Reader
 from semantics.gis.reading.rulefile import START, RuleFile
 from semantics.gis.running.binding import FileBinders
 from semantics.gis.running.compiler import Compiler, Explain
+from semantics.gis.running.replay import Replay
 
 
 class FileSystem(BigStep):
@@ -58,6 +60,12 @@ class FileSystem(BigStep):
                 complaint = "programs are run with the derived corule alone, so leave this one out"
                 raise file.error(corule.conclusion.span, complaint)
         super().__init__([rule for rules in self.compiled.values() for rule in rules])
+        modes = {rule.name: called for called, rules in self.compiled.items() for rule in rules}
+        self.replay = cache(
+            lambda name: (
+                name in modes and Replay(compiler, self.rules[name].figure, modes[name]).function()
+            )
+        )
         inputs = {called: sum(given) for called, (_, given) in self.modes.items()}
         self.kinds = Kinds(
             goal=goals(inputs),

@@ -23,6 +23,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from itertools import count
+from typing import Any
 
 from algebras.base import Grade
 from generalized.kernel.recursion import fold
@@ -115,7 +116,7 @@ class Variables:
         for parent, i, _ in route:
             copies.append(copies[parent][i][:])
         for parent, i, original in reversed(route):
-            copy = copies.pop()
+            copy: list[Any] = copies.pop()
             if copy[0] == "var":
                 copy[2] = numbers.get(copy[2], copy[2])
             copies[parent][i] = renamed = term(*copy)

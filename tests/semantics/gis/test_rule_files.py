@@ -171,12 +171,3 @@ def test_a_result_keeps_its_places_after_another_run():
     said = first.render("html")
     gisw.derive(source="y := 1 / 0", lang="imp")
     assert first.render("html") == said
-
-
-@pytest.mark.parametrize(("divisor", "verdict"), [("x + 1", "converges"), ("20 - x", "stuck")])
-def test_a_phrase_that_recurs_gets_the_same_derivation(divisor, verdict, monkeypatch):
-    program = f"x := 0; while x < 30 do {{ y := -(6 * x) / ({divisor}); x := x + 1 }}"
-    quick = gisw.derive(source=program, lang="imp")
-    monkeypatch.setattr("semantics.gis.direct._SIGHTINGS", 10**9)
-    assert quick.verdict == verdict
-    assert quick.to_json() == gisw.derive(source=program, lang="imp").to_json()

@@ -1,0 +1,95 @@
+"""Rules compiled for speed agree with the generators that they stand for."""
+
+import random
+
+import pytest
+from helpers import EXAMPLES
+from interpreters import imp_program, imp_text
+
+import gisw
+from generalized.kernel.checker import _rule_instance
+from generalized.kernel.proofs import DIVERGES, GIVEN, Node, preorder
+
+OVERLAPPING = """bigstep ev/2
+rule leaf:\n ---\n ev(leaf(N), N)
+rule two:\n ev(E, 2)\n ---\n ev(test(E), yes)
+rule {}\n ---\n ev(test(E), no)
+"""
+
+
+def both_ways(monkeypatch, *arguments, **options):
+    for sightings in 1, 10**9:
+        monkeypatch.setattr("semantics.gis.direct._SIGHTINGS", sightings)
+        yield gisw.derive(*arguments, **options)
+
+
+def test_unfolded_phrases_get_the_same_derivation(monkeypatch):
+    rng, verdicts = random.Random(3), set()
+    for _ in range(150):
+        text = imp_text(imp_program(rng))
+        quick, slow = both_ways(monkeypatch, source=text, lang="imp", steps=1000)
+        if slow.verdict != "unknown":
+            assert quick.verdict == slow.verdict, text
+        if slow.verdict in ("converges", "stuck"):
+            assert quick.to_json() == slow.to_json(), text
+        verdicts.add(slow.verdict)
+    assert verdicts >= {"converges", "stuck", "diverges"}
+
+
+@pytest.mark.parametrize("name", ["account.ml", "no-deref.ml", "fibs.lazy", "peano.fj"])
+def test_unfolding_in_other_languages(name, monkeypatch):
+    quick, slow = both_ways(monkeypatch, EXAMPLES / name)
+    assert quick.to_json() == slow.to_json()
+
+
+@pytest.mark.parametrize("other", ["also:\n ev(E, 2)", "any:\n ev(E, _)", "sum:\n ev(E, 1 + 1)"])
+def test_unfolding_hides_no_second_outcome(other, monkeypatch, tmp_path):
+    (rules := tmp_path / "a.gis").write_text(OVERLAPPING.format(other))
+    monkeypatch.setattr("semantics.gis.direct._SIGHTINGS", 0)
+    assert len(gisw.derive(source="test(leaf(2))", lang=rules, all=True).outcomes) == 2
+
+
+def forged(rng, node, nodes):
+    other, premises = rng.choice(nodes), list(node.premises)
+    goal, result, rule = node.goal, node.result, node.rule
+    i = rng.randrange(len(premises) + 1)
+    match rng.randrange(6):
+        case 0:
+            j = rng.randrange(len(goal))
+            goal = (*goal[:j], rng.choice(other.goal), *goal[j + 1 :])
+        case 1:
+            result = rng.choice([other.result, DIVERGES, 0])
+        case 2:
+            rule = other.rule
+        case 3:
+            premises[i : i + rng.randrange(2)] = [other] * rng.randrange(2)
+        case 4 if premises[i:]:
+            premises[i] = Node(premises[i].goal, rng.choice([other.result, DIVERGES]), "")
+        case 5 if premises[i:]:
+            premises[i] = Node(premises[i].goal, premises[i].result, "", (), {GIVEN: (-1,)})
+    return Node(goal, result, rule, premises)
+
+
+def accepts(test, *arguments):
+    try:
+        return test(*arguments) is not False
+    except Exception:  # the checker refuses the node
+        return False
+
+
+@pytest.mark.parametrize(
+    "ask",
+    [
+        lambda: gisw.derive(EXAMPLES / "gcd.imp"),
+        lambda: gisw.derive(EXAMPLES / "account.ml"),
+        lambda: gisw.derive(EXAMPLES / "peano.fj"),
+    ],
+)
+def test_a_replay_passes_only_instances_of_its_rule(ask):
+    finding, rng, passed = ask()._finding, random.Random(4), []
+    system, nodes = finding.problem.system, list(preorder(finding.roots()[0]))
+    for _ in range(3000):
+        node = forged(rng, rng.choice(nodes), nodes)
+        passed.append(bool((quick := system.replay(node.rule)) and accepts(quick, node)))
+        assert not passed[-1] or accepts(_rule_instance, system, node, False)
+    assert 300 < sum(passed) < 2000
