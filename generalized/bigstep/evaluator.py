@@ -63,7 +63,7 @@ def evaluate(
                 steps = 0
                 if watch and watch(path):
                     return Run(root)
-            rules, key, done = candidates(goal), None, None
+            rules, key, done = candidates(goal) if loops else (), None, None
             if loops and (len(rules) != 1 or rules[0].name not in descending):
                 earlier = ancestors.get(key := key_of(goal))
                 if earlier and _loop(hints, path, node, earlier):
@@ -84,7 +84,7 @@ def evaluate(
                     step = Allocating(node, numbers)
                 if step is None:
                     return Run(root)
-                if len(rules) == 1:
+                if len(rules := rules or candidates(goal)) == 1:
                     node.rule = rules[0].name
                     run = rules[0].body(step, goal)
                 else:

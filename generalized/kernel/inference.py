@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from functools import partial
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, partial
 from itertools import chain
 
 from generalized.kernel.builtins import Builtins
@@ -18,14 +18,18 @@ from generalized.kernel.forms import (
     goals,
 )
 from generalized.kernel.kinds import Kinds, satisfying
-from generalized.kernel.proofs import HOLDS, WITNESS, Goal, Node
+from generalized.kernel.proofs import HOLDS, WITNESS, Goal, Node, given
 from generalized.kernel.recursion import components
 from generalized.kernel.rules import Premises, Rule, Step, System
 from generalized.kernel.sorts import ANY
-from generalized.kernel.terms import Term, Value, term, variable
+from generalized.kernel.terms import Term, Value, is_open, term, variable
 from generalized.kernel.unification import Bindings, match, substitute, variables
 
 INTERPRETATIONS = ("generalized", "inductive", "coinductive")
+
+# A clause as a function of a judgement with no variables. It gives its premises and the values of
+# its other variables, or None if it does not conclude that judgement.
+Ground = Callable[[Sequence[Value]], tuple[list[Goal], Bindings] | None]
 
 _HOLDS = satisfying("the result of a judgement with no output", lambda result: result is HOLDS)
 
@@ -49,7 +53,11 @@ class Clauses(System):
     schematic = summarises = True
 
     def __init__(
-        self, rules: Sequence[Clause], corules: Sequence[Clause], builtins: Builtins
+        self,
+        rules: Sequence[Clause],
+        corules: Sequence[Clause],
+        builtins: Builtins,
+        ground: Callable[[Clause], Ground | None] = lambda clause: None,
     ) -> None:
         # In the order of their names, so that the order in the file changes nothing.
         self.clauses = sorted(rules, key=lambda clause: clause.name)
@@ -70,6 +78,24 @@ class Clauses(System):
         self._has_sorts = any(clause.ranges for clause in self._named.values())
         self.rules = {c.name: Rule(c.name, partial(self._instance, c)) for c in rules}
         self.corules = {c.name: Rule(c.name, partial(self._instance, c)) for c in corules}
+
+        self.ground, self.replay = cache(ground), cache(self._replay)
+
+    def _replay(self, name: str) -> Callable[[Node], bool] | None:
+        clause = self._named[name] if name in self.rules else None
+        if not clause or clause.locals or not (ground := self.ground(clause)):
+            return None
+
+        def passes(node: Node) -> bool:
+            goals = []
+            for premise in node.premises:
+                if premise.result is not HOLDS or (premise.choices and given(premise)):
+                    return False
+                goals.append(premise.goal)
+            is_closed = node.result is HOLDS and not any(map(is_open, node.goal))
+            return is_closed and ground(node.goal) == (goals, {})
+
+        return passes
 
     def _instance(self, clause: Clause, step: Step, goal: Goal) -> Premises:
         env = _bindings(clause, step, goal)

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from generalized.kernel.recursion import components
-from generalized.kernel.terms import TABLE, Term, Value, is_open, subterms, term
+from generalized.kernel.terms import TABLE, Term, Value, subterms, term
 
 
 class Cell(list[Any]):
@@ -90,20 +90,24 @@ def _unrolling_of(shapes: Sequence[Shape], edges: Sequence[Edges]) -> list[Term]
 
 def _interned(shapes: Sequence[Shape], edges: Sequence[Edges]) -> list[Term]:
     classes = _classes(shapes, edges)
-    rows = {c: (shapes[i], tuple([classes[j] for j in edges[i]])) for i, c in enumerate(classes)}
-    key = tuple([rows[c] for c in range(len(rows))])
+    rows = {
+        c: (shapes[i], tuple(map(classes.__getitem__, edges[i]))) for i, c in enumerate(classes)
+    }
+    key = tuple(map(rows.__getitem__, range(len(rows))))
     if len(key) < len(shapes):  # the numbering is canonical only for a minimal graph
         members = _interned([shape for shape, _ in key], [targets for _, targets in key])
         return [members[c] for c in classes]
-    if key not in _KNOWN:
-        cycle = _KNOWN[key] = Cycle([Term() for _ in key])
-        has_variables = any(is_open(part) for shape in shapes for part in shape)
-        for member, (shape, targets) in zip(cycle.members, key, strict=True):
-            inner = iter(targets)
-            member += [cycle.members[next(inner)] if part is None else part for part in shape]
+    members = (cycle := _KNOWN.setdefault(key, Cycle([]))).members
+    if not members:
+        new = [Term(shape) for shape, _ in key]
+        has_variables = any(part.open for shape in shapes for part in shape if type(part) is Term)
+        for member, (shape, targets) in zip(new, key, strict=True):
+            place = 0
+            for target in targets:
+                member[place := shape.index(None, place + 1)] = new[target]
             member.open = has_variables
             TABLE[tuple(member)], CYCLES[member] = member, cycle
-    members = _KNOWN[key].members
+        members += new
     return [members[c] for c in classes]
 
 

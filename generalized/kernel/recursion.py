@@ -61,11 +61,13 @@ def components(roots: Iterable[K], children: Callable[[K], Iterable[K]]) -> Iter
                     low[child] = len(waiting)
                     waiting.append(child)
                     break
-                low[item] = min(low[item], low[child])
+                if low[child] < low[item]:
+                    low[item] = low[child]
             else:
                 stack.pop()
-                if low[item] < position:
-                    low[stack[-1][0]] = min(low[stack[-1][0]], low[item])
+                if (reached := low[item]) < position:
+                    if reached < low[parent := stack[-1][0]]:
+                        low[parent] = reached
                 else:
                     component = waiting[position:]
                     del waiting[position:]

@@ -123,13 +123,14 @@ def _deep(values: Sequence[Value], bindings: Mapping[Term, Value], again: bool) 
     todo: list[Term] = []
 
     def part(t: Value) -> Value:
-        chain = []
-        while type(t) is Term and t in bindings:
-            chain.append(t)
-            t = ends.get(t, bindings[t])
-            if not again:
-                return t
-        ends.update(dict.fromkeys(chain, t))
+        if t in bindings:
+            chain = []
+            while type(t) is Term and t in bindings:
+                chain.append(t)
+                t = ends.get(t, bindings[t])
+                if not again:
+                    return t
+            ends.update(dict.fromkeys(chain, t))
         if type(t) is not Term or not t.open or t[0] == VARIABLE:
             return t
         if t not in cells:
@@ -140,7 +141,7 @@ def _deep(values: Sequence[Value], bindings: Mapping[Term, Value], again: bool) 
     roots = list(map(part, values))
     while todo:
         t = todo.pop()
-        cells[t] += map(part, t)
+        cells[t] += [part(p) if type(p) is Term else p for p in t]
     done = tie(reversed(cells.values()))  # from the leaves up, most cells need no search
     return [done[root] if type(root) is Cell else root for root in roots]
 
@@ -153,7 +154,9 @@ def survey(*values: Value) -> tuple[list[Term], int]:
         if (t := todo.pop()) not in seen:
             seen.add(t)
             if t[0] != VARIABLE:
-                todo += [part for part in reversed(t) if type(part) is Term and part.open]
+                for part in t[:0:-1]:
+                    if type(part) is Term and part.open:
+                        todo.append(part)
             elif type(t[1]) is not tuple:
                 found.append(t)
     return found, len(seen)

@@ -16,7 +16,8 @@ from generalized.logic.tables import Answer
 
 
 def _node(goal: Term, clause: Clause, env: Bindings) -> Node:
-    return Node(tuple(goal), HOLDS, clause.name, (), {x[1]: env[x] for x in clause.locals} or None)
+    choices = {x[1]: env[x] for x in clause.locals} if clause.locals else None
+    return Node(tuple(goal), HOLDS, clause.name, (), choices)
 
 
 def _unlinked(linked: Any) -> Iterator[Any]:

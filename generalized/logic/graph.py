@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Protocol
 
 from generalized.kernel.clauses import Clause
@@ -16,6 +17,8 @@ from generalized.kernel.proofs import Node
 from generalized.kernel.terms import Term
 from generalized.kernel.unification import Bindings
 from generalized.logic.tables import Answer
+
+_TRUTH = attrgetter("truth")
 
 
 class Partial(Protocol):
@@ -37,10 +40,10 @@ class Way:
         return self._answer
 
     def is_lost(self) -> bool:
-        return any(need.truth is False for need in self.needs)
+        return False in map(_TRUTH, self.needs)
 
     def is_won(self) -> bool:
-        return all(need.truth for need in self.needs)
+        return all(map(_TRUTH, self.needs))
 
 
 @dataclass(eq=False, slots=True, repr=False)
@@ -69,14 +72,18 @@ def settle(nodes: Sequence[Judgement], clock: Callable[[], int]) -> None:
     for node, way in kept.items():
         node.truth, node.proof = True, way
     for node in reversed(covers):  # off every cycle, no finite proof need be known
-        if node.truth is None and (won := next(filter(Way.is_won, node.candidates), None)):
-            node.truth, node.proof = True, won
+        for way in node.candidates:
+            if node.truth is None and way.is_won():
+                node.truth, node.proof = True, way
 
 
 def _greatest(
     ways: dict[Judgement, Sequence[Way]], is_out: Callable[[Judgement], bool]
 ) -> tuple[dict[Judgement, Way], list[Judgement]]:
     """Those that keep a way when all that lose theirs are removed, and the removed in order."""
+    needs = [need for own in ways.values() for way in own for need in way.needs]
+    if all(ways.values()) and not any(map(is_out, needs)):
+        return {node: own[0] for node, own in ways.items()}, []
     users: dict[Judgement, list[tuple[Judgement, Way]]] = defaultdict(list)
     left = {node: len(own) for node, own in ways.items()}
     for node, own in ways.items():

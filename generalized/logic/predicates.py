@@ -26,18 +26,19 @@ class Index:
 
     def __call__(self, goal: Term) -> list[Clause]:
         """At least the clauses whose conclusion unifies with the goal."""
-        best = self.by_name[goal[0]]
+        best = self.by_name[name := goal[0]]
         if len(best) > 1:
-            if goal[0] not in self._by_argument:
-                self._by_argument[goal[0]] = [(i, _sorted(best, i)) for i in range(1, len(goal))]
-            for i, kinds in self._by_argument[goal[0]]:
+            if name not in self._by_argument:
+                self._by_argument[name] = [(i, _sorted(best, i)) for i in range(1, len(goal))]
+            for i, kinds in self._by_argument[name]:
                 if (kind := _kind(goal[i])) is not None:
-                    best = min(best, kinds.get(kind, kinds[None]), key=len)
+                    fitting = kinds.get(kind) or kinds[None]
+                    best = fitting if len(fitting) < len(best) else best
         return best
 
 
 def _kind(t: Value) -> Value:
-    return t if type(t) is not Term else None if t[0] == VARIABLE else t[0]
+    return t if type(t) is not Term else None if (name := t[0]) == VARIABLE else name
 
 
 def _sorted(clauses: list[Clause], i: int) -> dict[Value, list[Clause]]:

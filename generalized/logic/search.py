@@ -6,13 +6,15 @@ import heapq
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import count
+from operator import attrgetter
 
 from generalized.budget import Budget
 from generalized.kernel.builtins import WAIT
 from generalized.kernel.clauses import JUDGEMENT, Clause
+from generalized.kernel.errors import TooLarge
 from generalized.kernel.inference import Clauses
 from generalized.kernel.rules import PLAIN, Step
-from generalized.kernel.terms import Term
+from generalized.kernel.terms import Term, term
 from generalized.kernel.unification import Bindings, extended, match, substitute, variables
 from generalized.logic.fragments import Fragment
 from generalized.logic.graph import Judgement, Way, settle
@@ -21,7 +23,9 @@ from generalized.logic.predicates import Index, Kinds, classify
 from generalized.logic.solving import Solving
 from generalized.logic.tables import Table, Tables
 
+_IS_SURE = attrgetter("sure")
 _FIRST_EFFORT = 32
+_MANY = 100  # judgements, past which compiling a clause pays
 
 
 class Search:
@@ -126,15 +130,18 @@ class Search:
         self.budget.spend()
         return list(nodes)[1:], more
 
-    def _needs(self, node: Judgement) -> Iterator[tuple[int, Judgement]]:
-        yield from enumerate(need for need in node.consulted if need.truth is None)
+    def _needs(self, node: Judgement) -> list[tuple[int, Judgement]]:
+        found: list[tuple[int, Judgement]] = []
+        if node.consulted:
+            found += enumerate(need for need in node.consulted if need.truth is None)
         for ways in (node.candidates, () if node.covers is node.candidates else node.covers or ()):
-            live = (
-                w
-                for w in ways
-                if not w.is_lost() and not (node is self.root and self._is_known(w.answer))
-            )
-            yield from ((i, need) for i, way in enumerate(live) for need in way.needs)
+            i = 0
+            for way in ways:
+                if not way.is_lost() and not (node is self.root and self._is_known(way.answer)):
+                    for need in way.needs:
+                        found.append((i, need))
+                    i += 1
+        return found
 
     def _work(self, node: Judgement, effort: int) -> None:
         self.budget.spend(1)
@@ -143,7 +150,7 @@ class Search:
         node.effort = effort
         if not node.bounded:
             table = self.bound.solve(self.kinds.unbounded.get(node.goal[0], node.goal), fuel)
-            node.bound = next((answer for answer in table.answers if answer.sure), None)
+            node.bound = next(filter(_IS_SURE, table.answers), None)
             node.bounded = table.complete
             if not table.answers and table.complete:
                 node.truth = False
@@ -154,7 +161,15 @@ class Search:
 
     def _expand(self, node: Judgement, effort: int) -> None:
         ways, harder = [], []
+        is_quick = len(self.nodes) > _MANY and not node.goal.open and node is not self.root
         for clause in [self.query] if node is self.root else self.rules(node.goal):
+            if is_quick and (ground := self.system.ground(clause)):
+                try:
+                    if found := ground(node.goal):
+                        ways.append(Way(clause, found[1], [self.meet(term(*g)) for g in found[0]]))
+                    continue
+                except TooLarge:
+                    pass
             env = {} if node is self.root else match(clause.head, node.goal)
             if env is not None and (ready := self._decide_builtins(clause, env)):
                 env, decided = ready
@@ -171,17 +186,17 @@ class Search:
             def is_known(fragment: Fragment) -> bool:
                 return node is self.root and self._is_known(fragment.conclusion)
 
-            found = Narrowing(
+            narrowing = Narrowing(
                 self.rules, self.kinds, self.bound, self._possible, self.meet, effort, is_known
             )
             self._consulted = []
             for clause in harder:
-                found.explore(
+                narrowing.explore(
                     clause, {} if node is self.root else match(clause.head, node.goal) or {}
                 )
-            node.candidates, node.covers = ways + found.candidates, ways + found.covers
-            node.expanded = found.finished
-            node.consulted = () if found.finished else list(dict.fromkeys(self._consulted))
+            node.candidates, node.covers = ways + narrowing.candidates, ways + narrowing.covers
+            node.expanded = narrowing.finished
+            node.consulted = () if node.expanded else list(dict.fromkeys(self._consulted))
 
     def _decide_builtins(self, clause: Clause, env: Bindings) -> tuple[Bindings, bool] | None:
         """One pass, which is all that most rules need. With it, whether all is now ground."""

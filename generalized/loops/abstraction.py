@@ -37,11 +37,15 @@ class Pattern(NamedTuple):
     conditions: tuple[Value, ...]
 
 
+_CYCLIC = "it has a cyclic term"
+
+
 class Program:
     """What a run starts with: its terms and integers stay as they are."""
 
     def __init__(self, start: Iterable[Value], binders: Binders) -> None:
         roots = [t for t in start if type(t) is Term]
+        require(CYCLES.keys().isdisjoint(roots), _CYCLIC)  # before a long cycle is walked
         self.terms = {t for group in components(roots, subterms) for t in group}
         self.integers = {0, 1, *(n for t in (*self.terms, start) for n in t if type(n) is int)}
         self.binders, nesting = binders, dict[Term, Counter[str]]()
@@ -52,7 +56,7 @@ class Program:
                 most |= nesting[part]
             return most + Counter([t[0]])
 
-        require(CYCLES.keys().isdisjoint(self.terms), "it has a cyclic term")
+        require(CYCLES.keys().isdisjoint(self.terms), _CYCLIC)
         # How deep a constructor may nest before it is cut.
         self.nesting = fold(term("", *start), subterms, nested, nesting)
         self.eager = {CONS, *(name for name, _ in binders.scopes)}

@@ -211,7 +211,11 @@ class Printer:
 
     def _plain(self, t: Value) -> list[Value]:
         def each(values: Sequence[Value]) -> list[Value]:
-            return separated(", ", ((value, None) for value in values))
+            return separated(
+                ", ", [str(t) if type(t) is int and bare else (t, None) for t in values]
+            )
+
+        bare = not self.unparser
 
         if type(t) is not Term:
             return [atom(t) if type(t) is str else str(t)]
@@ -242,8 +246,8 @@ class Printer:
             while type(tail) is Term and tail[0] == CONS and tail not in self._shared:
                 if len(items) > self._limit:
                     break
-                items.append(tail[1])
-                tail = tail[2]
+                _, item, tail = tail
+                items.append(item)
             return ["[", *each(items), *([] if tail == NIL else [" | ", (tail, None)]), "]"]
         if is_map(t):
             pieces = [

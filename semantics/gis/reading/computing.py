@@ -13,14 +13,26 @@ from generalized.kernel.errors import InputError
 from generalized.kernel.operations import ARITHMETIC, ARITIES, ORDER
 from generalized.kernel.rational import CYCLES
 from generalized.kernel.recursion import Call, trampoline
-from generalized.kernel.terms import MAP, TUPLE, Term, Value, is_variable, term, variable
+from generalized.kernel.terms import (
+    CONS,
+    MAP,
+    STRING,
+    TUPLE,
+    VARIABLE,
+    Term,
+    Value,
+    is_variable,
+    term,
+    variable,
+)
 from generalized.kernel.unification import variables
 from generalized.source import Source, suggestion
-from semantics.gis.reading.reader import Places, computes, within
+from semantics.gis.reading.reader import Places, computes, constructors_in, within
 from semantics.gis.reading.rulefile import Equation, RuleFile, arguments, library_advice, place_of
 
 # Where a term stands: in data, at the top of what is computed, or where that must be a function.
 _DATA, _COMPUTED, _CALLED = range(3)
+_BUILT_IN = {CONS, MAP, STRING, TUPLE, VARIABLE}
 
 
 class Computing:
@@ -67,7 +79,8 @@ class Computing:
 
         def premise(p: Premise, computed: int = _DATA) -> Premise:
             def resolve(t: Value, where: int) -> Value:
-                return trampoline(self._calls(t, where, p))
+                is_data = type(t) is not Term or constructors_in(t) <= _BUILT_IN
+                return t if is_data else trampoline(self._calls(t, where, p))
 
             if (
                 p.kind == JUDGEMENT

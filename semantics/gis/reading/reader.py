@@ -8,6 +8,7 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 
 from generalized.kernel.clauses import CALL, EMIT, JUDGEMENT, NEW, Premise, Span, is_expression
 from generalized.kernel.maps import EMPTY, make_map
@@ -123,7 +124,10 @@ class Reader(Scanner):
         return t
 
     def _expression(self, loosest: int = 1) -> Call[Value]:
-        start, left = self.token.start, self._simple()
+        return self._operations(self.token.start, self._simple(), loosest)
+
+    def _operations(self, start: int, left: Value, loosest: int = 1) -> Call[Value]:
+        """The rest of an expression, whose first operand has been read if it is simple."""
         if left is None:
             left = yield self._compound()
         self._place(left, start)
@@ -135,7 +139,7 @@ class Reader(Scanner):
         return left
 
     def _place(self, t: Value, start: int) -> None:
-        self.places.setdefault(t, []).append(self.since(start))
+        self.places.setdefault(t, []).append((start, self.taken_up_to))
 
     def _simple(self) -> Value:
         kind, text, start, end = self.token
@@ -190,7 +194,12 @@ class Reader(Scanner):
     def _arguments(self) -> Call[list[Value]]:
         items: list[Value] = []
         while not items or self.accept(","):
-            items.append((yield self._expression()))
+            start, item = self.token.start, self._simple()
+            if item is None or self.token.text in TIGHTNESS:
+                item = yield self._operations(start, item)
+            else:  # a long list is mostly such items
+                self._place(item, start)
+            items.append(item)
         return items
 
     def _list(self) -> Call[Value]:
@@ -230,5 +239,11 @@ def within(*roots: Value) -> Iterator[Term]:
             yield t
 
 
+@lru_cache(16)
+def constructors_in(t: Value) -> set[Value]:
+    """A query may have a very long term, of which this is asked again and again."""
+    return {inner[0] for inner in within(t)}
+
+
 def computes(t: Value) -> bool:
-    return any(map(is_expression, within(t)))
+    return type(t) is Term and CALL in constructors_in(t)

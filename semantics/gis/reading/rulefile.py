@@ -17,7 +17,7 @@ from generalized.kernel.terms import Term, Value
 from generalized.source import Source, suggestion
 from semantics.gis.reading.grammar import Grammar
 from semantics.gis.reading.notations import Notation
-from semantics.gis.reading.reader import Places, within
+from semantics.gis.reading.reader import Places, computes, within
 
 START = "$start"
 LIBRARIES = Path(__file__).parent.parent / "libraries"
@@ -125,7 +125,8 @@ def place_of(places: Places, t: Value, around: Span) -> Span:
 
 
 def substitutes(premise: Premise) -> bool:
-    return any(is_expression(t) and t[1] == "subst" for t in within(premise.left, premise.right))
+    sides = filter(computes, (premise.left, premise.right))
+    return any(is_expression(t) and t[1] == "subst" for t in within(*sides))
 
 
 def library_advice(name: str) -> str:

@@ -37,13 +37,14 @@ def tokens(source: Source, start: int, end: int) -> Iterator[Token]:
     for found in _TOKENS.finditer(source.text, start - base, end - base):
         kind = found.lastgroup
         if kind and not (depth > 0 and kind == "newline"):
-            text, first, last = found[kind], base + found.start(kind), base + found.end(kind)
+            text, last = found[kind], base + found.end()
+            first = last - len(text)
             if kind == "sign":
                 kind = _SYNONYMS.get(text, text)
                 depth += BRACKETS.get(text, 0)
             elif kind in ("bar", "header"):
                 first, text, depth = first + len(text) - len(text.lstrip()), text.strip(), 0
-            yield Token(kind, text, first, last)
+            yield tuple.__new__(Token, (kind, text, first, last))  # in half the time
 
 
 class Scanner:

@@ -18,6 +18,7 @@ from generalized.kernel.unification import variables
 from semantics.gis.reading.rulefile import RuleFile
 from semantics.gis.running.binding import FileBinders
 from semantics.gis.running.compiler import Compiler
+from semantics.gis.running.ground import ground
 
 
 class Relations:
@@ -29,7 +30,8 @@ class Relations:
                 raise Depends("an unknown may have free names")
             return binders.substitute(*operands)
 
-        self.functions = Compiler(file, subst).functions
+        compiler = Compiler(file, subst)
+        self.functions, self._ground = compiler.functions, partial(ground, compiler)
         own = {key: partial(self._call, key) for key in file.functions}
         self.builtins = Builtins({"subst": lambda _, *ts: subst(*ts), **own}, file.sorts)
 
@@ -39,7 +41,7 @@ class Relations:
     def system(self, interpretation: str, *queries: Clause) -> Clauses:
         corules = corules_for(interpretation, self.file.rules, self.file.corules)
         rules = [self._sorted(clause) for clause in (*self.file.rules, *queries)]
-        return Clauses(rules, [*map(self._sorted, corules)], self.builtins)
+        return Clauses(rules, [*map(self._sorted, corules)], self.builtins, self._ground)
 
     def _sorted(self, clause: Clause) -> Clause:
         """With one more premise: the terms of declared judgements are finite, and fit if chosen.

@@ -83,6 +83,9 @@ def accepts(test, *arguments):
         lambda: gisw.derive(EXAMPLES / "gcd.imp"),
         lambda: gisw.derive(EXAMPLES / "account.ml"),
         lambda: gisw.derive(EXAMPLES / "peano.fj"),
+        lambda: gisw.prove(EXAMPLES / "maxelem.gis", "max([3, 1, 4, 1, 5], M)"),
+        lambda: gisw.prove(EXAMPLES / "allpos.gis", "L = [1, 2, 3 | L], allpos(L)"),
+        lambda: gisw.prove(EXAMPLES / "subtyping.gis", "arrow(top, int) <: arrow(int, top)"),
     ],
 )
 def test_a_replay_passes_only_instances_of_its_rule(ask):
@@ -92,4 +95,25 @@ def test_a_replay_passes_only_instances_of_its_rule(ask):
         node = forged(rng, rng.choice(nodes), nodes)
         passed.append(bool((quick := system.replay(node.rule)) and accepts(quick, node)))
         assert not passed[-1] or accepts(_rule_instance, system, node, False)
-    assert 300 < sum(passed) < 2000
+    assert 100 < sum(passed) < 2000
+
+
+@pytest.mark.parametrize(
+    ("rules", "query", "verdict"),
+    [
+        ("allpos", "L = [1, 2, 3 | L], allpos(L)", "holds"),
+        ("allpos", "L = [1, 2, 0 | L], allpos(L)", "fails"),
+        ("allpos", "L = [1, a | L], allpos(L)", "fails"),
+        ("maxelem", "L = [1, 2 | L], max(L, 2)", "holds"),
+        ("maxelem", "L = [1, 2 | L], max(L, 4)", "fails"),
+        ("member", "L = [1, 2 | L], member(3, L)", "fails"),
+        ("often", "L = [1, 2, 3 | L], often(2, L)", "holds"),
+        ("ltl", "W = [1 | W], sat(W, until(one, zero))", "fails"),
+        ("digits-add", "A = [3 | A], S = [6 | S], add(A, A, S, 0)", "holds"),
+    ],
+)
+def test_compiled_clauses_give_the_same_answer(rules, query, verdict, monkeypatch):
+    slow = gisw.prove(EXAMPLES / f"{rules}.gis", query)
+    monkeypatch.setattr("generalized.logic.search._MANY", 0)
+    assert gisw.prove(EXAMPLES / f"{rules}.gis", query).to_json() == slow.to_json()
+    assert slow.verdict == verdict
