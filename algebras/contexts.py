@@ -16,10 +16,8 @@ Graph = Callable[[int], Iterable[tuple[int, Grade]]]  # the row of each variable
 
 
 def add(algebra: Algebra, gamma: Context, delta: Context) -> Context:
-    if len(gamma) < len(delta):
-        gamma, delta = delta, gamma
-    if not delta:
-        return gamma
+    if not (gamma and delta):
+        return gamma or delta
     both = gamma | delta
     if len(both) < len(gamma) + len(delta):
         for x in gamma.keys() & delta.keys():

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import count
 from types import GeneratorType
@@ -10,6 +10,7 @@ from typing import Any
 
 from generalized.bigstep.allocating import Allocating
 from generalized.bigstep.hints import Hints, close
+from generalized.bigstep.repeats import Repeats
 from generalized.budget import Budget
 from generalized.kernel.errors import Depends, Spent, TooLarge, Unmet
 from generalized.kernel.locations import newest
@@ -19,7 +20,7 @@ from generalized.kernel.rules import PLAIN, Premises, Rule, Step
 Oracle = Callable[[Goal], Step | None]  # the guesses for each goal in turn; None stops the run
 Failures = list[tuple[str, Unmet]]  # the rules that nearly applied, and what failed in each
 
-_COMPANIONS_TRIED = 64
+_OVERSHOOT = 32  # a run goes on past its loop by at most about this part of its length
 
 
 class Fork(Exception):
@@ -45,29 +46,39 @@ def evaluate(
 
     `watch` is shown the path now and then, and may turn it into a proof.
     """
-    candidates, key_of, descending = hints.candidates, hints.key, hints.descending
+    candidates, repeats = hints.candidates, Repeats(hints)
     shortcut = hints.shortcut() if loops and not oracle else None
     root = node = Node(goal, OPEN, "")
     path: list[Node] = []
     waiting: list[Any] = []  # the rule of each node of the path, or None if it passes its result on
-    keys: list[Hashable] = []  # and its key
-    ancestors: dict[Hashable, Any] = {}  # a key's nearest node, and the rest as a linked list
     step: Step | None = PLAIN
     numbers = count(newest(goal) + 1).__next__ if hints.allocates else None
-    steps, stride = 0, min(64, budget.steps)
+    steps, stride, start, due = 0, min(64, budget.steps), budget.used, budget.used
+
+    def closes() -> bool:
+        """Whether a goal has come back. Then the path ends there, with a bud."""
+        path.append(node)
+        found = loops and repeats.first(path)
+        if found and not all(hints.system.may_diverge(n.goal) for n in path[: found[0]]):
+            raise Fork
+        if found:
+            close(path[: found[0] + 1], found[1])
+        path.pop()
+        return bool(found)
+
     try:
         while True:
             steps += 1
             if steps >= stride:
                 budget.spend(steps)
                 steps = 0
+                if budget.used >= due:
+                    due = budget.used + (budget.used - start) // _OVERSHOOT
+                    if closes():
+                        return Run(root)
                 if watch and watch(path):
                     return Run(root)
-            rules, key, done = candidates(goal) if loops else (), None, None
-            if loops and (len(rules) != 1 or rules[0].name not in descending):
-                earlier = ancestors.get(key := key_of(goal))
-                if earlier and _loop(hints, path, node, earlier):
-                    return Run(root)
+            done = None
             if shortcut and (unfolded := shortcut(goal)):
                 try:
                     done = unfolded(node, goal)
@@ -83,8 +94,9 @@ def evaluate(
                 elif numbers and not oracle:
                     step = Allocating(node, numbers)
                 if step is None:
+                    closes()
                     return Run(root)
-                if len(rules := rules or candidates(goal)) == 1:
+                if len(rules := candidates(goal)) == 1:
                     node.rule = rules[0].name
                     run = rules[0].body(step, goal)
                 else:
@@ -97,9 +109,6 @@ def evaluate(
             if is_waiting:
                 path.append(node)
                 waiting.append(run)
-                keys.append(key)
-                if key is not None:
-                    ancestors[key] = (node, earlier)
 
             while tail is None:  # hand results down until some rule asks for a premise
                 if not path:
@@ -114,32 +123,21 @@ def evaluate(
                 node.result, node.premises = result, tuple(node.premises)  # smaller than a list
                 path.pop()
                 waiting.pop()
-                key = keys.pop()
-                if key is not None and (earlier := ancestors.pop(key)[1]):
-                    ancestors[key] = earlier
             premises: Any = node.premises
             premises.append(node := Node(goal := tail, OPEN, ""))
-    except Unmet as failure:
+    except (Unmet, Spent) as stop:
+        if path and path[-1] is node:
+            path.pop()
+        if closes():
+            return Run(root)
+        if isinstance(stop, Spent):
+            return Run(root, spent=stop.with_traceback(None))
         for stuck in (*path, node):
             stuck.result = STUCK
         if len(rules := candidates(node.goal)) == 1:
-            return Run(root, [(node.rule, failure)])
+            return Run(root, [(node.rule, stop)])
         node.rule = ""
         return Run(root, [(rule.name, why) for rule in rules if (why := _failure(rule, node))])
-    except Spent as spent:
-        return Run(root, spent=spent.with_traceback(None))
-
-
-def _loop(hints: Hints, path: list[Node], node: Node, earlier: Any) -> bool:
-    for _ in range(_COMPANIONS_TRIED):
-        if link := hints.link(node.goal, earlier[0]):
-            if not all(hints.system.may_diverge(ancestor.goal) for ancestor in path):
-                raise Fork
-            close([*path, node], link)
-            return True
-        if not (earlier := earlier[1]):
-            break
-    return False
 
 
 def _failure(rule: Rule, node: Node) -> Unmet | None:

@@ -26,7 +26,7 @@ from typing import Any
 from generalized.kernel.errors import Spent, Unmet, require
 from generalized.kernel.instances import instantiate
 from generalized.kernel.integers import sort_of
-from generalized.kernel.proofs import BY_SUMMARIES, DIVERGES, HOLDS, Link, Node, given
+from generalized.kernel.proofs import BY_SUMMARIES, DIVERGES, GIVEN, HOLDS, Link, Node, given
 from generalized.kernel.rules import PLAIN, Step, System
 from generalized.kernel.summaries import Summaries
 
@@ -123,7 +123,7 @@ def _rule_instance(system: System, node: Node, finite: bool) -> None:
                 used += 1
                 if premise.goal != goal:
                     raise Unmet(f"premise {used} is not the one that the rule asks for")
-                if premise.choices and not given(premise) <= given(node):
+                if GIVEN in (premise.choices or ()) and not given(premise) <= given(node):
                     raise Unmet("a premise assumes more than its conclusion")
                 if premise.result is DIVERGES:  # the derived rule: it stops at this premise
                     require(system.may_diverge(node.goal), "this judgement cannot diverge")

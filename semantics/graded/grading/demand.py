@@ -13,7 +13,7 @@ from algebras.contexts import Context
 from generalized.bigstep.evaluator import Run, evaluate
 from generalized.budget import Budget
 from generalized.kernel.proofs import Goal, Node
-from generalized.kernel.rules import Step
+from generalized.kernel.rules import PLAIN, Step
 from generalized.kernel.terms import Value
 from semantics.graded.grading.hints import GradedHints
 from semantics.graded.grading.least_grades import TAILS, Draws, LeastGrades
@@ -45,7 +45,7 @@ class Demand:
         self.settle()
         self._steps: Iterator[Node] = iter(self.trace.steps)
         hints = GradedHints(self.semantics)
-        run = evaluate(hints, self.start(), self.budget, self._oracle)
+        run = evaluate(hints, self.start(), self.budget, self._oracle, bool(self.trace.end))
         return closed(hints, run, self.trace, self.budget)
 
     def settle(self) -> None:
@@ -101,11 +101,11 @@ class Demand:
 
     def choose(self, step: Node, s1: Grade) -> Draws:
         """Record the step's grades. s₁ is for a call."""
-        e, x, A = step.goal[1], fresh(step.goal), self.algebra
-        if e[0] == "let":
+        if (kind := (e := step.goal[1])[0]) == "let":
             self.choices[step] = {}
             return []
-        if e[0] == "app":
+        x, A = fresh(step.goal), self.algebra
+        if kind == "app":
             s2, t = self.need(x), self.need(x + 1)
             self.choices[step] = {"s": (s := A.add(s1, s2)), "s₁": s1, "s₂": s2, "t": t}
             return [(e[3], s), (e[4], t)]
@@ -114,7 +114,7 @@ class Demand:
         s = self.needs.cover(*wants, exactly=final)
         self.choices[step] = {"s": (s := A.one if s is None else s)}
         draws = self.needs.draws(step, s)
-        if e[0] in TAILS:
+        if kind in TAILS:
             self.given[x] = draws[-1][1]
         return draws
 
@@ -122,13 +122,13 @@ class Demand:
         return self.semantics.start()
 
     def _oracle(self, goal: Goal) -> Step | None:
-        if goal[1][0] not in EXPRESSIONS:
-            return Step(self.for_value(goal) or None)
+        if (kind := goal[1][0]) not in EXPRESSIONS:
+            return Step(choices) if (choices := self.for_value(goal)) else PLAIN
         step = next(self._steps, None)
         if step is None:
             return None
         self._step, choices = step, dict(self.choices[step])
-        if goal[1][0] == "let":
+        if kind == "let":
             # A first premise that never returns may take any grade, and r closes the loop soonest.
             choices["s"] = (
                 self.given[size(step.premises[0].result[2][0])] if step.premises[1:] else goal[3]

@@ -74,11 +74,15 @@ class LeastGrades:
 
     def usage(self, ve: Term, r: Grade) -> Context:
         """The direct usage of r copies of a value expression."""
-        if r == self.algebra.zero or not self.variables.free(ve):
+        if r == self.algebra.zero:
             return {}
         if ve[0] == "var":
             return {ve[2]: r}
-        return scale(self.algebra, r, fold(ve, self._open_parts, self._usage, self.usages))
+        if (once := self.usages.get(ve)) is None:
+            if not self.variables.free(ve):
+                return {}
+            once = fold(ve, self._open_parts, self._usage, self.usages)
+        return scale(self.algebra, r, once)
 
     def _open_parts(self, ve: Term) -> list[Term]:
         return [part for _, part in components(ve) if self.variables.free(part)]

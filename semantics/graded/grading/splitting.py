@@ -34,6 +34,8 @@ class NoWasteDemand(Demand):
         # For each step: the direct usage of each part of its split, and what goes with the first.
         self._plans: dict[Node, tuple[list[Context], Context]] = {}
         self._travelling: Context = {}
+        self._nothing_left = {"s′": self.algebra.zero}
+        self._plus = partial(add, self.algebra)
 
     # Backwards.
 
@@ -45,12 +47,11 @@ class NoWasteDemand(Demand):
         return self._direct, self._beside
 
     def need(self, x: int) -> Grade:
-        zero = self.algebra.zero
-        return self.algebra.add(self._direct.get(x, zero), self._beside.get(x, zero))
+        direct = self._direct.get(x, self.algebra.zero)
+        return self.algebra.add(direct, self._beside[x]) if x in self._beside else direct
 
     def visit(self, step: Node) -> None:
-        A, kind, first = self.algebra, step.goal[1][0], fresh(step.goal)
-        plus = partial(add, A)
+        A, kind, plus = self.algebra, step.goal[1][0], self._plus
         if kind == "let":
             self.choose(step, A.one)
             direct, beside = self._suspended.pop() if step.premises[1:] else ({}, {})
@@ -58,14 +59,15 @@ class NoWasteDemand(Demand):
             self._direct, self._beside = plus(self._direct, direct), plus(self._beside, beside)
             return
 
-        direct, beside = _older(self._direct, first), _older(self._beside, first)
+        first = fresh(step.goal)
+        direct, beside = _older(self._direct, first), self._beside and _older(self._beside, first)
         firm = kind == "app" and not all(map(A.discardable, direct.values()))
         draws = self.choose(step, A.one if firm else A.least)
         if kind in TAILS and not self.is_final(step):
             # Only what the `let`'s first premise binds must come out through its result.
-            bypass = _older(beside, fresh(self._let_of[first].goal))
+            bypass = beside and _older(beside, fresh(self._let_of[first].goal))
             self._suspended.append((direct, bypass))
-            direct, beside = {}, {x: r for x, r in beside.items() if x not in bypass}
+            direct, beside = {}, beside and {x: r for x, r in beside.items() if x not in bypass}
         passing = beside
         if kind == "app":
             beside = plus(beside, self._capture(step, direct, A.one))
@@ -116,23 +118,23 @@ class NoWasteDemand(Demand):
     def for_expression(self, goal: Goal, step: Node, choices: Choices) -> Choices:
         _, e, rho, _ = goal
         usages, self._travelling = self._plans[step]
-        if e[0] in TAILS:
+        if (kind := e[0]) in TAILS:
             self._second_premise = usages[0]
             return choices
-        if e[0] != "let":
+        if kind != "let":
             usages = self._absorb(goal, usages, choices)
-        if e[0] in ("match-p", "match-tag"):
+        if kind in ("match-p", "match-tag"):
             for i, (_, v) in enumerate(components(step.premises[0].result[0]), 1):
                 if gamma := self._annotation(v):
                     choices[subscripted("γ", i)] = gamma
-        return choices | self._split(rho, usages)
+        return self._split(rho, usages, choices)
 
     def _absorb(self, goal: Goal, usages: list[Context], choices: Choices) -> list[Context]:
         """A call, or a match that binds nothing, can use up any surplus of its variable."""
         A, (_, e, (heap, grades), _) = self.algebra, goal
-        if e[3][0] != "var" or A.affine:
+        if A.affine or (ve := e[3])[0] != "var":
             return usages
-        x = e[3][2]
+        x = ve[2]
         supply, needed = (
             grades.get(x, A.zero),
             A.add(usages[0].get(x, A.zero), usages[1].get(x, A.zero)),
@@ -150,15 +152,17 @@ class NoWasteDemand(Demand):
 
     def for_value(self, goal: Goal) -> Choices:
         A, (_, ve, rho, r) = self.algebra, goal
-        if ve[0] == "tag":
+        if (kind := ve[0]) == "tag":
             return {}
-        if ve[0] == "pair":
+        if kind == "pair":
             usages = [self.needs.usage(v, A.mul(r, ri)) for ri, v in components(ve)]
-            return self._split(rho, [add(A, usages[0], self._travelling), *usages[1:]])
+            return self._split(rho, [add(A, usages[0], self._travelling), *usages[1:]], {})
         travelling, self._travelling = self._travelling, {}
         if self._step.goal[1][0] == "proj":  # it goes on through the component
             self._travelling, self._second_premise = self._second_premise, {}
-        if ve[0] == "var":
+        if kind == "var":
+            if not travelling:
+                return self._nothing_left
             return {"s′": self._closure(rho[0], travelling).get(ve[2], A.zero)}
         gamma = self._annotation(ve)
         return {"γ": gamma} if gamma else {}
@@ -166,10 +170,12 @@ class NoWasteDemand(Demand):
     def _closure(self, heap: Term, gamma: Context) -> Context:
         return closure(self.algebra, gamma, self.semantics.heaps.graph(heap)) if gamma else gamma
 
-    def _split(self, rho: Env, usages: list[Context]) -> Choices:
+    def _split(self, rho: Env, usages: list[Context], choices: Choices) -> Choices:
+        """The choices, with the shares added."""
         A, (heap, grades) = self.algebra, rho
-        shares = [self._closure(heap, usage) for usage in usages]
-        for x, needed, supply in differences(A, reduce(partial(add, A), shares), grades):
+        graph = self.semantics.heaps.graph(heap)
+        shares = [usage and closure(A, usage, graph) for usage in usages]
+        for x, needed, supply in differences(A, reduce(self._plus, shares), grades):
             if A.leq(needed, supply):
                 continue
             # Serve the parts in order, so that the run fails where the variable is short or spare.
@@ -178,7 +184,10 @@ class NoWasteDemand(Demand):
                 if left is None:
                     shares[i], left = graded(A, share, x, supply), A.zero
                 supply = left
-        return {subscripted("ρ", i): share for i, share in enumerate(shares, 1) if share}
+        for i, share in enumerate(shares, 1):
+            if share:
+                choices[subscripted("ρ", i)] = share
+        return choices
 
 
 def _older(gamma: Context, first: int) -> Context:

@@ -74,11 +74,13 @@ class Calculus(BigStep):
 
     def rule_for(self, e: Term, rho: Env) -> str:
         if (kind := e[0]) == "tag":
-            tag, _ = e[2]
+            _, _, (tag, _), _ = e
             return tag if tag in ("inl", "inr") else kind
-        if kind == "match-tag" and (v := self.heaps.peek(rho[0], e[3]))[0] == "tag":
-            tag, _ = v[2]
-            return _MATCHES.get(tag, kind)
+        if kind == "match-tag":
+            (_, _, _, ve, *_), (heap, _) = e, rho
+            if form(v := self.heaps.peek(heap, ve)) == "tag":
+                _, _, (tag, _), _ = v
+                return _MATCHES.get(tag, kind)
         return kind
 
     def may_diverge(self, goal: Goal) -> bool:
@@ -131,11 +133,11 @@ class Calculus(BigStep):
     def bind(self, e: Term, xs: Sequence[str], rho: Env, *bindings: Binding) -> tuple[Term, Env]:
         """e[x′/x], and ρ with each x′ added. They are fresh, being new positions in the heap."""
         heap, grades = rho
-        e = self.program.variables.substitute(e, xs, size(heap))
-        for x, (r, v, gamma) in zip(xs, bindings, strict=True):
+        e = self.program.variables.substitute(e, xs, new := size(heap))
+        for i, (r, v, gamma) in enumerate(bindings):
             if r != self.algebra.zero:
-                grades = {**grades, size(heap): r}
-            heap = extended(heap, x, v, gamma)
+                grades = {**grades, new + i: r}
+            heap = extended(heap, xs[i], v, gamma)
         return e, (heap, grades)
 
     def expect(self, rho: Env, v: Term, kind: str, length: int | None = None) -> Term:
@@ -153,7 +155,7 @@ class Calculus(BigStep):
         """The variable and the body of the arm for v's tag."""
         _, _, arms, _, *bodies = e
         if form(v) == "tag":
-            its_tag, _ = v[2]
+            _, _, (its_tag, _), _ = v
             for i, (tag, x) in enumerate(arms):
                 if tag == its_tag:
                     return (x,), bodies[i]

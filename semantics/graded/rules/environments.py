@@ -11,7 +11,7 @@ from generalized.kernel.proofs import Goal
 from generalized.kernel.terms import Term, term
 
 Heap = Term  # ("heap", the heap before, size, source name, value, annotation)
-VALUE, ANNOTATION = 4, 5
+BEFORE, VALUE, ANNOTATION = 1, 4, 5
 Env = tuple[Heap, Context]
 
 EMPTY: Heap = term("heap", (), 0)
@@ -29,7 +29,7 @@ def fresh(goal: Goal) -> int:
 
 def extended(heap: Heap, name: str, v: Term, gamma: Context) -> Heap:
     annotation = tuple(sorted(gamma.items())) if gamma else ()
-    return term("heap", heap, heap[2] + 1, name, v, annotation)
+    return term("heap", heap, size(heap) + 1, name, v, annotation)
 
 
 class Heaps:
@@ -46,7 +46,7 @@ class Heaps:
         newer = []
         while (entries := self._entries.get(heap)) is None:
             newer.append(heap)
-            heap = heap[1]
+            heap = heap[BEFORE]
         if len(entries) != size(heap):
             entries = entries[: size(heap)]
         for entry in reversed(newer):
@@ -55,12 +55,15 @@ class Heaps:
         return entries
 
     def lookup(self, heap: Heap, x: int) -> tuple[Term, Context]:
-        entry = self.entries(heap)[x]
-        return entry[VALUE], dict(entry[ANNOTATION])
+        _, _, _, _, v, gamma = (self._entries.get(heap) or self.entries(heap))[x]
+        return v, dict(gamma) if gamma else {}
 
     def peek(self, heap: Heap, ve: Term) -> Term:
         """`ve`, or its value if it is a variable."""
-        return self.entries(heap)[ve[2]][VALUE] if ve[0] == "var" else ve
+        if ve[0] != "var":
+            return ve
+        _, _, x = ve
+        return self.entries(heap)[x][VALUE]
 
     def graph(self, heap: Heap) -> Graph:
         entries = self.entries(heap)

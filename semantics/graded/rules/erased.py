@@ -10,7 +10,7 @@ from generalized.kernel.proofs import Goal
 from generalized.kernel.rules import Premises, Step
 from generalized.kernel.terms import Term, Value
 from semantics.graded.rules.calculus import Calculus, reduces
-from semantics.graded.rules.environments import Env
+from semantics.graded.rules.environments import Env, extended, size
 from semantics.graded.syntax.terms import NO_GRADE, parts, with_parts
 
 
@@ -23,8 +23,11 @@ class Erased(Calculus):
         return reduces(e, (heap, {}), NO_GRADE)
 
     def _body(self, e: Term, xs: Sequence[str], rho: Env, *vs: Term) -> Goal:
-        e, rho = self.bind(e, xs, rho, *[(self.algebra.zero, v, {}) for v in vs])
-        return reduces(e, rho, NO_GRADE)
+        heap, grades = rho
+        e = self.program.variables.substitute(e, xs, size(heap))
+        for i, v in enumerate(vs):
+            heap = extended(heap, xs[i], v, {})
+        return reduces(e, (heap, grades), NO_GRADE)
 
     def var(self, step: Step, ve: Term, rho: Env, r: Grade) -> Value:
         """

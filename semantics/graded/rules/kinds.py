@@ -154,7 +154,10 @@ class ConfigurationKinds:
         A = self.program.algebra
         if type(gamma) is not dict:
             return False
-        return all(is_position(x) and A.contains(r) and r != A.zero for x, r in gamma.items())
+        for x, r in gamma.items():
+            if not (type(x) is int and x >= 0 and A.contains(r) and r != A.zero):
+                return False
+        return True
 
     def _is_over(self, gamma: Value, count: int, allowed: bool) -> bool:
         """Whether it is a context of the first `count` variables, and empty unless `allowed`."""
@@ -219,8 +222,9 @@ def require_guesses(kinds: Kinds, roots: Sequence[Node]) -> None:
             if (node := todo.pop()) not in seen:
                 seen.add(node)
                 todo += node.premises
-                for name, value in (node.choices or {}).items():
-                    judge.require(kinds.choices.get(name, NOTHING), value)
+                for name, value in node.choices.items() if node.choices else ():
+                    if (kind := kinds.choices.get(name, NOTHING)).parts(value) != ():
+                        judge.require(kind, value)
                 if link := node.link:
                     judge.require(kinds.goal, link.target.goal)
                     todo += [link.finite] if link.finite else []

@@ -5,7 +5,7 @@ In the docstrings, γ ◁ ρ says that γ uses ρ with no waste, and v{γ} is v 
 
 from __future__ import annotations
 
-from functools import partial, reduce
+from functools import cache, partial, reduce
 
 from algebras.base import Grade
 from algebras.contexts import Context, add, closure, differences, graded, scale, total
@@ -18,6 +18,13 @@ from semantics.graded.rules.environments import Env, Heap, size
 from semantics.graded.rules.kinds import numbered
 from semantics.graded.rules.resource_aware import ResourceAware
 from semantics.graded.syntax.terms import components, parts, with_parts
+
+_EMPTY: Context = {}
+
+
+@cache
+def _numbered(name: str, count: int) -> list[str]:
+    return [numbered(name, i + 1) for i in range(count)]
 
 
 class NoWaste(ResourceAware):
@@ -202,9 +209,12 @@ class NoWaste(ResourceAware):
     def split(self, step: Step, rho: Env, count: int = 2) -> list[Env]:
         """ρ₁ + … + ρₙ ⪯ ρ"""
         heap, grades = rho
-        shares = [self.context(step, numbered("ρ", i + 1), heap) for i in range(count)]
-        self.below(step, total(self.algebra, shares), grades, heap, "in the split, ")
-        return [(heap, share) for share in shares]
+        rhos, whole = [], _EMPTY
+        for name in _numbered("ρ", count):
+            rhos.append((heap, share := self.context(step, name, heap)))
+            whole = add(self.algebra, whole, share) if whole else share
+        self.below(step, whole, grades, heap, "in the split, ")
+        return rhos
 
     def unpack(self, step: Step, rho: Env, s: Grade, v: Term, gamma: Context) -> list[Value]:
         """The bindings for v's components. Their annotations together cover γ."""
@@ -230,14 +240,14 @@ class NoWaste(ResourceAware):
 
     def context(self, step: Step, name: str, heap: Heap) -> Context:
         """One that is not chosen is empty."""
-        gamma: Context = step.choices.get(name, {}) if step.choices else {}
+        gamma: Context = step.choices.get(name, _EMPTY) if step.choices else _EMPTY
         if gamma and max(gamma) >= size(heap):
             raise Unmet(f"{name} grades a variable that is not in the environment")
         return gamma
 
     def below(self, step: Step, gamma: Context, delta: Context, heap: Heap, at: str = "") -> None:
         """γ ⪯ δ"""
-        for x, r, s in differences(self.algebra, gamma, delta):
+        for x, r, s in differences(self.algebra, gamma, delta) if gamma != delta else ():
             step.require(self.algebra.leq(r, s), partial(self._mismatch, at, heap, x, r, s))
 
     def _mismatch(self, at: str, heap: Heap, x: int, r: Grade, s: Grade) -> str:

@@ -70,13 +70,11 @@ def scopes(e: Term) -> Iterator[tuple[Sequence[str], Term]]:
 
 def components(v: Term) -> list[tuple[Grade, Term]]:
     """What a tuple or a tag holds, and how many copies of each."""
-    if v[0] == "tag":
-        _, _, (_, r), payload = v
+    kind, _, detail, *vs = v
+    if kind == "tag":
+        (_, r), [payload] = detail, vs
         return [(r, payload)]
-    if v[0] == "pair":
-        _, _, grades, *vs = v
-        return list(zip(grades, vs, strict=True))
-    return []
+    return list(zip(detail, vs, strict=True)) if kind == "pair" else []
 
 
 class Variables:
@@ -94,8 +92,9 @@ class Variables:
         return fold(e, parts, self._free_in, self._free) if found is None else found
 
     def _free_in(self, e: Term) -> frozenset[Name]:
-        if e[0] == "var":
-            return frozenset([e[2]])
+        if form(e) == "var":
+            _, _, x = e
+            return frozenset([x])
         names = _NONE
         for bound, subterm in scopes(e):
             if inner := self._free[subterm]:
@@ -114,7 +113,7 @@ class Variables:
         route, copies = self._route(self._originals.get(e, e), xs), [[e]]
         numbers = dict(zip(xs, count(first)))
         for parent, i, _ in route:
-            copies.append(copies[parent][i][:])
+            copies.append(copies[parent][i].copy())
         for parent, i, original in reversed(route):
             copy: list[Any] = copies.pop()
             if copy[0] == "var":
