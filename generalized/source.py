@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import codecs
 import difflib
+import re
 import unicodedata
+from bisect import bisect_left
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 from generalized.kernel.clauses import Span
@@ -73,10 +76,12 @@ class Source:
         return span
 
     def place(self, offset: int) -> str:
-        offset -= self.base
-        line = self.text.count("\n", 0, offset) + 1
-        column = offset - self.text.rfind("\n", 0, offset)
-        return f"{self.name}:{line}:{column}"
+        line = bisect_left(self._line_ends, offset := offset - self.base, 1)
+        return f"{self.name}:{line}:{offset - self._line_ends[line - 1]}"
+
+    @cached_property
+    def _line_ends(self) -> list[int]:
+        return [-1, *(found.start() for found in re.finditer("\n", self.text))]
 
     def excerpt(self, span: Span) -> str:
         """The line of `span`, shortened if need be, over a row of carets."""

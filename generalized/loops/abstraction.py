@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Callable, Collection, Iterable
+from functools import cache
 from itertools import count
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ from generalized.kernel.instances import instantiate, variables_of
 from generalized.kernel.integers import INTEGER, is_integer, schematic, sort_of, total
 from generalized.kernel.maps import is_map
 from generalized.kernel.rational import CYCLES
-from generalized.kernel.recursion import Call, components, fold, trampoline
+from generalized.kernel.recursion import Call, components, trampoline
 from generalized.kernel.terms import (
     CONS,
     LOCATION,
@@ -46,20 +46,18 @@ class Program:
     def __init__(self, start: Iterable[Value], binders: Binders) -> None:
         roots = [t for t in start if type(t) is Term]
         require(CYCLES.keys().isdisjoint(roots), _CYCLIC)  # before a long cycle is walked
-        self.terms = {t for group in components(roots, subterms) for t in group}
+        self.terms = {t: subterms(t) for group in components(roots, subterms) for t in group}
         self.integers = {0, 1, *(n for t in (*self.terms, start) for n in t if type(n) is int)}
-        self.binders, nesting = binders, dict[Term, Counter[str]]()
-
-        def nested(t: Term) -> Counter[str]:
-            most = Counter[str]()
-            for part in subterms(t):
-                most |= nesting[part]
-            return most + Counter([t[0]])
-
         require(CYCLES.keys().isdisjoint(self.terms), _CYCLIC)
-        # How deep a constructor may nest before it is cut.
-        self.nesting = fold(term("", *start), subterms, nested, nesting)
+        self.binders, self.nesting = binders, cache(self._nesting)
         self.eager = {CONS, *(name for name, _ in binders.scopes)}
+
+    def _nesting(self, name: str) -> int:
+        """How deep the constructor may nest before it is cut."""
+        depths: dict[Term, int] = {}
+        for t, parts in self.terms.items():  # parts come first
+            depths[t] = max(map(depths.__getitem__, parts), default=0) + (t[0] == name)
+        return max(depths.values(), default=0) + (name == "")
 
 
 class Abstraction:
@@ -130,13 +128,13 @@ class Abstraction:
 
     def _is_cut(self, t: Term, above: Collection[str]) -> bool:
         program = self.program
-        nests = t[0] in program.eager or [*above].count(t[0]) >= max(1, program.nesting[t[0]])
+        nests = t[0] in program.eager or [*above].count(t[0]) >= max(1, program.nesting(t[0]))
         return nests and not is_map(t) and not (program.binders.use and program.binders.free(t))
 
     def _sort(self, t: Term, colour: Value) -> Call[str]:
         if (t, colour) not in self._cut:
             found: list[tuple[Term, Value]] = []
-            above = ("", *[t[0]] * self.program.nesting[t[0]])
+            above = ("", *[t[0]] * self.program.nesting(t[0]))
             alternative = yield self._kept(t, above, colour, found, 0)
             holes = [x for x, _ in found if not is_integer(x)]
             inner = (

@@ -32,10 +32,10 @@ class _Index:
         )
         self.all = [rule for rule, _ in rules]
         self.others = [rule for (rule, _), name in named if name == VARIABLE]
-        self.by_name = {
-            wanted: [rule for (rule, _), name in named if name in (wanted, VARIABLE)]
-            for _, wanted in named
-        }
+        self.by_name: dict[Value, list[Rule]] = {name: [] for _, name in named}
+        for (rule, _), name in named:
+            for fitting in self.by_name.values() if name == VARIABLE else [self.by_name[name]]:
+                fitting.append(rule)
         self.by_name |= dict.fromkeys((VARIABLE, LINEAR, OPAQUE), self.all)
 
 

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -121,7 +123,10 @@ def arguments(count: int) -> str:
 
 
 def place_of(places: Places, t: Value, around: Span) -> Span:
-    return next((s for s in places.get(t, ()) if around[0] <= s[0] < around[1]), around)
+    spans = places.get(t, [])
+    # They are nearly in order, and a variable may be in each of thousands of rules.
+    likely = spans[(i := bisect_left(spans, around[:1])) : i + 1] if len(spans) > 32 else ()
+    return next((s for s in chain(likely, spans) if around[0] <= s[0] < around[1]), around)
 
 
 def substitutes(premise: Premise) -> bool:
