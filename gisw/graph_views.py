@@ -17,7 +17,7 @@ _ANNOTATIONS = {"declared": "declared", "proof": "the checked proof", "text": "c
 _DIRECT = {
     "proof": "Direct uses are fitted to what the checked proof uses and its result holds.",
     "remainder": "The run never ends, so direct uses are fitted to what is available.",
-    "text": "There is no proof, so direct uses are estimates that count mentions in main.",
+    "text": "There is no graded proof, so direct uses are estimates that count mentions in main.",
 }
 _CONDITIONS = (
     "held ⪯ left",

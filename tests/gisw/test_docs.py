@@ -2,10 +2,9 @@
 
 import re
 import shlex
-from pathlib import Path
 
 import pytest
-from helpers import EXAMPLES, ROOT, run
+from helpers import ROOT, run
 
 PAGES = [*ROOT.glob("*.md"), *(ROOT / "docs").glob("*.md")]
 BLOCK = re.compile(r"(?:(Save this as|Add this to) `([^`]+)`:\n\n)?```(\w*)\n(.*?)```", re.DOTALL)
@@ -22,8 +21,8 @@ def follow(session):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_page(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    Path("examples").symlink_to(EXAMPLES)
     text = page.read_text(encoding="utf-8")
+    assert run("examples", "examples").status == 0
     for verb, name, kind, body in BLOCK.findall(text):
         if name:
             with open(name, "w" if verb.startswith("Save") else "a", encoding="utf-8") as file:
