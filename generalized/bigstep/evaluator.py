@@ -69,7 +69,7 @@ def evaluate(
     try:
         while True:
             steps += 1
-            if steps >= stride:
+            if steps >= stride or budget.used > due:  # functions spend steps too
                 budget.spend(steps)
                 steps = 0
                 if budget.used >= due:

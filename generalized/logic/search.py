@@ -11,7 +11,7 @@ from operator import attrgetter
 from generalized.budget import Budget
 from generalized.kernel.builtins import WAIT
 from generalized.kernel.clauses import JUDGEMENT, Clause
-from generalized.kernel.errors import TooLarge
+from generalized.kernel.errors import Depends, TooLarge
 from generalized.kernel.inference import Clauses
 from generalized.kernel.rules import PLAIN, Step
 from generalized.kernel.terms import Term, term
@@ -168,7 +168,7 @@ class Search:
                     if found := ground(node.goal):
                         ways.append(Way(clause, found[1], [self.meet(term(*g)) for g in found[0]]))
                     continue
-                except TooLarge:
+                except (Depends, TooLarge):
                     pass
             env = {} if node is self.root else match(clause.head, node.goal)
             if env is not None and (ready := self._decide_builtins(clause, env)):

@@ -20,7 +20,7 @@ from semantics.gis.running.compiler import Body, Compiler, as_tuple
 Fitting = Callable[[str, Value], Sequence[Clause]]  # the rules that may fit a judgement's phrase
 
 _SIGHTINGS = 64  # of a phrase, before it is worth compiling
-_LONGEST, _DEEPEST = 2000, 40  # in lines, and in nodes
+_LONGEST, _DEEPEST, _WIDEST = 2000, 40, 16  # in lines, nodes and rules; Python limits nesting
 
 
 class _Unfit(Exception):
@@ -61,6 +61,8 @@ class _Unfolding(Body):
             raise _Unfit
         node, cases = f"n{next(self._numbers)}", self._cases(name, phrase, inputs)
         goal = as_tuple([self.constant(name), *inputs])
+        if len(cases) > _WIDEST:
+            raise _Unfit
         if len(cases) == 1:
             self._apply(cases[0], node, goal, [])
             return node

@@ -117,3 +117,27 @@ def test_compiled_clauses_give_the_same_answer(rules, query, verdict, monkeypatc
     monkeypatch.setattr("generalized.logic.search._MANY", 0)
     assert gisw.prove(EXAMPLES / f"{rules}.gis", query).to_json() == slow.to_json()
     assert slow.verdict == verdict
+
+
+def test_a_compiled_clause_that_cannot_tell_leaves_it_to_the_others():
+    rules = """variable var(X)
+rule step:\n N > 0\n p(N - 1, T)\n ---\n p(N, T)
+rule base:\n _ is subst(T, x, a)\n ---\n p(0, T)
+rule other:\n ---\n p(0, _)
+coinductive p/2"""
+    assert gisw.prove(source=rules, query="T = f(T), p(150, T)").verdict == "holds"
+
+
+def test_a_loop_of_costly_calls_is_seen_soon(tmp_path):
+    (rules := tmp_path / "a.gis").write_text(
+        "bigstep ev/2\nfunction f(0) = 0\nfunction f(N) = f(N - 1)\n"
+        "rule loop:\n 0 is f(1000)\n ev(loop, R)\n ---\n ev(loop, R)"
+    )
+    assert gisw.derive(source="loop", lang=rules, steps=5000).verdict == "diverges"
+
+
+def test_thousands_of_rules_for_one_phrase(monkeypatch, tmp_path):
+    cases = (f"rule r{i}:\n ev(E, {i})\n ---\n ev(pick(E), {i})\n" for i in range(3100))
+    (rules := tmp_path / "a.gis").write_text(OVERLAPPING.split("rule two")[0] + "".join(cases))
+    monkeypatch.setattr("semantics.gis.direct._SIGHTINGS", 0)
+    assert gisw.derive(source="pick(leaf(7))", lang=rules).value == "7"
