@@ -26,10 +26,12 @@ class Repeats:
             nodes.pop()
             if (key := keys.pop()) is not None and (earlier := nearest.pop(key)[1]):
                 nearest[key] = earlier
+        candidates, key_of, descending = hints.candidates, hints.key, hints.descending
         for node in path[len(nodes) :]:
-            rules, key = hints.candidates(node.goal), None
-            if len(rules) != 1 or rules[0].name not in hints.descending:
-                key = hints.key(node.goal)
+            if not (may_loop := node.rule != "" and node.rule not in descending):
+                rules = candidates(node.goal)
+                may_loop = len(rules) != 1 or rules[0].name not in descending
+            key = key_of(node.goal) if may_loop else None
             if key is not None:
                 if (earlier := nearest.get(key)) and (link := self._link(node, earlier)):
                     return len(nodes), link

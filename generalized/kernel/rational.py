@@ -46,18 +46,26 @@ def tie(roots: Iterable[Cell]) -> dict[Cell, Term]:
     done: dict[Cell, Term] = {}
     waiting = []
     for cell in roots:
-        parts = [done.get(p) if type(p) is Cell else p for p in cell]
-        if None in parts:
-            waiting.append(cell)
+        for part in cell:
+            if type(part) is Cell and part not in done:
+                waiting.append(cell)
+                break
         else:
-            done[cell] = term(*parts)
+            done[cell] = term(*[done[p] if type(p) is Cell else p for p in cell])
     for cells in components(waiting, lambda c: [p for p in c if type(p) is Cell and p not in done]):
         if len(cells) == 1 and not any(part is cells[0] for part in cells[0]):
             done[cells[0]] = term(*[done[p] if type(p) is Cell else p for p in cells[0]])
             continue
         inside = {cell: i for i, cell in enumerate(cells)}
-        shapes = [tuple([done.get(p) if type(p) is Cell else p for p in cell]) for cell in cells]
-        edges = [tuple([inside[p] for p in c if type(p) is Cell and p in inside]) for c in cells]
+        shapes, edges = [], []
+        for cell in cells:
+            shape, targets = cell.copy(), []
+            for i, part in enumerate(shape):
+                if type(part) is Cell:
+                    shape[i] = done.get(part)
+                    targets += [inside[part]] if part in inside else []
+            shapes.append(tuple(shape))
+            edges.append(tuple(targets))
         terms = _unrolling_of(shapes, edges) or _interned(shapes, edges)
         done.update(zip(cells, terms, strict=True))
     return done

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from lark.common import ParserConf
 from lark.grammar import Rule
 from lark.parsers.lalr_analysis import LALR_Analyzer
+from lark.parsers.lalr_parser import LALR_Parser, _Parser
 
 
 @dataclass(frozen=True)
@@ -23,15 +25,31 @@ class Conflict:
     continued: tuple[tuple[Rule, int], ...]  # the rules under way that a shift would go on with
 
 
-def conflicts(rules: Sequence[Rule], start: str = "start") -> list[Conflict]:
+def reporting(report: Callable[[list[Conflict]], None]) -> dict[str, Any]:
+    """Plug-ins for `Lark`, which show the conflicts to `report` before the table is made.
+
+    So the analysis, which is most of the time that a small run takes, is done only once.
+    """
+
+    class Reporting(LALR_Parser):
+        def __init__(self, conf: ParserConf, **_: object) -> None:
+            analysis: Any = LALR_Analyzer(conf)
+            analysis.compute_lr0_states()
+            analysis.compute_reads_relations()
+            analysis.compute_includes_lookback()
+            analysis.compute_lookaheads()
+            report(_conflicts(analysis, conf.rules))
+            analysis.compute_lalr1_states()
+            self._parse_table, self.parser_conf = analysis.parse_table, conf
+            self.parser = _Parser(analysis.parse_table, conf.callbacks)
+
+    return {"LALR_Parser": Reporting}
+
+
+def _conflicts(analysis: Any, rules: Sequence[Rule]) -> list[Conflict]:
     """Those nearest to the start come first."""
-    analysis: Any = LALR_Analyzer(ParserConf(list(rules), {}, [start]))
-    analysis.compute_lr0_states()
-    analysis.compute_reads_relations()
-    analysis.compute_includes_lookback()
-    analysis.compute_lookaheads()
     order = {rule: i for i, rule in enumerate(rules)}
-    states: list[Any] = [analysis.lr0_start_states[start]]
+    states: list[Any] = [analysis.lr0_start_states["start"]]
     prefixes: dict[Any, tuple[str, ...]] = {states[0]: ()}
     found = []
     for number, state in enumerate(states):
@@ -39,19 +57,20 @@ def conflicts(rules: Sequence[Rule], start: str = "start") -> list[Conflict]:
             if (following := state.transitions[symbol]) not in prefixes:
                 prefixes[following] = (*prefixes[state], str(symbol.name))
                 states.append(following)
+        going_on = [item for item in state.kernel if item.rule in order and not item.is_satisfied]
+        starting = defaultdict(list)
+        for item in going_on:
+            for symbol in analysis.FIRST[item.next]:
+                starting[symbol].append((order[item.rule], item.index))
         for symbol in _by_name(state.lookaheads):
+            if symbol not in state.transitions and len(state.lookaheads[symbol]) == 1:
+                continue
             reductions = sorted(_foremost(state.lookaheads[symbol]), key=order.__getitem__)
             moved = state.transitions[symbol].kernel if symbol in state.transitions else ()
             shifts = sorted((order[item.rule], item.index - 1) for item in moved)
             if shifts or reductions[1:]:
                 items = tuple((rules[i], position) for i, position in shifts)
-                under_way = sorted(
-                    (order[item.rule], item.index)
-                    for item in state.kernel
-                    if item.rule in order and not item.is_satisfied
-                    if symbol in analysis.FIRST[item.next]
-                )
-                continued = tuple((rules[i], position) for i, position in under_way)
+                continued = tuple((rules[i], position) for i, position in sorted(starting[symbol]))
                 lookahead, prefix = str(symbol.name), prefixes[state]
                 found.append(
                     Conflict(number, prefix, lookahead, items, tuple(reductions), continued)

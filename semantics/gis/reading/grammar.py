@@ -20,7 +20,7 @@ from generalized.kernel.recursion import Call, trampoline
 from generalized.kernel.terms import CONS, NIL, Value, term
 from generalized.source import Source
 from semantics.gis.reading.automaton import ALIAS_START, Automaton, constructor, is_list
-from semantics.gis.reading.conflicts import conflicts
+from semantics.gis.reading.conflicts import Conflict, reporting
 from semantics.gis.reading.precedence import Mistake, Precedence
 from semantics.gis.reading.tokens import INTEGER, bases_of, string_terminals, token_value
 from semantics.parsing import Tree, parse, require_short, span_of
@@ -154,16 +154,23 @@ def _parser(text: str) -> tuple[Lark, Automaton]:
                 f"in the grammar: {complaint}", _at(text, rf"^[ \t]*%declare\b.*?\b({name})\b")
             )
     precedence.resolve(terminals, rules)
-    settled = [(conflict, precedence.settle(conflict) or "") for conflict in conflicts(rules)]
-    if left := [conflict for conflict, how in settled if not how]:
-        from semantics.gis.reading.ambiguities import Ambiguity, author
+    settled: list[tuple[Conflict, str]] = []
 
-        # An operator against itself is the simplest to explain.
-        conflict = min(left, key=lambda c: all(r != c.reductions[0] for r, _ in c.continued))
-        rule = conflict.reductions[0]
-        at = _at(text, rf"->[ \t]*({rule.alias})\b") or _at(text, rf"^[ \t?!]*({author(rule)})\b")
-        raise Mistake(str(Ambiguity(conflict, terminals, rules, precedence)), at)
-    parser = Lark(grammar, parser="lalr", lexer="basic", propagate_positions=True)
+    def settle(conflicts: list[Conflict]) -> None:
+        settled.extend((conflict, precedence.settle(conflict) or "") for conflict in conflicts)
+        if left := [conflict for conflict, how in settled if not how]:
+            from semantics.gis.reading.ambiguities import Ambiguity, author
+
+            # An operator against itself is the simplest to explain.
+            conflict = min(left, key=lambda c: all(r != c.reductions[0] for r, _ in c.continued))
+            rule = conflict.reductions[0]
+            at = _at(text, rf"->[ \t]*({rule.alias})\b")
+            at = at or _at(text, rf"^[ \t?!]*({author(rule)})\b")
+            raise Mistake(str(Ambiguity(conflict, terminals, rules, precedence)), at)
+
+    parser = Lark(
+        grammar, parser="lalr", lexer="basic", propagate_positions=True, _plugins=reporting(settle)
+    )
     # Lark joins the terminals' patterns only when it first reads, and that can fail too.
     with suppress(UnexpectedInput):
         parser.parse(" ")

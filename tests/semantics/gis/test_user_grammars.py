@@ -1,5 +1,6 @@
 """Tokens, lists, names and conflicts in the grammars that users write."""
 
+import contextlib
 import json
 import logging
 import random
@@ -7,10 +8,10 @@ import random
 import lark
 import pytest
 from helpers import derive, run
-from lark.load_grammar import load_grammar
+from lark import GrammarError, Lark
 
 import gisw
-from semantics.gis.reading.conflicts import conflicts
+from semantics.gis.reading.conflicts import reporting
 
 DOUBLE = "ESCAPED_STRING\n%import common.ESCAPED_STRING"
 SINGLE = r"STRING" + "\n" + r"STRING: /'(?:[^'\\]|\\.)*'/"
@@ -145,7 +146,10 @@ def test_a_conflict_is_found_with_logging_off(language, monkeypatch):
 
 
 def found(text):
-    return conflicts(load_grammar(text, "", [], False)[0].compile(["start"], set())[1])
+    found = []
+    with contextlib.suppress(GrammarError):  # lark refuses a choice between two reductions
+        Lark(text, parser="lalr", _plugins=reporting(found.extend))
+    return found
 
 
 def test_conflicts_are_data():
