@@ -47,11 +47,13 @@ class Builder:
         if way is None:
             assert wanted.bound
             return (yield self.finite(wanted.goal, wanted.bound))
-        if isinstance(way.fragment, Fragment):
+        if way.fragment:
+            assert isinstance(way.fragment, Fragment)
             node = yield self._fragment(way.fragment, wanted)
         else:
             node = self._path[wanted] = _node(wanted.goal, way.clause, way.env)
-            node.premises = premises = list[Node]()
+            premises: list[Node] = []
+            node.premises = premises
             for need in way.needs:
                 premises.append((yield self.judgement(need)))
         self._done[wanted] = self._path.pop(wanted)

@@ -68,9 +68,12 @@ def settle(nodes: Sequence[Judgement], clock: Callable[[], int]) -> None:
     for node in _greatest(covers, lambda need: need.truth is False)[1]:
         node.truth, node.refuted_at = False, clock()
     candidates = {node: node.candidates for node in covers if node.truth is None and node.bound}
-    kept, _ = _greatest(candidates, lambda need: not need.truth and need not in candidates)
-    for node, way in kept.items():
-        node.truth, node.proof = True, way
+    lost, _ = _greatest(candidates, lambda need: not need.truth and need not in candidates)
+    for node, own in candidates.items():
+        for way in own:
+            if way not in lost:
+                node.truth, node.proof = True, way
+                break
     for node in reversed(covers):  # off every cycle, no finite proof need be known
         for way in node.candidates:
             if node.truth is None and way.is_won():
@@ -79,11 +82,11 @@ def settle(nodes: Sequence[Judgement], clock: Callable[[], int]) -> None:
 
 def _greatest(
     ways: dict[Judgement, Sequence[Way]], is_out: Callable[[Judgement], bool]
-) -> tuple[dict[Judgement, Way], list[Judgement]]:
-    """Those that keep a way when all that lose theirs are removed, and the removed in order."""
-    needs = [need for own in ways.values() for way in own for need in way.needs]
-    if all(ways.values()) and not any(map(is_out, needs)):
-        return {node: own[0] for node, own in ways.items()}, []
+) -> tuple[set[Way], list[Judgement]]:
+    """The ways that are lost when all that have none left are removed, and the removed in order."""
+    out = [need for own in ways.values() for way in own for need in way.needs if is_out(need)]
+    if not out and all(ways.values()):
+        return set(), []
     users: dict[Judgement, list[tuple[Judgement, Way]]] = defaultdict(list)
     left = {node: len(own) for node, own in ways.items()}
     for node, own in ways.items():
@@ -91,7 +94,7 @@ def _greatest(
             for need in way.needs:
                 users[need].append((node, way))
     removed = [node for node, count in left.items() if not count]
-    queue, lost = [*filter(is_out, users), *removed], set()
+    queue, lost = [*out, *removed], set[Way]()
     for gone in queue:
         for node, way in users.get(gone, ()):
             if way not in lost:
@@ -100,5 +103,4 @@ def _greatest(
                 if not left[node]:
                     removed.append(node)
                     queue.append(node)
-    kept = {node: way for node, own in ways.items() for way in reversed(own) if way not in lost}
-    return kept, removed
+    return lost, removed

@@ -103,13 +103,10 @@ def _longest_chain(root: Judgement) -> list[tuple[Judgement, str]]:
         if node not in came:
             came[node] = before, rule
             deepest = deepest if deepest[0] >= depth else (depth, node)
-            ways = (way for way in reversed(node.candidates) if not way.is_lost())
-            todo += [
-                (n, node, w.clause.name, depth + 1)
-                for w in ways
-                for n in w.needs
-                if n.truth is None
-            ]
+            for way in reversed(node.candidates):
+                for need in () if way.is_lost() else way.needs:
+                    if need.truth is None:
+                        todo.append((need, node, way.clause.name, depth + 1))
     chain, node = [], deepest[1]
     while node is not root:
         chain.append((node, came[node][1]))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import heapq
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import count
+from itertools import count, starmap
 from operator import attrgetter
 
 from generalized.budget import Budget
@@ -23,7 +23,7 @@ from generalized.logic.predicates import Index, Kinds, classify
 from generalized.logic.solving import Solving
 from generalized.logic.tables import Table, Tables
 
-_IS_SURE = attrgetter("sure")
+_IS_SURE, _TRUTH = attrgetter("sure"), attrgetter("truth")
 _FIRST_EFFORT = 32
 _MANY = 100  # judgements, past which compiling a clause pays
 
@@ -91,9 +91,9 @@ class Search:
         while more and not self.complete:
             self._possible.known.clear()
             nodes, more = self._round(allowance)
-            undecided = sum(node.truth is None for node in nodes)
+            undecided = [*map(_TRUTH, nodes)].count(None)
             settle(nodes, self._clock.__next__)
-            more |= sum(node.truth is None for node in nodes) < undecided
+            more |= [*map(_TRUTH, nodes)].count(None) < undecided
             for way in self.root.candidates:
                 if way.is_won() and not self._is_known(way.answer) and self.admits(way):
                     self.answers[way.answer()] = way
@@ -146,10 +146,10 @@ class Search:
     def _work(self, node: Judgement, effort: int) -> None:
         self.budget.spend(1)
         # A first look for a finite proof is brief, since the root's may well settle it.
-        fuel = effort if node.effort or node.goal[0] not in self.kinds.impure else 2
+        fuel = effort if (name := node.goal[0]) not in self.kinds.impure or node.effort else 2
         node.effort = effort
         if not node.bounded:
-            table = self.bound.solve(self.kinds.unbounded.get(node.goal[0], node.goal), fuel)
+            table = self.bound.solve(self.kinds.unbounded.get(name, node.goal), fuel)
             node.bound = next(filter(_IS_SURE, table.answers), None)
             node.bounded = table.complete
             if not table.answers and table.complete:
@@ -166,7 +166,9 @@ class Search:
             if is_quick and (ground := self.system.ground(clause)):
                 try:
                     if found := ground(node.goal):
-                        ways.append(Way(clause, found[1], [self.meet(term(*g)) for g in found[0]]))
+                        ways.append(
+                            Way(clause, found[1], [*map(self.meet, starmap(term, found[0]))])
+                        )
                     continue
                 except (Depends, TooLarge):
                     pass

@@ -79,7 +79,7 @@ def _met_again(value: Value, limit: int) -> set[Term]:
         if type(t := todo.pop()) is Term:
             if t not in seen:
                 seen.add(t)
-                todo += reversed(t)
+                todo += t[:0:-1]
             elif t in CYCLES:
                 again.add(t)
     return again
@@ -211,11 +211,9 @@ class Printer:
 
     def _plain(self, t: Value) -> list[Value]:
         def each(values: Sequence[Value]) -> list[Value]:
-            return separated(
-                ", ", [str(t) if type(t) is int and bare else (t, None) for t in values]
-            )
-
-        bare = not self.unparser
+            if not self.unparser and set(map(type, values)) == {int}:
+                return [", ".join(map(str, values[: self._limit]))]
+            return separated(", ", ((value, None) for value in values))
 
         if type(t) is not Term:
             return [atom(t) if type(t) is str else str(t)]
@@ -243,8 +241,8 @@ class Printer:
             return [json.dumps(arguments[0], ensure_ascii=False)]
         if name == CONS:
             items, tail = [t[1]], t[2]
-            while type(tail) is Term and tail[0] == CONS and tail not in self._shared:
-                if len(items) > self._limit:
+            for _ in range(self._limit):
+                if type(tail) is not Term or tail[0] != CONS or tail in self._shared:
                     break
                 _, item, tail = tail
                 items.append(item)
