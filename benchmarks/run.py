@@ -46,7 +46,7 @@ def clock(n: int) -> Job:
 
 
 def reset(n: int) -> Job:
-    """The same period, in a form that has no schematic proof, so that every lap is walked."""
+    """The same period, in a form that needs a summary."""
     body = f"if x = {n - 1} then {{ x := 0 }} else {{ x := x + 1 }}"
     program = written(f"reset{n}.imp", f"x := 0; while true do {{ {body} }}")
     return Job([*GISW, "derive", program, *ENOUGH], "diverges")
@@ -68,7 +68,7 @@ def save(n: int) -> Job:
 
 
 def verify(n: int) -> Job:
-    measure(save(n), 1)
+    measure(save(n))
     return Job([*GISW, "verify", f"count{n}.json"], "valid")
 
 
@@ -157,27 +157,21 @@ def prolog(file: str, goal: str, says: str) -> Job:
     return Job(["swipl", "-O", "-g", goal, "-t", "halt", PEERS / file], says)
 
 
-def measure(job: Job, repeat: int) -> tuple[float, float]:
-    """The least seconds of some runs, and the peak megabytes."""
-    runs, root = [], Path(FIRST_RELEASE).resolve() if job.released else HERE.parent
+def measure(job: Job) -> tuple[float, float]:
+    """The seconds of one run, and its peak megabytes."""
+    root = Path(FIRST_RELEASE).resolve() if job.released else HERE.parent
     environment = os.environ | {"PYTHONPATH": str(root), "PYTHONDONTWRITEBYTECODE": ""}
-    for _ in range(repeat):
-        with written("stdin", job.stdin).open() as given, open("stdout", "w") as out:
-            start = time.perf_counter()
-            process = subprocess.Popen(
-                job.command, stdin=given, stdout=out, stderr=out, env=environment
-            )
-            _, status, usage = os.wait4(process.pid, 0)
-            process.returncode = os.waitstatus_to_exitcode(status)
-        runs.append(
-            (
-                time.perf_counter() - start,
-                usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10),
-            )
+    with written("stdin", job.stdin).open() as given, open("stdout", "w") as out:
+        start = time.perf_counter()
+        process = subprocess.Popen(
+            job.command, stdin=given, stdout=out, stderr=out, env=environment
         )
-        if not (output := Path("stdout").read_text(encoding="utf-8")).startswith(job.says):
-            sys.exit(f"{job.command} printed {output[:300]!r}")
-    return min(runs)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds, process.returncode = time.perf_counter() - start, os.waitstatus_to_exitcode(status)
+    output = Path("stdout").read_text(encoding="utf-8")
+    if process.returncode or not output.startswith(job.says):
+        sys.exit(f"{job.command} printed {output[:300]!r}")
+    return seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
 Row = tuple[str, Callable[[], Job], str, Callable[[], Job], float | None, float | None]
@@ -192,7 +186,7 @@ def rows() -> Iterator[Row]:
     yield "count 100,000", lambda: count(100_000), "SWI-Prolog", lambda: by_hand, 4, 3
     period = prolog("cycles.pl", "clock(20000)", "diverges")
     yield "period 20,000", lambda: clock(20_000), coinduction, lambda: period, 1 / 8, None
-    yield "period 20,000, walked", lambda: reset(20_000), coinduction, lambda: period, None, None
+    yield "period 20,000, by a test", lambda: reset(20_000), coinduction, lambda: period, None, None
     positive = prolog("cycles.pl", "positive(30000)", "holds")
     yield "allpos 30,000", lambda: allpos(30_000), coinduction, lambda: positive, 1 / 12, None
     yield "sort 50", sort, FIRST_RELEASE, lambda: released(sort()), 1 / 2.5, None
@@ -216,7 +210,7 @@ def rows() -> Iterator[Row]:
     )
     own = Job([*GISW, "derive", written("w.txt", loop), "--lang", styled, "-q"], "converges")
     yield "small while.gis", lambda: own, "imp", lambda: count(3), 1.5, None
-    sizes = [(count, 5000), (count, 100_000), (clock, 20_000), (reset, 20_000), (allpos, 30_000)]
+    sizes = [(count, 5000), (count, 100_000), (allpos, 30_000)]
     sizes += [(cells, 800), (thunks, 2000), (refs, 2000), (rules, 300), (statements, 3000)]
     for job, n in (*sizes, (even, 20_000), (save, 10_000), (verify, 10_000), (definitions, 500)):
         name = f"{job.__name__} {10 * n:,}, scaled"
@@ -252,7 +246,9 @@ def main() -> None:
         if not shutil.which(program := str((other := theirs()).command[0])):
             print(f"| {name} | skipped | {peer} | `{program}` is not installed | | |")
             continue
-        (t, m), (peer_t, peer_m) = measure(ours(), options.repeat), measure(other, options.repeat)
+        own = ours()  # the two take turns, since a shared machine's speed drifts
+        runs = [(measure(own), measure(other)) for _ in range(options.repeat)]
+        (t, m), (peer_t, peer_m) = map(min, zip(*runs, strict=True))
         cells = [name, f"{t:.2f} s, {m:.0f} MB", peer, f"{peer_t:.2f} s, {peer_m:.0f} MB"]
         print(
             "|",

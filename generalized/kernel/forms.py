@@ -139,6 +139,7 @@ def goals(arities: dict[str, int]) -> Kind:
 
     def parts(goal: Value) -> Iterable[tuple[Kind, Value]] | None:
         named = type(goal) is tuple and goal and type(goal[0]) is str
-        return [(TERMS, goal)] if named and arities.get(goal[0]) == len(goal) - 1 else None
+        fits = named and arities.get(goal[0]) == len(goal) - 1
+        return zip(repeat(TERM), goal[1:]) if fits else None
 
     return Kind("a goal", parts)

@@ -80,6 +80,8 @@ def union(maps: Sequence[Term]) -> Value:
 
 def _position(m: Term, key: Value) -> int:
     """Of the key among a few entries, or 0."""
+    if type(key) is Term and key not in m:  # `index` would print it in its error
+        return 0
     try:
         i = m.index(key, 1)
         while not i & 1:  # that was a value

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
+from itertools import takewhile
 from types import GeneratorType
 from typing import NamedTuple
 
@@ -25,6 +26,7 @@ from generalized.kernel.terms import LOCATION, Value, is_variable
 from semantics.gis.reading.reader import within
 
 LONGEST, _SHOWN, _LAPS = 1_000_000, 20, 2000
+_NO_VALUE = {DIVERGES, STUCK, OPEN}
 
 
 class Output(NamedTuple):
@@ -41,7 +43,7 @@ class _Listening(Step):
 
 
 class _Reading:
-    def __init__(self, system: System, root: Node) -> None:
+    def __init__(self, system: System, root: Node, emitting: Collection[str]) -> None:
         """`events` has, for each node, what it emits and the premises that do, in order."""
         self.events: dict[Node, list[Value]] = {}
         todo = [root]
@@ -50,7 +52,7 @@ class _Reading:
             if waiting := [p for p in above if p not in self.events]:
                 todo += waiting
             elif (node := todo.pop()) not in self.events:
-                heard = _heard(system, node)
+                heard = _heard(system, node, node.rule in emitting)
                 self.events[node] = [e for e in heard if type(e) is not Node or self.events[e]]
 
     def along(self, nodes: Sequence[Node]) -> list[Value]:
@@ -67,25 +69,27 @@ class _Reading:
         return found
 
 
-def _heard(system: System, node: Node) -> list[Value]:
+def _heard(system: System, node: Node, emits: bool) -> list[Value]:
     """A premise with no value is left out: it is the next node of the path."""
+    if node.link or node.rule not in system.rules:
+        return []
+    premises = [*takewhile(lambda p: p.result not in _NO_VALUE, node.premises)]
+    if not emits:
+        return premises
     step = _Listening(node.choices)
     step.heard = []
-    if not node.link and node.rule in system.rules:
-        with suppress(StopIteration, Unmet, Spent):  # only an attempt can fail
-            if type(run := system.rules[node.rule].body(step, node.goal)) is GeneratorType:
-                next(run)
-                for premise in node.premises:
-                    if premise.result in (DIVERGES, STUCK, OPEN):
-                        break
-                    step.heard.append(premise)
-                    run.send(premise.result)
+    with suppress(StopIteration, Unmet, Spent):  # only an attempt can fail
+        if type(run := system.rules[node.rule].body(step, node.goal)) is GeneratorType:
+            next(run)
+            for premise in premises:
+                step.heard.append(premise)
+                run.send(premise.result)
     return step.heard
 
 
 def output_of(system: System, root: Node, emitting: Collection[str]) -> Output:
     """`emitting` has the rules that emit."""
-    path, emitted = spine(root), _Reading(system, root).along
+    path, emitted = spine(root), _Reading(system, root, emitting).along
     bud = path[-1].link
     if not bud:
         found, is_summarised = emitted(path), path[-1].rule == BY_SUMMARIES
