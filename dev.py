@@ -4,7 +4,7 @@ python3 dev.py gisw derive examples/div.gl
 python3 dev.py pytest
 """
 
-# An old Python must be able to read this file, so that it can be told that it is too old.
+# Python 3.6 must be able to read this file, so that it can be told that it is too old.
 import os
 import shutil
 import subprocess
