@@ -30,29 +30,37 @@ def flags(*options: Callable[[F], F]) -> Callable[[F], F]:
     return decorate
 
 
-def positive(context: click.Context, parameter: click.Parameter, seconds: float) -> float:
+def _positive(context: click.Context, parameter: click.Parameter, seconds: float) -> float:
     if not seconds > 0:
         raise click.BadParameter("it must be more than 0")
     return seconds
 
 
-budget_flags = flags(
-    click.option(
-        "--timeout",
-        default=DEFAULT_SECONDS,
-        callback=positive,
-        metavar="SECONDS",
-        show_default=True,
-        help="Give up after this long.",
-    ),
-    click.option(
-        "--steps",
-        type=click.IntRange(1),
-        default=DEFAULT_STEPS,
-        metavar="N",
-        show_default=True,
-        help="Give up after this many steps.",
-    ),
+def budget_options(
+    seconds: float, timeout_help: str, steps: int, steps_help: str
+) -> Callable[[F], F]:
+    return flags(
+        click.option(
+            "--timeout",
+            default=seconds,
+            callback=_positive,
+            metavar="SECONDS",
+            show_default=True,
+            help=timeout_help,
+        ),
+        click.option(
+            "--steps",
+            type=click.IntRange(1),
+            default=steps,
+            metavar="N",
+            show_default=True,
+            help=steps_help,
+        ),
+    )
+
+
+budget_flags: Callable[[Any], Any] = budget_options(
+    DEFAULT_SECONDS, "Give up after this long.", DEFAULT_STEPS, "Give up after this many steps."
 )
 
 FILE = click.Path(readable=False)  # gisw reports a missing file itself, like any other mistake

@@ -16,6 +16,7 @@ from generalized.kernel.checker import Refused, check
 from generalized.kernel.errors import InputError
 from generalized.source import Source
 from gisw import packing, runtime
+from gisw.statements import graded_problem
 from semantics import catalogue
 from semantics.languages import LanguageProblem, Plugged
 from semantics.python import Language, PythonLanguage
@@ -89,7 +90,7 @@ def _posed(said: dict[str, Any], plugin: Plugged | None, case: Any) -> Problem:
     if kind == "unread":
         return runtime._Unread(source)
     if kind in ("graded", "typing"):
-        return _graded(said, source)
+        return graded_problem(source, said.get, dict(said.get("tables", {})))
     from semantics.gis.loading import load_rules
     from semantics.gis.querying.query import QueryProblem
 
@@ -99,19 +100,3 @@ def _posed(said: dict[str, Any], plugin: Plugged | None, case: Any) -> Problem:
     asked, written = case or (None, {})
     file.written.update(written)
     return QueryProblem(file, source, said["interpretation"], asked=asked)
-
-
-def _graded(said: dict[str, Any], source: Source) -> Problem:
-    from semantics.graded.problem import GradedProblem
-    from semantics.graded.syntax.user_algebras import Tables
-    from semantics.graded.typing.problem import TypingProblem
-
-    tables = Tables(dict(said.get("tables", {})), sealed=True)
-    if said["kind"] == "typing":
-        return TypingProblem(source, said["algebra"], said["grade"], tables)
-    graded = GradedProblem(source, said["algebra"], said["grade"], said["semantics"], tables)
-    if "by" not in said:
-        return graded
-    from semantics.graded.soundness.problem import SoundnessProblem
-
-    return SoundnessProblem(graded, graded.program, graded.typing())

@@ -14,7 +14,7 @@ import click
 from generalized.kernel.errors import InputError
 from generalized.source import suggestion
 from gisw import api, files, runtime
-from gisw.output import FILE, emit, positive, say, warn
+from gisw.output import FILE, budget_options, emit, say, warn
 from gisw.results import Result
 from reports import formats, terminal, text
 from reports.outline import Options
@@ -201,21 +201,8 @@ def _refutation(one: PropertyResult, options: Options) -> list[Line]:
 @click.option("--property", metavar="NAME", help="Test only this one.")
 @click.option("--seed", type=int, metavar="N", help="The same seed gives the same cases.")
 @click.option("--cases", type=click.IntRange(1), metavar="N", help="Stop after so many cases.")
-@click.option(
-    "--timeout",
-    default=DEFAULT_SECONDS,
-    callback=positive,
-    metavar="SECONDS",
-    show_default=True,
-    help="Stop after this long.",
-)
-@click.option(
-    "--steps",
-    type=click.IntRange(1),
-    default=DEFAULT_STEPS,
-    metavar="N",
-    show_default=True,
-    help="A run that takes more is undecided.",
+@budget_options(
+    DEFAULT_SECONDS, "Stop after this long.", DEFAULT_STEPS, "A run that takes more is undecided."
 )
 @click.option(
     "--format", type=click.Choice(["text", "json"], case_sensitive=False), help="text by default."

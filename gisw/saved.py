@@ -22,6 +22,7 @@ from generalized.source import Source
 from gisw import wording
 from gisw.results import Result
 from gisw.runtime import working
+from gisw.statements import graded_problem
 from reports.document import FORMAT, VERSION
 from reports.text import one_line, printable, quoted
 from semantics import catalogue
@@ -195,19 +196,7 @@ def _pose(statement: Any, lang: Lang | None, version: int) -> Problem:
     if lang and kind in _LANGUAGES and _LANGUAGES[kind] != (given := _language_of(lang)):
         raise Invalid(f"it is about {_LANGUAGES[kind]}, but --lang names {given}")
     if kind in ("graded", "typing"):
-        from semantics.graded.problem import GradedProblem
-        from semantics.graded.syntax.user_algebras import Tables
-        from semantics.graded.typing.problem import TypingProblem
-
-        tables = Tables(texts("tables"), sealed=True)
-        if kind == "typing":
-            return TypingProblem(source, text("algebra"), text("grade"), tables)
-        graded = GradedProblem(source, text("algebra"), text("grade"), text("semantics"), tables)
-        if text("by") is None:
-            return graded
-        from semantics.graded.soundness.problem import SoundnessProblem
-
-        return SoundnessProblem(graded, graded.program, graded.typing())
+        return graded_problem(source, text, texts("tables"))
     if kind == "query":
         from semantics.gis.querying.query import QueryProblem
 

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from functools import cache
-from pathlib import Path
 from typing import Any
 
 from lark import Lark, Token, UnexpectedInput, UnexpectedToken
@@ -29,13 +27,6 @@ _BUNDLED_SIGNS = {
     "INFINITY": "`inf`",
     "INT": "an integer",
 }
-
-
-@cache
-def bundled_parser(grammar: Path, *starts: str) -> Lark:
-    # The basic lexer is what makes keywords reserved everywhere.
-    text = grammar.read_text(encoding="utf-8")
-    return Lark(text, parser="lalr", lexer="basic", start=list(starts), propagate_positions=True)
 
 
 def span_of(tree: Tree) -> Span:

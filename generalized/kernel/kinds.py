@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from itertools import repeat
 
 from generalized.kernel.errors import Unmet
-from generalized.kernel.terms import Term, Value
+from generalized.kernel.terms import Value
 
 
 @dataclass(eq=False)
@@ -47,11 +47,6 @@ def dict_of(name: str, keys: Kind, values: Kind) -> Kind:
         return [*zip(repeat(keys), value), *zip(repeat(values), value.values())]
 
     return Kind(name, parts)
-
-
-def term_of(name: str, forms: Mapping[str, Sequence[Kind]]) -> Kind:
-    """By constructor. For a recursive kind, fill in `forms` afterwards."""
-    return Kind(name, lambda t: each(forms.get(t[0]), t[1:]) if type(t) is Term else None)
 
 
 NOTHING = satisfying("wanted here", lambda value: False)

@@ -18,7 +18,7 @@ from generalized.kernel.terms import Term
 from generalized.kernel.unification import Bindings
 from generalized.logic.tables import Answer
 
-_TRUTH = attrgetter("truth")
+TRUTH = attrgetter("truth")
 
 
 class Partial(Protocol):
@@ -40,10 +40,10 @@ class Way:
         return self._answer
 
     def is_lost(self) -> bool:
-        return False in map(_TRUTH, self.needs)
+        return False in map(TRUTH, self.needs)
 
     def is_won(self) -> bool:
-        return all(map(_TRUTH, self.needs))
+        return all(map(TRUTH, self.needs))
 
 
 @dataclass(eq=False, slots=True, repr=False)

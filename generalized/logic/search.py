@@ -17,13 +17,13 @@ from generalized.kernel.rules import PLAIN, Step
 from generalized.kernel.terms import Term, term
 from generalized.kernel.unification import Bindings, extended, match, substitute, variables
 from generalized.logic.fragments import Fragment
-from generalized.logic.graph import Judgement, Way, settle
+from generalized.logic.graph import TRUTH, Judgement, Way, settle
 from generalized.logic.narrowing import Narrowing
 from generalized.logic.predicates import Index, Kinds, classify
 from generalized.logic.solving import Solving
 from generalized.logic.tables import Table, Tables
 
-_IS_SURE, _TRUTH = attrgetter("sure"), attrgetter("truth")
+_IS_SURE = attrgetter("sure")
 _FIRST_EFFORT = 32
 _MANY = 100  # judgements, past which compiling a clause pays
 
@@ -91,9 +91,9 @@ class Search:
         while more and not self.complete:
             self._possible.known.clear()
             nodes, more = self._round(allowance)
-            undecided = [*map(_TRUTH, nodes)].count(None)
+            undecided = [*map(TRUTH, nodes)].count(None)
             settle(nodes, self._clock.__next__)
-            more |= [*map(_TRUTH, nodes)].count(None) < undecided
+            more |= [*map(TRUTH, nodes)].count(None) < undecided
             for way in self.root.candidates:
                 if way.is_won() and not self._is_known(way.answer) and self.admits(way):
                     self.answers[way.answer()] = way
