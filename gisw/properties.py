@@ -196,7 +196,7 @@ def _refutation(one: PropertyResult, options: Options) -> list[Line]:
     return lines
 
 
-@click.command("test", epilog="Example: gisw test examples/stlc.gis --seed 1")
+@click.command("test", epilog="Example: gisw test examples/subtyping.gis --seed 1")
 @click.argument("rules", type=FILE)
 @click.option("--property", metavar="NAME", help="Test only this one.")
 @click.option("--seed", type=int, metavar="N", help="The same seed gives the same cases.")
