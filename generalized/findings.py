@@ -109,6 +109,7 @@ class Finding:
     shows: str = "How far it gets"  # what `partial` is
     saved: Saved | None = None
     emitted: dict[str, Any] | None = None  # the output of `partial`
+    reservation: str | None = None  # what may make the verdict mislead; it goes on its line
 
     def __post_init__(self) -> None:
         if (self.verdict in POSITIVE) != bool(self.checked):

@@ -158,6 +158,8 @@ class LanguageProblem(Problem):
             )
             what = "There may be more outcomes" if values else "It may also have a value"
             finding.notes.append(Note(f"{what}: {why}"))
+            if not values:
+                finding.reservation = "it may also have a value"
         return finding
 
     def stuck(self, run: Run) -> Finding:
