@@ -42,7 +42,7 @@ class Branching:
         self._tables: dict[tuple[Goal, int], _Table] = {}
         self._choices: dict[_Attempt, Mapping[str, Value]] = {}
         self._queue: deque[_Attempt] = deque()
-        self._root = self._table(goal, 0)
+        self._root = self._table(goal, newest(goal) if hints.allocates else 0)
         self.spent: Spent | None = None
 
     @property
