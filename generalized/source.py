@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
+from generalized.characters import code_of, columns, is_invisible, revealed
 from generalized.kernel.clauses import Span
 from generalized.kernel.errors import InputError
 
@@ -89,15 +90,26 @@ class Source:
         start = max(self.text.rfind("\n", 0, span[0]) + 1, span[0] - 60)
         line = self.text[start : span[0] + 60].split("\n")[0]
         line = "".join(char if char.isprintable() else " " for char in line)
-        width = max(1, min(span[1], start + len(line)) - span[0])
-        return f"    {line}\n    {' ' * (span[0] - start)}{'^' * width}"
+        before, marked = line[: span[0] - start], line[span[0] - start : span[1] - start]
+        return f"    {line}\n    {' ' * columns(before)}{'^' * max(1, columns(marked))}"
+
+    def _explained(self, span: Span, message: str) -> str:
+        """Add to a complaint what cannot be seen in its line, since that may be the cause."""
+        message, at = revealed(message), span[0] - self.base
+        start = self.text.rfind("\n", 0, at) + 1
+        line = self.text[start : at + 200].split("\n")[0]
+        for column, char in enumerate(line, 1):
+            if is_invisible(char) and f"U+{ord(char):04X}" not in message:
+                return f"{message}\n    Column {column} has the invisible {code_of(char)}."
+        return message
 
     def warning(self, span: Span, message: str) -> str:
         span = self.whole(span)
-        return f"{self.place(span[0])}: warning: {message}\n{self.excerpt(span)}"
+        return f"{self.place(span[0])}: warning: {revealed(message)}\n{self.excerpt(span)}"
 
     def error(self, span: Span, message: str) -> InputError:
         span = self.whole(span)
+        message = self._explained(span, message)
         return InputError(f"{self.place(span[0])}: {message}\n{self.excerpt(span)}")
 
 

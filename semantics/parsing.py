@@ -9,6 +9,7 @@ from typing import Any
 from lark import Lark, Token, UnexpectedInput, UnexpectedToken
 from lark.lexer import Pattern, PatternStr
 
+from generalized.characters import named
 from generalized.kernel.clauses import Span
 from generalized.source import Source, suggestion
 
@@ -64,7 +65,7 @@ def parse(
     except UnexpectedInput as error:
         at = max(0, error.pos_in_stream or 0)
         char = source.text[at : at + 1]
-        shown = f"`{char}`" if char.isprintable() else f"U+{ord(char):04X}"
+        shown = named(char) if char else "at the end"
         raise source.error((at, at + 1), f"unexpected character {shown}") from None
 
 

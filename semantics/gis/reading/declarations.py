@@ -179,7 +179,7 @@ class FileReader(StyledReader):
     def _above_bar(self, name: str, header: Span) -> list[Premise]:
         premises: list[Premise] = []
         self.skip_lines()
-        while self.token.kind != "bar":
+        while not self.is_at_bar():
             if self.token.kind in ("end", "header"):
                 raise self.source.error(
                     header,

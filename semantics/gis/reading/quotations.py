@@ -6,6 +6,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 
+from generalized.characters import named
 from generalized.kernel.clauses import Span
 from generalized.kernel.terms import Value
 from generalized.source import Source
@@ -16,6 +17,7 @@ from semantics.parsing import LONGEST_NUMBER
 VARIABLE = ""  # in place of a terminal
 MOST_READINGS = 2000  # of a prefix, since a variable may be a phrase of any rule
 _WORD = re.compile(r"[^\W\d]\w*'*")
+_AS_TYPED = str.maketrans("−“”‘’", "-\"\"''")  # for what the grammar has no token for
 
 Piece = tuple[str, Value, Span]  # a token's terminal, its value and its place
 
@@ -24,13 +26,17 @@ def tokens(
     grammar: Grammar, source: Source, span: Span, variable: Callable[[str], Value]
 ) -> Iterator[Piece]:
     text, at = source[span], 0
+    typed = text.translate(_AS_TYPED)
     while at < len(text):
-        word, token = _WORD.match(text, at), grammar.token_at(text, at)
+        word = _WORD.match(text, at)
+        token = grammar.token_at(text, at) or grammar.token_at(typed, at)
         if word and (word[0][0].isupper() or word[0][0] == "_"):
             token = VARIABLE, word[0]
         elif not token and not text[at].isspace():
             place = span[0] + at, span[0] + at + 1
-            raise source.error(place, f"the grammar has no token that starts with `{text[at]}`")
+            raise source.error(
+                place, f"the grammar has no token that starts with {named(text[at])}"
+            )
         kind, written = token or (None, " ")
         place = span[0] + at, span[0] + (at := at + len(written))
         if len(written) > LONGEST_NUMBER and written[-1].isdigit():

@@ -6,19 +6,36 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from generalized.characters import named
 from generalized.kernel.clauses import Span
 from generalized.kernel.errors import InputError
 from generalized.source import Source
 
-_TOKENS = re.compile(
-    r"""(?P<bar>^[^\S\n]*(?:-{3,}|={3,})[^\S\n]*$)
-      | (?P<header>^[^\S\n]*(?:co)?rule[^\S\n]+[^\s:(),]+[^\S\n]*:)
-      | [^\S\n]*(?: (?P<int>[0-9]+) | (?P<word>[^\W\d]\w*'*) | --[^\n]* | (?P<newline>\n)
-      | (?P<block>\"\"\"(?s:.*?)\"\"\") | (?P<string>"(?:[^"\\\n]|\\.)*")
-      | (?P<quotation>`(?:[^`\n]|\n(?![^\S\n]*(?:\n|---|===)))*`)
-      | (?P<quoted>'(?:[^'\\\n]|\\.)*')
-      | (?P<sign>!=|<=|>=|//|[-+*/=<>()\[\]{}|,:.≠≤≥]) | (?P<stray>\S) | $ )""",
-    re.VERBOSE | re.MULTILINE,
+PASTED_SIGNS = frozenset("─━—―−“”‘’")  # a paper has them where a keyboard has - " and '
+
+
+def _token_pattern(
+    bar: str = "", string: str = "", quoted: str = "", sign: str = ""
+) -> re.Pattern[str]:
+    """Build the pattern of a token. Each argument has further alternatives for one kind."""
+    return re.compile(
+        rf"""(?P<bar>^[^\S\n]*(?:-{{3,}}|={{3,}}{bar})[^\S\n]*$)
+          | (?P<header>^[^\S\n]*(?:co)?rule[^\S\n]+[^\s:(),]+[^\S\n]*:)
+          | [^\S\n]*(?: (?P<int>[0-9]+) | (?P<word>[^\W\d]\w*'*) | --[^\n]* | (?P<newline>\n)
+          | (?P<block>\"\"\"(?s:.*?)\"\"\") | (?P<string>"(?:[^"\\\n]|\\.)*"{string})
+          | (?P<quotation>`(?:[^`\n]|\n(?![^\S\n]*(?:\n|---|===)))*`)
+          | (?P<quoted>'(?:[^'\\\n]|\\.)*'{quoted})
+          | (?P<sign>!=|<=|>=|//|[-+*/=<>()\[\]{{}}|,:.≠≤≥]{sign}) | (?P<stray>\S) | $ )""",
+        re.VERBOSE | re.MULTILINE,
+    )
+
+
+_TYPED = _token_pattern()
+_TYPED_OR_PASTED = _token_pattern(
+    bar="|[─━—―−][-─━—―−]*",
+    string=r"|“(?:[^“”\\\n]|\\.)*”",
+    quoted=r"|‘(?:[^‘’\\\n]|\\.)*’",
+    sign="|−",
 )
 _SYNONYMS = {"≠": "!=", "≤": "<=", "≥": ">="}
 BRACKETS = {"(": 1, "[": 1, "{": 1, ")": -1, "]": -1, "}": -1}
@@ -31,15 +48,17 @@ class Token(NamedTuple):
     end: int
 
 
-def tokens(source: Source, start: int, end: int) -> Iterator[Token]:
-    """A line end inside brackets is no token."""
+def tokens(source: Source, start: int, end: int, pasted: bool) -> Iterator[Token]:
+    """A line end inside brackets is no token. Without `pasted`, the pasted signs are strays."""
+    pattern = _TYPED_OR_PASTED if pasted else _TYPED
     depth, base = 0, source.base
-    for found in _TOKENS.finditer(source.text, start - base, end - base):
+    for found in pattern.finditer(source.text, start - base, end - base):
         kind = found.lastgroup
         if kind and not (depth > 0 and kind == "newline"):
             text, last = found[kind], base + found.end()
             first = last - len(text)
             if kind == "sign":
+                text = "-" if text == "−" else text
                 kind = _SYNONYMS.get(text, text)
                 depth += BRACKETS.get(text, 0)
             elif kind in ("bar", "header"):
@@ -51,12 +70,14 @@ class Scanner:
     def __init__(self, source: Source) -> None:
         self.source, self._end = source, source.base + len(source.text.rstrip())
         self.furthest = 0  # of the places at which something else was expected
+        self.reads_pasted = True
         self.seek(source.base)
 
     def seek(self, start: int, end: int | None = None) -> None:
         """Read on from `start`, and take `end` for the end of the text."""
         end = self._end if end is None else end
-        self._row, self._last = tokens(self.source, start, end), Token("end", "", end, end)
+        self._row = tokens(self.source, start, end, self.reads_pasted)
+        self._last = Token("end", "", end, end)
         self._ahead: list[Token] = []
         self.taken_up_to, self.token = start, next(self._row, self._last)
 
@@ -93,7 +114,7 @@ class Scanner:
     def unexpected(self, wanted: str) -> InputError:
         kind, text, start, end = self.token
         found = {"end": "the end", "newline": "the end of the line"}.get(kind, f"`{text[:40]}`")
-        if kind == "stray" and text in "\"'`":
-            found = "a quote that is not closed"
+        if kind == "stray":
+            found = "a quote that is not closed" if text in "\"'`“‘" else named(text)
         self.furthest = max(self.furthest, start)
         return self.source.error((start, end), f"expected {wanted}, but found {found}")

@@ -16,7 +16,7 @@ from semantics.gis.reading import quotations
 from semantics.gis.reading.notations import Notation
 from semantics.gis.reading.reader import Places, Reader, computes, within
 from semantics.gis.reading.rulefile import RuleFile
-from semantics.gis.reading.scanner import BRACKETS, Token, tokens
+from semantics.gis.reading.scanner import BRACKETS, PASTED_SIGNS, Token, tokens
 
 _ENDS = ("newline", "end", ".")
 _NO_TERM = ("newline", "stray", ",", "|", ":", "=", "<", ">")  # outside brackets
@@ -80,8 +80,42 @@ class StyledReader(Reader):
     def _is_at_end(self) -> bool:
         return self.token.kind in _ENDS or self.is_at_or_diverges()
 
+    @cached_property
+    def _notations_have_pasted_signs(self) -> bool:
+        return any(PASTED_SIGNS.intersection(str(notation)) for notation in self._notations)
+
+    def is_at_bar(self) -> bool:
+        """Say whether the token is a rule's bar. A pasted one may be a notation instead."""
+        if self.token.kind != "bar":
+            return False
+        if self.token.text.isascii():
+            return True
+        return all(str(notation).strip() != self.token.text for notation in self._notations)
+
     def line(self, most: int | None = None) -> list[Premise]:
-        """The premises up to the end of the line. If they can be read as plain terms, they are."""
+        """Read the premises up to the end of the line.
+
+        A sign such as `−` is a notation's if the line can be read in that way.
+        """
+        if not self._notations_have_pasted_signs:
+            return self._line(most)
+        start, anonymous = self.token.start, self.anonymous
+        try:
+            self._go_on(start, reads_pasted=False)
+            found = self._line(most)
+        except InputError:
+            self.anonymous = anonymous
+            self._go_on(start, reads_pasted=True)
+            return self._line(most)
+        self._go_on(self.taken_up_to, reads_pasted=True)
+        return found
+
+    def _go_on(self, start: int, reads_pasted: bool) -> None:
+        self.reads_pasted = reads_pasted
+        self.seek(start)
+
+    def _line(self, most: int | None) -> list[Premise]:
+        """Read the premises as plain terms if that is possible, and else by the notations."""
         start, anonymous = self.token.start, self.anonymous
         self.furthest, self._missing, self._attempts = start, None, 0
         try:
@@ -155,7 +189,7 @@ class StyledReader(Reader):
             yield [], start
             return
         depth = 0
-        for token in tokens(self.source, start, base + len(self.source.text)):
+        for token in tokens(self.source, start, base + len(self.source.text), self.reads_pasted):
             self._attempts += 1
             if token.text == "`":
                 raise _Misquoted(self.source.error(token[2:], "this quotation is not closed"))
