@@ -8,14 +8,14 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from lark import Lark
 from lark.grammar import Rule
-from lark.parsers.lalr_analysis import Reduce, Shift
 
 from generalized.kernel.terms import Value, make_list, term
 from semantics.gis.reading.conflicts import Conflict
+from semantics.gis.reading.lark_internals import Reduce, Shift, parse_table
 from semantics.gis.reading.precedence import REDUCE, SHIFT
 
 END = "$END"
@@ -86,10 +86,8 @@ def _height(stacks: Sequence[Stack]) -> int:
 class Automaton:
     def __init__(self, parser: Lark, settled: Iterable[tuple[Conflict, str]]) -> None:
         """The parser's own table is changed, as the conflicts are settled."""
-        table: Any = parser.parser.parser._parse_table
         self.rules: list[Rule] = parser.rules
-        self.actions: dict[int, dict[str, tuple[Any, Any]]] = table.states
-        self.start: int = table.start_states["start"]
+        self.actions, self.start = parse_table(parser)
         self._pieces = {rule: pieces(rule) for rule in self.rules}
         changes = [(self.after(conflict.prefix), conflict, how) for conflict, how in settled]
         for state, conflict, how in changes:

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from lark.common import ParserConf
 from lark.grammar import Rule
-from lark.parsers.lalr_analysis import LALR_Analyzer
-from lark.parsers.lalr_parser import LALR_Parser, _Parser
+
+from semantics.gis.reading.lark_internals import Analysis
 
 
 @dataclass(frozen=True)
@@ -25,29 +24,8 @@ class Conflict:
     continued: tuple[tuple[Rule, int], ...]  # the rules under way that a shift would go on with
 
 
-def reporting(report: Callable[[list[Conflict]], None]) -> dict[str, Any]:
-    """Plug-ins for `Lark`, which show the conflicts to `report` before the table is made.
-
-    So the analysis, which is most of the time that a small run takes, is done only once.
-    """
-
-    class Reporting(LALR_Parser):
-        def __init__(self, conf: ParserConf, **_: object) -> None:
-            analysis: Any = LALR_Analyzer(conf)
-            analysis.compute_lr0_states()
-            analysis.compute_reads_relations()
-            analysis.compute_includes_lookback()
-            analysis.compute_lookaheads()
-            report(_conflicts(analysis, conf.rules))
-            analysis.compute_lalr1_states()
-            self._parse_table, self.parser_conf = analysis.parse_table, conf
-            self.parser = _Parser(analysis.parse_table, conf.callbacks)
-
-    return {"LALR_Parser": Reporting}
-
-
-def _conflicts(analysis: Any, rules: Sequence[Rule]) -> list[Conflict]:
-    """Those nearest to the start come first."""
+def conflicts_in(analysis: Analysis, rules: Sequence[Rule]) -> list[Conflict]:
+    """List the conflicts, those nearest to the start first."""
     order = {rule: i for i, rule in enumerate(rules)}
     states: list[Any] = [analysis.lr0_start_states["start"]]
     prefixes: dict[Any, tuple[str, ...]] = {states[0]: ()}

@@ -2,36 +2,25 @@
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from lark import Token
 from lark.grammar import Rule
 from lark.lexer import PatternStr, TerminalDef
 
 from semantics.gis.reading.conflicts import Conflict
+from semantics.gis.reading.grammar_text import Mistake, lines_of, replaced, start_of
 
 SHIFT, REDUCE, REFUSE = "shift", "reduce", "refuse"
 MOST_DECLARED = 150  # the table takes cubic time in them
-
-_QUOTED = r'"(?:[^"\\\n]|\\.)*"i?'
-_DIRECTIVES = re.compile(
-    rf"""^[ \t]*%(?P<kind>left|right|nonassoc)\b(?P<items>.*)
-       | (?:->[ \t]*(?P<before>\w+)[ \t]*)? (?P<prec>%prec[ \t]+(?P<like>{_QUOTED}|\w+))
-         (?=(?:[ \t]*->[ \t]*(?P<after>\w+))?)
-       | {_QUOTED} | //.*""",
-    re.VERBOSE | re.MULTILINE,
-)
-
-
-class Mistake(Exception):
-    """A complaint, and its offset in the grammar."""
 
 
 class Level(NamedTuple):
     tightness: int
     kind: str
+    line: str  # its declaration
 
 
 class Precedence:
@@ -39,29 +28,41 @@ class Precedence:
         """`text` becomes the grammar for lark, with the same offsets."""
         self._declared: dict[str, tuple[Level, int]] = {}
         self._likes: dict[str, tuple[str, int]] = {}  # by alias
-        self.text = _DIRECTIVES.sub(self._directive, text)
+        self._split_off: set[str] = set()
+        ours: list[Token] = []
+        for line in lines_of(text):
+            if line[0].type == "ASSOCIATIVITY":
+                self._declare(line)
+                ours += line
+                continue
+            for i, token in enumerate(line):
+                if token.type == "PREC":
+                    self._read_prec(line, i)
+                    ours += line[i : i + 2]
+        self.text = replaced(text, ((token, " " * len(token)) for token in ours))
 
-    def _directive(self, found: re.Match[str]) -> str:
-        if found["prec"]:
-            if not (alias := found["before"] or found["after"]):
-                raise Mistake("`%prec` needs an alternative with a `-> name`", found.start("prec"))
-            self._likes[alias] = found["like"], found.start("like")
-            return found[0].replace(found["prec"], " " * len(found["prec"]))
-        if not found["kind"]:
-            return found[0]
-        level = Level(found.start(), found["kind"])
-        items = re.finditer(rf"{_QUOTED}|//.*|#.*|\w+|\S", found["items"])
-        named = [item for item in items if not item[0].startswith(("//", "#"))]
-        if not named:
-            raise Mistake(f'`%{level.kind}` takes operators, such as "+"', found.start("kind"))
-        for item in named:
-            at = found.start("items") + item.start()
-            if item[0] in self._declared:
-                raise Mistake(f"{item[0]} has a precedence already", at)
+    def _declare(self, line: Sequence[Token]) -> None:
+        keyword, *others = line
+        words = [(str(token), start_of(token)) for token in others]
+        if not words:
+            raise Mistake(f'`{keyword}` takes operators, such as "+"', start_of(keyword) + 1)
+        level = Level(start_of(keyword), keyword[1:], " ".join([keyword, *dict(words)]))
+        for word, at in words:
+            if word in self._declared:
+                raise Mistake(f"{word} has a precedence already", at)
             if len(self._declared) == MOST_DECLARED:
                 raise Mistake(f"at most {MOST_DECLARED} operators may have a precedence", at)
-            self._declared[item[0]] = level, at
-        return " " * len(found[0])
+            self._declared[word] = level, at
+
+    def _read_prec(self, line: Sequence[Token], i: int) -> None:
+        """Read the `%prec X` at this index, which stands before or after a `-> name`."""
+        if i + 1 == len(line):
+            raise Mistake("`%prec` takes a token or a name", start_of(line[i]))
+        for beside in (line[max(i - 2, 0) : i], line[i + 2 : i + 4]):
+            if len(beside) == 2 and beside[0].type == "_TO":
+                self._likes[str(beside[1])] = str(line[i + 1]), start_of(line[i + 1])
+                return
+        raise Mistake("`%prec` needs an alternative with a `-> name`", start_of(line[i]))
 
     def resolve(self, terminals: Iterable[TerminalDef], rules: Sequence[Rule]) -> None:
         """Find what each declared word is: a terminal, an alias, or a name for `%prec`."""
@@ -86,6 +87,15 @@ class Precedence:
             operators[str(rule.origin.name)].add(level_of)
         self._operators = {name: own.pop() for name, own in operators.items() if len(own) == 1}
 
+    def add_operator(self, name: str, level: Level | None) -> None:
+        """Let a rule stand for tokens of this precedence."""
+        self._operators[name] = level
+        self._split_off.add(name)
+
+    def is_split_off(self, name: str) -> bool:
+        """Say whether the rule is one that `add_operator` was told of."""
+        return name in self._split_off
+
     def of_rule(self, rule: Rule) -> Level | None:
         """That of its alias, or else of the last of its tokens that has one."""
         each = (
@@ -94,11 +104,15 @@ class Precedence:
         )
         return self._levels.get(str(rule.alias)) or next(filter(None, each), None)
 
+    def of_lookahead(self, conflict: Conflict) -> Level | None:
+        """That of the token, or else, as in `f x`, of the alias that it would go on with."""
+        if conflict.lookahead in self._levels:
+            return self._levels[conflict.lookahead]
+        going_on = {self._levels.get(str(rule.alias)) for rule, _ in conflict.continued}
+        return going_on.pop() if len(going_on) == 1 else None
+
     def settle(self, conflict: Conflict) -> str | None:
-        ours, theirs = self.of_rule(conflict.reductions[0]), self._levels.get(conflict.lookahead)
-        if not theirs:  # as in `f x`, where no token stands for the operator
-            going_on = {self._levels.get(str(rule.alias)) for rule, _ in conflict.continued}
-            theirs = going_on.pop() if len(going_on) == 1 else None
+        ours, theirs = self.of_rule(conflict.reductions[0]), self.of_lookahead(conflict)
         if not (ours and theirs) or conflict.reductions[1:]:
             return None
         if ours != theirs:

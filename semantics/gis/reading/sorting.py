@@ -128,7 +128,7 @@ class Sorting:
 
     def _from_grammar(self, grammar: Grammar) -> None:
         rules: dict[str, list[Any]] = defaultdict(list)
-        for rule in grammar.parser.rules:
+        for rule in grammar.rules:
             rules[str(rule.origin.name)].append(rule)
         sorts = {name: self._new(name) for name in rules}
         self.named |= {name: sort for name, sort in sorts.items() if name[0] != "_"}

@@ -47,7 +47,13 @@ def parse_option(source: Source, what: str) -> Tree:
 
 
 def option_algebra(text: str, tables: Tables | None = None) -> Algebra:
+    """Read an algebra from the command line, where a table's path may stand alone."""
     option = Source("--algebra", text)
+    if text.lower().endswith(".toml"):
+        try:
+            return (tables or Tables()).table(text, option.name)
+        except AlgebraError as error:
+            raise option.error((0, len(text)), str(error)) from None
     return read_algebra(option, parse_option(option, "algebra"), tables or Tables())
 
 

@@ -118,7 +118,7 @@ def test_the_reading_with_the_fewest_constructors_is_meant(quoted, answer):
         ("`C; D`, S⟩ ⇒", "`C; D`, S⟩ →", "45:15: expected `⇒`, as in the notation"),
         ("`C; D`, S⟩", "`C; D, S⟩", "45:4: this quotation is not closed"),
         ('%left "*"', '%left "/"', '"/" is no terminal or alias'),
-        ('%left "*"\n', "", 'reads as `(1 * 1) * 1` and as `1 * (1 * 1)`. `%left "*"`'),
+        ('%left "*"\n', "", "reads as `(1 * 1) * 1` and as `1 * (1 * 1)`. To end the"),
         ('%right "then" "else" "do"', '%right "do" "then"', "then skip else skip` reads as"),
     ],
 )

@@ -8,10 +8,14 @@ import random
 import lark
 import pytest
 from helpers import derive, run
-from lark import GrammarError, Lark
+from lark import GrammarError
 
 import gisw
-from semantics.gis.reading.conflicts import reporting
+from generalized.source import Source
+from semantics.gis.reading.conflicts import conflicts_in
+from semantics.gis.reading.keywords import capital_keywords
+from semantics.gis.reading.lark_internals import definitions, lalr_parser
+from semantics.gis.reading.linking import read_rules
 
 DOUBLE = "ESCAPED_STRING\n%import common.ESCAPED_STRING"
 SINGLE = r"STRING" + "\n" + r"STRING: /'(?:[^'\\]|\\.)*'/"
@@ -148,7 +152,9 @@ def test_a_conflict_is_found_with_logging_off(language, monkeypatch):
 def found(text):
     found = []
     with contextlib.suppress(GrammarError):  # lark refuses a choice between two reductions
-        Lark(text, parser="lalr", _plugins=reporting(found.extend))
+        written = definitions(text)
+        compiled = written.compile(["start"], set())
+        lalr_parser(written, compiled, lambda *seen: found.extend(conflicts_in(*seen)))
     return found
 
 
@@ -171,3 +177,45 @@ def test_conflicts_are_data():
     [both] = found('start: a | b\na: "x"\nb: "x"')
     assert (both.lookahead, both.shifts, len(both.reductions)) == ("$END", (), 2)
     assert not found('start: a | b\na.2: "x"\nb: "x"')
+
+
+@pytest.mark.parametrize(
+    ("grammar", "program"),
+    [
+        ('start: "%import" N -> f', "%import7"),
+        ('start: "a" N -> f // %import os.X', "a7"),
+        ('# gets %prec NEG\nstart: "a" N -> f # %prec X', "a7"),
+        ("start: _P N -> f\n_P: /%prec x|%import y/", "%prec x7"),
+        ('start: _P N -> f\n_P: /\n%left "a"\n/x', '%left"a"7'),
+        ('start: _Q N -> f %prec Neg\n_Q: /"/\n%left Neg # "', '"7'),
+        ('start: “a” "“b”" N -> f', "a“b”7"),
+        (r'start: "\f" N -> f', "\f7"),
+        ('start: _W N -> f\n_W: /[^ \\f7]+/\n%ignore " "', "a\f7"),
+    ],
+)
+def test_comments_strings_and_patterns_hold_only_text(grammar, program, language):
+    assert derive(program, lang=language(f'{grammar}\nN: "7"', "f(X)")).value == "7"
+
+
+@pytest.mark.parametrize("line", ["%import other.X", "%importother.X", "%import \\\n .common.X"])
+def test_another_import_is_refused(line, language):
+    assert "only from lark's `common`" in run("lint", language(f'start: "#" X\n{line}')).err
+
+
+@pytest.mark.parametrize(
+    "row",
+    ["A~1..20 " * 4, "(A | B)~17", "(" + "A? B? " * 9 + ")+", "(" + "A? B? " * 2 + ")~625"],
+)
+def test_repetitions_count_as_alternatives(row, language):
+    assert "over 100,000" in run("lint", language(f'start: {row}\nA: "a"\nB: "b"')).err
+
+
+def test_a_long_repetition_is_few_alternatives(language):
+    assert derive("a" * 60 + "7", lang=language('start: "a"~1..900 /7/ -> f', "f(X)")).value == "7"
+
+
+def test_a_capital_keyword_in_a_quotation_is_found(language):
+    grammar = 'start: "True" -> yes | "Not" start start -> no\n%ignore " "'
+    source = Source.read(language(grammar, "(`Not`, `Truer`, True)"))
+    [(span, said)] = capital_keywords(read_rules(source))
+    assert source[span] == "`Not`" and said.startswith("`Not` is a keyword")
