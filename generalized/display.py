@@ -192,6 +192,10 @@ class Display:
             for title, rules in both.items()
         }
 
+    def corule_figure(self, node: Node) -> Schema | None:
+        """Return the figure of the node's corule, if its name does not tell which that is."""
+        return None
+
     def is_corule(self, node: Node) -> bool:
         """A rule may have the derived corule's name, but only that concludes ∞ from nothing."""
         if node.rule in self.system.rules and (node.premises or node.result is not DIVERGES):
@@ -239,6 +243,16 @@ class BigStepDisplay(Display):
             DERIVED: [(self._derived_name(name), schema) for name, schema in derived],
             CORULES: [(corule, Schema((), Line(text))) for text in self.diverging_forms()],
         }
+
+    def corule_figure(self, node: Node) -> Schema | None:
+        """Return the (co-div) of the node's own judgement, where several have one each."""
+        if node.rule != CO_DIV or len(self.diverging_forms()) == 1:
+            return None
+        label = self.label(node.goal, DIVERGES, 80)
+        inputs = [i for i, (role, text) in enumerate(label) if role != "symbol" and text != "∞"]
+        for number, i in enumerate(inputs, 1):
+            label[i] = "term", f"C{number}" if len(inputs) > 1 else "C"
+        return Schema((), Line(flat(label)))
 
     def diverging_forms(self) -> list[str]:
         """Each judgement with any configuration and the result ∞."""

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from generalized.display import flat
 from generalized.findings import Finding
 from reports.graph import vertices
 from reports.outline import Options
+from reports.rows import Row
 from reports.text import headline, printable
 
 _STYLES = {
@@ -18,6 +20,15 @@ def quoted(text: str) -> str:
     return f'"{printable(text).translate(_ESCAPES)}"'
 
 
+def _box(row: Row) -> str:
+    lines = [f"({row.rule})"] if row.rule else []
+    lines.append(flat(row.label))
+    if row.annotation and row.kind != "bud":  # a bud's remark is on its arrow
+        lines.append(row.annotation)
+    label = quoted("\n".join(lines))
+    return f"label={label}{_STYLES.get(row.kind, '')}"
+
+
 def render(finding: Finding, options: Options) -> str:
     title = "\n".join([headline(finding, 120), *finding.remarks()])
     lines = [
@@ -26,12 +37,11 @@ def render(finding: Finding, options: Options) -> str:
         '  node [shape=box, fontname="monospace"];',
     ]
     for i, v in enumerate(vertices(finding, options.most(2000), options.width(60))):
-        label = f"({v.rule})\n{v.judgement}" if v.rule else v.judgement
-        lines.append(f"  n{i} [label={quoted(label)}{_STYLES.get(v.kind, '')}];")
+        lines.append(f"  n{i} [{_box(v.row)}];")
         lines += [f"  n{i} -> n{premise} [dir=none];" for premise in v.premises]
         if v.companion is not None:
             style = "color=purple, constraint=false"
-            lines.append(f"  n{i} -> n{v.companion} [{style}, xlabel={quoted(v.remark)}];")
+            lines.append(f"  n{i} -> n{v.companion} [{style}, xlabel={quoted(v.row.remark)}];")
         if v.finite is not None:
             lines.append(f'  n{i} -> n{v.finite} [style=dotted, label=" finite proof"];')
     return "\n".join([*lines, "}\n"])

@@ -16,16 +16,23 @@ _GAP, _NAME = 1.2, 3.0  # between premises, and the width of a part's name
 _TO_STAY_WHOLE = 1.25  # a proof or a loop may be so much too wide, and be shrunk, but not cut
 _TOLD_APART = 2000  # characters of a term: those that start alike must not get one name
 _MANY, _MOST_PREMISES = 4, 12
+_SIGNS = {"elided": "⋮", "open": "⋮", "stuck": "✗ stuck"}
 
 
 def above(entry: Entry) -> Label:
     """What stands over a judgement in the place of a bar."""
-    if entry.kind == "part":
-        return [("name", entry.remark)] if entry.label else []
     if entry.kind == "bud":
+        # A bud with no mark has an arrow, which carries the remark.
         return [("remark", entry.remark)] if entry.remark and entry.mark else []
-    sign = {"elided": "⋮", "open": "⋮", "stuck": "✗ stuck"}.get(entry.kind)
-    return [("note", sign)] if sign else []
+    if entry.kind == "part" and entry.label:
+        return [("name", entry.part_name), *_remark(entry)]
+    if entry.kind in _SIGNS:
+        return [("note", _SIGNS[entry.kind]), *_remark(entry)]
+    return []
+
+
+def _remark(entry: Entry) -> Label:
+    return [("remark", f" {entry.remark}")] if entry.remark else []
 
 
 def has_bar(entry: Entry) -> bool:
@@ -34,16 +41,18 @@ def has_bar(entry: Entry) -> bool:
 
 def beside(entry: Entry) -> Label:
     """What stands to the right of the bar."""
-    label = [("rule", f"({entry.rule})")] * bool(entry.rule)
-    label += [("remark", f" {entry.remark}")] * bool(entry.remark)
-    return label + [("note", " ✗")] * (entry.kind == "stuck")
+    label = [("rule", f"({entry.rule})")] if entry.rule else []
+    label += _remark(entry)
+    if entry.kind == "stuck":
+        label.append(("note", " ✗"))
+    return label
 
 
 def conclusion(entry: Entry) -> Label:
     if entry.kind == "gap":
         return [("note", f"⋮ {entry.remark}")]
     mark = [("mark", subscripted("†", int(entry.mark[1:])) + " ")] if entry.mark else []
-    return mark + entry.label if entry.label else [("name", entry.remark)]
+    return mark + entry.label if entry.label else [("name", entry.part_name)]
 
 
 def buds_of(companion: Entry) -> list[Entry]:
@@ -128,10 +137,12 @@ class Fitted:
 
     def _cut(self, entry: Entry) -> Entry:
         if entry.kind == "part":
-            return Entry(entry.node, "part", [], remark=entry.remark)
+            return Entry(entry.node, "part", [], part_name=entry.part_name)
         name = self._outline.new_name()
         self._named[name] = Part(name, "", entry)
-        return Entry(entry.node, "part", entry.label if entry.premises else [], remark=name)
+        if not entry.premises:
+            return Entry(entry.node, "part", [], part_name=name)
+        return Entry(entry.node, "part", entry.label, remark=entry.remark, part_name=name)
 
     def _in_reading_order(self, mains: list[Part]) -> list[Part]:
         """Each part after the one that first mentions it, and numbered in that order."""
@@ -141,10 +152,10 @@ class Fitted:
             for part in parts:
                 for entry in list(part.root.walk()):
                     if entry.kind == "part":
-                        if (old := entry.remark) not in renamed:
+                        if (old := entry.part_name) not in renamed:
                             renamed[old] = subscripted("D", len(renamed) + 1)
                             parts.append(Part(renamed[old], "", self._named[old].root))
-                        entry.remark = renamed[old]
+                        entry.part_name = renamed[old]
                 for entry in part.root.walk():
                     _shorten_row(entry.premises)
             ordered += parts
@@ -176,4 +187,4 @@ def _on_loops(entry: Entry, below: list[Entry]) -> Iterator[Entry]:
 def _shorten_row(premises: list[Entry]) -> None:
     """A very long row is all names, of which the first and the last say enough."""
     if len(premises) > _MOST_PREMISES and not any(p.label for p in premises):
-        premises[2:-1] = [Entry(premises[2].node, "part", [], remark="…")]
+        premises[2:-1] = [Entry(premises[2].node, "part", [], part_name="…")]

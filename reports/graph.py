@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from generalized.display import Label, flat
+from generalized.display import flat
 from generalized.findings import Finding
 from generalized.kernel.clauses import Span
 from generalized.kernel.proofs import Node
-from reports.outline import status
+from reports.rows import Row, RowMaker
 
 if TYPE_CHECKING:
     import networkx
@@ -19,29 +19,24 @@ if TYPE_CHECKING:
 
 @dataclass(slots=True)
 class Vertex:
-    node: Node
-    kind: str  # as that of an outline's entry
-    label: Label
-    rule: str
-    span: Span | None
-    premises: list[int]
-    companion: int | None = None
-    remark: str = ""  # how the companion turns into this vertex
-    finite: int | None = None  # the root of the companion's finite proof
+    """A vertex is a row with the numbers of the vertices that it leads to."""
 
-    @property
-    def judgement(self) -> str:
-        return flat(self.label)
+    row: Row  # its kind is "elided" if its premises are cut off
+    span: Span | None
+    premises: list[int] = field(default_factory=list)
+    companion: int | None = None
+    finite: int | None = None  # the root of the companion's finite proof
 
 
 def vertices(
     finding: Finding, most: int | None, width: int, keep: Sequence[Node] = ()
 ) -> list[Vertex]:
-    """The roots first, and then level by level, so that what is cut off is furthest from them.
+    """List the roots, and then level by level, so that what is cut off is furthest from them.
 
     The nodes to `keep` are there with their premises, even if the way to them is cut off.
     """
     display = finding.problem.display
+    rows = RowMaker(display, width)
     numbers: dict[Node, int] = {}
     queue: deque[tuple[Node, Span | None]] = deque()
 
@@ -58,37 +53,43 @@ def vertices(
     while True:
         if not queue:
             if (start := next(missing, None)) is None:
-                return found
+                break
             number(start, None)
         node, within = queue.popleft()
         span = display.span(node.goal, within)
         span = span and finding.problem.source.whole(span)
-        label = display.label(node.goal, node.result, width)
-        vertex = Vertex(node, status(display, node), label, display.rule_name(node), span, [])
+        vertex = Vertex(rows.row(node), span)
         if most and node.premises and len(numbers) >= most and node not in kept:
-            vertex.kind = "elided"
+            vertex.row.kind = "elided"
+        elif node.link and vertex.row.kind == "bud":
+            vertex.companion = number(node.link.target, within)
+            if node.link.finite:
+                vertex.finite = number(node.link.finite, within)
         else:
             vertex.premises = [number(premise, span or within) for premise in node.premises]
-            if link := node.link:
-                vertex.remark = ", ".join(display.describe(node, link))
-                if vertex.kind == "bud":
-                    vertex.companion = number(link.target, within)
-                    vertex.finite = number(link.finite, within) if link.finite else None
         found.append(vertex)
+    for vertex in found:
+        rows.mark_companion(vertex.row)
+    return found
 
 
 def to_networkx(finding: Finding) -> networkx.MultiDiGraph:
     import networkx
 
     graph = networkx.MultiDiGraph(verdict=finding.verdict)
+    if finding.reservation:
+        graph.graph["reservation"] = finding.reservation
     found = vertices(finding, None, 200)
-    for i, v in enumerate(found):
-        graph.add_node(i, judgement=v.judgement, rule=v.rule, kind=v.kind)
-    for i, v in enumerate(found):
-        for position, premise in enumerate(v.premises):
+    for i, vertex in enumerate(found):
+        row = vertex.row
+        graph.add_node(
+            i, judgement=flat(row.label), rule=row.rule, kind=row.kind, remark=row.remark
+        )
+    for i, vertex in enumerate(found):
+        for position, premise in enumerate(vertex.premises):
             graph.add_edge(i, premise, kind="premise", position=position)
-        if v.companion is not None:
-            graph.add_edge(i, v.companion, kind="back", label=v.remark)
-        if v.finite is not None:
-            graph.add_edge(i, v.finite, kind="finite")
+        if vertex.companion is not None:
+            graph.add_edge(i, vertex.companion, kind="back", label=vertex.row.remark)
+        if vertex.finite is not None:
+            graph.add_edge(i, vertex.finite, kind="finite")
     return graph

@@ -7,11 +7,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from generalized.display import Display, Label
 from generalized.findings import Finding
 from generalized.kernel.errors import InputError
-from generalized.kernel.proofs import BY_SUMMARIES, OPEN, STUCK, Node, preorder, spine
+from generalized.kernel.proofs import Node, preorder, spine
 from reports.lasso import Lasso, Stretch
+from reports.rows import Row, RowMaker
 
 VIEWS = ("tree", "lasso")
 
@@ -35,20 +35,15 @@ class Options:
 
 
 @dataclass(eq=False)
-class Entry:
-    """A node as it is shown.
+class Entry(Row):
+    """An entry is a row in its place in a tree.
 
-    Its kind is "rule", "corule", "bud", "stuck", "open", or one of three that stand for more:
-    "elided" hides its premises, "gap" skips a stretch of the path, and "part" is drawn elsewhere.
-    In a lasso, "folded" is a converging premise whose own proof is not shown.
+    Besides the kinds of a row, it has three that stand for more: "elided" hides its premises,
+    "gap" skips a stretch of the path, and "part" is drawn elsewhere. In a lasso, "folded" is a
+    converging premise whose own proof is not shown.
     """
 
-    node: Node
-    kind: str
-    label: Label
-    rule: str = ""
-    mark: str = ""  # shared by a companion and its buds
-    remark: str = ""
+    part_name: str = ""  # of the part that it stands for
     bud: Entry | None = None  # of a companion, if an arrow comes down from it along the right edge
     premises: list[Entry] = field(default_factory=list)
 
@@ -68,24 +63,13 @@ class Part:
     loop: list[Entry] = field(default_factory=list)
 
 
-def status(display: Display, node: Node) -> str:
-    """The kind of a node that is shown in full."""
-    if node.link and not node.premises:
-        return "bud"
-    if node.result in (STUCK, OPEN) and not (
-        node.premises and node.premises[-1].result is node.result
-    ):
-        return "stuck" if node.result is STUCK else "open"
-    return "corule" if display.is_corule(node) else "rule"
-
-
 class Outline:
     def __init__(
         self, finding: Finding, most: int | None, width: int, depth: int, lassos: bool = False
     ) -> None:
         self.display, self._width, self._depth = finding.problem.display, width, depth
         self.parts: list[Part] = []
-        self.marks: dict[Node, str] = {}
+        self._rows = RowMaker(self.display, width)
         self._names = 0
         roots = finding.roots()[: most and max(1, most // 8)]
         self.elided = len(roots) < len(finding.roots())
@@ -101,12 +85,12 @@ class Outline:
             proofs = {bud.link.target: bud.link.finite for bud in buds if bud.link}
             done = {part.title for part in self.parts}
             for companion, finite in proofs.items():
-                title = f"{self.marks[companion]} has a finite proof from rules and corules"
+                title = f"{self._rows.marks[companion]} has a finite proof from rules and corules"
                 if finite and title not in done:
                     self._add(finite, title, share and max(share // len(proofs), 4))
         for entry in self.entries():
-            if entry.kind not in ("bud", "gap") and not entry.mark:
-                entry.mark = self.marks.get(entry.node, "")
+            if entry.kind != "gap":
+                self._rows.mark_companion(entry)
 
     def entries(self) -> Iterator[Entry]:
         tops = (top for part in self.parts for top in (*part.stem, *part.loop, part.root))
@@ -151,7 +135,7 @@ class Outline:
                 if node not in names:
                     names[node] = self.new_name()
                     pending.append((node, names[node], ""))
-                entry.kind, entry.remark = "part", names[node]
+                entry.kind, entry.part_name = "part", names[node]
             else:
                 entry.premises = [build(premise, depth + 1) for premise in node.premises]
             return entry
@@ -176,17 +160,7 @@ class Outline:
         return steps
 
     def _entry(self, node: Node) -> Entry:
-        display = self.display
-        label = display.label(node.goal, node.result, self._width)
-        entry = Entry(node, status(display, node), label, display.rule_name(node))
-        entry.remark = display.remark(node)
-        for summary in node.premises[1:] if node.rule == BY_SUMMARIES else ():
-            self.marks.setdefault(summary, f"†{len(self.marks) + 1}")
-        if node.link:
-            entry.remark = ", ".join(display.describe(node, node.link))
-            if entry.kind == "bud":
-                entry.mark = self.marks.setdefault(node.link.target, f"†{len(self.marks) + 1}")
-        return entry
+        return Entry(**vars(self._rows.row(node)))
 
 
 def _choose(root: Node, most: int | None) -> tuple[set[Node], dict[Node, tuple[Node, int]]]:

@@ -3,30 +3,29 @@
 // Users' text is only ever set as text.
 
 const ROW = 24, INDENT = 16, FIRST_SHOWN = 150, ENDS = 12, LEAST_WIDTH = 480, MOST_COLUMNS = 16;
+const SHORT_LEGEND = 8; // lines; a longer one starts folded
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const source = Array.from(data.source); // spans count code points
-const figures = new Map(data.figures), calls = new Set(data.calls);
+const calls = new Set(data.calls);
 const tree = byId("tree");
 
 const nodes = data.nodes.map((row, id) => {
-  const [kind, rule, details, remark] = row.slice(0, 4).map((i) => data.texts[i]);
-  const [label, premises, span, companion, finite] = row.slice(4);
-  return { id, kind, rule, label, details, remark, premises, span, companion, finite };
+  const [kind, rule, details, remark, mark, annotation] = row.slice(0, 6).map((i) => data.texts[i]);
+  const [label, figure, premises, span, companion, finite] = row.slice(6);
+  return { id, kind, rule, details, remark, mark, annotation, label, figure, premises, span, companion, finite };
 });
 const roots = nodes.slice(0, data.roots.length);
 roots.forEach((root, i) => { root.caption = roots.length > 1 ? data.roots[i] : ""; });
-let marks = 0;
 for (const node of nodes) {
   node.open = node.id < FIRST_SHOWN;
   // A premise that is used twice is unfolded under its first conclusion only.
   for (const id of node.premises) if (id > node.id) nodes[id].parent ??= node;
   if (node.kind === "bud") {
     const companion = nodes[node.companion], finite = nodes[node.finite];
-    node.mark = companion.mark ??= `†${++marks}`;
     companion.bud ??= node;
     if (finite && !finite.parent && !finite.caption) {
-      finite.caption = `the finite proof of ${node.mark}`;
+      finite.caption = `the finite proof of ${companion.mark}`;
       roots.push(finite);
     }
   }
@@ -113,7 +112,7 @@ function lassoRows(root) {
       }
     });
   }
-  const text = `back to ${bud.mark}${bud.remark && `, with ${bud.remark}`}`;
+  const text = bud.annotation;
   made.push({ node: bud, inLoop: true, isStep: true, look: "step" }, { node: bud, inLoop: true, text, look: "back link" });
   return made.map((row) => ({ ...row, depth: 0 }));
 }
@@ -138,11 +137,12 @@ function listRows() {
 
 function addJudgement(made, { node, copy, isStep }) {
   const add = (className, text) => text && made.append(element("span", className, text));
-  add("link", node.mark && !calls.has(node.id) && `${node.mark} `);
+  add("link", node.mark && `${node.mark} `);
   add("rule", node.rule && `(${node.rule}) `);
   made.append(columns(node.label));
-  add("link remark", isStep && node.kind !== "bud" && node.remark && `  with ${node.remark}`);
-  add("link", node.kind === "bud" && !isStep && `  ${calls.has(node.id) ? "by" : "↩ back to"} ${node.mark}`);
+  // The bud of a lasso has its annotation on the next row.
+  const isLassoBud = isStep && node.kind === "bud";
+  add("link remark", node.annotation && !isLassoBud && `  ${node.annotation}`);
   add("bad", node.kind === "stuck" && "  ✗ stuck here");
   add("note", (node.kind === "elided" || node.kind === "open") && "  ⋯");
   add("note remark", copy ? node.premises.length && "  (proved elsewhere)" : !isStep && node.caption && `  ${node.caption}`);
@@ -191,15 +191,18 @@ function describe(node) {
   panel.replaceChildren();
   section("Judgement", mathematics("div", node.label));
   const bud = node.kind === "bud" ? node : cameFrom?.companion === node.id ? cameFrom : node.bud;
+  if (node.remark && node.kind !== "bud") section("Conditions and instance", element("pre", "link", node.annotation));
   if (bud) {
-    const how = bud.remark ? `The bud is its companion with ${bud.remark}.` : "They are the same.";
-    section(`Bud and companion ${bud.mark}`, element("pre", "link", how),
+    const { mark } = nodes[bud.companion], isCall = calls.has(bud.id);
+    const title = isCall ? `Use of the summary ${mark}` : `Bud and companion ${mark}`;
+    const relation = isCall ? "It is used" : "The bud is its companion";
+    const how = bud.remark ? `${relation} with ${bud.remark}.` : `${relation} as it stands.`;
+    section(title, element("pre", "link", how),
       bud === node ? button("Go to the companion", nodes[bud.companion]) : button("Go to the bud", bud),
       nodes[bud.finite] ? button("Go to the finite proof", nodes[bud.finite]) : "");
   }
-  if (node.remark && node.kind !== "bud") section("Instance", element("pre", "link", node.remark));
-  if (figures.has(node.rule)) {
-    const lines = figures.get(node.rule).map((line) => mathematics("div", line));
+  if (node.figure !== null) {
+    const lines = data.figures[node.figure].map((line) => mathematics("div", line));
     section(`Rule (${node.rule}), with its side conditions`, element("div", "figure",
       ...lines.slice(0, -1),
       element("div", node.kind === "corule" ? "conclusion corule" : "conclusion", lines.at(-1))));
@@ -270,7 +273,7 @@ let hits = [], hit = -1;
 
 function search() {
   const wanted = byId("search").value.toLowerCase();
-  hits = wanted ? nodes.filter((n) => (n.words ??= `(${n.rule}) ${plain(n)}`.toLowerCase()).includes(wanted)) : [];
+  hits = wanted ? nodes.filter((n) => (n.words ??= `(${n.rule}) ${plain(n)} ${n.annotation}`.toLowerCase()).includes(wanted)) : [];
   hit = -1;
   byId("found").textContent = wanted ? "none" : "";
   nextHit(1);
@@ -345,7 +348,9 @@ if (plot) {
 
 if (data.legend.length) {
   const lines = data.legend.map(([name, meaning]) => `${name} = ${meaning}`);
-  byId("legend").append(element("details", "", element("summary", "note", "Names"), element("pre", "", lines.join("\n"))));
+  const names = element("details", "", element("summary", "note", "Names"), element("pre", "", lines.join("\n")));
+  names.open = lines.length <= SHORT_LEGEND;
+  byId("legend").append(names);
 }
 nameViews();
 highlight(null);

@@ -11,14 +11,15 @@ from pathlib import Path
 from string import Template
 from typing import Any
 
-from generalized.display import Label, Style, flat
+from generalized.display import CORULES, Display, Label, Schema, Style, flat
 from generalized.findings import Finding
-from generalized.kernel.proofs import Node, is_summary
+from generalized.kernel.proofs import Node
 from reports import text
 from reports.formulas import Run, formula
 from reports.graph import Vertex, vertices
 from reports.lasso import Lasso, opens_as_lasso
 from reports.outline import Options
+from reports.rows import Row
 
 _MOST_IN_LEGEND = 500
 _MOST_RUNS = 500_000  # past these, pieces stay plain text, so that a huge page grows little
@@ -76,9 +77,40 @@ class _Pieces:
         return {"pieces": self._texts, "formulas": self._formulas, "runs": list(self._runs)}
 
 
+class _Figures:
+    """The figures of the rules that the rows use. Each stands once, and has a number."""
+
+    def __init__(self, display: Display, pieces: _Pieces) -> None:
+        self._display = display
+        self._pieces = pieces
+        self._rules: dict[str, Schema | None] = {}
+        self._corules: dict[str, Schema | None] = {}  # a corule may have a rule's name
+        for title, named in display.rulebook().items():
+            table = self._corules if title == CORULES else self._rules
+            table.update(named)
+        self._numbers: dict[Schema, int] = {}
+        self.lines: list[list[list[int]]] = []  # of each figure, its premises and its conclusion
+
+    def number(self, row: Row) -> int | None:
+        """Return the number of the figure of the row's rule, if that has one."""
+        if self._display.is_corule(row.node):
+            figure = self._display.corule_figure(row.node) or self._corules.get(row.rule)
+        else:
+            figure = self._rules.get(row.rule)
+        if figure is None:
+            return None
+        if figure not in self._numbers:
+            self._numbers[figure] = len(self.lines)
+            lines = [*figure.premises, figure.conclusion]
+            self.lines.append([self._pieces.numbers([("term", line.text)]) for line in lines])
+        return self._numbers[figure]
+
+
 def _lassos(lassos: list[Lasso | None], found: list[Vertex]) -> list[Any]:
     """Steps by their numbers. A negative one counts steps that are not on the page."""
-    numbers = {v.node: i for i, v in enumerate(found) if v.kind != "elided"} if any(lassos) else {}
+    numbers: dict[Node, int] = {}
+    if any(lassos):
+        numbers = {v.row.node: i for i, v in enumerate(found) if v.row.kind != "elided"}
 
     def stretch(steps: list[Node]) -> list[int]:
         listed: list[int] = []
@@ -88,6 +120,13 @@ def _lassos(lassos: list[Lasso | None], found: list[Vertex]) -> list[Any]:
         return listed
 
     return [one and [stretch(one.stem), stretch(one.loop), numbers[one.bud]] for one in lassos]
+
+
+def _legend(display: Display, found: list[Vertex]) -> list[tuple[str, str]]:
+    """Explain the names near the roots, and those of instances and buds however deep they are."""
+    nodes = [vertex.row.node for vertex in found]
+    linked = [node for node in nodes[_MOST_IN_LEGEND:] if node.link]
+    return display.legend(nodes[:_MOST_IN_LEGEND] + linked[:_MOST_IN_LEGEND], 200)
 
 
 def _data(finding: Finding, options: Options) -> dict[str, Any]:
@@ -104,32 +143,33 @@ def _data(finding: Finding, options: Options) -> dict[str, Any]:
         keep += [step for step in (*stem, *loop, lasso.bud) if isinstance(step, Node)]
     found = vertices(finding, most, options.width(120), keep)
     pieces, seen_first = _Pieces(display.style), {n for s in keep for n in (s, *s.premises)}
-    figures = {
-        name: [pieces.numbers([("term", line.text)]) for line in (*s.premises, s.conclusion)]
-        for rules in display.rulebook().values()
-        for name, s in rules
-        if s
-    }
-    for v in found:
-        if v.node in seen_first:
-            pieces.numbers(v.label)
+    figures = _Figures(display, pieces)
+    # These come first, so that they are set as mathematics however large the page is.
+    figure_numbers = [figures.number(vertex.row) for vertex in found]
+    for vertex in found:
+        if vertex.row.node in seen_first:
+            pieces.numbers(vertex.row.label)
     nodes = []
-    for v in found:
-        details = "\n".join(display.details(v.node))
-        said = map(number, (v.kind, v.rule, details, v.remark))
-        row = [*said, pieces.numbers(v.label), v.premises, v.span]
-        nodes.append(row if v.companion is None else [*row, v.companion, v.finite])
+    for vertex, figure in zip(found, figure_numbers, strict=True):
+        row = vertex.row
+        details = "\n".join(display.details(row.node))
+        words = row.kind, row.rule, details, row.remark, row.leading_mark, row.annotation
+        fields = [*map(number, words), pieces.numbers(row.label), figure]
+        fields += [vertex.premises, vertex.span]
+        if vertex.companion is not None:
+            fields += [vertex.companion, vertex.finite]
+        nodes.append(fields)
     captions = [finding.caption(i)[:200] for i in range(len(finding.proofs))]
     return {
         "texts": list(texts),
         **pieces.data(),
         "nodes": nodes,
-        "calls": [i for i, v in enumerate(found) if v.kind == "bud" and is_summary(v.node.result)],
+        "calls": [i for i, v in enumerate(found) if v.row.is_call],
         "lassos": _lassos(lassos, found),
         "view": "lasso" if opens_as_lasso(lassos, options.view) else "tree",
         "roots": captions or [finding.shows] * len(finding.roots()),
-        "figures": list(figures.items()),
-        "legend": display.legend((v.node for v in found[:_MOST_IN_LEGEND]), 200),
+        "figures": figures.lines,
+        "legend": _legend(display, found),
         "source": finding.problem.source.text,
     }
 

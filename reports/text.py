@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from generalized.display import flat
 from generalized.findings import NEGATIVE, POSITIVE, Finding
-from generalized.kernel.proofs import is_summary, preorder
+from generalized.kernel.proofs import preorder
 from generalized.series import Series
 from generalized.text import shortened
 from reports.lasso import Lasso, opens_as_lasso
@@ -21,17 +21,36 @@ _SIGNS = {"elided": "⋯", "stuck": "✗ stuck here", "open": "⋯ not followed 
 
 def headline(finding: Finding, width: int | None = None, why: bool = True) -> str:
     """One line that starts with the verdict."""
-    text = finding.caption(0) if finding.proofs else finding.verdict
-    text += _qualifiers(finding)
+    claim = _on_one_line(finding, _claim(finding))
+    qualifiers = _on_one_line(finding, _qualifiers(finding))
+    if width is not None:
+        # A long claim gives way, since it would mislead without what qualifies it.
+        claim = shortened(claim, max(width - len(qualifiers), len(finding.verdict) + 1))
+    text = claim + qualifiers
     if why and finding.notes and not finding.proofs:
         note = finding.notes[0].text
-        text += f": {quoted(note) if finding.saved else note}"
-    text = one_line(text if finding.saved else " ".join(text.split("\n")))
+        text += ": " + _on_one_line(finding, quoted(note) if finding.saved else note)
     return text if width is None else shortened(text, width)
 
 
+def _on_one_line(finding: Finding, text: str) -> str:
+    return one_line(text if finding.saved else text.replace("\n", " "))
+
+
+def _claim(finding: Finding) -> str:
+    return finding.caption(0) if finding.proofs else finding.verdict
+
+
 def _qualifiers(finding: Finding) -> str:
-    return " (unchecked)" * finding.hearsay + (f" ({finding.reason})" if finding.reason else "")
+    """Return what must follow the claim on its line, in every format."""
+    text = ""
+    if finding.hearsay:
+        text += " (unchecked)"
+    if finding.reason:
+        text += f" ({finding.reason})"
+    if finding.reservation:
+        text += f", but {finding.reservation}"
+    return text
 
 
 def _confined(finding: Finding, styled: Iterator[Line]) -> Iterator[Line]:
@@ -51,7 +70,7 @@ def lines(finding: Finding, options: Options) -> Iterator[Line]:
 def _summary(finding: Finding, options: Options) -> Iterator[Line]:
     verdict = finding.verdict
     colour = "green" if verdict in POSITIVE else "red" if verdict in NEGATIVE else "yellow"
-    first = finding.caption(0) if finding.proofs else verdict
+    first = _claim(finding)
     if len(first) > 2000 and not options.full:
         first = first[:2000] + "… (--full shows it all)"
     yield [
@@ -146,8 +165,7 @@ def _lasso(part: Part, lasso: Lasso) -> Iterator[Line]:
     bud = part.root
     yield [("dim", "│  "), ("bold magenta", f"{bud.mark} "), ("", flat(bud.label))]
     # A line of its own, since after a long judgement it would be out of sight.
-    how = f", with {bud.remark}" if bud.remark else ""
-    yield [("dim", "└─ "), ("magenta", f"back to {bud.mark}{how}")]
+    yield [("dim", "└─ "), ("magenta", bud.annotation)]
 
 
 def _tree(entry: Entry, first: str, rest: str) -> Iterator[Line]:
@@ -160,24 +178,20 @@ def _tree(entry: Entry, first: str, rest: str) -> Iterator[Line]:
 def _pieces(entry: Entry) -> Line:
     if entry.kind == "gap":
         return [("dim", f"⋮ {entry.remark}")]
-    is_call = entry.kind == "bud" and is_summary(entry.node.result)
-    line = [("bold magenta", f"{entry.mark} ")] if entry.mark and not is_call else []
+    line: Line = []
+    if entry.leading_mark:
+        line.append(("bold magenta", f"{entry.leading_mark} "))
     if entry.rule and entry.kind != "part":
         line.append(("cyan", f"({entry.rule}) "))
     line.append(("", flat(entry.label)))
-    if entry.kind == "bud":
-        how = "by" if is_call else "back to"
-        line.append(
-            ("magenta", f"   {how} {entry.mark}{', with ' * bool(entry.remark)}{entry.remark}")
-        )
-    elif entry.kind == "part":
-        line.append(("dim", f"   see {entry.remark}"))
+    if entry.annotation:
+        line.append(("magenta", f"   {entry.annotation}"))
+    if entry.kind == "part":
+        line.append(("dim", f"   see {entry.part_name}"))
     elif entry.kind == "folded":
         line.append(("dim", f"   ⋯ {sum(1 for _ in preorder(entry.node)):,} nodes"))
     elif entry.kind in _SIGNS:
         line.append(("bold red" if entry.kind == "stuck" else "dim", f"   {_SIGNS[entry.kind]}"))
-    elif entry.remark:
-        line.append(("magenta", f"   with {entry.remark}"))
     return line
 
 

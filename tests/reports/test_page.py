@@ -1,6 +1,7 @@
 """The HTML page, driven in headless Chromium."""
 
 import os
+import re
 import shutil
 
 import pytest
@@ -165,3 +166,16 @@ def test_awkward_text(page, browser):
     page.open(hostile())
     assert browser.title.startswith(HOSTILE[0]) and len(page.all("script")) == 2
     assert HOSTILE[0] in page.text("#source") and "100% &amp;" in page.text("#details")
+
+
+@pytest.mark.parametrize("example", ["triangle.imp", "chase.imp", "chain.ml"])
+def test_every_remark_of_the_text_is_in_a_row(page, example):
+    result = gisw.derive(EXAMPLES / example)
+    remarks = re.findall(r"   ((?:by †|back to †|with ).*)", result.render("text", full=True))
+    page.open(result, view="tree")
+    page.all("#unfold")[0].click()
+    shown = ""
+    for _ in range(4):
+        shown += page.all("#rows")[0].get_property("textContent")
+        page.press(Keys.PAGE_DOWN)
+    assert remarks and [remark for remark in remarks if remark not in shown] == []
