@@ -44,7 +44,7 @@ class Schema:
 
     @staticmethod
     def read(doc: str | None, may_diverge: Callable[[str], bool] = bool) -> Schema | None:
-        """From a docstring that has premises, a bar of dashes and a conclusion, a line each."""
+        """Read a schema from a docstring with premises, dashes and a conclusion, a line each."""
 
         def line(text: str) -> Line:
             left = re.match(r".*?(⇒|⇓|=>)\S*", text)
@@ -61,6 +61,8 @@ class Schema:
 Rulebook = dict[str, list[tuple[str, Schema | None]]]
 
 _MOST_SORTS = 12  # in a legend
+_MOST_FORMS = 6  # of a sort in a legend
+_MOST_RESULTS = 4  # of a summary
 
 CONNECTIVES = "where", "and", "or"  # in what is said of summaries
 
@@ -122,10 +124,12 @@ class Display:
         pairs = sorted(link.substitution.items(), key=lambda pair: repr(pair[0]))
         said = [f"{self.show(x, 60)} ↦ {self.show(t, 60)}" for x, t in pairs if x is not t]
         given = (link.target.choices or {}).get(GIVEN, ()) if node.premises else ()
-        return said + ["where " + self.conditions(given)] * bool(given)
+        if given:
+            said.append("where " + self.conditions(given))
+        return said
 
     def conditions(self, forms: Iterable[Value]) -> str:
-        """An equation is saved as two of them."""
+        """Return the conditions in words. Two opposite inequalities are shown as an equation."""
         forms, said = list(forms), []
         for i, form in enumerate(forms):
             if (opposite := total((-1, form))) not in forms[:i]:
@@ -134,7 +138,7 @@ class Display:
         return " and ".join(said)
 
     def remark(self, node: Node) -> str:
-        """Of a summary, its conditions; of a case, what it assumes."""
+        """Return the conditions of a summary, or what a case assumes."""
         choices = node.choices or {}
         if (case := choices.get(CASE)) is None:
             is_top = is_summary(node.result) and not node.rule and not node.link
@@ -146,13 +150,15 @@ class Display:
         return "" if case is HOLDS else f"the result {self.show(case, 60)}"
 
     def results(self, summary: Value, limit: int) -> str:
-        """What a summary allows, besides ∞."""
-
-        def one(pattern: Value, *forms: Value) -> str:
-            return self.show(pattern, limit) + f" where {self.conditions(forms)}" * bool(forms)
-
-        more = [f"{len(summary) - 5} more"] * bool(summary[5:])
-        return " or ".join([*(one(*such[1:]) for such in summary[1:5]), *more])
+        """Return the results that a summary allows, besides ∞."""
+        allowed = summary[1:]
+        said = []
+        for _, pattern, *forms in allowed[:_MOST_RESULTS]:
+            text = self.show(pattern, limit)
+            said.append(f"{text} where {self.conditions(forms)}" if forms else text)
+        if len(allowed) > _MOST_RESULTS:
+            said.append(f"{len(allowed) - _MOST_RESULTS} more")
+        return " or ".join(said)
 
     def _condition(self, form: Value) -> str:
         ks = coefficients(form)
@@ -168,9 +174,9 @@ class Display:
         """What the names in these nodes' labels stand for."""
         nodes, said = list(nodes), list[tuple[str, str]]()
         for name, own in (s for n in nodes for s in (n.choices or {}).get(SORTS, {}).items()):
-            texts = [self.show(t, limit) for t in own[:6]] + [f"{len(own) - 6} more"] * bool(
-                own[6:]
-            )
+            texts = [self.show(t, limit) for t in own[:_MOST_FORMS]]
+            if len(own) > _MOST_FORMS:
+                texts.append(f"{len(own) - _MOST_FORMS} more")
             said.append((name, " | ".join(texts)))
         if said[_MOST_SORTS:] and limit < 200:
             said[_MOST_SORTS:] = [("…", Prose(f"{len(said) - _MOST_SORTS} more sorts"))]

@@ -154,7 +154,7 @@ def _data(finding: Finding, options: Options) -> dict[str, Any]:
         row = vertex.row
         details = "\n".join(display.details(row.node))
         words = row.kind, row.rule, details, row.remark, row.leading_mark, row.annotation
-        fields = [*map(number, words), pieces.numbers(row.label), figure]
+        fields: list[object] = [*map(number, words), pieces.numbers(row.label), figure]
         fields += [vertex.premises, vertex.span]
         if vertex.companion is not None:
             fields += [vertex.companion, vertex.finite]

@@ -67,14 +67,23 @@ def lines(finding: Finding, options: Options) -> Iterator[Line]:
     return _confined(finding, _lines(finding, options))
 
 
+def _colour(verdict: str) -> str:
+    if verdict in POSITIVE:
+        return "green"
+    return "red" if verdict in NEGATIVE else "yellow"
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}s" if count > 1 else f"{count} {noun}"
+
+
 def _summary(finding: Finding, options: Options) -> Iterator[Line]:
     verdict = finding.verdict
-    colour = "green" if verdict in POSITIVE else "red" if verdict in NEGATIVE else "yellow"
     first = _claim(finding)
     if len(first) > 2000 and not options.full:
         first = first[:2000] + "… (--full shows it all)"
     yield [
-        (f"bold {colour}", verdict),
+        (f"bold {_colour(verdict)}", verdict),
         ("bold", first.removeprefix(verdict) + _qualifiers(finding)),
     ]
     yield [("dim", one_line(f"{finding.subject()}, {finding.setting()}"))]
@@ -84,8 +93,12 @@ def _summary(finding: Finding, options: Options) -> Iterator[Line]:
             yield [("", "There is no other answer.")]
     elif finding.listing and finding.proofs:
         count = len(finding.proofs)
-        whole = " checked" if finding.saved else "" if finding.complete else " so far"
-        yield [("bold", f"{count:,} {finding.listing[:-1]}{'s' * (count > 1)}{whole}:")]
+        heading = _counted(count, finding.listing.removesuffix("s"))
+        if finding.saved:
+            heading += " checked"
+        elif not finding.complete:
+            heading += " so far"
+        yield [("bold", f"{heading}:")]
         yield from ([("", f"  {finding.caption(i)}")] for i in range(count))
     for conclusion in finding.conclusions[:1]:
         yield from ([("", f"  {line}")] for line in finding.problem.listed(conclusion))
@@ -120,7 +133,7 @@ def _lines(finding: Finding, options: Options) -> Iterator[Line]:
         yield from ([("dim", f"  {name} = {meaning}")] for name, meaning in legend)
     yield []
     size = finding.size
-    title = f"Checked proof, {size:,} node{'s' * (size > 1)}" if size else finding.shows
+    title = f"Checked proof, {_counted(size, 'node')}" if size else finding.shows
     hints = ["--nodes N shows more, and --full all"] * outline.elided
     if any(part.lasso for part in outline.parts):
         title += ", as a lasso"
@@ -130,7 +143,8 @@ def _lines(finding: Finding, options: Options) -> Iterator[Line]:
     yield [("bold", title), ("dim", f" ({'; '.join(hints)})" if hints else ""), ("bold", ":")]
     for i, part in enumerate(outline.parts):
         if part.name or part.title:
-            yield from [[]] * bool(i)
+            if i > 0:
+                yield []
             yield [("bold", f"{part.name or part.title}:")]
         yield from _lasso(part, part.lasso) if part.lasso else _tree(part.root, "", "")
 
@@ -153,7 +167,7 @@ def _series(series: Series) -> Iterator[Line]:
 
 def _lasso(part: Part, lasso: Lasso) -> Iterator[Line]:
     def heading(name: str, count: int) -> Line:
-        return [("bold", f"{name}, {count:,} step{'s' * (count > 1)}:")]
+        return [("bold", f"{name}, {_counted(count, 'step')}:")]
 
     if lasso.stem:
         yield heading("Stem", len(lasso.stem))

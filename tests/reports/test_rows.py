@@ -109,7 +109,7 @@ def test_a_judgement_keeps_its_conditions_when_its_proof_is_cut_off():
             if "(instance)" in report and "(lt)" not in report:
                 cut_off.add(format)
     assert "dot" in cut_off
-    summaries = gisw.derive(EXAMPLES / "triangle.imp").render("text")
+    summaries = gisw.derive(EXAMPLES / "triangle.imp").render("text", nodes=30)
     assert re.search(r"   with the result \{.*\}   ⋯$", summaries, re.MULTILINE)
 
 
