@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -13,6 +14,9 @@ from algebras.encoding import Row, encode, same
 
 Formula = bool | str  # SMT-LIB text, unless plain computation decides it
 Model = Callable[[Grade], Grade]
+
+_PATIENCE = 0.05  # seconds
+_INTERRUPTS = 10
 
 
 class Undecided(Exception):
@@ -137,8 +141,7 @@ class Symbolic(WithUnknowns):
             solver.set(rlimit=min(2_000_000 << attempt, 2**32 - 1), ctrl_c=False)
             solver.set(timeout=max(1, int(min(seconds(), 1e6) * 1000)))
             try:
-                solver.from_string(text)
-                answer = solver.check()
+                answer = _check(solver, text)
             except z3.Z3Exception as error:
                 raise Undecided(f"Z3 stopped: {error}") from None
             if answer == z3.unsat:
@@ -171,6 +174,35 @@ class Symbolic(WithUnknowns):
             else:
                 values[unknown] = self._encoding.read(scalars.get(x, 0) for x in unknown.row)
         return known
+
+
+def _check(solver: Any, text: str) -> Any:
+    """Z3's answer. It works in a thread, since Python hears no Ctrl-C during a foreign call."""
+    from concurrent.futures import Future, wait
+
+    answer: Future[Any] = Future()
+
+    def work() -> None:
+        try:
+            solver.from_string(text)
+            answer.set_result(solver.check())
+        except BaseException as error:
+            answer.set_exception(error)
+
+    try:
+        try:
+            threading.Thread(target=work, daemon=True).start()
+        except RuntimeError:  # the process may have no more threads
+            work()
+        while not answer.done():
+            wait([answer], _PATIENCE)
+    except BaseException:
+        for _ in range(_INTERRUPTS):  # Z3 misses one that comes before its search starts
+            solver.ctx.interrupt()
+            if wait([answer], _PATIENCE).done:
+                break
+        raise
+    return answer.result()
 
 
 def _solver(z3: Any, context: Any, attempt: int) -> Any:
