@@ -27,6 +27,11 @@ def never_used(program: ProgramFile, binder: Term, body: Term, name: str, when: 
     return Note(f"`{name}` is never used{when}, {_WASTED}", at)
 
 
+def not_always_used(name: str, at: Span | None) -> Note:
+    """The run binds `name` several times at this place, and drops only some of its values."""
+    return Note(f"`{name}` goes unused at least once in this run, {_WASTED}", at)
+
+
 def unused_resource(program: ProgramFile, x: int, when: str = "") -> Note:
     resource = program.resources[x]
     return Note(f"`{resource.name}` is never used{when}, {_WASTED}", resource.span)

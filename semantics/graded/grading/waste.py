@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from functools import partial
 
 from algebras.symbolic import Formula
 from generalized.findings import Note
 from generalized.kernel.terms import Term
-from semantics.graded.grading.causes import never_used, unused_resource, would_do
+from semantics.graded.display import is_written
+from semantics.graded.grading.causes import never_used, not_always_used, unused_resource, would_do
 from semantics.graded.grading.repairs import Repairs, briefly
 from semantics.graded.grading.solver import Solver
 from semantics.graded.grading.traces import Trace
@@ -62,13 +63,27 @@ def _unused(program: ProgramFile, trace: Trace) -> dict[int, Note]:
         for x in range(len(program.resources))
         if x not in (mentioned if trace.end else used)
     }
+    return found | _unused_variables(program, trace, used)
+
+
+def _unused_variables(program: ProgramFile, trace: Trace, used: Container[int]) -> dict[int, Note]:
+    """A note speaks of a name in the text, which stands for a new variable at each binding."""
+    free = program.variables.free
+    bindings = list(_bindings(trace))
+    ever_used = {(binder[1], body[1], name) for x, binder, body, name in bindings if x in used}
     notes: dict[tuple[object, ...], Note] = {}
-    for x, binder, body, name in _bindings(trace):
-        if x not in used and not (name in free(body) and trace.end):
-            if (key := (binder[1], body[1], name)) not in notes:
-                when = _IN_THE_RUN * (name in free(body))
-                notes[key] = never_used(program, binder, body, name, when)
-            found[x] = notes[key]
+    found = {}
+    for x, binder, body, name in bindings:
+        is_mentioned = name in free(body)
+        if x in used or (is_mentioned and trace.end):
+            continue
+        key = (binder[1], body[1], name)
+        if key not in notes:
+            note = never_used(program, binder, body, name, _IN_THE_RUN if is_mentioned else "")
+            if key in ever_used and is_written(program, name):
+                note = not_always_used(name, note.span)
+            notes[key] = note
+        found[x] = notes[key]
     return found
 
 

@@ -178,3 +178,27 @@ def test_a_function_that_only_mentions_itself_may_have_a_finite_grade():
 def test_a_drop_is_found_behind_a_wrong_supply(command):
     text = "algebra exact\nresource r^3 = unit\nmain = match <r, r> with <a, b> -> a"
     assert outcome(command, text).notes[0].startswith("`b` is never used")
+
+
+@pytest.mark.parametrize(
+    "definition",
+    [
+        r"\<b, c>. if b then c else unit",
+        r"\p. match p with <b, c> -> if b then c else unit",
+        r"\<b, d>. let c = d in if b then c else unit",
+    ],
+)
+@pytest.mark.parametrize(
+    ("first", "second", "said"),
+    [
+        ("true", "false", "`c` goes unused at least once in this run"),
+        ("false", "true", "`c` goes unused at least once in this run"),
+        ("false", "false", "`c` is never used in this run"),
+    ],
+)
+def test_a_variable_that_another_call_uses(definition, first, second, said):
+    text = (
+        f"{LINEAR}type Bool = true + false\ndef maybe = {definition}\n"
+        f"resource x = unit\nresource y = unit\nmain = maybe <{first}, x>; maybe <{second}, y>"
+    )
+    assert gisw.derive(source=text).notes[0].startswith(said)
