@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
-import matplotlib.style
+import matplotlib
 from matplotlib import font_manager
 from matplotlib.figure import Figure
 
@@ -36,8 +36,12 @@ def drawing() -> Iterator[None]:
     fonts = logging.getLogger("fontTools")  # it grumbles at the dates in matplotlib's own fonts
     level = fonts.level
     fonts.setLevel(logging.ERROR)
+    # Importing matplotlib.style would read the user's style sheets, and fail on a bad one.
+    defaults = matplotlib.rcParamsDefault
+    settings: dict[Any, Any] = {key: defaults[key] for key in defaults if key != "backend"}
+    settings |= _SETTINGS
     try:
-        with matplotlib.style.context(["default", _SETTINGS]):
+        with matplotlib.rc_context(settings):
             yield
     finally:
         fonts.setLevel(level)

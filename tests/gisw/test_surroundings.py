@@ -102,3 +102,13 @@ dev.prepare("python"), dev.prepare("python")
 """
     assert python(tmp_path, "-c", script).stdout == "pip\n"
     assert not (tmp_path / ".venv" / "half").exists()
+
+
+@pytest.mark.parametrize("name", ["matplotlibrc", "config/stylelib/mine.mplstyle"])
+def test_pictures_though_a_setting_is_not_utf_8(name, tmp_path):
+    (tmp_path / "config" / "stylelib").mkdir(parents=True)
+    (tmp_path / name).write_bytes("# café\n".encode("latin-1"))
+    arguments = "derive", EXAMPLES / "div.gl", "-q", "-o", "a.png", "--plot", "b.pdf"
+    ran = python(tmp_path, "-m", "gisw", *arguments, MPLCONFIGDIR=str(tmp_path / "config"))
+    assert ran.stdout == "diverges\n", ran.stderr
+    assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
