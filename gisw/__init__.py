@@ -1,6 +1,7 @@
 """A workbench for coinductive big-step semantics. docs/python.md describes what is exported."""
 
-from gisw import clashes  # noqa: F401 (it must come before any import of our other packages)
+# These two act as they are imported, and must come before any import of our other packages.
+from gisw import starting, clashes  # noqa: F401, I001
 from gisw.api import check, derive, interpretations, lint, prove
 from gisw.exports import Algebra, InputError, Language, known, require, rule, term
 from gisw.properties import PropertyReport, test

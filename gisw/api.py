@@ -10,7 +10,7 @@ from generalized.display import Display
 from generalized.findings import Problem
 from generalized.kernel.errors import InputError
 from generalized.source import Source
-from gisw import runtime
+from gisw import inputs, runtime
 from gisw.results import Result
 from semantics import catalogue
 from semantics.languages import LanguageProblem
@@ -63,9 +63,10 @@ def derive(
 
             return GradedProblem(program, algebra, grade, semantics)
 
-        finding = runtime.solve(program, pose, budget)
+        with inputs.opened_by(lang) as opened:
+            finding = runtime.solve(program, pose, budget)
         finding.listing = "outcomes" if all else None
-        return Result(finding)
+        return Result(finding, [lang, *opened])
 
 
 def check(
@@ -132,7 +133,7 @@ def prove(
 
         finding = runtime.solve(asked, pose, budget)
         finding.listing = "answers"
-        return Result(finding)
+        return Result(finding, [rules])
 
 
 def interpretations(

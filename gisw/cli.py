@@ -13,7 +13,7 @@ import click
 
 from generalized.kernel.errors import InputError, Spent
 from generalized.source import LARGEST_FILE, Source
-from gisw import api, examples, files, grades, graphs, properties, runtime, saved
+from gisw import api, examples, files, grades, graphs, inputs, properties, runtime, saved, starting
 from gisw.output import (
     FILE,
     Output,
@@ -27,6 +27,7 @@ from gisw.output import (
     say,
     warn,
 )
+from gisw.results import Result
 from reports import formats, rulebook, terminal, text
 from semantics import catalogue
 
@@ -38,11 +39,12 @@ class _Commands(click.Group):
         try:
             with runtime.working():
                 status = super().invoke(ctx)
+            sys.stdout.flush()
         except InputError as error:
             say(str(error), error=True)
             status = 2
         except KeyboardInterrupt:
-            status = 130
+            status = starting.INTERRUPTED
         except MemoryError:
             say(f"unknown: {runtime.OUT_OF_MEMORY}", error=True)
             status = 3
@@ -72,6 +74,7 @@ def gisw() -> None:
 @click.argument("file", type=FILE)
 @click.option(
     "--lang",
+    type=FILE,
     metavar="NAME|RULES.gis|PLUGIN.py",
     help="The language; by default the extension picks it.",
 )
@@ -136,7 +139,9 @@ gisw.add_command(examples.command)
 
 @gisw.command(epilog="Example: gisw verify proof.json")
 @click.argument("proof", type=FILE)
-@click.option("--lang", metavar="NAME|RULES.gis|PLUGIN.py", help="Check against this language.")
+@click.option(
+    "--lang", type=FILE, metavar="NAME|RULES.gis|PLUGIN.py", help="Check against this language."
+)
 def verify(proof: str, lang: str | None) -> int:
     """Check a saved proof again, with no search."""
     verification = saved.verify(proof, lang=lang)
@@ -146,13 +151,20 @@ def verify(proof: str, lang: str | None) -> int:
 
 @gisw.command(epilog="Example: gisw render proof.json -o proof.svg --plot grades.png")
 @click.argument("proof", type=FILE)
-@click.option("--lang", metavar="NAME|RULES.gis|PLUGIN.py", help="Read it in this language.")
+@click.option(
+    "--lang", type=FILE, metavar="NAME|RULES.gis|PLUGIN.py", help="Read it in this language."
+)
 @plot_flag
 @output_flags
 def render(proof: str, lang: str | None, **options: Any) -> int:
     """Draw a saved result again, with no search. A proof is checked first."""
+
+    def load() -> Result:
+        with inputs.opened_by(lang) as opened:
+            return Result(saved.load(proof, lang)._finding, opened)
+
     try:
-        Output.take(options).deliver(lambda: saved.load(proof, lang), proof, lang)
+        Output.take(options).deliver(load, proof, lang)
     except saved.Invalid as invalid:
         say(f"invalid: {invalid}", error=True)
         return 1
@@ -164,7 +176,7 @@ def render(proof: str, lang: str | None, **options: Any) -> int:
 
 
 @gisw.command(epilog="Example: gisw lint examples/choice.gis")
-@click.argument("rules")
+@click.argument("rules", type=FILE)
 def lint(rules: str) -> int:
     """Look for slips in a rule file. The status is 1 for warnings, and 2 for an error."""
     found = api.lint(rules)
@@ -194,14 +206,16 @@ def languages() -> None:
 
 
 @gisw.command(epilog="Example: gisw rules lambda")
-@click.argument("lang")
+@click.argument("lang", type=FILE)
 @click.option(
     "--semantics",
     type=click.Choice([*SEMANTICS, "types"]),
     help="The graded rules to show; no-waste by default.",
 )
 @click.option("--format", type=click.Choice(["text", "tex"]), help="text by default.")
-@click.option("-o", "--output", metavar="FILE", help="Write them to a .txt or .tex file.")
+@click.option(
+    "-o", "--output", type=FILE, metavar="FILE", help="Write them to a .txt or .tex file."
+)
 @click.option("--fragment", is_flag=True, help="LaTeX with no preamble, for \\input.")
 def rules(
     lang: str, semantics: str | None, format: str | None, output: str | None, fragment: bool
@@ -210,10 +224,14 @@ def rules(
     if output:
         files.require_writable(output, [lang])
         format = format or formats.format_of(output, ("text", "tex"))
-    display = api.display_of(lang, semantics)
-    book = display.rulebook()
+    with inputs.opened_by(lang) as read:
+        display = api.display_of(lang, semantics)
+        book = display.rulebook()
     if catalogue.is_rule_file(lang):
         warn(api.warnings(lang))
+        read += [source.name for source in catalogue.rule_file(lang).imports.values()]
+    if output:
+        files.require_writable(output, read)
     if format == "tex":
         from reports import latex
 
@@ -228,16 +246,41 @@ def rules(
         terminal.show(rulebook.lines(book), sys.stdout)
 
 
+def _open_closed_streams() -> None:
+    """A closed standard stream becomes the null device, so that no file gets its descriptor."""
+    for name, mode in ("stdin", "r"), ("stdout", "w"), ("stderr", "w"):
+        if getattr(sys, name) is None:
+            setattr(sys, name, open(os.devnull, mode, encoding="utf-8"))  # noqa: SIM115
+
+
+def _run() -> int:
+    """Run the command that the arguments name, and return its exit status."""
+    try:
+        # On Windows click would expand `$X`, `%X%` and `*`, even in a query.
+        gisw(prog_name="gisw", windows_expand_args=False)
+    except SystemExit as leaving:
+        if isinstance(leaving.__context__, click.Abort):  # which is click's word for Ctrl-C
+            return starting.INTERRUPTED
+        if isinstance(leaving.code, int):
+            return leaving.code
+    except OSError:  # not even a message can be written
+        return 2
+    return 0
+
+
 def main() -> None:
     if hasattr(signal, "SIGPIPE"):
         signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # a closed pipe ends the program quietly
+    _open_closed_streams()
     gc.disable()
     runtime.ALARMS.set(True)
     try:
-        gisw(prog_name="gisw")
-    except SystemExit as leaving:
-        with suppress(OSError):
-            sys.stdout.flush()
-            sys.stderr.flush()
-        # Freeing a large proof object by object takes nearly as long as finding it.
-        os._exit(leaving.code if isinstance(leaving.code, int) else 0)
+        starting.finish()
+        status = _run()
+        for stream in sys.stdout, sys.stderr:
+            with suppress(OSError):
+                stream.flush()
+    except KeyboardInterrupt:
+        status = starting.INTERRUPTED
+    # Freeing a large proof object by object takes nearly as long as finding it.
+    os._exit(status)

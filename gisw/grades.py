@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import glob
 import json
-import signal
+import os
 import sys
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -22,6 +23,7 @@ from reports.text import Line
 _SYSTEMS = ("no-waste", "resource-aware", "types")
 _PROPERTIES = ("integral", "reduced", "affine")
 _MOST_TABULATED = 12
+_LOST = ("unknown", "a process died before it gave its verdict; perhaps memory ran out")
 
 format_flag = click.option(
     "--format", type=click.Choice(["text", "json"]), default="text", help="text by default."
@@ -112,6 +114,12 @@ def _verdict(task: tuple[str, str, str, float, int]) -> tuple[str, str]:
     return result.verdict + (f" ({result.reason})" if result.reason else ""), ""
 
 
+def _matching(pattern: str) -> list[str]:
+    if os.path.exists(pattern):
+        return [pattern]
+    return sorted(glob.glob(os.path.expanduser(pattern), recursive=True)) or [pattern]
+
+
 @click.command(epilog="Example: gisw compare examples/waste.gl --algebra linear --algebra affine")
 @click.argument("paths", metavar="FILE...", type=FILE, nargs=-1, required=True)
 @click.option(
@@ -140,6 +148,8 @@ def compare(
     """
     from semantics.graded.syntax.literals import option_algebra, parse_gl
 
+    if sys.platform == "win32":  # its shells leave patterns to the program
+        paths = [path for pattern in paths for path in _matching(pattern)]
     for path in paths:
         parse_gl(Source.read(path))
     for text in algebras:
@@ -147,12 +157,9 @@ def compare(
     cases = [(path, algebra) for path in paths for algebra in [*algebras] or [""]]
     tasks = [(*case, system, timeout, steps) for case in cases for system in _SYSTEMS]
     if jobs > 1:
-        import multiprocessing
+        from gisw import workers
 
-        with multiprocessing.Pool(
-            min(jobs, len(tasks)), signal.signal, (signal.SIGINT, signal.SIG_IGN)
-        ) as pool:
-            cells = pool.map(_verdict, tasks, chunksize=1)
+        cells = [cell or _LOST for cell in workers.answers(_verdict, tasks, jobs)]
     else:
         cells = list(map(_verdict, tasks))
     rows = [
@@ -162,12 +169,14 @@ def compare(
     header, mistakes = ["file", "algebra", *_SYSTEMS], list(dict.fromkeys(m for _, m in cells if m))
     data = {"rows": [dict(zip(header, row, strict=True)) for row in rows], "mistakes": mistakes}
     _print(format, data, iter([*grid(header, rows), *([("dim", f"- {m}")] for m in mistakes)]))
-    return 3 if ("unknown", "") in cells else 0
+    return 3 if any(verdict == "unknown" for verdict, _ in cells) else 0
 
 
 @click.command(epilog="Example: gisw algebra 'smash(linear, access)' -o order.svg")
 @click.argument("text", metavar="A")
-@click.option("-o", "--output", metavar="PICTURE", help="Draw its order, as .png, .svg or .pdf.")
+@click.option(
+    "-o", "--output", type=FILE, metavar="PICTURE", help="Draw its order, as .png, .svg or .pdf."
+)
 def algebra(text: str, output: str | None) -> int:
     """Check the laws of a grade algebra, and show its tables and its order."""
     from algebras.laws import broken_law, tried

@@ -102,6 +102,7 @@ def _render(data: dict[str, Any], zero: str, format: str) -> str | bytes:
     "-o",
     "--output",
     "outputs",
+    type=FILE,
     multiple=True,
     metavar="FILE",
     help="Also write a .png, .svg, .pdf, .dot, .json or .txt file. May be repeated.",

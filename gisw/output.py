@@ -82,6 +82,7 @@ limit_flag = click.option(
 plot_flag = click.option(
     "--plot",
     "plots",
+    type=FILE,
     multiple=True,
     metavar="PICTURE",
     help="Plot the resources or variables along the run, as .png, .svg, .pdf or .csv.",
@@ -97,6 +98,7 @@ output_flags = flags(
         "-o",
         "--output",
         "outputs",
+        type=FILE,
         multiple=True,
         metavar="FILE",
         help="Write the result to FILE. May be repeated.",
@@ -175,12 +177,14 @@ class Output:
             raise InputError(f"a terminal cannot show {printed}; name a file with -o")
         with terminal.progress() as progress:
             runtime.PROGRESS.set(progress)
-            finding = ask()._finding
+            result = ask()
+        finding = result._finding
+        for path in (*targets, *plots):
+            result._require_writable(path)
         if not finding.saved:  # a warning starts with a name, which a saved file may choose
             warn(finding.problem.warnings())
         options = Options(self.nodes, self.full, self.fragment, self.view)
         for path, name in targets.items():
-            files.require_writable(path, finding.problem.files())
             files.write(path, formats.render(finding, name, options))
         for path, name in plots.items():
             files.write(path, formats.plot(finding, name))

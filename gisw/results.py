@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import copy
+import json
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from generalized.findings import Finding
 from generalized.kernel.errors import InputError
-from gisw import files
-from gisw.runtime import working
+from gisw import files, inputs
+from gisw.runtime import is_unread, working
 from reports import formats, text
 from reports.document import document
 from reports.outline import Options
@@ -23,8 +25,12 @@ if TYPE_CHECKING:
 class Result:
     """A verdict. A positive one has a proof that has passed the checker."""
 
-    def __init__(self, finding: Finding) -> None:
+    _inputs: Iterable[str] = ()  # the files that were read for it, which it never overwrites
+
+    def __init__(self, finding: Finding, read: Iterable[object] = ()) -> None:
         self._held: Finding | Pickled = finding
+        problem = finding.problem
+        self._inputs = inputs.located([problem.source.name, *problem.files(), *read])
 
     @property
     def _finding(self) -> Finding:
@@ -102,6 +108,14 @@ class Result:
             found = self._finding.series
         return {c.name: c.texts[: found.listed] for c in found.curves} if found else {}
 
+    def _require_writable(self, path: str | Path) -> None:
+        files.require_writable(path, self._inputs)
+        if is_unread(self._finding.problem) and inputs.may_be_imported(path):
+            raise InputError(
+                f"{path}: the budget ran out before all inputs were read, and this may be one, "
+                "so it is not overwritten"
+            )
+
     def _claim(self, key: str) -> Any:
         with working():
             return self._finding.claims().get(key)
@@ -109,7 +123,7 @@ class Result:
     def to_json(self) -> dict[str, Any]:
         """The object that `--format json` prints and `verify` reads."""
         with working():
-            return document(self._finding)
+            return json.loads(json.dumps(document(self._finding)))  # with lists for tuples
 
     def render(
         self,
@@ -138,14 +152,14 @@ class Result:
         view: str | None = None,
     ) -> None:
         """Write the result in the format that the extension names."""
-        files.require_writable(path, [self._finding.problem.source.name])
+        self._require_writable(path)
         name = formats.format_of(path)
         files.write(path, self.render(name, nodes=nodes, full=full, fragment=fragment, view=view))
 
     def plot(self, path: str | Path) -> None:
         """Plot the run in a .png, .svg or .pdf file, or write what is plotted in a .csv file."""
         name = formats.format_of(path, formats.PLOTS)
-        files.require_writable(path, [self._finding.problem.source.name])
+        self._require_writable(path)
         with working():
             files.write(path, formats.plot(self._finding, name))
 

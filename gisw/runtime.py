@@ -105,6 +105,10 @@ class _Unread(Problem):
         return "which was still being read"
 
 
+def is_unread(problem: Problem) -> bool:
+    return isinstance(problem, _Unread)
+
+
 def solve(source: Source, pose: Callable[[], Problem], allowed: Budget) -> Finding:
     problem: Problem = _Unread(source)
     try:

@@ -51,7 +51,13 @@ def render(finding: Finding, options: Options) -> str:
     if not series:
         writer.writerow(["step", "lap", *mark])
         return out.getvalue()
-    writer.writerow([series.unit, "lap", *(_cell(curve.name) for curve in series.curves), *mark])
+    header = [series.unit, "lap"]
+    for curve in series.curves:
+        name = _cell(curve.name)
+        while name in header or name in mark:
+            name += " (variable)"
+        header.append(name)
+    writer.writerow([*header, *mark])
     for i, x in enumerate(series.at):
         writer.writerow(
             [x, series.lap(x), *(_cell(curve.texts[i]) for curve in series.curves), *mark]

@@ -1,0 +1,68 @@
+"""Which files have been read, so that no output takes the place of one."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from functools import cache
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from semantics import catalogue
+
+_OPENED: ContextVar[list[str] | None] = ContextVar("opened", default=None)
+
+
+def located(paths: Iterable[object]) -> list[str]:
+    """The paths among these, in a form that still holds after a change of folder."""
+    found = []
+    for path in paths:
+        if isinstance(path, str | os.PathLike):
+            with suppress(OSError, ValueError):
+                found.append(os.path.realpath(path))
+    return found
+
+
+def may_be_imported(path: str | Path) -> bool:
+    """Whether there is a file at `path` of a kind that one input brings in for another."""
+    return os.path.isfile(path) and Path(path).resolve().suffix.lower() in (".gis", ".toml", ".py")
+
+
+def code() -> Iterator[str | Path]:
+    """The bundled rule files, and the loaded modules, among them a plug-in and its imports."""
+    yield from Path(catalogue.__file__).parent.rglob("*.gis")
+    for module in list(sys.modules.values()):
+        if type(module) is ModuleType and isinstance(file := vars(module).get("__file__"), str):
+            yield file
+
+
+@contextmanager
+def opened_by(lang: catalogue.Lang | None) -> Iterator[list[str]]:
+    """Collect the files that are read meanwhile, if `lang` is a plug-in: it may read any."""
+    opened: list[str] = []
+    if not lang or lang == catalogue.GRADED or catalogue.is_rule_file(lang):
+        yield opened
+        return
+    _listen()
+    earlier = _OPENED.set(opened)
+    try:
+        yield opened
+    finally:
+        _OPENED.reset(earlier)
+
+
+@cache
+def _listen() -> None:
+    """Python never removes an audit hook, so it is added once, and only for a plug-in."""
+    sys.addaudithook(_note_opening)
+
+
+def _note_opening(event: str, arguments: tuple[Any, ...]) -> None:
+    if event == "open" and (opened := _OPENED.get()) is not None:
+        path, _, flags = arguments
+        if not flags & os.O_WRONLY:
+            opened.extend(located([path]))
