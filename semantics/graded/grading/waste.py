@@ -66,7 +66,9 @@ def _unused(program: ProgramFile, trace: Trace) -> dict[int, Note]:
     return found | _unused_variables(program, trace, used)
 
 
-def _unused_variables(program: ProgramFile, trace: Trace, used: Container[int]) -> dict[int, Note]:
+def _unused_variables(
+    program: ProgramFile, trace: Trace, used: Container[object]
+) -> dict[int, Note]:
     """A note speaks of a name in the text, which stands for a new variable at each binding."""
     free = program.variables.free
     bindings = list(_bindings(trace))
