@@ -66,7 +66,9 @@ class Ambiguity:
         """The rule that could end stands last in what the other has read so far."""
         ended = self.conflict.reductions[0]
         inner = [x.name for x in ended.expansion]
-        for rule, at in self.conflict.continued:
+        # A rule that has the token itself comes first, so that the text shows that token.
+        continued = self.conflict.continued
+        for rule, at in sorted(continued, key=lambda item: item not in self.conflict.shifts):
             read, rest = (
                 [x.name for x in rule.expansion[:at]],
                 [x.name for x in rule.expansion[at:]],

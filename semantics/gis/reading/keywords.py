@@ -21,7 +21,7 @@ def capital_keywords(file: RuleFile) -> Iterator[tuple[Span, str]]:
             f"`{name}` is a keyword of the grammar, but in a quotation it is a variable; "
             "write the keyword's constructor outside backquotes, or rename the variable"
         )
-        for span in file.places[x]:
+        for span in dict.fromkeys(file.places[x]):
             if file.source_at(span)[span].startswith("`"):
                 yield span, said
 

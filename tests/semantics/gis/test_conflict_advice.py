@@ -71,7 +71,8 @@ def test_a_dangling_else_can_only_go_on(language):
 
 
 def test_one_line_may_serve_for_both(language):
-    assert '`%left app "["`, ends' in run("lint", language(APPLICATION, ["%left app"])).err
+    message = run("lint", language(APPLICATION, ["%left app"])).err
+    assert '`%left app "["`, ends' in message and " ]` reads as" in message
     assert reads_as(language(APPLICATION, ['%left app "["']), "1 2 [3]", "index(app(1, 2), 3)")
 
 
