@@ -94,7 +94,8 @@ def _posed(said: dict[str, Any], plugin: Plugged | None, case: Any) -> Problem:
     from semantics.gis.loading import load_rules
     from semantics.gis.querying.query import QueryProblem
 
-    file = load_rules(Source(said["rules_file"], said["rules"]), said.get("imports", {}))
+    rules = Source(said["rules_file"], said["rules"])
+    file = load_rules(rules, said.get("imports", {}), is_first="reading" in said)
     if kind == "rules":
         return LanguageProblem(source, catalogue.from_rules(file), goal=case or ())
     asked, written = case or (None, {})

@@ -19,10 +19,12 @@ from generalized.kernel.decoding import IllFormed, Malformed, decode
 from generalized.kernel.errors import InputError, Spent, TooLarge
 from generalized.kernel.proofs import Node, preorder
 from generalized.source import Source
-from gisw import wording
+from gisw import runtime, wording
 from gisw.results import Result
 from gisw.runtime import working
+from gisw.spellings import is_respelt
 from gisw.statements import graded_problem
+from gisw.strict_json import read_json
 from reports.document import FORMAT, VERSION
 from reports.text import one_line, printable, quoted
 from semantics import catalogue
@@ -122,21 +124,10 @@ def _read(proof: str | Path | Mapping[str, Any]) -> tuple[str, Mapping[str, Any]
     if isinstance(proof, Mapping):
         return "<proof>", proof
     source = Source.read(proof, LARGEST_PROOF)
-    try:
-        document = json.loads(source.text, parse_int=_short_integer)
-    except json.JSONDecodeError as error:
-        raise source.error((error.pos, error.pos + 1), f"this is not JSON: {error.msg}") from None
-    except (RecursionError, OverflowError):
-        raise InputError(f"{source.name}:1:1: too deep or too long a value for a proof") from None
+    document = read_json(source)
     if not isinstance(document, dict):
         raise InputError(f"{source.name}:1:1: a proof file holds one JSON object")
     return source.name, document
-
-
-def _short_integer(digits: str) -> int:
-    if len(digits) > 100:  # reading one takes quadratic time, so long ones are saved in hex
-        raise OverflowError
-    return int(digits)
 
 
 def _open(
@@ -151,7 +142,7 @@ def _open(
                 f"its version is {repr(version)[:20]}, and this gisw reads up to {VERSION}"
             )
         empty = not proved and "nodes" not in body
-        problem = _pose(body.get("statement"), lang, version)
+        problem = _pose(body.get("statement"), lang, version, empty)
         roots, nodes = ([], []) if empty else decode(body, problem.system.kinds)
         if body["statement"]["kind"] == "python":
             restore(nodes)
@@ -169,7 +160,9 @@ def _open(
         raise InputError(f"{name}:1:1: its statement cannot be read: {error}") from None
 
 
-def _pose(statement: Any, lang: Lang | None, version: int) -> Problem:
+def _pose(statement: Any, lang: Lang | None, version: int, empty: bool) -> Problem:
+    """A saved result is `empty` if it has no derivation at all."""
+
     def text(key: str, needed: bool = False) -> Any:
         value = statement.get(key) if isinstance(statement, dict) else None
         if not isinstance(value, str) and (needed or value is not None):
@@ -184,17 +177,25 @@ def _pose(statement: Any, lang: Lang | None, version: int) -> Problem:
 
     def rules() -> RuleFile:
         from semantics.gis.loading import load_rules
+        from semantics.gis.reading.rulefile import FIRST_READING
 
+        reading = statement.get("reading")
+        if reading not in (None, FIRST_READING):
+            raise Malformed("this gisw does not know the statement's `reading`")
+        is_first = version == 1 or reading == FIRST_READING
         if not lang:
             own = Source.of(text("rules_file", True), text("rules", True))
-            return load_rules(own, texts("imports"))
+            return load_rules(own, texts("imports"), is_first)
         given = catalogue.rule_source(str(lang))
-        # Version 1, which had no imports, read decomposed accents as they stood.
-        return load_rules(given, {} if version == 1 and given.text == text("rules") else None)
+        # The first release, which had no imports, read decomposed accents as they stood.
+        as_it_stands = is_first and given.text == text("rules")
+        return load_rules(given, {} if as_it_stands else None, is_first)
 
     kind, source = text("kind", True), Source.of(text("file", True), text("source", True))
     if lang and kind in _LANGUAGES and _LANGUAGES[kind] != (given := _language_of(lang)):
         raise Invalid(f"it is about {_LANGUAGES[kind]}, but --lang names {given}")
+    if kind == "unread" and empty:
+        return runtime._Unread(source)
     if kind in ("graded", "typing"):
         return graded_problem(source, text, texts("tables"))
     if kind == "query":
@@ -255,9 +256,7 @@ def _checked(name: str, document: Mapping[str, Any], lang: Lang | None) -> Findi
     proved, respelt = finding.claims(), False
     for key in _CLAIMS:
         if document.get(key) != proved.get(key):
-            if document["proof"]["version"] == 1 and _is_respelt(
-                finding, key, document.get(key), proved.get(key)
-            ):
+            if is_respelt(finding, document["proof"]["version"], key, document.get(key)):
                 respelt |= "".join(str(document[key]).split()) != "".join(str(proved[key]).split())
                 continue
             stated, true = (
@@ -268,30 +267,6 @@ def _checked(name: str, document: Mapping[str, Any], lang: Lang | None) -> Findi
             )
     finding.saved = wording.saved(finding, respelt)
     return finding
-
-
-def _is_respelt(finding: Finding, key: str, stated: Any, true: Any) -> bool:
-    """Version 1 printed a rule file's terms with other spaces, brackets and renamed names.
-
-    Its graded values and types did not always read back. Only that very text is accepted.
-    """
-    problem: Any = finding.problem
-    if (kind := problem.statement()["kind"]) in ("graded", "typing"):
-        printer = problem.printer if kind == "graded" else problem.types
-        printer.as_version_1 = True
-        try:
-            former = problem.conclusion(finding.proofs[0])
-        finally:
-            printer.as_version_1 = False
-        return key in former and bool(stated == former[key])
-
-    def words(claim: Any) -> list[str]:
-        text = json.dumps(claim, default=str, sort_keys=True, ensure_ascii=False)
-        return [word for word in re.findall(r"\w+'*|[^\s()]", text) if word != "none"]
-
-    old, new = words(stated), words(true)
-    same = (a == b or a[-1] == "'" for a, b in zip(old, new, strict=False))
-    return kind == "rules" and len(old) == len(new) and all(same)
 
 
 def _shown(problem: Problem, node: Node) -> str:

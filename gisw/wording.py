@@ -16,8 +16,12 @@ _MISLEADING = re.compile("|".join(["[;`]", "valid", "checked", *POSITIVE, *NEGAT
 
 def saved(finding: Finding, respelt: bool = False) -> Saved:
     problem = finding.problem
-    spelling = ["how the file spells its value, which is as version 1 did"] * respelt
-    return Saved(_subject(problem), one_line(_setting(problem)), _unchecked(finding) + spelling)
+    setting, unchecked = _setting(problem), _unchecked(finding)
+    if "reading" in problem.statement():
+        setting += ", read as the first release did"
+    if respelt:
+        unchecked.append("how the file spells its value, which is as an earlier release did")
+    return Saved(_subject(problem), one_line(setting), unchecked)
 
 
 def verified(finding: Finding) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import reduce
 
@@ -12,7 +12,6 @@ from generalized.kernel.rational import CYCLES
 from generalized.kernel.recursion import Call, fold, trampoline
 from generalized.kernel.terms import (
     CONS,
-    LOCATION,
     MAP,
     NIL,
     STRING,
@@ -42,10 +41,8 @@ class _Merged(Exception):
 class Binders:
     """`use` is the constructor that makes a name a term. A schematic variable is a closed term."""
 
-    def __init__(
-        self, use: str | None, scopes: Scopes, refusal: Callable[[Form], Exception] = ValueError
-    ) -> None:
-        self.use, self.scopes, self._refusal = use, scopes, refusal
+    def __init__(self, use: str | None, scopes: Scopes) -> None:
+        self.use, self.scopes = use, scopes
         self._bits: dict[Value, Names] = {}
         self._free: dict[Term, Names] = {}
         self._substituted: dict[tuple[Term, Substitution], Value] = {}
@@ -59,6 +56,17 @@ class Binders:
     def naming(self, t: Term) -> Iterable[int]:
         """The positions of its arguments that hold names."""
         return [1] if self.is_use(t) else self.binds(t)
+
+    def holds_term(self, t: Term, i: int) -> bool:
+        """Whether names may be used in argument i, which they are not in one that binds."""
+        return i not in self.binds(t)
+
+    def variants(self, name: Value) -> Iterator[Value]:
+        """A bound name that would capture is renamed to the first of these that is not in use."""
+        return _variants(name)
+
+    def note_scope(self, t: Term, j: int, near: Names) -> None:
+        """A subclass hears here that these names are used in the scope of argument j."""
 
     def bound_by(self, t: Term, j: int) -> list[Value]:
         """The names in argument j, which is a name or a list of names."""
@@ -94,39 +102,34 @@ class Binders:
             return self.names(t[1:])
         found, binds = 0, self.binds(t)
         for i, part in enumerate(t):
-            if type(part) is Term and (inner := self._free[part]) and i not in binds:
+            if type(part) is Term and (inner := self._free[part]) and self.holds_term(t, i):
                 for j in (j for j, scope in binds.items() if i in scope):
-                    self._require_no_pattern(t, j, inner)
+                    self.note_scope(t, j, inner)
                 found |= inner & ~self._bound_in(t, i) if binds else inner
         return found
-
-    def _require_no_pattern(self, t: Term, j: int, near: Names) -> None:
-        """A compound term is one name, unless a part of it is used as a name in its scope."""
-        todo, seen = [x for x in self.bound_by(t, j) if type(x) is Term], set()
-        while todo:
-            if type(x := todo.pop()) is Term and x not in seen and x[0] not in (STRING, LOCATION):
-                seen.add(x)
-                todo += x[1:]
-                if self.names(x[1:]) & near or (self.is_use(x) and self.names([x]) & ~near):
-                    raise self._refusal((t[0], len(t) - 1))
 
     def substitute(self, t: Value, x: Value, v: Value) -> Value:
         """t[v/x], simultaneously if x is a list. None if the lists differ or two keys merge."""
         if is_open(x) or x in CYCLES:
             raise Depends("a variable stands where a name must be known")
-        pairs = {x: v}
-        if x == NIL or (type(x) is Term and x[0] == CONS):
-            self.free(x), self.free(v)  # which refuses cyclic lists
-            (names, end), (values, tail) = listed(x), listed(v)
-            if is_open(tail):
-                raise Depends("a variable stands for the rest of a list", tail)
-            if end != NIL or tail != NIL or len(names) != len(values):
-                return None
-            pairs = dict(zip(names, values, strict=True))
+        if (pairs := self.paired(x, v)) is None:
+            return None
         with suppress(_Merged):
             wanted = self._only(tuple(pairs.items()), self.free(t))
             return trampoline(self._substitute(t, wanted)) if wanted else t
         return None
+
+    def paired(self, x: Value, v: Value) -> dict[Value, Value] | None:
+        """Each name that is replaced gets its term. Two lists that do not fit give None."""
+        if x != NIL and not (type(x) is Term and x[0] == CONS):
+            return {x: v}
+        self.free(x), self.free(v)  # which refuses cyclic lists
+        (names, end), (values, tail) = listed(x), listed(v)
+        if is_open(tail):
+            raise Depends("a variable stands for the rest of a list", tail)
+        if end != NIL or tail != NIL or len(names) != len(values):
+            return None
+        return dict(zip(names, values, strict=True))
 
     def _only(self, pairs: Substitution, names: Names) -> Substitution:
         return (
@@ -142,7 +145,7 @@ class Binders:
             inside = {
                 i: own
                 for i, p in enumerate(t)
-                if (free := self.free(p)) and i not in binds
+                if (free := self.free(p)) and self.holds_term(t, i)
                 if (own := self._only(pairs, free & ~self._bound_in(t, i) if binds else free))
             }
             for j, scope in binds.items():
@@ -150,7 +153,8 @@ class Binders:
                 for i in scope:
                     for _, v in inside.get(i, ()):
                         entering |= self.free(v)
-                    self._require_no_pattern(t, j, entering) if entering else None
+                if entering:
+                    self.note_scope(t, j, entering)
                 for name in dict.fromkeys(self.bound_by(t, j)) if entering else ():
                     if self.names([name]) & entering:
                         yield self._rename(t, parts, j, name, pairs)
@@ -171,7 +175,7 @@ class Binders:
         taken = self.names([*dict(pairs), *(x for k in binds for x in self.bound_by(now, k))])
         for part in (*parts, *dict(pairs).values()):
             taken |= self.free(part)
-        new = next(name for name in _variants(old) if not self.names([name]) & taken)
+        new = next(name for name in self.variants(old) if not self.names([name]) & taken)
         parts[j] = self.with_names(now, j, [new if x == old else x for x in self.bound_by(now, j)])
         for i in binds[j]:
             hidden = any(k > j and i in binds[k] and old in self.bound_by(t, k) for k in binds)

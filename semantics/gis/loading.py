@@ -18,9 +18,16 @@ from semantics.gis.reading.rulefile import START, RuleFile
 from semantics.gis.reading.sorting import WORD
 
 
-def load_rules(source: Source, saved: Mapping[str, str] | None = None) -> RuleFile:
-    """With `saved`, the imports are those texts, and no file is opened."""
+def load_rules(
+    source: Source, saved: Mapping[str, str] | None = None, is_first: bool = False
+) -> RuleFile:
+    """With `saved`, the imports are those texts, and no file is opened.
+
+    `is_first` asks for the first release's reading, which a file with later features cannot have.
+    """
     file = read_rules(source, saved)
+    is_later = file.named_sorts or file.imports or file.quoted or file.functions.keys() - {START}
+    file.has_first_reading = is_first and not is_later
     if file.named_sorts:
         sorted_file(file)
     return file

@@ -22,6 +22,8 @@ def language(source: Source) -> FileLanguage:
     """For one program."""
     key = source.name, source.text
     kept = _SHELF.pop(key, None)
+    if kept and kept[0].file.compound_binders:  # that warning is about an earlier program
+        kept = None
     if not (kept and next(kept[1], None) and _has_its_imports(kept[0])):
         kept = FileLanguage(load_rules(source)), iter(range(1, _USES))
     _SHELF[key] = kept

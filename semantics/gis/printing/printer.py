@@ -26,7 +26,13 @@ from generalized.kernel.terms import (
     is_open,
 )
 from generalized.kernel.unification import match
+from generalized.portable import is_recent
 from generalized.text import LONGEST_TEXT, separated, spell, subscripted
+from semantics.gis.printing.first_spelling import (
+    IS_FIRST_SPELLING,
+    in_first_order,
+    without_missing_items,
+)
 from semantics.gis.printing.joining import AFTER, START, Joiner, Word
 from semantics.gis.printing.unparser import Place, Plan, Unparser
 from semantics.gis.reading.grammar import Grammar
@@ -41,7 +47,7 @@ _OPENING = [Word(text, close, True) for text in "([" for close in (False, True)]
 
 def atom(name: str) -> str:
     plain = re.fullmatch(r"[^\W\d_]\w*'*", name) and not name[0].isupper()
-    if name == NIL or plain:
+    if name == NIL or (plain and (name.isascii() or not any(map(is_recent, name)))):
         return name
     return (
         "'"
@@ -132,6 +138,8 @@ class Printer:
 
     def show(self, value: Value, limit: int = LONGEST_TEXT) -> str:
         """A term that contains itself is named where it first stands: `mu T. [1, 2 | T]`."""
+        if self.unparser and IS_FIRST_SPELLING.get():
+            value = without_missing_items(value)
         self._limit, self._shared = limit, _met_again(value, limit) if CYCLES else set()
         self._root, self._names, self._spelt = value, dict[Term, str](), dict[str, str]()
         return spell((value, None), self._naming if self._shared else self._expand, limit)
@@ -248,10 +256,9 @@ class Printer:
                 items.append(item)
             return ["[", *each(items), *([] if tail == NIL else [" | ", (tail, None)]), "]"]
         if is_map(t):
+            ordered = in_first_order(t) if IS_FIRST_SPELLING.get() else _in_order(t)
             pieces = [
-                p
-                for k, v in _in_order(t)[: self._limit]
-                for p in (", ", self._key(k), ": ", (v, None))
+                p for k, v in ordered[: self._limit] for p in (", ", self._key(k), ": ", (v, None))
             ]
             return ["{", *pieces[1:], "}"]
         if name == CALL:

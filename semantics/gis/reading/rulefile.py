@@ -17,11 +17,13 @@ from generalized.kernel.errors import InputError
 from generalized.kernel.sorts import Sort, Sorts
 from generalized.kernel.terms import Term, Value
 from generalized.source import Source, suggestion
+from semantics.gis.reading.first_reading import FirstGrammar
 from semantics.gis.reading.grammar import Grammar
 from semantics.gis.reading.notations import Notation
 from semantics.gis.reading.reader import Places, computes, within
 
 START = "$start"
+FIRST_READING = "first release"  # a statement's `reading`, if it is not today's
 LIBRARIES = Path(__file__).parent.parent / "libraries"
 
 
@@ -68,11 +70,14 @@ class RuleFile:
     sort_spans: dict[Sort, Span] = field(default_factory=dict)  # of those that are declared
     signatures: dict[str, tuple[Sort, ...]] = field(default_factory=dict)  # of judgements
     constructors: Sort = field(default_factory=lambda: Sort(""))  # all that any sort has
+    has_first_reading: bool = False  # programs and `subst` mean what they did in the first release
+    compound_binders: set[Form] = field(default_factory=set)  # those that were seen to bind a term
 
     @cached_property
     def grammar(self) -> Grammar | None:
         span = self.grammar_span
-        return Grammar(self.source_at(span), span) if span else None
+        kind = FirstGrammar if self.has_first_reading else Grammar
+        return kind(self.source_at(span), span) if span else None
 
     def source_at(self, span: Span) -> Source:
         return [s for s in (self.source, *self.imports.values()) if s.base <= span[0]][-1]
@@ -99,7 +104,21 @@ class RuleFile:
         """Every text, for a saved proof."""
         texts = {path: source.text for path, source in self.imports.items()}
         found = {"rules_file": self.source.name, "rules": self.source.text, "imports": texts}
+        if self.has_first_reading:
+            found["reading"] = FIRST_READING
         return {key: value for key, value in found.items() if value != {}}
+
+    def binder_warnings(self) -> list[str]:
+        """These warnings are about the terms that `subst` has met so far."""
+        found = []
+        for name, arity in sorted(self.compound_binders):
+            span = self.binder_spans[name, arity]
+            complaint = (
+                f"`{name}` binds a compound term, which counts as one name, so the names inside it "
+                "stay free; declare its sort to make it a pattern"
+            )
+            found.append(self.source_at(span).warning(span, complaint))
+        return found
 
     def require_binders(self, source: Source, premise: Premise) -> None:
         if not self.use and substitutes(premise):

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from lark import Lark
 
 from generalized.kernel.terms import STRING, Value, term
+from generalized.portable import is_visible
 
 INTEGER = re.compile("[-+]?[0-9]+")
 
@@ -53,7 +54,7 @@ def spellings(string: str) -> Iterator[str]:
     for left, right in _QUOTES:
         for quote in (f"\\{right[0]}", _coded(right[0])):
             written = _WRITTEN | {right[0]: quote}
-            inner = (written.get(c) or (c if c.isprintable() else _coded(c)) for c in string)
+            inner = (written.get(c) or (c if is_visible(c) else _coded(c)) for c in string)
             yield left + "".join(inner) + right
     yield from (left + string + right for left, right in _QUOTES)
     yield string

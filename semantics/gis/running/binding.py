@@ -1,15 +1,20 @@
-"""A file's binders. With sorts, what one binds may be a pattern."""
+"""A file's binders. With sorts, what one binds may be a pattern.
+
+In the first release's reading, a binder binds one name and `subst` replaces one, even if that is
+a list. `subst` also enters the bound name, and a new name is always text with primes.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import count
 
-from generalized.kernel.binders import Binders, Form
-from generalized.kernel.errors import InputError, TooLarge
+from generalized.kernel.binders import Binders, Names
+from generalized.kernel.errors import TooLarge
 from generalized.kernel.maps import is_map, make_map
 from generalized.kernel.recursion import Call, fold, trampoline
 from generalized.kernel.sorts import Sort, base_of
-from generalized.kernel.terms import Term, Value, subterms, term
+from generalized.kernel.terms import LOCATION, STRING, Term, Value, subterms, term
 from semantics.gis.reading.rulefile import RuleFile
 
 _LARGEST_PATTERN = 1_000_000  # terms, a shared one counted each time
@@ -25,13 +30,20 @@ def _require_small(pattern: Value) -> None:
 
 class FileBinders(Binders):
     def __init__(self, file: RuleFile) -> None:
-        super().__init__(file.use, file.scopes, self._refused)
+        super().__init__(file.use, file.scopes)
         self._file, self._patterns = file, dict[tuple[Sort, Value], list[Value]]()
         self._used = [sort for (sort,) in file.constructors.rows(file.use or "", 1)]
 
-    def _refused(self, form: Form) -> InputError:
-        complaint = f"`{form[0]}` binds a pattern, and without sorts its names cannot be told"
-        return self._file.error(self._file.binder_spans[form], complaint)
+    def holds_term(self, t: Term, i: int) -> bool:
+        return self._file.has_first_reading or super().holds_term(t, i)
+
+    def variants(self, name: Value) -> Iterator[Value]:
+        if self._file.has_first_reading:
+            return (str(name) + "'" * primes for primes in count(1))
+        return super().variants(name)
+
+    def paired(self, x: Value, v: Value) -> dict[Value, Value] | None:
+        return {x: v} if self._file.has_first_reading else super().paired(x, v)
 
     def _sort(self, t: Term, j: int) -> Sort | None:
         """Of argument j, if the sorts say more of it than that it is a term."""
@@ -40,6 +52,8 @@ class FileBinders(Binders):
         return next((s for s in due if "any" not in s.bases and file.sorts.has(s, t[j])), None)
 
     def bound_by(self, t: Term, j: int) -> list[Value]:
+        if self._file.has_first_reading:
+            return [t[j]]
         if not (sort := self._sort(t, j)):
             return super().bound_by(t, j)
         if (sort, t[j]) not in self._patterns:
@@ -55,6 +69,8 @@ class FileBinders(Binders):
         return self._patterns[sort, t[j]]
 
     def with_names(self, t: Term, j: int, names: Sequence[Value]) -> Value:
+        if self._file.has_first_reading:
+            return names[0]
         if not (sort := self._sort(t, j)):
             return super().with_names(t, j, names)
         new = iter(names)
@@ -74,6 +90,17 @@ class FileBinders(Binders):
             make_map(zip(parts[::2], parts[1::2], strict=True)) if is_map(p) else term(p[0], *parts)
         )
 
-    def _require_no_pattern(self, t: Term, j: int, near: int) -> None:
-        if not self._sort(t, j):
-            super()._require_no_pattern(t, j, near)
+    def note_scope(self, t: Term, j: int, near: Names) -> None:
+        if not self._sort(t, j) and self._looks_like_pattern(self.bound_by(t, j), near):
+            self._file.compound_binders.add((t[0], len(t) - 1))
+
+    def _looks_like_pattern(self, bound: list[Value], near: Names) -> bool:
+        """A compound name looks like a pattern if a part of it is used as a name in its scope."""
+        todo, seen = list(bound), set()
+        while todo:
+            if type(x := todo.pop()) is Term and x not in seen and x[0] not in (STRING, LOCATION):
+                seen.add(x)
+                todo += x[1:]
+                if self.names(x[1:]) & near or (self.is_use(x) and self.names([x]) & ~near):
+                    return True
+        return False
