@@ -65,8 +65,11 @@ class Binders:
         """A bound name that would capture is renamed to the first of these that is not in use."""
         return _variants(name)
 
-    def note_scope(self, t: Term, j: int, near: Names) -> None:
+    def note_scope(self, t: Term, j: int, used: Names) -> None:
         """A subclass hears here that these names are used in the scope of argument j."""
+
+    def require_clear(self, t: Term, j: int, moved: Names) -> None:
+        """A subclass may refuse that these names are replaced in argument j's scope or enter it."""
 
     def bound_by(self, t: Term, j: int) -> list[Value]:
         """The names in argument j, which is a name or a list of names."""
@@ -149,12 +152,13 @@ class Binders:
                 if (own := self._only(pairs, free & ~self._bound_in(t, i) if binds else free))
             }
             for j, scope in binds.items():
-                entering = 0
+                replaced = entering = 0
                 for i in scope:
-                    for _, v in inside.get(i, ()):
+                    for x, v in inside.get(i, ()):
+                        replaced |= self.names([x])
                         entering |= self.free(v)
-                if entering:
-                    self.note_scope(t, j, entering)
+                if replaced:
+                    self.require_clear(t, j, replaced | entering)
                 for name in dict.fromkeys(self.bound_by(t, j)) if entering else ():
                     if self.names([name]) & entering:
                         yield self._rename(t, parts, j, name, pairs)

@@ -90,17 +90,24 @@ class FileBinders(Binders):
             make_map(zip(parts[::2], parts[1::2], strict=True)) if is_map(p) else term(p[0], *parts)
         )
 
-    def note_scope(self, t: Term, j: int, near: Names) -> None:
-        if not self._sort(t, j) and self._looks_like_pattern(self.bound_by(t, j), near):
+    def note_scope(self, t: Term, j: int, used: Names) -> None:
+        if self._inner_names(t, j) & used:
             self._file.compound_binders.add((t[0], len(t) - 1))
 
-    def _looks_like_pattern(self, bound: list[Value], near: Names) -> bool:
-        """A compound name looks like a pattern if a part of it is used as a name in its scope."""
-        todo, seen = list(bound), set()
+    def require_clear(self, t: Term, j: int, moved: Names) -> None:
+        """Here a compound name and a pattern give different results, and either may be meant."""
+        if not self._file.has_first_reading and self._inner_names(t, j) & moved:
+            complaint = f"`{t[0]}` binds a pattern, and without sorts its names cannot be told"
+            raise self._file.error(self._file.binder_spans[t[0], len(t) - 1], complaint)
+
+    def _inner_names(self, t: Term, j: int) -> Names:
+        """The parts of the compound names in argument j might be names, if it has no sort."""
+        if type(t[j]) is not Term or self._sort(t, j):
+            return 0
+        todo, seen, found = list(self.bound_by(t, j)), set(), 0
         while todo:
             if type(x := todo.pop()) is Term and x not in seen and x[0] not in (STRING, LOCATION):
                 seen.add(x)
                 todo += x[1:]
-                if self.names(x[1:]) & near or (self.is_use(x) and self.names([x]) & ~near):
-                    return True
-        return False
+                found |= self.names(x[1:])
+        return found
