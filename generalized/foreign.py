@@ -29,8 +29,9 @@ def exact_term(*parts: Value) -> Term:
     key = _marks, marks, parts  # no key of the kernel's starts with a function
     found = TABLE.get(key)
     if found is None:
-        found = TABLE[key] = Term(parts)
+        found = Term(parts)
         found.open = any(map(is_open, parts))
+        TABLE[key] = found  # last, so that an interrupt leaves no half-made term there
     return found
 
 

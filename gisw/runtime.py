@@ -18,6 +18,7 @@ from generalized.findings import Finding, Note, Problem
 from generalized.kernel import terms
 from generalized.kernel.errors import Spent
 from generalized.kernel.rules import System
+from generalized.kernel.sweeping import sweep
 from generalized.source import Source
 
 PROGRESS: ContextVar[Callable[[int], None] | None] = ContextVar("progress", default=None)
@@ -44,16 +45,20 @@ def working() -> Iterator[None]:
     with _lock:
         if not _depth and len(terms.TABLE) > _sweep_at:
             gc.collect()
-            terms.sweep()
+            sweep()
             _sweep_at = 100_000 + 2 * len(terms.TABLE)
-        collecting, digits = gc.isenabled(), sys.get_int_max_str_digits()
-        gc.disable()
-        sys.set_int_max_str_digits(0)
-        _depth += 1
+        collecting, digits, depth = gc.isenabled(), sys.get_int_max_str_digits(), _depth
         try:
+            gc.disable()
+            sys.set_int_max_str_digits(0)
+            _depth = depth + 1
             yield
+        except (KeyboardInterrupt, MemoryError):
+            for cache in terms.CACHES:  # a language that is kept may have been stopped anywhere
+                cache.clear()
+            raise
         finally:
-            _depth -= 1
+            _depth = depth
             sys.set_int_max_str_digits(digits)
             if collecting:
                 gc.enable()

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from generalized.kernel.recursion import components
-from generalized.kernel.terms import TABLE, Term, Value, subterms, term
+from generalized.kernel.terms import TABLE, Term, Value, is_open, subterms, term
 
 
 class Cell(list[Any]):
@@ -22,8 +22,8 @@ class Cell(list[Any]):
 class Cycle:
     """Terms that all contain one another."""
 
-    def __init__(self, members: list[Term]) -> None:
-        self.members = members
+    def __init__(self, members: list[Term], key: Graph) -> None:
+        self.members, self.key = members, key
 
     @cached_property
     def parents(self) -> dict[Term, list[Term]]:
@@ -36,9 +36,16 @@ class Cycle:
 
 Shape = tuple[Value, ...]  # a member's constructor and arguments, with None for other members
 Edges = tuple[int, ...]  # those other members
+Graph = tuple[tuple[Shape, Edges], ...]  # a minimal cycle, with its members in canonical order
 
 CYCLES: dict[Term, Cycle] = {}  # of each term that contains itself
-_KNOWN: dict[tuple[tuple[Shape, Edges], ...], Cycle] = {}
+KNOWN_CYCLES: dict[Graph, Cycle] = {}
+
+
+def is_finite(value: Value) -> bool:
+    """Tell whether no part of the value, however deep, contains itself."""
+    roots = [value] if type(value) is Term else []
+    return not any(group[0] in CYCLES for group in components(roots, subterms))
 
 
 def tie(roots: Iterable[Cell]) -> dict[Cell, Term]:
@@ -105,18 +112,25 @@ def _interned(shapes: Sequence[Shape], edges: Sequence[Edges]) -> list[Term]:
     if len(key) < len(shapes):  # the numbering is canonical only for a minimal graph
         members = _interned([shape for shape, _ in key], [targets for _, targets in key])
         return [members[c] for c in classes]
-    members = (cycle := _KNOWN.setdefault(key, Cycle([]))).members
-    if not members:
-        new = [Term(shape) for shape, _ in key]
-        has_variables = any(part.open for shape in shapes for part in shape if type(part) is Term)
-        for member, (shape, targets) in zip(new, key, strict=True):
-            place = 0
-            for target in targets:
-                member[place := shape.index(None, place + 1)] = new[target]
-            member.open = has_variables
-            TABLE[tuple(member)], CYCLES[member] = member, cycle
-        members += new
-    return [members[c] for c in classes]
+    cycle = KNOWN_CYCLES.get(key) or _new_cycle(key)
+    return [cycle.members[c] for c in classes]
+
+
+def _new_cycle(key: Graph) -> Cycle:
+    members = [Term(shape) for shape, _ in key]
+    has_variables = any(is_open(part) for shape, _ in key for part in shape)
+    for member, (shape, targets) in zip(members, key, strict=True):
+        place = 0
+        for target in targets:
+            place = shape.index(None, place + 1)
+            member[place] = members[target]
+        member.open = has_variables
+    cycle = Cycle(members, key)
+    CYCLES.update(dict.fromkeys(members, cycle))
+    TABLE.update({tuple(member): member for member in members})
+    # Nothing leads to the members before this line, so an interrupt leaves no half-made cycle.
+    KNOWN_CYCLES[key] = cycle
+    return cycle
 
 
 def _in_order(shapes: set[Shape]) -> list[Shape]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Sequence
 from typing import Any
 
@@ -48,11 +47,12 @@ def term(*parts: Value) -> Term:
     """The one term with this constructor and these arguments."""
     found = TABLE.get(parts)
     if found is None:
-        found = TABLE[parts] = Term(parts)
+        found = Term(parts)
         found.open = parts[0] == VARIABLE
         for part in parts:
             if type(part) is Term and part.open:
                 found.open = True
+        TABLE[parts] = found  # last, so that an interrupt leaves no half-made term there
     return found
 
 
@@ -85,14 +85,3 @@ def make_list(items: Sequence[Value], tail: Value = NIL) -> Value:
     for item in reversed(items):
         tail = term(CONS, item, tail)
     return tail
-
-
-def sweep() -> None:
-    """Forget the terms that nothing else holds. Parents are newer, so they go first."""
-    for cache in CACHES:
-        cache.clear()
-    keys = list(TABLE)
-    while keys:
-        key = keys.pop()
-        if sys.getrefcount(TABLE[key]) <= 2:
-            del TABLE[key]

@@ -9,6 +9,7 @@ from lark import Token
 
 import gisw
 from generalized.kernel import terms
+from generalized.kernel.sweeping import sweep
 from gisw import Language, known, require, rule, term
 
 ALIKE = [True, 1, 1.0, Fraction(1), False, 0, 0.0, -0.0, Fraction(0), 0.5, Fraction(1, 2), None]
@@ -19,7 +20,7 @@ ALIKE = [True, 1, 1.0, Fraction(1), False, 0, 0.0, -0.0, Fraction(0), 0.5, Fract
 )
 def test_equal_values_of_other_types_stay_apart(wrap):
     made = [term("lit", wrap(x)) for x in ALIKE]
-    terms.sweep()
+    sweep()
     assert [repr(t[1]) for t in made] == [repr(wrap(x)) for x in ALIKE]
     assert all(t is term("lit", wrap(x)) for t, x in zip(made, ALIKE, strict=True))
     assert repr(terms.term("lit", wrap(1))[1]) == repr(wrap(1))
