@@ -35,6 +35,10 @@ class Problem:
         """Each starts with `file:line:column: warning:`."""
         return ()
 
+    def proof_warnings(self, checked: Checked) -> Sequence[str]:
+        """Return the warnings about what a proof shows of the rules."""
+        return ()
+
     def files(self) -> list[str]:
         """Those that were read for it without being named in the question."""
         return []
@@ -138,6 +142,11 @@ class Finding:
     def setting(self) -> str:
         return self.saved.setting if self.saved else self.problem.describe()
 
+    def warnings(self) -> list[str]:
+        """Return what looks like a slip in the rules, as their text or the proof shows it."""
+        about_proof = self.problem.proof_warnings(self.checked) if self.checked else ()
+        return [*self.problem.warnings(), *about_proof]
+
     def caveats(self) -> list[str]:
         """Every format that is made for people shows these."""
         return [f"Unchecked: {claim}." for claim in self.saved.unchecked] if self.saved else []
@@ -169,7 +178,10 @@ class Finding:
         if self.emitted:
             found = [{**found[0], "output": self.emitted}]
         if self.listing == "answers":
-            return {"verdict": self.verdict, "answers": [c["answer"] for c in self.conclusions]}
+            claims = {"verdict": self.verdict, "answers": [c["answer"] for c in self.conclusions]}
+            if any("sorts" in c for c in self.conclusions):
+                claims["answer_sorts"] = [c.get("sorts", []) for c in self.conclusions]
+            return claims
         if self.listing:
             return {**found[0], "outcomes": [] if self.verdict == "unknown" else found}
         return found[0]

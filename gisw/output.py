@@ -182,7 +182,7 @@ class Output:
         for path in (*targets, *plots):
             result._require_writable(path)
         if not finding.saved:  # a warning starts with a name, which a saved file may choose
-            warn(finding.problem.warnings())
+            warn(finding.warnings())
         options = Options(self.nodes, self.full, self.fragment, self.view)
         for path, name in targets.items():
             files.write(path, formats.render(finding, name, options))

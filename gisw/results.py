@@ -99,7 +99,7 @@ class Result:
     def warnings(self) -> list[str]:
         """What looks like a slip in the rules. Each starts with `file:line:column: warning:`."""
         with working():
-            return list(self._finding.problem.warnings())
+            return self._finding.warnings()
 
     @property
     def series(self) -> dict[str, list[str]]:
@@ -166,8 +166,8 @@ class Result:
     def to_networkx(self) -> networkx.MultiDiGraph:
         """The derivation, with node 0 as its root.
 
-        A node has `judgement`, `rule` and `kind`. An edge's `kind` is `premise`, `back` from a bud
-        to its companion, or `finite` from a bud to the companion's finite proof.
+        A node has `judgement`, `rule`, `kind` and `remark`. An edge's `kind` is `premise`, `back`
+        from a bud to its companion, or `finite` from a bud to the companion's finite proof.
         """
         from reports.graph import to_networkx
 

@@ -15,6 +15,7 @@ from generalized.budget import Budget
 from generalized.display import BigStepDisplay
 from generalized.findings import Finding, Note, Problem
 from generalized.kernel.bigstep import BigStep
+from generalized.kernel.checker import Checked
 from generalized.kernel.errors import Inapplicable, Spent, require
 from generalized.kernel.proofs import BY_SUMMARIES, DIVERGES, STUCK, Goal, Node, preorder, spine
 from generalized.kernel.terms import Value
@@ -54,6 +55,9 @@ class Plugged:
     def warnings(self) -> Sequence[str]:
         return ()
 
+    def proof_warnings(self, checked: Checked) -> Sequence[str]:
+        return ()
+
     def files(self) -> list[str]:
         """Those that it imports."""
         return []
@@ -90,6 +94,9 @@ class LanguageProblem(Problem):
 
     def warnings(self) -> Sequence[str]:
         return self.language.warnings()
+
+    def proof_warnings(self, checked: Checked) -> Sequence[str]:
+        return self.language.proof_warnings(checked)
 
     def files(self) -> list[str]:
         return self.language.files()
@@ -144,14 +151,16 @@ class LanguageProblem(Problem):
                 if len(values) >= (self.most or 1):
                     break
         roots = list(values.values())
-        if (self.most or not roots) and (diverging := search.divergence(budget)):
+        is_listed = bool(self.most or not roots)
+        diverging = search.divergence(budget) if is_listed or search.exhausted else None
+        if diverging and is_listed:
             roots.append(diverging)
         if not roots:
             if search.spent:
                 raise search.spent
             return self.stuck(search.furthest())
         finding = self.proved(roots, budget.renewed())
-        finding.complete = search.exhausted
+        finding.complete = search.exhausted and (is_listed or not diverging)
         if not search.exhausted and (self.most or not values):
             why = search.spent or Spent(
                 f"the limit of {self.most:,} was reached; raise it with --limit"

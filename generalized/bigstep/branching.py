@@ -41,6 +41,8 @@ class Branching:
         self.hints = hints
         self._tables: dict[tuple[Goal, int], _Table] = {}
         self._choices: dict[_Attempt, Mapping[str, Value]] = {}
+        # The newest location that a derivation emits. No later premise may take it again.
+        self._emitted: dict[Node, int] = {}
         self._queue: deque[_Attempt] = deque()
         self._root = self._table(goal, newest(goal) if hints.allocates else 0)
         self.spent: Spent | None = None
@@ -86,6 +88,7 @@ class Branching:
                     if step is not PLAIN:
                         got = premise.result
                         floor = max(floor, newest(got if type(got) is tuple else [got]))
+                        floor = max(floor, self._emitted[premise])
                     goal = run.send(premise.result)
                 if node.choices:
                     self._choices[attempt] = node.choices
@@ -106,6 +109,9 @@ class Branching:
         if result in table.results:
             return None
         node.result, table.results[result] = result, node
+        if isinstance(step, Allocating):
+            above = [self._emitted[premise] for premise in premises]
+            self._emitted[node] = max([newest(step.emitted), *above])
         self._queue += [(owner, r, (*before, node)) for owner, r, before in table.waiting]
         return node
 

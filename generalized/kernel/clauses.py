@@ -65,7 +65,8 @@ class Ranges:
     """For each variable that stands in a declared judgement."""
 
     due: tuple[Sort, ...]  # its sort if it is chosen; otherwise `any`, which makes it finite
-    places: tuple[tuple[Sort, ...], ...]  # the sorts of all its places, to guide the search
+    places: tuple[tuple[Sort, ...], ...]  # the sorts of all its places, which only guide guesses
+    is_declared: bool = False  # whether the conclusion's judgement is, so that its terms are finite
 
 
 def is_expression(value: Value) -> bool:

@@ -7,7 +7,7 @@ from functools import cache, partial
 from itertools import chain
 
 from generalized.kernel.builtins import Builtins
-from generalized.kernel.clauses import JUDGEMENT, SORTED, Clause, Premise, Ranges
+from generalized.kernel.clauses import JUDGEMENT, SORTED, Clause, Premise
 from generalized.kernel.errors import Unmet, require
 from generalized.kernel.forms import (
     CONDITIONS,
@@ -18,11 +18,11 @@ from generalized.kernel.forms import (
     goals,
 )
 from generalized.kernel.kinds import Kinds, satisfying
-from generalized.kernel.proofs import HOLDS, WITNESS, Goal, Node, given
+from generalized.kernel.proofs import HOLDS, WITNESS, Goal, Node, given, rests_on
 from generalized.kernel.recursion import components
 from generalized.kernel.rules import Premises, Rule, Step, System
-from generalized.kernel.sorts import ANY
-from generalized.kernel.terms import Term, Value, is_open, term, variable
+from generalized.kernel.sorts import ANY, Sort
+from generalized.kernel.terms import Value, is_open, term, variable
 from generalized.kernel.unification import Bindings, match, substitute, variables
 
 INTERPRETATIONS = ("generalized", "inductive", "coinductive")
@@ -114,21 +114,25 @@ class Clauses(System):
         """Where there are sorts, a schematic variable is taken for a finite term."""
         return not self._has_sorts or self.builtins.sorts.has(ANY, t)
 
-    def ranged(self, root: Node) -> Iterator[tuple[Term, Ranges]]:
-        """At each node of a proof and of its finite proofs, the terms that have sorts."""
-        if self._has_sorts:
-            for node in chain.from_iterable(components([root], _below)):
-                if not node.link and (clause := self._named.get(node.rule)) and clause.ranges:
-                    env = _bindings(clause, Step(node.choices), node.goal)
-                    yield substitute(clause.ranges.left, env), clause.ranges.right
+    def ranged(self, root: Node) -> Iterator[tuple[Value, Sort]]:
+        """Yield each term that must have a sort, with that sort, in all that the root uses."""
+        if not self._has_sorts:
+            return
+        for node in chain.from_iterable(components([root], rests_on)):
+            if node.link:
+                yield from ((t, ANY) for t in node.link.substitution.values() if is_open(t))
+            elif (clause := self._named.get(node.rule)) and clause.ranges:
+                env = _bindings(clause, Step(node.choices), node.goal)
+                terms = substitute(clause.ranges.left, env)[1:]
+                yield from zip(terms, clause.ranges.right.due, strict=True)
 
     def require_witness(self, root: Node) -> None:
         """A proof with unknowns holds where they fit their sorts. Here they all do."""
         witness = (root.choices or {}).get(WITNESS, {})
-        for values, ranges in self.ranged(root):
-            for sort, t in zip(ranges.due, substitute(values, witness)[1:], strict=True):
-                fits = self.builtins.sorts.has(sort, t) and (sort is ANY or not variables(t))
-                require(fits, "a term is cyclic, or is chosen outside its sort")
+        for t, sort in self.ranged(root):
+            t = substitute(t, witness)
+            fits = self.builtins.sorts.has(sort, t) and (sort is ANY or not variables(t))
+            require(fits, "a term is cyclic, or is chosen outside its sort")
 
 
 def _bindings(clause: Clause, step: Step, goal: Goal) -> Bindings:
@@ -137,7 +141,3 @@ def _bindings(clause: Clause, step: Step, goal: Goal) -> Bindings:
     if env is None:
         raise Unmet("the rule's conclusion does not match")
     return env | {x: step.choose(x[1]) for x in clause.locals}
-
-
-def _below(node: Node) -> list[Node]:
-    return [*node.premises, *([node.link.finite] if node.link and node.link.finite else [])]

@@ -10,6 +10,9 @@ from generalized.kernel.rational import CYCLES
 from generalized.kernel.recursion import fold
 from generalized.kernel.terms import FRAME, VARIABLE, Term, Value, is_open, is_variable, term
 
+# The constructors of the terms whose instances have other constructors.
+STAND_FOR_OTHERS = VARIABLE, LINEAR, OPAQUE, FRAME
+
 
 def is_frame(t: Value) -> bool:
     return type(t) is Term and t[0] == FRAME

@@ -76,6 +76,14 @@ def preorder(root: Node) -> Iterator[Node]:
             todo += reversed(node.premises)
 
 
+def rests_on(node: Node) -> list[Node]:
+    """Return a node's premises, and for a bud its companion and that one's finite proof."""
+    if not node.link:
+        return list(node.premises)
+    finite = [node.link.finite] if node.link.finite else []
+    return [*node.premises, node.link.target, *finite]
+
+
 def spine(root: Node) -> list[Node]:
     """The path through last premises that ends in a bud, or where a partial derivation stops."""
     path = [root]

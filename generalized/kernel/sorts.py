@@ -56,14 +56,20 @@ class Sorts:
         self._unions: dict[frozenset[Sort], Sort] = {}
         self._maps: dict[tuple[Sort, ...], Sort] = {}
 
+    @property
+    def asked(self) -> int:
+        """The number of compound terms that have been held against a sort."""
+        return len(self._members)
+
     def union(self, sorts: Iterable[Sort]) -> Sort:
         sorts = list(dict.fromkeys(sorts))
         if len(sorts) == 1 or ANY in sorts:
             return ANY if ANY in sorts else sorts[0]
         if (key := frozenset(sorts)) not in self._unions:
-            self._unions[key] = whole = Sort(" | ".join(sort.name for sort in sorts))
+            whole = Sort(" | ".join(sort.name for sort in sorts))
             for sort in sorts:
                 whole.include(sort)
+            self._unions[key] = whole
         return self._unions[key]
 
     def places(self, sort: Sort, t: Term) -> list[tuple[Value, Sort]] | None:

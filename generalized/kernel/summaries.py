@@ -29,7 +29,7 @@ from generalized.kernel.proofs import (
     is_summary,
     preorder,
 )
-from generalized.kernel.rational import CYCLES
+from generalized.kernel.rational import CYCLES, is_finite
 from generalized.kernel.recursion import Call, trampoline
 from generalized.kernel.rules import PLAIN, Step, System
 from generalized.kernel.terms import Term, Value, is_open, is_variable, term
@@ -112,14 +112,14 @@ class Summaries:
     def _require_sorts(self) -> None:
         inhabited, before = set[str | None]([INTEGER, ANY]), 0
         require(inhabited.isdisjoint(self.sorts), "a sort has the name of a built-in one")
-        require(
-            not any(is_variable(t) for own in self.sorts.values() for t in own),
-            "an alternative is a variable",
-        )
+        alternatives = [(name, t) for name, own in self.sorts.items() for t in own]
+        for _, t in alternatives:
+            require(not is_variable(t), "an alternative is a variable")
+            require(is_finite(t), "an alternative is cyclic")
         needs = [
             (name, {*map(sort_of, variables_of(t))})
-            for name, own in self.sorts.items()
-            for t in own
+            for name, t in alternatives
+            if self.system.admits(t)  # no term fits one that it does not admit
         ]
         while len(inhabited) > before:
             before = len(inhabited)

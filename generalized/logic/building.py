@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import count
 from typing import Any
 
 from generalized.kernel.clauses import Clause
@@ -31,11 +32,16 @@ class Builder:
         self._path: dict[Judgement, Node] = {}
         self._done: dict[Judgement, Node] = {}
         self._finite: dict[tuple[Term, Answer], Node] = {}
+        # Two unknowns with one name would need one term that is in the sorts of both.
+        self._unknowns = map(variable, count())
 
     def proof(self, way: Way) -> Node:
-        """Of an answer to the query."""
-        assert isinstance(way.fragment, Fragment)
-        return trampoline(self._fragment(way.fragment, None))
+        """Return the proof of an answer to the query."""
+        fragment = way.fragment
+        assert isinstance(fragment, Fragment)
+        # An answer's unknowns are numbered from the start, so its proof shares no node.
+        builder = Builder() if variables(fragment.head()) else self
+        return trampoline(builder._fragment(fragment, None))
 
     def judgement(self, wanted: Judgement) -> Call[Node]:
         if found := wanted.ready or self._done.get(wanted):
@@ -68,7 +74,9 @@ class Builder:
         """The answer's proof, for one of its instances."""
         if (goal, answer) not in self._finite:
             env = answer.env
-            if answer.unknowns and (instance := match(answer.judgement, goal)):
+            if unknowns := variables(*env.values()):
+                instance = match(answer.judgement, goal) or {}
+                instance |= {x: next(self._unknowns) for x in unknowns if x not in instance}
                 env = {x: substitute(t, instance) for x, t in env.items()}
             node = self._finite[goal, answer] = _node(goal, answer.clause, env)
             node.premises = premises = list[Node]()
@@ -85,7 +93,8 @@ class Builder:
         def final(t: Value) -> Value:
             t = resolve(t, fragment.bindings)
             for x in variables(t):
-                names.setdefault(x, variable(len(names)))
+                if x not in names:
+                    names[x] = next(self._unknowns)
             return substitute(t, names)
 
         def unfolded(item: Item | None, how: Unfolded) -> Call[Node]:

@@ -9,8 +9,10 @@ from typing import Any, NamedTuple
 from generalized.kernel.builtins import Look
 from generalized.kernel.clauses import JUDGEMENT, Clause, Premise
 from generalized.kernel.terms import Term, Value, variable
-from generalized.kernel.unification import Bindings, canonical, resolve, substitute
+from generalized.kernel.unification import Bindings, resolve, substitute
 from generalized.logic.graph import Judgement
+from generalized.logic.restrictions import Restricted, Restrictions
+from generalized.logic.solving import demands_of
 from generalized.logic.tables import Answer
 
 
@@ -68,8 +70,19 @@ class Fragment(NamedTuple):
         changes.setdefault("pending", tuple([other for other in self.pending if other is not item]))
         return self.but(closed=((item, how), self.closed), **changes)
 
-    def conclusion(self) -> Term:
-        return canonical(resolve(substitute(self.root.clause.head, self.root.env), self.bindings))
+    def restricted(self, answer: Answer, fresh: int) -> Fragment:
+        """Return the fragment with the restriction of an answer that it has just used."""
+        more = [Item(premise, {}, None, None) for premise in answer.restricting(fresh)]
+        return self.but(pending=(*self.pending, *more)) if more else self
+
+    def head(self) -> Term:
+        return resolve(substitute(self.root.clause.head, self.root.env), self.bindings)
+
+    def conclusions(self, restrictions: Restrictions) -> list[Restricted]:
+        """Return what it concludes, with the sorts that it has so far given the unknowns."""
+        head = self.head()
+        waiting = [(item.premise, self.look(item)) for item in self.pending] if head.open else []
+        return restrictions.of(head, demands_of(waiting))
 
     def look(self, item: Item) -> Look:
         return lambda t: resolve(substitute(t, item.env), self.bindings)

@@ -16,13 +16,14 @@ from generalized.kernel.clauses import Clause
 from generalized.kernel.proofs import Node
 from generalized.kernel.terms import Term
 from generalized.kernel.unification import Bindings
+from generalized.logic.restrictions import Restricted, Restrictions
 from generalized.logic.tables import Answer
 
 TRUTH = attrgetter("truth")
 
 
 class Partial(Protocol):
-    def conclusion(self) -> Term: ...
+    def conclusions(self, restrictions: Restrictions) -> list[Restricted]: ...
 
 
 @dataclass(eq=False, slots=True, repr=False)
@@ -31,13 +32,14 @@ class Way:
     env: Bindings
     needs: Sequence[Judgement]
     fragment: Partial | None = None  # the proof down to `needs`, unless they are the premises
-    _answer: Term | None = None
+    _answers: list[Restricted] | None = None
 
-    def answer(self) -> Term:
-        """What it makes of a query's variables."""
+    def answers(self, restrictions: Restrictions) -> list[Restricted]:
+        """Return what it makes of a query's variables."""
         assert self.fragment
-        self._answer = self._answer or self.fragment.conclusion()
-        return self._answer
+        if self._answers is None:
+            self._answers = self.fragment.conclusions(restrictions)
+        return self._answers
 
     def is_lost(self) -> bool:
         return False in map(TRUTH, self.needs)

@@ -38,11 +38,11 @@ class Inhabitants:
         return [base for base in BASES if all(base in sort.bases for sort in among)]
 
     def constants(self, among: Meet) -> list[Value]:
-        named = dict.fromkeys(c for sort in _ordered(among) for c in sort.constants)
+        named = dict.fromkeys(c for sort in by_name(among) for c in sort.constants)
         return [c for c in named if all(self.sorts.has(sort, c) for sort in among)]
 
     def _rows(self, among: Meet) -> list[Row]:
-        sorts = _ordered(among)
+        sorts = by_name(among)
         forms = {(f, 1 if n == VARIADIC else n): None for sort in sorts for f, n in sort.forms}
         return list(dict.fromkeys(
             (form[0], tuple(map(meet, zip(*rows, strict=True))))
@@ -128,6 +128,6 @@ class Inhabitants:
         return {x: meet(sorts) for x, sorts in found.items()}
 
 
-def _ordered(among: Meet) -> list[Sort]:
-    """So that nothing depends on where a sort is in memory."""
+def by_name(among: Meet) -> list[Sort]:
+    """Put the sorts in an order that does not depend on where they are in memory."""
     return sorted(among, key=lambda sort: sort.name)

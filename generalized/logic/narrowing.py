@@ -174,7 +174,7 @@ class Narrowing:
             bindings = fragment.bindings | answer.bindings(goal, fragment.fresh)
             changes: Any = {"bindings": bindings, "fresh": fragment.fresh + answer.unknowns}
             if answer.inductive:
-                yield fragment.closing(item, answer, **changes)
+                yield fragment.closing(item, answer, **changes).restricted(answer, fragment.fresh)
             else:
                 yield fragment.but(refined=fragment.refined | {item: answer.judgement}, **changes)
 
@@ -225,4 +225,4 @@ class Narrowing:
                     fresh=fragment.fresh + answer.unknowns,
                     finite=((companion, answer), fragment.finite),
                     companions=tuple(rest),
-                )
+                ).restricted(answer, fragment.fresh)

@@ -8,8 +8,9 @@ from itertools import combinations
 from typing import NamedTuple
 
 from generalized.kernel.clauses import Clause
+from generalized.kernel.instances import STAND_FOR_OTHERS
 from generalized.kernel.recursion import components
-from generalized.kernel.terms import VARIABLE, Term, Value
+from generalized.kernel.terms import Term, Value
 from generalized.kernel.unification import canonical, unify, variables
 
 _MOST_COMPARED = 100  # rules of one judgement
@@ -38,7 +39,10 @@ class Index:
 
 
 def _kind(t: Value) -> Value:
-    return t if type(t) is not Term else None if (name := t[0]) == VARIABLE else name
+    """Return a term's constructor, or None if its instances may have any."""
+    if type(t) is not Term:
+        return t
+    return None if t[0] in STAND_FOR_OTHERS else t[0]
 
 
 def _sorted(clauses: list[Clause], i: int) -> dict[Value, list[Clause]]:

@@ -20,6 +20,7 @@ from generalized.logic.fragments import Fragment
 from generalized.logic.graph import TRUTH, Judgement, Way, settle
 from generalized.logic.narrowing import Narrowing
 from generalized.logic.predicates import Index, Kinds, classify
+from generalized.logic.restrictions import Restricted, Restrictions
 from generalized.logic.solving import Solving
 from generalized.logic.tables import Table, Tables
 
@@ -47,8 +48,9 @@ class Search:
         self._possible = Tables(self.rules, (), self.builtins, step, budget, self._not_refuted)
         self.nodes: dict[Term, Judgement] = {}
         self.root = Judgement(query.head, bounded=True)
-        self.answers: dict[Term, Way] = {}
-        self._general: list[Term] = []  # the answers that have variables
+        self.answers: list[Way] = []
+        self._ground: set[Restricted] = set()  # what the answers with no unknown say
+        self._general: list[Restricted] = []  # and what the others say
         self._consulted: list[Judgement] = []
         self._clock = count(1)
         self.admits: Callable[[Way], object] = lambda way: True  # a last look at an answer
@@ -73,17 +75,29 @@ class Search:
         kept = [a for a in table.answers if a not in nodes or nodes[a].truth is not False]
         return Table(goal, kept, table.complete)
 
-    def _is_known(self, answer: Callable[[], Term]) -> bool:
+    def _is_known(self, claims: Callable[[Restrictions], list[Restricted]]) -> bool:
+        """Tell whether the answers so far cover all these instances of the query."""
         if not self.answers:
             return False
-        found = answer()
-        return found in self.answers or any(match(t, found) is not None for t in self._general)
+        restrictions = self.builtins.restrictions
+        return all(
+            claim in self._ground or any(restrictions.covers(t, claim) for t in self._general)
+            for claim in claims(restrictions)
+        )
+
+    def _accept(self, way: Way) -> None:
+        self.answers.append(way)
+        for claim in way.answers(self.builtins.restrictions):
+            if variables(claim.term):
+                self._general.append(claim)
+            else:
+                self._ground.add(claim)
 
     @property
     def complete(self) -> bool:
         """Whether every true instance of the query is an instance of an answer."""
         covers = self.root.covers
-        return covers is not None and all(w.is_lost() or self._is_known(w.answer) for w in covers)
+        return covers is not None and all(w.is_lost() or self._is_known(w.answers) for w in covers)
 
     def rounds(self) -> Iterator[None]:
         """Ends when the answers are complete, or when more effort could not help."""
@@ -95,9 +109,8 @@ class Search:
             settle(nodes, self._clock.__next__)
             more |= [*map(TRUTH, nodes)].count(None) < undecided
             for way in self.root.candidates:
-                if way.is_won() and not self._is_known(way.answer) and self.admits(way):
-                    self.answers[way.answer()] = way
-                    self._general += [way.answer()] * bool(variables(way.answer()))
+                if way.is_won() and not self._is_known(way.answers) and self.admits(way):
+                    self._accept(way)
             allowance *= 2
             yield
 
@@ -137,7 +150,7 @@ class Search:
         for ways in (node.candidates, () if node.covers is node.candidates else node.covers or ()):
             i = 0
             for way in ways:
-                if not way.is_lost() and not (node is self.root and self._is_known(way.answer)):
+                if not way.is_lost() and not (node is self.root and self._is_known(way.answers)):
                     for need in way.needs:
                         found.append((i, need))
                     i += 1
@@ -186,7 +199,7 @@ class Search:
         else:  # the node changes only at the end, since the budget may run out before
 
             def is_known(fragment: Fragment) -> bool:
-                return node is self.root and self._is_known(fragment.conclusion)
+                return node is self.root and self._is_known(fragment.conclusions)
 
             narrowing = Narrowing(
                 self.rules, self.kinds, self.bound, self._possible, self.meet, effort, is_known

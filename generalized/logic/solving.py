@@ -13,6 +13,7 @@ from generalized.kernel.rules import Step
 from generalized.kernel.terms import Term, Value, is_open
 from generalized.kernel.unification import Bindings, extended, is_flexible, substitute, variables
 from generalized.logic.inhabiting import Inhabitants, Meet
+from generalized.logic.restrictions import Demand, Restrictions
 
 _MOST_GUESSES = 300
 
@@ -34,10 +35,21 @@ def binds_nothing(premises: Iterable[Premise]) -> bool:
     return all(premise.kind == SORTED for premise in premises)
 
 
+def demands_of(waiting: Waiting) -> list[Demand]:
+    """Return each term of which the waiting premises demand a sort, with that sort."""
+    return [
+        demand
+        for premise, look in waiting
+        if premise.kind == SORTED
+        for demand in zip(look(premise.left)[1:], premise.right.due, strict=True)
+    ]
+
+
 class Solving(Builtins):
     def __init__(self, builtins: Builtins) -> None:
         super().__init__(builtins.functions, builtins.sorts)
         self.inhabitants = Inhabitants(self.sorts)
+        self.restrictions = Restrictions(self.inhabitants)
         self.taken: dict[tuple[Premise, Value], Term] = {}  # the locations that were chosen
 
     def decide(self, step: Step, premise: Premise, look: Look) -> Bindings | None:
@@ -69,6 +81,11 @@ class Solving(Builtins):
         return {look(e): wanted} if not is_expression(e) and is_flexible(look(e)) else WAIT
 
     def _demands(self, waiting: Waiting) -> dict[Term, Meet]:
+        """Return the sorts that the unknowns must have, as the checker reads the rules."""
+        return self.inhabitants.demands((t, [sort]) for t, sort in demands_of(waiting))
+
+    def _likely(self, waiting: Waiting) -> dict[Term, Meet]:
+        """Return the sorts of all the places of each unknown. They may exclude a solution."""
         return self.inhabitants.demands(
             wanted
             for premise, look in waiting
@@ -87,16 +104,20 @@ class Solving(Builtins):
     def guess(self, step: Step, waiting: Waiting) -> Bindings | None:
         """Some small values with which all the waiting premises hold. Failing shows nothing."""
         (xs, sides), demands = _awaited(waiting), self._demands(waiting)
+        likely = self._likely(waiting)
         near = [n + d for n in _integers(sides) for d in (0, 1, -1)]
         numbers = list(dict.fromkeys([0, 1, *near, -1, 2, 3]))
 
-        def pool(among: Meet | None) -> list[Value]:
+        def some(among: Meet | None) -> list[Value]:
             if not among:
                 return numbers
-            fitting = numbers * ("integer" in self.inhabitants.bases(among))
-            return list(dict.fromkeys([*fitting, *self.inhabitants.some(among)]))
+            fitting = numbers if "integer" in self.inhabitants.bases(among) else []
+            return [*fitting, *self.inhabitants.some(among)]
 
-        for values in islice(product(*(pool(demands.get(x)) for x in xs)), _MOST_GUESSES):
+        def pool(x: Term) -> list[Value]:
+            return list(dict.fromkeys([*some(likely.get(x)), *some(demands.get(x))]))
+
+        for values in islice(product(*map(pool, xs)), _MOST_GUESSES):
             env: Bindings = dict(zip(xs, values, strict=True))
             for premise, look in waiting:
                 new = self.decide(step, premise, lambda t: substitute(look(t), env))  # noqa: B023

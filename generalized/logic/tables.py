@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from functools import partial
+from operator import attrgetter
 from typing import NamedTuple
 
 from generalized.budget import Budget
@@ -24,13 +25,18 @@ from generalized.kernel.unification import (
     unify,
     variables,
 )
+from generalized.logic.inhabiting import Meet
 from generalized.logic.predicates import Index
-from generalized.logic.solving import Solving, binds_nothing
+from generalized.logic.restrictions import Restricted, as_premise
+from generalized.logic.solving import Solving, binds_nothing, demands_of
 
 
 @dataclass(eq=False, slots=True, repr=False)
 class Answer:
-    """Every instance of `judgement` has a finite proof, which ends with `clause` under `env`."""
+    """Each instance of `judgement` that meets the restriction has a finite proof.
+
+    That proof ends with `clause` under `env`.
+    """
 
     judgement: Term
     unknowns: int  # how many variables it has
@@ -39,6 +45,12 @@ class Answer:
     used: dict[Premise, Answer]
     sure: bool  # if not, some premise could not be decided, and only some instances may have one
     inductive: bool  # sure, and with no corule
+    restriction: tuple[tuple[Term, Meet], ...] = ()
+
+    def restricting(self, fresh: int) -> tuple[Premise, ...]:
+        """Return the restriction as premises, with its variables named as `bindings` names them."""
+        apart = [(variable(-fresh - x[1]), among) for x, among in self.restriction]
+        return (as_premise(apart),) if apart else ()
 
     def bindings(self, goal: Term, fresh: int) -> Bindings:
         """What it says of the goal's variables. Its own become those from -fresh downwards."""
@@ -100,8 +112,9 @@ class Tables:
         if table.complete:
             self.known[table.goal] = table
         else:
-            seen = {(answer.judgement, answer.sure) for answer in old.answers}
-            old.answers += [a for a in table.answers if (a.judgement, a.sure) not in seen]
+            claim = attrgetter("judgement", "restriction", "sure")
+            seen = set(map(claim, old.answers))
+            old.answers += [answer for answer in table.answers if claim(answer) not in seen]
 
 
 class _Session:
@@ -111,8 +124,8 @@ class _Session:
         self._open: dict[Term, Table] = {}
         self._queue: deque[tuple[_State, Premise | None, Answer | None]] = deque()
         self._waiting: dict[Table, list[tuple[_State, Premise]]] = {}
-        self._seen: set[tuple[Table, Term, bool]] = set()
-        self._general: dict[Table, list[Term]] = {}  # the sure answers that have variables
+        self._seen: set[tuple[Table, Restricted, bool]] = set()
+        self._general: dict[Table, list[Restricted]] = {}  # the sure answers that have variables
         self._short: list[Table] = []  # those that lack answers from elsewhere
 
     def run(self, goal: Term) -> Table:
@@ -156,6 +169,7 @@ class _Session:
             env = extended(env, answer.bindings(goal, fresh))
         if answer.sure:
             todo, used = tuple([p for p in todo if p is not premise]), used | {premise: answer}
+            todo += answer.restricting(fresh)
         else:
             doubted = doubted | {premise: answer.judgement}
         return _State(table, clause, env, todo, used, doubted, fresh + answer.unknowns)
@@ -207,28 +221,42 @@ class _Session:
         self._queue += [(state, premise, answer) for answer in table.answers]
 
     def _conclude(self, state: _State) -> None:
+        instance = substitute(state.table.goal, state.env)
+        judgement, renaming = self._canonical(instance)
+        claims = [Restricted(judgement, ())]
+        if renaming and state.todo and binds_nothing(state.todo):
+            look = partial(substitute, bindings=state.env)
+            demands = demands_of([(premise, look) for premise in state.todo])
+            ranges = state.clause.ranges
+            is_declared = bool(ranges and ranges.right.is_declared)
+            claims = self.tables.builtins.restrictions.of(instance, demands, is_declared)
+        for claim in claims:
+            if not state.table.complete:
+                self._add(state, claim, renaming)
+
+    def _add(self, state: _State, claim: Restricted, renaming: Bindings) -> None:
+        """Give the state's table this answer, unless an earlier one covers it."""
         table, clause, env, sure = state.table, state.clause, state.env, binds_nothing(state.todo)
-        judgement, renaming = self._canonical(substitute(table.goal, env))
-        general = self._general.get(table, ())
+        judgement, general = claim.term, self._general.get(table, ())
         self.tables.budget.used += len(general) // 4
-        if (table, judgement, sure) in self._seen or any(
-            match(t, judgement) is not None for t in general
-        ):
+        covers = self.tables.builtins.restrictions.covers
+        if (table, claim, sure) in self._seen or any(covers(other, claim) for other in general):
             return
-        self._seen.add((table, judgement, sure))
+        self._seen.add((table, claim, sure))
         if renaming or any(map(is_open, env.values())) or not env.keys() >= {*clause.variables}:
             values = [env.get(x, x) for x in clause.variables]
             inner = numbering(list(dict.fromkeys([*renaming, *variables(*values)])))
             env = {x: substitute(t, inner) for x, t in zip(clause.variables, values, strict=True)}
         plain = clause not in self.tables.corules and all(a.inductive for a in state.used.values())
         answer = Answer(judgement, len(renaming), clause, env, state.used, sure, sure and plain)
+        answer.restriction = claim.restriction
         table.answers.append(answer)
         if sure and not renaming and judgement is not table.goal:  # it settles that goal too
             self.tables.keep(Table(judgement, [answer], complete=True))
-        if sure and judgement is table.goal:
+        if sure and judgement is table.goal and not claim.restriction:
             table.answers, table.complete = [answer], True
         elif sure and renaming:
-            self._general.setdefault(table, []).append(judgement)
+            self._general.setdefault(table, []).append(claim)
         self._queue += [(waiter, premise, answer) for waiter, premise in self._waiting[table]]
 
 

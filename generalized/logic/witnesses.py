@@ -5,19 +5,16 @@ from __future__ import annotations
 from generalized.kernel.errors import Unmet
 from generalized.kernel.inference import Clauses
 from generalized.kernel.proofs import WITNESS, Node
-from generalized.logic.inhabiting import Inhabitants
+from generalized.logic.restrictions import Restrictions
 
 
-def witnessed(system: Clauses, root: Node, inhabitants: Inhabitants) -> Node | None:
-    """The proof with its witness. None if it has none, or has a term that breaks its sort."""
-    demands = inhabitants.demands(
-        wanted
-        for values, ranges in system.ranged(root)
-        for wanted in zip(values[1:], ranges.places, strict=True)
-    )
-    witness = {x: inhabitants.example(among) for x, among in demands.items() if among}
-    if None in witness.values():
+def witnessed(system: Clauses, root: Node, restrictions: Restrictions) -> Node | None:
+    """Return the proof with its witness, or None if no terms for its unknowns fit their sorts."""
+    solutions = restrictions.solve(system.ranged(root))
+    if not solutions:
         return None
+    example = restrictions.inhabitants.example
+    witness = {x: example(among) for x, among in solutions[0].items() if among}
     if witness:
         root.choices = {**(root.choices or {}), WITNESS: witness}
     try:

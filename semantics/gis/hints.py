@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from generalized.bigstep.hints import Hints, Shortcut
 from generalized.kernel.clauses import NEW, Clause
-from generalized.kernel.integers import LINEAR, OPAQUE
+from generalized.kernel.instances import STAND_FOR_OTHERS
 from generalized.kernel.proofs import Goal, Link, Node
 from generalized.kernel.rules import Rule
 from generalized.kernel.terms import VARIABLE, Term, Value, is_variable
@@ -36,7 +36,7 @@ class _Index:
         for (rule, _), name in named:
             for fitting in self.by_name.values() if name == VARIABLE else [self.by_name[name]]:
                 fitting.append(rule)
-        self.by_name |= dict.fromkeys((VARIABLE, LINEAR, OPAQUE), self.all)
+        self.by_name |= dict.fromkeys(STAND_FOR_OTHERS, self.all)
 
 
 class FileHints(Hints):

@@ -8,6 +8,7 @@ from contextlib import AbstractContextManager
 from functools import cache, cached_property
 from typing import Any
 
+from generalized.kernel.checker import Checked
 from generalized.kernel.clauses import EMIT
 from generalized.kernel.proofs import Goal, Node
 from generalized.source import Source
@@ -21,6 +22,7 @@ from semantics.gis.reading.rulefile import RuleFile
 from semantics.gis.running.output import output_of
 from semantics.gis.running.relations import Relations
 from semantics.gis.running.system import FileSystem
+from semantics.gis.sorted_proofs import straying
 from semantics.languages import Plugged
 
 
@@ -48,6 +50,9 @@ class FileLanguage(Plugged):
 
     def warnings(self) -> Sequence[str]:
         return self._warnings()
+
+    def proof_warnings(self, checked: Checked) -> Sequence[str]:
+        return straying.in_program(self.system, self.display, checked.roots, checked.size)
 
     def start(self, source: Source) -> Goal:
         goal = self.system.start(source, self.display.places)

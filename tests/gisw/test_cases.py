@@ -25,6 +25,7 @@ LISTS = [
     "growing/integers",
     "growing/queries",
     "growing/graded",
+    "claims/cases",
 ]
 STATUS = {"stuck": 1, "fails": 1, "ill-typed": 1, "unknown": 3}
 
@@ -64,8 +65,10 @@ def test_case(folder, case, tmp_path, monkeypatch):
     monkeypatch.chdir(folder)
     limit = ["--timeout", "2"] if case.get("open") else ["--steps", "400000"]
     limit = ["--steps", "20000"] if command == "prove" else limit
+    limit = ["--timeout", str(case.get("timeout", 20))] if command == "test" else limit
     flags = [] if command in ("verify", "lint") else ["--format", "json", *limit]
-    ran = run(command, written(case, folder, tmp_path), *case["args"], *flags)
+    call = [command, written(case, folder, tmp_path), *case["args"]]
+    ran = run(*call, *flags)
     if case.get("or_refused") and ran.status == 2:
         return
     assert all(word in ran.err for word in expected.pop("warns", []))
@@ -82,6 +85,11 @@ def test_case(folder, case, tmp_path, monkeypatch):
         if key in ("answers", "outcomes"):
             keys = list(wanted[0]) if key == "answers" else ["verdict", "value"]
             assert rows(got[key], keys) == rows(wanted, keys)
+        elif key == "some_answers":
+            assert rows(got["answers"], wanted[0]) >= rows(wanted, wanted[0])
+        elif key in ("says", "never_says"):
+            said = run(*call, *limit).out
+            assert all((words in said) == (key == "says") for words in wanted), said
         elif key == "text":
             assert "".join(got["value"].split()) == "".join(wanted.split())
         elif key == "reads_back":
@@ -90,11 +98,11 @@ def test_case(folder, case, tmp_path, monkeypatch):
                 json.loads(run(command, again, *case["args"], *flags).out)["value"] == got["value"]
             )
         elif key == "output":
-            assert got[key] == wanted
+            assert {part: got[key][part] for part in wanted} == wanted
         elif key == "grades":
             assert {x: list(dict.fromkeys(got[key][x])) for x in wanted} == wanted
         else:
             assert bare(got[key]) == bare(wanted), got.get("notes")
-    if ran.status == 0:
+    if ran.status == 0 and command != "test":
         (tmp_path / "proof.json").write_text(ran.out, encoding="utf-8")
         assert run("verify", tmp_path / "proof.json").status == 0

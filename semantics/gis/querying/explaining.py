@@ -33,7 +33,7 @@ def explain(problem: Query, search: Search, budget: Budget) -> Finding:
     again = Search(lenient, query, allowed)
     with suppress(Spent):
         for _ in again.rounds():
-            for way in again.answers.values():
+            for way in again.answers:
                 return _refused_cycle(problem, Builder().proof(way), search)
     if again.complete:
         return _dead_end(problem, again, "it has no proof tree at all, finite or infinite")

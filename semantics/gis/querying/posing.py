@@ -5,12 +5,15 @@ from __future__ import annotations
 from typing import Any
 
 from generalized.findings import Problem
+from generalized.kernel.checker import Checked
 from generalized.kernel.clauses import Clause
 from generalized.kernel.errors import InputError, require
 from generalized.kernel.inference import INTERPRETATIONS, Clauses
 from generalized.kernel.proofs import Node
 from generalized.kernel.terms import term
 from generalized.kernel.unification import canonical, variables
+from generalized.logic.inhabiting import Inhabitants
+from generalized.logic.restrictions import Restrictions
 from generalized.loops.patterns import schematic_variables
 from generalized.source import Source, suggestion
 from semantics.gis.lint import query_warnings
@@ -20,6 +23,7 @@ from semantics.gis.printing.queries import QueryDisplay
 from semantics.gis.reading.queries import QUERY
 from semantics.gis.reading.rulefile import RuleFile
 from semantics.gis.running.relations import Relations
+from semantics.gis.sorted_proofs import straying
 
 
 class Query(Problem):
@@ -52,6 +56,9 @@ class Query(Problem):
     def warnings(self) -> list[str]:
         return query_warnings(self.file)
 
+    def proof_warnings(self, checked: Checked) -> list[str]:
+        return straying.in_query(self.file, self.display, checked.roots, checked.size)
+
     def files(self) -> list[str]:
         return [source.name for source in self.file.imports.values()]
 
@@ -70,10 +77,29 @@ class Query(Problem):
     def conclusion(self, root: Node) -> dict[str, Any]:
         values = canonical(term(*root.goal))[1:]
         names = [x[1] for x in self.query.head[1:]]
-        return {
-            "verdict": "holds",
-            "answer": dict(zip(names, map(Printer().show, values), strict=True)),
-        }
+        answer = dict(zip(names, map(Printer().show, values), strict=True))
+        if sorts := self._narrower_sorts(root):
+            return {"verdict": "holds", "answer": answer, "sorts": sorts}
+        return {"verdict": "holds", "answer": answer}
+
+    def _narrower_sorts(self, root: Node) -> list[dict[str, list[str]]]:
+        """Return the sorts that the proof gives the answer's unknowns, if the query says less.
+
+        An instance of the answer is proved if its unknowns have all the sorts of one of the rows.
+        """
+        answer = term(*root.goal)
+        if not answer.open or not self.file.signatures:
+            return []
+        restrictions = Restrictions(Inhabitants(self.file.sorts))
+        proved = restrictions.of(answer, self.system.ranged(root))
+        query_alone = Node(root.goal, root.result, root.rule, (), root.choices)
+        asked = restrictions.of(answer, self.system.ranged(query_alone))
+        if all(any(restrictions.covers(p, a) for p in proved) for a in asked):
+            return []
+        return [
+            {Printer().show(x): restrictions.names(among) for x, among in claim.restriction}
+            for claim in proved
+        ]
 
     def caption(self, conclusion: dict[str, Any]) -> str:
         """Without the variables that the query itself defines."""
@@ -83,4 +109,10 @@ class Query(Problem):
             if p.kind == "=" and variables(p.left) == [p.left]
         }
         said = [f"{x} = {text}" for x, text in conclusion["answer"].items() if x not in defined]
+        if "sorts" in conclusion:
+            said.append("where " + ", or ".join(map(_sorts_text, conclusion["sorts"])))
         return f"holds with {', '.join(said)}" if said else "holds"
+
+
+def _sorts_text(sorts: dict[str, list[str]]) -> str:
+    return " and ".join(f"{x} : {name}" for x, names in sorts.items() for name in names)

@@ -34,7 +34,7 @@ class QueryProblem(Query):
 
         @cache
         def proof(way: Way) -> Node | None:
-            return witnessed(self.system, builder.proof(way), search.builtins.inhabitants)
+            return witnessed(self.system, builder.proof(way), search.builtins.restrictions)
 
         if self.file.signatures:
             search.admits = proof
@@ -53,7 +53,7 @@ class QueryProblem(Query):
             if not complete:
                 raise Spent(why)
             return explain(self, search, budget)
-        ways = list(search.answers.values())[: self.most or 1]
+        ways = search.answers[: self.most or 1]
         finding = self.proved([*filter(None, map(proof, ways))], budget.renewed())
         finding.complete = complete and len(ways) == len(search.answers)
         if self.most and not finding.complete:

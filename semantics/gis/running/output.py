@@ -14,6 +14,7 @@ from generalized.kernel.locations import location, locations, newest, renamed
 from generalized.kernel.proofs import (
     BY_SUMMARIES,
     DIVERGES,
+    FRESH,
     OPEN,
     STUCK,
     Link,
@@ -52,7 +53,7 @@ class _Reading:
             if waiting := [p for p in above if p not in self.events]:
                 todo += waiting
             elif (node := todo.pop()) not in self.events:
-                heard = _heard(system, node, node.rule in emitting)
+                heard = _heard(system, node, emitting)
                 self.events[node] = [e for e in heard if type(e) is not Node or self.events[e]]
 
     def along(self, nodes: Sequence[Node]) -> list[Value]:
@@ -69,22 +70,33 @@ class _Reading:
         return found
 
 
-def _heard(system: System, node: Node, emits: bool) -> list[Value]:
-    """A premise with no value is left out: it is the next node of the path."""
-    if node.link or node.rule not in system.rules:
+def _heard(system: System, node: Node, emitting: Collection[str]) -> list[Value]:
+    """Return a node's own output among its premises. One with no value is the path's next node."""
+    if node.link or node.rule == BY_SUMMARIES:
         return []
     premises = [*takewhile(lambda p: p.result not in _NO_VALUE, node.premises)]
-    if not emits:
-        return premises
+    if node.rule in emitting:
+        return _replayed(system, node.rule, node, premises)
+    if node.rule == "":  # the run is stuck here, so take the rule that got furthest
+        tried = [_replayed(system, name, node, premises) for name in sorted(emitting)]
+        return max([premises, *tried], key=len)
+    return premises
+
+
+def _replayed(system: System, rule: str, node: Node, premises: Sequence[Node]) -> list[Value]:
+    """Run a rule on the premises, and return what it emits among them. Empty if it has others."""
     step = _Listening(node.choices)
-    step.heard = []
+    step.heard, used = [], 0
     with suppress(StopIteration, Unmet, Spent):  # only an attempt can fail
-        if type(run := system.rules[node.rule].body(step, node.goal)) is GeneratorType:
-            next(run)
+        if type(run := system.rules[rule].body(step, node.goal)) is GeneratorType:
+            asked = next(run)
             for premise in premises:
+                if premise.goal != asked:
+                    break
                 step.heard.append(premise)
-                run.send(premise.result)
-    return step.heard
+                used += 1
+                asked = run.send(premise.result)
+    return step.heard if used == len(premises) else []
 
 
 def output_of(system: System, root: Node, emitting: Collection[str]) -> Output:
@@ -121,16 +133,21 @@ class _World:
 
     def __init__(self, root: Node) -> None:
         self._values: dict[Value, Value] = {}
-        self._places: dict[Value, Value] | None = None  # until a link is crossed, themselves
-        self._newest = max(newest(node.goal) for node in spine(root))
+        self._places: dict[Value, Value] = {}
+        self._has_crossed = False  # until a link is crossed, locations stand for themselves
+        self._met = 0  # how many locations were met, so that a lap with a new one is never repeated
+        self._newest = max(
+            newest([*node.goal, *(node.choices or {}).get(FRESH, ())]) for node in preorder(root)
+        )
         self._matters: Callable[[Value], bool] = lambda x: True
 
     def actual(self, t: Value) -> Value:
-        if self._places is not None:
-            for new in (x for x in locations([t]) if x not in self._places):
+        for new in (x for x in locations([t]) if x not in self._places):
+            self._met += 1
+            if self._has_crossed:
                 self._newest += 1
-                self._places[new] = location(self._newest)
-        return instantiate(renamed(t, self._places or {}), self._values, ())
+            self._places[new] = location(self._newest) if self._has_crossed else new
+        return instantiate(renamed(t, self._places), self._values, ())
 
     def cross(self, link: Link | None) -> None:
         if link:
@@ -139,6 +156,7 @@ class _World:
             after = {x: self.actual(t) for x, t in names.items() if self._matters(x)}
             self._places = {x: after.pop(x) for x in held if x in after}
             self._values = {**self._values, **after}
+            self._has_crossed = True
 
     def keep_only(self, emitted: list[Value], links: Sequence[Link]) -> None:
         """Forget what can never reach the output, such as a counter."""
@@ -151,5 +169,5 @@ class _World:
         self._matters = found.__contains__
 
     def state(self) -> Value:
-        both = {**self._values, **(self._places or {})}
-        return frozenset((x, t) for x, t in both.items() if self._matters(x)), self._newest
+        both = {**self._values, **self._places}
+        return frozenset((x, t) for x, t in both.items() if self._matters(x)), self._met

@@ -67,7 +67,7 @@ class Relations:
             bound += p.left[-1:] if p.kind == JUDGEMENT and p.left[0] in file.bigstep else []
         given = set(variables(*bound))
         due = tuple(ANY if x in given else sorts[0] for x, sorts in places.items())
-        ranges = Ranges(due, tuple(map(tuple, places.values())))
+        ranges = Ranges(due, tuple(map(tuple, places.values())), clause.head[0] in file.signatures)
         premise = Premise(SORTED, term(TUPLE, *places), ranges, clause.conclusion.span)
         new = replace(clause, premises=(*clause.premises, premise))
         file.written[new] = file.written.get(clause, clause)

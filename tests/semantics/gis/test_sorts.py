@@ -90,7 +90,7 @@ def test_a_judgement_that_is_not_declared_may_hold_of_cyclic_terms():
     [
         ("other(zero, Y)", [{"Y": "one"}]),
         ("other(X, zero), other(X, one)", []),
-        ("low(X), high(X), X != one", []),
+        ("low(X), high(X), X != one", [{"X": "zero"}]),  # its first place gives its sort
         ("third", []),
         ("apart", []),
     ],

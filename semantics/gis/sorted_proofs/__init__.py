@@ -1,0 +1,1 @@
+"""Warning of a proof that holds a judgement outside its declared sorts."""
