@@ -5,13 +5,16 @@ from __future__ import annotations
 import json
 import random
 import sys
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from generalized.kernel.errors import InputError
+from generalized.budget import Budget
+from generalized.kernel.errors import InputError, Spent
 from generalized.source import suggestion
 from gisw import api, files, runtime
 from gisw.output import FILE, budget_options, emit, say, warn
@@ -21,6 +24,7 @@ from reports.outline import Options
 from reports.text import Line
 
 if TYPE_CHECKING:
+    from semantics.gis.reading.rulefile import Property, RuleFile
     from semantics.gis.testing.trial import Trial
 
 DEFAULT_SECONDS, DEFAULT_STEPS = 10.0, 2000
@@ -28,6 +32,7 @@ DEFAULT_SECONDS, DEFAULT_STEPS = 10.0, 2000
 _SELDOM = 0.02  # of the attempts
 _COLOURS = {"passed": "green", "refuted": "red", "unknown": "yellow"}
 _MOST_LISTED = 30
+_OVERTIME = 0.5  # seconds by which the alarm is put off, so that a late failure can be confirmed
 
 
 @dataclass(frozen=True)
@@ -69,7 +74,7 @@ class PropertyReport:
 
     @property
     def verdict(self) -> str:
-        found = {one.verdict for one in self.properties}
+        found = {one.verdict for one in self.properties} or {"unknown"}
         return next(verdict for verdict in ("refuted", "unknown", "passed") if verdict in found)
 
     def to_json(self) -> dict[str, Any]:
@@ -95,24 +100,52 @@ def test(
     steps: int = DEFAULT_STEPS,
 ) -> PropertyReport:
     """Look for counterexamples to the properties of the rule file at `rules`, or of `source`."""
+    return _test(rules, source, lambda file: None, property, seed, cases, timeout, steps)
+
+
+def _test(
+    rules: str | Path | None,
+    source: str | None,
+    when_read: Callable[[RuleFile], None],
+    property: str | None,
+    seed: int | None,
+    cases: int | None,
+    timeout: float,
+    steps: int,
+) -> PropertyReport:
     from semantics.gis.lint import query_warnings
-    from semantics.gis.testing.trial import run_trials
+    from semantics.gis.testing.trial import run_trials, trials_of
 
     if cases is not None and cases < 1:
         raise ValueError("cases must be positive")
     seed = random.SystemRandom().randrange(100_000) if seed is None else seed
     with runtime.working():
-        budget, file = runtime.budget(timeout, steps), api.rule_file(rules, source)
-        names = [own.clause.name for own in file.properties]
-        if not names:
-            complaint = "there is nothing to test; declare a property, as in `property soundness:`"
-            raise file.source.error((0, 0), complaint)
-        if property is not None and property not in names:
-            close = suggestion(property, names) or f"; it has {', '.join(names)}"
-            raise InputError(f"{file.source.name}:1:1: there is no property `{property}`{close}")
-        chosen = [own for own in file.properties if property in (None, own.clause.name)]
-        found = [_result(trial) for trial in run_trials(file, chosen, seed, budget, cases)]
-        return PropertyReport(file.source.name, seed, found, query_warnings(file))
+        budget = runtime.budget(timeout, steps)
+        try:
+            with runtime.alarm(budget):
+                file = api.rule_file(rules, source)
+        except Spent as spent:
+            raise InputError(f"{rules}: it was still being read when {spent}") from None
+        when_read(file)
+        chosen, warnings, trials = _chosen(file, property), [], []
+        with suppress(Spent), runtime.alarm(Budget(budget.remaining() + _OVERTIME)):
+            warnings = query_warnings(file)
+            trials = trials_of(file, chosen, seed, budget)
+            run_trials(trials, budget, cases)
+        if not trials:
+            warnings.append(f"{file.source.name}:1:1: warning: {budget.out_of_time()}")
+        return PropertyReport(file.source.name, seed, list(map(_result, trials)), warnings)
+
+
+def _chosen(file: RuleFile, name: str | None) -> list[Property]:
+    names = [own.clause.name for own in file.properties]
+    if not names:
+        complaint = "there is nothing to test; declare a property, as in `property soundness:`"
+        raise file.source.error((0, 0), complaint)
+    if name is not None and name not in names:
+        close = suggestion(name, names) or f"; it has {', '.join(names)}"
+        raise InputError(f"{file.source.name}:1:1: there is no property `{name}`{close}")
+    return [own for own in file.properties if name in (None, own.clause.name)]
 
 
 # Otherwise pytest would run it wherever it is imported.
@@ -170,7 +203,8 @@ def _pass(one: PropertyResult) -> list[Line]:
     names = ", ".join(one.unused_rules[:_MOST_LISTED]) + ", …" * bool(
         one.unused_rules[_MOST_LISTED:]
     )
-    said.append(f"No case used {names}" if names else "Every rule that it can reach was used")
+    if one.tests:
+        said.append(f"No case used {names}" if names else "Every rule that it can reach was used")
     lines: list[Line] = [[("", f"  {line}.")] for line in said]
     return lines + [[("yellow", f"  Warning: {warning}.")] for warning in one.warnings]
 
@@ -217,9 +251,14 @@ def command(
     if output:
         files.require_writable(output, [rules])
         format = format or formats.format_of(output, ("text", "json"))
+
+    def spare_imports(file: RuleFile) -> None:
+        if output:
+            files.require_writable(output, [source.name for source in file.imports.values()])
+
     with terminal.progress("testing", "case") as progress:
         runtime.PROGRESS.set(progress)
-        report = test(rules, **options)
+        report = _test(rules, None, spare_imports, **options)
     warn(report.warnings)
     lines = _lines(report, Options(full=full))
     content = json.dumps(report.to_json()) + "\n" if format == "json" else text.plain(iter(lines))

@@ -103,7 +103,7 @@ class Backwards:
         for task in reversed(tasks):
             first = built(list(task), slots), style.depth, first
         stack: list[Iterator[State]] = [iter([(first, (), None)])]
-        with suppress(GiveUp, RecursionError), self._spending(self._spend):
+        with suppress(GiveUp), self._spending(self._spend):
             for _ in range(style.steps):
                 while (state := next(stack[-1], None)) is None:
                     stack.pop()

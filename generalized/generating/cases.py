@@ -18,6 +18,9 @@ from generalized.logic.inhabiting import Meet
 
 Path = tuple[int, ...]  # to a part of a case's values
 
+_LONGEST_PATH = 60  # what lies deeper is changed only with the part around it
+_SMALL = 200
+
 
 class Case(NamedTuple):
     values: tuple[Value, ...]  # of the property's variables
@@ -41,6 +44,17 @@ def size(t: Value, most: int = 10_000) -> int:
         if is_compound(t) and len(todo) < most:
             todo += t[1:]
     return len(todo)
+
+
+def is_small(t: Value) -> bool:
+    """Whether a recursive function can go through all of it, and quickly."""
+    todo = [t]
+    for part in todo:
+        if type(part) is tuple or is_compound(part):
+            todo += part[1:]
+        if len(todo) > _SMALL:
+            return False
+    return True
 
 
 def replaced(t: Value, path: Path, new: Value) -> Value:
@@ -109,7 +123,7 @@ class Cases:
         """Of the subjects, the outer first. A map's keys stay as they are."""
         found = [Part((i,), case.values[i], self._sorts[i]) for i in self.subjects]
         for path, t, among in found:
-            if is_compound(t) and len(found) < 2000:
+            if is_compound(t) and len(found) < 2000 and len(path) < _LONGEST_PATH:
                 inner = zip(range(1, len(t)), self.sampler.parts(among, t), strict=True)
                 found += [Part((*path, i), t[i], m) for i, m in inner if t[0] != MAP or not i % 2]
         return found

@@ -12,7 +12,7 @@ from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 from itertools import count
 
 from generalized.generating.backwards import Style
-from generalized.generating.cases import Case, Cases, is_compound, replaced
+from generalized.generating.cases import Case, Cases, is_compound, is_small, replaced
 from generalized.generating.holes import Hole
 from generalized.generating.plans import Plan
 from generalized.kernel.terms import MAP, Value
@@ -175,7 +175,7 @@ class Explorer:
 
     def _pruned(self, t: Value) -> Value:
         """With holes for its names and some other parts, so that it may fit its new place."""
-        if not is_compound(t) or t[0] == MAP:
+        if not is_compound(t) or t[0] == MAP or not is_small(t):
             return t
         names, random = self.cases.sampler.pools["name"], self._random.random
         return t[0], *(Hole() if x in names or random() < 0.15 else self._pruned(x) for x in t[1:])

@@ -12,7 +12,7 @@ from generalized.generating.sampling import ANYTHING
 from generalized.generating.unfolding import Unfold, unfolding
 from generalized.kernel.clauses import EMIT, JUDGEMENT, NEW, Clause, Premise, is_expression
 from generalized.kernel.operations import ORDER
-from generalized.kernel.recursion import components
+from generalized.kernel.recursion import Call, components, trampoline
 from generalized.kernel.terms import TUPLE, Term, Value, variable
 from generalized.logic.inhabiting import Meet
 
@@ -55,21 +55,27 @@ class Plan:
             terms = [pattern(t, self.slots) for t in (p.left if p.kind == JUDGEMENT else [p.left])]
             self.tasks.append(Task(p.kind, terms))
         elif p.kind in ORDER:
-            self._call(p.kind, [p.left, p.right], "true")
+            trampoline(self._call(p.kind, [p.left, p.right], "true"))
         elif p.kind == "is" and is_expression(p.right):
-            self._call(p.right[1], p.right[2:], self._value(p.left))
+            trampoline(self._call(p.right[1], p.right[2:], self._value(p.left)))
         elif p.kind != EMIT:
             sides = [self._value(p.left), self._value(p.right)]
             self.tasks.append(Task(APART if p.kind == "!=" else EQUAL, sides))
 
     def _value(self, t: Value) -> Value:
+        return trampoline(self._operand(t))
+
+    def _operand(self, t: Value) -> Call[Value]:
         if not is_expression(t):
             return pattern(t, self.slots)
-        self._call(t[1], t[2:], value := pattern(variable(len(self.slots)), self.slots))
+        value = pattern(variable(len(self.slots)), self.slots)
+        yield self._call(t[1], t[2:], value)
         return value
 
-    def _call(self, op: str, operands: Sequence[Value], value: Value) -> None:
-        parts = [self._value(t) for t in operands]
+    def _call(self, op: str, operands: Sequence[Value], value: Value) -> Call[None]:
+        parts = []
+        for t in operands:
+            parts.append((yield self._operand(t)))
         own = set(slots_in(parts))
         sorts = [[i, self._sorts.get(x, ANYTHING)] for x, i in self.slots.items() if i in own]
         self.tasks.append(Task(CALLS, [op, *parts, value], sorts))

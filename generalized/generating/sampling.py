@@ -15,6 +15,8 @@ from generalized.logic.inhabiting import Inhabitants, Meet, Row, meet
 
 ANYTHING: Meet = frozenset()
 
+_MOST_DRAWN = 1000  # parts of one term. The rest are the smallest of their sorts
+
 
 class Sampler:
     def __init__(
@@ -35,7 +37,7 @@ class Sampler:
             "location": [location(n) for n in (1, 2, 3)],
             **names,
         }
-        self._spelt = names
+        self._spelt, self._drawn = names, 0
         self._options, self._parts = cache(self._options_of), cache(self._parts_of)
 
     def _options_of(self, among: Meet) -> tuple[list[list[Value]], list[Row]]:
@@ -51,8 +53,13 @@ class Sampler:
         return pool[int(len(pool) * self.random.random() ** 2)]
 
     def draw(self, among: Meet, depth: int) -> Value:
+        self._drawn = 0
+        return self._draw(among, depth)
+
+    def _draw(self, among: Meet, depth: int) -> Value:
+        self._drawn += 1
         (leaves, rows), random = self._options(among), self.random
-        if depth < -3:
+        if depth < -3 or self._drawn > _MOST_DRAWN:
             return self.inhabitants.example(among)
         # Otherwise a sort with many constants would seldom have a deep term.
         if leaves and (not rows or depth <= 0 or random.random() < 0.8 / (1 + depth)):
@@ -62,11 +69,11 @@ class Sampler:
         name, parts = random.choice(rows)
         if name == MAP:
             count = random.randint(0, 4) * (None not in map(self.inhabitants.example, parts))
-            cells = {self.draw(parts[0], 0): self.draw(parts[1], depth - 1) for _ in range(count)}
+            cells = {self._draw(parts[0], 0): self._draw(parts[1], depth - 1) for _ in range(count)}
             return make_map(cells.items())
         if any((name, VARIADIC) in sort.forms for sort in among):
             parts *= random.randint(1, 3)
-        return term(name, *(self.draw(part, depth - 1 - random.randrange(2)) for part in parts))
+        return term(name, *(self._draw(part, depth - 1 - random.randrange(2)) for part in parts))
 
     def several(self, among: Meet, depth: int) -> Iterator[Value]:
         """Where there are few, all of them."""
@@ -92,9 +99,11 @@ class Sampler:
     def holes(self, wanted: Iterable[tuple[Value, Meet]]) -> dict[Hole, Meet]:
         """What the holes must be, for the terms to be in their sorts."""
         found, todo = dict[Hole, Meet](), list(wanted)
+        seen: set[tuple[int, Meet]] = set()  # by identity, since parts are shared
         for t, among in todo:
             if type(t := seen_through(t)) is Hole:
                 found[t] = found.get(t, ANYTHING) | among
-            elif type(t) is tuple:
+            elif type(t) is tuple and (id(t), among) not in seen:
+                seen.add((id(t), among))
                 todo += zip(t[1:], self.parts(among, t), strict=True)
         return found

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import product
+from itertools import islice, product
 
 from generalized.generating.backwards import Style
-from generalized.generating.cases import Case, Cases, is_compound, replaced, size
+from generalized.generating.cases import Case, Cases, is_compound, is_small, replaced, size
 from generalized.generating.exploring import Explorer
 from generalized.generating.holes import Hole
 from generalized.kernel.sorts import base_of
@@ -15,6 +15,7 @@ from generalized.kernel.terms import Value
 _DRAWS = 9  # for each part that is made anew
 _MOST_PAIRS, _MOST_SIMPLE = 500, 12
 _ROUNDS = 2  # with no gain, before it ends
+_WORK = 500_000  # the most candidates of a round, times the size of the case
 
 
 def shrunk(
@@ -24,7 +25,8 @@ def shrunk(
     cases, tried, idle = explorer.cases, {case.values}, 0
     while idle < _ROUNDS:
         weight, idle = _weight(cases, case), idle + 1
-        for other in _others(explorer, case):
+        most = 50 + _WORK // max(cases.size(case), 1)
+        for other in islice(_others(explorer, case), most):
             pause()
             if other and other.values not in tried and _weight(cases, other) < weight:
                 tried.add(other.values)
@@ -70,7 +72,7 @@ def _candidates(cases: Cases, case: Case) -> Iterator[tuple[Sequence[Value], int
         yield replaced(whole, outer.path, part.term), 0
     for part in parts:
         simplest = cases.sampler.inhabitants.some(part.among, 0) if part.among else []
-        for t in (t for t in simplest[:_MOST_SIMPLE] if size(t) < size(part.term, 10)):
+        for t in (t for t in simplest[:_MOST_SIMPLE] if size(t, 10) < size(part.term, 10)):
             yield replaced(whole, part.path, t), 0
     for draw in range(_DRAWS):
         for part in parts:
@@ -118,4 +120,4 @@ def _loosened(cases: Cases, case: Case, template: Sequence[Value]) -> Sequence[V
 
     tops = {p.path[0]: p.among for p in cases.parts(case) if not p.path[1:]}
     own = set(tops.values())
-    return [loose(t, tops[i]) if i in tops else t for i, t in enumerate(template)]
+    return [loose(t, tops[i]) if i in tops and is_small(t) else t for i, t in enumerate(template)]

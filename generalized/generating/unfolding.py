@@ -5,25 +5,29 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from generalized.generating.holes import COMPOUND, Hole, Slot, Trail, slots_in, unify
+from generalized.generating.holes import COMPOUND, Hole, Slot, Trail, built, slots_in, unify
 from generalized.kernel.terms import Value
 
 Unfold = Callable[[tuple[Value, ...], Trail], Value]  # None if they do not unify
 
 _DEEPEST = 6  # below this a pattern is built whole, since Python limits nesting
+_DEEPEST_CODE = 30  # and below this it is not written as code at all
 
 
-def unfolding(head: Sequence[Value], built: Value) -> Unfold:
-    """The function returns `built`, a pattern, with the goal's terms in it."""
+def unfolding(head: Sequence[Value], tasks: Value) -> Unfold:
+    """The function returns `tasks`, a pattern, with the goal's terms in it."""
     lines = ["def unfold(goal, trail):"]
-    table: dict[str, Any] = {"Hole": Hole, "unify": unify, "COMPOUND": COMPOUND}
+    table: dict[str, Any] = {"Hole": Hole, "unify": unify, "built": built, "COMPOUND": COMPOUND}
 
-    def code(p: Value) -> str:
+    def code(p: Value, depth: int = 0) -> str:
         if type(p) is Slot:
             return f"v{p}"
-        if type(p) is list:
-            return "(" + "".join(f"{code(part)}, " for part in p) + ")"
+        if type(p) is list and depth < _DEEPEST_CODE:
+            return "(" + "".join(f"{code(part, depth + 1)}, " for part in p) + ")"
         table[name := f"k{len(table)}"] = p
+        if type(p) is list:
+            slots = ", ".join(f"{x}: v{x}" for x in dict.fromkeys(slots_in(p)))
+            return f"built({name}, {{{slots}}})"
         return name
 
     def make_holes(p: Value, known: set[Slot], indent: str) -> None:
@@ -59,7 +63,7 @@ def unfolding(head: Sequence[Value], built: Value) -> Unfold:
     # A constant is the quickest to tell that a clause does not fit.
     for i in sorted(range(1, len(head)), key=lambda i: bool(slots_in(head[i]))):
         match(head[i], f"goal[{i}]", known, " ")
-    make_holes(built, known, " ")
-    lines.append(f" return {code(built)}")
+    make_holes(tasks, known, " ")
+    lines.append(f" return {code(tasks)}")
     exec("\n".join(lines), table)
     return table["unfold"]

@@ -14,6 +14,7 @@ from generalized.bigstep.watching import Watcher
 from generalized.budget import Budget
 from generalized.findings import Finding
 from generalized.generating.backwards import Backwards
+from generalized.generating.cases import size
 from generalized.generating.plans import relations
 from generalized.generating.sampling import Sampler
 from generalized.kernel.clauses import JUDGEMENT, Clause, Premise
@@ -23,6 +24,7 @@ from generalized.kernel.terms import Term, Value, term
 from generalized.kernel.unification import Bindings, substitute, variables
 from generalized.logic.inhabiting import Inhabitants, Meet, meet
 from generalized.source import Source
+from generalized.text import LONGEST_TEXT
 from semantics.gis.language import FileLanguage
 from semantics.gis.loading import sorted_file
 from semantics.gis.printing.printer import Printer
@@ -34,7 +36,8 @@ from semantics.gis.reading.samples import samples
 from semantics.gis.running.relations import Relations
 from semantics.languages import LanguageProblem
 
-_MOST_RESULTS = 20
+_MOST_RESULTS = 20  # that are kept of a search that did not end
+_HUGE, _EXCERPT = 50_000, 1000  # the parts of a term that is cut short, and the characters left
 
 
 @dataclass
@@ -108,17 +111,17 @@ class Bench:
 
     def _search(self, goal: Goal, budget: Budget) -> Outcomes:
         search = Branching(self.language.hints, goal)
-        values = [
-            node for node, _ in zip(search.values(budget), range(_MOST_RESULTS), strict=False)
-        ]
+        values = list(search.values(budget))
         complete, search.spent = search.exhausted, None  # so that only a plain cycle is sought
+        if not complete:
+            del values[_MOST_RESULTS:]
         diverging = search.divergence(budget.renewed())
         is_stuck = complete and not values and not diverging
         return Outcomes(values, diverging, search.furthest() if is_stuck else None, complete)
 
     def shown(self, goal: Goal, how: Node | Run) -> Finding:
         """A derivation of the goal, which this checks, or how it is stuck."""
-        text = ", ".join(map(Printer().show, goal[1:]))
+        text = ", ".join(Printer().show(t, text_limit(t)) for t in goal[1:])
         problem = LanguageProblem(Source("<case>", text), self.language, goal=goal)
         if isinstance(how, Run):
             return problem.stuck(how)
@@ -133,6 +136,8 @@ class Bench:
             return replace(p, left=substitute(p.left, env), right=substitute(p.right, env))
 
         premises = tuple(map(known, lines))
+        if any(_is_huge(t) for p in premises for t in (p.left, p.right)):
+            return None  # a proof states its query in full
         unknowns = variables(*(t for p in premises for t in (p.left, p.right)))
         named = unknowns if most else [x for x in unknowns if x[1][0] not in "_$"]
         head = Premise(JUDGEMENT, term("?", *named))
@@ -146,8 +151,20 @@ class Bench:
             finding = problem.solve(self.budget(10))
         except Spent:
             return None
+        if not finding.proofs and finding.verdict != "fails":
+            return None
         finding.listing = "answers"
         return finding
+
+
+def _is_huge(t: Value) -> bool:
+    """Shared parts can make a term far too long to write out."""
+    return size(t, _HUGE) >= _HUGE
+
+
+def text_limit(t: Value) -> int:
+    """How many characters of the term to print."""
+    return _EXCERPT if _is_huge(t) else LONGEST_TEXT
 
 
 def _names(pattern: str) -> list[Value]:

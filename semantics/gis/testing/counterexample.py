@@ -8,6 +8,7 @@ from generalized.findings import Finding
 from generalized.kernel.unification import Bindings
 from semantics.gis.printing.printer import Printer
 from semantics.gis.reading.rulefile import RuleFile
+from semantics.gis.testing.bench import text_limit
 from semantics.gis.testing.judging import Failure
 
 
@@ -25,9 +26,9 @@ class Counterexample:
         """
         named = {x[1]: t for x, t in self.values.items() if x[1][0] not in "_$"}
         own, plain = Printer(None, self.file.grammar), Printer()
-        return {x: own.show(t) for x, t in named.items()}, {
-            x: plain.show(t) for x, t in named.items()
-        }
+        in_syntax = {x: own.show(t, text_limit(t)) for x, t in named.items()}
+        as_terms = {x: plain.show(t, text_limit(t)) for x, t in named.items()}
+        return in_syntax, as_terms
 
     def complaint(self) -> str:
         return str(self.file.error(self.failure.line.span, f"this line {self.failure.why}"))

@@ -1,14 +1,15 @@
 """Whether the lines under a property's bar hold of a case.
 
 Running the rules backwards is quick, and settles most lines. A failure that is reported has been
-found again by the searches of `derive` and `prove`, which cover every derivation.
+found again by the searches of `derive` and `prove`, which cover every derivation. It does
+not depend on the numbers that the runs gave to their fresh locations.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import groupby
+from itertools import chain, groupby
 
 from generalized.bigstep.evaluator import Run
 from generalized.findings import Finding
@@ -16,13 +17,14 @@ from generalized.generating.backwards import Backwards, Style
 from generalized.generating.holes import Slots, finished
 from generalized.generating.plans import Plan
 from generalized.kernel.checker import check
-from generalized.kernel.clauses import JUDGEMENT, Clause, Premise, is_expression
+from generalized.kernel.clauses import JUDGEMENT, Clause, Premise, Span, is_expression
 from generalized.kernel.errors import require
 from generalized.kernel.proofs import Goal, Node
-from generalized.kernel.terms import Term, term
+from generalized.kernel.terms import Term, Value, term
 from generalized.kernel.unification import Bindings, match, substitute, variables
 from semantics.gis.reading.rulefile import Property
 from semantics.gis.testing.bench import Bench, answers
+from semantics.gis.testing.renaming import choices
 
 HOLDS, DIVERGED, UNDECIDED = "holds", "diverged", "undecided"
 
@@ -54,10 +56,7 @@ class Judge:
         self.premises = [p for p in own.clause.premises if p.span[0] < own.bar]
         lines = own.clause.premises[len(self.premises) :]
         self.variables, self.subjects = self._universal(lines)
-        # A big-step line stands alone. The lines between two of them are one query.
-        self._groups: list[list[Premise]] = []
-        for is_run, alike in groupby(lines, bench.is_run):
-            self._groups += [[p] for p in alike] if is_run else [[*alike]]  # noqa: B031
+        self._groups = _grouped(lines, bench.is_run)
         head, sorts = Premise(JUDGEMENT, term("?")), bench.sorts_of(own.clause)
         self._plans = [Plan(Clause("", head, tuple(group)), sorts) for group in self._groups]
         self.trace, self._in_earnest = Trace(), False
@@ -91,9 +90,31 @@ class Judge:
     def __call__(self, env: Bindings, in_earnest: bool = False) -> Verdict:
         """Unless `in_earnest`, a failure is only a suspicion, and has no findings."""
         self.trace, self._in_earnest = Trace(), in_earnest
-        return self._from(0, env)
+        verdict = self._from(0, env)
+        if isinstance(verdict, Failure):
+            return _best([verdict], (self._from(0, other) for other in self._renumbered(env)))
+        return verdict
+
+    def _renumbered(self, env: Bindings) -> Iterator[Bindings]:
+        """The same case, had the run of one premise chosen other fresh locations."""
+        earlier: set[Term] = set()
+        for line in self.premises:
+            if self._bench.is_run(line):
+                earlier.update(variables(*line.left[:-1]))
+                goal = tuple(substitute(line.left, env)[:-1])
+                later = [x for x in env if x not in earlier]
+                others = self._still_needed(0, {x: env[x] for x in env if x in earlier})
+                for variant in choices(goal, [env[x] for x in later], others).variants[1:]:
+                    yield env | dict(zip(later, variant, strict=True))
+            earlier.update(line.variables())
+
+    def _still_needed(self, i: int, env: Bindings) -> list[Value]:
+        """The values that the lines from the i-th group on can look at."""
+        lines = (line for group in self._groups[i:] for line in group)
+        return [env[x] for line in lines for x in line.variables() if x in env]
 
     def _from(self, i: int, env: Bindings) -> Verdict:
+        self._bench.whole.spend()
         if i == len(self._groups):
             return HOLDS
         return (self._run if self._bench.is_run(self._groups[i][0]) else self._query)(i, env)
@@ -107,8 +128,8 @@ class Judge:
         verdicts: list[Verdict] = []
         for node in found.values:
             self.trace.runs.append(node)
-            if (new := match([wanted], [node.result])) is not None:
-                verdicts.append(verdict := self._from(i + 1, env | new))
+            if (verdict := self._after(i, env, wanted, node)) is not None:
+                verdicts.append(verdict)
                 if isinstance(verdict, Failure):
                     verdict.findings[:0] = self._shown(goal, node)
                     return verdict
@@ -128,6 +149,19 @@ class Judge:
         return Failure(
             line, "has another result" if found.values else "diverges", self._shown(goal, node)
         )
+
+    def _after(self, i: int, env: Bindings, wanted: Value, node: Node) -> Verdict | None:
+        """Judge the later lines by the run's best choice of locations. None if no choice fits."""
+        variants, complete = choices(node.goal, [node.result], self._still_needed(i, env))
+        matches = (match([wanted], variant) for variant in variants)
+        verdicts = (self._from(i + 1, env | new) for new in matches if new is not None)
+        # An expression in the result is tested next, at the line's own place, as part of the match.
+        [line] = self._groups[i]
+        fitting = (v for v in verdicts if not (isinstance(v, Failure) and v.line.span == line.span))
+        first = next(fitting, None)
+        if first is None:
+            return None if complete else UNDECIDED
+        return _best([first], fitting, [] if complete else [UNDECIDED])
 
     def _shown(self, goal: Goal, how: Node | Run) -> list[Finding]:
         return [self._bench.shown(goal, how)] if self._in_earnest else []
@@ -163,14 +197,11 @@ class Judge:
             return Failure(lines[-1], "fails", [finding])
         if is_last:
             return HOLDS
-        verdicts = [
+        verdicts = (
             UNDECIDED if variables(*new.values()) else self._from(i + 1, env | new)
             for new in answers(finding)
-        ]
-        for best in (HOLDS, DIVERGED, UNDECIDED):
-            if best in verdicts:
-                return best
-        return verdicts[0] if finding.complete else UNDECIDED
+        )
+        return _best(verdicts, [] if finding.complete else [UNDECIDED])
 
     def proofs(self, env: Bindings) -> list[Finding] | None:
         """Of each premise, checked. None if one cannot be shown to hold."""
@@ -189,6 +220,26 @@ class Judge:
                     return None
                 found += [finding] * any(line.kind == JUDGEMENT for line in rest)
         return found
+
+
+def _grouped(lines: Sequence[Premise], is_run: Callable[[Premise], bool]) -> list[list[Premise]]:
+    """A big-step line stands alone, as do its expressions. The lines between two are one query."""
+    places = {line.span for line in lines if is_run(line)}
+
+    def key(line: Premise) -> tuple[bool, Span | None]:
+        return is_run(line), line.span if line.span in places else None
+
+    return [list(alike) for _, alike in groupby(lines, key)]
+
+
+def _best(*alternatives: Iterable[Verdict]) -> Verdict:
+    """One alternative that holds is enough. If all of them fail, the first is the failure."""
+    seen = []
+    for verdict in chain(*alternatives):
+        if verdict == HOLDS:
+            return HOLDS
+        seen.append(verdict)
+    return next((verdict for verdict in (DIVERGED, UNDECIDED) if verdict in seen), seen[0])
 
 
 def _weakest(verdicts: Iterable[Verdict]) -> Verdict:

@@ -27,7 +27,8 @@ from semantics.gis.testing.judging import DIVERGED, UNDECIDED, Failure, Judge
 
 _TURN = 50  # attempts at one property before the next has its turn
 _BARREN = 5000  # attempts in a row with no new case, after which there seem to be no more
-_GRACE = 2.0  # seconds by which shrinking, and then confirming, may go past the time-out
+# The seconds that a late counterexample still gets, even if they go past the time-out.
+_TO_SHRINK, _TO_CONFIRM = 0.25, 1.0
 
 
 class Trial:
@@ -107,13 +108,14 @@ class Trial:
             suspects.extend([other] * isinstance(self.judge(self._env(other)), Failure))
             return suspects[-1] is other
 
-        bench.whole = Budget(max(whole.remaining(), 0) + _GRACE)
-        with suppress(Spent):
-            shrunk(self._explorer, case, refutes, bench.whole.spend)
-        bench.whole = Budget(max(whole.remaining(), 0) + _GRACE)
-        found = next(filter(None, map(self._confirmed, [*suspects[:0:-1][:3], case])), None)
-        bench.whole = whole
-        return found
+        try:
+            bench.whole = Budget(max(whole.remaining() - _TO_CONFIRM, _TO_SHRINK))
+            with suppress(Spent):
+                shrunk(self._explorer, case, refutes, bench.whole.spend)
+            bench.whole = Budget(max(whole.remaining(), _TO_CONFIRM))
+            return next(filter(None, map(self._confirmed, [*suspects[:0:-1][:3], case])), None)
+        finally:
+            bench.whole = whole
 
     @property
     def undecided(self) -> int:
@@ -145,17 +147,17 @@ def _counted(rules: Counter[str]) -> list[tuple[str, int]]:
     return [(rule, k) for rule, count in rules.items() for k in range(min(count, 3))]
 
 
-def run_trials(
-    file: RuleFile,
-    properties: Sequence[Property],
-    seed: int,
-    budget: Budget,
-    most: int | None,
+def trials_of(
+    file: RuleFile, properties: Sequence[Property], seed: int, budget: Budget
 ) -> list[Trial]:
-    """Each ends with a counterexample, with the `most` cases, or when it finds no new ones."""
+    """Each run of a trial gets the budget's steps, and they all share its time."""
     bench = Bench(file, budget, budget.steps)
     budget.steps = sys.maxsize  # from here on it counts cases, which its progress then shows
-    trials = [Trial(bench, own, seed) for own in properties]
+    return [Trial(bench, own, seed) for own in properties]
+
+
+def run_trials(trials: Sequence[Trial], budget: Budget, most: int | None) -> None:
+    """Each ends with a counterexample, with the `most` cases, or when it finds no new ones."""
 
     def goes_on(trial: Trial) -> bool:
         return not (trial.counterexample or trial.seems_exhausted or trial.tests == most)
@@ -167,4 +169,3 @@ def run_trials(
                     if goes_on(trial):
                         budget.spend()
                         trial.attempt()
-    return trials

@@ -189,3 +189,120 @@ def test_mistakes(text, said):
 def test_property_is_no_reserved_word():
     rules = "rule a:\n  ---\n  property(x)\nrule b:\n  property(X)\n  ---\n  or(X)"
     assert gisw.prove(source=rules, query="or(x)").verdict == "holds"
+
+
+def faces(count):
+    rules = "".join(f"rule face-{n}:\n---\nroll(die, {n})\n" for n in range(1, count + 1))
+    return f"bigstep roll/2\n{rules}"
+
+
+@pytest.mark.parametrize(
+    ("line", "verdict"),
+    [
+        ("roll(die, 21)", "passed"),
+        ("roll(die, 40)", "passed"),
+        ("roll(die, 41)", "refuted"),
+        ("roll(die, 20 + 20)", "passed"),
+        ("roll(die, N)\nN < 40", "refuted"),
+    ],
+)
+def test_every_result_of_a_search_counts(line, verdict):
+    assert tried(f"{faces(40)}property p:\n---\n{line}\n", cases=1).verdict == verdict
+
+
+ALLOCATING = """
+sort heap ::= {location: integer}
+sort cmd ::= new
+judgement run(cmd, heap, heap), slow(cmd, any), fast(cmd, any), same(cmd, any), made(any)
+bigstep run/3, slow/2, fast/2, same/2
+rule zero:
+  fresh L
+  has(H, L) = false
+  ---
+  run(new, H, put(H, L, 0))
+rule one:
+  fresh L
+  has(H, L) = false
+  ---
+  run(new, H, put(H, L, 1))
+rule slow:
+  fresh _Scratch
+  fresh K
+  fresh L
+  ---
+  slow(new, (L, K))
+rule fast:
+  fresh K
+  fresh L
+  ---
+  fast(new, (K, L))
+rule same:
+  fresh L
+  ---
+  same(new, (L, L))
+rule made:
+  fresh K
+  fresh L
+  ---
+  made((K, L))
+"""
+
+
+@pytest.mark.parametrize(
+    ("text", "verdict"),
+    [
+        ("run(new, {}, H) / run(new, H, _)", "passed"),
+        ("slow(C, V) / fast(C, V)", "passed"),
+        ("slow(C, V) / fast(C, W), V = W", "passed"),
+        ("slow(C, V), fast(C, W) / V = W", "passed"),
+        ("/ slow(new, V), fast(new, V)", "passed"),
+        ("fast(C, V) / fast(C, W), V != W", "passed"),
+        ("slow(C, V) / same(C, V)", "refuted"),
+        ("same(C, V) / fast(C, V)", "refuted"),
+        ("run(new, {}, H) / run(new, H, H)", "refuted"),
+        ("run(new, {}, G), run(new, {}, H) / G = H", "refuted"),
+    ],
+)
+def test_the_numbers_of_fresh_locations_do_not_matter(text, verdict):
+    lines = text.replace("/", "\n---\n").replace("), ", ")\n")
+    assert tried(f"{ALLOCATING}property p:\n{lines}\n", cases=4).verdict == verdict
+
+
+def test_a_query_that_allocates_is_not_refuted_by_one_choice():
+    report = tried(f"{ALLOCATING}property p:\nslow(new, V)\n---\nmade(V)\n", cases=1)
+    assert report.verdict in ("passed", "unknown")
+
+
+@pytest.mark.parametrize(
+    "conclusion",
+    [
+        "p([" + "0, " * 1200 + "0 | T], T)",
+        "p([" + "0, " * 1200 + "0], [])",
+    ],
+    ids=["open", "closed"],
+)
+def test_a_deep_term_is_generated_shrunk_and_printed(conclusion):
+    rule = f"judgement p([integer], [integer])\nrule a:\n---\n{conclusion}\n"
+    report = tried(rule + "property q:\np(L, T)\n---\nL = T\n", cases=1)
+    assert report.verdict == "refuted"
+    assert "L = [" in str(report) and json.dumps(report.to_json())
+
+
+def test_a_long_sum_is_judged():
+    source = "judgement p(integer)\nrule a:\n---\np(_)\nproperty q:\np(N)\n---\n"
+    assert tried(source + "N = N" + " + 1" * 1200 + "\n", cases=1).verdict == "refuted"
+
+
+def test_a_case_of_a_billion_parts_is_undecided():
+    sorts = "".join(f"sort s{i} ::= n(s{i + 1}, s{i + 1})\n" for i in range(30))
+    rules = "sort s30 ::= a\njudgement p(s0)\nrule r:\n---\np(_)\n"
+    [found] = tried(f"{sorts}{rules}property q:\np(X)\n---\nX != X\n", cases=1).properties
+    assert (found.verdict, found.undecided) == ("unknown", 1)
+
+
+def test_the_output_does_not_replace_an_import(tmp_path):
+    (library := tmp_path / "lib.gis").write_text(faces(1))
+    (top := tmp_path / "top.gis").write_text('import "lib.gis"\nproperty p:\n---\nroll(die, 1)\n')
+    ran = run("test", top, "--cases", "1", "--format", "text", "-o", library)
+    assert ran.status == 2 and "this is an input" in ran.err
+    assert library.read_text() == faces(1)
