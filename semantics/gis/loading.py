@@ -10,6 +10,7 @@ from generalized.kernel.proofs import Goal
 from generalized.kernel.recursion import components
 from generalized.logic.inhabiting import Inhabitants, meet
 from generalized.source import Source, suggestion
+from semantics.gis.linting.effort import Intersections
 from semantics.gis.linting.sortcheck import Signature, SortCheck
 from semantics.gis.reading.linking import read_rules
 from semantics.gis.reading.queries import read_query
@@ -53,6 +54,7 @@ class SortedFile:
 
     def __init__(self, file: RuleFile) -> None:
         self.file, self.inhabitants = file, Inhabitants(file.sorts)
+        self.intersections = Intersections(file.sorts)
         self._functions: dict[str, Signature] = {}
         self.equations: dict[Clause, SortCheck] = {}
         self._check_declarations()
@@ -71,7 +73,7 @@ class SortedFile:
     def checking(self, source: Source | None = None, places: Places | None = None) -> SortCheck:
         """Of something in the file, or in another source."""
         error, places = (source or self.file).error, self.file.places if places is None else places
-        return SortCheck(self.file, self.inhabitants, self._functions, error, places)
+        return SortCheck(self.file, self.intersections, self._functions, error, places)
 
     def _check_declarations(self) -> None:
         file = self.file

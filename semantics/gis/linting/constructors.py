@@ -14,6 +14,7 @@ from generalized.kernel.sorts import VARIADIC, Sort, base_of
 from generalized.kernel.terms import NIL, Term, Value, is_variable
 from generalized.kernel.unification import canonical, unify
 from generalized.source import suggestion
+from semantics.gis.linting.effort import Effort
 from semantics.gis.printing.printer import Printer
 from semantics.gis.reading.reader import within
 from semantics.gis.reading.rulefile import RuleFile, arguments, library_advice, place_of
@@ -21,6 +22,8 @@ from semantics.gis.reading.sorting import Sorting
 from semantics.gis.running.compiler import Mode
 
 Finding = tuple[Span, str]
+
+COMPARING = 4  # steps, for comparing two names or two terms
 
 
 class Use(NamedTuple):
@@ -81,31 +84,36 @@ class Constructors:
     def is_declared(self, form: Form) -> bool:
         return form in self.declared or (form[0], VARIADIC) in self.declared
 
-    def slips(self) -> Iterator[Finding]:
+    def slips(self, effort: Effort) -> Iterator[Finding]:
         for form, uses in self.uses.items():
-            if not self.is_declared(form) and (text := self._slip(form, uses)):
+            if not self.is_declared(form) and (text := self._slip(form, uses, effort)):
                 yield from ((use.span, text) for use in uses[: 20 if form[0] in ARITIES else 1])
 
-    def _slip(self, form: Form, uses: Sequence[Use]) -> str | None:
+    def _slip(self, form: Form, uses: Sequence[Use], effort: Effort) -> str | None:
         name, arity = form
         built, matched = any(u.builds for u in uses), any(u.matches for u in uses)
         if ARITIES.get(name) == arity and not any(u.matches and u.in_conclusion for u in uses):
             return f"`{name}` is a constructor here; without sorts, only `is` computes it"
+        effort.spend(len(self.uses) + len(self.declared))
         others = [f for f in dict.fromkeys([*self.uses, *sorted(self.declared)]) if f != form]
         near = [f for f in others if f[1] == arity and is_near(name, f[0])]
         swapped = any(_is_garbled(name, other) for other, _ in near)
-        advice = suggestion(name, (f[0] for f in near or others if f[0] != name))
-        advice = (library_advice(name) if arity and not matched else "") or advice
+        meant = [f[0] for f in near or others if f[0] != name]
+        advice = library_advice(name) if arity and not matched else ""
         for other in (f for f in others if f[0] == name and min(f[1], arity) > 0):
             near, advice = [other], f"; elsewhere it has {arguments(other[1])}"
         rarer = any(f in self.declared or len(self.uses.get(f, ())) > len(uses) for f in near)
         # A conclusion may be the one place of a form that only programs or queries have.
         likely = rarer and (swapped or not any(u.in_conclusion and u.matches for u in uses))
         if not built and (likely or (arity and self._knows_programs())):
-            return f"nothing builds `{name}`{advice}"
-        if not matched and likely:
-            return f"nothing takes `{name}` apart{advice}"
-        return f"`{name}` occurs nowhere else{advice}" if likely and not uses[1:] else None
+            said = f"nothing builds `{name}`"
+        elif likely and not matched:
+            said = f"nothing takes `{name}` apart"
+        elif likely and not uses[1:]:
+            said = f"`{name}` occurs nowhere else"
+        else:
+            return None
+        return said + (advice or suggestion(name, effort.counted(meant, COMPARING)))
 
     def _knows_programs(self) -> bool:
         """Whether every constructor that a program can have is declared."""
@@ -114,19 +122,21 @@ class Constructors:
         declared = file.signatures.get(first or "")
         return bool(self._grammar or (declared and all("any" not in s.bases for s in declared)))
 
-    def dead_premises(self) -> Iterator[Finding]:
+    def dead_premises(self, effort: Effort) -> Iterator[Finding]:
         """Those that fit no conclusion, whatever their variables are."""
         heads = defaultdict(list)
         for clause in (*self.file.rules, *self.file.corules):
             heads[clause.head[0]].append(canonical(clause.head))
         for premise in (p for clause in self.file.rules for p in clause.judgements):
             own = heads[premise.left[0]]
-            if own and all(unify(head, premise.left) is None for head in own):
+            if own and all(
+                unify(head, premise.left) is None for head in effort.counted(own, COMPARING)
+            ):
                 fitting = (t[0] if type(t) is Term else t for head in own for t in head[1:])
                 names = {name for name in fitting if type(name) is str and name[:1] not in "$["}
                 asked = (t[0] if type(t) is Term else t for t in premise.left[1:])
                 close = (
-                    suggestion(x, names) or library_advice(x)
+                    suggestion(x, effort.counted(names, COMPARING)) or library_advice(x)
                     for x in asked
                     if type(x) is str and x not in names
                 )
@@ -151,11 +161,11 @@ class Constructors:
         for name, _ in dict.fromkeys(missing):
             yield in_grammar(file, name), f"the grammar builds `{name}`, but no rule takes it apart"
 
-    def idle_binders(self) -> Iterator[Finding]:
+    def idle_binders(self, effort: Effort) -> Iterator[Finding]:
         known = {*self.uses, *self.declared}
         for form, span in self.file.binder_spans.items():
             if form not in known:
-                advice = suggestion(form[0], (name for name, _ in known))
+                advice = suggestion(form[0], (name for name, _ in effort.counted(known, COMPARING)))
                 for arity in (arity for name, arity in known if name == form[0]):
                     advice = f"; elsewhere it has {arguments(arity)}"
                 yield span, f"there is a binder for `{form[0]}`, which does not occur{advice}"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from generalized.kernel.clauses import EMIT, JUDGEMENT, NEW, Clause, Premise, Span, is_expression
 from generalized.kernel.errors import InputError
@@ -15,8 +15,9 @@ from generalized.kernel.recursion import Call, trampoline
 from generalized.kernel.sorts import ANY, Sort, base_of
 from generalized.kernel.terms import CONS, MAP, NIL, TUPLE, Term, Value, is_variable
 from generalized.kernel.unification import variables
-from generalized.logic.inhabiting import Inhabitants, meet
+from generalized.logic.inhabiting import Inhabitants, Meet, meet
 from generalized.source import suggestion
+from semantics.gis.linting.effort import TooMuchWork
 from semantics.gis.printing.printer import Printer
 from semantics.gis.reading.reader import Places
 from semantics.gis.reading.rulefile import RuleFile, arguments, library_advice, place_of
@@ -46,6 +47,21 @@ class SortCheck:
         self._origins: dict[Term, Sort] = {}  # all that a variable may be, before it is tested
         self._bound: set[Term] = set()
         self._definitions: dict[Term, tuple[Value, Span]] = {}
+        self._calls: dict[Term, set[Sort]] = {}  # of the file's functions, with the sorts due
+        self._tested: set[Value] = set()  # terms that `!=` may turn away before they are used
+        self.skipped: list[Span] = []  # where it took too long to see whether sorts overlap
+
+    def demands(self) -> Iterator[tuple[str, Meet]]:
+        """Each function that was called, with the sorts that its value must have there."""
+        for call, sorts in self._calls.items():
+            yield call[1], meet(() if call in self._tested else sorts)
+
+    def _are_disjoint(self, sorts: Iterable[Sort]) -> bool:
+        try:
+            return self._inhabitants.example(meet(sorts)) is None
+        except TooMuchWork:
+            self.skipped.append(self._span)
+            return False
 
     def rule(self, clause: Clause) -> None:
         head, big = clause.conclusion, clause.head[0] in self.file.bigstep
@@ -103,6 +119,10 @@ class SortCheck:
             yield self._check(left, INTEGER)
             yield self._check(right, INTEGER)
             return
+        for side in (left, right):
+            if side in self._definitions:
+                value, _ = self._definitions[side]
+                self._tested.add(value)
         if not (is_variable(left) or is_expression(left)):
             left, right = right, left
         sort = yield self._infer(left)
@@ -119,7 +139,10 @@ class SortCheck:
             if is_expression(t) and t[1] == "put" and "any" not in sort.bases and sort.rows(MAP, 2):
                 for part, due in zip(t[2:], (sort, *self._keys_and_values(sort)), strict=True):
                     yield self._check(part, due, binding)
-            if self._inhabitants.example(meet([own := (yield self._infer(t)), sort])) is None:
+            own = yield self._infer(t)
+            if binding and t in self._calls:
+                self._calls[t].add(sort)
+            if self._are_disjoint([own, sort]):
                 raise self._complaint(t, f"is of the sort {self._named(own)}", sort)
         elif t in CYCLES:
             if sort is not ANY:
@@ -143,8 +166,8 @@ class SortCheck:
             span, self._span = self._span, definition[1]
             yield self._check(definition[0], sort)
             self._span, self._definitions[x] = span, definition
-        if self._inhabitants.example(meet(known)) is None:
-            others = [s for s in known if self._inhabitants.example(meet([s, sort])) is None]
+        if self._are_disjoint(known):
+            others = [s for s in known if self._are_disjoint([s, sort])]
             names = " and ".join(map(self._named, others[:1] or list(known)[:-1]))
             raise self._complaint(x, f"has the sort {names} elsewhere", sort)
 
@@ -156,6 +179,8 @@ class SortCheck:
         if type(t) is not Term or base_of(t):
             return Sort(_text(t), constants={t: None})
         if is_expression(t):
+            if t[1] in self.file.functions:
+                self._calls.setdefault(t, set())
             return (yield self._result(t[1], t[2:]))
         parts = []
         for part in [p for entry in entries(t) for p in entry] if is_map(t) else t[1:]:

@@ -4,6 +4,7 @@ import pytest
 from helpers import CASES, derive, run
 
 import gisw
+from semantics.gis.linting import effort
 
 OBJECTS = CASES / "ports/objects.gis"
 
@@ -62,3 +63,46 @@ def test_a_port_of_the_imperative_object_calculus():
     assert gisw.lint(OBJECTS) == []
     assert derive("[l = sigma(s) s.l].l", lang=OBJECTS).verdict == "diverges"
     assert derive("[l = sigma(s) s].m", lang=OBJECTS).verdict == "stuck"
+
+
+BITS = "sort bit ::= lo | hi\nsort bits ::= end | more(bit, bits)\nsort colour ::= red\n"
+BITS += "judgement p(bit), q(bits), c(colour)\n"
+
+
+@pytest.mark.parametrize(
+    ("clauses", "rule", "said"),
+    [
+        (["f(_) = lo", "f(hi) = hi"], "/ p(f(lo))", "never applies"),
+        (["g(X, Y) = X", "g(X, X) = lo"], "/ p(g(lo, lo))", "never applies"),
+        (["g(X, X) = lo", "g(X, _) = X"], "/ p(g(lo, lo))", None),
+        (["f(X) = lo where X != lo", "f(_) = hi"], "/ p(f(lo))", None),
+        (["f(lo) = red", "f(hi) = lo"], "/ p(f(lo))", "not of the sort `bit`"),
+        (["f(lo) = red", "f(hi) = lo"], "B is f(lo) / p(B)", "not of the sort `bit`"),
+        (["f(lo) = red", "f(hi) = lo", "g(X) = more(f(X), end)"], "/ q(g(lo))", "sort `bit`"),
+        (["f(lo) = red", "f(hi) = lo"], "c(f(lo)) / p(f(hi))", None),
+        (["f(lo) = red", "f(hi) = lo"], "B is f(lo)\nB != red / p(B)", None),
+    ],
+)
+def test_the_clauses_of_a_function(clauses, rule, said):
+    functions = "".join(f"function {clause}\n" for clause in clauses)
+    found = gisw.lint(source=BITS + functions + rules(rule, "/ c(red)"))
+    assert [said in warning for warning in found] == ([True] if said else [])
+
+
+def test_sorts_that_meet_only_in_a_vast_term_are_given_up(monkeypatch):
+    monkeypatch.setattr(effort, "MOST_STEPS", 5000)
+    primes = 2, 3, 5, 7, 11, 13, 17, 19, 23
+    text = ""
+    for p in primes:
+        text += "".join(f"sort m{p}x{i} ::= s(m{p}x{i + 1})\n" for i in range(p - 1))
+        text += f"sort m{p}x{p - 1} ::= z | s(m{p}x0)\n"
+    text += f"judgement p({', '.join(f'm{p}x0' for p in primes)})\n"
+    found = gisw.lint(source=text + rules(f"/ p({', '.join('X' for _ in primes)})"))
+    assert "it is not known whether they overlap here" in found[0]
+
+
+def test_a_search_that_is_cut_short_says_so(monkeypatch):
+    monkeypatch.setattr(effort, "MOST_STEPS", 100)
+    text = "".join(f"function f({i}) = {i}\n" for i in range(30)) + rules("/ p(f(1))")
+    [warning] = gisw.lint(source=text)
+    assert "the search for clauses that never apply stopped" in warning
