@@ -55,7 +55,8 @@ class Source:
         if len(data) > largest:
             raise InputError(f"{name}:1:1: the file is larger than the limit of {largest:,} bytes")
         encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
-        if not encodings and 0 in data[:200]:
+        has_stray_null = data.count(0) == 1 and len(data) > 20  # UTF-16 would have many
+        if not encodings and 0 in data[:200] and not has_stray_null:
             big_endian = data[0:200:2].count(0) > data[1:200:2].count(0)
             encodings = ["utf-16-be" if big_endian else "utf-16-le"]
         for encoding in encodings or ["utf-8", "cp1252"]:

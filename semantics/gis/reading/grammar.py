@@ -9,6 +9,7 @@ import lark
 from lark import Token
 from lark.lexer import PatternStr, TerminalDef
 
+from generalized.characters import named
 from generalized.kernel.clauses import Span
 from generalized.kernel.errors import InputError
 from generalized.kernel.recursion import Call, trampoline
@@ -49,6 +50,8 @@ class Grammar:
             lines = self._text.split("\n")[: int(place[1]) - 1]
             offset = sum(len(line) + 1 for line in lines) + int(place[2]) - 1
             message = message.replace(place[0], "").split("\n")[0].rstrip(":. ")
+            if message.startswith("Unexpected input") and offset < len(self._text):
+                message = f"unexpected character {named(self._text[offset])}"
         elif names := re.findall(r"<(\w+) :", message) or re.findall(r"'(\w+)'", message):
             offset = place_of_name(self._text, names[0])
         message = f"in the grammar: {' '.join(message.split())[:400]}"

@@ -89,6 +89,16 @@ def test_an_invisible_character_elsewhere_is_named(saved):
         assert "U+200B (zero width space)" in run(*command).err
 
 
+def test_one_null_does_not_make_a_file_utf_16(saved):
+    program = saved("main = \0unit -- and a remark\n", "program.gl")
+    assert "1:8: unexpected character U+0000" in run("derive", program).err
+
+
+def test_a_stray_character_in_a_grammar_is_named(saved):
+    rules = saved(SUBTRACTION.replace("-> sub", "→ sub"))
+    assert "in the grammar: unexpected character `→`" in run("lint", rules).err
+
+
 def test_a_look_alike_in_a_program_is_explained(saved):
     with pytest.raises(gisw.InputError, match=r"U\+2212, which is not `-`"):
         gisw.derive(source="1 − 2", lang=saved(SUBTRACTION))
