@@ -50,10 +50,14 @@ class Relations:
         conclusion, a built-in, or a big-step premise whose result it is in.
         """
         file, places = self.file, defaultdict[Value, list[Sort]](list)
+        seen: set[tuple[Value, Sort]] = set()
         for p in (clause.conclusion, *clause.judgements):
             todo = list(zip(p.left[1:], file.signatures.get(p.left[0], ()), strict=False))[::-1]
             while todo:
-                t, sort = todo.pop()
+                t, sort = place = todo.pop()
+                if place in seen:  # a query may share a part very often
+                    continue
+                seen.add(place)
                 if is_variable(t) or t in CYCLES:
                     places[t].append(sort)
                 elif type(t) is Term:
