@@ -241,7 +241,9 @@ def _refutation(one: PropertyResult, options: Options) -> list[Line]:
 @click.option(
     "--format", type=click.Choice(["text", "json"], case_sensitive=False), help="text by default."
 )
-@click.option("-o", "--output", metavar="FILE", help="Write the result to a .txt or .json file.")
+@click.option(
+    "-o", "--output", type=FILE, metavar="FILE", help="Write the result to a .txt or .json file."
+)
 @click.option("--full", is_flag=True, help="Show every node, and whole terms.")
 @click.option("--quiet", "-q", is_flag=True, help="Print one line, which starts with the verdict.")
 def command(

@@ -80,7 +80,8 @@ def verify(
             finding = _checked(name, document, lang)
         except Invalid as invalid:
             return Verification(False, str(invalid))
-        return Verification(True, wording.verified(finding), Result(finding))
+        read = [] if isinstance(proof, Mapping) else [proof]
+        return Verification(True, wording.verified(finding), Result(finding, read))
 
 
 @contextmanager
@@ -254,7 +255,8 @@ def _checked(name: str, document: Mapping[str, Any], lang: Lang | None) -> Findi
         finding.listing = "answers"
     finding.complete = document.get("complete") is True
     proved, respelt = finding.claims(), False
-    for key in _CLAIMS:
+    # The releases that wrote versions 1 and 2 did not give the sorts of an answer.
+    for key in (*_CLAIMS, *{"answer_sorts"}.intersection(document)):
         if document.get(key) != proved.get(key):
             if is_respelt(finding, document["proof"]["version"], key, document.get(key)):
                 respelt |= "".join(str(document[key]).split()) != "".join(str(proved[key]).split())

@@ -49,7 +49,7 @@ class FileLanguage(Plugged):
         return Explainer(self.file, self.display.printer, Relations(self.file))
 
     def warnings(self) -> Sequence[str]:
-        return self._warnings()
+        return [*self._warnings(), *self.file.binder_warnings()]
 
     def proof_warnings(self, checked: Checked) -> Sequence[str]:
         return straying.in_program(self.system, self.display, checked.roots, checked.size)

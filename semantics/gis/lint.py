@@ -20,6 +20,7 @@ from semantics.gis.linting.functions import hidden_clauses, misfit_values
 from semantics.gis.linting.sortcheck import misspelt_sort
 from semantics.gis.linting.terminals import hidden_terminals
 from semantics.gis.loading import sorted_file
+from semantics.gis.reading.keywords import capital_keywords
 from semantics.gis.reading.rulefile import RuleFile, place_of
 from semantics.gis.reading.sorting import WORD
 from semantics.gis.running.compiler import Mode
@@ -83,6 +84,7 @@ def warnings(file: RuleFile, modes: Iterable[Mode] = ()) -> list[str]:
         *_groundless(file),
         *_stray_slots(file),
         *hidden_terminals(file),
+        *capital_keywords(file),
     ]
     if file.named_sorts:
         found += sought("misspelt sorts", partial(_misspelt_sorts, file, constructors))

@@ -54,7 +54,7 @@ class Query(Problem):
         return {"kind": "query", **rules, **query, "interpretation": self.interpretation}
 
     def warnings(self) -> list[str]:
-        return query_warnings(self.file)
+        return [*query_warnings(self.file), *self.file.binder_warnings()]
 
     def proof_warnings(self, checked: Checked) -> list[str]:
         return straying.in_query(self.file, self.display, checked.roots, checked.size)

@@ -102,3 +102,8 @@ def test_a_stray_term_is_seen_at_the_end_of_a_long_run(tmp_path):
 def test_the_rules_of_imp_are_seen_to_keep_its_sorts_and_a_value_rule_is_not():
     assert straying._suspects(catalogue.load("imp").system) == set()
     assert straying._suspects(catalogue.load(CLAIMS / "value-sort.gis").system) == {"value"}
+
+
+def test_a_compound_bound_name_without_sorts_runs_with_a_warning():
+    result = gisw.prove(CLAIMS / "old-subst-typed.gis", "p(X)")
+    assert result.verdict == "holds" and "binds a compound term" in "".join(result.warnings)
