@@ -81,7 +81,9 @@ class Fragment(NamedTuple):
     def conclusions(self, restrictions: Restrictions) -> list[Restricted]:
         """Return what it concludes, with the sorts that it has so far given the unknowns."""
         head = self.head()
-        waiting = [(item.premise, self.look(item)) for item in self.pending] if head.open else []
+        if not head.open:
+            return [Restricted(head, ())]
+        waiting = [(item.premise, self.look(item)) for item in self.pending]
         return restrictions.of(head, demands_of(waiting))
 
     def look(self, item: Item) -> Look:

@@ -28,7 +28,7 @@ from generalized.kernel.unification import (
 from generalized.logic.fragments import Fragment, Item, unfold
 from generalized.logic.graph import Judgement, Way
 from generalized.logic.predicates import Index, Kinds
-from generalized.logic.solving import binds_nothing
+from generalized.logic.solving import binds_nothing, demands_of
 from generalized.logic.tables import Table, Tables
 
 _GLANCE = 12  # steps for a first look at a table
@@ -123,6 +123,9 @@ class Narrowing:
             yield from self._find_finite_proof(fragment)
         else:
             waiting = [(item.premise, fragment.look(item)) for item in fragment.pending]
+            # Each premise's sorts can be met, but perhaps not all of them at once.
+            if waiting and not self.bound.builtins.restrictions.solve(demands_of(waiting)):
+                return
             if cases := self.bound.builtins.cases(waiting):
                 yield from (fragment.but(bindings=fragment.bindings | new) for new in cases)
                 return

@@ -97,8 +97,6 @@ class Restrictions:
         """
         names = numbering(variables(t))
         canonical = substitute(t, names)
-        if not names:
-            return [Restricted(canonical, ())]
         found = []
         for restriction in self.solve(demands):
             own = [(name, restriction[x]) for x, name in names.items() if x in restriction]

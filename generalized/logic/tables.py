@@ -224,7 +224,7 @@ class _Session:
         instance = substitute(state.table.goal, state.env)
         judgement, renaming = self._canonical(instance)
         claims = [Restricted(judgement, ())]
-        if renaming and state.todo and binds_nothing(state.todo):
+        if state.todo and binds_nothing(state.todo):
             look = partial(substitute, bindings=state.env)
             demands = demands_of([(premise, look) for premise in state.todo])
             ranges = state.clause.ranges

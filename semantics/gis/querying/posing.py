@@ -13,7 +13,7 @@ from generalized.kernel.proofs import Node
 from generalized.kernel.terms import term
 from generalized.kernel.unification import canonical, variables
 from generalized.logic.inhabiting import Inhabitants
-from generalized.logic.restrictions import Restrictions
+from generalized.logic.restrictions import Demand, Restrictions
 from generalized.loops.patterns import schematic_variables
 from generalized.source import Source, suggestion
 from semantics.gis.lint import query_warnings
@@ -92,14 +92,25 @@ class Query(Problem):
             return []
         restrictions = Restrictions(Inhabitants(self.file.sorts))
         proved = restrictions.of(answer, self.system.ranged(root))
-        query_alone = Node(root.goal, root.result, root.rule, (), root.choices)
-        asked = restrictions.of(answer, self.system.ranged(query_alone))
+        asked = restrictions.of(answer, self._named_sorts(root))
         if all(any(restrictions.covers(p, a) for p in proved) for a in asked):
             return []
         return [
             {Printer().show(x): restrictions.names(among) for x, among in claim.restriction}
             for claim in proved
         ]
+
+    def _named_sorts(self, root: Node) -> list[Demand]:
+        """Return the value of each variable that the answer names, with its sort in the query.
+
+        The others are left out: a reader cannot see which unknowns stand in their values.
+        """
+        ranges = self.query.ranges
+        if not ranges:
+            return []
+        values = dict(zip(self.query.head[1:], root.goal[1:], strict=True))
+        due = zip(ranges.left[1:], ranges.right.due, strict=True)
+        return [(values[x], sort) for x, sort in due if x in values]
 
     def caption(self, conclusion: dict[str, Any]) -> str:
         """Without the variables that the query itself defines."""

@@ -53,6 +53,23 @@ def test_the_sort_that_the_query_asks_for_is_not_repeated():
     assert "answer_sorts" not in prove(NARROW, "same(E, F)").to_json()
 
 
+def test_a_sort_that_comes_from_a_variable_left_out_of_the_answer_is_given():
+    result = prove(NARROW, "is_value(_V), same(E, _V)")
+    assert "E = _1, where _1 : value" in str(result)
+    result = prove(PAIRS, "is_odd(_P), same(_P, pair(A, B))")
+    assert "where _1 : o and _2 : i, or _1 : i and _2 : o" in str(result)
+
+
+@pytest.mark.parametrize("corule", ["", "coinductive both/0\n"])
+@pytest.mark.parametrize("query", ["normal(E), wrong(E)", "both"])
+def test_two_premises_that_narrow_an_unknown_to_disjoint_sorts_fail(query, corule):
+    rules = NARROW + corule + "sort error ::= oops\njudgement wrong(term), is_error(error)\n"
+    rules += "rule error:\n ---\n is_error(_)\n"
+    rules += "rule wrong:\n is_error(V)\n same(E, V)\n ---\n wrong(E)\n"
+    rules += "rule both:\n normal(E)\n wrong(E)\n ---\n both\n"
+    assert prove(rules, query).verdict == "fails"
+
+
 def test_the_search_and_the_checker_agree_on_a_variables_sort():
     rules = (CLAIMS / "two-places.gis").read_text()
     first_place = {"p": "ab", "q": "bc"}
