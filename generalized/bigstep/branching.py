@@ -10,6 +10,7 @@ from collections import deque
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from types import GeneratorType
+from typing import NamedTuple
 
 from generalized.bigstep.allocating import Allocating
 from generalized.bigstep.evaluator import Failures, Run
@@ -18,9 +19,20 @@ from generalized.bigstep.watching import Watcher
 from generalized.budget import Budget
 from generalized.kernel.errors import Spent, TooLarge, Unmet
 from generalized.kernel.locations import newest
-from generalized.kernel.proofs import OPEN, STUCK, Goal, Link, Node
+from generalized.kernel.proofs import FRESH, OPEN, STUCK, Goal, Link, Node
 from generalized.kernel.rules import PLAIN, Rule
 from generalized.kernel.terms import Value
+
+
+class _Failure(NamedTuple):
+    """How far a rule got with a goal, and what stopped it."""
+
+    node: Node
+    why: Unmet
+
+    def progress(self) -> tuple[int, int]:
+        """Return the numbers of premises that it derived and of locations that it chose."""
+        return len(self.node.premises), len((self.node.choices or {}).get(FRESH, ()))
 
 
 @dataclass(eq=False, slots=True, repr=False)
@@ -30,7 +42,7 @@ class _Table:
     results: dict[Value, Node] = field(default_factory=dict)
     waiting: list[_Attempt] = field(default_factory=list)  # on this goal
     asks: list[tuple[_Attempt, _Table]] = field(default_factory=list)
-    failures: dict[str, tuple[tuple[Node, ...], Unmet]] = field(default_factory=dict)
+    failures: dict[str, _Failure] = field(default_factory=dict)
 
 
 _Attempt = tuple[_Table, Rule, tuple[Node, ...]]  # a rule for a goal, with the premises so far
@@ -102,9 +114,11 @@ class Branching:
         except TooLarge as limit:  # this branch stays open, and the others go on
             self.spent = limit.with_traceback(None)
             return None
-        except Unmet as failure:
-            if rule.name not in table.failures or len(table.failures[rule.name][0]) < len(premises):
-                table.failures[rule.name] = premises, failure.with_traceback(None)
+        except Unmet as why:
+            failure = _Failure(node, why.with_traceback(None))
+            earlier = table.failures.get(rule.name)
+            if not earlier or earlier.progress() < failure.progress():
+                table.failures[rule.name] = failure
             return None
         if result in table.results:
             return None
@@ -152,15 +166,17 @@ class Branching:
             asks = [
                 (a, asked) for a, asked in table.asks if not asked.results and asked not in seen
             ]
-            done = max((premises for premises, _ in table.failures.values()), key=len, default=())
+            failed = max(table.failures.values(), key=_Failure.progress, default=None)
+            done = failed.node.premises if failed else ()
             attempt, asked = max(asks, key=lambda ask: len(ask[0][2]), default=(None, table))
             if attempt is None or len(attempt[2]) < len(done):
                 break
             trail.append(attempt)
             seen.add(table := asked)
         path = self._path(trail, table, STUCK)
-        path[-1].premises = done
-        failures: Failures = [(name, failure) for name, (_, failure) in table.failures.items()]
+        if failed:  # with its locations, so that its output can be read off
+            path[-1].premises, path[-1].choices = done, failed.node.choices
+        failures: Failures = [(name, failure.why) for name, failure in table.failures.items()]
         for (_, rule, _), asked in table.asks:
             if not asked.results:
                 again = "has no result" if asked not in seen else "leads back to a goal that waits"

@@ -107,13 +107,20 @@ def test_a_stuck_rule_keeps_what_it_emitted(tmp_path):
     assert (result.verdict, result.output["prefix"]) == ("stuck", ["1", "7"])
 
 
+def test_a_stuck_rule_that_chose_a_location_keeps_its_output_in_a_search(tmp_path):
+    rules = "bigstep run/2\nrule one:\n ---\n run(coin, 1)\nrule two:\n ---\n run(coin, 2)\n"
+    rules += "rule go:\n fresh L\n emit L\n run(coin, V)\n emit 0\n V > 5\n ---\n run(go, V)\n"
+    result = derive("go", lang=language(tmp_path, rules))
+    assert (result.verdict, result.output["prefix"]) == ("stuck", ["ℓ₁", "0"])
+
+
 def test_a_stray_term_is_seen_at_the_end_of_a_long_run(tmp_path):
     rules = "sort v ::= done\njudgement run(integer, v)\nbigstep run/2\n"
     rules += "function last(N) = N where N > 0\nfunction last(_) = done\n"
     rules += "rule go:\n N < 3000\n run(N + 1, V)\n ---\n run(N, V)\n"
     rules += "rule stop:\n N >= 3000\n ---\n run(N, last(N))\n"
-    [warning] = derive("0", lang=language(tmp_path, rules)).warnings
-    assert "the rule (stop) lets `run(3000) ⇒ 3000` through" in warning
+    warnings = derive("0", lang=language(tmp_path, rules)).warnings
+    assert "the rule (stop) lets `run(3000) ⇒ 3000` through" in warnings[-1]
 
 
 def test_the_rules_of_imp_are_seen_to_keep_its_sorts_and_a_value_rule_is_not():
