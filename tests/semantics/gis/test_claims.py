@@ -1,6 +1,7 @@
 """What is said beside a verdict: sorts of answers, output, completeness and stray terms."""
 
 import itertools
+import json
 
 import pytest
 from helpers import CASES, derive, rechecked
@@ -68,6 +69,16 @@ def test_two_premises_that_narrow_an_unknown_to_disjoint_sorts_fail(query, corul
     rules += "rule wrong:\n is_error(V)\n same(E, V)\n ---\n wrong(E)\n"
     rules += "rule both:\n normal(E)\n wrong(E)\n ---\n both\n"
     assert prove(rules, query).verdict == "fails"
+
+
+def test_a_saved_answer_may_leave_out_its_sorts_but_not_widen_them(tmp_path):
+    saved, file = prove(NARROW, "normal(E)", all=True).to_json(), tmp_path / "proof.json"
+    saved["answer_sorts"] = [[{"_1": ["term"]}] if ways else [] for ways in saved["answer_sorts"]]
+    file.write_text(json.dumps(saved))
+    assert "states the answer_sorts" in gisw.verify(file).message
+    del saved["answer_sorts"]
+    file.write_text(json.dumps(saved))
+    assert gisw.verify(file).valid
 
 
 def test_the_search_and_the_checker_agree_on_a_variables_sort():
