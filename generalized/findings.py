@@ -9,6 +9,7 @@ from typing import Any
 
 from generalized.budget import Budget
 from generalized.display import Display
+from generalized.holdings import Holdings
 from generalized.kernel.checker import Checked, check
 from generalized.kernel.clauses import Span
 from generalized.kernel.proofs import Node
@@ -77,6 +78,14 @@ class Problem:
 
     def timeline(self, finding: Finding) -> Timeline | None:
         """What the bindings of its proof or attempt hold. It is plotted in place of the series."""
+        return None
+
+    def holdings(self, finding: Finding) -> Holdings | None:
+        """Return who holds each declared resource at the entries of the series."""
+        return None
+
+    def held_for_ever(self, finding: Finding) -> dict[str, Note] | None:
+        """Return the resources that an endless run owes and never uses, or None if not known."""
         return None
 
     def proved(self, roots: Sequence[Node], budget: Budget) -> Finding:
@@ -171,6 +180,14 @@ class Finding:
     @cached_property
     def timeline(self) -> Timeline | None:
         return self.problem.timeline(self)
+
+    @cached_property
+    def holdings(self) -> Holdings | None:
+        return self.problem.holdings(self)
+
+    @cached_property
+    def held_for_ever(self) -> dict[str, Note] | None:
+        return self.problem.held_for_ever(self)
 
     def claims(self) -> dict[str, Any]:
         """The verdict and all that goes with it, under the keys of the JSON output."""

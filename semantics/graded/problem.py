@@ -129,14 +129,18 @@ class GradedProblem(Problem):
     def series(self, finding: Finding) -> Series | None:
         if isinstance(self.system, Erased) or not self.program.resources:
             return None
+        try:
+            return Leftovers(self._erased_run(finding), bool(finding.proofs)).series()
+        except Spent:
+            return None
+
+    def _erased_run(self, finding: Finding) -> ErasedRun:
+        """Return the erased run, with a budget for measuring it."""
         budget = Budget(math.inf, _SERIES_STEPS + 4 * finding.size)
         if not self._erased:
             erased = Erased(self.program, self.printer)
             self._erased = erased, walk(erased, budget.renewed())
-        try:
-            return Leftovers(ErasedRun(*self._erased, budget), bool(finding.proofs)).series()
-        except Spent:
-            return None
+        return ErasedRun(*self._erased, budget)
 
     def timeline(self, finding: Finding) -> Timeline | None:
         # An attempt with a type error has no grades, and a saved one may hold anything.
