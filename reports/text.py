@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 
 from generalized.display import flat
 from generalized.findings import NEGATIVE, POSITIVE, Finding
 from generalized.kernel.proofs import preorder
-from generalized.series import Series
 from generalized.text import shortened
+from reports import sequences
 from reports.lasso import Lasso, opens_as_lasso
 from reports.outline import Entry, Options, Outline, Part
 
@@ -120,8 +119,7 @@ def _notes(finding: Finding) -> Iterator[Line]:
 
 def _lines(finding: Finding, options: Options) -> Iterator[Line]:
     yield from _summary(finding, options)
-    if series := finding.series:
-        yield from _series(series)
+    yield from sequences.lines(finding)
     if not finding.roots():
         return
     # Whoever asks for more nodes wants the premises that a lasso would fold.
@@ -147,22 +145,6 @@ def _lines(finding: Finding, options: Options) -> Iterator[Line]:
                 yield []
             yield [("bold", f"{part.name or part.title}:")]
         yield from _lasso(part, part.lasso) if part.lasso else _tree(part.root, "", "")
-
-
-def _series(series: Series) -> Iterator[Line]:
-    yield []
-    outcome = f" ({series.outcome()})" if series.outcome() else ""
-    what = "The most that is left" if series.key == "grades" else "The variables"
-    yield [("bold", f"{what}, {series.unit} by {series.unit}"), ("", outcome), ("bold", ":")]
-    for curve in series.curves[:12]:
-        texts = [text if len(text) < 24 else f"{text[:20]}…" for text in curve.texts]
-        texts = [*texts[:8], "…", texts[-1]] if len(texts) > 10 else texts
-        shown = ", ".join(re.sub(r"\binf\b", "∞", text) or "-" for text in texts)
-        yield [("", f"  {curve.name}: {shown}")]
-    if series.curves[12:]:
-        yield [("dim", f"  and {len(series.curves) - 12:,} more")]
-    if series.left_out:
-        yield [("dim", f"  {', '.join(series.left_out)}: no amount is the greatest")]
 
 
 def _lasso(part: Part, lasso: Lasso) -> Iterator[Line]:
