@@ -4,24 +4,15 @@ from __future__ import annotations
 
 from typing import Any
 
-from generalized.display import BigStepDisplay, Label, Line, Schema
 from generalized.findings import Finding, Problem
 from generalized.kernel.errors import require
-from generalized.kernel.proofs import DIVERGES, Goal, Node
-from generalized.kernel.rules import Rule
-from generalized.kernel.terms import Value
+from generalized.kernel.proofs import DIVERGES, Node
 from generalized.series import Series
-from semantics.gis.printing.display import FileDisplay
-from semantics.gis.printing.printer import Printer
 from semantics.gis.running.system import FileSystem
+from semantics.graded.soundness.display import SoundnessDisplay
 from semantics.graded.soundness.theorem import CLAIM, THEOREM, Soundness, erased_rules
 from semantics.graded.syntax.reading import ProgramFile
-from semantics.graded.typing.display import TypingDisplay
 from semantics.graded.typing.problem import TypingProblem
-
-_FIGURE = Schema(
-    (Line("the file is well typed"), Line("main ⇒ ∞, with grades erased")), Line("main ⇒ ∞")
-)
 
 
 class SoundnessProblem(Problem):
@@ -36,7 +27,7 @@ class SoundnessProblem(Problem):
     ) -> None:
         self.source, self._graded = graded.source, graded
         self.system = Soundness(program, typing.system, erased or erased_rules())
-        self.display = _Display(self.system, typing.display)
+        self.display = SoundnessDisplay(self.system, typing.display)
 
     def statement(self) -> dict[str, Any]:
         return {**self._graded.statement(), "by": THEOREM}
@@ -57,30 +48,3 @@ class SoundnessProblem(Problem):
 
     def conclusion(self, root: Node) -> dict[str, Any]:
         return {"verdict": "diverges"}
-
-
-class _Display(BigStepDisplay):
-    def __init__(self, system: Soundness, typing: TypingDisplay) -> None:
-        self.system, self._typing, self.style = system, typing, typing.style
-        self._erased = FileDisplay(system.erased, Printer(system.erased.file.notations))
-
-    def _for(self, goal: Goal) -> Any:
-        return self._erased if self._erased.system.may_diverge(goal) else self._typing
-
-    def label(self, goal: Goal, result: Value, limit: int) -> Label:
-        if goal == CLAIM:
-            return [("term", "main"), ("symbol", " ⇒ "), ("symbol", "∞")]
-        return self._for(goal).label(goal, result, limit)
-
-    def schema(self, rule: Rule) -> Schema | None:
-        own = self._erased if rule.name in self._erased.system.rules else self._typing
-        return _FIGURE if rule.name == THEOREM else own.schema(rule)
-
-    def rule_name(self, node: Node) -> str:
-        return THEOREM if node.goal == CLAIM else self._for(node.goal).rule_name(node)
-
-    def details(self, node: Node) -> list[str]:
-        return [] if node.goal == CLAIM else self._for(node.goal).details(node)
-
-    def show(self, value: Value, limit: int) -> str:
-        return self._erased.show(value, limit)
