@@ -4,13 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from generalized.findings import Finding
 from generalized.series import Series
 
-if TYPE_CHECKING:
-    from reports.text import Line
+Line = list[tuple[str, str]]  # pieces of text, each with a style
 
 
 def lines(finding: Finding) -> Iterator[Line]:
