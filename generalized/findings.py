@@ -27,6 +27,7 @@ class Problem:
     system: System
     display: Display
     source: Source
+    has_resources = False  # whether its language lets a program declare any
 
     def statement(self) -> dict[str, Any]:
         """JSON from which the same problem can be posed again."""

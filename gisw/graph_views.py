@@ -57,10 +57,7 @@ def _resources(data: dict[str, Any]) -> Iterator[Line]:
     keys = "direct", "through", "total", "available"
     yield from grid(
         ["resource", "direct", "through others", "total", "available", "no waste"],
-        [
-            [r["name"], *(pretty(r[k]) for k in keys), "yes" if r["no_waste"] else "no"]
-            for r in rows
-        ],
+        [[r["name"], *(pretty(r[k]) for k in keys), _no_waste(data, r)] for r in rows],
     )
     for row in rows:
         for path in row["paths"]:
@@ -68,12 +65,22 @@ def _resources(data: dict[str, Any]) -> Iterator[Line]:
         if row["more_paths"]:
             yield [("dim", f"  … further paths to {row['name']} are counted, but not listed")]
     yield [("dim", _DIRECT[data["direct_from"]])]
-    if data["verdict"] == "diverges" and not data["no_waste"]:
+    if data["held_for_ever"]:
+        yield [("dim", "What is held for ever is never used, and its grade is not discardable.")]
+    elif data["verdict"] == "diverges" and data["held_for_ever"] is None:
+        yield [("dim", "The run has no lasso, so it is not known what it holds for ever.")]
+    elif data["verdict"] == "diverges" and not data["no_waste"]:
         yield [("dim", "A `let` whose first part never ends may set resources aside unchecked.")]
     elif data["verdict"] == "converges" and not data["no_waste"]:
         yield [("dim", "The proof wastes nothing: a `no` shows only that the fit is a poor one.")]
     elif data["verdict"] == "stuck" and data["no_waste"]:
         yield [("dim", "These rows do not show why it is stuck; `gisw derive` does.")]
+
+
+def _no_waste(data: dict[str, Any], row: dict[str, Any]) -> str:
+    if row["name"] in (data["held_for_ever"] or ()):
+        return "no: held for ever"
+    return "yes" if row["no_waste"] else "no"
 
 
 def _balance(data: dict[str, Any]) -> Iterator[Line]:
@@ -103,6 +110,8 @@ def network(data: dict[str, Any], zero: str) -> Network:
     for i, row in enumerate(rows, 1):
         sign = "⪯" if row["no_waste"] else "⋠"
         verdict = pretty(f"{row['total']} {sign} {row['available']}")
+        if row["name"] in (data["held_for_ever"] or ()):
+            verdict = "held for ever"
         boxes.append(Box([row["name"], verdict], not row["no_waste"]))
         if row["direct"] != zero:
             arrows.append(Arrow(0, i, pretty(row["direct"]), data["direct_from"] == "text"))

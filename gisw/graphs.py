@@ -31,6 +31,8 @@ def _document(problem: GradedProblem, finding: Finding, budget: Budget) -> dict[
     found = usage(problem.system, finding.proofs[0] if is_run else None, budget)
     show, names = problem.program.algebra.show, [r.name for r in problem.program.resources]
 
+    held = finding.held_for_ever
+
     def context(gamma: dict[int, Any]) -> dict[str, str]:
         return {names[x]: show(r) for x, r in sorted(gamma.items())}
 
@@ -41,7 +43,7 @@ def _document(problem: GradedProblem, finding: Finding, budget: Budget) -> dict[
             "uses_from": row.origin,
             "closure": context(row.star),
             **{k: show(getattr(row, k)) for k in ("direct", "through", "total", "available")},
-            "no_waste": row.no_waste,
+            "no_waste": row.no_waste and name not in (held or ()),
             "paths": [{"path": [names[x] for x in p], "grade": show(r)} for p, r in row.paths],
             "more_paths": row.more_paths,
         }
@@ -64,7 +66,8 @@ def _document(problem: GradedProblem, finding: Finding, budget: Budget) -> dict[
         "reason": finding.reason,
         "headline": text.headline(finding, 200),
         "direct_from": found.origin,
-        "no_waste": all(row.no_waste for row in found.rows),
+        "no_waste": all(resource["no_waste"] for resource in resources),
+        "held_for_ever": None if held is None else list(held),
         "resources": resources,
         "balance": balance,
     }

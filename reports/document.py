@@ -23,6 +23,9 @@ def document(finding: Finding) -> dict[str, Any]:
         out["reason"] = finding.reason
     if finding.notes:
         out["notes"] = [_note(finding, note) for note in finding.notes]
+    if problem.has_resources:
+        held = finding.held_for_ever
+        out["held_for_ever"] = None if held is None else list(held)
     if series := finding.series:
         out |= _series(series)
     if timeline := finding.timeline:

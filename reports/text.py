@@ -110,8 +110,12 @@ def _notes(finding: Finding) -> Iterator[Line]:
     source = finding.problem.source
     if finding.saved:
         source = replace(source, name=quoted(source.name))
-    for note in finding.notes:
-        text = quoted(note.text) if finding.saved else note.text
+    held = finding.held_for_ever
+    if held == {} and finding.holdings:
+        yield [("", "Nothing is held for ever: every resource is used, or may be discarded.")]
+    for note in (*finding.notes, *(held or {}).values()):
+        is_hearsay = finding.saved and note in finding.notes
+        text = quoted(note.text) if is_hearsay else note.text
         yield [("bold", f"{source.place(note.span[0])}: " if note.span else ""), ("", text)]
         if note.span:
             yield from ([("", line)] for line in source.excerpt(note.span).split("\n"))

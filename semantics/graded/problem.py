@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from generalized.bigstep.evaluator import Run
 from generalized.budget import Budget
 from generalized.findings import Finding, Note, Problem
+from generalized.holdings import Holdings
 from generalized.kernel.errors import InputError, Spent
 from generalized.kernel.proofs import DIVERGES, OPEN, STUCK, Node, spine
 from generalized.kernel.recursion import fold
@@ -23,6 +24,8 @@ from semantics.graded.grading.exhaustion import Exhaustions
 from semantics.graded.grading.splitting import guess
 from semantics.graded.grading.traces import ErasedRun, Trace, is_proof, walk
 from semantics.graded.measures.bindings import timeline
+from semantics.graded.measures.held_for_ever import held_for_ever
+from semantics.graded.measures.holders import holdings
 from semantics.graded.measures.leftovers import Leftovers
 from semantics.graded.rules.calculus import Calculus
 from semantics.graded.rules.erased import Erased
@@ -47,6 +50,7 @@ _LAPS = (1, 2, 3, 4, 8, 16, 32, 64)
 
 class GradedProblem(Problem):
     system: Calculus
+    has_resources = True
 
     def __init__(
         self,
@@ -133,6 +137,20 @@ class GradedProblem(Problem):
             return Leftovers(self._erased_run(finding), bool(finding.proofs)).series()
         except Spent:
             return None
+
+    def holdings(self, finding: Finding) -> Holdings | None:
+        if isinstance(self.system, Erased) or not self.program.resources:
+            return None
+        try:
+            return holdings(self._erased_run(finding), finding.held_for_ever or ())
+        except Spent:
+            return None
+
+    def held_for_ever(self, finding: Finding) -> dict[str, Note] | None:
+        if finding.verdict != "diverges":
+            return None
+        run = self._erased_run(finding)
+        return held_for_ever(self.program, run.run.root) if run.loops else None
 
     def _erased_run(self, finding: Finding) -> ErasedRun:
         """Return the erased run, with a budget for measuring it."""

@@ -26,6 +26,7 @@ LISTS = [
     "growing/queries",
     "growing/graded",
     "claims/cases",
+    "endless/held",
 ]
 STATUS = {"stuck": 1, "fails": 1, "ill-typed": 1, "unknown": 3}
 
@@ -85,6 +86,8 @@ def test_case(folder, case, tmp_path, monkeypatch):
         if key in ("answers", "outcomes"):
             keys = list(wanted[0]) if key == "answers" else ["verdict", "value"]
             assert rows(got[key], keys) == rows(wanted, keys)
+        elif key == "held_for_ever":
+            assert sorted(got[key]) == wanted
         elif key == "some_answers":
             assert rows(got["answers"], wanted[0]) >= rows(wanted, wanted[0])
         elif key in ("says", "never_says"):

@@ -11,7 +11,7 @@ from generalized.kernel.proofs import Goal
 from generalized.kernel.terms import Term, term
 
 Heap = Term  # ("heap", the heap before, size, source name, value, annotation)
-BEFORE, VALUE, ANNOTATION = 1, 4, 5
+BEFORE, NAME, VALUE, ANNOTATION = 1, 3, 4, 5
 Env = tuple[Heap, Context]
 
 EMPTY: Heap = term("heap", (), 0)

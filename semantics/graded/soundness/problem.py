@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from generalized.findings import Finding, Problem
+from generalized.findings import Finding, Note, Problem
+from generalized.holdings import Holdings
 from generalized.kernel.errors import require
 from generalized.kernel.proofs import DIVERGES, Node
 from generalized.series import Series
@@ -17,6 +18,7 @@ from semantics.graded.typing.problem import TypingProblem
 
 class SoundnessProblem(Problem):
     system: Soundness
+    has_resources = True
 
     def __init__(
         self,
@@ -37,6 +39,12 @@ class SoundnessProblem(Problem):
 
     def series(self, finding: Finding) -> Series | None:
         return self._graded.series(finding)
+
+    def holdings(self, finding: Finding) -> Holdings | None:
+        return self._graded.holdings(finding)
+
+    def held_for_ever(self, finding: Finding) -> dict[str, Note] | None:
+        return self._graded.held_for_ever(finding)
 
     def describe(self) -> str:
         reason = "as it is well typed and diverges with grades erased"

@@ -1,0 +1,84 @@
+"""Following each declared resource through the variables that hold it, call by call."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+
+from generalized.holdings import Hold, Holding, Holdings
+from generalized.kernel.proofs import OPEN, Node
+from semantics.graded.grading.traces import ErasedRun, is_call
+from semantics.graded.measures.copies import Replay, Use
+from semantics.graded.rules.environments import NAME, VALUE
+from semantics.graded.syntax.terms import parts
+
+_MOST_ENTRIES = 60
+_LEAST_LAPS = 4
+
+
+def holdings(run: ErasedRun, held_for_ever: Collection[str]) -> Holdings:
+    """Return who holds each resource from one entry of the series to the next."""
+    program = run.erased.program
+    found = [
+        Holding(r.name, program.algebra.show(r.grade), r.name in held_for_ever)
+        for r in program.resources
+    ]
+    trace = run.laps(_laps_to_follow(run)) if run.loops else run.prefix(_MOST_ENTRIES)
+    replay, entry = Replay(trace.steps[0] if trace.steps else run.run.root), 0
+    for node in replay.steps():
+        # The series of a loop has an entry only at the calls on the looping path.
+        if is_call(node.goal) and (node.result is OPEN or not run.loops):
+            _close_stretch(run, replay, node, entry, found)
+            entry += 1
+            if entry == _MOST_ENTRIES:
+                return Holdings(entry, found)
+    if not run.loops and trace.end is None:
+        _close_stretch(run, replay, node, entry, found)
+        entry += 1
+    return Holdings(entry, found)
+
+
+def _laps_to_follow(run: ErasedRun) -> int:
+    """A value may be passed from variable to variable, a lap each, before it is used."""
+    variables = len(run.laps(1).renaming or ())
+    return max(_LEAST_LAPS, min(variables + 3, _MOST_ENTRIES // run.period))
+
+
+def _close_stretch(
+    run: ErasedRun, replay: Replay, node: Node, entry: int, found: list[Holding]
+) -> None:
+    """Note each resource's holder: the variable through which it was used, or else is passed on."""
+    _, _, (heap, _), _ = node.goal
+    variables = run.erased.heaps.entries(heap)
+    uses: dict[int | None, list[Use]] = {}
+    for use in replay.uses:
+        uses.setdefault(use.part.origin, []).append(use)
+    replay.uses.clear()
+    holders: dict[int, int] = {}
+    for x in _reached(run, replay, node):
+        for resource in replay.value(x).origins:
+            holders.setdefault(resource, x)
+    for resource, holding in enumerate(found):
+        own = uses.get(resource, [])
+        through = [use.variable for use in own if use.variable is not None]
+        holder = through[0] if through else holders.get(resource)
+        if holder is not None:
+            holding.holds.append(Hold(entry, variables[holder][NAME], len(own)))
+        elif own or holding.is_held_for_ever or entry == 0:
+            last = holding.holds[-1].variable if holding.holds else holding.name
+            holding.holds.append(Hold(entry, last, len(own)))
+
+
+def _reached(run: ErasedRun, replay: Replay, node: Node) -> Iterator[int]:
+    """Yield the variables that the expression or a waiting `let` reaches, the nearest first."""
+    _, e, (heap, _), _ = node.goal
+    variables, free = run.erased.heaps.entries(heap), run.erased.program.variables.free
+    bodies = [parts(waiting.goal[1])[-1] for waiting in reversed(replay.waiting)]
+    seen: set[int] = set()
+    for start in (e, *bodies):
+        todo = [start]
+        for t in todo:
+            for x in sorted((x for x in free(t) if type(x) is int and x not in seen), reverse=True):
+                run.budget.spend(1)
+                seen.add(x)
+                todo.append(variables[x][VALUE])
+                yield x
