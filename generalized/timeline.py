@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 
 from generalized.series import Axis, Curve
 
@@ -75,6 +76,18 @@ class Timeline:
     def lap(self, step: int) -> int | None:
         """0 before the loop."""
         return bisect_right(self.laps, step) if self.laps else None
+
+    def only(self, names: Collection[str]) -> Timeline:
+        """Return the same steps, with the bindings of these names alone."""
+        bindings = [binding for binding in self.bindings if binding.name in names]
+        amounts = {amount for binding in bindings for _, _, amount in binding.held}
+        return replace(
+            self,
+            bindings=bindings,
+            totals=[total for total in self.totals if total.name in names],
+            levels={amount: level for amount, level in self.levels.items() if amount in amounts},
+            curves=[curve for curve in self.curves if curve.name in names],
+        )
 
     def omissions(self) -> list[str]:
         said = [

@@ -17,6 +17,7 @@ from gisw.api import DEFAULT_LIMIT
 from gisw.results import Result
 from reports import formats, terminal, text
 from reports.outline import VIEWS, Options
+from reports.panels import PANELS, Choice
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -79,13 +80,29 @@ limit_flag = click.option(
     help="With --all, stop after this many.",
 )
 
-plot_flag = click.option(
-    "--plot",
-    "plots",
-    type=FILE,
-    multiple=True,
-    metavar="PICTURE",
-    help="Plot the resources or variables along the run, as .png, .svg, .pdf or .csv.",
+plot_flag: Callable[[Any], Any] = flags(
+    click.option(
+        "--plot",
+        "plots",
+        type=FILE,
+        multiple=True,
+        metavar="PICTURE",
+        help="Plot the resources or variables along the run, as .png, .svg, .pdf or .csv.",
+    ),
+    click.option(
+        "--plot-panel",
+        "plot_panels",
+        type=click.Choice(PANELS, case_sensitive=False),
+        multiple=True,
+        help="Plot what is left, who holds it, or each step of the proof. May be repeated.",
+    ),
+    click.option(
+        "--plot-name",
+        "plot_names",
+        multiple=True,
+        metavar="NAME",
+        help="Plot only this resource or variable. May be repeated.",
+    ),
 )
 
 output_flags = flags(
@@ -145,6 +162,8 @@ class Output:
     quiet: bool
     plots: Sequence[str] = ()
     view: str | None = None
+    plot_panels: Sequence[str] = ()
+    plot_names: Sequence[str] = ()
 
     @staticmethod
     def take(options: dict[str, Any]) -> Output:
@@ -161,11 +180,20 @@ class Output:
             name = "text"
         return self.format if self.format and name == "text" else name
 
+    def _choice(self, plot_formats: Iterable[str]) -> Choice:
+        if (self.plot_panels or self.plot_names) and not self.plots:
+            raise InputError("--plot-panel and --plot-name need --plot, which names the file")
+        choice = Choice(self.plot_panels, self.plot_names)
+        if "csv" in plot_formats:
+            choice.require_one_table()
+        return choice
+
     def deliver(self, ask: Callable[[], Result], *inputs: str | None) -> int:
         """Ask, write the answer wherever it is wanted, and return the exit status."""
         # Refuse a bad destination before a long search, not after it.
         targets = {path: self._format_of(path) for path in self.outputs if path != "-"}
         plots = {path: formats.format_of(path, formats.PLOTS) for path in self.plots}
+        choice = self._choice(plots.values())
         for path in (*targets, *plots):
             files.require_writable(path, filter(None, inputs))
             if path in targets and path in plots:
@@ -187,7 +215,13 @@ class Output:
         for path, name in targets.items():
             files.write(path, formats.render(finding, name, options))
         for path, name in plots.items():
-            files.write(path, formats.plot(finding, name))
+            try:
+                plot = formats.plot(finding, name, choice)
+            except InputError as error:
+                # Only the run tells which names there are, and its verdict must not be lost.
+                say(text.headline(finding), error=True)
+                raise InputError(f"{path}: {error}") from error
+            files.write(path, plot)
         if (plots or "csv" in (printed, *targets.values())) and not (
             finding.timeline or finding.series
         ):

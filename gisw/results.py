@@ -15,11 +15,21 @@ from gisw.runtime import is_unread, working
 from reports import formats, text
 from reports.document import document
 from reports.outline import Options
+from reports.panels import Choice
 
 if TYPE_CHECKING:
     import networkx
 
     from gisw.pickling import Pickled
+
+
+def _listed(keyword: str, given: str | Iterable[str] | None) -> list[str]:
+    if given is None:
+        return []
+    listed = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    if not all(isinstance(item, str) for item in listed):
+        raise InputError(f"`{keyword}` must be a string or a list of strings")
+    return listed
 
 
 class Result:
@@ -156,12 +166,23 @@ class Result:
         name = formats.format_of(path)
         files.write(path, self.render(name, nodes=nodes, full=full, fragment=fragment, view=view))
 
-    def plot(self, path: str | Path) -> None:
-        """Plot the run in a .png, .svg or .pdf file, or write what is plotted in a .csv file."""
+    def plot(
+        self,
+        path: str | Path,
+        *,
+        panels: str | Iterable[str] | None = None,
+        names: str | Iterable[str] | None = None,
+    ) -> None:
+        """Plot the run in a .png, .svg or .pdf file, or write one panel's data in a .csv file.
+
+        `panels` chooses among `series`, `holders` and `timeline`, and `names` among the resources
+        or variables that they show.
+        """
         name = formats.format_of(path, formats.PLOTS)
+        choice = Choice(_listed("panels", panels), _listed("names", names))
         self._require_writable(path)
         with working():
-            files.write(path, formats.plot(self._finding, name))
+            files.write(path, formats.plot(self._finding, name, choice))
 
     def to_networkx(self) -> networkx.MultiDiGraph:
         """The derivation, with node 0 as its root.

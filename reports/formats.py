@@ -10,6 +10,7 @@ from types import ModuleType
 from generalized.findings import Finding
 from generalized.kernel.errors import InputError
 from reports.outline import Options
+from reports.panels import Choice
 
 PICTURES = ("svg", "png", "pdf")
 FORMATS = {
@@ -39,8 +40,8 @@ def render(finding: Finding, name: str, options: Options) -> str | bytes:
     return module.render(finding, options, *[name] * (name in PICTURES))
 
 
-def plot(finding: Finding, name: str) -> str | bytes:
+def plot(finding: Finding, name: str, choice: Choice | None = None) -> str | bytes:
+    choice = choice or Choice()
     if name == "csv":
-        table, timeline = _module("table"), finding.timeline
-        return table.of_timeline(timeline) if timeline else table.render(finding, Options())
-    return _module("pictures.plot").render(finding, name)
+        return _module("table").of_plot(finding, choice)
+    return _module("pictures.plot").render(finding, name, choice)

@@ -1,4 +1,4 @@
-"""A run's series or its timeline as CSV."""
+"""A run's series, holders or timeline as CSV."""
 
 from __future__ import annotations
 
@@ -7,8 +7,11 @@ import io
 import re
 
 from generalized.findings import Finding
+from generalized.holdings import Holdings
+from generalized.series import Series
 from generalized.timeline import Timeline
 from reports.outline import Options
+from reports.panels import Choice, for_table
 from reports.text import printable
 
 
@@ -42,12 +45,37 @@ def of_timeline(timeline: Timeline) -> str:
     return out.getvalue()
 
 
+def of_holdings(holdings: Holdings) -> str:
+    """Return a row for each variable that holds a resource from one call to the next."""
+    out = io.StringIO()
+    writer = csv.writer(out)
+    writer.writerow(["call", "resource", "holder", "uses", "held_for_ever"])
+    for resource in holdings.resources:
+        name, is_held = _cell(resource.name), str(resource.is_held_for_ever).lower()
+        for hold in resource.holds:
+            writer.writerow([hold.entry, name, _cell(hold.variable), hold.uses, is_held])
+    return out.getvalue()
+
+
+def of_plot(finding: Finding, choice: Choice) -> str:
+    panels = for_table(finding, choice)
+    if panels.timeline:
+        return of_timeline(panels.timeline)
+    if panels.holders:
+        return of_holdings(panels.holders)
+    return _of_series(panels.series, finding.hearsay)
+
+
 def render(finding: Finding, options: Options) -> str:
     if not finding.series and finding.timeline:
         return of_timeline(finding.timeline)
-    series, out = finding.series, io.StringIO()
+    return _of_series(finding.series, finding.hearsay)
+
+
+def _of_series(series: Series | None, is_unchecked: bool) -> str:
+    out = io.StringIO()
     writer = csv.writer(out)
-    mark = ["unchecked"] * finding.hearsay  # a column, since CSV has no comments
+    mark = ["unchecked"] if is_unchecked else []  # a column, since CSV has no comments
     if not series:
         writer.writerow(["step", "lap", *mark])
         return out.getvalue()

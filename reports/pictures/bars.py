@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import textwrap
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -10,22 +9,22 @@ from typing import Any
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.textpath import TextToPath
 from matplotlib.transforms import ScaledTranslation
 
 from generalized.series import Axis, Band
 from generalized.timeline import Binding, Timeline, Total
 from reports.lanes import Row, importance, rows
-from reports.pictures.canvas import FAINT, INK, PURPLE, RED, drawable
-from reports.pictures.scales import COLOURS, fill, vertical
+from reports.pictures.canvas import INK, PURPLE, RED, drawable
+from reports.pictures.scales import COLOURS, Scale, fill
+from reports.pictures.sheet import SPAN, Block, Place, fitted, width_of
 from reports.window import cut, remarks, window
 
 # Lengths are in inches, so that whether a label fits is known before it is drawn.
-_PLOT, _LANE, _PANEL, _GAP, _LINE = 5.6, 0.21, 1.15, 0.16, 0.16
-_NAME, _RATE, _KEY = 1.7, 2.1, 5.2  # at most
+_WIDEST, _STEP, _TOP = 5.6, 0.2, 0.58
+_LANE, _PANEL, _GAP, _LINE = 0.21, 1.15, 0.16, 0.16
+_NAME, _RATE = 1.7, 2.1  # at most
 _SIZE, _SMALL = 8.5, 7.0
 _MOST_CURVES = 6
 
@@ -33,67 +32,60 @@ Stairs = tuple[str, str, list[int], list[Band]]  # name, label, steps, and a ban
 
 
 def _width(text: str, size: float = _SIZE) -> float:
-    font = FontProperties(size=size)
-    return float(TextToPath().get_text_width_height_descent(text, font, False)[0]) / 72
+    return width_of(text, size)
 
 
 def _fitted(text: str, room: float) -> str:
-    """Cut in the middle, since long names often differ only at the end."""
-    text = drawable(text)
-    short, keep = text, min(len(text) // 2, 24)
-    while keep > 1 and _width(short) > room:
-        keep -= 1
-        short = f"{text[:keep]}…{text[-keep:]}"
-    return short
+    return fitted(text, room, _SIZE)
 
 
-def figure_of(whole: Timeline, title: str, caveats: Sequence[str]) -> Figure:
+def _span(timeline: Timeline) -> float:
+    """Return the width of the axes, which is that of the other panels if the steps are few."""
+    return min(_WIDEST, max(SPAN, _STEP * len(timeline.rules)))
+
+
+def block(whole: Timeline, with_totals: bool) -> Block:
+    """Measure the bars, and with `with_totals` the curves of what has been used."""
     steps = window(whole)
     timeline = cut(whole, steps)
+    span = _span(timeline)
     shown = rows(timeline)
     names = [_fitted(row.total.name, _NAME) for row in shown]
-    panels = _panels(timeline, [row.total for row in shown])
+    panels = _panels(timeline, [row.total for row in shown]) if with_totals else []
     beside = [label for _, curves in panels for _, label, _, _ in curves]
-    levels = [drawable(level)[:30] for axis, _ in panels for level in axis.levels or ()]
-    left = max(0.6, *map(_width, names + levels)) + 0.55
-    right = max(1.0 if timeline.laps else 0, *(_width(x) + 0.55 for x in [*beside, ""])) + 0.1
-    width = left + _PLOT + right
-    heading = textwrap.wrap(title, int(width * 10))
-    said = [*caveats, *remarks(whole, steps), *_notes(timeline, shown)]
-    notes = [line for text in said for line in textwrap.wrap(drawable(text), int(width * 14))]
+    levels = [fitted(level, 1.3) for axis, _ in panels for level in axis.levels or ()]
+    left = max(0.3, *map(_width, names + levels), 0) + 0.5
+    right = max(1.0 if timeline.laps else 0, *(_width(x) + 0.45 for x in [*beside, ""]))
     ticks = _ticks(timeline)
-    top = 0.2 * len(heading) + 0.72
     longest = max((_width(rule, _SMALL) for rule in ticks.values()), default=0)
-    upright = longest + 0.06 > _PLOT / len(timeline.rules)
-    bottom = 0.42 + (longest if upright else 0.12) + _LINE * len(notes)
+    upright = longest + 0.06 > span / len(timeline.rules)
+    bottom = 0.36 + (longest if upright else 0.12)
     heights = [max(0.9, _LANE * sum(len(row.lanes) + 0.25 for row in shown))]
     heights += [max(_PANEL, _LINE * len(axis.levels or ())) for axis, _ in panels]
-    height = top + sum(heights) + _GAP * len(panels) + bottom
-    figure = Figure(figsize=(width, height))
-    figure.text(0.5, 1 - 0.08 / height, "\n".join(heading), ha="center", va="top", size=11)
-    figure.text(0.5, 0.06 / height, "\n".join(notes), ha="center", va="bottom", size=8, c=FAINT)
-    y, stack = height - top, []
-    for tall in heights:
-        axes = figure.add_axes((left / width, (y - tall) / height, _PLOT / width, tall / height))
-        _frame(axes, timeline, list(ticks))
-        stack.append(axes)
-        y -= tall + _GAP
-    _bars(stack[0], timeline, shown, names)
-    _key(figure, timeline, 1 - (top - 0.58) / height)
-    _captions(stack[0], timeline)
-    _spot(stack[0], timeline, shown)
-    palette = dict(zip(_curved([row.total for row in shown]), COLOURS, strict=False))
-    for axes, (axis, curves) in zip(stack[1:], panels, strict=True):
-        _stairs(axes, axis, curves, palette, len(timeline.rules))
-    for axes in stack:
-        axes.yaxis.label.set_fontsize(_SIZE)
-        axes.yaxis.set_label_coords((0.36 - left) / _PLOT, 0.5)
-    stack[-1].set_xticklabels(list(ticks.values()), rotation=90 * upright, size=_SMALL)
-    stack[-1].set_xlabel(
-        "rules on the divergent path" if _sparse(timeline) else "rules, in the order of the run",
-        size=_SIZE,
-    )
-    return figure
+
+    def draw(place: Place) -> None:
+        below, stack = _TOP, []
+        for tall in heights:
+            stack.append(place.axes(below, tall))
+            _frame(stack[-1], timeline, list(ticks))
+            below += tall + _GAP
+        _bars(stack[0], timeline, shown, names)
+        _key(place, timeline)
+        _captions(stack[0], timeline)
+        _spot(stack[0], timeline, shown)
+        palette = dict(zip(_curved([row.total for row in shown]), COLOURS, strict=False))
+        for axes, (axis, curves) in zip(stack[1:], panels, strict=True):
+            _stairs(axes, axis, curves, palette, len(timeline.rules))
+        for axes in stack:
+            axes.yaxis.label.set_fontsize(_SIZE)
+            axes.yaxis.set_label_coords((0.32 - left) / span, 0.5)
+        stack[-1].set_xticklabels(list(ticks.values()), rotation=90 if upright else 0, size=_SMALL)
+        order = " on the divergent path" if _sparse(timeline) else ", in the order of the run"
+        stack[-1].set_xlabel(f"rules{order}", size=_SIZE)
+
+    height = _TOP + sum(heights) + _GAP * len(panels) + bottom
+    notes = [*remarks(whole, steps), *_notes(timeline, shown)]
+    return Block(left, right, height, draw, notes, span)
 
 
 def _notes(timeline: Timeline, shown: Sequence[Row]) -> list[str]:
@@ -109,12 +101,12 @@ def _notes(timeline: Timeline, shown: Sequence[Row]) -> list[str]:
 
 def _sparse(timeline: Timeline) -> bool:
     """Whether only the steps on the path are named."""
-    return timeline.folded or (_PLOT / len(timeline.rules) < 0.12 and bool(timeline.laps))
+    return timeline.folded or (_span(timeline) / len(timeline.rules) < 0.12 and bool(timeline.laps))
 
 
 def _ticks(timeline: Timeline) -> dict[int, str]:
     count = len(timeline.rules)
-    apart, steps = 0.115 * count / _PLOT, list[int]()
+    apart, steps = 0.115 * count / _span(timeline), list[int]()
     for step in [*timeline.laps, *timeline.path, *(() if _sparse(timeline) else range(count))]:
         if step < count and all(abs(step - other) >= apart for other in steps):
             steps.append(step)
@@ -123,7 +115,6 @@ def _ticks(timeline: Timeline) -> dict[int, str]:
 
 def _frame(axes: Axes, timeline: Timeline, ticks: Sequence[int]) -> None:
     count = len(timeline.rules)
-    axes.spines[["top", "right"]].set_visible(False)
     axes.set_xlim(0, count)
     axes.set_xticks([step + 0.5 for step in ticks], [""] * len(ticks))
     axes.tick_params(labelsize=_SIZE, length=2.5)
@@ -139,13 +130,15 @@ def _frame(axes: Axes, timeline: Timeline, ticks: Sequence[int]) -> None:
 def _captions(axes: Axes, timeline: Timeline) -> None:
     if not timeline.laps:
         return
-    scale = _PLOT / len(timeline.rules)
+    scale = _span(timeline) / len(timeline.rules)
     starts = [step * scale for step in timeline.laps]
-    texts = ["companion to bud", "and again, for ever"]
+    texts = ["a lap", "and so on"]
     if len(starts) == 1:
-        texts = ["from the companion on"]
-    limit = _PLOT
-    for start, end, text in reversed(list(zip(starts, [*starts[1:], _PLOT], texts, strict=False))):
+        texts = ["a lap begins"]
+    limit = _span(timeline)
+    for start, end, text in reversed(
+        list(zip(starts, [*starts[1:], _span(timeline)], texts, strict=False))
+    ):
         x = max(0, min((start + end - _width(text)) / 2, limit - _width(text)))
         _text(axes, x, text, PURPLE)
         limit = x - 0.15
@@ -155,7 +148,7 @@ def _spot(axes: Axes, timeline: Timeline, shown: Sequence[Row]) -> None:
     if not (stuck := timeline.stuck):
         return
     where = f" at ({stuck.rule})" * bool(stuck.rule) + f" {stuck.name}" * bool(stuck.name)
-    _text(axes, _PLOT, f"an unchecked attempt, stuck{_fitted(where, 3)}", RED, "right")
+    _text(axes, _span(timeline), f"an unchecked attempt, stuck{_fitted(where, 1.4)}", RED, "right")
     for row, middle in zip(shown, axes.get_yticks(), strict=True):
         if row.total.name == stuck.name:
             x = len(timeline.rules) - 0.5
@@ -164,19 +157,20 @@ def _spot(axes: Axes, timeline: Timeline, shown: Sequence[Row]) -> None:
 
 def _text(axes: Axes, inches: float, text: str, colour: str, align: str = "left") -> None:
     """Just above the panel."""
-    place = (inches / _PLOT, 1)
+    span = axes.get_position().width * axes.figure.bbox.width / axes.figure.dpi
+    place = (inches / span, 1)
     axes.annotate(
         text, place, (0, 4), "axes fraction", "offset points", c=colour, size=_SIZE, ha=align
     )
 
 
-def _key(figure: Figure, timeline: Timeline, y: float) -> None:
+def _key(place: Place, timeline: Timeline) -> None:
     alike: dict[str, list[str]] = {}
     for level in timeline.levels.values():
         alike.setdefault(fill(level.hue), []).append(level.label)
     labels = [", ".join([xs[0], "…", xs[-1]] if xs[2:] else xs) for xs in alike.values()]
     room = _NAME
-    while room > 0.2 and sum(min(room, _width(drawable(x))) + 0.29 for x in labels) > _KEY:
+    while room > 0.2 and sum(min(room, _width(drawable(x))) + 0.29 for x in labels) > place.span:
         room -= 0.1
     entries: list[tuple[Artist, str]] = [
         (Patch(color=colour), _fitted(label, room))
@@ -187,11 +181,12 @@ def _key(figure: Figure, timeline: Timeline, y: float) -> None:
         mark = Line2D([], [], ls="", marker="v", ms=4, c=INK, mfc="white" if free else INK, mew=0.6)
         entries.append((mark, f"a use at {timeline.unit} 0" if free else "a use"))
     if entries:
+        width, height = place.figure.get_size_inches()
         _legend(
-            figure,
+            place.figure,
             entries,
             loc="upper center",
-            bbox_to_anchor=(0.5, y),
+            bbox_to_anchor=((place.left + place.span / 2) / width, (place.top - 0.04) / height),
             ncols=len(entries),
             handlelength=1,
             columnspacing=1,
@@ -227,13 +222,13 @@ def _bars(axes: Axes, timeline: Timeline, shown: Sequence[Row], names: Sequence[
     if timeline.ending != "period":
         return
     for inches, title, column in (0.33, "made", "made"), (0.83, "uses", "uses"):
-        _text(axes, _PLOT + inches, title, PURPLE, "center")
+        _text(axes, _span(timeline) + inches, title, PURPLE, "center")
         for row, middle in zip(shown, middles, strict=True):
             counts = dict.fromkeys(getattr(rate, column) for rate in row.total.rates)
             text = "→".join(map(str, counts)) if any(counts) else "·"
             place, size = axes.get_yaxis_transform(), _SIZE if len(text) < 6 else 5.5
             axes.text(
-                1 + inches / _PLOT,
+                1 + inches / _span(timeline),
                 middle,
                 text,
                 transform=place,
@@ -243,7 +238,7 @@ def _bars(axes: Axes, timeline: Timeline, shown: Sequence[Row], names: Sequence[
             )
     axes.annotate(
         "in a lap",
-        (1 + 0.58 / _PLOT, 1),
+        (1 + 0.58 / _span(timeline), 1),
         (0, 14),
         "axes fraction",
         "offset points",
@@ -254,7 +249,7 @@ def _bars(axes: Axes, timeline: Timeline, shown: Sequence[Row], names: Sequence[
 
 
 def _lane(axes: Axes, timeline: Timeline, lane: Sequence[Binding], y: float) -> None:
-    scale = _PLOT / len(timeline.rules)
+    scale = _span(timeline) / len(timeline.rules)
     gap = min(0.12, 0.012 / scale)
     held = [stretch for binding in lane for stretch in binding.held]
     spans = [(start + gap, end - start - 2 * gap) for start, end, _ in held]
@@ -285,7 +280,7 @@ def _panels(timeline: Timeline, totals: Sequence[Total]) -> list[tuple[Axis, lis
     chosen = [named[name] for name in _curved(totals)]
 
     def stairs(total: Total, rates: Iterable[object], last: object, bands: list[Band]) -> Stairs:
-        rate = f"{_each_lap(rates)} a period" if total.rates else f"{last} in all"
+        rate = f"{_each_lap(rates)} a lap" if total.rates else f"{last} in all"
         if timeline.ending in ("limit", "stuck"):
             rate = f"{last} by then"
         label = f"{_fitted(total.name, 1.1)}: {_fitted(rate, _RATE)}"
@@ -310,14 +305,13 @@ def _panels(timeline: Timeline, totals: Sequence[Total]) -> list[tuple[Axis, lis
 def _stairs(
     axes: Axes, axis: Axis, curves: Sequence[Stairs], palette: dict[str, str], end: int
 ) -> None:
-    top = vertical(axes, axis, [h for *_, bands in curves for band in bands for h in band])
+    scale = Scale.of(axis, [h for *_, bands in curves for band in bands for h in band])
+    scale.mark(axes)
     axes.set_ylabel(textwrap.fill(drawable(axis.title), 18, max_lines=2, placeholder="…"))
     entries: list[tuple[Artist, str]] = []
     for i, (name, label, steps, bands) in enumerate(curves):
         xs = [min([0, *steps]), *(step + 0.5 for step in steps), end]
-        lows, highs = (
-            [top if b[k] == math.inf else b[k] for b in [*bands, bands[-1]]] for k in (0, 1)
-        )
+        lows, highs = ([scale.height(b[k]) for b in [*bands, bands[-1]]] for k in (0, 1))
         # Each curve is a hair lower than the last, so that none hides another.
         shift = ((len(curves) - 1) / 2 - i) * 0.9 / 72
         place = axes.transData + ScaledTranslation(0, shift, axes.figure.dpi_scale_trans)

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import math
-import textwrap
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from generalized.series import Axis
-from reports.pictures.canvas import FAINT, drawable
+from reports.pictures.canvas import FAINT
+from reports.pictures.sheet import fitted
 
-COLOURS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#8c564b", "#555555"]
+COLOURS = ["#0072b2", "#c76a00", "#00805e", "#b8508a", "#27346b", "#8c564b", "#555555"]
 
 # For amounts that are held. All are dark enough for white text, and red is kept for what is stuck.
 _ONCE, _ANY = "#009e73", "#0072b2"
@@ -33,29 +34,41 @@ def fill(hue: int) -> str:
     return (_ONCE, _ANY)[hue] if hue < 2 else _OTHERS[(hue - 2) % len(_OTHERS)]
 
 
-def number(value: float, position: int = 0) -> str:
+def number(value: float) -> str:
     return f"{value:,.0f}" if value == round(value) and abs(value) < 1e13 else f"{value:.4g}"
 
 
-def vertical(axes: Axes, axis: Axis, heights: Sequence[float]) -> float:
-    """Mark the axis, and return the height at which ∞ is drawn."""
-    axes.set_ylabel(textwrap.fill(drawable(axis.title), 28, max_lines=3))
-    if axis.levels:
-        shown = range(0, len(axis.levels), len(axis.levels) // 10 + 1)
-        axes.set_yticks(shown, [drawable(axis.levels[i])[:30] for i in shown])
-        axes.set_ylim(-0.5, len(axis.levels) - 0.5)
-        return math.nan
-    finite = [h for h in heights if math.isfinite(h)]
-    low, high = min([0, *finite]), max([1, *finite])
-    whole = all(h == round(h) for h in finite)
-    margin = (high - low) * 0.08
-    ticks = MaxNLocator(5, integer=whole, steps=[1, 2, 5, 10]).tick_values(low, high)
-    labels = {float(t): number(t) for t in ticks if low <= t <= high + margin / 2}
-    top = high
-    if math.inf in heights:
-        top = high + 4 * margin
-        labels[top] = "∞"
-        axes.axhline(high + 2 * margin, color=FAINT, linewidth=0.7, linestyle=":")
-    axes.set_yticks(list(labels), list(labels.values()))
-    axes.set_ylim(low - margin, top + 1.5 * margin)
-    return top
+@dataclass(frozen=True)
+class Scale:
+    """A vertical axis. If it has ∞, that is drawn at the highest tick, above a dotted line."""
+
+    ticks: dict[float, str]
+    bottom: float
+    top: float
+    break_at: float | None = None
+
+    @staticmethod
+    def of(axis: Axis, heights: Sequence[float]) -> Scale:
+        if axis.levels:
+            shown = range(0, len(axis.levels), len(axis.levels) // 12 + 1)
+            ticks = {float(i): fitted(axis.levels[i], 1.3) for i in shown}
+            return Scale(ticks, -0.5, len(axis.levels) - 0.5)
+        finite = [h for h in heights if math.isfinite(h)]
+        low, high = min([0, *finite]), max([1, *finite])
+        is_whole = all(h == round(h) for h in finite)
+        margin = (high - low) * 0.08
+        values = MaxNLocator(5, integer=is_whole, steps=[1, 2, 5, 10]).tick_values(low, high)
+        ticks = {float(t): number(t) for t in values if low <= t <= high + margin / 2}
+        if math.inf not in heights:
+            return Scale(ticks, low - margin, high + 1.5 * margin)
+        ticks[high + 4 * margin] = "∞"
+        return Scale(ticks, low - margin, high + 5.5 * margin, break_at=high + 2 * margin)
+
+    def height(self, value: float) -> float:
+        return max(self.ticks) if value == math.inf else value
+
+    def mark(self, axes: Axes) -> None:
+        axes.set_yticks(list(self.ticks), list(self.ticks.values()))
+        axes.set_ylim(self.bottom, self.top)
+        if self.break_at is not None:
+            axes.axhline(self.break_at, color=FAINT, linewidth=0.7, linestyle=":")

@@ -1,0 +1,183 @@
+"""A series as a picture: a line or a band for each name, with the name at its end."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+from matplotlib.axes import Axes
+
+from generalized.series import Axis, Band, Series
+from reports.pictures.canvas import RED
+from reports.pictures.course import ABOVE, BELOW, Course, position
+from reports.pictures.scales import COLOURS, Scale
+from reports.pictures.sheet import LINE, SIZE, SPAN, Block, Place, fitted, width_of, wrapped
+
+_MOST_CURVES, _MOST_MARKED, _MOST_APART = 10, 40, 3
+_LABEL, _GAP = 1.1, 0.14
+_MARKERS = "osD^v"
+
+
+@dataclass
+class _Line:
+    """The curves that coincide on an axis are drawn as one."""
+
+    names: list[str]
+    bands: list[Band]
+    style: int
+    is_held_for_ever: bool
+
+    def label(self) -> list[str]:
+        lines = wrapped(", ".join(fitted(name, _LABEL - 0.05) for name in self.names), _LABEL)
+        return [*lines, "held for ever"] if self.is_held_for_ever else lines
+
+    def is_band(self) -> bool:
+        return any(low < high for low, high in self.bands)
+
+    def colour(self) -> str:
+        return RED if self.is_held_for_ever else COLOURS[self.style % len(COLOURS)]
+
+
+@dataclass
+class _Chart:
+    """One axis of the series, with its lines."""
+
+    axis: Axis
+    lines: list[_Line]
+    scale: Scale
+
+    def height(self) -> float:
+        labels = sum(LINE * len(line.label()) + 0.03 for line in self.lines)
+        least = 1.05 if self.axis.levels or len(self.lines) == 1 else 1.45
+        return max(least, labels, (LINE + 0.02) * len(self.scale.ticks))
+
+    def title(self) -> list[str]:
+        return wrapped(self.axis.title, self.height() + _GAP - 0.04)[:4]
+
+
+def block(series: Series, course: Course, held_for_ever: Collection[str]) -> Block:
+    charts = _charts(series, held_for_ever)
+    ticks = max(width_of(text) for chart in charts for text in chart.scale.ticks.values()) + 0.15
+    labels = [text for chart in charts for line in chart.lines for text in line.label()]
+
+    def draw(place: Place) -> None:
+        below = ABOVE
+        for chart in charts:
+            axes = place.axes(below, chart.height())
+            course.frame(axes, is_first=chart is charts[0], is_last=chart is charts[-1])
+            chart.scale.mark(axes)
+            axes.set_ylabel("\n".join(chart.title()), size=SIZE)
+            axes.yaxis.set_label_coords(-ticks / SPAN, 0.5)
+            for line in chart.lines:
+                _draw_line(axes, line, chart, course)
+            _label_lines(axes, chart)
+            below += chart.height() + _GAP
+
+    notes = []
+    if len(series.curves) > _MOST_CURVES:
+        notes.append(f"Only the first {_MOST_CURVES} of {len(series.curves):,} names are drawn.")
+    return Block(
+        left=ticks + LINE * max(len(chart.title()) for chart in charts),
+        right=max(map(width_of, labels), default=0) + 0.14,
+        height=ABOVE + sum(chart.height() + _GAP for chart in charts) - _GAP + BELOW,
+        draw=draw,
+        notes=notes,
+    )
+
+
+def _charts(series: Series, held_for_ever: Collection[str]) -> list[_Chart]:
+    charts = []
+    for index, axis in enumerate(series.axes):
+        lines = _lines(series, index, held_for_ever)
+        heights = [end for line in lines for band in line.bands for end in band]
+        scale = Scale.of(axis, heights)
+        # Bands that lie on one another blur, so each of a few gets axes of its own.
+        if sum(line.is_band() for line in lines) > 1 and len(lines) <= _MOST_APART:
+            charts += [_Chart(axis, [line], scale) for line in lines]
+        elif lines:
+            charts.append(_Chart(axis, lines, scale))
+    return charts
+
+
+def _lines(series: Series, index: int, held_for_ever: Collection[str]) -> list[_Line]:
+    lines: dict[tuple[str, bool], _Line] = {}
+    for style, curve in enumerate(series.curves[:_MOST_CURVES]):
+        if bands := curve.bands[index]:
+            is_held = curve.name in held_for_ever
+            # Bands are compared as text, since a gap is NaN, which does not equal itself.
+            line = lines.setdefault((repr(bands), is_held), _Line([], bands, style, is_held))
+            line.names.append(curve.name)
+    return list(lines.values())
+
+
+def _draw_line(axes: Axes, line: _Line, chart: _Chart, course: Course) -> None:
+    xs = [position(entry) for entry in course.series.at[: len(line.bands)]]
+    lows = [chart.scale.height(low) for low, _ in line.bands]
+    highs = [chart.scale.height(high) for _, high in line.bands]
+    is_band = line.is_band()
+    is_marked = len(xs) <= _MOST_MARKED
+    # An earlier line is wider, so that it shows from under those that run along it.
+    spare = min(2, len(chart.lines) - 1 - chart.lines.index(line))
+    goes_on = course.series.ending == "period"
+    onward = [*xs, course.end if goes_on else xs[-1]]
+    if is_band:
+        axes.fill_between(
+            onward,
+            [*lows, lows[-1]],
+            [*highs, highs[-1]],
+            step="post" if is_marked else None,
+            color=line.colour(),
+            alpha=0.14,
+            linewidth=0,
+        )
+    for heights in (lows, highs) if is_band else (highs,):
+        axes.plot(
+            onward,
+            [*heights, heights[-1]],
+            drawstyle="steps-post" if is_marked else "default",
+            color=line.colour(),
+            linewidth=1.3 + 0.45 * spare,
+            marker=_MARKERS[line.style % len(_MARKERS)] if is_marked else "",
+            markevery=slice(len(xs)),
+            markersize=3.4 + 0.8 * spare,
+            clip_on=False,
+            label=", ".join(line.names),
+        )
+
+
+def _label_lines(axes: Axes, chart: _Chart) -> None:
+    scale, tall = chart.scale, chart.height()
+
+    def ending(line: _Line) -> float:
+        """Return how far up the axes the line, or the middle of the band, ends."""
+        middles = ((scale.height(low) + scale.height(high)) / 2 for low, high in line.bands)
+        heights = [middle for middle in middles if not math.isnan(middle)]
+        last = heights[-1] if heights else scale.bottom
+        return (last - scale.bottom) / (scale.top - scale.bottom) * tall
+
+    lines = sorted(chart.lines, key=lambda line: (ending(line), -line.style))
+    sizes = [LINE * len(line.label()) + 0.02 for line in lines]
+    middles = _apart([ending(line) for line in lines], sizes, tall + 0.05)
+    for line, middle in zip(lines, middles, strict=True):
+        axes.text(
+            1 + 0.09 / SPAN,
+            middle / tall,
+            "\n".join(line.label()),
+            transform=axes.transAxes,
+            color=line.colour(),
+            size=SIZE,
+            va="center",
+        )
+
+
+def _apart(wanted: Sequence[float], sizes: Sequence[float], ceiling: float) -> list[float]:
+    """Return the middles of labels, lowest first, near where they are wanted and not touching."""
+    middles, floor = [], -0.03
+    for middle, size in zip(wanted, sizes, strict=True):
+        middles.append(max(middle, floor + size / 2))
+        floor = middles[-1] + size / 2
+    for i in reversed(range(len(middles))):
+        middles[i] = min(middles[i], ceiling - sizes[i] / 2)
+        ceiling = middles[i] - sizes[i] / 2
+    return middles
