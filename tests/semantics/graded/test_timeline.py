@@ -14,6 +14,7 @@ from programs import program
 import gisw
 from generalized.kernel.proofs import DIVERGES, STUCK
 from reports import formats, window
+from reports.panels import Choice
 from reports.pictures import plot
 from semantics.graded.syntax.terms import EXPRESSIONS
 
@@ -118,7 +119,7 @@ def test_an_attempt_is_plotted_up_to_the_use_that_is_refused():
     assert (found["ending"], found["stuck"]) == ("stuck", {"rule": "var", "name": "y"})
     y = found["bindings"][0]
     assert [r for _, _, r in y["held"]] == ["3", "2", "1"] and len(y["uses"]) == 3
-    assert b"not a checked proof" in formats.plot(result._finding, "svg")
+    assert b"not a checked proof" in formats.plot(result._finding, "svg", Choice(["timeline"]))
     *_, stuck, note = formats.plot(result._finding, "csv").splitlines()
     assert stuck == "6,,var,,y,stuck,,," and "not a checked proof" in note
 
@@ -184,4 +185,4 @@ def test_no_text_of_a_plot_overlaps_or_is_cut_off(name, monkeypatch):
 
     monkeypatch.setattr(plot, "saved", inspect)
     result = derive(SOURCES[name]) if name in SOURCES else gisw.derive(EXAMPLES / f"{name}.gl")
-    assert plot.render(result._finding, "png") > 10
+    assert plot.render(result._finding, "png", Choice(["timeline"])) > 10
