@@ -70,10 +70,11 @@ class Symbolic(WithUnknowns):
         super().__init__(base)
         self._script: list[str] = []
         self._encoding = encode(base, self._script)
+        self.sorts = self._encoding.sorts
         self._made: dict[tuple[Any, ...], Unknown] = {}
         self._unknowns: list[Unknown] = []
 
-    def _row(self, r: Grade) -> Row:
+    def row(self, r: Grade) -> Row:
         return r.row if type(r) is Unknown else self._encoding.constant(r)
 
     def _name(self, how: tuple[Any, ...] = ()) -> Unknown:
@@ -96,7 +97,7 @@ class Symbolic(WithUnknowns):
         how = (operation, r, s)
         if how not in self._made:
             new = self._made[how] = self._name(how)
-            row = getattr(self._encoding, operation)(self._row(r), self._row(s))
+            row = getattr(self._encoding, operation)(self.row(r), self.row(s))
             for name, sort, text in zip(new.row, self._encoding.sorts, row, strict=True):
                 self._script.append(f"(declare-const {name} {sort})(assert (= {name} {text}))")
         return self._made[how]
@@ -106,16 +107,16 @@ class Symbolic(WithUnknowns):
             return bool(self.base.leq(r, s))
         if r is s or (r == self.zero and self.base.affine):
             return True
-        return self._encoding.leq(self._row(r), self._row(s))
+        return self._encoding.leq(self.row(r), self.row(s))
 
     def within(self, r: Grade, s: Grade) -> Formula:
         """Whether r is no more than s, as amounts go: counts compare by size even in `exact`."""
-        return self._encoding.within(self._row(r), self._row(s))
+        return self._encoding.within(self.row(r), self.row(s))
 
     def equal(self, r: Grade, s: Grade) -> Formula:
         if r is s or Unknown not in (type(r), type(s)):
             return bool(r == s)
-        return same(self._row(r), self._row(s))
+        return same(self.row(r), self.row(s))
 
     def nonzero(self, r: Grade) -> Formula:
         zero = self.equal(r, self.zero)
@@ -124,13 +125,21 @@ class Symbolic(WithUnknowns):
     def show(self, r: Grade) -> str:
         return "?" if type(r) is Unknown else self.base.show(r)
 
+    def chosen(self) -> list[Unknown]:
+        """Return the unknowns that are not computed from others, oldest first."""
+        return [unknown for unknown in self._unknowns if not unknown.how]
+
+    def script(self, formulas: Sequence[Formula]) -> str:
+        asserted = [f"(assert {_text(formula)})" for formula in formulas if formula is not True]
+        return "\n".join(self._script + asserted)
+
     def solve(self, formulas: Sequence[Formula], seconds: Callable[[], float]) -> Model | None:
         """Values that satisfy the formulas, or None if there are none."""
         import z3
 
         if False in formulas:
             return None
-        text = "\n".join(self._script + [f"(assert {f})" for f in formulas if f is not True])
+        text = self.script(formulas)
         # The constraints are not linear, and no one method is best on them. Effort is counted in
         # Z3's own units rather than in seconds, so that every run finds the same model.
         for attempt in range(12):
@@ -141,16 +150,18 @@ class Symbolic(WithUnknowns):
             solver.set(rlimit=min(2_000_000 << attempt, 2**32 - 1), ctrl_c=False)
             solver.set(timeout=max(1, int(min(seconds(), 1e6) * 1000)))
             try:
-                answer = _check(solver, text)
+                answer = check(solver, text)
             except z3.Z3Exception as error:
                 raise Undecided(f"Z3 stopped: {error}") from None
             if answer == z3.unsat:
                 return None
             if answer == z3.sat:
-                return self._model(z3, solver.model())
+                return self.read_model(solver.model())
         raise Undecided("Z3 could not decide the constraints on grades")
 
-    def _model(self, z3: Any, model: Any) -> Model:
+    def read_model(self, model: Any) -> Model:
+        import z3
+
         scalars: dict[str, Any] = {}
         for declaration in (d for d in model.decls() if not d.arity()):
             value = model[declaration]
@@ -176,7 +187,7 @@ class Symbolic(WithUnknowns):
         return known
 
 
-def _check(solver: Any, text: str) -> Any:
+def check(solver: Any, text: str) -> Any:
     """Z3's answer. It works in a thread, since Python hears no Ctrl-C during a foreign call."""
     from concurrent.futures import Future, wait
 

@@ -104,7 +104,7 @@ def test_ctrl_c_stops_z3(monkeypatch):
     earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):
-            symbolic._check(solver, f"{text}(assert (distinct {' '.join(pigeons)}))")
+            symbolic.check(solver, f"{text}(assert (distinct {' '.join(pigeons)}))")
     finally:
         signal.signal(signal.SIGINT, earlier)
     assert ended.wait(120)

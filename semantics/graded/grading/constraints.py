@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 
 from algebras.base import Algebra
 from algebras.encoding import NoEncoding
-from algebras.symbolic import Formula, Model, Symbolic, Undecided
+from algebras.plainest import plainest
+from algebras.symbolic import Formula, Model, Symbolic, Undecided, Unknown
 from generalized.budget import Budget
 from generalized.kernel.errors import Spent, Why
 from generalized.kernel.rules import Step
 from generalized.kernel.terms import Value
+
+_SECONDS_TO_POLISH = 5.0
 
 
 class Collecting(Step):
@@ -40,3 +44,24 @@ def solve(algebra: Symbolic, formulas: Sequence[Formula], budget: Budget) -> Mod
     except Undecided as error:
         because = f": {budget.out_of_time()}" if budget.remaining() < 0.01 else ""
         raise Spent(f"{error}{because}") from None
+
+
+@contextmanager
+def polishing(budget: Budget) -> Iterator[Budget]:
+    """Give a budget for making an answer nicer. Running out of it leaves the answer as it is."""
+    spare = budget.renewed()
+    part = min(0.2, _SECONDS_TO_POLISH / max(spare.remaining(), _SECONDS_TO_POLISH))
+    with suppress(Spent), spare.share(part):
+        yield spare
+
+
+def solve_plainly(
+    algebra: Symbolic,
+    formulas: Sequence[Formula],
+    budget: Budget,
+    wishes: Sequence[Formula] = (),
+    first: Sequence[Unknown] = (),
+) -> Model | None:
+    """Return the plainest grades found. Half of the time is left for making use of them."""
+    with budget.share(0.5):
+        return plainest(algebra, formulas, budget.remaining, wishes, first)

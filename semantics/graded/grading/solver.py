@@ -24,12 +24,19 @@ from generalized.kernel.proofs import Goal, Link, Node, spine
 from generalized.kernel.rules import Step
 from generalized.kernel.terms import Term, Value
 from generalized.text import subscripted
-from semantics.graded.grading.constraints import Collecting, solve, symbolic
+from semantics.graded.grading.constraints import (
+    Collecting,
+    polishing,
+    solve,
+    solve_plainly,
+    symbolic,
+)
 from semantics.graded.grading.demand import Choices
 from semantics.graded.grading.hints import GradedHints
 from semantics.graded.grading.holes import pattern_of
+from semantics.graded.grading.mentions import mentions
 from semantics.graded.grading.repairs import Recording
-from semantics.graded.grading.traces import Trace, closed, is_call
+from semantics.graded.grading.traces import Trace, closed, is_call, is_proof
 from semantics.graded.rules.calculus import Calculus, reduces
 from semantics.graded.rules.environments import Heap
 from semantics.graded.rules.renaming import correspondence
@@ -46,7 +53,10 @@ class Solved:
 
 
 class Solver:
-    def __init__(self, semantics: Calculus, trace: Trace, budget: Budget) -> None:
+    def __init__(
+        self, semantics: Calculus, trace: Trace, budget: Budget, telling: bool = False
+    ) -> None:
+        """If `telling`, a resource's annotation may name what it mentions in any algebra."""
         self.semantics, self.trace, self.budget = semantics, trace, budget
         self.program = semantics.program
         self.algebra = symbolic(semantics.algebra)
@@ -56,10 +66,13 @@ class Solver:
         self.reasons: list[tuple[Formula, Why]] = []
         self._choices: list[Choices] = []
         self._calls_left = len(trace.calls()) - (trace.end is not None)
-        self._annotations = [
-            self._annotation(r.body) if r.uses is None else r.uses
-            for r in (self.program.resources if semantics.annotated else ())
-        ]
+        self._annotations: list[Context] = []
+        for resource in self.program.resources if semantics.annotated else ():
+            if resource.uses is None:
+                named = self._free(resource.body) if telling else set()
+                self._annotations.append(self._annotation(resource.body, named))
+            else:
+                self._annotations.append(resource.uses)
 
     def conditions(self, supplies: Sequence[Grade] = ()) -> tuple[list[Formula], Formula]:
         """Those of the trace, and that of closing its loop. `supplies` replace declared grades."""
@@ -78,7 +91,27 @@ class Solver:
             return Solved(True, None)
         if self.trace.end:
             model = self._solve([*formulas, closing])
-        return Solved(False, model and self._replay(model))
+        if model is None:
+            return Solved(False, None)
+        run = self._replay(model)
+        if is_proof(run):
+            with polishing(self.budget) as spare:
+                run = Solver(self.semantics, self.trace, spare, telling=True)._plain_proof() or run
+        return Solved(False, run)
+
+    def _plain_proof(self) -> Run | None:
+        """Return a derivation with plain grades, whose resources declare what they mention."""
+        formulas, closing = self.conditions()
+        A, wishes = self.algebra, []
+        for resource, gamma in zip(self.program.resources, self._annotations, strict=False):
+            for x, count in mentions(A.base, resource.body).items():
+                if x in gamma:
+                    wishes += [A.equal(gamma[x], count), A.nonzero(gamma[x])]
+        model = solve_plainly(A, [*formulas, closing], self.budget, wishes)
+        if model is None:
+            return None
+        run = self._replay(model)
+        return run if is_proof(run) else None
 
     def furthest(self) -> Run | None:
         """After a refutation: an attempt that fails at the first condition which nothing meets."""
@@ -90,7 +123,11 @@ class Solver:
                 low, best = middle, model
             else:
                 high = middle
-        return best and self._replay(best)
+        if best is None:
+            return None
+        with polishing(self.budget) as spare:
+            best = solve_plainly(self.algebra, formulas[:low], spare) or best
+        return self._replay(best)
 
     def _solve(self, formulas: list[Formula]) -> Model | None:
         return solve(self.algebra, formulas, self.budget)

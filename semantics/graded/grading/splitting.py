@@ -1,12 +1,14 @@
 """The demand pass for the no-waste semantics, which must guess splits and annotations too.
 
 A call's use of a captured variable goes into the closure's annotation, joined over its calls. If
-that use is discardable, it travels beside the closure instead. Each premise is given its direct
-usage times G*, as in the paper's splitting lemma.
+that use is discardable, it travels beside the closure instead, which fails less often. A second
+pass then tries to put it into the annotations of the resources, where a reader looks for it.
+Each premise is given its direct usage times G*, as in the paper's splitting lemma.
 """
 
 from __future__ import annotations
 
+from collections.abc import Set
 from functools import partial, reduce
 
 from algebras.base import Grade
@@ -15,17 +17,25 @@ from generalized.budget import Budget
 from generalized.kernel.proofs import Goal, Node
 from generalized.kernel.terms import Term
 from generalized.text import subscripted
+from semantics.graded.grading.constraints import polishing
 from semantics.graded.grading.demand import Choices, Demand, State
 from semantics.graded.grading.least_grades import TAILS
 from semantics.graded.grading.traces import ErasedRun, Trace, is_proof
 from semantics.graded.rules.calculus import Calculus
 from semantics.graded.rules.environments import Env, fresh, size
-from semantics.graded.syntax.terms import SUSPENDED, components
+from semantics.graded.syntax.terms import SUSPENDED, components, form
+
+_LONGEST_RETOLD = 5000  # steps of a trace
+_MOST_RETOLD = 4  # resources that are tried one by one
 
 
 class NoWasteDemand(Demand):
-    def __init__(self, semantics: Calculus, trace: Trace, budget: Budget) -> None:
+    def __init__(
+        self, semantics: Calculus, trace: Trace, budget: Budget, telling: Set[Term] = frozenset()
+    ) -> None:
+        """The annotations of the values in `telling` take even the uses that are discardable."""
         super().__init__(semantics, trace, budget)
+        self._telling = telling
         self._declared = {r.body: r.uses for r in self.program.resources if r.uses is not None}
         self._annotations = {v: gamma for v, gamma in self._declared.items() if v[0] in SUSPENDED}
         self.needs.annotations = self._annotations
@@ -93,7 +103,7 @@ class NoWasteDemand(Demand):
             return scale(
                 A, copies, {x: r for x, r in used.items() if not A.leq(r, old.get(x, A.zero))}
             )
-        new = firm = {x: r for x, r in used.items() if not A.discardable(r)}
+        new = firm = {x: r for x, r in used.items() if v in self._telling or not A.discardable(r)}
         for x, r, s in differences(A, firm if old is None else old, firm):
             joined = A.join(r, s)
             new = graded(A, new, x, r if joined is None else joined)
@@ -202,5 +212,43 @@ def guess(semantics: Calculus, run: ErasedRun, budget: Budget) -> Node | None:
     for trace in traces:
         attempt = (NoWasteDemand if semantics.annotated else Demand)(semantics, trace, budget).run()
         if is_proof(attempt):
-            return attempt.root
+            return _retold(semantics, trace, budget, attempt.root)
     return None
+
+
+def _retold(semantics: Calculus, trace: Trace, budget: Budget, proof: Node) -> Node:
+    """Return a proof in which resources declare what they use, as far as their grades allow."""
+    if not semantics.annotated or len(trace.steps) > _LONGEST_RETOLD:
+        return proof
+    silent = _silent_values(semantics, proof)
+    with polishing(budget) as spare:
+
+        def told(values: list[Term]) -> Node | None:
+            attempt = NoWasteDemand(semantics, trace, spare, set(values)).run()
+            return attempt.root if is_proof(attempt) else None
+
+        if silent and (found := told(silent)):
+            return found
+        kept: list[Term] = []
+        for value in silent[:_MOST_RETOLD] if len(silent) > 1 else ():
+            if found := told([*kept, value]):
+                proof = found
+                kept.append(value)
+    return proof
+
+
+def _silent_values(semantics: Calculus, proof: Node) -> list[Term]:
+    """Return the suspended values in resources that mention more than the annotation names."""
+    program, (_, _, (heap, _), _) = semantics.program, proof.goal
+    silent = []
+    for x, resource in enumerate(program.resources):
+        _, gamma = semantics.heaps.lookup(heap, x)
+        todo = [resource.body] if resource.uses is None else []
+        while todo:
+            value = todo.pop()
+            if program.variables.free(value).issubset(gamma):
+                continue
+            if form(value) in SUSPENDED:
+                silent.append(value)
+            todo += [part for _, part in components(value)]
+    return silent

@@ -17,7 +17,13 @@ from generalized.kernel.errors import Why
 from generalized.kernel.proofs import Goal
 from generalized.kernel.rules import Step
 from generalized.kernel.terms import Value
-from semantics.graded.grading.constraints import Collecting, solve, symbolic
+from semantics.graded.grading.constraints import (
+    Collecting,
+    polishing,
+    solve,
+    solve_plainly,
+    symbolic,
+)
 from semantics.graded.grading.repairs import Recording
 from semantics.graded.syntax.terms import EXPRESSIONS
 from semantics.graded.typing.hints import TypingHints
@@ -77,8 +83,11 @@ class Grading:
             raise run.spent
         assert not run.failures, "inference has made the types fit"
 
-    def solve(self) -> tuple[bool, Model]:
-        """Whether there are grades. With it, those grades, or else the guess that got furthest."""
+    def solve(self, plain: bool = True) -> tuple[bool, Model]:
+        """Whether there are grades. With it, those grades, or else the guess that got furthest.
+
+        Grades that nobody will read need not be `plain`.
+        """
         results = [self._unknowns[s.root()] for s in self.inference.results if not s.root().kind]
         guesses = []
         for preferred in [results, []] if results else [[]]:
@@ -93,7 +102,14 @@ class Grading:
         for unknown in (*self._unknowns.values(), *self._chosen_grades()):
             translate(unknown)
         model = solve(solver, formulas, self.budget)
-        return (True, lambda r: model(translate(r))) if model else (False, guess)
+        if model is None:
+            return False, guess
+        if plain:
+            wishes = [solver.equal(translate(r), solver.one) for r in results]
+            in_types = [translate(r) for r in self._unknowns.values()]
+            with polishing(self.budget) as spare:
+                model = solve_plainly(solver, formulas, spare, wishes, in_types) or model
+        return True, lambda r: model(translate(r))
 
     def _chosen_grades(self) -> list[Grade]:
         contexts = [c[name] for c in self._grades for name in ("Γ", "Δ") if name in c]

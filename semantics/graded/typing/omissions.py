@@ -36,5 +36,5 @@ def omitted_grade(
                 (at, text), first = mismatch.insertion, first or mismatch.note
                 source = replace(source, text=source.text[:at] + text + source.text[at:])
             else:
-                return first if first and all(g.solve()[0] for g in gradings) else None
+                return first if first and all(g.solve(plain=False)[0] for g in gradings) else None
     return None

@@ -85,7 +85,7 @@ def _within(e: Term, body: Term) -> bool:
 
 def _mends(types: Types, goal: Goal, budget: Budget) -> bool:
     try:
-        return grading_of(types, goal, budget).solve()[0]
+        return grading_of(types, goal, budget).solve(plain=False)[0]
     except Mismatch:
         return False
 
