@@ -27,6 +27,7 @@ from generalized.kernel.proofs import (
 )
 from generalized.kernel.rules import Rule, System
 from generalized.kernel.terms import Value, is_open
+from generalized.tail_calls import passed_by_function
 
 
 @dataclass(frozen=True)
@@ -92,6 +93,7 @@ class Style:
 
 class Display:
     system: System
+    has_one_run = False  # whether it is known that the rules leave the program no other run
 
     @cached_property
     def style(self) -> Style:
@@ -104,6 +106,22 @@ class Display:
     def label(self, goal: Goal, result: Value, limit: int) -> Label:
         """The judgement, each piece cut to about `limit` characters."""
         raise NotImplementedError
+
+    def node_label(self, node: Node, limit: int) -> Label:
+        """Return the judgement that a derivation shows at the node."""
+        return self.label(node.goal, node.result, limit)
+
+    def named_result(self, name: str) -> Label:
+        """Return a result that is not known, and whose value has this name."""
+        return [("term", name)]
+
+    def reading(self) -> str | None:
+        """Return one line that tells how a judgement is read, if that needs telling."""
+        return None
+
+    def passed_result(self, node: Node) -> Value | None:
+        """Return the pattern of the results that the node's rule passes on unchanged."""
+        return passed_by_function(self.system.rules[node.rule], node)
 
     def text(self, goal: Goal, result: Value, limit: int) -> str:
         return flat(self.label(goal, result, limit))
@@ -240,6 +258,9 @@ class Display:
 
 
 class BigStepDisplay(Display):
+    def reading(self) -> str | None:
+        return "Read c ⇒ v as: the run of c ends in v. With ∞ for v, it never ends."
+
     def rulebook(self) -> Rulebook:
         rules = {self.written_name(r.name): self.schema(r) for r in self.system.rules.values()}
         derived = (found for rule in rules.items() for found in divergence_rules(*rule))

@@ -26,6 +26,7 @@ from gisw.output import (
     plot_flag,
     say,
     warn,
+    why_corule_flag,
 )
 from gisw.results import Result
 from reports import formats, rulebook, terminal, text
@@ -89,6 +90,7 @@ def gisw() -> None:
 )
 @budget_flags
 @plot_flag
+@why_corule_flag
 @output_flags
 def derive(file: str, **options: Any) -> int:
     """Show that a program converges, diverges or is stuck."""
@@ -155,6 +157,7 @@ def verify(proof: str, lang: str | None) -> int:
     "--lang", type=FILE, metavar="NAME|RULES.gis|PLUGIN.py", help="Read it in this language."
 )
 @plot_flag
+@why_corule_flag
 @output_flags
 def render(proof: str, lang: str | None, **options: Any) -> int:
     """Draw a saved result again, with no search. A proof is checked first."""

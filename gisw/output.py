@@ -12,9 +12,10 @@ import click
 from generalized.budget import DEFAULT_SECONDS, DEFAULT_STEPS
 from generalized.findings import NEGATIVE, POSITIVE
 from generalized.kernel.errors import InputError
+from generalized.why_corule import explained
 from gisw import files, runtime
 from gisw.api import DEFAULT_LIMIT
-from gisw.results import Result
+from gisw.results import DATA_FORMATS, Result
 from reports import formats, terminal, text
 from reports.outline import VIEWS, Options
 from reports.panels import PANELS, Choice
@@ -105,6 +106,12 @@ plot_flag: Callable[[Any], Any] = flags(
     ),
 )
 
+why_corule_flag = click.option(
+    "--why-corule",
+    is_flag=True,
+    help="If it diverges, draw the infinite tree that would give it a value, and is no proof.",
+)
+
 output_flags = flags(
     click.option(
         "--format",
@@ -164,6 +171,7 @@ class Output:
     view: str | None = None
     plot_panels: Sequence[str] = ()
     plot_names: Sequence[str] = ()
+    why_corule: bool = False
 
     @staticmethod
     def take(options: dict[str, Any]) -> Output:
@@ -212,8 +220,13 @@ class Output:
         if not finding.saved:  # a warning starts with a name, which a saved file may choose
             warn(finding.warnings())
         options = Options(self.nodes, self.full, self.fragment, self.view)
+        drawn = explained(finding) if self.why_corule else finding
+
+        def rendered(name: str) -> str | bytes:
+            return formats.render(finding if name in DATA_FORMATS else drawn, name, options)
+
         for path, name in targets.items():
-            files.write(path, formats.render(finding, name, options))
+            files.write(path, rendered(name))
         for path, name in plots.items():
             try:
                 plot = formats.plot(finding, name, choice)
@@ -232,7 +245,7 @@ class Output:
         if self.quiet:
             say(text.headline(finding))
         elif printed in (None, "text"):
-            terminal.show((text.lines if printed else text.summary)(finding, options), sys.stdout)
+            terminal.show((text.lines if printed else text.summary)(drawn, options), sys.stdout)
         else:
-            emit(formats.render(finding, str(printed), options))
+            emit(rendered(str(printed)))
         return 0 if finding.verdict in POSITIVE else 1 if finding.verdict in NEGATIVE else 3

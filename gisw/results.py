@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from generalized.findings import Finding
 from generalized.kernel.errors import InputError
+from generalized.why_corule import explained
 from gisw import files, inputs
 from gisw.runtime import is_unread, working
 from reports import formats, text
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
     import networkx
 
     from gisw.pickling import Pickled
+
+DATA_FORMATS = ("json", "csv")  # these always hold the real proof and its run
 
 
 def _listed(keyword: str, given: str | Iterable[str] | None) -> list[str]:
@@ -143,6 +146,7 @@ class Result:
         full: bool = False,
         fragment: bool = False,
         view: str | None = None,
+        why_corule: bool = False,
     ) -> str | bytes:
         """The result in a format of `--format`. The keywords are the flags of those names."""
         if format not in formats.FORMATS:
@@ -150,7 +154,10 @@ class Result:
                 f"there is no format `{format}`; there are {', '.join(formats.FORMATS)}"
             )
         with working():
-            return formats.render(self._finding, format, Options(nodes, full, fragment, view))
+            finding = self._finding
+            if why_corule and format not in DATA_FORMATS:
+                finding = explained(finding)
+            return formats.render(finding, format, Options(nodes, full, fragment, view))
 
     def save(
         self,
@@ -160,11 +167,15 @@ class Result:
         full: bool = False,
         fragment: bool = False,
         view: str | None = None,
+        why_corule: bool = False,
     ) -> None:
         """Write the result in the format that the extension names."""
         self._require_writable(path)
         name = formats.format_of(path)
-        files.write(path, self.render(name, nodes=nodes, full=full, fragment=fragment, view=view))
+        content = self.render(
+            name, nodes=nodes, full=full, fragment=fragment, view=view, why_corule=why_corule
+        )
+        files.write(path, content)
 
     def plot(
         self,

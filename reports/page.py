@@ -159,7 +159,7 @@ def _data(finding: Finding, options: Options) -> dict[str, Any]:
         if vertex.companion is not None:
             fields += [vertex.companion, vertex.finite]
         nodes.append(fields)
-    captions = [finding.caption(i)[:200] for i in range(len(finding.proofs))]
+    captions = [finding.caption(i)[:200] for i in range(len(finding.proofs)) if finding.size]
     return {
         "texts": list(texts),
         **pieces.data(),

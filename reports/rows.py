@@ -64,7 +64,7 @@ class RowMaker:
         row = Row(
             node,
             kind=self._kind(node),
-            label=display.label(node.goal, node.result, self._width),
+            label=display.node_label(node, self._width),
             rule=display.rule_name(node),
             remark=self._remark(node),
         )

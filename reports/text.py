@@ -130,9 +130,12 @@ def _lines(finding: Finding, options: Options) -> Iterator[Line]:
     view = options.view or ("tree" if options.full or options.nodes else None)
     lassos = opens_as_lasso([Lasso.of(root) for root in finding.roots()], view)
     outline = Outline(finding, options.most(60), options.width(48), depth=14, lassos=lassos)
-    if legend := outline.legend():
+    key = [f"  {name} = {meaning}" for name, meaning in outline.legend()]
+    if reading := outline.display.reading():
+        key.insert(0, reading)
+    if key:
         yield []
-        yield from ([("dim", f"  {name} = {meaning}")] for name, meaning in legend)
+        yield from ([("dim", line)] for line in key)
     yield []
     size = finding.size
     title = f"Checked proof, {_counted(size, 'node')}" if size else finding.shows

@@ -123,6 +123,7 @@ class LanguageProblem(Problem):
             run = watcher.run(self.goal)
         except Fork:
             return self._search(budget)
+        self.display.has_one_run = True
         if run.spent:
             notes = [str(run.spent), *what_was_seen(watcher, self.display)]
             return Finding(self, "unknown", notes=list(map(Note, notes)))

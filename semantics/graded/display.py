@@ -96,7 +96,10 @@ class ConfigurationPrinter(Printer):
                 if entries[x] not in lines:
                     v, gamma = self.heaps.lookup(heap, x)
                     uses = f" uses {self.context(heap, gamma, limit)}" if gamma else ""
-                    lines[entries[x]] = self.name(heap, x), self.term(heap, v, limit) + uses
+                    meaning = self.term(heap, v, limit) + uses
+                    # A function's name for itself needs no line, as in `serve = serve`.
+                    if meaning != self.source_name(heap, x):
+                        lines[entries[x]] = self.name(heap, x), meaning
         ordered = dict.fromkeys(lines[entry] for entry in sorted(lines, key=lambda e: e[2]))
         first = dict(reversed(ordered))  # a pattern gives some variables a second value
         return [(x, v if first[x] == v else f"{v}, in the pattern") for x, v in ordered]
@@ -121,6 +124,7 @@ class ConfigurationPrinter(Printer):
 
 class GradedDisplay(BigStepDisplay):
     system: Calculus
+    has_one_run = True  # grades are chosen, but every derivation erases to the same run
 
     def __init__(self, system: Calculus, printer: ConfigurationPrinter) -> None:
         self.system, self.printer = system, printer
@@ -132,6 +136,20 @@ class GradedDisplay(BigStepDisplay):
 
     def label(self, goal: Goal, result: Value, limit: int) -> Label:
         return self.printer.label(goal, result, limit)
+
+    def reading(self) -> str:
+        if self.system.title == "erased":
+            return "Read e ⇒ v as: e gives the value v. With ∞ for v, it never ends."
+        return (
+            "Read e | ρ ⇒_r v | ρ′ as: from the resources ρ, e gives v at grade r and leaves ρ′. "
+            "With ∞, it never ends."
+        )
+
+    def named_result(self, name: str) -> Label:
+        if self.system.title == "erased":
+            return [("term", name)]
+        index = name[1:].lstrip("′")
+        return [("term", name), ("symbol", " | "), ("env", f"ρ′{index}")]
 
     def span(self, goal: Goal, within: Span | None = None) -> Span | None:
         return goal[1][1] or None

@@ -13,6 +13,7 @@ from generalized.kernel.proofs import DIVERGES, FRESH, OPEN, STUCK, Goal, Link, 
 from generalized.kernel.rules import Rule
 from generalized.kernel.terms import Value
 from generalized.kernel.unification import match
+from generalized.tail_calls import passed_by_clause
 from generalized.text import LONGEST_TEXT
 from semantics.gis.nameless import nameless
 from semantics.gis.printing.printer import INFINITY, Printer, schema
@@ -63,6 +64,13 @@ class FileDisplay(LanguageDisplay):
         sides = iter(outputs), iter(goal[1:])
         return self.printer.judgement(name, [next(sides[i]) for i in given], big, limit)
 
+    def reading(self) -> str:
+        form = self._form(self.file.bigstep[0], ("term", "V"))
+        return f"Read {form} as: the run from there ends in V. With ∞ for V, it never ends."
+
+    def passed_result(self, node: Node) -> Value | None:
+        return passed_by_clause(self.system.rules[node.rule].figure, node)
+
     def observe(self, goal: Goal) -> Observation | None:
         for shown, pattern in self.file.plots:
             if goal[0] == pattern[0] and (found := match(pattern[1:-1], goal[1:])) is not None:
@@ -87,12 +95,13 @@ class FileDisplay(LanguageDisplay):
         return moved + super().describe(node, link)
 
     def diverging_forms(self) -> list[str]:
-        def form(name: str) -> str:
-            count = self.file.arities[name] - 1
-            inputs = [("term", f"C{i + 1}" if count > 1 else "C") for i in range(count)]
-            return flat(self.printer.judgement(name, [*inputs, INFINITY], True, 80))
+        return [self._form(name, INFINITY) for name in self.file.bigstep]
 
-        return list(map(form, self.file.bigstep))
+    def _form(self, name: str, result: tuple[str, str]) -> str:
+        """Return the big-step judgement with any configuration, and this piece as its result."""
+        count = self.file.arities[name] - 1
+        inputs = [("term", f"C{i + 1}" if count > 1 else "C") for i in range(count)]
+        return flat(self.printer.judgement(name, [*inputs, result], True, 80))
 
     def rule_name(self, node: Node) -> str:
         return self.written_name(super().rule_name(node))
