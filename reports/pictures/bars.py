@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import textwrap
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -17,12 +18,13 @@ from generalized.series import Axis, Band
 from generalized.timeline import Binding, Timeline, Total
 from reports.lanes import Row, importance, rows
 from reports.pictures.canvas import INK, PURPLE, RED, drawable
+from reports.pictures.labels import Label, write_beside
 from reports.pictures.scales import COLOURS, Scale, fill
 from reports.pictures.sheet import SPAN, Block, Place, fitted, width_of
 from reports.window import cut, remarks, window
 
 # Lengths are in inches, so that whether a label fits is known before it is drawn.
-_WIDEST, _STEP, _TOP = 5.6, 0.2, 0.58
+_WIDEST, _STEP, _TOP = 5.6, 0.13, 0.58
 _LANE, _PANEL, _GAP, _LINE = 0.21, 1.15, 0.16, 0.16
 _NAME, _RATE = 1.7, 2.1  # at most
 _SIZE, _SMALL = 8.5, 7.0
@@ -55,7 +57,7 @@ def block(whole: Timeline, with_totals: bool) -> Block:
     beside = [label for _, curves in panels for _, label, _, _ in curves]
     levels = [fitted(level, 1.3) for axis, _ in panels for level in axis.levels or ()]
     left = max(0.3, *map(_width, names + levels), 0) + 0.5
-    right = max(1.0 if timeline.laps else 0, *(_width(x) + 0.45 for x in [*beside, ""]))
+    right = max(1.0 if timeline.laps else 0, *(_width(x) + 0.14 for x in [*beside, ""]))
     ticks = _ticks(timeline)
     longest = max((_width(rule, _SMALL) for rule in ticks.values()), default=0)
     upright = longest + 0.06 > span / len(timeline.rules)
@@ -194,7 +196,7 @@ def _key(place: Place, timeline: Timeline) -> None:
         )
 
 
-def _legend(owner: Figure | Axes, entries: Sequence[tuple[Artist, str]], **style: Any) -> None:
+def _legend(owner: Figure, entries: Sequence[tuple[Artist, str]], **style: Any) -> None:
     handles, blank = [handle for handle, _ in entries], ["x"] * len(entries)
     legend = owner.legend(
         handles, blank, frameon=False, fontsize=_SIZE, borderaxespad=0, borderpad=0, **style
@@ -308,7 +310,7 @@ def _stairs(
     scale = Scale.of(axis, [h for *_, bands in curves for band in bands for h in band])
     scale.mark(axes)
     axes.set_ylabel(textwrap.fill(drawable(axis.title), 18, max_lines=2, placeholder="…"))
-    entries: list[tuple[Artist, str]] = []
+    labels = []
     for i, (name, label, steps, bands) in enumerate(curves):
         xs = [min([0, *steps]), *(step + 0.5 for step in steps), end]
         lows, highs = ([scale.height(b[k]) for b in [*bands, bands[-1]]] for k in (0, 1))
@@ -317,13 +319,7 @@ def _stairs(
         place = axes.transData + ScaledTranslation(0, shift, axes.figure.dpi_scale_trans)
         if lows != highs:
             axes.fill_between(xs, lows, highs, step="post", color=palette[name], alpha=0.2, lw=0)
-        [line] = axes.step(xs, highs, where="post", c=palette[name], lw=1.1, transform=place)
-        entries.append((line, label))
-    _legend(
-        axes,
-        entries,
-        loc="upper left",
-        bbox_to_anchor=(1.015, 1),
-        handlelength=1.2,
-        labelspacing=0.35,
-    )
+        axes.step(xs, highs, where="post", c=palette[name], lw=1.1, transform=place)
+        last = scale.bottom if math.isnan(highs[-1]) else highs[-1]
+        labels.append(Label([label], last, palette[name]))
+    write_beside(axes, labels, _SIZE)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from matplotlib.axes import Axes
@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from generalized.series import Axis, Band, Series
 from reports.pictures.canvas import RED
 from reports.pictures.course import ABOVE, BELOW, Course, position
+from reports.pictures.labels import Label, room_for, write_beside
 from reports.pictures.scales import COLOURS, Scale
 from reports.pictures.sheet import LINE, SIZE, SPAN, Block, Place, fitted, width_of, wrapped
 
@@ -48,7 +49,7 @@ class _Chart:
     scale: Scale
 
     def height(self) -> float:
-        labels = sum(LINE * len(line.label()) + 0.03 for line in self.lines)
+        labels = sum(room_for(line.label()) for line in self.lines)
         least = 1.05 if self.axis.levels or len(self.lines) == 1 else 1.45
         return max(least, labels, (LINE + 0.02) * len(self.scale.ticks))
 
@@ -71,7 +72,7 @@ def block(series: Series, course: Course, held_for_ever: Collection[str]) -> Blo
             axes.yaxis.set_label_coords(-ticks / SPAN, 0.5)
             for line in chart.lines:
                 _draw_line(axes, line, chart, course)
-            _label_lines(axes, chart)
+            write_beside(axes, [_label(line, chart.scale) for line in chart.lines], SIZE)
             below += chart.height() + _GAP
 
     notes = []
@@ -146,38 +147,8 @@ def _draw_line(axes: Axes, line: _Line, chart: _Chart, course: Course) -> None:
         )
 
 
-def _label_lines(axes: Axes, chart: _Chart) -> None:
-    scale, tall = chart.scale, chart.height()
-
-    def ending(line: _Line) -> float:
-        """Return how far up the axes the line, or the middle of the band, ends."""
-        middles = ((scale.height(low) + scale.height(high)) / 2 for low, high in line.bands)
-        heights = [middle for middle in middles if not math.isnan(middle)]
-        last = heights[-1] if heights else scale.bottom
-        return (last - scale.bottom) / (scale.top - scale.bottom) * tall
-
-    lines = sorted(chart.lines, key=lambda line: (ending(line), -line.style))
-    sizes = [LINE * len(line.label()) + 0.02 for line in lines]
-    middles = _apart([ending(line) for line in lines], sizes, tall + 0.05)
-    for line, middle in zip(lines, middles, strict=True):
-        axes.text(
-            1 + 0.09 / SPAN,
-            middle / tall,
-            "\n".join(line.label()),
-            transform=axes.transAxes,
-            color=line.colour(),
-            size=SIZE,
-            va="center",
-        )
-
-
-def _apart(wanted: Sequence[float], sizes: Sequence[float], ceiling: float) -> list[float]:
-    """Return the middles of labels, lowest first, near where they are wanted and not touching."""
-    middles, floor = [], -0.03
-    for middle, size in zip(wanted, sizes, strict=True):
-        middles.append(max(middle, floor + size / 2))
-        floor = middles[-1] + size / 2
-    for i in reversed(range(len(middles))):
-        middles[i] = min(middles[i], ceiling - sizes[i] / 2)
-        ceiling = middles[i] - sizes[i] / 2
-    return middles
+def _label(line: _Line, scale: Scale) -> Label:
+    """Return a label where the line, or the middle of the band, ends."""
+    middles = ((scale.height(low) + scale.height(high)) / 2 for low, high in line.bands)
+    heights = [middle for middle in middles if not math.isnan(middle)]
+    return Label(line.label(), heights[-1] if heights else scale.bottom, line.colour())
