@@ -12,6 +12,7 @@ FIRST_LAPS = 10  # of a divergent run that never repeats
 _MOST_SAMPLES = 500  # of the rest, for a plot
 
 Band = tuple[float, float]  # its lower and upper end, often equal; NaN is drawn as a gap
+GAP: Band = (math.nan, math.nan)
 
 
 @dataclass(frozen=True)
@@ -22,11 +23,22 @@ class Axis:
     levels: Sequence[str] | None = None
 
 
+@dataclass(frozen=True)
+class Extra:
+    """A quantity that some curves of a series show in place of its main one."""
+
+    key: str  # its name in the JSON output
+    title: str
+    unit: str  # what its values are listed by
+    entries: tuple[int, ...]  # where each of these units starts
+
+
 @dataclass
 class Curve:
     name: str
     texts: list[str]  # for each entry
-    bands: list[list[Band]]  # for each axis, and then for each entry
+    bands: list[list[Band]]  # for each axis, and then for each entry; empty on an axis it is not on
+    extra: Extra | None = None
 
 
 @dataclass
@@ -45,6 +57,34 @@ class Series:
     @property
     def listed(self) -> int:
         return sum(i == x for i, x in enumerate(self.at[:MOST_ENTRIES]))
+
+    @property
+    def main_curves(self) -> list[Curve]:
+        return [curve for curve in self.curves if not curve.extra]
+
+    @property
+    def has_main(self) -> bool:
+        """Say whether there is more to the series than its extra quantities."""
+        return bool(self.main_curves or self.left_out or not self.curves)
+
+    def extras(self) -> dict[Extra, dict[str, list[str]]]:
+        """Return the values of each extra quantity, by the names of its curves."""
+        found: dict[Extra, dict[str, list[str]]] = {}
+        for curve in self.curves:
+            if extra := curve.extra:
+                found.setdefault(extra, {})[curve.name] = [curve.texts[i] for i in extra.entries]
+        return found
+
+    def extend(self, axes: Sequence[Axis], curves: Sequence[Curve]) -> None:
+        """Add further axes, with curves whose bands are given for these axes alone."""
+        if not self.curves:
+            self.axes = []
+        for curve in self.curves:
+            curve.bands += [[] for _ in axes]
+        for curve in curves:
+            curve.bands[:0] = [[] for _ in self.axes]
+        self.axes += axes
+        self.curves += curves
 
     def lap(self, x: int) -> int | None:
         """0 before the loop."""

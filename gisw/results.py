@@ -119,7 +119,7 @@ class Result:
         """What is left of each resource along the run, or the values of its variables."""
         with working():
             found = self._finding.series
-        return {c.name: c.texts[: found.listed] for c in found.curves} if found else {}
+        return {c.name: c.texts[: found.listed] for c in found.main_curves} if found else {}
 
     def _require_writable(self, path: str | Path) -> None:
         files.require_writable(path, self._inputs)

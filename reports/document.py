@@ -54,7 +54,12 @@ def _series(series: Series) -> dict[str, Any]:
         about["dry"] = {"name": series.dry, "entry": last, "lap": series.lap(last)}
     if series.left_out:
         about["left_out"] = series.left_out
-    return {series.key: {c.name: c.texts[:count] for c in series.curves}, "series": about}
+    out: dict[str, Any] = {}
+    if series.has_main:
+        out = {series.key: {c.name: c.texts[:count] for c in series.main_curves}, "series": about}
+    for extra, values in series.extras().items():
+        out[extra.key] = {"by": extra.unit, "entries": list(extra.entries), "values": values}
+    return out
 
 
 def _timeline(timeline: Timeline) -> dict[str, Any]:

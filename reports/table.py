@@ -67,9 +67,10 @@ def of_plot(finding: Finding, choice: Choice) -> str:
 
 
 def render(finding: Finding, options: Options) -> str:
-    if not finding.series and finding.timeline:
+    series = finding.series if finding.series and finding.series.has_main else None
+    if not series and finding.timeline:
         return of_timeline(finding.timeline)
-    return _of_series(finding.series, finding.hearsay)
+    return _of_series(series, finding.hearsay)
 
 
 def _of_series(series: Series | None, is_unchecked: bool) -> str:
@@ -80,7 +81,7 @@ def _of_series(series: Series | None, is_unchecked: bool) -> str:
         writer.writerow(["step", "lap", *mark])
         return out.getvalue()
     header = [series.unit, "lap"]
-    for curve in series.curves:
+    for curve in series.main_curves:
         name = _cell(curve.name)
         while name in header or name in mark:
             name += " (variable)"
@@ -88,6 +89,6 @@ def _of_series(series: Series | None, is_unchecked: bool) -> str:
     writer.writerow([*header, *mark])
     for i, x in enumerate(series.at):
         writer.writerow(
-            [x, series.lap(x), *(_cell(curve.texts[i]) for curve in series.curves), *mark]
+            [x, series.lap(x), *(_cell(curve.texts[i]) for curve in series.main_curves), *mark]
         )
     return out.getvalue()

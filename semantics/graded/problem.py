@@ -26,7 +26,7 @@ from semantics.graded.grading.traces import ErasedRun, Trace, is_proof, walk
 from semantics.graded.measures.bindings import timeline
 from semantics.graded.measures.held_for_ever import held_for_ever
 from semantics.graded.measures.holders import holdings
-from semantics.graded.measures.leftovers import Leftovers
+from semantics.graded.measures.sequences import sequences
 from semantics.graded.rules.calculus import Calculus
 from semantics.graded.rules.erased import Erased
 from semantics.graded.rules.kinds import require_guesses
@@ -131,10 +131,12 @@ class GradedProblem(Problem):
         return self._grade(ErasedRun(erased, run, budget), budget)
 
     def series(self, finding: Finding) -> Series | None:
-        if isinstance(self.system, Erased) or not self.program.resources:
+        if isinstance(self.system, Erased):
+            return None
+        if not self.program.resources and finding.verdict == "converges":
             return None
         try:
-            return Leftovers(self._erased_run(finding), bool(finding.proofs)).series()
+            return sequences(self._erased_run(finding), bool(finding.proofs))
         except Spent:
             return None
 

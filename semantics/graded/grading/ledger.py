@@ -77,15 +77,19 @@ class Ledger:
             if x in self._binder:
                 heapq.heappush(self._queue, -self._binder[x])
 
+    def needs_of(self, step: Node) -> LeastGrades:
+        """Return how this step chooses its grades."""
+        return self.needs
+
     def settle(self) -> int:
         """Bring every need up to date. Return how much work that was."""
-        A, needs, work, last = self.algebra, self.needs, 0, None
+        A, work, last = self.algebra, 0, None
         while self._queue:
             index = -heapq.heappop(self._queue)
             if index == last:
                 continue
             last, step, work = index, self.steps[index], work + 1
-            e, first = step.goal[1], fresh(step.goal)
+            e, first, needs = step.goal[1], fresh(step.goal), self.needs_of(step)
             if e[0] == "app":
                 draws = [(e[3], A.add(needs.least, self.need(first))), (e[4], self.need(first + 1))]
             elif first in self._accounts and e[0] == "ret":

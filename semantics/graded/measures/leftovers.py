@@ -9,11 +9,12 @@ from functools import cache
 from algebras.base import Grade
 from generalized.kernel.errors import Spent
 from generalized.kernel.proofs import OPEN, STUCK
-from generalized.series import MOST_ENTRIES, Curve, Series, sampled
+from generalized.series import FIRST_LAPS, MOST_ENTRIES, Curve, Series, sampled
 from semantics.graded.grading.least_grades import LeastGrades
 from semantics.graded.grading.ledger import Ledger, Unpayable
 from semantics.graded.grading.traces import ErasedRun, Trace, is_call
 from semantics.graded.measures.axes import panels
+from semantics.graded.measures.course import Course
 from semantics.graded.rules.environments import fresh
 
 _MOST_CALLS = 20_000
@@ -30,7 +31,8 @@ class Leftovers:
         self.algebra, self.resources = self.program.algebra, self.program.resources
         self._left = cache(self._greatest_left)
 
-    def series(self) -> Series:
+    def measured(self) -> tuple[Series, Course]:
+        """Return the series, and the part of the run that was walked for it."""
         run = self.run
         if run.loops:
             return self._looping()
@@ -41,9 +43,13 @@ class Leftovers:
         cuts += [len(trace.steps)] * run.ends
         at = sampled(len(cuts))
         rows = self._rows(trace, [cuts[i] for i in at])
-        return self._series(at, rows, "end" if run.ends else "limit")
+        series = self._series(at, rows, "end" if run.ends else "limit")
+        course = Course(trace, [cuts[i] for i in series.at], [])
+        if not run.ends:
+            course.laps = course.outermost_calls(run.erased.heaps)
+        return series, course
 
-    def _looping(self) -> Series:
+    def _looping(self) -> tuple[Series, Course]:
         """Walk more and more laps, until they are all alike or something gives out."""
         laps = 4
         while True:
@@ -55,17 +61,21 @@ class Leftovers:
             # A value can be passed from variable to variable, lap after lap, before it is used.
             alike = len(cuts) - steady > period * max(2, len(trace.renaming or ()))
             far = len(cuts) > MOST_ENTRIES or 4 * laps * self.run.period > _MOST_CALLS
-            if alike or far or _DRY in rows[-1] or len(rows) < len(cuts):
+            # Where the laps differ in something that these rows do not show, more are wanted.
+            wanted = FIRST_LAPS if self.run.grows or _NO_GREATEST in rows[-1] else 0
+            if (alike and laps >= wanted) or far or _DRY in rows[-1] or len(rows) < len(cuts):
                 break
             laps = min(4 * laps, MOST_ENTRIES // period + 1)
         repeats = steady + 2 * period < len(rows)
-        rows = rows[: steady + 2 * period + 1]
+        rows = rows[: max(steady + 2 * period, first + wanted * period) + 1]
         at = list(range(len(rows)))
+        walked = len(rows)
         if not repeats and len(rows) == len(cuts) and _DRY not in rows[-1]:
             self._extrapolate(at, rows, period)
         series = self._series(at, rows, "period" if repeats else "limit")
         series.loop, series.steady = (first, period), steady if repeats else None
-        return series
+        walked = min(walked, len(series.at))
+        return series, Course(trace, cuts[:walked], list(range(first, walked, period)))
 
     def _path(self, trace: Trace, laps: int) -> tuple[list[int], int, int]:
         """The steps before each entry, the entry that starts the first lap, and a lap's entries."""

@@ -2,12 +2,20 @@
 
 import csv
 import io
+from fractions import Fraction
 
 import pytest
 from helpers import ALGEBRAS, EXAMPLES, derive
 from programs import program
 
 import gisw
+from generalized.budget import Budget
+from generalized.source import Source
+from semantics.graded.grading.constraints import solve
+from semantics.graded.grading.solver import Solver
+from semantics.graded.grading.traces import ErasedRun, walk
+from semantics.graded.problem import GradedProblem
+from semantics.graded.rules.erased import Erased
 
 LOOP = "main = (rec f.\\x. y; f x) unit"
 
@@ -80,3 +88,64 @@ def test_only_an_exhausted_run_is_shown_dry(name):
         assert result.verdict in ("stuck", "unknown") or "dry" not in result.to_json().get(
             "series", {}
         )
+
+
+NAT = "type Nat = zero + succ:Nat\n"
+BURN = "def burn = rec burn.\\n. match n with zero -> unit or succ k -> burn k\n"
+
+
+def test_where_no_amount_is_the_greatest_one_run_halves_what_is_left():
+    result = derive(f"resource y^1 = unit\n{LOOP}", algebra="reals")
+    document = result.to_json()
+    assert (document["grades"], result.series) == ({}, {})
+    assert document["one_run"]["values"]["y"][:5] == ["1", "1", "1/2", "1/4", "1/8"]
+    assert "y: " + ", ".join(document["one_run"]["values"]["y"]) in result.render("text")
+    assert result.render("csv").startswith("call,lap\r\n")
+
+
+@pytest.mark.parametrize(
+    "main",
+    [
+        LOOP,
+        "main = (rec f.\\x. y; y; y; f x) unit",
+        "main = (rec f.\\x. x; f y) y",
+        "main = (rec f.\\x. match <^3 y, x> with <a, b> -> a; b; f unit) unit",
+        "main = (\\x. x; y; (\\z. z; y; unit) y) y",
+    ],
+)
+def test_z3_agrees_that_what_one_run_takes_pays_for_its_calls(main):
+    source = Source("test.gl", f"algebra reals\nresource y^1 = unit\n{main}")
+    problem = GradedProblem(source, semantics="resource-aware")
+    series = problem.solve(Budget()).series
+    [values] = series.extras().values()
+    left = [Fraction(text) for text in values["y"]]
+    assert left == sorted(left, reverse=True) and left[0] > left[-1] >= 0
+    erased = Erased(problem.program, problem.printer)
+    run = ErasedRun(erased, walk(erased, Budget()), Budget())
+    for calls, amount in enumerate(left[1:5]):
+        solver = Solver(problem.system, run.prefix(calls), Budget())
+        formulas, _ = solver.conditions([1 - amount])
+        assert solve(solver.algebra, formulas, Budget())
+
+
+def test_a_stuck_program_is_given_no_run():
+    assert "one_run" not in derive(f"resource y^0 = unit\n{LOOP}", algebra="reals").to_json()
+
+
+def test_growing_laps_say_what_they_hold_and_use():
+    result = derive(f"{NAT}{BURN}main = (rec f.\\n. burn n; f (succ (succ n))) 1")
+    document = result.to_json()
+    odd = [str(n) for n in range(1, 20, 2)]
+    assert document["held_by_lap"]["values"] == document["used_by_lap"]["values"] == {"succ": odd}
+    assert "succ: " + ", ".join(odd) in result.render("text")
+    assert "grades" not in document and "series" not in document
+
+
+def test_what_a_waiting_let_keeps_is_held():
+    main = "main = (rec f.\\n. let r = f (succ n) in burn n) 0"
+    held = derive(NAT + BURN + main).to_json()["held_by_lap"]["values"]
+    assert held["succ"][:5] == ["1", "3", "6", "10", "15"]
+
+
+def test_laps_that_are_alike_show_no_growth():
+    assert "held_by_lap" not in derive(f"resource y^inf = unit\n{LOOP}").to_json()
