@@ -74,6 +74,7 @@ class GradedProblem(Problem):
         self._options = {"algebra": algebra, "grade": grade, "semantics": semantics}
         self._erased: tuple[Erased, Run] | None = None  # kept for the series
         self._typed: WellTyped | None = None
+        self._blamed: int | None = None  # the variable that stops the attempt at a stuck run
 
     def statement(self) -> dict[str, Any]:
         return {"kind": "graded", **self.program.statement(), **self._options}
@@ -167,7 +168,7 @@ class GradedProblem(Problem):
         if isinstance(self.system, Erased) or finding.reason == "type-error" or finding.hearsay:
             return None
         roots = [root for root in finding.roots() if root.result is not OPEN]
-        return timeline(self.program, self.system, roots[0]) if roots else None
+        return timeline(self.program, self.system, roots[0], self._blamed) if roots else None
 
     def _grade(self, run: ErasedRun, budget: Budget) -> Finding:
         if found := guess(self.system, run, budget):
@@ -235,17 +236,19 @@ class GradedProblem(Problem):
                 reason = None
         if found is None:
             raise doubt or AssertionError
-        attempt = None
-        with suppress(Spent), budget.share(0.8):
-            attempt = found.furthest()
-        laps = " for the start of the run" if found.trace.end else ""
+        return self._refuted(reason, found, budget)
+
+    def _refuted(self, reason: str | None, solver: Solver, budget: Budget) -> Finding:
+        from semantics.graded.grading.waste import causes, illustrated
+
+        omitted = self._omitted(budget)
+        is_ours = solver.semantics is self.system
+        found = causes(self.program, solver) if is_ours and not omitted else {}
+        attempt, notes = illustrated(solver, found)
+        run, self._blamed = attempt or (None, None)
+        laps = " for the start of the run" if solver.trace.end else ""
         refuted = Note(f"Z3 refutes every choice of grades{laps}")
-        return self._stuck(reason, attempt, refuted, self._omitted(budget) or self._causes(found))
-
-    def _causes(self, refuted: Solver) -> list[Note]:
-        from semantics.graded.grading.waste import causes
-
-        return causes(self.program, refuted) if refuted.semantics is self.system else []
+        return self._stuck(reason, run, refuted, omitted or notes)
 
     def _omitted(self, budget: Budget) -> list[Note]:
         from semantics.graded.typing.omissions import omitted_grade

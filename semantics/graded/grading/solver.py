@@ -11,8 +11,9 @@ at least as good as any other:
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from algebras.base import Grade
 from algebras.contexts import Context
@@ -24,6 +25,7 @@ from generalized.kernel.proofs import Goal, Link, Node, spine
 from generalized.kernel.rules import Step
 from generalized.kernel.terms import Term, Value
 from generalized.text import subscripted
+from semantics.graded.grading.blame import Attempt, Condition, condition, reach
 from semantics.graded.grading.constraints import (
     Collecting,
     polishing,
@@ -63,7 +65,7 @@ class Solver:
         self._symbolic = type(semantics)(self.program, semantics.wording, self.algebra)
         self._hints, self.heaps = GradedHints(self._symbolic), self._symbolic.heaps
         self._formulas: dict[Formula, None] = {}  # in the order in which the run meets them
-        self.reasons: list[tuple[Formula, Why]] = []
+        self.stated: list[Condition] = []  # the same, with repeats and what each is about
         self._choices: list[Choices] = []
         self._calls_left = len(trace.calls()) - (trace.end is not None)
         self._annotations: list[Context] = []
@@ -113,21 +115,32 @@ class Solver:
         run = self._replay(model)
         return run if is_proof(run) else None
 
-    def furthest(self) -> Run | None:
-        """After a refutation: an attempt that fails at the first condition which nothing meets."""
-        formulas, best = list(self._formulas), None
-        low, high = -1, len(formulas)
+    def furthest(self, suspects: Container[int] = ()) -> Attempt | None:
+        """After a refutation: an attempt that fails at the first condition which nothing meets.
+
+        If the conditions on all other variables can be met, it fails on one of the `suspects`.
+        """
+        firm = [c.formula for c in self.stated if c.variable not in suspects]
+        doubtful = [c for c in self.stated if c.variable in suspects]
+        best = self._solve(firm) if doubtful else None
+        if best is None:
+            firm, doubtful = [], self.stated
+
+        def up_to(count: int) -> list[Formula]:
+            return list(dict.fromkeys([*firm, *(c.formula for c in doubtful[:count])]))
+
+        low, high = -1, len(doubtful)
         while high - low > 1:
             middle = (low + high) // 2
-            if model := self._solve(formulas[:middle]):
+            if model := self._solve(up_to(middle)):
                 low, best = middle, model
             else:
                 high = middle
         if best is None:
             return None
         with polishing(self.budget) as spare:
-            best = solve_plainly(self.algebra, formulas[:low], spare) or best
-        return self._replay(best)
+            best = solve_plainly(self.algebra, up_to(low), spare) or best
+        return Attempt(self._replay(best), doubtful[low].variable)
 
     def _solve(self, formulas: list[Formula]) -> Model | None:
         return solve(self.algebra, formulas, self.budget)
@@ -172,11 +185,11 @@ class Solver:
         if self.semantics.annotated:
             choices |= self._contexts(goal)
         self._choices.append(choices)
-        return Recording(choices, self._record)
+        return Recording(choices, partial(self._record, goal))
 
-    def _record(self, formula: Formula, why: Why) -> None:
+    def _record(self, goal: Goal, formula: Formula, why: Why) -> None:
         self._formulas.setdefault(formula)
-        self.reasons.append((formula, why))
+        self.stated.append(condition(goal, formula, why))
 
     def _free(self, e: Term) -> set[int]:
         return {x for x in self.program.variables.free(e) if isinstance(x, int)}
@@ -190,11 +203,13 @@ class Solver:
         if e[0] in SUSPENDED:
             return {"γ": self._annotation(e)}
         if e[0] in ("pair", "app"):
-            return self._split(grades, [self._reach(heap, ve, False) for ve in parts(e)], 0)
+            return self._split(
+                grades, [reach(self._symbolic, heap, ve, False) for ve in parts(e)], 0
+            )
         if e[0] != "let" and not e[0].startswith("match"):
             return {}
-        reach = self._reach(heap, e[3], e[0] == "let")
-        choices = self._split(grades, [reach, reach], 1)
+        names = reach(self._symbolic, heap, e[3], e[0] == "let")
+        choices = self._split(grades, [names, names], 1)
         if e[0] != "let":
             for i, (_, v) in enumerate(components(self.heaps.peek(heap, e[3])), 1):
                 inherited = self._declared(heap, e[3])
@@ -210,33 +225,15 @@ class Solver:
             names |= set() if ve[0] == "var" else direct
         return names
 
-    def _reach(self, heap: Heap, e: Term, runs: bool) -> set[int]:
-        """The variables that reducing e may use. Only an expression runs what is suspended."""
-
-        def successors(x: int) -> Iterable[int]:
-            v, gamma = self.heaps.lookup(heap, x)
-            return [*gamma, *self._free(v)] if runs else gamma
-
-        return _reachable(self._free(e), successors)
-
     def _split(self, grades: Context, reaches: list[set[int]], default: int) -> Choices:
         shares: list[Context] = [{} for _ in reaches]
         # Only where r + s can be 0 can something be had from nothing.
         names = set(grades) if self.semantics.algebra.reduced else set(grades).union(*reaches)
         for x in sorted(names):
-            takers = [i for i, reach in enumerate(reaches) if x in reach] or [default]
+            takers = [i for i, reached in enumerate(reaches) if x in reached] or [default]
             if takers[1:]:
                 for i in takers:
                     shares[i][x] = self.algebra.unknown()
             elif x in grades:
                 shares[takers[0]][x] = grades[x]
         return {subscripted("ρ", i): share for i, share in enumerate(shares, 1)}
-
-
-def _reachable(start: set[int], successors: Callable[[int], Iterable[int]]) -> set[int]:
-    seen, todo = set(start), list(start)
-    while todo:
-        new = set(successors(todo.pop())) - seen
-        seen |= new
-        todo += new
-    return seen

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Container, Iterator
-from functools import partial
+from contextlib import suppress
 
 from algebras.symbolic import Formula
 from generalized.findings import Note
+from generalized.kernel.errors import Spent
 from generalized.kernel.terms import Term
 from semantics.graded.display import is_written
+from semantics.graded.grading.blame import Attempt, cut_where_stranded
 from semantics.graded.grading.causes import never_used, not_always_used, unused_resource, would_do
 from semantics.graded.grading.repairs import Repairs, briefly
 from semantics.graded.grading.solver import Solver
@@ -21,34 +23,48 @@ from semantics.graded.syntax.terms import parts
 _IN_THE_RUN = " in this run"
 
 
-def causes(program: ProgramFile, refuted: Solver) -> list[Note]:
-    notes: list[Note] = []
+Causes = dict[Note, set[int]]  # each with the variables of the run that it speaks of
+
+
+def causes(program: ProgramFile, refuted: Solver) -> Causes:
+    found: Causes = {}
     with briefly(refuted.budget):
-        notes += _dropped(program, refuted)
-        if not notes and not refuted.trace.end:  # what does for a prefix may not do for the run
+        found = _dropped(program, refuted)
+        if not found and not refuted.trace.end:  # what does for a prefix may not do for the run
             solver = Solver(refuted.semantics, refuted.trace, refuted.budget)
             unknowns = [solver.algebra.unknown() for _ in program.resources]
             formulas, _ = solver.conditions(unknowns)
             declared = [resource.grade for resource in program.resources]
-            repairs = Repairs(solver.algebra, solver.budget)
-            notes += would_do(program, repairs.supplies(formulas, unknowns, declared))
-            notes = notes or _dropped(program, solver)  # a drop and a supply may hide each other
-    return notes
+            grades = Repairs(solver.algebra, solver.budget).supplies(formulas, unknowns, declared)
+            found = {note: {x} for note, x in zip(would_do(program, grades), grades, strict=True)}
+            found = found or _dropped(program, solver)  # a drop and a supply may hide each other
+    return found
 
 
-def _dropped(program: ProgramFile, solver: Solver) -> list[Note]:
+def illustrated(refuted: Solver, found: Causes) -> tuple[Attempt | None, list[Note]]:
+    """Return an attempt that stops at one of the causes, and their notes with that one first."""
+    attempt = None
+    with suppress(Spent), refuted.budget.share(0.8):
+        attempt = refuted.furthest(set().union(*found.values()))
+    if attempt is None or not found:
+        return attempt, list(found)
+    cut_where_stranded(refuted.semantics, attempt)
+    return attempt, sorted(found, key=lambda note: attempt.blamed not in found[note])
+
+
+def _dropped(program: ProgramFile, solver: Solver) -> Causes:
     """The unused variables such that the run would go through if they could be wasted."""
     unused = _unused(program, solver.trace)
     firm: list[Formula] = []
     suspects: dict[Note, list[Formula]] = defaultdict(list)
-    for formula, why in solver.reasons:
-        x, needed, _ = why.args[-3:] if type(why) is partial and why.args[2:] else (None,) * 3
+    for formula, x, needed in solver.stated:
         if x in unused and needed is not None and needed == program.algebra.zero:
             suspects[unused[x]].append(formula)
         else:
             firm.append(formula)
     ordered = dict(sorted(suspects.items(), key=lambda item: _IN_THE_RUN not in item[0].text))
-    return Repairs(solver.algebra, solver.budget).culprits(firm, ordered)
+    culprits = Repairs(solver.algebra, solver.budget).culprits(firm, ordered)
+    return {note: {x for x in unused if unused[x] == note} for note in culprits}
 
 
 def _unused(program: ProgramFile, trace: Trace) -> dict[int, Note]:

@@ -22,14 +22,18 @@ _LONGEST_SOURCE = 60
 _MOST_CURVES = 10
 
 
-def timeline(program: ProgramFile, system: Calculus, root: Node) -> Timeline | None:
+def timeline(
+    program: ProgramFile, system: Calculus, root: Node, blamed: int | None = None
+) -> Timeline | None:
+    """`blamed` is the variable that stops an attempt, where that is not just the last one used."""
     A, run = system.algebra, Holdings(system, root, folded=False)
     if run.ending == "limit" and root.result is DIVERGES:
         run = Holdings(system, root, folded=True)
     if run.ending == "limit" and root.result is STUCK:
         return None  # the spot is out of reach, and the series shows it
     name = _naming(program)
-    refused = name(run.refused) if run.refused else None
+    culprit = run.refused if blamed is None else run.at(blamed)
+    refused = name(culprit) if culprit else None
     groups: dict[str, list[Variable]] = {}
     for variable in run.variables:
         if variable.held or variable.name != UNUSED:

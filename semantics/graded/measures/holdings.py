@@ -49,6 +49,10 @@ class Holdings:
         self.refused: Variable | None = None  # at whose use an attempt is stuck
         self.ending = self._walk(root)
 
+    def at(self, position: int) -> Variable | None:
+        """Return the variable that has this position in the heap where the walk ends."""
+        return self._at.get(position)
+
     def _walk(self, root: Node) -> str:
         path = spine(root)
         companion = path[-1].link.target if path[-1].link else None

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from itertools import count
 
 from algebras.base import Algebra
@@ -16,32 +15,27 @@ from generalized.kernel.terms import Term, term
 from generalized.source import Source, suggestion
 from semantics.graded.syntax.literals import read_grade
 from semantics.graded.syntax.patterns import Patterns
+from semantics.graded.syntax.tags import Tags
 from semantics.graded.syntax.terms import EXPRESSIONS, UNUSED
 from semantics.parsing import Tree, span_of
 
 LARGEST_NUMERAL = 1_000_000  # all the numerals of a file together
+MOST_COPIES = 10_000
 
 PROJECTIONS = {"fst": 0, "snd": 1}
 
 Pending = list[tuple[str, Term]]  # expressions that stood where a value expression must
 
 
-@dataclass
-class Tags:
-    loaded: set[str] = field(default_factory=lambda: {"inl", "inr"})
-    bare: set[str] = field(default_factory=set)
-    used: set[str] = field(default_factory=set)  # bare in an expression, or in a pattern
-
-    def __contains__(self, name: str) -> bool:
-        return name in self.loaded or name in self.bare
-
-
 class Desugarer:
-    def __init__(self, source: Source, algebra: Algebra, tags: Tags, later: set[str]) -> None:
+    def __init__(
+        self, source: Source, algebra: Algebra, tags: Tags, later: set[str], for_typing: bool
+    ) -> None:
         self.source, self.algebra, self.tags = source, algebra, tags
         self.declared: dict[str, Term] = {}  # a leaf takes the span of each use; the rest is shared
         self.widest = 2  # of the tuples so far
-        self._later = later
+        self._later, self._for_typing = later, for_typing
+        self._copies = 1  # of the text being read, since `_ -> e` repeats e for each tag
         self._bound: Counter[str] = Counter()
         self._numerals = 0
         self._temporaries: list[str] = []
@@ -58,6 +52,11 @@ class Desugarer:
         if pending:
             raise self.source.error(pending[0][1][1], f"{what} must be a value, but this computes")
         return v
+
+    def function(self, parameters: list[Tree], body: Tree) -> Term:
+        """Return the value that `def f x y = e` names."""
+        (start, _), (_, end) = span_of(parameters[0]), span_of(body)
+        return trampoline(self._function([], parameters, body, (start, end)))
 
     def _error(self, tree: Tree, message: str) -> InputError:
         return self.source.error(span_of(tree), message)
@@ -163,10 +162,17 @@ class Desugarer:
         return term("match-p", at, bound.names, v, (yield self._under(bound, rest)))
 
     def _match_tag(self, at: Span, v: Term, arms: Tree) -> Call[Term]:
-        patterns, bodies = [], []
+        patterns, bodies, catch_all = [], [], None
         while arms:
-            (pattern, body), arms = arms.children[0].children, (arms.children[1:] or [None])[0]
+            arm, *later = arms.children
+            arms = later[0] if later else None
+            pattern, body = arm.children
             tag, x = getattr(pattern, "children", [pattern, None])
+            if tag == UNUSED and tag not in self.tags:
+                if later or x is not None:
+                    raise self._error(tag, "an arm for all other tags is `_ -> …`, and comes last")
+                catch_all = arm
+                break
             if tag not in self.tags:
                 close = suggestion(tag, self.tags.loaded | self.tags.bare)
                 raise self._error(tag, f"no type declares the tag `{tag}`{close}")
@@ -175,7 +181,35 @@ class Desugarer:
             patterns.append((tag, UNUSED if x is None else bound.names[0]))
             bodies.append((yield self._under(bound, body)))
         self._require_distinct([tag for tag, _ in patterns], "has two arms")
+        if catch_all:
+            others = self._other_tags(catch_all, {str(tag) for tag, _ in patterns})
+            self.tags.catch_alls[at] = len(patterns)
+            shared = yield self._shared_body(catch_all, len(others))
+            patterns += [(tag, UNUSED) for tag in others]
+            bodies += [shared] * len(others)
         return term("match-tag", at, tuple((str(tag), x) for tag, x in patterns), v, *bodies)
+
+    def _other_tags(self, catch_all: Tree, named: set[str]) -> list[str]:
+        """Return the tags that `_` stands for: the rest of each sum that has the named ones."""
+        sums = self.tags.sums_with(named)
+        if self._for_typing and len(sums) != 1:
+            pattern, _ = catch_all.children
+            complaint = "no declared sum has the tags of the other arms and one more for `_`"
+            if sums:
+                complaint = "the other arms fit several sums, so write out the tags that `_` means"
+            raise self._error(pattern, complaint)
+        return sorted(set().union(*(sums or self.tags.sums)) - named)
+
+    def _shared_body(self, catch_all: Tree, arms: int) -> Call[Term]:
+        pattern, body = catch_all.children
+        outer = self._copies
+        self._copies *= max(arms, 1)
+        if self._copies > MOST_COPIES:
+            complaint = f"with those around it, this `_` stands for over {MOST_COPIES:,} arms"
+            raise self._error(pattern, f"{complaint}; move its match into a `def`")
+        e = yield self._expression(body)
+        self._copies = outer
+        return e
 
     def _require_distinct(self, names: list[Tree], complaint: str) -> None:
         seen = set()

@@ -166,7 +166,8 @@ class Printer:
             case "match-tag", _, arms, v, *bodies:
                 pieces: list[Value] = ["match ", matched(v)]
                 for i, ((tag, x), body) in enumerate(zip(arms, bodies, strict=True)):
-                    pattern = tag if x == UNUSED and tag in self.program.tags.bare else f"{tag} {x}"
+                    is_bare = tag in self.program.tags.bare or tag not in self.program.tags
+                    pattern = tag if x == UNUSED and is_bare else f"{tag} {x}"
                     stands = _OPEN if i + 1 == len(arms) else _ARM
                     pieces += [f" {'or' if i else 'with'} {pattern} -> ", (body, stands)]
                 return _OPEN, pieces

@@ -9,7 +9,7 @@ from algebras.catalogue import DEFAULT
 from algebras.contexts import Context
 from generalized.kernel.terms import Term, term
 from generalized.source import Source, suggestion
-from semantics.graded.syntax.desugar import Desugarer, Tags
+from semantics.graded.syntax.desugar import Desugarer
 from semantics.graded.syntax.literals import (
     option_algebra,
     parse_gl,
@@ -19,6 +19,7 @@ from semantics.graded.syntax.literals import (
 )
 from semantics.graded.syntax.program import Declaration, Program
 from semantics.graded.syntax.quoting import ProgramSource
+from semantics.graded.syntax.tags import Tags, declared_tags
 from semantics.graded.syntax.terms import SUSPENDED, UNUSED, parts
 from semantics.graded.syntax.user_algebras import Tables
 from semantics.parsing import Tree, span_of
@@ -59,7 +60,7 @@ def read_program(
     else:
         chosen = option_algebra(DEFAULT if algebra is None else algebra, tables)
 
-    program = ProgramFile(source, _tags(trees), tables, inline, algebra=chosen)
+    program = ProgramFile(source, declared_tags(trees), tables, inline, algebra=chosen)
     reader = _Reader(program, trees)
     for tree in trees:
         reader.declare(tree)
@@ -73,22 +74,14 @@ def read_program(
     return program
 
 
-def _tags(trees: list[Tree]) -> Tags:
-    tags = Tags()
-    for tree in trees:
-        for inner in tree.iter_subtrees_topdown():
-            if inner.data == "tag_type":
-                name, payload = inner.children
-                (tags.loaded if payload else tags.bare).add(str(name))
-    return tags
-
-
 class _Reader:
     def __init__(self, program: ProgramFile, trees: list[Tree]) -> None:
         self.program, self.source = program, program.source
         named = ("def_decl", "assume_decl", "resource_decl")
         names = {str(tree.children[0]) for tree in trees if tree.data in named}
-        self.desugarer = Desugarer(program.source, program.algebra, program.tags, names)
+        self.desugarer = Desugarer(
+            program.source, program.algebra, program.tags, names, for_typing=not program.inline
+        )
 
     def declare(self, tree: Tree) -> None:
         program, one = self.program, self.program.algebra.one
@@ -101,8 +94,8 @@ class _Reader:
                 program.definitions[name] = Declaration(
                     str(name), span_of(name), leaf, one, signature
                 )
-            case "def_decl", name, signature, body:
-                v = self.desugarer.value(body, "a definition")
+            case "def_decl", name, *parameters, signature, body:
+                v = self._defined_value(name, parameters, signature, body)
                 for x in sorted(program.variables.free(v)):
                     used = program.resources[int(x)].name
                     complaint = (
@@ -119,6 +112,16 @@ class _Reader:
                 program.resources.append(
                     Declaration(str(name), span_of(name), v, r, signature, gamma)
                 )
+
+    def _defined_value(
+        self, name: Tree, parameters: list[Tree], signature: Tree | None, body: Tree
+    ) -> Term:
+        if not parameters:
+            return self.desugarer.value(body, "a definition")
+        if signature:
+            complaint = f"a signature cannot follow parameters; write `def {name} : … = \\…`"
+            raise self.source.error(span_of(signature), complaint)
+        return self.desugarer.function(parameters, body)
 
     def _enter(self, name: Tree, meaning: Term) -> None:
         if name in self.desugarer.declared and name != UNUSED:

@@ -51,6 +51,10 @@ class Resugarer:
                     [pattern], rest = self._patterns((x,), body, limit)
                     heads.append((tag, pattern))
                     rests.append(rest)
+                written = self.program.tags.catch_alls.get(at, len(heads))
+                if written < len(heads):
+                    heads[written:] = [(UNUSED, UNUSED)]
+                    del rests[written + 1 :]
                 return term("match-tag", at, tuple(heads), v, *rests)
         return e
 
