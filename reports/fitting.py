@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterator
 
-from generalized.display import Label
-from generalized.findings import Finding
+from generalized.display import Label, Prose
 from generalized.text import shortened, subscripted
 from reports.abbreviations import abbreviate
 from reports.formulas import formula, rough_width
+from reports.listing import mark_of
 from reports.outline import Entry, Options, Outline, Part
 
 _GAP, _NAME = 1.2, 3.0  # between premises, and the width of a part's name
 _TO_STAY_WHOLE = 1.25  # a proof or a loop may be so much too wide, and be shrunk, but not cut
-_TOLD_APART = 2000  # characters of a term: those that start alike must not get one name
+_LASSO_LINE = 100  # characters
 _MANY, _MOST_PREMISES = 4, 12
 _SIGNS = {"elided": "⋮", "open": "⋮", "stuck": "✗ stuck"}
 
@@ -32,6 +31,8 @@ def above(entry: Entry) -> Label:
 
 
 def _remark(entry: Entry) -> Label:
+    if isinstance(entry.remark, Prose):
+        return [("note", f" {entry.remark}")]
     return [("remark", f" {entry.remark}")] if entry.remark else []
 
 
@@ -51,7 +52,7 @@ def beside(entry: Entry) -> Label:
 def conclusion(entry: Entry) -> Label:
     if entry.kind == "gap":
         return [("note", f"⋮ {entry.remark}")]
-    mark = [("mark", subscripted("†", int(entry.mark[1:])) + " ")] if entry.mark else []
+    mark = [("mark", f"{mark_of(entry)} ")] if entry.mark else []
     return mark + entry.label if entry.label else [("name", entry.part_name)]
 
 
@@ -60,24 +61,27 @@ def buds_of(companion: Entry) -> list[Entry]:
     return [e for e, link in links if link and link.target is companion.node]
 
 
-def _last_leaf(entry: Entry) -> Entry:
-    return _last_leaf(entry.premises[-1]) if entry.premises else entry
+def last_leaf(entry: Entry) -> Entry:
+    return last_leaf(entry.premises[-1]) if entry.premises else entry
 
 
 class Fitted:
     """Widths are in ems."""
 
-    def __init__(self, finding: Finding, most: int | None, options: Options, page: int) -> None:
-        self._outline = outline = Outline(finding, most, _TOLD_APART, depth=12)
-        self._page, self.style = page, outline.display.style
+    def __init__(self, outline: Outline, options: Options, page: int) -> None:
+        self._outline = outline
+        lassos = any(part.lasso for part in outline.parts)
+        self.page, self.style = page, outline.display.style
         self._own: dict[Entry, tuple[float, float]] = {}
-        where = abbreviate(list(outline.entries()), outline.legend(), line=page * 3 // 4)
+        # A step of a lasso has a line to itself, where premises in a tree must share one.
+        line = _LASSO_LINE if lassos else page * 3 // 4
+        where = abbreviate(list(outline.entries()), outline.legend(), line, sparingly=lassos)
         longest = options.width(300)
         self.where = [(x, t if len(t) <= longest else shortened(t, longest)) for x, t in where]
         self._named = {part.name: part for part in outline.parts if part.name}
         self._looping = {e for part in outline.parts for e in _on_loops(part.root, [])}
         for part in outline.parts:
-            if self._width(part.root) > page * _TO_STAY_WHOLE:
+            if not part.lasso and self._width(part.root) > page * _TO_STAY_WHOLE:
                 self._split(part.root)
         self.parts = self._in_reading_order([part for part in outline.parts if not part.name])
         self._draw_arrows()
@@ -106,11 +110,11 @@ class Fitted:
         """First fold side proofs to their conclusions, then to names, and last cut the loop."""
         for premise in entry.premises:
             self._split(premise)
-        if entry.premises[_MANY:] and self._width(entry) > self._page:  # such as all the summaries
+        if entry.premises[_MANY:] and self._width(entry) > self.page:  # such as all the summaries
             entry.premises = [
                 p if p.kind == "bud" else self._cut(self._cut(p)) for p in entry.premises
             ]
-        while (width := self._width(entry)) > self._page:
+        while (width := self._width(entry)) > self.page:
             sides = [(self._width(row[i]), row, i) for row, i in self._sides(entry)]
             folds = [
                 (width - self._extent(row[i])[1], row, i)
@@ -119,7 +123,7 @@ class Fitted:
             ]
             choices = [fold for fold in folds if fold[0] > _NAME]
             is_loop = not self._looping.isdisjoint(entry.premises)
-            if not choices and (width > self._page * _TO_STAY_WHOLE or not is_loop):
+            if not choices and (width > self.page * _TO_STAY_WHOLE or not is_loop):
                 row = entry.premises
                 whole = [(self._width(premise), row, i) for i, premise in enumerate(row)]
                 choices = [side for side in sides if side[0] > 2 * _NAME] or [
@@ -163,16 +167,20 @@ class Fitted:
 
     def _draw_arrows(self) -> None:
         """A figure with one back edge, which is an arrow, needs no marks."""
-        entries = [entry for part in self.parts for entry in part.root.walk()]
-        marks = Counter(entry.mark for entry in entries if entry.kind == "bud")
+        tops = [top for part in self.parts for top in (*part.stem, *part.loop, part.root)]
+        entries = [entry for top in tops for entry in top.walk()]
+        buds = [entry for entry in entries if entry.kind == "bud"]
+        arrows = [part.root.mark for part in self.parts if part.lasso]
         for entry in entries:
-            if entry.premises and entry.mark and (leaf := _last_leaf(entry)) in buds_of(entry):
-                entry.bud, mark, leaf.mark = leaf, entry.mark, ""
-                if marks == {mark: 1}:
-                    for other in entries:
-                        other.mark = "" if other.mark == mark else other.mark
-                    for part in self.parts:
-                        part.title = part.title.replace(f"{mark} has", "The arrow's target has")
+            if entry.premises and entry.mark and (leaf := last_leaf(entry)) in buds_of(entry):
+                entry.bud, leaf.mark = leaf, ""
+                arrows.append(entry.mark)
+        if len(buds) == len(arrows) == 1:
+            for entry in entries:
+                if entry.mark in arrows:
+                    entry.mark = ""
+            for part in self.parts:
+                part.title = part.title.replace(f"{arrows[0]} has", "The arrow's target has")
 
 
 def _on_loops(entry: Entry, below: list[Entry]) -> Iterator[Entry]:

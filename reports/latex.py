@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from generalized.display import CORULES, Display, Label, Prose, Schema, Style
 from generalized.findings import Finding
-from reports.fitting import Fitted, above, beside, conclusion, has_bar
+from reports.figures import figure_of, omission
+from reports.fitting import above, beside, conclusion, has_bar
 from reports.formulas import formula, rough_width
-from reports.outline import Entry, Options
+from reports.listing import Line, lines_of
+from reports.outline import Entry, Options, Part
 from reports.tex import escaped, mathematics
 from reports.text import headline
 
@@ -41,11 +44,29 @@ class _Setter:
         runs = formula([("term" if role == "index" else role, text)], self._style)
         return mathematics(runs, breakable)
 
-    def label(self, label: Label) -> str:
-        return "".join(
-            f"\\gisw{'note' if role == 'remark' else role}{{{self.text(text, role)}}}"
-            for role, text in label
-        )
+    def label(self, label: Label, breakable: bool = False) -> str:
+        pieces = []
+        for role, text in label:
+            macro = "note" if role == "remark" else role
+            may_break = breakable and role in ("term", "env", "type", "remark")
+            piece = f"\\gisw{macro}{{{self.text(text, role, may_break)}}}"
+            pieces.append(f"\\mbox{{{piece}}}" if breakable and role == "note" else piece)
+        return ("\\allowbreak" if breakable else "").join(pieces)
+
+    def listing(self, lines: list[Line]) -> Iterator[str]:
+        """The rules' names come first, so that LaTeX can measure their column."""
+        names = dict.fromkeys(self.label(line.rule) for line in lines if line.kind == "step")
+        yield "\\giswlasso{" + "".join(f"\\hbox{{{name}}}" for name in names) + "}{%"
+        for line in lines:
+            text = self.label(line.text, breakable=True)
+            if line.kind == "heading":
+                yield f"  \\giswheading{{{text}}}%"
+                continue
+            if line.note:
+                text += f"\\giswaside{{{self.label(line.note, breakable=True)}}}"
+            arrow = f"\\gisw{line.arrow}" if line.arrow else ""
+            yield f"  \\gisw{line.kind}{{{arrow}}}{{{self.label(line.rule)}}}{{{text}}}%"
+        yield "}"
 
     def tree(self, name: str, steps: Iterable[str]) -> Iterator[str]:
         start = f"{self.label([('name', name)])} $=$ " if name else ""
@@ -94,26 +115,49 @@ class _Setter:
         yield f"{bar}[{{{label}}}]{{{self.label(below)}}}"
 
 
+def _with_code(sentence: str) -> str:
+    """Return the sentence in LaTeX, with the names that it has in backquotes set as code."""
+    pieces = re.split(r"(?<![^ (])`([\w']+)`(?![^ ,.:;)])", sentence)
+    words = [escaped(piece, breakable=True) for piece in pieces]
+    words[1::2] = [f"\\giswliteral{{{name}}}" for name in words[1::2]]
+    return "".join(words)
+
+
+def _families(parts: list[Part]) -> list[list[Part]]:
+    """Return each main part, followed by the named parts that were cut from it."""
+    families: list[list[Part]] = []
+    for part in parts:
+        if not part.name:
+            families.append([])
+        families[-1].append(part)
+    return families
+
+
 def _proof(finding: Finding, options: Options) -> Iterator[str]:
-    fitted = Fitted(finding, options.most(500), options, _PAGE)
+    fitted = figure_of(finding, options, options.most(500), _PAGE)
     setter = _Setter(fitted.style)
     # A figure with no proof must not pass for one, so only a proof's heading may be left out.
     command = "giswcaption" if finding.proofs else "giswtext"
-    verdict, setting = escaped(headline(finding, 300), True), escaped(finding.setting(), True)
+    verdict, setting = _with_code(headline(finding, 300)), escaped(finding.setting(), True)
     yield f"\\{command}{{\\textbf{{{verdict}}}, {setting}.}}"
     yield from (f"\\giswtext{{{escaped(caveat, True)}}}" for caveat in finding.remarks())
-    for i, part in enumerate(fitted.parts):
-        if not part.name:
-            yield from ["}"] * bool(i)
-            yield from [f"\\giswtext{{{escaped(part.title[:300], True)}:}}"] * bool(part.title)
-            yield "\\giswtrees{"
-        yield from setter.tree(part.name, setter.steps(part.root))
-    yield from ["}"] * bool(fitted.parts)
+    for main, *named in _families(fitted.parts):
+        if main.title:
+            yield f"\\giswtext{{{escaped(main.title[:300], True)}:}}"
+        if main.lasso:
+            yield from setter.listing(lines_of(main))
+            continue
+        yield "\\giswtrees{"
+        for part in main, *named:
+            yield from setter.tree(part.name, setter.steps(part.root))
+        yield "}"
     if fitted.where:
         yield "\\giswlegend{%"
         for pair in fitted.where:
             yield "\\giswwhere{{{}}}{{{}}}".format(*(setter.text(t, breakable=True) for t in pair))
         yield "}"
+    if sentence := omission(finding, fitted):
+        yield f"\\giswtext{{{escaped(sentence)}}}"
 
 
 def render(finding: Finding, options: Options) -> str:

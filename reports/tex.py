@@ -22,7 +22,7 @@ _SIGNS = {
 }  # fmt: skip
 _COMPOSED = {
     "′": "{}'", "−": "-", "⟦": r"[\![", "⟧": r"]\!]",
-    "‹": r"\raise.2ex\hbox{$\scriptstyle\langle$}", "›": r"\raise.2ex\hbox{$\scriptstyle\rangle$}",
+    "‹": r"\giswquote{<}", "›": r"\giswquote{>}",
 }  # fmt: skip
 _ASCII = {"{": r"\{", "}": r"\}", "\\": r"\backslash", "~": r"\sim"}
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u0327", "`'^~\"c", strict=True))

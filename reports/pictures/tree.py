@@ -15,9 +15,11 @@ from matplotlib.transforms import Affine2D
 
 from generalized.display import Label, Style
 from generalized.findings import Finding
-from reports.fitting import Fitted, above, beside, buds_of, conclusion, has_bar
+from reports.figures import figure_of, omission
+from reports.fitting import above, beside, buds_of, conclusion, has_bar
 from reports.formulas import Run, formula
 from reports.layout import Box, lay_out
+from reports.listing import Line, lines_of
 from reports.outline import Options
 from reports.pictures.canvas import BLUE, FAINT, INK, PURPLE, RED, drawing, saved
 from reports.pictures.glyphs import typeset
@@ -26,6 +28,7 @@ from reports.text import headline
 MOST_DRAWN = 2000  # nodes, even with --full
 
 _ROW, _BAR, _MARGIN, _LINE = 21.0, 13.5, 14.0, 14.0
+_LANE = 24.0  # the margin of a lasso, which holds its arrow
 _WRAP, _INDENT = 120, 16.0
 _SIZE, _SIZES = 11.0, {"rule": 8.5, "remark": 9.0, "note": 9.0}
 _PAGE = 90  # in ems
@@ -60,9 +63,11 @@ class _Sheet:
         ):
             yield formula(list(alike), self._style), size, is_mark
 
-    def write(self, label: Label, x: float, y: float, colour: str = INK) -> None:
+    def write(self, label: Label, x: float, y: float, colour: str = INK) -> float:
+        """Write the label from x onwards, and return where it ends."""
         for runs, size, is_mark in self._stretches(label):
             x = self._write(runs, size, x, y, PURPLE if is_mark else colour)
+        return x
 
     def _write(self, runs: list[Run], size: float, x: float, y: float, colour: str) -> float:
         pieces, width = typeset(runs, size)
@@ -133,8 +138,39 @@ class _Sheet:
             top = to_y + _ROW * (len(companion.rows) - 1) + 4
             points = [(x, y + 11 + _LINE * bool(above(bud.entry))), (x, top), (lane, top)]
         self.line([*points, (lane, tip[1]), (tip[0] + 5, tip[1])], PURPLE, 0.9)
-        head = [tip, (tip[0] + 7, tip[1] + 2.6), (tip[0] + 7, tip[1] - 2.6)]
+        self._arrowhead(tip, 7)
+
+    def _arrowhead(self, tip: Point, back: float) -> None:
+        x, y = tip
+        head = [tip, (x + back, y + 2.6), (x + back, y - 2.6)]
         self.artists.append(Polygon(head, facecolor=PURPLE, linewidth=0))
+
+    def listing(self, lines: list[Line]) -> None:
+        """Draw a lasso in three columns: the back edge, the rules, and the judgements."""
+        names = max(self.width(line.rule) for line in lines if line.kind == "step")
+        column = _LANE + names + 8
+        target = 0.0
+        for line in lines:
+            self.bottom -= _LINE + 1 if line.kind == "premise" else _ROW - 1
+            y = self.bottom
+            if line.kind == "heading":
+                self.write(line.text, 0, y, FAINT)
+                continue
+            if line.kind == "step":
+                self.write(line.rule, _LANE, y, BLUE)
+                x = column
+            else:
+                x = self.write(line.rule, column + _INDENT, y, BLUE) + 5
+            x = self.write(line.text, x, y, PURPLE if line.arrow == "tail" else INK)
+            self.write(line.note, x + 12, y, FAINT)
+            if line.arrow == "head":
+                target = y + 3
+            elif line.arrow == "tail":
+                corners = [(column - 6, y + 3), (2, y + 3), (2, target), (_LANE - 9, target)]
+                self.line(corners, PURPLE, 0.9)
+                self._arrowhead((_LANE - 4, target), -7)
+        self.bottom -= 6
+        self._row_end = 0
 
     def figure(self) -> Figure:
         size = (self.right + 2 * _MARGIN) / 72, (2 * _MARGIN - self.bottom) / 72
@@ -147,7 +183,7 @@ class _Sheet:
 
 
 def render(finding: Finding, options: Options, format: str) -> bytes:
-    fitted = Fitted(finding, min(options.most(80) or MOST_DRAWN, MOST_DRAWN), options, _PAGE)
+    fitted = figure_of(finding, options, min(options.most(80) or MOST_DRAWN, MOST_DRAWN), _PAGE)
     with drawing():
         sheet = _Sheet(fitted.style)
         sheet.paragraph(headline(finding, 300), size=12)
@@ -158,9 +194,13 @@ def render(finding: Finding, options: Options, format: str) -> bytes:
             if part.title:
                 sheet.bottom -= 6
                 sheet.paragraph(f"{part.title}:", FAINT)
-            sheet.tree(lay_out(part.root, sheet.width), part.name)
+            if part.lasso:
+                sheet.listing(lines_of(part))
+            else:
+                sheet.tree(lay_out(part.root, sheet.width), part.name)
         if fitted.where:
             sheet.paragraph("where", FAINT)
         for name, meaning in fitted.where:
             sheet.definition(name, meaning)
+        sheet.paragraph(omission(finding, fitted), FAINT)
         return saved(sheet.figure(), format)

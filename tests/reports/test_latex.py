@@ -85,7 +85,7 @@ def test_a_small_loop_is_one_tree_with_an_arrow_and_the_corule():
 
 
 def test_side_proofs_are_cut_off_before_the_loop_is():
-    text = figure(derive("x := 0; while true do { x := (x + 1) % 2 }", lang="imp"))
+    text = figure(derive("x := 0; while true do { x := (x + 1) % 2 }", lang="imp"), view="tree")
     assert text.count(r"\giswtree{") > 2 and r"\giswloop" in text and "dagger" not in text
 
 

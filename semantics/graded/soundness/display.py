@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from functools import cached_property
 from typing import Any
 
-from generalized.display import BigStepDisplay, Label, Line, Schema
-from generalized.kernel.proofs import Goal, Node
+from generalized.display import BigStepDisplay, Label, Line, Prose, Schema
+from generalized.kernel.proofs import DIVERGES, Goal, Node
 from generalized.kernel.rules import Rule
 from generalized.kernel.terms import Value
 from semantics.gis.printing.display import FileDisplay
@@ -13,9 +15,9 @@ from semantics.gis.printing.printer import Printer
 from semantics.graded.soundness.theorem import CLAIM, THEOREM, Soundness
 from semantics.graded.typing.display import TypingDisplay
 
-_FIGURE = Schema(
-    (Line("the file is well typed"), Line("main ⇒ ∞, with grades erased")), Line("main ⇒ ∞")
-)
+_ERASED_MAIN = "erase(main)"
+_LONGEST = 100  # characters of an erased `main` that is written out
+_FIGURE = Schema((Line("⊢ P ok"), Line(f"{_ERASED_MAIN} ⇒ ∞")), Line("main ⇒ ∞"))
 
 
 class SoundnessDisplay(BigStepDisplay):
@@ -29,7 +31,22 @@ class SoundnessDisplay(BigStepDisplay):
     def label(self, goal: Goal, result: Value, limit: int) -> Label:
         if goal == CLAIM:
             return [("term", "main"), ("symbol", " ⇒ "), ("symbol", "∞")]
+        if goal == self.system.goal and result is DIVERGES and self._is_main_long:
+            return [("term", _ERASED_MAIN), ("symbol", " ⇒ "), ("symbol", "∞")]
         return self._for(goal).label(goal, result, limit)
+
+    @cached_property
+    def _is_main_long(self) -> bool:
+        """Tell whether the erased `main`, which holds every definition, is too long to read."""
+        return len(self._erased.text(self.system.goal, DIVERGES, 2 * _LONGEST)) > _LONGEST
+
+    def legend(self, nodes: Iterable[Node], limit: int) -> list[tuple[str, str]]:
+        nodes = list(nodes)
+        legend = super().legend(nodes, limit)
+        if self._is_main_long and any(node.goal == self.system.goal for node in nodes):
+            meaning = Prose("main without grades, with each declared name replaced by its value")
+            legend.insert(0, (_ERASED_MAIN, meaning))
+        return legend
 
     def schema(self, rule: Rule) -> Schema | None:
         own = self._erased if rule.name in self._erased.system.rules else self._typing

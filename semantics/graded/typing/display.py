@@ -2,29 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from algebras.base import Grade
 from algebras.contexts import Context
 from generalized.bigstep.evaluator import Run
 from generalized.budget import Budget
-from generalized.display import RULES, Display, Label, Rulebook, Schema
+from generalized.display import RULES, Display, Label, Rulebook, Schema, flat
 from generalized.findings import Note
 from generalized.kernel.clauses import Span
 from generalized.kernel.proofs import OPEN, STUCK, Goal, Node, preorder, spine
 from generalized.kernel.rules import Rule
 from generalized.kernel.terms import Term, Value
-from generalized.text import separated, spell
+from generalized.text import shortened
 from semantics.graded.display import is_written
 from semantics.graded.syntax.printer import Printer, style_of
 from semantics.graded.syntax.terms import UNUSED
 from semantics.graded.typing.diagnosis import Diagnosis
 from semantics.graded.typing.rules import Shortfall, Typing
 from semantics.graded.typing.signatures import Types
-from semantics.graded.typing.types import Scope, Type
+from semantics.graded.typing.types import Scope, Type, size
 
 _MOST_PLACES = 8
+_TURNSTILE = "symbol", "⊢ "
 
 
 class TypingDisplay(Display):
@@ -39,55 +40,74 @@ class TypingDisplay(Display):
     def rulebook(self) -> Rulebook:
         return {RULES: super().rulebook()[RULES]}
 
-    def _names(self, theta: Scope, wanted: Context) -> dict[int, str]:
-        names: dict[int, str] = {}
-        while wanted and theta[2] > min(wanted) and len(names) < 100:
-            if (x := theta[2] - 1) in wanted:
-                names[x] = self._name(theta[3])
-            theta = theta[1]
-        return names
+    def _variables(self, theta: Scope, wanted: Context) -> dict[int, tuple[str, Type]]:
+        """Return the name and the type of each wanted variable."""
+        found: dict[int, tuple[str, Type]] = {}
+        while wanted and size(theta) > min(wanted) and len(found) < 100:
+            _, theta, _, name, tau = theta
+            if size(theta) in wanted:
+                found[size(theta)] = self._name(name), tau
+        return found
 
     def _name(self, name: str | int) -> str:
         return self.program.resources[name].name if isinstance(name, int) else name
 
-    def _context(self, theta: Scope, gamma: Context, limit: int, e: Term | None = None) -> str:
-        """`e` tells what the made-up variables stand for."""
+    def _context(self, theta: Scope, gamma: Context, limit: int, e: Term | None = None) -> Label:
+        """Return the variables with their grades and types. `e` tells what made-up ones are."""
         made_up = self.printer.made_up
+        label: Label = []
+        for x, (name, tau) in sorted(self._variables(theta, gamma).items()):
+            if label:
+                label.append(("symbol", ", "))
+            if len(flat(label)) > limit:
+                return [*label, ("symbol", "…")]
+            if name in made_up:
+                name = made_up.indexed(made_up.span(name, e))
+            label.append(("name", name + self._power(gamma[x])))
+            label.append(("symbol", ": "))
+            label += self._type(tau, self.algebra.one, limit)
+        return label or [("env", "∅")]
 
-        def entry(item: tuple[int, str]) -> list[Value]:
-            x, name = item
-            name = made_up.indexed(made_up.span(name, e)) if name in made_up else name
-            return [name, self._power(gamma[x])]
-
-        entries = separated(", ", sorted(self._names(theta, gamma).items()))
-        return spell(None, lambda item: entry(item) if item else entries, limit) or "∅"
+    def _resources(self, supplies: Sequence[Grade], limit: int) -> str:
+        both = zip(self.program.resources, supplies, strict=True)
+        entries = [resource.name + self._power(r) for resource, r in both]
+        return shortened(", ".join(entries), limit) or "∅"
 
     def _power(self, r: Grade) -> str:
         return "" if r == self.algebra.one else f"^{self.printer.grade(r)}"
 
-    def _type(self, tau: Type, r: Grade, limit: int) -> str:
-        text = self.types.show(tau, limit, self.printer.grade)
-        return (
-            f"({text}){self._power(r)}" if " " in text and self._power(r) else text + self._power(r)
-        )
+    def _type(self, tau: Type, r: Grade, limit: int) -> Label:
+        """Return τ^r. A compound τ is a piece of its own, so that it has one name at any grade."""
+        text, power = self.types.show(tau, limit, self.printer.grade), self._power(r)
+        if " " in text and power:
+            return [("term", "("), ("type", text), ("term", f"){power}")]
+        return [("type", text + power)]
 
     def label(self, goal: Goal, result: Value, limit: int) -> Label:
-        if goal[0] == "env":
-            return [
-                ("symbol", "the resources provide "),
-                ("env", self._context(goal[1], goal[3], limit)),
-            ]
-        if goal[0] in ("conf", "program"):
-            what = "the file" if goal[0] == "program" else "the configuration"
-            return [
-                ("symbol", f"is {what} well typed?" if result is STUCK else f"{what} is well typed")
-            ]
-        _, e, theta, tau, r = goal
-        e = self.program.resources[e].body if goal[0] == "val" else e
-        gamma = "?" if result is STUCK or result is OPEN else self._context(theta, result, limit, e)
+        is_proved = result is not STUCK and result is not OPEN
+        verdict = ("symbol", " ok" if is_proved else " ok?")
+        main = self.program.main
+        match goal:
+            case "env", theta, supplies, delta:
+                rho = ("env", self._resources(supplies, limit))
+                return [_TURNSTILE, rho, ("symbol", " ▷ "), *self._context(theta, delta, limit)]
+            case "conf", supplies:
+                rho = ("env", self._resources(supplies, limit))
+                if not main:
+                    return [_TURNSTILE, rho, verdict]
+                return [_TURNSTILE, ("term", "main"), ("symbol", " | "), rho, verdict]
+            case ("program",):
+                names = [*self.program.definitions, *(one.name for one in self.program.resources)]
+                if main:
+                    names.append("main")
+                return [_TURNSTILE, ("term", shortened(", ".join(names), limit) or "∅"), verdict]
+        judgement, e, theta, tau, r = goal
+        if judgement == "val":
+            e = self.program.resources[e].body
+        gamma = self._context(theta, result, limit, e) if is_proved else [("env", "?")]
         return [
-            ("env", gamma), ("symbol", " ⊢ "), ("term", self.printer.source_text(e, limit)),
-            ("symbol", " : "), ("term", self._type(tau, r, limit)),
+            *gamma, ("symbol", " ⊢ "), ("term", self.printer.source_text(e, limit)),
+            ("symbol", " : "), *self._type(tau, r, limit),
         ]  # fmt: skip
 
     def span(self, goal: Goal, within: Span | None = None) -> Span | None:
@@ -115,7 +135,7 @@ class TypingDisplay(Display):
             return [Note(str(failure), self.span(node.goal))]
         scope = path[-2] if node.goal[0] == "env" else node
         if why.there is None:
-            name = self._names(node.goal[2], {why.x: None})[why.x]
+            name, _ = self._variables(node.goal[2], {why.x: None})[why.x]
             between = "its annotation and its value" if node.goal[0] == "val" else "the branches"
             name = self._quoted(name, scope, why.x)
             text = f"{between} disagree on {name}, and no grade covers both"

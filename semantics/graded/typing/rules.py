@@ -297,7 +297,7 @@ class Typing(BigStep):
         Γᵢ ⊢ vᵢ{γᵢ} : τᵢ^rᵢ, for each xᵢ^rᵢ: vᵢ{γᵢ} of ρ
         Γ₁ + … + Γₙ + Δ ⪯ x₁^r₁: τ₁, …, xₙ^rₙ: τₙ
         ---
-        ρ provides Δ
+        ⊢ ρ ▷ Δ
         """
         for x, r in enumerate(supplies):
             _, before, _, _, tau = self.lookup(theta, x)
@@ -309,9 +309,9 @@ class Typing(BigStep):
     def t_conf(self, step: Step, supplies: Sequence[Grade]) -> Premises:
         """
         Δ ⊢ e : τ^r
-        ρ provides Δ
+        ⊢ ρ ▷ Δ
         ---
-        e | ρ : τ^r
+        ⊢ e | ρ ok
         """
         theta, main = NO_SCOPE, self.program.main
         for x, resource in enumerate(self.program.resources):
@@ -328,9 +328,9 @@ class Typing(BigStep):
     def t_program(self, step: Step) -> Premises:
         """
         ∅ ⊢ v : τ, for each definition of v, with its signature if it has one
-        e | ρ : τ^r
+        ⊢ e | ρ ok
         ---
-        the file is well typed
+        ⊢ P ok
         """
         for name, definition in self.program.definitions.items():
             if definition.body != term("assumed", (), name):

@@ -94,4 +94,4 @@ def test_a_made_up_variable_is_its_text_with_an_index_for_later_ones():
 
 def test_a_typing_tells_equal_texts_apart():
     text = str(gisw.check(source=f"{PRELUDE}main = <f 0, f 0>"))
-    assert "‹f 0›, ‹f 0›₁ ⊢ <‹f 0›, ‹f 0›₁> :" in text
+    assert "‹f 0›: Nat, ‹f 0›₁: Nat ⊢ <‹f 0›, ‹f 0›₁> :" in text

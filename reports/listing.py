@@ -1,0 +1,78 @@
+"""A large proof of divergence as a figure sets it: a list of steps, one below the other."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from generalized.display import Label
+from generalized.kernel.proofs import preorder
+from generalized.text import subscripted
+from reports.outline import Entry, Part
+
+
+@dataclass
+class Line:
+    """A line is a heading, a step, or a premise of the step before it."""
+
+    kind: str  # "heading", "step" or "premise"
+    text: Label
+    rule: Label = field(default_factory=list)
+    note: Label = field(default_factory=list)  # what follows the judgement
+    arrow: str = ""  # the back edge's piece in the margin: "head", "shaft", "tail" or none
+
+
+def mark_of(entry: Entry) -> str:
+    """Return the entry's mark with its number lowered, as in †₁."""
+    return subscripted("†", int(entry.mark[1:])) if entry.mark else ""
+
+
+def lines_of(part: Part) -> list[Line]:
+    """Return the stem, the loop and the bud of a part that is a lasso."""
+    assert part.lasso
+    lines = []
+    if part.stem:
+        lines.append(_heading("Stem", len(part.lasso.stem)))
+        lines += _steps(part.stem)
+    lines.append(_heading("Loop", len(part.lasso.loop)))
+    companion, *rest = _steps(part.loop)
+    companion.arrow = "head"
+    for line in rest:
+        line.arrow = "shaft"
+    bud = _line("step", part.root)
+    bud.arrow = "shaft"
+    # The renaming has a line of its own, since it is often as long as the judgement.
+    back = Line("step", [("note", "back to the start of the loop")], arrow="tail")
+    if bud.note:
+        back.text += [("note", ", "), *bud.note]
+        bud.note = []
+    return [*lines, companion, *rest, bud, back]
+
+
+def _heading(name: str, count: int) -> Line:
+    steps = "1 step" if count == 1 else f"{count:,} steps"
+    return Line("heading", [("note", f"{name}, {steps}")])
+
+
+def _steps(steps: list[Entry]) -> Iterator[Line]:
+    for step in steps:
+        if step.kind == "gap":
+            yield Line("step", [("note", f"⋮ {step.remark}")])
+            continue
+        yield _line("step", step)
+        for premise in step.premises:
+            yield _line("premise", premise)
+
+
+def _line(kind: str, entry: Entry) -> Line:
+    line = Line(kind, [*entry.label])
+    if entry.mark:
+        line.text.insert(0, ("mark", f"{mark_of(entry)} "))
+    if entry.rule:
+        line.rule = [("rule", f"({entry.rule})")]
+    if entry.remark:
+        line.note = [("note", "with "), ("remark", entry.remark)]
+    if entry.kind == "folded":
+        size = sum(1 for _ in preorder(entry.node))
+        line.note.append(("note", f" ⋯ {size:,} nodes"))
+    return line
