@@ -21,6 +21,8 @@ _FIGURE = Schema((Line("⊢ P ok"), Line(f"{_ERASED_MAIN} ⇒ ∞")), Line("main
 
 
 class SoundnessDisplay(BigStepDisplay):
+    system: Soundness
+
     def __init__(self, system: Soundness, typing: TypingDisplay) -> None:
         self.system, self._typing, self.style = system, typing, typing.style
         self._erased = FileDisplay(system.erased, Printer(system.erased.file.notations))
