@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
@@ -16,6 +16,7 @@ from reports.pictures.sheet import SIZE, SMALL, SPAN, fitted, width_of
 
 ABOVE, BELOW = 0.2, 0.48  # the room for the captions, and for the ticks with their title
 _MOST_STRIPES = 24
+_LEAST_BARS, _MOST_BARS = 6, 12
 
 
 def position(entry: int) -> float:
@@ -43,6 +44,22 @@ class Course:
         if holders and last < holders.entries:
             return Course(series, last + 1)
         return Course(series, last + max(0.5, 0.02 * last))
+
+    def for_holders(self, holders: Holdings) -> Course:
+        """Return this axis, or its beginning if a bar for each call would be too thin to name."""
+        if self.end <= _MOST_BARS:
+            return self
+        first_uses = [
+            next((hold.entry for hold in resource.holds if hold.uses), 0)
+            for resource in holders.resources
+        ]
+        end = min(holders.entries, max(_LEAST_BARS, max(first_uses, default=0) + 2))
+        if not 0 < end < self.end:
+            return self
+        series = replace(self.series, at=list(range(end)), ending="limit", dry=None, steady=None)
+        if series.loop and series.loop[0] >= end:
+            series.loop = None
+        return Course(series, end)
 
     @property
     def start(self) -> float:

@@ -53,7 +53,7 @@ def block(holdings: Holdings, course: Course) -> Block:
         notes.append("▾ marks a use: a part is matched, applied or projected.")
     if len(rows) < len(holdings.resources):
         notes.append(f"Of {len(holdings.resources):,} resources, {len(rows)} are followed.")
-    if holdings.entries < course.series.at[-1]:
+    if holdings.entries < course.end - 1:
         notes.append(f"Holders are followed up to {course.series.unit} {holdings.entries:,}.")
     right = max(width_of(line) for outcome in outcomes for line in outcome.split("\n")) + 0.14
     return Block(ticks + LINE, right, ABOVE + tall + BELOW, draw, notes)

@@ -45,7 +45,7 @@ def _blocks(finding: Finding, panels: Panels) -> list[Block]:
             held = () if panels.holders else finding.held_for_ever or ()
             blocks.append(curves.block(panels.series, course, held))
         if panels.holders:
-            blocks.append(holders.block(panels.holders, course))
+            blocks.append(holders.block(panels.holders, course.for_holders(panels.holders)))
     if panels.timeline:
         blocks.append(bars.block(panels.timeline, with_totals=not blocks))
     return blocks
