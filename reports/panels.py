@@ -60,7 +60,10 @@ def for_table(finding: Finding, choice: Choice) -> Panels:
         return _selected(finding, choice.panels, choice.names)
     if finding.timeline:
         return _narrowed(Panels(timeline=finding.timeline), choice.names)
-    return _narrowed(Panels(series=finding.series), choice.names)
+    series = finding.series
+    if not (series and series.has_main):
+        return _narrowed(Panels(), choice.names)
+    return _narrowed(Panels(series=replace(series, curves=series.main_curves)), choice.names)
 
 
 def _has(finding: Finding, panel: str) -> bool:
@@ -89,7 +92,7 @@ def outlives(resource: Holding, series: Series | None) -> bool:
     if resource.is_held_for_ever:
         return True
     entries = {hold.entry for hold in resource.holds if hold.variable != resource.name}
-    for curve in series.curves if series else ():
+    for curve in series.main_curves if series else ():
         if curve.name == resource.name:
             columns = enumerate(zip(*filter(None, curve.bands), strict=True))
             return any(i in entries and set(bands) == {(0, 0)} for i, bands in columns)

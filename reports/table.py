@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
+from dataclasses import replace
 
 from generalized.findings import Finding
 from generalized.holdings import Holdings
@@ -67,10 +68,12 @@ def of_plot(finding: Finding, choice: Choice) -> str:
 
 
 def render(finding: Finding, options: Options) -> str:
-    series = finding.series if finding.series and finding.series.has_main else None
-    if not series and finding.timeline:
+    series = finding.series
+    if series and series.has_main:
+        return _of_series(replace(series, curves=series.main_curves), finding.hearsay)
+    if finding.timeline:
         return of_timeline(finding.timeline)
-    return _of_series(series, finding.hearsay)
+    return _of_series(None, finding.hearsay)
 
 
 def _of_series(series: Series | None, is_unchecked: bool) -> str:
@@ -81,14 +84,14 @@ def _of_series(series: Series | None, is_unchecked: bool) -> str:
         writer.writerow(["step", "lap", *mark])
         return out.getvalue()
     header = [series.unit, "lap"]
-    for curve in series.main_curves:
-        name = _cell(curve.name)
+    for curve in series.curves:
+        name = _cell(f"{curve.name} ({curve.extra.key})" if curve.extra else curve.name)
         while name in header or name in mark:
             name += " (variable)"
         header.append(name)
     writer.writerow([*header, *mark])
     for i, x in enumerate(series.at):
         writer.writerow(
-            [x, series.lap(x), *(_cell(curve.texts[i]) for curve in series.main_curves), *mark]
+            [x, series.lap(x), *(_cell(curve.texts[i]) for curve in series.curves), *mark]
         )
     return out.getvalue()

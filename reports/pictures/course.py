@@ -63,10 +63,14 @@ class Course:
 
     @property
     def start(self) -> float:
-        return -0.04 * self.end
+        return self.series.at[0] - 0.04 * self.end
 
     def inches(self, x: float) -> float:
         return (x - self.start) / (self.end - self.start) * SPAN
+
+    def overhang(self) -> float:
+        """Return how far the label of a tick may reach past the right end."""
+        return width_of(number(position(self.series.at[-1]))) / 2
 
     def frame(self, axes: Axes, is_first: bool, is_last: bool) -> None:
         """Shade the laps. The first of some axes gets the captions, and the last the ticks."""
@@ -103,7 +107,7 @@ class Course:
             last = max(last, math.ceil(self.end) - 1)
         count = max(2, min(9, int(SPAN / (width_of(number(last)) + 0.25))))
         values = MaxNLocator(count, integer=True, steps=[1, 2, 5, 10]).tick_values(0, max(1, last))
-        ticks = {float(x): number(x) for x in values if 0 <= x <= last}
+        ticks = {float(x): number(x) for x in values if self.series.at[0] <= x <= last}
         if self.series.unit == "call":
             ticks[0] = "start"
             if self.series.ending == "end" and last > 0:

@@ -50,7 +50,7 @@ class _Chart:
 
     def height(self) -> float:
         labels = sum(room_for(line.label()) for line in self.lines)
-        least = 1.05 if self.axis.levels or len(self.lines) == 1 else 1.45
+        least = 1.05 if self.axis.levels else 1.35
         return max(least, labels, (LINE + 0.02) * len(self.scale.ticks))
 
     def title(self) -> list[str]:
@@ -76,11 +76,11 @@ def block(series: Series, course: Course, held_for_ever: Collection[str]) -> Blo
             below += chart.height() + _GAP
 
     notes = []
-    if len(series.curves) > _MOST_CURVES:
-        notes.append(f"Only the first {_MOST_CURVES} of {len(series.curves):,} names are drawn.")
+    if (count := len(_names(series))) > _MOST_CURVES:
+        notes.append(f"Only the first {_MOST_CURVES} of {count:,} names are drawn.")
     return Block(
         left=ticks + LINE * max(len(chart.title()) for chart in charts),
-        right=max(map(width_of, labels), default=0) + 0.14,
+        right=max(course.overhang(), *map(width_of, labels)) + 0.14,
         height=ABOVE + sum(chart.height() + _GAP for chart in charts) - _GAP + BELOW,
         draw=draw,
         notes=notes,
@@ -101,10 +101,17 @@ def _charts(series: Series, held_for_ever: Collection[str]) -> list[_Chart]:
     return charts
 
 
+def _names(series: Series) -> list[str]:
+    return list(dict.fromkeys(curve.name for curve in series.curves))
+
+
 def _lines(series: Series, index: int, held_for_ever: Collection[str]) -> list[_Line]:
+    names = _names(series)[:_MOST_CURVES]
     lines: dict[tuple[str, bool], _Line] = {}
-    for style, curve in enumerate(series.curves[:_MOST_CURVES]):
-        if bands := curve.bands[index]:
+    for curve in series.curves:
+        bands = curve.bands[index]
+        if bands and curve.name in names:
+            style = names.index(curve.name)
             is_held = curve.name in held_for_ever
             # Bands are compared as text, since a gap is NaN, which does not equal itself.
             line = lines.setdefault((repr(bands), is_held), _Line([], bands, style, is_held))

@@ -5,12 +5,14 @@ from __future__ import annotations
 from pathlib import PurePath
 
 from generalized.findings import Finding
+from generalized.series import Series
 from generalized.text import shortened
 from reports.panels import Choice, Panels, for_picture
 from reports.pictures import bars, curves, holders
 from reports.pictures.canvas import drawing, saved
 from reports.pictures.course import Course
 from reports.pictures.sheet import Block, sheet
+from reports.series_parts import by_call, by_lap, without_flat_tail
 from reports.text import headline, quoted
 
 _USUAL = Choice()
@@ -39,15 +41,30 @@ def _title(finding: Finding) -> str:
 def _blocks(finding: Finding, panels: Panels) -> list[Block]:
     blocks = []
     if finding.series:
-        course = Course.of(finding.series, panels.holders)
-        if panels.series:
-            # What is held for ever may have left its declared name, whose curve is then at 0.
-            held = () if panels.holders else finding.held_for_ever or ()
-            blocks.append(curves.block(panels.series, course, held))
-        if panels.holders:
-            blocks.append(holders.block(panels.holders, course.for_holders(panels.holders)))
+        blocks += _blocks_by_call(finding, panels, by_call(panels.series or finding.series))
+    if panels.series and (laps := by_lap(panels.series)):
+        blocks.append(curves.block(laps, Course.of(laps, None), ()))
     if panels.timeline:
         blocks.append(bars.block(panels.timeline, with_totals=not blocks))
+    return blocks
+
+
+def _blocks_by_call(finding: Finding, panels: Panels, whole: Series) -> list[Block]:
+    blocks = []
+    series = without_flat_tail(whole)
+    course = Course.of(series, panels.holders)
+    if panels.series and series.curves:
+        # The holders say what is held for ever, and without them the curves must.
+        held = () if panels.holders else finding.held_for_ever or ()
+        blocks.append(curves.block(series, course, held))
+        if series is not whole:
+            last = f"{series.unit} {whole.at[-1]:,}"
+            blocks[-1].notes.append(f"The series stays flat up to {last}, where it was cut.")
+    if panels.holders:
+        # Holders may still change where the series no longer does.
+        if series is not whole:
+            course = Course.of(whole, panels.holders)
+        blocks.append(holders.block(panels.holders, course.for_holders(panels.holders)))
     return blocks
 
 
@@ -57,5 +74,5 @@ def _notes(finding: Finding, panels: Panels) -> list[str]:
         notes += [f"{shortened(note.text, 200)}." for note in finding.notes[:1]]
     if panels.series and panels.series.left_out:
         names = shortened(", ".join(panels.series.left_out), 100)
-        notes.append(f"Of {names}, no amount left is the greatest.")
+        notes.append(f"No amount left is the greatest for {names}.")
     return notes

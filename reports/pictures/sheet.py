@@ -72,7 +72,7 @@ class Block:
     right: float
     height: float
     draw: Callable[[Place], None]
-    notes: Sequence[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
     span: float = SPAN  # the width of its axes
 
 

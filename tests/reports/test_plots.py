@@ -171,3 +171,25 @@ def test_a_choice_that_cannot_be_drawn_is_explained(flags, message, tmp_path, mo
 def test_the_api_refuses_what_is_no_panel_or_name(choice, tmp_path):
     with pytest.raises(gisw.InputError):
         gisw.derive(source=JOBS).plot(tmp_path / "plot.svg", **choice)
+
+
+GROWING = r"""algebra linear
+type Nat = zero + succ:Nat
+type Stream = Unit -> Nat * Stream
+def from : Nat^inf ->_inf Stream = rec from.\n u. u; <n, from (succ n)>
+def burn : Nat ->_inf Unit = rec burn.\n. match n with zero -> unit or succ k -> burn k
+def drain : Stream ->_inf Unit = rec drain.\s. let <h, t> = s unit in burn h; drain t
+main = drain (from 0)
+"""
+
+
+def test_what_growing_laps_hold_is_drawn_lap_by_lap(drawn, tmp_path):
+    result = gisw.derive(source=GROWING)
+    figure = drawn(result)
+    assert figure.axes[-1].get_xlabel() == "lap"
+    [line] = [line for line in figure.axes[0].lines if line.get_label() == "succ"]
+    points = line.get_xydata()[line.get_markevery()]
+    assert list(points[:4, 0]) == [1, 2, 3, 4]
+    assert f"succ: {', '.join(f'{y:.0f}' for y in points[:4, 1])}" in str(result)
+    result.plot(tmp_path / "plot.csv", panels="series")
+    assert (tmp_path / "plot.csv").read_text().startswith("call,lap,succ (")
