@@ -20,7 +20,7 @@ from generalized.source import Source, suggestion
 from generalized.timeline import Timeline
 from semantics.graded.display import ConfigurationPrinter, GradedDisplay
 from semantics.graded.grading.demand import Demand
-from semantics.graded.grading.exhaustion import Exhaustions
+from semantics.graded.grading.exhaustion import Exhaustion, Exhaustions
 from semantics.graded.grading.splitting import guess
 from semantics.graded.grading.traces import ErasedRun, Trace, is_proof, walk
 from semantics.graded.measures.bindings import timeline
@@ -45,6 +45,11 @@ SEMANTICS: dict[str, type[Calculus]] = {s.title: s for s in (NoWaste, ResourceAw
 
 _SERIES_STEPS = 400_000
 _BEFORE_THEOREM = 16_000  # steps of an erased run that neither ends nor loops
+_BEFORE_SUPPLIES = 64_000  # steps of such a run, before its start is held against the supplies
+_FIRST_CALLS = 1500  # that are then looked at
+_STEPS_PER_CALL = 256  # of the run, for each call that is looked at later
+_ERASED_PROOF_STEPS = 30_000
+_NOT_FOLLOWED = Note("(With grades erased, the run was not followed to its end.)")
 _LAPS = (1, 2, 3, 4, 8, 16, 32, 64)
 
 
@@ -75,6 +80,7 @@ class GradedProblem(Problem):
         self._erased: tuple[Erased, Run] | None = None  # kept for the series
         self._typed: WellTyped | None = None
         self._blamed: int | None = None  # the variable that stops the attempt at a stuck run
+        self._calls_to_dry = 0  # how far the series must go to show an exhaustion
 
     def statement(self) -> dict[str, Any]:
         return {"kind": "graded", **self.program.statement(), **self._options}
@@ -109,14 +115,14 @@ class GradedProblem(Problem):
         erased = system if isinstance(system, Erased) else Erased(self.program, self.printer)
         found: list[Finding] = []
 
-        def by_theorem(steps: int) -> bool:
-            if steps >= _BEFORE_THEOREM and erased is not system:
-                found.extend(filter(None, [self._well_typed(budget).by_theorem(steps // 32)]))
+        def is_decided(steps: int) -> bool:
+            if erased is not system and (finding := self._early(erased, steps, budget)):
+                found.append(finding)
             return bool(found)
 
         with budget.share(1 if erased is self.system else 0.7):
-            run = walk(erased, budget, by_theorem)
-        if found or (run.spent and by_theorem(max(budget.used, _BEFORE_THEOREM))):
+            run = walk(erased, budget, is_decided)
+        if found or (run.spent and is_decided(max(budget.used, _BEFORE_THEOREM))):
             return found[0]
         self._erased = erased, Run(Node(erased.start(), OPEN, "")) if run.spent else run
         if run.root.result is STUCK:
@@ -131,13 +137,33 @@ class GradedProblem(Problem):
             return self._unfinished(ErasedRun(*self._erased, budget.renewed()), run.spent)
         return self._grade(ErasedRun(erased, run, budget), budget)
 
+    def _early(self, erased: Erased, steps: int, budget: Budget) -> Finding | None:
+        """Try to decide a run that is still going, at a small part of the cost of its steps."""
+        if steps < _BEFORE_THEOREM:
+            return None
+        typed = self._well_typed(budget)
+        if typed.holds:
+            return typed.by_theorem(steps // 32)
+        if steps < _BEFORE_SUPPLIES:
+            return None
+        unfinished = Run(Node(erased.start(), OPEN, ""))
+        run = ErasedRun(erased, unfinished, budget.renewed())
+        calls = max(_FIRST_CALLS, steps // _STEPS_PER_CALL)
+        with suppress(Spent):
+            if found := Exhaustions(run, self.printer, run.budget).within(calls):
+                finding = self._blamed(found, run.budget)
+                finding.notes.append(_NOT_FOLLOWED)
+                self._erased = erased, unfinished
+                return finding
+        return None
+
     def series(self, finding: Finding) -> Series | None:
         if isinstance(self.system, Erased):
             return None
         if not self.program.resources and finding.verdict == "converges":
             return None
         try:
-            return sequences(self._erased_run(finding), bool(finding.proofs))
+            return sequences(self._erased_run(finding), bool(finding.proofs), self._calls_to_dry)
         except Spent:
             return None
 
@@ -194,16 +220,27 @@ class GradedProblem(Problem):
 
     def _unfinished(self, run: ErasedRun, spent: Spent) -> Finding:
         """The erased run neither ended nor looped, but its start may already be stuck."""
+        typed = self._well_typed(run.budget)
+        steps = min(run.budget.steps, _ERASED_PROOF_STEPS)
+        is_endless = not typed.holds and typed.diverges_erased(steps)
         with suppress(Spent):
             finding = self._exhausted(run, run.budget) or self._solve(run, run.budget)
-            finding.notes.append(Note("(With grades erased, the run was not followed to its end.)"))
+            finding.notes.append(_NOT_FOLLOWED)
             return finding
+        if is_endless:
+            raise Spent(
+                "with grades erased it diverges, so it has no value; but its laps were not seen "
+                "to repeat, nor a supply to run dry, and the soundness theorem, which would show "
+                f"that its grades last, {typed.obstacle()}"
+            )
         raise spent
 
     def _exhausted(self, run: ErasedRun, budget: Budget) -> Finding | None:
         found = Exhaustions(run, self.printer, budget).find()
-        if not found:
-            return None
+        return self._blamed(found, budget) if found else None
+
+    def _blamed(self, found: Exhaustion, budget: Budget) -> Finding:
+        self._calls_to_dry = len(found.trace.calls())
         attempt = Demand(
             ResourceAware(self.program, self.printer),
             Trace(found.trace.steps, found.trace.end),

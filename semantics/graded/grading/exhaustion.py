@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from algebras.base import Measure
+from algebras.base import Grade, Measure
 from generalized.budget import Budget
 from generalized.findings import Note
 from generalized.kernel.proofs import Node
@@ -39,6 +39,13 @@ class Exhaustions:
         if run.loops and not found:
             found = self._never_enough()
         return found or self._runs_dry(run.prefix(run.first + max(run.period, _MANY_CALLS)))
+
+    def within(self, calls: int) -> Exhaustion | None:
+        """Look for a supply that the first so many calls exhaust."""
+        supplies = [resource.grade for resource in self.program.resources]
+        if any(_may_run_dry(measure, r) for measure in self.measures for r in supplies):
+            return self._runs_dry(self.run.prefix(calls))
+        return None
 
     def _ledger(self, measure: Measure, coarse: bool = False) -> Ledger:
         return Ledger(LeastGrades(measure.scale, self.program.variables, True, measure.of), coarse)
@@ -114,6 +121,10 @@ class Exhaustions:
                 )
                 return Exhaustion(Note(text, call[1]), trace)
         return None
+
+
+def _may_run_dry(measure: Measure, supply: Grade) -> bool:
+    return not measure.counts or measure.of(supply) != measure.scale.omega
 
 
 def _drained(ledger: Ledger, trace: Trace) -> list[tuple[int, Node]]:

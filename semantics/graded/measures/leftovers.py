@@ -31,12 +31,13 @@ class Leftovers:
         self.algebra, self.resources = self.program.algebra, self.program.resources
         self._left = cache(self._greatest_left)
 
-    def measured(self) -> tuple[Series, Course]:
+    def measured(self, calls: int = 0) -> tuple[Series, Course]:
         """Return the series, and the part of the run that was walked for it."""
         run = self.run
         if run.loops:
             return self._looping()
-        trace = run.whole() if run.ends else run.prefix(MOST_ENTRIES)
+        calls = calls if MOST_ENTRIES < calls <= _MOST_CALLS else MOST_ENTRIES
+        trace = run.whole() if run.ends else run.prefix(calls)
         if run.run.root.result is STUCK:
             trace.end = trace.steps.pop()
         cuts = [0, *(i for i, step in enumerate(trace.steps) if is_call(step.goal))]
@@ -46,7 +47,9 @@ class Leftovers:
         series = self._series(at, rows, "end" if run.ends else "limit")
         course = Course(trace, [cuts[i] for i in series.at], [])
         if not run.ends:
-            course.laps = course.outermost_calls(run.erased.heaps)
+            # Between samples, the start of a lap may be missed.
+            laps = course.outermost_calls(run.erased.heaps)
+            course.laps = [entry for entry in laps if series.at[entry] == entry]
         return series, course
 
     def _looping(self) -> tuple[Series, Course]:

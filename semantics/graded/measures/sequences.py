@@ -12,13 +12,16 @@ from semantics.graded.measures.growth import Growth
 from semantics.graded.measures.leftovers import Leftovers
 
 
-def sequences(run: ErasedRun, derivable: bool) -> Series | None:
-    """Return the series of a run, if it has anything to show."""
+def sequences(run: ErasedRun, derivable: bool, calls: int = 0) -> Series | None:
+    """Return the series of a run, if it has anything to show.
+
+    A run that has no known end or loop is followed for at least so many calls, within a limit.
+    """
     has_resources = bool(run.erased.program.resources)
     may_grow = run.grows or not (run.ends or run.loops)
     if not has_resources and not may_grow:
         return None
-    series, course = Leftovers(run, derivable).measured()
+    series, course = Leftovers(run, derivable).measured(calls)
     if not series.curves and may_grow and series.ending == "limit":
         # With no amounts to follow, a few laps show the trend, and more would hide its start.
         course = course.first_laps(FIRST_LAPS)

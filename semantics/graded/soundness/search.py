@@ -6,12 +6,14 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from generalized.bigstep.evaluator import evaluate
 from generalized.bigstep.watching import Watcher
 from generalized.budget import Budget
 from generalized.findings import Finding, Problem
-from generalized.kernel.errors import InputError, Spent
+from generalized.kernel.checker import check
+from generalized.kernel.errors import InputError, Spent, require
 from generalized.kernel.proofs import DIVERGES, Goal, Node
 from generalized.kernel.rules import Step
 from semantics.graded.grading.hints import GradedHints
@@ -20,6 +22,9 @@ from semantics.graded.rules.calculus import Calculus
 from semantics.graded.soundness.choices import TypedRun
 from semantics.graded.syntax.reading import ProgramFile
 from semantics.graded.typing.problem import TypingProblem
+
+if TYPE_CHECKING:
+    from semantics.gis.running.system import FileSystem
 
 _LAPS = (1, 2, 4, 8)
 
@@ -38,14 +43,28 @@ class WellTyped:
 
     @cached_property
     def _typing(self) -> tuple[TypingProblem, Node] | None:
-        A = self._program.algebra
-        if A.integral and A.zero != A.one:
+        if self._fits_algebra():
             # Types that `check` refuses to read do not keep a program from running.
             with suppress(InputError, Spent), self._budget.share(0.4):
                 typing = self._pose()
                 if root := typing.derivation(self._budget.renewed()):
                     return typing, root
         return None
+
+    def _fits_algebra(self) -> bool:
+        A = self._program.algebra
+        return A.integral and A.zero != A.one
+
+    def obstacle(self) -> str:
+        """Return why the theorem does not apply, as words that follow its name."""
+        if self._fits_algebra():
+            return "needs a typing, and none was found (see `gisw check`)"
+        return "needs an integral algebra with 0 ≠ 1"
+
+    @property
+    def holds(self) -> bool:
+        """Say whether the theorem applies to the program."""
+        return self._typing is not None
 
     def derivation(self, semantics: Calculus, run: ErasedRun) -> Node | None:
         for laps in (_LAPS if run.loops else _LAPS[:1]) if self._typing else ():
@@ -76,16 +95,36 @@ class WellTyped:
         """If so many steps show that it diverges with its grades erased."""
         if not self._typing:
             return None
-        from semantics.gis.hints import FileHints
         from semantics.graded.soundness.problem import SoundnessProblem
         from semantics.graded.soundness.theorem import CLAIM, THEOREM
 
         typing, root = self._typing
         problem = SoundnessProblem(self._problem, self._program, typing)
-        goal, budget = problem.system.goal, Budget(self._budget.remaining() / 2, steps)
-        erased = Watcher(FileHints(problem.system.erased), goal, budget).run(goal).root
-        if erased.result is not DIVERGES:
+        erased = self._divergence(problem.system.erased, problem.system.goal, steps)
+        if not erased:
             return None
         return problem.proved(
             [Node(CLAIM, DIVERGES, THEOREM, [root, erased])], self._budget.renewed()
         )
+
+    def diverges_erased(self, steps: int) -> bool:
+        """Say whether so many steps find a checked proof that it diverges with grades erased."""
+        from semantics.graded.soundness.theorem import erased_goal, erased_rules
+
+        system, goal = erased_rules(), erased_goal(self._program)
+
+        def require_root(root: Node) -> None:
+            require(root.goal == goal and root.result is DIVERGES, "it is not the stated program")
+
+        if root := self._divergence(system, goal, steps):
+            with suppress(Spent):
+                check(system, [root], require_root, self._budget.renewed().spend)
+                return True
+        return False
+
+    def _divergence(self, system: FileSystem, goal: Goal, steps: int) -> Node | None:
+        from semantics.gis.hints import FileHints
+
+        budget = Budget(self._budget.remaining() / 2, steps)
+        root = Watcher(FileHints(system), goal, budget).run(goal).root
+        return root if root.result is DIVERGES else None

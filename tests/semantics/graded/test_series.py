@@ -133,7 +133,7 @@ def test_a_stuck_program_is_given_no_run():
 
 
 def test_growing_laps_say_what_they_hold_and_use():
-    result = derive(f"{NAT}{BURN}main = (rec f.\\n. burn n; f (succ (succ n))) 1")
+    result = derive(f"{NAT}{BURN}main = (rec f.\\n. burn n; f (succ (succ n))) 1", steps=2000)
     document = result.to_json()
     odd = [str(n) for n in range(1, 20, 2)]
     assert document["held_by_lap"]["values"] == document["used_by_lap"]["values"] == {"succ": odd}
