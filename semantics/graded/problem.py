@@ -123,8 +123,9 @@ class GradedProblem(Problem):
         with budget.share(1 if erased is self.system else 0.7):
             run = walk(erased, budget, is_decided)
         if found or (run.spent and is_decided(max(budget.used, _BEFORE_THEOREM))):
+            self._erased = erased, _unfollowed(erased)
             return found[0]
-        self._erased = erased, Run(Node(erased.start(), OPEN, "")) if run.spent else run
+        self._erased = erased, _unfollowed(erased) if run.spent else run
         if run.root.result is STUCK:
             return self._stuck(
                 "type-error", run, Note("the run goes wrong even with grades erased")
@@ -146,21 +147,20 @@ class GradedProblem(Problem):
             return typed.by_theorem(steps // 32)
         if steps < _BEFORE_SUPPLIES:
             return None
-        unfinished = Run(Node(erased.start(), OPEN, ""))
-        run = ErasedRun(erased, unfinished, budget.renewed())
+        run = ErasedRun(erased, _unfollowed(erased), budget.renewed())
         calls = max(_FIRST_CALLS, steps // _STEPS_PER_CALL)
         with suppress(Spent):
             if found := Exhaustions(run, self.printer, run.budget).within(calls):
-                finding = self._blamed(found, run.budget)
+                finding = self._shown_exhausted(found, run.budget)
                 finding.notes.append(_NOT_FOLLOWED)
-                self._erased = erased, unfinished
                 return finding
         return None
 
     def series(self, finding: Finding) -> Series | None:
         if isinstance(self.system, Erased):
             return None
-        if not self.program.resources and finding.verdict == "converges":
+        may_be_endless = finding.verdict == "diverges" or (self._erased and not finding.proofs)
+        if not self.program.resources and not may_be_endless:
             return None
         try:
             return sequences(self._erased_run(finding), bool(finding.proofs), self._calls_to_dry)
@@ -186,7 +186,9 @@ class GradedProblem(Problem):
         budget = Budget(math.inf, _SERIES_STEPS + 4 * finding.size)
         if not self._erased:
             erased = Erased(self.program, self.printer)
-            self._erased = erased, walk(erased, budget.renewed())
+            # A run that was proved endless by the theorem may never come back to a call.
+            steps = budget.steps if finding.problem is self else _BEFORE_THEOREM
+            self._erased = erased, walk(erased, Budget(math.inf, steps))
         return ErasedRun(*self._erased, budget)
 
     def timeline(self, finding: Finding) -> Timeline | None:
@@ -237,9 +239,9 @@ class GradedProblem(Problem):
 
     def _exhausted(self, run: ErasedRun, budget: Budget) -> Finding | None:
         found = Exhaustions(run, self.printer, budget).find()
-        return self._blamed(found, budget) if found else None
+        return self._shown_exhausted(found, budget) if found else None
 
-    def _blamed(self, found: Exhaustion, budget: Budget) -> Finding:
+    def _shown_exhausted(self, found: Exhaustion, budget: Budget) -> Finding:
         self._calls_to_dry = len(found.trace.calls())
         attempt = Demand(
             ResourceAware(self.program, self.printer),
@@ -309,6 +311,11 @@ class GradedProblem(Problem):
         partial = attempt.root if attempt and attempt.root.result in (STUCK, OPEN) else None
         self.printer.follow([partial] if partial else [])
         return Finding(self, "stuck", partial=partial, reason=reason, notes=notes)
+
+
+def _unfollowed(erased: Erased) -> Run:
+    """Return a run of which neither an end nor a loop is known."""
+    return Run(Node(erased.start(), OPEN, ""))
 
 
 def _search(semantics: Calculus, run: ErasedRun, budget: Budget) -> Node | Solver:

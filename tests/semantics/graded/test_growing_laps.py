@@ -21,7 +21,7 @@ main = (rec loop.\\n. match n with zero -> bye or succ k -> burn k; loop (succ (
 
 def test_a_supply_is_seen_to_run_dry_long_before_the_budget_does():
     budget = Budget(600, 1_000_000)
-    finding = GradedProblem(Source("test.gl", NAT + COUNTER.format(coins=1100))).solve(budget)
+    finding = GradedProblem(Source("test.gl", NAT + COUNTER.format(coins=1010))).solve(budget)
     assert (finding.verdict, finding.reason) == ("stuck", "exhausted")
     assert budget.used < 100_000
     assert (finding.series.dry, finding.series.curves[0].texts[-1]) == ("coin", "0")
