@@ -78,7 +78,7 @@ class Problem:
         return None
 
     def timeline(self, finding: Finding) -> Timeline | None:
-        """What the bindings of its proof or attempt hold. It is plotted in place of the series."""
+        """What the bindings of its proof or attempt hold."""
         return None
 
     def holdings(self, finding: Finding) -> Holdings | None:

@@ -133,7 +133,7 @@ output_flags = flags(
     click.option(
         "--view",
         type=click.Choice(VIEWS, case_sensitive=False),
-        help="In text and HTML: the tree, or the divergent path alone, as for a large proof.",
+        help="Show the tree, or the divergent path alone, as for a large proof.",
     ),
     click.option("--full", is_flag=True, help="Show every node, and whole terms."),
     click.option("--fragment", is_flag=True, help="LaTeX with no preamble, for \\input."),

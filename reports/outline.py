@@ -21,7 +21,7 @@ class Options:
     nodes: int | None = None  # how many to show; each format has its own default
     full: bool = False  # every node, and whole terms
     fragment: bool = False  # LaTeX with no preamble
-    view: str | None = None  # of text and the page; by default the proof's size decides
+    view: str | None = None  # by default the proof's size decides
 
     def __post_init__(self) -> None:
         if self.view not in (None, *VIEWS):

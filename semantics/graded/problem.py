@@ -32,6 +32,7 @@ from semantics.graded.rules.erased import Erased
 from semantics.graded.rules.kinds import require_guesses
 from semantics.graded.rules.no_waste import NoWaste
 from semantics.graded.rules.resource_aware import ResourceAware
+from semantics.graded.syntax.made_up import MadeUp
 from semantics.graded.syntax.reading import ProgramFile, read_program
 from semantics.graded.syntax.terms import parts
 from semantics.graded.syntax.user_algebras import Tables
@@ -171,7 +172,8 @@ class GradedProblem(Problem):
         if isinstance(self.system, Erased) or not self.program.resources:
             return None
         try:
-            return holdings(self._erased_run(finding), finding.held_for_ever or ())
+            held = finding.held_for_ever or ()
+            return holdings(self._erased_run(finding), held, MadeUp(self.program))
         except Spent:
             return None
 

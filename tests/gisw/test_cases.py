@@ -27,6 +27,7 @@ LISTS = [
     "growing/graded",
     "claims/cases",
     "endless/held",
+    "endless/runs",
 ]
 STATUS = {"stuck": 1, "fails": 1, "ill-typed": 1, "unknown": 3}
 

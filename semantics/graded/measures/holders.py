@@ -9,13 +9,14 @@ from generalized.kernel.proofs import OPEN, Node
 from semantics.graded.grading.traces import ErasedRun, is_call
 from semantics.graded.measures.copies import Replay, Use
 from semantics.graded.rules.environments import NAME, VALUE
+from semantics.graded.syntax.made_up import MadeUp
 from semantics.graded.syntax.terms import parts
 
 _MOST_ENTRIES = 60
 _LEAST_LAPS = 4
 
 
-def holdings(run: ErasedRun, held_for_ever: Collection[str]) -> Holdings:
+def holdings(run: ErasedRun, held_for_ever: Collection[str], made_up: MadeUp) -> Holdings:
     """Return who holds each resource from one entry of the series to the next."""
     program = run.erased.program
     found = [
@@ -27,12 +28,12 @@ def holdings(run: ErasedRun, held_for_ever: Collection[str]) -> Holdings:
     for node in replay.steps():
         # The series of a loop has an entry only at the calls on the looping path.
         if is_call(node.goal) and (node.result is OPEN or not run.loops):
-            _close_stretch(run, replay, node, entry, found)
+            _close_stretch(run, replay, node, entry, found, made_up)
             entry += 1
             if entry == _MOST_ENTRIES:
                 return Holdings(entry, found)
     if not run.loops and trace.end is None:
-        _close_stretch(run, replay, node, entry, found)
+        _close_stretch(run, replay, node, entry, found, made_up)
         entry += 1
     return Holdings(entry, found)
 
@@ -44,7 +45,7 @@ def _laps_to_follow(run: ErasedRun) -> int:
 
 
 def _close_stretch(
-    run: ErasedRun, replay: Replay, node: Node, entry: int, found: list[Holding]
+    run: ErasedRun, replay: Replay, node: Node, entry: int, found: list[Holding], made_up: MadeUp
 ) -> None:
     """Note each resource's holder: the variable through which it was used, or else is passed on."""
     _, _, (heap, _), _ = node.goal
@@ -62,10 +63,26 @@ def _close_stretch(
         through = [use.variable for use in own if use.variable is not None]
         holder = through[0] if through else holders.get(resource)
         if holder is not None:
-            holding.holds.append(Hold(entry, variables[holder][NAME], len(own)))
+            name = variables[holder][NAME]
+            if name in made_up:
+                name = _parameter(run, node, holder, made_up) or made_up.quoted(None)
+            holding.holds.append(Hold(entry, name, len(own)))
         elif own or holding.is_held_for_ever or entry == 0:
             last = holding.holds[-1].variable if holding.holds else holding.name
             holding.holds.append(Hold(entry, last, len(own)))
+
+
+def _parameter(run: ErasedRun, node: Node, x: int, made_up: MadeUp) -> str | None:
+    """Return the name that the source gives x, if the node is a call whose argument has it."""
+    _, e, (heap, _), _ = node.goal
+    if not is_call(node.goal):
+        return None
+    function, argument = parts(e)
+    kind, _, names, *_ = run.erased.heaps.peek(heap, function)
+    if kind != "fun" or x not in run.erased.program.variables.free(argument):
+        return None
+    _, parameter = names
+    return None if parameter in made_up else parameter
 
 
 def _reached(run: ErasedRun, replay: Replay, node: Node) -> Iterator[int]:

@@ -22,6 +22,7 @@ _FIGURE = Schema((Line("⊢ P ok"), Line(f"{_ERASED_MAIN} ⇒ ∞")), Line("main
 
 class SoundnessDisplay(BigStepDisplay):
     system: Soundness
+    has_one_run = True  # the erased rules are deterministic
 
     def __init__(self, system: Soundness, typing: TypingDisplay) -> None:
         self.system, self._typing, self.style = system, typing, typing.style
