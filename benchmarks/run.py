@@ -106,7 +106,7 @@ def refs(n: int, sorts: bool = True) -> Job:
 def triangle(n: int, attempts: bool = True) -> Job:
     """A run that looks endless for long. Without `attempts`, nothing watches it."""
     text = f"x := 0; while x < {n} do {{ y := 0; while y < x do {{ y := y + 1 }}; x := x + 1 }}"
-    off = "import generalized.bigstep.watching as w; w.Watcher._watch = lambda *_: False; "
+    off = "import generalized.search.bigstep.watching as w; w.Watcher._watch = lambda *_: False; "
     gisw = [sys.executable, "-c", off * (not attempts) + "import gisw.cli; gisw.cli.main()"]
     return Job([*gisw, "derive", written(f"triangle{n}.imp", text), *ENOUGH], "converges")
 

@@ -5,19 +5,19 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from generalized.budget import DEFAULT_SECONDS, DEFAULT_STEPS
-from generalized.display import Display
-from generalized.findings import Problem
 from generalized.kernel.errors import InputError
-from generalized.source import Source
+from generalized.results.budget import DEFAULT_SECONDS, DEFAULT_STEPS
+from generalized.results.display import Display
+from generalized.results.findings import Problem
+from generalized.results.source import Source
 from gisw import inputs, runtime
 from gisw.results import Result
 from semantics import catalogue
-from semantics.languages import LanguageProblem
+from semantics.programs import LanguageProblem
 from semantics.python import Language
 
 if TYPE_CHECKING:
-    from semantics.gis.reading.rulefile import RuleFile
+    from semantics.gis.parse.rulefile import RuleFile
 
 DEFAULT_LIMIT = 10_000
 
@@ -89,7 +89,7 @@ def check(
 
 
 def rule_file(rules: str | Path | None, source: str | None) -> RuleFile:
-    from semantics.gis.loading import load_rules
+    from semantics.gis.lint.loading import load_rules
 
     named = source is None and rules is not None
     return catalogue.rule_file(str(rules)) if named else load_rules(read(rules, source))
@@ -97,14 +97,14 @@ def rule_file(rules: str | Path | None, source: str | None) -> RuleFile:
 
 def lint(rules: str | Path | None = None, *, source: str | None = None) -> list[str]:
     """The warnings about a rule file, each with its place. An error in it raises `InputError`."""
-    from semantics.gis.lint import inspect
+    from semantics.gis.lint.warnings import inspect
 
     with runtime.working():
         return inspect(rule_file(rules, source))
 
 
 def warnings(lang: str) -> list[str]:
-    from semantics.gis.lint import query_warnings
+    from semantics.gis.lint.warnings import query_warnings
 
     return query_warnings(catalogue.rule_file(lang))
 
@@ -121,7 +121,7 @@ def prove(
     steps: int = DEFAULT_STEPS,
 ) -> Result:
     """Find out whether a query holds in the rule file at `rules`, or in the text `source`."""
-    from semantics.gis.querying.query import QueryProblem
+    from semantics.gis.queries.query import QueryProblem
 
     with runtime.working():
         budget, asked = runtime.budget(timeout, steps), Source.of("<query>", query).composed()
@@ -140,7 +140,7 @@ def interpretations(
     rules: str | Path | None = None, *, source: str | None = None
 ) -> dict[str, set[str]]:
     """The `inductive`, `coinductive` and `generalized` sets of a system whose rules are ground."""
-    from semantics.gis.querying.ground import interpret
+    from semantics.gis.queries.ground import interpret
 
     with runtime.working():
         return interpret(rule_file(rules, source))
@@ -155,8 +155,8 @@ def display_of(lang: str, semantics: str | None) -> Display:
             return TypingProblem(Source("", "")).display
         return GradedProblem(Source("", "main = unit"), semantics=semantics).display
     if catalogue.is_rule_file(lang) and not (file := rule_file(lang, None)).bigstep:
-        from semantics.gis.printing.queries import QueryDisplay
-        from semantics.gis.running.relations import Relations
+        from semantics.gis.elaborate.relations import Relations
+        from semantics.gis.print.queries import QueryDisplay
 
         return QueryDisplay(file, Relations(file).system("generalized"))
     return catalogue.load(lang).display

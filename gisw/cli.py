@@ -12,7 +12,7 @@ from typing import Any
 import click
 
 from generalized.kernel.errors import InputError, Spent
-from generalized.source import LARGEST_FILE, Source
+from generalized.results.source import LARGEST_FILE, Source
 from gisw import api, examples, files, grades, graphs, inputs, properties, runtime, saved, starting
 from gisw.output import (
     FILE,

@@ -13,7 +13,7 @@ import click
 
 from algebras.base import pretty
 from generalized.kernel.errors import InputError, Spent
-from generalized.source import Source
+from generalized.results.source import Source
 from gisw import api, files, runtime
 from gisw.output import FILE, algebra_flag, budget_flags, emit, grade_flag
 from reports import formats, terminal

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from generalized.budget import Budget
-from generalized.findings import NEGATIVE, Finding
 from generalized.kernel.errors import InputError
-from generalized.source import Source
+from generalized.results.budget import Budget
+from generalized.results.findings import NEGATIVE, Finding
+from generalized.results.source import Source
 from gisw import files, graph_views, runtime
 from gisw.output import FILE, algebra_flag, budget_flags, emit, grade_flag
 from reports import formats, network, terminal, text

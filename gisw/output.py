@@ -9,10 +9,10 @@ from typing import Any, TypeVar
 
 import click
 
-from generalized.budget import DEFAULT_SECONDS, DEFAULT_STEPS
-from generalized.findings import NEGATIVE, POSITIVE
 from generalized.kernel.errors import InputError
-from generalized.why_corule import explained
+from generalized.results.budget import DEFAULT_SECONDS, DEFAULT_STEPS
+from generalized.results.findings import NEGATIVE, POSITIVE
+from generalized.results.why_corule import explained
 from gisw import files, runtime
 from gisw.api import DEFAULT_LIMIT
 from gisw.results import DATA_FORMATS, Result

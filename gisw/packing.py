@@ -8,12 +8,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from generalized.encoding import encode
-from generalized.foreign import exact_term
 from generalized.kernel.decoding import decode
+from generalized.kernel.foreign import exact_term
 from generalized.kernel.proofs import Node
 from generalized.kernel.recursion import fold
 from generalized.kernel.terms import Term
+from generalized.results.encoding import encode
 from gisw import clashes
 
 

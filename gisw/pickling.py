@@ -11,14 +11,14 @@ import os
 from dataclasses import dataclass
 from typing import Any
 
-from generalized.findings import Finding, Problem
 from generalized.kernel.checker import Refused, check
 from generalized.kernel.errors import InputError
-from generalized.source import Source
+from generalized.results.findings import Finding, Problem
+from generalized.results.source import Source
 from gisw import packing, runtime
 from gisw.statements import graded_problem
 from semantics import catalogue
-from semantics.languages import LanguageProblem, Plugged
+from semantics.programs import LanguageProblem, Plugged
 from semantics.python import Language, PythonLanguage
 
 _CASE = "<case>"  # the source of what `test` asks, which is terms and not text
@@ -91,8 +91,8 @@ def _posed(said: dict[str, Any], plugin: Plugged | None, case: Any) -> Problem:
         return runtime._Unread(source)
     if kind in ("graded", "typing"):
         return graded_problem(source, said.get, dict(said.get("tables", {})))
-    from semantics.gis.loading import load_rules
-    from semantics.gis.querying.query import QueryProblem
+    from semantics.gis.lint.loading import load_rules
+    from semantics.gis.queries.query import QueryProblem
 
     rules = Source(said["rules_file"], said["rules"])
     file = load_rules(rules, said.get("imports", {}), is_first="reading" in said)

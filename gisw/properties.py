@@ -13,9 +13,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from generalized.budget import Budget
 from generalized.kernel.errors import InputError, Spent
-from generalized.source import suggestion
+from generalized.results.budget import Budget
+from generalized.results.source import suggestion
 from gisw import api, files, runtime
 from gisw.output import FILE, budget_options, emit, say, warn
 from gisw.results import Result
@@ -24,8 +24,8 @@ from reports.outline import Options
 from reports.text import Line
 
 if TYPE_CHECKING:
-    from semantics.gis.reading.rulefile import Property, RuleFile
-    from semantics.gis.testing.trial import Trial
+    from semantics.gis.parse.rulefile import Property, RuleFile
+    from semantics.gis.properties.trial import Trial
 
 DEFAULT_SECONDS, DEFAULT_STEPS = 10.0, 2000
 
@@ -113,8 +113,8 @@ def _test(
     timeout: float,
     steps: int,
 ) -> PropertyReport:
-    from semantics.gis.lint import query_warnings
-    from semantics.gis.testing.trial import run_trials, trials_of
+    from semantics.gis.lint.warnings import query_warnings
+    from semantics.gis.properties.trial import run_trials, trials_of
 
     if cases is not None and cases < 1:
         raise ValueError("cases must be positive")

@@ -8,9 +8,9 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from generalized.findings import Finding
 from generalized.kernel.errors import InputError
-from generalized.why_corule import explained
+from generalized.results.findings import Finding
+from generalized.results.why_corule import explained
 from gisw import files, inputs
 from gisw.runtime import is_unread, working
 from reports import formats, text

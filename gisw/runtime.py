@@ -12,14 +12,14 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
-from generalized.budget import Budget
-from generalized.display import Display
-from generalized.findings import Finding, Note, Problem
 from generalized.kernel import terms
 from generalized.kernel.errors import Spent
 from generalized.kernel.rules import System
 from generalized.kernel.sweeping import sweep
-from generalized.source import Source
+from generalized.results.budget import Budget
+from generalized.results.display import Display
+from generalized.results.findings import Finding, Note, Problem
+from generalized.results.source import Source
 
 PROGRESS: ContextVar[Callable[[int], None] | None] = ContextVar("progress", default=None)
 ALARMS = ContextVar("alarms", default=False)  # only the command may take over a signal

@@ -11,14 +11,14 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from generalized.findings import NEGATIVE, Finding, Note, Problem
-from generalized.foreign import restore
 from generalized.kernel.checker import Refused, check
 from generalized.kernel.clauses import Span
 from generalized.kernel.decoding import IllFormed, Malformed, decode
 from generalized.kernel.errors import InputError, Spent, TooLarge
+from generalized.kernel.foreign import restore
 from generalized.kernel.proofs import Node, preorder
-from generalized.source import Source
+from generalized.results.findings import NEGATIVE, Finding, Note, Problem
+from generalized.results.source import Source
 from gisw import runtime, wording
 from gisw.results import Result
 from gisw.runtime import working
@@ -29,11 +29,11 @@ from reports.document import FORMAT, VERSION
 from reports.text import one_line, printable, quoted
 from semantics import catalogue
 from semantics.catalogue import Lang
-from semantics.languages import LanguageProblem
+from semantics.programs import LanguageProblem
 from semantics.python import Language, PythonLanguage
 
 if TYPE_CHECKING:
-    from semantics.gis.reading.rulefile import RuleFile
+    from semantics.gis.parse.rulefile import RuleFile
 
 LARGEST_PROOF = 1_000_000_000  # bytes
 
@@ -177,8 +177,8 @@ def _pose(statement: Any, lang: Lang | None, version: int, empty: bool) -> Probl
         return dict(found)
 
     def rules() -> RuleFile:
-        from semantics.gis.loading import load_rules
-        from semantics.gis.reading.rulefile import FIRST_READING
+        from semantics.gis.lint.loading import load_rules
+        from semantics.gis.parse.rulefile import FIRST_READING
 
         reading = statement.get("reading")
         if reading not in (None, FIRST_READING):
@@ -200,7 +200,7 @@ def _pose(statement: Any, lang: Lang | None, version: int, empty: bool) -> Probl
     if kind in ("graded", "typing"):
         return graded_problem(source, text, texts("tables"))
     if kind == "query":
-        from semantics.gis.querying.query import QueryProblem
+        from semantics.gis.queries.query import QueryProblem
 
         return QueryProblem(rules(), source, text("interpretation", True))
     if kind == "rules":

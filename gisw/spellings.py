@@ -7,8 +7,8 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from generalized.findings import Finding
-from generalized.portable import is_recent
+from generalized.results.findings import Finding
+from generalized.results.portable import is_recent
 
 Claim = Any  # the JSON under a key such as `value` or `answers`
 
@@ -59,7 +59,7 @@ def _unquoted(quoted: re.Match[str]) -> str:
 
 
 def _first_claims(finding: Finding) -> dict[str, Claim]:
-    from semantics.gis.printing.first_spelling import first_spelling
+    from semantics.gis.print.first_spelling import first_spelling
 
     with first_spelling():
         conclusions = [finding.problem.conclusion(root) for root in finding.proofs]

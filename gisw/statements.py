@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from generalized.findings import Problem
-from generalized.source import Source
+from generalized.results.findings import Problem
+from generalized.results.source import Source
 
 
 def graded_problem(

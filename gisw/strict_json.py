@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from generalized.kernel.clauses import Span
-from generalized.source import Source
+from generalized.results.source import Source
 from reports.text import quoted
 
 _LONGEST_INTEGER = 100  # digits; reading one takes quadratic time, so proofs have long ones in hex

@@ -11,8 +11,7 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 
-from generalized.budget import Budget
-from generalized.findings import Problem
+from generalized.kernel.alpha import nameless
 from generalized.kernel.checker import Refused, check
 from generalized.kernel.errors import Spent
 from generalized.kernel.integers import follows, product
@@ -20,10 +19,11 @@ from generalized.kernel.proofs import DIVERGES, EVIDENCE, Goal, Link, Node, give
 from generalized.kernel.recursion import components
 from generalized.kernel.rules import Step
 from generalized.kernel.terms import term
-from generalized.loops.evidence import degree, evidence_for
-from semantics.gis.nameless import nameless
-from semantics.gis.running.system import FileSystem
-from semantics.languages import LanguageProblem
+from generalized.results.budget import Budget
+from generalized.results.findings import Problem
+from generalized.search.loops.evidence import degree, evidence_for
+from semantics.gis.elaborate.system import FileSystem
+from semantics.programs import LanguageProblem
 
 _LAPS = 50
 

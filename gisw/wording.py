@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 
-from generalized.findings import NEGATIVE, POSITIVE, Finding, Problem, Saved
-from generalized.text import shortened
+from generalized.results.findings import NEGATIVE, POSITIVE, Finding, Problem, Saved
+from generalized.results.text import shortened
 from reports.text import one_line, quoted
 
 _LONGEST_QUERY = 2000
@@ -53,8 +53,8 @@ def _caption(finding: Finding, index: int) -> str:
 def _subject(problem: Problem) -> str:
     if problem.statement()["kind"] != "query":
         return quoted(problem.source.name)
-    from semantics.gis.printing.printer import Printer
-    from semantics.gis.querying.query import QueryProblem
+    from semantics.gis.print.printer import Printer
+    from semantics.gis.queries.query import QueryProblem
 
     assert isinstance(problem, QueryProblem)
     # As it was parsed: with no comments, and none of the file's notations.

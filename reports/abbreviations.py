@@ -7,8 +7,8 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from itertools import count
 
-from generalized.display import Prose, flat
-from generalized.text import subscripted
+from generalized.results.display import Prose, flat
+from generalized.results.text import subscripted
 from reports.outline import Entry
 
 _LETTERS = {"env": "ρ", "term": "ε", "remark": "θ", "type": "τ"}

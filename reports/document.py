@@ -5,11 +5,11 @@ from __future__ import annotations
 import json
 from typing import Any
 
-from generalized.encoding import Unsaveable, encode
-from generalized.findings import Finding, Note
 from generalized.kernel.errors import InputError
-from generalized.series import Series
-from generalized.timeline import Timeline
+from generalized.results.encoding import Unsaveable, encode
+from generalized.results.findings import Finding, Note
+from generalized.results.series import Series
+from generalized.results.timeline import Timeline
 from reports.outline import Options
 
 FORMAT = "gisw-proof"

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from generalized.display import flat
-from generalized.findings import Finding
+from generalized.results.display import flat
+from generalized.results.findings import Finding
 from reports.graph import vertices
 from reports.outline import Options
 from reports.rows import Row

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from generalized.display import Prose
-from generalized.findings import Finding
 from generalized.kernel.proofs import BY_SUMMARIES, Node, spine
+from generalized.results.display import Prose
+from generalized.results.findings import Finding
 from reports.fitting import Fitted, above, last_leaf
 from reports.formulas import formula, rough_width
 from reports.lasso import Lasso, opens_as_lasso

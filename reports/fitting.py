@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from generalized.display import Label, Prose
-from generalized.text import shortened, subscripted
+from generalized.results.display import Label, Prose
+from generalized.results.text import shortened, subscripted
 from reports.abbreviations import abbreviate
 from reports.formulas import formula, rough_width
 from reports.listing import mark_of

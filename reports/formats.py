@@ -7,8 +7,8 @@ from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 
-from generalized.findings import Finding
 from generalized.kernel.errors import InputError
+from generalized.results.findings import Finding
 from reports.outline import Options
 from reports.panels import Choice
 

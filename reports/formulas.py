@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from generalized.display import Label, Prose, Style
+from generalized.results.display import Label, Prose, Style
 
 
 class Run(NamedTuple):

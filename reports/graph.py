@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from generalized.display import flat
-from generalized.findings import Finding
 from generalized.kernel.clauses import Span
 from generalized.kernel.proofs import Node
+from generalized.results.display import flat
+from generalized.results.findings import Finding
 from reports.rows import Row, RowMaker
 
 if TYPE_CHECKING:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from generalized.characters import columns
-from generalized.findings import NEGATIVE, POSITIVE
+from generalized.results.characters import columns
+from generalized.results.findings import NEGATIVE, POSITIVE
 from reports.text import Line, printable
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from generalized.timeline import Binding, Timeline, Total
+from generalized.results.timeline import Binding, Timeline, Total
 
 _MOST_ROWS, _MOST_LANES = 24, 3
 

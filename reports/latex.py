@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from generalized.display import CORULES, Display, Label, Prose, Schema, Style
-from generalized.findings import Finding
+from generalized.results.display import CORULES, Display, Label, Prose, Schema, Style
+from generalized.results.findings import Finding
 from reports.figures import figure_of, omission
 from reports.fitting import above, beside, conclusion, has_bar
 from reports.formulas import formula, rough_width

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
-from generalized.display import Label
+from generalized.results.display import Label
 from reports.fitting import above, beside, buds_of, conclusion, has_bar
 from reports.outline import Entry
 

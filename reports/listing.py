@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from generalized.display import Label
 from generalized.kernel.proofs import preorder
-from generalized.text import subscripted
+from generalized.results.display import Label
+from generalized.results.text import subscripted
 from reports.outline import Entry, Part
 
 

@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from generalized.findings import Finding
 from generalized.kernel.errors import InputError
 from generalized.kernel.proofs import Node, preorder, spine
+from generalized.results.findings import Finding
 from reports.lasso import Lasso, Stretch
 from reports.rows import Row, RowMaker
 

@@ -11,9 +11,9 @@ from pathlib import Path
 from string import Template
 from typing import Any
 
-from generalized.display import CORULES, Display, Label, Schema, Style, flat
-from generalized.findings import Finding
 from generalized.kernel.proofs import Node
+from generalized.results.display import CORULES, Display, Label, Schema, Style, flat
+from generalized.results.findings import Finding
 from reports import text
 from reports.formulas import Run, formula
 from reports.graph import Vertex, vertices

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
-from generalized.findings import Finding
-from generalized.holdings import Holding, Holdings
 from generalized.kernel.errors import InputError
-from generalized.series import Series
-from generalized.text import shortened
-from generalized.timeline import Timeline
+from generalized.results.findings import Finding
+from generalized.results.holdings import Holding, Holdings
+from generalized.results.series import Series
+from generalized.results.text import shortened
+from generalized.results.timeline import Timeline
 from reports.text import one_line
 
 PANELS = ("series", "holders", "timeline")

@@ -8,8 +8,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from generalized.display import Display, Label
 from generalized.kernel.proofs import BY_SUMMARIES, OPEN, STUCK, Node, is_summary
+from generalized.results.display import Display, Label
 
 
 @dataclass(eq=False)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from generalized.display import CORULES, Rulebook
+from generalized.results.display import CORULES, Rulebook
 from reports.text import Line
 
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from generalized.findings import Finding
-from generalized.series import Series
+from generalized.results.findings import Finding
+from generalized.results.series import Series
 
 Line = list[tuple[str, str]]  # pieces of text, each with a style
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from generalized.series import Curve, Series
+from generalized.results.series import Curve, Series
 
 _LONG, _AFTER_LAST_CHANGE = 40, 3
 

@@ -7,10 +7,10 @@ import io
 import re
 from dataclasses import replace
 
-from generalized.findings import Finding
-from generalized.holdings import Holdings
-from generalized.series import Series
-from generalized.timeline import Timeline
+from generalized.results.findings import Finding
+from generalized.results.holdings import Holdings
+from generalized.results.series import Series
+from generalized.results.timeline import Timeline
 from reports.outline import Options
 from reports.panels import Choice, for_table
 from reports.text import printable

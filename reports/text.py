@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from generalized.display import flat
-from generalized.findings import NEGATIVE, POSITIVE, Finding
 from generalized.kernel.proofs import preorder
-from generalized.text import shortened
+from generalized.results.display import flat
+from generalized.results.findings import NEGATIVE, POSITIVE, Finding
+from generalized.results.text import shortened
 from reports import sequences
 from reports.lasso import Lasso, opens_as_lasso
 from reports.outline import Entry, Options, Outline, Part

@@ -5,8 +5,8 @@ from __future__ import annotations
 from bisect import bisect_left
 from dataclasses import replace
 
-from generalized.series import Curve
-from generalized.timeline import Binding, Timeline
+from generalized.results.series import Curve
+from generalized.results.timeline import Binding, Timeline
 
 _WHOLE = 160  # with more steps, a bar of one step is a hairline
 _PART, _LEAD = 120, 10  # the steps that are drawn then, and those of them before the companion

@@ -11,13 +11,14 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from generalized.kernel.errors import InputError
-from generalized.source import Source, suggestion
-from semantics.languages import Plugged
+from generalized.results.source import Source, suggestion
+from semantics.programs import Plugged
 from semantics.python import Language, PythonLanguage, blame
 
 if TYPE_CHECKING:
-    from semantics.gis.reading.rulefile import RuleFile
+    from semantics.gis.parse.rulefile import RuleFile
 
+LANGUAGES = Path(__file__).with_name("languages")  # the bundled rule files
 GRADED = "graded"
 # Each with its extension. No plug-in takes the place of a reserved language.
 RESERVED = {GRADED: ".gl", "imp": ".imp", "lambda": ".lam"}
@@ -66,7 +67,7 @@ def name_for(file: str) -> str:
 
 def rule_source(lang: str | Path) -> Source:
     if is_bundled(str(lang)):
-        return Source(f"{lang}.gis", Source.read(Path(__file__).with_name(f"{lang}.gis")).text)
+        return Source(f"{lang}.gis", Source.read(LANGUAGES / f"{lang}.gis").text)
     return Source.read(lang)
 
 
@@ -77,13 +78,13 @@ def is_rule_file(lang: Lang) -> bool:
 
 
 def rule_file(lang: str | Path) -> RuleFile:
-    from semantics.gis.loading import load_rules
+    from semantics.gis.lint.loading import load_rules
 
     return load_rules(rule_source(lang))
 
 
 def from_rules(file: RuleFile) -> Plugged:
-    from semantics.gis.language import FileLanguage
+    from semantics.gis.programs.language import FileLanguage
 
     return FileLanguage(file)
 
@@ -92,7 +93,7 @@ def load(lang: Lang) -> Plugged:
     if isinstance(lang, type):
         return _python(lang, lang.name or lang.__name__)
     if is_rule_file(lang):
-        from semantics.gis.shelf import language
+        from semantics.gis.programs.shelf import language
 
         return language(rule_source(lang))
     if Path(lang).suffix.lower() == ".py":

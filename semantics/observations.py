@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 
 from generalized.kernel.proofs import DIVERGES, OPEN, Goal, Node, preorder, spine
 from generalized.kernel.terms import Value
-from generalized.series import Axis, Curve, Series, height, sampled
+from generalized.results.series import Axis, Curve, Series, height, sampled
 
 Observation = Mapping[str, Value]
 

@@ -9,9 +9,9 @@ from typing import Any
 from lark import Lark, Token, UnexpectedInput, UnexpectedToken
 from lark.lexer import Pattern, PatternStr
 
-from generalized.characters import named
 from generalized.kernel.clauses import Span
-from generalized.source import Source, suggestion
+from generalized.results.characters import named
+from generalized.results.source import Source, suggestion
 
 Tree = Any  # a lark tree or token
 

@@ -9,21 +9,21 @@ from contextlib import contextmanager
 from types import GeneratorType
 from typing import Any, ClassVar, TypeVar
 
-from generalized.bigstep.hints import Hints
-from generalized.display import Label, Schema
-from generalized.foreign import NATIVE, STAND_INS, exact_term, instantiate_exactly, is_text
 from generalized.kernel.bigstep import BigStep
 from generalized.kernel.errors import Depends, Inapplicable, InputError, Spent, Unmet
+from generalized.kernel.foreign import NATIVE, STAND_INS, exact_term, instantiate_exactly, is_text
 from generalized.kernel.forms import RESERVED
 from generalized.kernel.integers import is_integer
 from generalized.kernel.proofs import DIVERGES, OPEN, STUCK, Goal, Link, Node
 from generalized.kernel.rules import Premises, Rule, Step
 from generalized.kernel.terms import CONS, Term, Value, is_open, is_variable
-from generalized.loops.patterns import generalise, schematic_variables, substitution_for
-from generalized.source import Source
-from generalized.text import LONGEST_TEXT, shortened
-from semantics.languages import LanguageDisplay, Plugged
+from generalized.results.display import Label, Schema
+from generalized.results.source import Source
+from generalized.results.text import LONGEST_TEXT, shortened
+from generalized.search.bigstep.hints import Hints
+from generalized.search.loops.patterns import generalise, schematic_variables, substitution_for
 from semantics.observations import Observation
+from semantics.programs import LanguageDisplay, Plugged
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -45,7 +45,7 @@ class Language:
 
     def show(self, value: Any) -> str:
         """A configuration or a result in the language's own syntax."""
-        from semantics.gis.printing.printer import Printer
+        from semantics.gis.print.printer import Printer
 
         return Printer().show(value)
 

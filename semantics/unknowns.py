@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from generalized.bigstep.watching import Watcher
-from generalized.display import Display
 from generalized.kernel.maps import entries, is_map, size
 from generalized.kernel.proofs import STUCK, Node
 from generalized.kernel.terms import Term, Value
+from generalized.results.display import Display
+from generalized.search.bigstep.watching import Watcher
 
 _LOOKED_AT = 20_000  # terms
 

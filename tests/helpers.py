@@ -16,7 +16,7 @@ from matplotlib.transforms import Bbox
 import gisw
 from gisw.cli import gisw as command
 from reports.pictures import tree
-from semantics.gis.printing.printer import atom
+from semantics.gis.print.printer import atom
 from semantics.graded.syntax.literals import option_algebra
 
 ROOT = Path(__file__).parent.parent

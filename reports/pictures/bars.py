@@ -14,8 +14,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.transforms import ScaledTranslation
 
-from generalized.series import Axis, Band
-from generalized.timeline import Binding, Timeline, Total
+from generalized.results.series import Axis, Band
+from generalized.results.timeline import Binding, Timeline, Total
 from reports.lanes import Row, importance, rows
 from reports.pictures.canvas import INK, PURPLE, RED, drawable
 from reports.pictures.labels import Label, write_beside

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from generalized.holdings import Holdings
-from generalized.series import Series
+from generalized.results.holdings import Holdings
+from generalized.results.series import Series
 from reports.pictures.canvas import FAINT, PURPLE, RED
 from reports.pictures.scales import number
 from reports.pictures.sheet import SIZE, SMALL, SPAN, fitted, width_of

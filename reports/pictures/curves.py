@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from matplotlib.axes import Axes
 
-from generalized.series import Axis, Band, Series
+from generalized.results.series import Axis, Band, Series
 from reports.pictures.canvas import RED
 from reports.pictures.course import ABOVE, BELOW, Course, position
 from reports.pictures.labels import Label, room_for, write_beside

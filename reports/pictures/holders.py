@@ -7,7 +7,7 @@ from itertools import groupby
 
 from matplotlib.axes import Axes
 
-from generalized.holdings import Hold, Holding, Holdings
+from generalized.results.holdings import Hold, Holding, Holdings
 from reports.panels import outlives
 from reports.pictures.canvas import INK, RED
 from reports.pictures.course import ABOVE, BELOW, Course

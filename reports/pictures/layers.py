@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch, Rectangle
 from matplotlib.path import Path
 
-from generalized.text import shortened
+from generalized.results.text import shortened
 from reports.network import Network
 from reports.pictures.canvas import BLUE, FAINT, INK, MONO, RED, drawable, drawing, saved
 

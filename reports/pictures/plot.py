@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from pathlib import PurePath
 
-from generalized.findings import Finding
-from generalized.series import Series
-from generalized.text import shortened
+from generalized.results.findings import Finding
+from generalized.results.series import Series
+from generalized.results.text import shortened
 from reports.panels import Choice, Panels, for_picture
 from reports.pictures import bars, curves, holders
 from reports.pictures.canvas import drawing, saved

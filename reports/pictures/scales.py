@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from generalized.series import Axis
+from generalized.results.series import Axis
 from reports.pictures.canvas import FAINT
 from reports.pictures.sheet import fitted
 

@@ -13,8 +13,8 @@ from matplotlib.patches import Polygon
 from matplotlib.text import Text
 from matplotlib.transforms import Affine2D
 
-from generalized.display import Label, Style
-from generalized.findings import Finding
+from generalized.results.display import Label, Style
+from generalized.results.findings import Finding
 from reports.figures import figure_of, omission
 from reports.fitting import above, beside, buds_of, conclusion, has_bar
 from reports.formulas import Run, formula

@@ -9,12 +9,12 @@ from functools import partial
 
 from algebras.base import Grade
 from algebras.contexts import Context
-from generalized.display import BigStepDisplay, Label, Schema
 from generalized.kernel.clauses import Span
 from generalized.kernel.proofs import DIVERGES, OPEN, STUCK, Goal, Link, Node
 from generalized.kernel.rules import Rule
 from generalized.kernel.terms import Term, Value
-from generalized.text import LONGEST_TEXT, spell, subscripted
+from generalized.results.display import BigStepDisplay, Label, Schema
+from generalized.results.text import LONGEST_TEXT, spell, subscripted
 from semantics.graded.origins import Origins
 from semantics.graded.rules.calculus import ALIASES, Calculus
 from semantics.graded.rules.environments import Heap, Heaps, size

@@ -7,17 +7,17 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
-from generalized.bigstep.evaluator import Run
-from generalized.budget import Budget
-from generalized.findings import Finding, Note, Problem
-from generalized.holdings import Holdings
 from generalized.kernel.errors import InputError, Spent
 from generalized.kernel.proofs import DIVERGES, OPEN, STUCK, Node, spine
 from generalized.kernel.recursion import fold
 from generalized.kernel.terms import Term
-from generalized.series import Series
-from generalized.source import Source, suggestion
-from generalized.timeline import Timeline
+from generalized.results.budget import Budget
+from generalized.results.findings import Finding, Note, Problem
+from generalized.results.holdings import Holdings
+from generalized.results.series import Series
+from generalized.results.source import Source, suggestion
+from generalized.results.timeline import Timeline
+from generalized.search.bigstep.evaluator import Run
 from semantics.graded.display import ConfigurationPrinter, GradedDisplay
 from semantics.graded.grading.demand import Demand
 from semantics.graded.grading.exhaustion import Exhaustion, Exhaustions

@@ -8,7 +8,7 @@ from helpers import ALGEBRAS, algebra
 from algebras.contexts import add, closure, no_waste, scale
 from algebras.symbolic import Symbolic, negation
 from generalized.kernel.errors import InputError
-from generalized.source import Source
+from generalized.results.source import Source
 from semantics.graded.syntax.literals import parse_option, read_grade
 
 every_algebra = pytest.mark.parametrize("A", [algebra(a) for a in ALGEBRAS], ids=ALGEBRAS)

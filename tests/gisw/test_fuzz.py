@@ -97,8 +97,8 @@ def test_rule_files_and_queries():
 @pytest.mark.parametrize(
     ("rules", "program"),
     [
-        ("../semantics/imp.gis", "chase.imp"),
-        ("../semantics/lambda.gis", "omega.lam"),
+        ("../semantics/languages/imp.gis", "chase.imp"),
+        ("../semantics/languages/lambda.gis", "omega.lam"),
         ("choice.gis", "toss.term"),
     ],
 )
@@ -131,10 +131,18 @@ def rearranged(rng, text):
 
 # Rule files with sorts, functions, imports, notations, quotations or properties.
 MODERN = [
-    ("semantics/imp.gis", "x := 0; while x < 2 do { x := x + 1 }", "⟨`x * 2`, {x: 4}⟩ ⇓ V"),
-    ("semantics/lazy.gis", "let u = 3 + 2 in u + u", "X = 1"),
-    ("semantics/ml.gis", (EXAMPLES / "blink.ml").read_text("utf-8"), "X = `1 + 2`"),
-    ("semantics/fj.gis", (EXAMPLES / "downcast.fj").read_text("utf-8"), "member(X, [a, b])"),
+    (
+        "semantics/languages/imp.gis",
+        "x := 0; while x < 2 do { x := x + 1 }",
+        "⟨`x * 2`, {x: 4}⟩ ⇓ V",
+    ),
+    ("semantics/languages/lazy.gis", "let u = 3 + 2 in u + u", "X = 1"),
+    ("semantics/languages/ml.gis", (EXAMPLES / "blink.ml").read_text("utf-8"), "X = `1 + 2`"),
+    (
+        "semantics/languages/fj.gis",
+        (EXAMPLES / "downcast.fj").read_text("utf-8"),
+        "member(X, [a, b])",
+    ),
     ("examples/subtyping.gis", "1", "S <: arrow(int, int)"),
     ("tests/cases/own-syntax/while.gis", "x := 1 + 2 * 3 - 4", "X = `1 + 2`"),
     ("tests/cases/sorted/ml.gis", "1 + 2", "X = 1"),

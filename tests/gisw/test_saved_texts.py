@@ -6,9 +6,9 @@ import pytest
 from helpers import ROOT, run, saved
 
 import gisw
-from generalized.budget import Budget
 from generalized.kernel.errors import Spent
-from generalized.source import Source
+from generalized.results.budget import Budget
+from generalized.results.source import Source
 from gisw import runtime
 
 SAY = ROOT / "tests/fixtures/second-release/say.gis"

@@ -5,9 +5,9 @@ import json
 from helpers import EXAMPLES, run
 
 import gisw
-from generalized.findings import Problem
-from semantics.gis.querying.posing import Query
-from semantics.languages import LanguageProblem
+from generalized.results.findings import Problem
+from semantics.gis.queries.posing import Query
+from semantics.programs import LanguageProblem
 
 WARNING = "mine.gis:3:1: warning: look here"
 

@@ -9,7 +9,7 @@ from matplotlib.image import imread
 from pylatexenc.latexencode import get_builtin_uni2latex_dict
 
 import gisw
-from generalized.display import Style
+from generalized.results.display import Style
 from reports.formulas import formula
 from reports.tex import escaped, mathematics
 

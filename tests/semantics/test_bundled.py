@@ -18,7 +18,7 @@ from interpreters import (
 )
 
 import gisw
-from generalized.source import Source
+from generalized.results.source import Source
 from semantics import catalogue
 
 COUNT = 15 * int(os.environ.get("GISW_SEEDS", "10"))

@@ -11,15 +11,15 @@ from itertools import islice, takewhile
 from operator import itemgetter
 from typing import NamedTuple
 
-from generalized.display import Display
 from generalized.kernel.clauses import Clause
 from generalized.kernel.instances import variables_of
 from generalized.kernel.integers import sort_of
 from generalized.kernel.proofs import DIVERGES, Node, is_summary, preorder
 from generalized.kernel.sorts import Sort
 from generalized.kernel.terms import Term, Value, is_open
-from semantics.gis.reading.rulefile import RuleFile
-from semantics.gis.running.system import FileSystem
+from generalized.results.display import Display
+from semantics.gis.elaborate.system import FileSystem
+from semantics.gis.parse.rulefile import RuleFile
 from semantics.gis.sorted_proofs.keeping import keeps_sorts
 
 _SMALL_PROOF = 2000  # nodes, up to which each one is looked at

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from algebras.base import Grade
 from algebras.symbolic import Formula
-from generalized.bigstep.evaluator import Run
 from generalized.kernel.errors import Why
 from generalized.kernel.proofs import STUCK, Goal, spine
 from generalized.kernel.terms import Term
+from generalized.search.bigstep.evaluator import Run
 from semantics.graded.rules.calculus import Calculus
 from semantics.graded.rules.environments import Heap
 from semantics.graded.syntax.terms import form

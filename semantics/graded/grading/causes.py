@@ -6,9 +6,9 @@ import re
 from collections.abc import Mapping
 
 from algebras.base import Grade, pretty
-from generalized.findings import Note
 from generalized.kernel.clauses import Span
 from generalized.kernel.terms import Term
+from generalized.results.findings import Note
 from semantics.graded.display import is_written, occurrences
 from semantics.graded.syntax.reading import ProgramFile
 from semantics.graded.syntax.terms import UNUSED

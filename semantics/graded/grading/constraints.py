@@ -9,10 +9,10 @@ from algebras.base import Algebra
 from algebras.encoding import NoEncoding
 from algebras.plainest import plainest
 from algebras.symbolic import Formula, Model, Symbolic, Undecided, Unknown
-from generalized.budget import Budget
 from generalized.kernel.errors import Spent, Why
 from generalized.kernel.rules import Step
 from generalized.kernel.terms import Value
+from generalized.results.budget import Budget
 
 _SECONDS_TO_POLISH = 5.0
 

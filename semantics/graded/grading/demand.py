@@ -10,11 +10,11 @@ from collections.abc import Iterator
 
 from algebras.base import Grade
 from algebras.contexts import Context
-from generalized.bigstep.evaluator import Run, evaluate
-from generalized.budget import Budget
 from generalized.kernel.proofs import Goal, Node
 from generalized.kernel.rules import PLAIN, Step
 from generalized.kernel.terms import Value
+from generalized.results.budget import Budget
+from generalized.search.bigstep.evaluator import Run, evaluate
 from semantics.graded.grading.hints import GradedHints
 from semantics.graded.grading.least_grades import TAILS, Draws, LeastGrades
 from semantics.graded.grading.traces import Trace, closed

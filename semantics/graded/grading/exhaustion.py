@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from algebras.base import Grade, Measure
-from generalized.budget import Budget
-from generalized.findings import Note
 from generalized.kernel.proofs import Node
+from generalized.results.budget import Budget
+from generalized.results.findings import Note
 from semantics.graded.display import ConfigurationPrinter
 from semantics.graded.grading.least_grades import LeastGrades
 from semantics.graded.grading.ledger import Ledger, Unpayable

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Sequence
 
-from generalized.bigstep.hints import Hints
 from generalized.kernel.errors import Unmet
 from generalized.kernel.proofs import Goal, Link, Node
 from generalized.kernel.recursion import fold
 from generalized.kernel.rules import PLAIN, Rule
 from generalized.kernel.terms import Term
+from generalized.search.bigstep.hints import Hints
 from semantics.graded.grading.holes import pattern_of
 from semantics.graded.rules.calculus import Calculus
 from semantics.graded.rules.renaming import correspondence

@@ -6,7 +6,7 @@ from generalized.kernel.errors import Unmet
 from generalized.kernel.proofs import Goal
 from generalized.kernel.recursion import Call, trampoline
 from generalized.kernel.terms import Term, term
-from generalized.loops.patterns import DEEPEST
+from generalized.search.loops.patterns import DEEPEST
 from semantics.graded.rules.environments import EMPTY, Heaps, size
 from semantics.graded.syntax.terms import HOLE, SUSPENDED, parts
 

@@ -8,10 +8,10 @@ from typing import TypeVar
 
 from algebras.base import Grade
 from algebras.symbolic import Formula, Model, Symbolic, negation
-from generalized.budget import Budget
 from generalized.kernel.errors import Spent, Why
 from generalized.kernel.rules import Step
 from generalized.kernel.terms import Value
+from generalized.results.budget import Budget
 from semantics.graded.grading.constraints import solve
 
 Key = TypeVar("Key")

@@ -18,13 +18,13 @@ from functools import partial
 from algebras.base import Grade
 from algebras.contexts import Context
 from algebras.symbolic import Formula, Model, all_of, any_of
-from generalized.bigstep.evaluator import Run, evaluate
-from generalized.budget import Budget
 from generalized.kernel.errors import Unmet, Why
 from generalized.kernel.proofs import Goal, Link, Node, spine
 from generalized.kernel.rules import Step
 from generalized.kernel.terms import Term, Value
-from generalized.text import subscripted
+from generalized.results.budget import Budget
+from generalized.results.text import subscripted
+from generalized.search.bigstep.evaluator import Run, evaluate
 from semantics.graded.grading.blame import Attempt, Condition, condition, reach
 from semantics.graded.grading.constraints import (
     Collecting,

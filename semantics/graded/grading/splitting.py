@@ -13,10 +13,10 @@ from functools import partial, reduce
 
 from algebras.base import Grade
 from algebras.contexts import Context, add, closure, differences, graded, scale
-from generalized.budget import Budget
 from generalized.kernel.proofs import Goal, Node
 from generalized.kernel.terms import Term
-from generalized.text import subscripted
+from generalized.results.budget import Budget
+from generalized.results.text import subscripted
 from semantics.graded.grading.constraints import polishing
 from semantics.graded.grading.demand import Choices, Demand, State
 from semantics.graded.grading.least_grades import TAILS

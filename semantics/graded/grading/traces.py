@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from generalized.bigstep.evaluator import Run, evaluate
-from generalized.bigstep.hints import Hints
-from generalized.bigstep.laps import close_lap, graft
-from generalized.bigstep.watching import Watcher
-from generalized.budget import Budget
 from generalized.kernel.proofs import DIVERGES, OPEN, STUCK, Goal, Node, spine
 from generalized.kernel.rules import PLAIN, Step
+from generalized.results.budget import Budget
+from generalized.search.bigstep.evaluator import Run, evaluate
+from generalized.search.bigstep.hints import Hints
+from generalized.search.bigstep.laps import close_lap, graft
+from generalized.search.bigstep.watching import Watcher
 from semantics.graded.grading.hints import GradedHints
 from semantics.graded.grading.holes import pattern_of
 from semantics.graded.rules.erased import Erased

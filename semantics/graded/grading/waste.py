@@ -7,9 +7,9 @@ from collections.abc import Container, Iterator
 from contextlib import suppress
 
 from algebras.symbolic import Formula
-from generalized.findings import Note
 from generalized.kernel.errors import Spent
 from generalized.kernel.terms import Term
+from generalized.results.findings import Note
 from semantics.graded.display import is_written
 from semantics.graded.grading.blame import Attempt, cut_where_stranded
 from semantics.graded.grading.causes import never_used, not_always_used, unused_resource, would_do

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 
 from algebras.base import Algebra, Grade
 from generalized.kernel.proofs import STUCK, Node
-from generalized.series import GAP, Curve, Extra, Series
+from generalized.results.series import GAP, Curve, Extra, Series
 from semantics.graded.grading.demand import Demand
 from semantics.graded.grading.least_grades import Draws, LeastGrades
 from semantics.graded.grading.ledger import Ledger, Unpayable

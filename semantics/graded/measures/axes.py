@@ -10,7 +10,7 @@ from algebras.base import Algebra, Grade, pretty
 from algebras.extensions import Extended
 from algebras.numbers import Naturals
 from algebras.pairs import Interval, Product
-from generalized.series import Axis, Band, height
+from generalized.results.series import Axis, Band, height
 
 _MOST_LEVELS = 8  # of a larger algebra, only the grades that occur are named
 _MANY = 10  # counts from here on share a colour

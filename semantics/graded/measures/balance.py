@@ -7,10 +7,10 @@ from itertools import pairwise
 
 from algebras.base import Algebra, Grade
 from algebras.contexts import Context, closure, scale
-from generalized.budget import Budget
 from generalized.kernel.proofs import Node
 from generalized.kernel.recursion import fold
 from generalized.kernel.terms import Term
+from generalized.results.budget import Budget
 from semantics.graded.rules.calculus import Calculus
 from semantics.graded.rules.environments import Heap, fresh, size
 from semantics.graded.syntax.terms import form, parts

@@ -9,8 +9,8 @@ from functools import reduce
 
 from algebras.base import Algebra, Grade, pretty
 from generalized.kernel.proofs import DIVERGES, STUCK, Node, spine
-from generalized.series import Curve
-from generalized.timeline import MOST_BINDINGS, Binding, Level, Rate, Stuck, Timeline, Total
+from generalized.results.series import Curve
+from generalized.results.timeline import MOST_BINDINGS, Binding, Level, Rate, Stuck, Timeline, Total
 from semantics.graded.measures.axes import hue, ordered, panels
 from semantics.graded.measures.holdings import Holdings, Variable
 from semantics.graded.rules.calculus import Calculus

@@ -8,7 +8,7 @@ from itertools import pairwise
 from generalized.kernel.proofs import OPEN
 from generalized.kernel.recursion import fold
 from generalized.kernel.terms import Term
-from generalized.series import GAP, Axis, Curve, Extra, Series, height
+from generalized.results.series import GAP, Axis, Curve, Extra, Series, height
 from semantics.graded.grading.traces import ErasedRun
 from semantics.graded.measures.course import Course
 from semantics.graded.rules.environments import Heap

@@ -9,9 +9,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 
 from algebras.base import Algebra, Grade, pretty
-from generalized.findings import Note
 from generalized.kernel.proofs import Link, Node
 from generalized.kernel.terms import Term
+from generalized.results.findings import Note
 from semantics.graded.measures.copies import Part, Replay
 from semantics.graded.syntax.program import Program
 from semantics.graded.syntax.terms import components

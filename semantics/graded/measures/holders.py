@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator
 
-from generalized.holdings import Hold, Holding, Holdings
 from generalized.kernel.proofs import OPEN, Node
+from generalized.results.holdings import Hold, Holding, Holdings
 from semantics.graded.grading.traces import ErasedRun, is_call
 from semantics.graded.measures.copies import Replay, Use
 from semantics.graded.rules.environments import NAME, VALUE

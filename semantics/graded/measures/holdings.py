@@ -11,7 +11,7 @@ from algebras.base import Grade
 from algebras.contexts import Context
 from generalized.kernel.proofs import DIVERGES, STUCK, Node, spine
 from generalized.kernel.terms import Term
-from generalized.timeline import MOST_STEPS
+from generalized.results.timeline import MOST_STEPS
 from semantics.graded.rules.calculus import Calculus
 from semantics.graded.rules.environments import fresh
 from semantics.graded.syntax.terms import EXPRESSIONS, form

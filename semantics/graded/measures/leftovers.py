@@ -9,7 +9,7 @@ from functools import cache
 from algebras.base import Grade
 from generalized.kernel.errors import Spent
 from generalized.kernel.proofs import OPEN, STUCK
-from generalized.series import FIRST_LAPS, MOST_ENTRIES, Curve, Series, sampled
+from generalized.results.series import FIRST_LAPS, MOST_ENTRIES, Curve, Series, sampled
 from semantics.graded.grading.least_grades import LeastGrades
 from semantics.graded.grading.ledger import Ledger, Unpayable
 from semantics.graded.grading.traces import ErasedRun, Trace, is_call

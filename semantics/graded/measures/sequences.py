@@ -5,7 +5,7 @@ from __future__ import annotations
 from contextlib import suppress
 
 from generalized.kernel.errors import Spent
-from generalized.series import FIRST_LAPS, Series
+from generalized.results.series import FIRST_LAPS, Series
 from semantics.graded.grading.traces import ErasedRun
 from semantics.graded.measures.allowed import add_allowed
 from semantics.graded.measures.growth import Growth

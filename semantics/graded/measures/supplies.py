@@ -9,10 +9,10 @@ from typing import Protocol
 from algebras.base import Grade
 from algebras.pairs import Product
 from algebras.symbolic import Formula, Symbolic, all_of, any_of, negation
-from generalized.budget import Budget
-from generalized.findings import Finding
 from generalized.kernel.errors import Spent
 from generalized.kernel.proofs import STUCK
+from generalized.results.budget import Budget
+from generalized.results.findings import Finding
 from semantics.graded.grading.constraints import solve, symbolic
 from semantics.graded.grading.least_grades import LeastGrades
 from semantics.graded.grading.ledger import Ledger, Unpayable

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 from algebras.base import Grade
 from algebras.contexts import Context, closure, scale
-from generalized.budget import Budget
 from generalized.kernel.proofs import DIVERGES, Node, preorder
 from generalized.kernel.recursion import fold
 from generalized.kernel.terms import Term
+from generalized.results.budget import Budget
 from semantics.graded.grading.mentions import mentions
 from semantics.graded.measures.balance import Entry, Tally, balance, tally
 from semantics.graded.rules.calculus import Calculus

@@ -6,12 +6,12 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
-from generalized.display import BigStepDisplay, Label, Line, Prose, Schema
 from generalized.kernel.proofs import DIVERGES, Goal, Node
 from generalized.kernel.rules import Rule
 from generalized.kernel.terms import Value
-from semantics.gis.printing.display import FileDisplay
-from semantics.gis.printing.printer import Printer
+from generalized.results.display import BigStepDisplay, Label, Line, Prose, Schema
+from semantics.gis.print.display import FileDisplay
+from semantics.gis.print.printer import Printer
 from semantics.graded.soundness.theorem import CLAIM, THEOREM, Soundness
 from semantics.graded.typing.display import TypingDisplay
 

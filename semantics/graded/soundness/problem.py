@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from generalized.findings import Finding, Note, Problem
-from generalized.holdings import Holdings
 from generalized.kernel.errors import require
 from generalized.kernel.proofs import DIVERGES, Node
-from generalized.series import Series
-from semantics.gis.running.system import FileSystem
+from generalized.results.findings import Finding, Note, Problem
+from generalized.results.holdings import Holdings
+from generalized.results.series import Series
+from semantics.gis.elaborate.system import FileSystem
 from semantics.graded.soundness.display import SoundnessDisplay
 from semantics.graded.soundness.theorem import CLAIM, THEOREM, Soundness, erased_rules
 from semantics.graded.syntax.reading import ProgramFile

@@ -8,14 +8,14 @@ from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from generalized.bigstep.evaluator import evaluate
-from generalized.bigstep.watching import Watcher
-from generalized.budget import Budget
-from generalized.findings import Finding, Problem
 from generalized.kernel.checker import check
 from generalized.kernel.errors import InputError, Spent, require
 from generalized.kernel.proofs import DIVERGES, Goal, Node
 from generalized.kernel.rules import Step
+from generalized.results.budget import Budget
+from generalized.results.findings import Finding, Problem
+from generalized.search.bigstep.evaluator import evaluate
+from generalized.search.bigstep.watching import Watcher
 from semantics.graded.grading.hints import GradedHints
 from semantics.graded.grading.traces import ErasedRun, Trace, closed, is_call, is_proof
 from semantics.graded.rules.calculus import Calculus
@@ -24,7 +24,7 @@ from semantics.graded.syntax.reading import ProgramFile
 from semantics.graded.typing.problem import TypingProblem
 
 if TYPE_CHECKING:
-    from semantics.gis.running.system import FileSystem
+    from semantics.gis.elaborate.system import FileSystem
 
 _LAPS = (1, 2, 4, 8)
 
@@ -123,7 +123,7 @@ class WellTyped:
         return False
 
     def _divergence(self, system: FileSystem, goal: Goal, steps: int) -> Node | None:
-        from semantics.gis.hints import FileHints
+        from semantics.gis.programs.hints import FileHints
 
         budget = Budget(self._budget.remaining() / 2, steps)
         root = Watcher(FileHints(system), goal, budget).run(goal).root

@@ -16,9 +16,9 @@ from generalized.kernel.proofs import Goal, Link
 from generalized.kernel.recursion import fold
 from generalized.kernel.rules import Premises, Rule, Step
 from generalized.kernel.terms import Term, Value, make_list, term
-from generalized.source import Source
-from semantics.gis.reading.linking import read_rules
-from semantics.gis.running.system import FileSystem
+from generalized.results.source import Source
+from semantics.gis.elaborate.linking import read_rules
+from semantics.gis.elaborate.system import FileSystem
 from semantics.graded.syntax.program import Program
 from semantics.graded.syntax.terms import parts
 from semantics.graded.typing.rules import Typing

@@ -12,7 +12,7 @@ from generalized.kernel.clauses import Span
 from generalized.kernel.errors import InputError
 from generalized.kernel.recursion import Call, trampoline
 from generalized.kernel.terms import Term, term
-from generalized.source import Source, suggestion
+from generalized.results.source import Source, suggestion
 from semantics.graded.syntax.literals import read_grade
 from semantics.graded.syntax.patterns import Patterns
 from semantics.graded.syntax.tags import Tags

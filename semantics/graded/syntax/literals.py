@@ -11,7 +11,7 @@ from lark import Lark, Token
 from algebras.base import Algebra, AlgebraError, Grade, Literal
 from algebras.catalogue import BASIC, CONSTRUCTIONS
 from algebras.finite import Powerset, lattice
-from generalized.source import Source, suggestion
+from generalized.results.source import Source, suggestion
 from semantics.graded.syntax.user_algebras import Tables, installed
 from semantics.graded.syntax.words import TagAsType, Words, no_type_variable
 from semantics.parsing import Tree, parse, require_short, span_of

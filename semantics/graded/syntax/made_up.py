@@ -9,7 +9,7 @@ from functools import cached_property
 from generalized.kernel.clauses import Span
 from generalized.kernel.recursion import fold
 from generalized.kernel.terms import Term
-from generalized.text import subscripted
+from generalized.results.text import subscripted
 from semantics.graded.syntax.reading import ProgramFile
 from semantics.graded.syntax.terms import Name, form, parts, scopes
 

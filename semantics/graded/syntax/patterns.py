@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence, Set
 
 from generalized.kernel.clauses import Span
 from generalized.kernel.terms import Term, term
-from generalized.source import Source
+from generalized.results.source import Source
 from semantics.graded.syntax.terms import UNUSED
 from semantics.parsing import Tree, span_of
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 
 from algebras.base import Grade, pretty
-from generalized.display import Style
 from generalized.kernel.recursion import fold
 from generalized.kernel.terms import Term, Value, term
-from generalized.text import spell, subscripted
+from generalized.results.display import Style
+from generalized.results.text import spell, subscripted
 from semantics.graded.syntax.desugar import PROJECTIONS
 from semantics.graded.syntax.made_up import MadeUp
 from semantics.graded.syntax.primes import Primes

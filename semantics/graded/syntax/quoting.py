@@ -7,8 +7,8 @@ from bisect import bisect_left
 from functools import cached_property
 
 from generalized.kernel.clauses import Span
-from generalized.source import Source
-from generalized.text import shortened
+from generalized.results.source import Source
+from generalized.results.text import shortened
 
 _COMMENT = r"--[^\n]*"
 

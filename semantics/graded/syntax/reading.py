@@ -8,7 +8,7 @@ from typing import Any
 from algebras.catalogue import DEFAULT
 from algebras.contexts import Context
 from generalized.kernel.terms import Term, term
-from generalized.source import Source, suggestion
+from generalized.results.source import Source, suggestion
 from semantics.graded.syntax.desugar import Desugarer
 from semantics.graded.syntax.literals import (
     option_algebra,

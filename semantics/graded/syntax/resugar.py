@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 from generalized.kernel.recursion import fold
 from generalized.kernel.terms import Term, Value, term
-from generalized.text import separated, spell
+from generalized.results.text import separated, spell
 from semantics.graded.syntax.made_up import MadeUp
 from semantics.graded.syntax.terms import UNUSED, form, parts, with_parts
 

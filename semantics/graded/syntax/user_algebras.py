@@ -12,7 +12,7 @@ from algebras.custom import Custom
 from algebras.finite import Finite, order_of
 from algebras.laws import broken_law
 from generalized.kernel.errors import InputError
-from generalized.source import Source, suggestion
+from generalized.results.source import Source, suggestion
 
 _KEYS = ("elements", "zero", "one", "order", "add", "mul")
 _TYPOGRAPHY = str.maketrans({"\xa0": " ", "\u202f": " "})

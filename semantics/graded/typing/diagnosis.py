@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from algebras.base import Grade
-from generalized.bigstep.evaluator import Run
-from generalized.budget import Budget
-from generalized.findings import Note
 from generalized.kernel.errors import Why
 from generalized.kernel.proofs import Goal, spine
 from generalized.kernel.terms import Term
+from generalized.results.budget import Budget
+from generalized.results.findings import Note
+from generalized.search.bigstep.evaluator import Run
 from semantics.graded.grading.causes import never_used, unused_resource, would_do
 from semantics.graded.grading.constraints import symbolic
 from semantics.graded.grading.repairs import Repairs, briefly

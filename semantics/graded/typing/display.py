@@ -7,15 +7,15 @@ from itertools import islice
 
 from algebras.base import Grade
 from algebras.contexts import Context
-from generalized.bigstep.evaluator import Run
-from generalized.budget import Budget
-from generalized.display import RULES, Display, Label, Rulebook, Schema, flat
-from generalized.findings import Note
 from generalized.kernel.clauses import Span
 from generalized.kernel.proofs import OPEN, STUCK, Goal, Node, preorder, spine
 from generalized.kernel.rules import Rule
 from generalized.kernel.terms import Term, Value
-from generalized.text import shortened
+from generalized.results.budget import Budget
+from generalized.results.display import RULES, Display, Label, Rulebook, Schema, flat
+from generalized.results.findings import Note
+from generalized.results.text import shortened
+from generalized.search.bigstep.evaluator import Run
 from semantics.graded.display import is_written
 from semantics.graded.syntax.printer import Printer, style_of
 from semantics.graded.syntax.terms import UNUSED

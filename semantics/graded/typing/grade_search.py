@@ -11,12 +11,12 @@ from typing import Any
 from algebras.base import Grade
 from algebras.contexts import Context
 from algebras.symbolic import Model
-from generalized.bigstep.evaluator import Run, evaluate
-from generalized.budget import Budget
 from generalized.kernel.errors import Why
 from generalized.kernel.proofs import Goal
 from generalized.kernel.rules import Step
 from generalized.kernel.terms import Value
+from generalized.results.budget import Budget
+from generalized.search.bigstep.evaluator import Run, evaluate
 from semantics.graded.grading.constraints import (
     Collecting,
     polishing,

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from generalized.bigstep.hints import Hints
 from generalized.kernel.proofs import Goal
 from generalized.kernel.rules import Rule
+from generalized.search.bigstep.hints import Hints
 from semantics.graded.typing.rules import Typing
 
 

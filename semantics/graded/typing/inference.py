@@ -9,11 +9,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from generalized.budget import Budget
-from generalized.findings import Note
 from generalized.kernel.recursion import Call, trampoline
 from generalized.kernel.terms import Term, term
-from generalized.text import subscripted
+from generalized.results.budget import Budget
+from generalized.results.findings import Note
+from generalized.results.text import subscripted
 from semantics.graded.display import is_written
 from semantics.graded.syntax.printer import Printer
 from semantics.graded.syntax.program import Declaration

@@ -5,9 +5,9 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import replace
 
-from generalized.budget import Budget
-from generalized.findings import Note
 from generalized.kernel.errors import InputError
+from generalized.results.budget import Budget
+from generalized.results.findings import Note
 from semantics.graded.grading.repairs import briefly
 from semantics.graded.syntax.reading import ProgramFile
 from semantics.graded.typing.inference import Mismatch

@@ -8,7 +8,7 @@ from itertools import count, islice
 from algebras.base import Grade
 from generalized.kernel.rational import CYCLES
 from generalized.kernel.terms import Value
-from generalized.text import spell
+from generalized.results.text import spell
 from semantics.graded.syntax.terms import NO_GRADE
 from semantics.graded.typing.types import UNIT, Type, components
 

@@ -7,11 +7,11 @@ from contextlib import suppress
 from typing import Any
 
 from algebras.base import Grade
-from generalized.budget import Budget
-from generalized.findings import Finding, Note, Problem
 from generalized.kernel.proofs import HOLDS, STUCK, Goal, Node
 from generalized.kernel.terms import Value, term
-from generalized.source import Source
+from generalized.results.budget import Budget
+from generalized.results.findings import Finding, Note, Problem
+from generalized.results.source import Source
 from semantics.graded.rules.kinds import require_guesses
 from semantics.graded.syntax.reading import read_program
 from semantics.graded.syntax.user_algebras import Tables

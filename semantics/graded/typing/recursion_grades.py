@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from generalized.budget import Budget
-from generalized.findings import Note
 from generalized.kernel.errors import Why
 from generalized.kernel.proofs import Goal, Node
 from generalized.kernel.terms import Term, term
+from generalized.results.budget import Budget
+from generalized.results.findings import Note
 from semantics.graded.syntax.program import Declaration
 from semantics.graded.syntax.reading import ProgramFile
 from semantics.graded.syntax.terms import EXPRESSIONS, parts, scopes

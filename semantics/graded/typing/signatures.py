@@ -7,11 +7,11 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 
 from algebras.base import Grade
-from generalized.findings import Note
 from generalized.kernel.rational import Cell, tie
 from generalized.kernel.recursion import Call, trampoline
 from generalized.kernel.terms import Value, term
-from generalized.source import suggestion
+from generalized.results.findings import Note
+from generalized.results.source import suggestion
 from semantics.graded.syntax.literals import read_grade
 from semantics.graded.syntax.program import Declaration
 from semantics.graded.syntax.reading import ProgramFile

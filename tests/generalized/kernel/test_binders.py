@@ -5,12 +5,12 @@ import random
 
 import pytest
 
+from generalized.kernel.alpha import nameless
 from generalized.kernel.binders import Binders
 from generalized.kernel.errors import Depends
 from generalized.kernel.integers import INTEGER, schematic
 from generalized.kernel.maps import EMPTY, make_map
 from generalized.kernel.terms import STRING, listed, make_list, term
-from semantics.gis.nameless import nameless
 
 COUNT = 150 * int(os.environ.get("GISW_SEEDS", "10"))
 SCOPES = {("lam", 2): {1: [2]}, ("fun", 2): {1: [2]}, ("let", 3): {1: [3]}}

@@ -8,14 +8,14 @@ import pytest
 from helpers import EXAMPLES, run, saved
 
 import gisw
-from generalized.bigstep.evaluator import evaluate
-from generalized.budget import Budget
 from generalized.kernel.bigstep import BigStep
 from generalized.kernel.checker import Checked, Refused, check
 from generalized.kernel.proofs import DIVERGES, Link, Node, preorder, spine
 from generalized.kernel.rules import Rule, Step
 from generalized.kernel.terms import term
-from generalized.source import Source
+from generalized.results.budget import Budget
+from generalized.results.source import Source
+from generalized.search.bigstep.evaluator import evaluate
 from semantics.graded.grading.hints import GradedHints
 from semantics.graded.problem import GradedProblem
 

@@ -5,15 +5,15 @@ import random
 import pytest
 
 import gisw
-from generalized.encoding import encode
 from generalized.kernel.decoding import decode
 from generalized.kernel.proofs import HOLDS, Node
 from generalized.kernel.rational import Cell, tie
 from generalized.kernel.terms import CONS, term, variable
 from generalized.kernel.unification import canonical, resolve, unify
-from generalized.source import Source
-from semantics.gis.printing.printer import Printer
-from semantics.gis.reading.reader import Reader
+from generalized.results.encoding import encode
+from generalized.results.source import Source
+from semantics.gis.parse.reader import Reader
+from semantics.gis.print.printer import Printer
 
 
 def read(text):

@@ -9,7 +9,7 @@ import gisw
 from generalized.kernel.checker import Refused, check
 from generalized.kernel.locations import location
 from generalized.kernel.proofs import FRESH, preorder
-from semantics.gis.language import least_form
+from semantics.gis.programs.language import least_form
 
 ML = CASES / "sorted/ml.gis"
 CALLS = """

@@ -45,6 +45,6 @@ def test_a_deep_quotation():
 
 
 def test_a_quotation_with_too_many_readings(monkeypatch):
-    monkeypatch.setattr("semantics.gis.reading.quotations.MOST_READINGS", 0)
+    monkeypatch.setattr("semantics.gis.grammar.quotations.MOST_READINGS", 0)
     with pytest.raises(gisw.InputError, match=r"^<query>:1:2: .*readings"):
         gisw.prove(source=grammar(), query="`(E)` ⇓ V")

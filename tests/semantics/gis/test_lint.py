@@ -4,7 +4,7 @@ import pytest
 from helpers import CASES, derive, run
 
 import gisw
-from semantics.gis.linting import effort
+from semantics.gis.lint import effort
 
 OBJECTS = CASES / "ports/objects.gis"
 

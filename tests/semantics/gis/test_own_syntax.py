@@ -4,8 +4,8 @@ import pytest
 from helpers import CASES, derive, rechecked
 
 import gisw
-from generalized.source import Source
-from semantics.gis.loading import load_rules
+from generalized.results.source import Source
+from semantics.gis.lint.loading import load_rules
 
 WHILE = CASES / "own-syntax/while.gis"
 TYPED = r"""

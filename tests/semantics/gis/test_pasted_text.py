@@ -4,7 +4,7 @@ import pytest
 from helpers import derive, run
 
 import gisw
-from generalized.source import Source
+from generalized.results.source import Source
 from reports.grid import grid
 
 SUBTRACTION = '''grammar """

@@ -9,18 +9,18 @@ from helpers import CASES, EXAMPLES, ROOT, run
 
 import gisw
 from generalized.kernel.terms import term
-from generalized.source import Source
-from semantics.gis.loading import load_rules
-from semantics.gis.printing.printer import Printer
-from semantics.gis.reading.rulefile import RuleFile
-from semantics.gis.reading.samples import samples
-from semantics.gis.reading.sorting import Sorting
+from generalized.results.source import Source
+from semantics.gis.grammar.samples import samples
+from semantics.gis.lint.loading import load_rules
+from semantics.gis.parse.rulefile import RuleFile
+from semantics.gis.parse.sort_declarations import Sorting
+from semantics.gis.print.printer import Printer
 
 COUNT = 6 * int(os.environ.get("GISW_SEEDS", "10"))
 FILES = [
     path
     for folder in (
-        ROOT / "semantics",
+        ROOT / "semantics/languages",
         EXAMPLES,
         *(CASES / x for x in ("own-syntax", "ports", "sorted")),
     )
@@ -134,7 +134,7 @@ def test_random_tables_of_operators():
     ],
 )
 def test_spaces_are_where_people_put_them(lang, text):
-    grammar = load_rules(Source.read(ROOT / f"semantics/{lang}.gis")).grammar
+    grammar = load_rules(Source.read(ROOT / f"semantics/languages/{lang}.gis")).grammar
     assert Printer({}, grammar).show(parsed(grammar, text)) == text
 
 

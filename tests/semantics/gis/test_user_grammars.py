@@ -11,11 +11,11 @@ from helpers import derive, run
 from lark import GrammarError
 
 import gisw
-from generalized.source import Source
-from semantics.gis.reading.conflicts import conflicts_in
-from semantics.gis.reading.keywords import capital_keywords
-from semantics.gis.reading.lark_internals import definitions, lalr_parser
-from semantics.gis.reading.linking import read_rules
+from generalized.results.source import Source
+from semantics.gis.elaborate.linking import read_rules
+from semantics.gis.grammar.conflicts import conflicts_in
+from semantics.gis.grammar.lark_internals import definitions, lalr_parser
+from semantics.gis.lint.keywords import capital_keywords
 
 DOUBLE = "ESCAPED_STRING\n%import common.ESCAPED_STRING"
 SINGLE = r"STRING" + "\n" + r"STRING: /'(?:[^'\\]|\\.)*'/"

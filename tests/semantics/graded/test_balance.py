@@ -7,7 +7,7 @@ from programs import program
 
 import gisw
 from algebras.contexts import add, closure, leq, scale
-from generalized.budget import Budget
+from generalized.results.budget import Budget
 from semantics.graded.measures.usage import usage
 
 SEEDS = range(2 * int(os.environ.get("GISW_SEEDS", "10")))

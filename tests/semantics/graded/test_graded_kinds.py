@@ -10,13 +10,13 @@ from helpers import derive, rechecked, run, saved
 
 import gisw
 from algebras.custom import Algebra, Custom
-from generalized.budget import Budget
-from generalized.encoding import encode
 from generalized.kernel.checker import Refused
 from generalized.kernel.decoding import IllFormed, Malformed, decode
 from generalized.kernel.proofs import preorder, spine
 from generalized.kernel.rational import Cell, tie
 from generalized.kernel.terms import term
+from generalized.results.budget import Budget
+from generalized.results.encoding import encode
 from semantics.graded.rules.environments import EMPTY
 from semantics.graded.typing.types import NO_SCOPE, UNIT
 

@@ -9,10 +9,10 @@ from helpers import ALGEBRAS, derive
 from programs import program
 
 from algebras.contexts import closure, leq, scale
-from generalized.bigstep.evaluator import evaluate
-from generalized.budget import Budget
 from generalized.kernel.proofs import DIVERGES, preorder
-from generalized.source import Source
+from generalized.results.budget import Budget
+from generalized.results.source import Source
+from generalized.search.bigstep.evaluator import evaluate
 from semantics.graded.grading.exhaustion import Exhaustions
 from semantics.graded.grading.hints import GradedHints
 from semantics.graded.grading.solver import Solver

@@ -2,8 +2,8 @@
 
 from helpers import derive
 
-from generalized.budget import Budget
-from generalized.source import Source
+from generalized.results.budget import Budget
+from generalized.results.source import Source
 from semantics.graded.problem import GradedProblem
 
 NAT = "type Nat = zero + succ:Nat\n"

@@ -7,7 +7,7 @@ import gisw
 from algebras.numbers import Naturals, Rationals
 from algebras.plainest import plainest
 from algebras.symbolic import Symbolic, negation
-from generalized.budget import Budget
+from generalized.results.budget import Budget
 from semantics.graded.grading import constraints
 from semantics.graded.measures.usage import usage
 

@@ -6,7 +6,7 @@ import pytest
 from helpers import derive, saved
 
 import gisw
-from generalized.source import Source
+from generalized.results.source import Source
 from semantics.graded.syntax.printer import Printer
 from semantics.graded.syntax.reading import read_program
 from semantics.graded.syntax.terms import scopes

@@ -6,9 +6,9 @@ import pytest
 from helpers import EXAMPLES, run
 
 import gisw
-from generalized.display import flat
 from generalized.kernel.proofs import preorder
-from generalized.source import Source
+from generalized.results.display import flat
+from generalized.results.source import Source
 from semantics.graded.syntax.printer import Printer
 from semantics.graded.syntax.reading import read_program
 

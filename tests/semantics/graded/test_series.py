@@ -9,8 +9,8 @@ from helpers import ALGEBRAS, EXAMPLES, derive
 from programs import program
 
 import gisw
-from generalized.budget import Budget
-from generalized.source import Source
+from generalized.results.budget import Budget
+from generalized.results.source import Source
 from semantics.graded.grading.constraints import solve
 from semantics.graded.grading.solver import Solver
 from semantics.graded.grading.traces import ErasedRun, walk

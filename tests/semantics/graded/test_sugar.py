@@ -5,7 +5,7 @@ from helpers import EXAMPLES, derive, rechecked
 
 import gisw
 from generalized.kernel.errors import InputError
-from generalized.source import Source
+from generalized.results.source import Source
 from semantics.graded.syntax.reading import read_program
 
 LISTS = "type Nat = zero + succ:Nat\ntype List = nil + cons:(Nat * List)\n"

@@ -21,9 +21,9 @@ from helpers import (
 from programs import program
 
 import gisw
-from generalized.budget import Budget
 from generalized.kernel.checker import Refused
 from generalized.kernel.proofs import preorder
+from generalized.results.budget import Budget
 
 SEEDS = range(2 * int(os.environ.get("GISW_SEEDS", "10")))
 SOUND = [name for name in ALGEBRAS if (A := algebra(name)).integral and A.zero != A.one]

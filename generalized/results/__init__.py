@@ -1,0 +1,1 @@
+"""Problems, what is found out about them, and how that is handed to the reports."""

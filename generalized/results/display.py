@@ -1,0 +1,304 @@
+"""How the rules and judgements of a system are shown. Nothing here is trusted."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from generalized.kernel.bigstep import CO_DIV
+from generalized.kernel.clauses import Span
+from generalized.kernel.instances import is_frame
+from generalized.kernel.integers import LINEAR, coefficients, total
+from generalized.kernel.proofs import (
+    BY_CASES,
+    BY_SUMMARIES,
+    CASE,
+    DIVERGES,
+    GIVEN,
+    HOLDS,
+    ON,
+    SORTS,
+    Goal,
+    Link,
+    Node,
+    is_summary,
+)
+from generalized.kernel.rules import Rule, System
+from generalized.kernel.terms import Value, is_open
+from generalized.results.tail_calls import passed_by_function
+
+
+@dataclass(frozen=True)
+class Line:
+    """A premise, side condition or conclusion, as a person reads it."""
+
+    text: str
+    diverging: str | None = None  # the same with the result ∞, if it may have that result
+
+
+@dataclass(frozen=True)
+class Schema:
+    premises: tuple[Line, ...]
+    conclusion: Line
+
+    @staticmethod
+    def read(doc: str | None, may_diverge: Callable[[str], bool] = bool) -> Schema | None:
+        """Read a schema from a docstring with premises, dashes and a conclusion, a line each."""
+
+        def line(text: str) -> Line:
+            left = re.match(r".*?(⇒|⇓|=>)\S*", text)
+            return Line(text, f"{left[0]} ∞" if left and may_diverge(text) else None)
+
+        lines = [text.strip() for text in (doc or "").splitlines() if text.strip()]
+        bars = [i for i, text in enumerate(lines[:-1]) if re.fullmatch("---+", text)]
+        return (
+            Schema(tuple(map(line, lines[: bars[0]])), line(lines[bars[0] + 1])) if bars else None
+        )
+
+
+# Rules to be read: under each heading, their names and figures.
+Rulebook = dict[str, list[tuple[str, Schema | None]]]
+
+_MOST_SORTS = 12  # in a legend
+_MOST_FORMS = 6  # of a sort in a legend
+_MOST_RESULTS = 4  # of a summary
+
+CONNECTIVES = "where", "and", "or"  # in what is said of summaries
+
+RULES, DERIVED, CORULES = "Rules", "Derived divergence rules", "Corules"
+
+# A judgement in pieces, each with its role: "term", "env", "symbol", or "index" of a symbol.
+# Spaces are part of the symbols.
+Label = list[tuple[str, str]]
+
+
+def flat(label: Label) -> str:
+    return "".join(f"_{text}" if role == "index" else text for role, text in label)
+
+
+class Prose(str):
+    """A text that is words, where a formula might stand."""
+
+
+@dataclass(frozen=True)
+class Style:
+    """What typesetting must know of a language's text."""
+
+    keywords: frozenset[str] = frozenset()
+    signs: tuple[tuple[str, str], ...] = ()  # how some are set, such as \\ as λ
+    has_grades: bool = False  # whether ^ and _ before a grade raise and lower it
+
+
+class Display:
+    system: System
+    has_one_run = False  # whether it is known that the rules leave the program no other run
+
+    @cached_property
+    def style(self) -> Style:
+        return Style(frozenset(CONNECTIVES))
+
+    def schema(self, rule: Rule) -> Schema | None:
+        """The rule as a figure."""
+        return rule.figure
+
+    def label(self, goal: Goal, result: Value, limit: int) -> Label:
+        """The judgement, each piece cut to about `limit` characters."""
+        raise NotImplementedError
+
+    def node_label(self, node: Node, limit: int) -> Label:
+        """Return the judgement that a derivation shows at the node."""
+        return self.label(node.goal, node.result, limit)
+
+    def named_result(self, name: str) -> Label:
+        """Return a result that is not known, and whose value has this name."""
+        return [("term", name)]
+
+    def reading(self) -> str | None:
+        """Return one line that tells how a judgement is read, if that needs telling."""
+        return None
+
+    def passed_result(self, node: Node) -> Value | None:
+        """Return the pattern of the results that the node's rule passes on unchanged."""
+        return passed_by_function(self.system.rules[node.rule], node)
+
+    def text(self, goal: Goal, result: Value, limit: int) -> str:
+        return flat(self.label(goal, result, limit))
+
+    def span(self, goal: Goal, within: Span | None = None) -> Span | None:
+        """Where the goal stands in the source; if in several places, rather inside `within`."""
+        return None
+
+    def details(self, node: Node) -> list[str]:
+        """What the node's rule guessed."""
+        return []
+
+    def show(self, value: Value, limit: int) -> str:
+        return repr(value)
+
+    def describe(self, node: Node, link: Link) -> list[str]:
+        """How the link's target turns into the node, and at an instance step its conditions."""
+        pairs = sorted(link.substitution.items(), key=lambda pair: repr(pair[0]))
+        said = [f"{self.show(x, 60)} ↦ {self.show(t, 60)}" for x, t in pairs if x is not t]
+        given = (link.target.choices or {}).get(GIVEN, ()) if node.premises else ()
+        if given:
+            said.append("where " + self.conditions(given))
+        return said
+
+    def conditions(self, forms: Iterable[Value]) -> str:
+        """Return the conditions in words. Two opposite inequalities are shown as an equation."""
+        forms, said = list(forms), []
+        for i, form in enumerate(forms):
+            if (opposite := total((-1, form))) not in forms[:i]:
+                text = self._condition(form)
+                said.append(re.sub("[≤≥]", "=", text) if opposite in forms else text)
+        return " and ".join(said)
+
+    def remark(self, node: Node) -> str:
+        """Return the conditions of a summary, or what a case assumes."""
+        choices = node.choices or {}
+        if (case := choices.get(CASE)) is None:
+            is_top = is_summary(node.result) and not node.rule and not node.link
+            return self.conditions(choices.get(GIVEN, ())) if is_top else ""
+        if ON in choices:
+            return f"{self.show(choices[ON], 60)} = {self.show(case, 60)}"
+        if is_open(case) and (case[0] == LINEAR or case in choices.get(GIVEN, ())):
+            return self._condition(case)
+        return "" if case is HOLDS else f"the result {self.show(case, 60)}"
+
+    def results(self, summary: Value, limit: int) -> str:
+        """Return the results that a summary allows, besides ∞."""
+        allowed = summary[1:]
+        said = []
+        for _, pattern, *forms in allowed[:_MOST_RESULTS]:
+            text = self.show(pattern, limit)
+            said.append(f"{text} where {self.conditions(forms)}" if forms else text)
+        if len(allowed) > _MOST_RESULTS:
+            said.append(f"{len(allowed) - _MOST_RESULTS} more")
+        return " or ".join(said)
+
+    def _condition(self, form: Value) -> str:
+        ks = coefficients(form)
+        constant = ks.pop(1, 0)
+        more, less = (
+            total(*((sign * k, x) for x, k in ks.items() if sign * k > 0)) for sign in (1, -1)
+        )
+        if more == 0:
+            return f"{self.show(less, 60)} ≤ {constant}"
+        return f"{self.show(more, 60)} ≥ {self.show(total((1, less), (-constant, 1)), 60)}"
+
+    def legend(self, nodes: Iterable[Node], limit: int) -> list[tuple[str, str]]:
+        """What the names in these nodes' labels stand for."""
+        nodes, said = list(nodes), list[tuple[str, str]]()
+        for name, own in (s for n in nodes for s in (n.choices or {}).get(SORTS, {}).items()):
+            texts = [self.show(t, limit) for t in own[:_MOST_FORMS]]
+            if len(own) > _MOST_FORMS:
+                texts.append(f"{len(own) - _MOST_FORMS} more")
+            said.append((name, " | ".join(texts)))
+        if said[_MOST_SORTS:] and limit < 200:
+            said[_MOST_SORTS:] = [("…", Prose(f"{len(said) - _MOST_SORTS} more sorts"))]
+        if any(is_frame(t) for node in nodes if node.link for t in node.link.target.goal):
+            said.append(("{… | R}", Prose("a map whose other cells, R, the lap never looks at")))
+        if any(node.rule == BY_SUMMARIES for node in nodes):
+            said.append(
+                (
+                    Prose("a summary"),
+                    Prose("each instance of its goal diverges, or ends in one of its results"),
+                )
+            )
+        return said
+
+    def rulebook(self) -> Rulebook:
+        both = {RULES: self.system.rules, CORULES: self.system.corules}
+        return {
+            title: [(r.name, self.schema(r)) for r in rules.values()]
+            for title, rules in both.items()
+        }
+
+    def corule_figure(self, node: Node) -> Schema | None:
+        """Return the figure of the node's corule, if its name does not tell which that is."""
+        return None
+
+    def is_corule(self, node: Node) -> bool:
+        """A rule may have the derived corule's name, but only that concludes ∞ from nothing."""
+        if node.rule in self.system.rules and (node.premises or node.result is not DIVERGES):
+            return False
+        return node.rule in self.system.corules
+
+    def written_name(self, name: str) -> str:
+        """A rule that is compiled for several ways of calling it has those after a space."""
+        return name if name in (BY_CASES, BY_SUMMARIES) else name.split(" ")[0]
+
+    @cached_property
+    def _written_names(self) -> set[str]:
+        return set(map(self.written_name, self.system.rules))
+
+    def _unused(self, name: str, *also_used: str) -> str:
+        """A name that we make up gives way to those of the language's own rules."""
+        while name in self._written_names or name in also_used:
+            name += "′"
+        return name
+
+    def _derived_name(self, name: str) -> str:
+        return self._unused(name, self._unused(CO_DIV))
+
+    def rule_name(self, node: Node) -> str:
+        if is_summary(node.result) and not node.rule and not node.link:
+            return self._unused("summary")
+        if node.link and node.premises:
+            return self._unused("instance")
+        if node.rule == CO_DIV and self.is_corule(node):
+            return self._unused(CO_DIV)
+        if node.result is not DIVERGES or not node.premises or node.rule not in self.system.rules:
+            return node.rule
+        position = sum(self.system.may_diverge(premise.goal) for premise in node.premises)
+        schema = self.schema(self.system.rules[node.rule])
+        return self._derived_name(divergence_name(node.rule, schema, position))
+
+
+class BigStepDisplay(Display):
+    def reading(self) -> str | None:
+        return "Read c ⇒ v as: the run of c ends in v. With ∞ for v, it never ends."
+
+    def rulebook(self) -> Rulebook:
+        rules = {self.written_name(r.name): self.schema(r) for r in self.system.rules.values()}
+        derived = (found for rule in rules.items() for found in divergence_rules(*rule))
+        corule = self._unused(CO_DIV)
+        return {
+            RULES: list(rules.items()),
+            DERIVED: [(self._derived_name(name), schema) for name, schema in derived],
+            CORULES: [(corule, Schema((), Line(text))) for text in self.diverging_forms()],
+        }
+
+    def corule_figure(self, node: Node) -> Schema | None:
+        """Return the (co-div) of the node's own judgement, where several have one each."""
+        if node.rule != CO_DIV or len(self.diverging_forms()) == 1:
+            return None
+        label = self.label(node.goal, DIVERGES, 80)
+        inputs = [i for i, (role, text) in enumerate(label) if role != "symbol" and text != "∞"]
+        for number, i in enumerate(inputs, 1):
+            label[i] = "term", f"C{number}" if len(inputs) > 1 else "C"
+        return Schema((), Line(flat(label)))
+
+    def diverging_forms(self) -> list[str]:
+        """Each judgement with any configuration and the result ∞."""
+        return ["c ⇒ ∞"]
+
+
+def divergence_name(name: str, schema: Schema | None, position: int) -> str:
+    """The rule in which the `position`-th of the premises that may diverge does so."""
+    alone = schema and sum(bool(p.diverging) for p in schema.premises) == 1
+    return f"{name}-div{'' if alone else position}"
+
+
+def divergence_rules(name: str, schema: Schema | None) -> Iterator[tuple[str, Schema]]:
+    """The derived rules, to be read. The checker takes them from the rule's own text."""
+    if schema and schema.conclusion.diverging:
+        premises, conclusion = schema.premises, Line(schema.conclusion.diverging)
+        diverging = [(i, line.diverging) for i, line in enumerate(premises) if line.diverging]
+        for position, (i, text) in enumerate(diverging, 1):
+            yield (
+                divergence_name(name, schema, position),
+                Schema((*premises[:i], Line(text)), conclusion),
+            )

@@ -1,0 +1,143 @@
+"""A proof graph as two flat JSON tables, of values and of nodes. See docs/proofs.md."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from generalized.kernel import maps
+from generalized.kernel.foreign import is_text, stand_in
+from generalized.kernel.proofs import Node
+from generalized.kernel.rational import CYCLES
+from generalized.kernel.terms import MAP, UNION, Term, Value
+
+_DEEPEST_TUPLE = 40  # as deep as is decoded
+
+
+class Unsaveable(Exception):
+    """Only a plug-in can put such a value in a proof. The text says what it is."""
+
+
+class _Values:
+    def __init__(self) -> None:
+        self.rows: list[Any] = []
+        self._index: dict[Any, int] = {}
+
+    def add(self, value: Value) -> int:
+        kind = type(value)
+        if kind is tuple:
+            return self._plain("tuple", value)
+        if kind is dict:
+            return self._plain("map", [part for item in value.items() for part in item])
+        if kind is not Term and kind is not int and not is_text(value):
+            if kind is Fraction and value.denominator > 1:
+                return self._plain("ratio", value.as_integer_ratio())
+            if (other := stand_in(value)) is None:
+                raise Unsaveable(f"a value of the type {kind.__name__}")
+            return self.add(other)
+        found = self._index.get(value)
+        if found is None:
+            if kind is Term:
+                return self._term(value)
+            found = self._index[value] = len(self.rows)
+            self.rows.append({"hex": hex(value)} if kind is int and abs(value) >> 53 else value)
+        return found
+
+    def _plain(self, kind: str, parts: Sequence[Value]) -> int:
+        key = (kind, *map(self.add, parts))
+        found = self._index.setdefault(key, len(self.rows))
+        if found == len(self.rows):
+            self.rows.append({kind: key[1:]})
+        return found
+
+    def _term(self, root: Term) -> int:
+        todo = [root]
+        while todo:
+            if (last := todo[-1]) in self._index:
+                todo.pop()
+                continue
+            cycle = CYCLES.get(last)
+            members = _cycle_from(last) if cycle else [last]
+            inner = (t for member in members for t in _inner_terms(_row(member)))
+            if missing := [
+                t for t in inner if t not in self._index and not (cycle and CYCLES.get(t) is cycle)
+            ]:
+                todo += missing
+                continue
+            # The members of a cycle stand together, so all else that they hold goes first.
+            for part in (
+                p for member in members if cycle for p in _row(member)[1:] if type(p) is not Term
+            ):
+                self.add(part)
+            if cycle:
+                self._index.update({t: len(self.rows) + i for i, t in enumerate(members)})
+            rows = [[name, *map(self.add, parts)] for name, *parts in map(_row, members)]
+            self._index.setdefault(last, len(self.rows))
+            self.rows += rows
+        return self._index[root]
+
+
+def _row(t: Term) -> Sequence[Value]:
+    """A large map is saved as the union of its parts, which other maps share."""
+    if type(t[0]) is not str:
+        raise Unsaveable(f"a constructor of the type {type(t[0]).__name__}")
+    if t[0] != UNION:
+        return t
+    if t in CYCLES:
+        return [MAP, *(part for entry in maps.entries(t) for part in entry)]
+    return [UNION, *maps.parts(t)]
+
+
+def _cycle_from(start: Term) -> list[Term]:
+    """In an order that depends on the term alone."""
+    members, seen = [start], {start}
+    for member in members:
+        for part in _inner_terms(_row(member)):
+            if part not in seen and CYCLES.get(part) is CYCLES[start]:
+                seen.add(part)
+                members.append(part)
+    return members
+
+
+def _inner_terms(parts: Sequence[Value], depth: int = 0) -> list[Term]:
+    if depth > _DEEPEST_TUPLE:
+        raise Unsaveable(f"tuples nested more than {_DEEPEST_TUPLE} deep")
+    found = []
+    for part in parts:
+        if type(part) is Term:
+            found.append(part)
+        elif type(part) is tuple:
+            found += _inner_terms(part, depth + 1)
+    return found
+
+
+def encode(roots: Sequence[Node]) -> dict[str, Any]:
+    index: dict[Node, int] = {}
+    todo = list(reversed(roots))
+    while todo:
+        node = todo.pop()
+        if node not in index:
+            index[node] = len(index)
+            if node.link and node.link.finite:
+                todo.append(node.link.finite)
+            todo += reversed(node.premises)
+    values = _Values()
+    add = values.add
+    rows = []
+    for node in index:
+        row: list[Any] = [node.rule, add(node.goal), add(node.result)]
+        row.append([index[premise] for premise in node.premises])
+        more: dict[str, Any] = {}
+        if node.choices:
+            more["choices"] = {name: add(value) for name, value in node.choices.items()}
+        if link := node.link:
+            more["target"] = index[link.target]
+            if link.renaming:
+                more["renaming"] = add(dict(link.renaming))
+            if link.substitution:
+                more["substitution"] = add(dict(link.substitution))
+            if link.finite:
+                more["finite"] = index[link.finite]
+        rows.append([*row, more] if more else row)
+    return {"roots": [index[root] for root in roots], "values": values.rows, "nodes": rows}

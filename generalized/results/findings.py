@@ -1,0 +1,225 @@
+"""A question put to an inference system, and what was found out about it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from generalized.kernel.checker import Checked, check
+from generalized.kernel.clauses import Span
+from generalized.kernel.proofs import Node
+from generalized.kernel.rules import System
+from generalized.results.budget import Budget
+from generalized.results.display import Display
+from generalized.results.holdings import Holdings
+from generalized.results.series import Series
+from generalized.results.source import Source
+from generalized.results.text import shortened
+from generalized.results.timeline import Timeline
+
+POSITIVE = ("converges", "diverges", "holds", "well-typed")
+NEGATIVE = ("stuck", "fails", "ill-typed")
+
+
+class Problem:
+    system: System
+    display: Display
+    source: Source
+    has_resources = False  # whether its language lets a program declare any
+
+    def statement(self) -> dict[str, Any]:
+        """JSON from which the same problem can be posed again."""
+        raise NotImplementedError
+
+    def warnings(self) -> Sequence[str]:
+        """Each starts with `file:line:column: warning:`."""
+        return ()
+
+    def proof_warnings(self, checked: Checked) -> Sequence[str]:
+        """Return the warnings about what a proof shows of the rules."""
+        return ()
+
+    def files(self) -> list[str]:
+        """Those that were read for it without being named in the question."""
+        return []
+
+    def subject(self) -> str:
+        """What a verdict is about."""
+        return self.source.name
+
+    def describe(self) -> str:
+        """The setting, in words that follow a verdict."""
+        raise NotImplementedError
+
+    def require_root(self, root: Node) -> None:
+        """The node is about this problem. The checker trusts this."""
+        raise NotImplementedError
+
+    def conclusion(self, root: Node) -> dict[str, Any]:
+        """What a proof with this root says: its `verdict`, and any `value` or `answer`."""
+        raise NotImplementedError
+
+    def caption(self, conclusion: dict[str, Any]) -> str:
+        """A conclusion in words that start with its verdict."""
+        value = f" to {conclusion['value']}" if "value" in conclusion else ""
+        return f"{conclusion['verdict']}{value}"
+
+    def listed(self, conclusion: dict[str, Any]) -> list[str]:
+        """What else it says, a line each."""
+        return []
+
+    def solve(self, budget: Budget) -> Finding:
+        raise NotImplementedError
+
+    def series(self, finding: Finding) -> Series | None:
+        """What there is to plot. The work is bounded, and involves no search."""
+        return None
+
+    def timeline(self, finding: Finding) -> Timeline | None:
+        """What the bindings of its proof or attempt hold."""
+        return None
+
+    def holdings(self, finding: Finding) -> Holdings | None:
+        """Return who holds each declared resource at the entries of the series."""
+        return None
+
+    def held_for_ever(self, finding: Finding) -> dict[str, Note] | None:
+        """Return the resources that an endless run owes and never uses, or None if not known."""
+        return None
+
+    def proved(self, roots: Sequence[Node], budget: Budget) -> Finding:
+        checked = check(self.system, roots, self.require_root, budget.spend)
+        return Finding.of(self, checked)
+
+
+@dataclass(frozen=True)
+class Note:
+    text: str
+    span: Span | None = None
+
+
+@dataclass(frozen=True)
+class Saved:
+    """What is said of a finding that was read from a file, which anyone may have written."""
+
+    subject: str
+    setting: str
+    unchecked: Sequence[str]  # what a reader might take to be proved, and is not
+
+
+@dataclass
+class Finding:
+    problem: Problem
+    verdict: str
+    checked: Checked | None = None
+    partial: Node | None = None  # how far one attempt got; never checked
+    reason: str | None = None
+    notes: list[Note] = field(default_factory=list)
+    listing: str | None = None  # "outcomes" or "answers", if they are listed
+    complete: bool = True  # whether no other outcome is left to find
+    conclusions: list[dict[str, Any]] = field(default_factory=list)  # of each proof
+    shows: str = "How far it gets"  # what `partial` is
+    saved: Saved | None = None
+    emitted: dict[str, Any] | None = None  # the output of `partial`
+    reservation: str | None = None  # what may make the verdict mislead; it goes on its line
+
+    def __post_init__(self) -> None:
+        if (self.verdict in POSITIVE) != bool(self.checked):
+            raise ValueError("a verdict is positive exactly when it has a checked proof")
+        self.complete &= self.verdict != "unknown"
+        self.notes = [
+            Note(n.text, n.span and self.problem.source.whole(n.span)) for n in self.notes
+        ]
+
+    @staticmethod
+    def of(problem: Problem, checked: Checked) -> Finding:
+        conclusions = [problem.conclusion(root) for root in checked.roots]
+        return Finding(problem, conclusions[0]["verdict"], checked, conclusions=conclusions)
+
+    @property
+    def proofs(self) -> Sequence[Node]:
+        return self.checked.roots if self.checked else ()
+
+    @property
+    def size(self) -> int:
+        return self.checked.size if self.checked else 0
+
+    def subject(self) -> str:
+        return self.saved.subject if self.saved else self.problem.subject()
+
+    def setting(self) -> str:
+        return self.saved.setting if self.saved else self.problem.describe()
+
+    def warnings(self) -> list[str]:
+        """Return what looks like a slip in the rules, as their text or the proof shows it."""
+        about_proof = self.problem.proof_warnings(self.checked) if self.checked else ()
+        return [*self.problem.warnings(), *about_proof]
+
+    def caveats(self) -> list[str]:
+        """Every format that is made for people shows these."""
+        return [f"Unchecked: {claim}." for claim in self.saved.unchecked] if self.saved else []
+
+    def remarks(self) -> list[str]:
+        """What a figure says beside its verdict."""
+        return [*self.caveats(), *([shortened(line, 100)] if (line := self.output()) else [])]
+
+    @property
+    def hearsay(self) -> bool:
+        """Whether even the verdict is only a file's word."""
+        return bool(self.saved) and not self.checked
+
+    def roots(self) -> Sequence[Node]:
+        """What there is to show."""
+        return self.proofs or ([self.partial] if self.partial else [])
+
+    @cached_property
+    def series(self) -> Series | None:
+        return self.problem.series(self)
+
+    @cached_property
+    def timeline(self) -> Timeline | None:
+        return self.problem.timeline(self)
+
+    @cached_property
+    def holdings(self) -> Holdings | None:
+        return self.problem.holdings(self)
+
+    @cached_property
+    def held_for_ever(self) -> dict[str, Note] | None:
+        return self.problem.held_for_ever(self)
+
+    def claims(self) -> dict[str, Any]:
+        """The verdict and all that goes with it, under the keys of the JSON output."""
+        found = self.conclusions or [{"verdict": self.verdict}]
+        if self.emitted:
+            found = [{**found[0], "output": self.emitted}]
+        if self.listing == "answers":
+            claims = {"verdict": self.verdict, "answers": [c["answer"] for c in self.conclusions]}
+            if any("sorts" in c for c in self.conclusions):
+                claims["answer_sorts"] = [c.get("sorts", []) for c in self.conclusions]
+            return claims
+        if self.listing:
+            return {**found[0], "outcomes": [] if self.verdict == "unknown" else found}
+        return found[0]
+
+    def output(self) -> str | None:
+        """What the run emits, in a line."""
+        match self.claims().get("output"):
+            case {"prefix": prefix, "period": None}:
+                return f"Output: {_row([*prefix, '…'])} (the proof gives no period)"
+            case {"prefix": prefix, "period": []}:
+                return f"Output: {_row(prefix)}" if prefix else None
+            case {"prefix": prefix, "period": period}:
+                return f"Output: {_row(prefix)}{', then ' * bool(prefix)}({_row(period)}) for ever"
+        return None
+
+    def caption(self, index: int) -> str:
+        """What one of the proofs says, starting with its verdict."""
+        return self.problem.caption(self.conclusions[index])
+
+
+def _row(texts: Sequence[str]) -> str:
+    shown = [*texts[:30], f"… {len(texts) - 40:,} more …", *texts[-10:]] if texts[50:] else texts
+    return ", ".join(shortened(text, 200) for text in shown)

@@ -1,0 +1,119 @@
+"""Users' text: how a file is decoded, and how a place in it is pointed at."""
+
+from __future__ import annotations
+
+import codecs
+import difflib
+import re
+import unicodedata
+from bisect import bisect_left
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+
+from generalized.kernel.clauses import Span
+from generalized.kernel.errors import InputError
+from generalized.results.characters import code_of, columns, is_invisible, revealed
+
+LARGEST_FILE = 4_000_000  # bytes
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    text: str
+    base: int = 0  # the offset of its first character, if it is one of several files
+
+    @staticmethod
+    def of(name: str, text: str) -> Source:
+        text = text.lstrip("\ufeff").rstrip("\x1a")
+        return Source(name, text.replace("\r\n", "\n").replace("\r", "\n"))
+
+    @staticmethod
+    def read(path: str | Path, largest: int = LARGEST_FILE) -> Source:
+        data = bytearray()
+        try:
+            with open(path, "rb") as file:
+                while len(data) <= largest and (block := file.read(1 << 20)):
+                    data += block
+        except (OSError, ValueError) as error:
+            why = getattr(error, "strerror", None) or error
+            raise InputError(f"{path}: cannot be read: {why}") from None
+        return Source.decode(str(path), data, largest)
+
+    @staticmethod
+    def decode(name: str, data: bytes | bytearray, largest: int = LARGEST_FILE) -> Source:
+        if len(data) > largest:
+            raise InputError(f"{name}:1:1: the file is larger than the limit of {largest:,} bytes")
+        encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
+        has_stray_null = data.count(0) == 1 and len(data) > 20  # UTF-16 would have many
+        if not encodings and 0 in data[:200] and not has_stray_null:
+            big_endian = data[0:200:2].count(0) > data[1:200:2].count(0)
+            encodings = ["utf-16-be" if big_endian else "utf-16-le"]
+        for encoding in encodings or ["utf-8", "cp1252"]:
+            try:
+                return Source.of(name, data.decode(encoding))
+            except UnicodeDecodeError:
+                continue
+        raise InputError(f"{name}:1:1: this is not text in UTF-8, UTF-16 or Windows-1252")
+
+    def composed(self) -> Source:
+        """Some editors save an accent apart from its letter."""
+        return replace(self, text=unicodedata.normalize("NFC", self.text))
+
+    def __getitem__(self, span: Span) -> str:
+        return self.text[span[0] - self.base : span[1] - self.base]
+
+    def whole(self, span: Span) -> Span:
+        """What is shown for `span`. A language whose spans may cut a phrase widens them."""
+        return span
+
+    def place(self, offset: int) -> str:
+        line = bisect_left(self._line_ends, offset := offset - self.base, 1)
+        return f"{self.name}:{line}:{offset - self._line_ends[line - 1]}"
+
+    @cached_property
+    def _line_ends(self) -> list[int]:
+        return [-1, *(found.start() for found in re.finditer("\n", self.text))]
+
+    def excerpt(self, span: Span) -> str:
+        """The line of `span`, shortened if need be, over a row of carets."""
+        span = span[0] - self.base, span[1] - self.base
+        start = max(self.text.rfind("\n", 0, span[0]) + 1, span[0] - 60)
+        line = self.text[start : span[0] + 60].split("\n")[0]
+        line = "".join(char if char.isprintable() else " " for char in line)
+        before, marked = line[: span[0] - start], line[span[0] - start : span[1] - start]
+        return f"    {line}\n    {' ' * columns(before)}{'^' * max(1, columns(marked))}"
+
+    def _explained(self, span: Span, message: str) -> str:
+        """Add to a complaint what cannot be seen in its line, since that may be the cause."""
+        message, at = revealed(message), span[0] - self.base
+        start = self.text.rfind("\n", 0, at) + 1
+        line = self.text[start : at + 200].split("\n")[0]
+        for column, char in enumerate(line, 1):
+            if is_invisible(char) and f"U+{ord(char):04X}" not in message:
+                return f"{message}\n    Column {column} has the invisible {code_of(char)}."
+        return message
+
+    def warning(self, span: Span, message: str) -> str:
+        span = self.whole(span)
+        return f"{self.place(span[0])}: warning: {revealed(message)}\n{self.excerpt(span)}"
+
+    def error(self, span: Span, message: str) -> InputError:
+        span = self.whole(span)
+        message = self._explained(span, message)
+        return InputError(f"{self.place(span[0])}: {message}\n{self.excerpt(span)}")
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    close = difflib.get_close_matches(name[:100], sorted(known), n=1)
+    return f"; did you mean `{close[0]}`?" if close else ""

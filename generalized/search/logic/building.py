@@ -1,0 +1,126 @@
+"""From what the search has settled to a proof graph, of a size linear in what it settled."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import count
+from typing import Any
+
+from generalized.kernel.clauses import Clause
+from generalized.kernel.proofs import HOLDS, Link, Node
+from generalized.kernel.recursion import Call, trampoline
+from generalized.kernel.terms import Term, Value, variable
+from generalized.kernel.unification import Bindings, match, resolve, substitute, variables
+from generalized.search.logic.fragments import Fragment, Item, Unfolded
+from generalized.search.logic.graph import Judgement, Way
+from generalized.search.logic.tables import Answer
+
+
+def _node(goal: Term, clause: Clause, env: Bindings) -> Node:
+    choices = {x[1]: env[x] for x in clause.locals} if clause.locals else None
+    return Node(tuple(goal), HOLDS, clause.name, (), choices)
+
+
+def _unlinked(linked: Any) -> Iterator[Any]:
+    while linked:
+        first, linked = linked
+        yield first
+
+
+class Builder:
+    def __init__(self) -> None:
+        self._path: dict[Judgement, Node] = {}
+        self._done: dict[Judgement, Node] = {}
+        self._finite: dict[tuple[Term, Answer], Node] = {}
+        # Two unknowns with one name would need one term that is in the sorts of both.
+        self._unknowns = map(variable, count())
+
+    def proof(self, way: Way) -> Node:
+        """Return the proof of an answer to the query."""
+        fragment = way.fragment
+        assert isinstance(fragment, Fragment)
+        # An answer's unknowns are numbered from the start, so its proof shares no node.
+        builder = Builder() if variables(fragment.head()) else self
+        return trampoline(builder._fragment(fragment, None))
+
+    def judgement(self, wanted: Judgement) -> Call[Node]:
+        if found := wanted.ready or self._done.get(wanted):
+            return found
+        if wanted in self._path:
+            assert wanted.bound
+            return (yield self._bud(self._path[wanted], wanted.goal, wanted.bound))
+        way = wanted.proof
+        if way is None:
+            assert wanted.bound
+            return (yield self.finite(wanted.goal, wanted.bound))
+        if way.fragment:
+            assert isinstance(way.fragment, Fragment)
+            node = yield self._fragment(way.fragment, wanted)
+        else:
+            node = self._path[wanted] = _node(wanted.goal, way.clause, way.env)
+            premises: list[Node] = []
+            node.premises = premises
+            for need in way.needs:
+                premises.append((yield self.judgement(need)))
+        self._done[wanted] = self._path.pop(wanted)
+        return node
+
+    def _bud(self, companion: Node, goal: Term, bound: Answer) -> Call[Node]:
+        return Node(
+            companion.goal, HOLDS, "", link=Link(companion, {}, (yield self.finite(goal, bound)))
+        )
+
+    def finite(self, goal: Term, answer: Answer) -> Call[Node]:
+        """The answer's proof, for one of its instances."""
+        if (goal, answer) not in self._finite:
+            env = answer.env
+            if unknowns := variables(*env.values()):
+                instance = match(answer.judgement, goal) or {}
+                instance |= {x: next(self._unknowns) for x in unknowns if x not in instance}
+                env = {x: substitute(t, instance) for x, t in env.items()}
+            node = self._finite[goal, answer] = _node(goal, answer.clause, env)
+            node.premises = premises = list[Node]()
+            for p in answer.clause.judgements:
+                premises.append((yield self.finite(substitute(p.left, env), answer.used[p])))
+        return self._finite[goal, answer]
+
+    def _fragment(self, fragment: Fragment, of: Judgement | None) -> Call[Node]:
+        closed, finite = dict(_unlinked(fragment.closed)), dict(_unlinked(fragment.finite))
+        names: Bindings = {}
+        nodes: dict[Item | None, Node] = {}
+        path: set[Item | None] = set()
+
+        def final(t: Value) -> Value:
+            t = resolve(t, fragment.bindings)
+            for x in variables(t):
+                if x not in names:
+                    names[x] = next(self._unknowns)
+            return substitute(t, names)
+
+        def unfolded(item: Item | None, how: Unfolded) -> Call[Node]:
+            goal = final(substitute(how.clause.head, how.env))
+            env = {x: final(how.env.get(x, x)) for x in how.clause.locals}
+            node = nodes[item] = _node(goal, how.clause, env)
+            path.add(item)
+            if of and not item:
+                self._path[of] = node
+            node.premises = premises = list[Node]()
+            for premise in how.premises:
+                if premise.goal is not None:
+                    premises.append((yield built(premise)))
+            path.remove(item)
+            return node
+
+        def built(item: Item) -> Call[Node]:
+            how = closed[item]
+            if isinstance(how, Judgement):
+                return (yield self.judgement(how))
+            if isinstance(how, Answer):
+                return (yield self.finite(final(item.goal), how))
+            if isinstance(how, Item):
+                return (yield built(how))
+            if item in path:
+                return (yield self._bud(nodes[item], final(item.goal), finite[item]))
+            return nodes.get(item) or (yield unfolded(item, how))
+
+        return unfolded(None, fragment.root)

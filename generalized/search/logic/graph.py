@@ -1,0 +1,108 @@
+"""The ground judgements met so far, and what follows about them by fixed points.
+
+Each has *candidates*, which prove it if what they need holds, and *covers*, of which one must have
+all that it needs if it holds. Nothing is assumed along the way, so nothing has to be taken back.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from operator import attrgetter
+from typing import Protocol
+
+from generalized.kernel.clauses import Clause
+from generalized.kernel.proofs import Node
+from generalized.kernel.terms import Term
+from generalized.kernel.unification import Bindings
+from generalized.search.logic.restrictions import Restricted, Restrictions
+from generalized.search.logic.tables import Answer
+
+TRUTH = attrgetter("truth")
+
+
+class Partial(Protocol):
+    def conclusions(self, restrictions: Restrictions) -> list[Restricted]: ...
+
+
+@dataclass(eq=False, slots=True, repr=False)
+class Way:
+    clause: Clause
+    env: Bindings
+    needs: Sequence[Judgement]
+    fragment: Partial | None = None  # the proof down to `needs`, unless they are the premises
+    _answers: list[Restricted] | None = None
+
+    def answers(self, restrictions: Restrictions) -> list[Restricted]:
+        """Return what it makes of a query's variables."""
+        assert self.fragment
+        if self._answers is None:
+            self._answers = self.fragment.conclusions(restrictions)
+        return self._answers
+
+    def is_lost(self) -> bool:
+        return False in map(TRUTH, self.needs)
+
+    def is_won(self) -> bool:
+        return all(map(TRUTH, self.needs))
+
+
+@dataclass(eq=False, slots=True, repr=False)
+class Judgement:
+    goal: Term
+    truth: bool | None = None
+    bound: Answer | None = None  # its finite proof from rules and corules
+    candidates: Sequence[Way] = ()
+    covers: Sequence[Way] | None = None  # None until it is expanded
+    consulted: Sequence[Judgement] = ()  # others that may help to refute it
+    effort: int = 0
+    bounded: bool = False  # more effort would not change `bound`
+    expanded: bool = False  # nor the candidates and covers
+    proof: Way | None = None
+    ready: Node | None = None  # a schematic proof, in place of that
+    refuted_at: int = 0  # later than what refutes it; 0 if it has no finite proof
+
+
+def settle(nodes: Sequence[Judgement], clock: Callable[[], int]) -> None:
+    """Refute what is outside the greatest fixed point of the covers, then prove by candidates."""
+    covers = {node: node.covers for node in nodes if node.truth is None and node.covers is not None}
+    for node in _greatest(covers, lambda need: need.truth is False)[1]:
+        node.truth, node.refuted_at = False, clock()
+    candidates = {node: node.candidates for node in covers if node.truth is None and node.bound}
+    lost, _ = _greatest(candidates, lambda need: not need.truth and need not in candidates)
+    for node, own in candidates.items():
+        for way in own:
+            if way not in lost:
+                node.truth, node.proof = True, way
+                break
+    for node in reversed(covers):  # off every cycle, no finite proof need be known
+        for way in node.candidates:
+            if node.truth is None and way.is_won():
+                node.truth, node.proof = True, way
+
+
+def _greatest(
+    ways: dict[Judgement, Sequence[Way]], is_out: Callable[[Judgement], bool]
+) -> tuple[set[Way], list[Judgement]]:
+    """The ways that are lost when all that have none left are removed, and the removed in order."""
+    out = [need for own in ways.values() for way in own for need in way.needs if is_out(need)]
+    if not out and all(ways.values()):
+        return set(), []
+    users: dict[Judgement, list[tuple[Judgement, Way]]] = defaultdict(list)
+    left = {node: len(own) for node, own in ways.items()}
+    for node, own in ways.items():
+        for way in own:
+            for need in way.needs:
+                users[need].append((node, way))
+    removed = [node for node, count in left.items() if not count]
+    queue, lost = [*out, *removed], set[Way]()
+    for gone in queue:
+        for node, way in users.get(gone, ()):
+            if way not in lost:
+                lost.add(way)
+                left[node] -= 1
+                if not left[node]:
+                    removed.append(node)
+                    queue.append(node)
+    return lost, removed

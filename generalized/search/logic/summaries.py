@@ -1,0 +1,76 @@
+"""Summaries for a query: patterns that a corule concludes, each case of which has a rule."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from generalized.kernel.binders import Binders
+from generalized.kernel.builtins import WAIT
+from generalized.kernel.clauses import JUDGEMENT, SORTED, Clause
+from generalized.kernel.errors import Depends, Unmet
+from generalized.kernel.instances import variables_of
+from generalized.kernel.integers import is_integer
+from generalized.kernel.operations import is_opaque
+from generalized.kernel.proofs import HOLDS, Goal
+from generalized.kernel.rules import Premises, Rule, Step
+from generalized.kernel.terms import Term, Value, term
+from generalized.kernel.unification import extended, is_flexible, match, substitute, variables
+from generalized.search.logic.search import Search
+from generalized.search.loops.abstraction import Program
+from generalized.search.loops.levels import Levels
+from generalized.search.loops.summarising import Guide
+
+
+def levels_for(
+    search: Search, first: Callable[[], Goal], starts: Callable[[], Sequence[Goal]]
+) -> Levels:
+    rules = {c: Rule(c.name, partial(_instance, search, c)) for c in search.system.clauses}
+    guide = Guide(
+        lambda goal: [rules[c] for c in search.rules.by_name[goal[0]]],
+        lambda goal: goal[0] not in search.kinds.unbounded,
+        lambda rule: False,
+        HOLDS,
+        alone=False,
+    )
+    return Levels(guide, lambda: Program(first()[1:], Binders(None, {})), starts)
+
+
+def _instance(search: Search, clause: Clause, step: Step, goal: Goal) -> Premises:
+    """As the checker runs a rule, but it finds the values to choose, and says what it must know."""
+    if (env := match(clause.head, goal)) is None:
+        raise _mismatch(clause.head, term(*goal))
+    for premise in (p for p in clause.premises if p.kind not in (JUDGEMENT, SORTED)):
+        new = search.builtins.decide(step, premise, partial(substitute, bindings=env))
+        if new is WAIT:
+            sides = variables_of(substitute(premise.left, env), substitute(premise.right, env))
+            raise Depends(
+                "", next((x for x in sides if not is_integer(x) and not is_flexible(x)), None)
+            )
+        if new is None:
+            raise Unmet("a built-in fails")
+        env = extended(env, new)
+    if any(x not in env or variables(env[x]) for x in clause.variables):
+        raise Unmet("a premise has an unknown")
+    step.choices |= {x[1]: env[x] for x in clause.locals}  # type: ignore[operator]
+    for premise in clause.judgements:
+        yield tuple(substitute(premise.left, env))
+    return HOLDS
+
+
+def _mismatch(pattern: Term, goal: Term) -> Unmet:
+    todo: list[tuple[Value, Value]] = [(pattern, goal)]
+    culprit = None
+    for ours, theirs in todo:
+        if is_flexible(ours):
+            continue
+        if is_opaque(theirs):
+            culprit = culprit or theirs
+        elif type(ours) is type(theirs) is Term and (ours[0], len(ours)) == (
+            theirs[0],
+            len(theirs),
+        ):
+            todo += zip(ours[1:], theirs[1:], strict=True) if ours.open else ()
+        elif ours != theirs:
+            return Unmet("the conclusion does not match")
+    return Depends("", culprit) if culprit else Unmet("the conclusion does not match")

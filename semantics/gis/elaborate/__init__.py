@@ -1,0 +1,1 @@
+"""Translating what a rule file declares into core rules."""

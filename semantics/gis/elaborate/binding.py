@@ -1,0 +1,113 @@
+"""A file's binders. With sorts, what one binds may be a pattern.
+
+In the first release's reading, a binder binds one name and `subst` replaces one, even if that is
+a list. `subst` also enters the bound name, and a new name is always text with primes.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import count
+
+from generalized.kernel.binders import Binders, Names
+from generalized.kernel.errors import TooLarge
+from generalized.kernel.maps import is_map, make_map
+from generalized.kernel.recursion import Call, fold, trampoline
+from generalized.kernel.sorts import Sort, base_of
+from generalized.kernel.terms import LOCATION, STRING, Term, Value, subterms, term
+from semantics.gis.parse.rulefile import RuleFile
+
+_LARGEST_PATTERN = 1_000_000  # terms, a shared one counted each time
+
+
+def _require_small(pattern: Value) -> None:
+    sizes: dict[Term, int] = {}
+    if type(pattern) is Term:
+        fold(pattern, subterms, lambda t: 1 + sum(map(sizes.__getitem__, subterms(t))), sizes)
+    if sizes.get(pattern, 0) > _LARGEST_PATTERN:
+        raise TooLarge(f"a pattern has more than {_LARGEST_PATTERN:,} parts")
+
+
+class FileBinders(Binders):
+    def __init__(self, file: RuleFile) -> None:
+        super().__init__(file.use, file.scopes)
+        self._file, self._patterns = file, dict[tuple[Sort, Value], list[Value]]()
+        self._used = [sort for (sort,) in file.constructors.rows(file.use or "", 1)]
+
+    def holds_term(self, t: Term, i: int) -> bool:
+        return self._file.has_first_reading or super().holds_term(t, i)
+
+    def variants(self, name: Value) -> Iterator[Value]:
+        if self._file.has_first_reading:
+            return (str(name) + "'" * primes for primes in count(1))
+        return super().variants(name)
+
+    def paired(self, x: Value, v: Value) -> dict[Value, Value] | None:
+        return {x: v} if self._file.has_first_reading else super().paired(x, v)
+
+    def _sort(self, t: Term, j: int) -> Sort | None:
+        """Of argument j, if the sorts say more of it than that it is a term."""
+        file = self._file
+        due = [row[j - 1] for row in file.constructors.rows(t[0], len(t) - 1)]
+        return next((s for s in due if "any" not in s.bases and file.sorts.has(s, t[j])), None)
+
+    def bound_by(self, t: Term, j: int) -> list[Value]:
+        if self._file.has_first_reading:
+            return [t[j]]
+        if not (sort := self._sort(t, j)):
+            return super().bound_by(t, j)
+        if (sort, t[j]) not in self._patterns:
+            found: list[Value] = []
+            _require_small(t[j])
+
+            def note(name: Value) -> Value:
+                found.append(name)
+                return name
+
+            trampoline(self._each_name(sort, t[j], note))
+            self._patterns[sort, t[j]] = found
+        return self._patterns[sort, t[j]]
+
+    def with_names(self, t: Term, j: int, names: Sequence[Value]) -> Value:
+        if self._file.has_first_reading:
+            return names[0]
+        if not (sort := self._sort(t, j)):
+            return super().with_names(t, j, names)
+        new = iter(names)
+        return trampoline(self._each_name(sort, t[j], lambda _: next(new)))
+
+    def _each_name(self, sort: Sort, p: Value, change: Callable[[Value], Value]) -> Call[Value]:
+        """A name stands at a place of sort `name`, or of the sort that `variable` takes."""
+        plain = base_of(p) == "name" and "name" in sort.bases and p not in sort.constants
+        if plain or sort in self._used:
+            return change(p)
+        if type(p) is not Term or base_of(p):
+            return p
+        parts = []
+        for part, due in self._file.sorts.places(sort, p) or ():
+            parts.append((yield self._each_name(due, part, change)))
+        return (
+            make_map(zip(parts[::2], parts[1::2], strict=True)) if is_map(p) else term(p[0], *parts)
+        )
+
+    def note_scope(self, t: Term, j: int, used: Names) -> None:
+        if self._inner_names(t, j) & used:
+            self._file.compound_binders.add((t[0], len(t) - 1))
+
+    def require_clear(self, t: Term, j: int, moved: Names) -> None:
+        """Here a compound name and a pattern give different results, and either may be meant."""
+        if not self._file.has_first_reading and self._inner_names(t, j) & moved:
+            complaint = f"`{t[0]}` binds a pattern, and without sorts its names cannot be told"
+            raise self._file.error(self._file.binder_spans[t[0], len(t) - 1], complaint)
+
+    def _inner_names(self, t: Term, j: int) -> Names:
+        """The parts of the compound names in argument j might be names, if it has no sort."""
+        if type(t[j]) is not Term or self._sort(t, j):
+            return 0
+        todo, seen, found = list(self.bound_by(t, j)), set(), 0
+        while todo:
+            if type(x := todo.pop()) is Term and x not in seen and x[0] not in (STRING, LOCATION):
+                seen.add(x)
+                todo += x[1:]
+                found |= self.names(x[1:])
+        return found

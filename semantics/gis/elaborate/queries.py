@@ -1,0 +1,37 @@
+"""A query, read as one more rule."""
+
+from __future__ import annotations
+
+from generalized.kernel.clauses import JUDGEMENT, Clause, Premise
+from generalized.kernel.terms import term
+from generalized.kernel.unification import variables
+from generalized.results.source import Source
+from semantics.gis.elaborate.calls import Computing
+from semantics.gis.parse.notation_parser import StyledReader
+from semantics.gis.parse.reader import Places
+from semantics.gis.parse.rulefile import RuleFile
+
+QUERY = "the query"  # no rule of a file has a space in its name
+
+
+def read_query(file: RuleFile, source: Source, places: Places) -> Clause:
+    """The query as a rule, whose conclusion lists its named variables."""
+    reader, premises = StyledReader(source, file, places, cyclic=True), list[Premise]()
+    reader.skip_lines()
+    while True:
+        premises += reader.line()
+        goes_on = source[reader.taken_up_to - 1, reader.taken_up_to] == ","
+        reader.skip_lines()
+        if not goes_on and not reader.accept(","):
+            break
+        reader.skip_lines()
+    reader.accept(".")
+    reader.skip_lines()
+    reader.expect("end", "`,` or the end of the query")
+    sides = [t for premise in premises for t in (premise.left, premise.right)]
+    named = [x for x in variables(*sides) if not x[1].startswith("_")]
+    written = Clause(QUERY, Premise(JUDGEMENT, term("?", *named)), tuple(premises))
+    query = Computing(file, source, places, bool(file.named_sorts)).rule(written)
+    for premise in query.judgements:
+        file.require_known(source, premise)
+    return query

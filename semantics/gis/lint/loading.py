@@ -1,0 +1,106 @@
+"""Reading a rule file, a query or a program, and holding it against the file's sorts."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import lru_cache
+
+from generalized.kernel.clauses import Clause, is_expression
+from generalized.kernel.proofs import Goal
+from generalized.kernel.recursion import components
+from generalized.results.source import Source, suggestion
+from generalized.search.logic.inhabiting import Inhabitants, meet
+from semantics.gis.elaborate.linking import read_rules
+from semantics.gis.elaborate.queries import read_query
+from semantics.gis.lint.effort import Intersections
+from semantics.gis.lint.sortcheck import Signature, SortCheck
+from semantics.gis.parse.reader import Places, within
+from semantics.gis.parse.rulefile import START, RuleFile
+from semantics.gis.parse.sort_declarations import WORD
+
+
+def load_rules(
+    source: Source, saved: Mapping[str, str] | None = None, is_first: bool = False
+) -> RuleFile:
+    """With `saved`, the imports are those texts, and no file is opened.
+
+    `is_first` asks for the first release's reading, which a file with later features cannot have.
+    """
+    file = read_rules(source, saved)
+    is_later = file.named_sorts or file.imports or file.quoted or file.functions.keys() - {START}
+    file.has_first_reading = is_first and not is_later
+    if file.named_sorts:
+        sorted_file(file)
+    return file
+
+
+def load_query(file: RuleFile, source: Source) -> Clause:
+    places: Places = {}
+    query = read_query(file, source, places)
+    if file.named_sorts:
+        sorted_file(file).checking(source, places).rule(file.written[query])
+    return query
+
+
+def require_sorted_goal(file: RuleFile, goal: Goal, source: Source, places: Places) -> None:
+    for t, sort in zip(goal[1:], file.signatures.get(goal[0], ()), strict=False):
+        if not file.sorts.has(sort, t):
+            sorted_file(file).checking(source, places).term(t, sort, (0, len(source.text)))
+            raise source.error((0, 0), f"the program is not of the sort `{sort.name}`")
+
+
+class SortedFile:
+    """Making one checks the file."""
+
+    def __init__(self, file: RuleFile) -> None:
+        self.file, self.inhabitants = file, Inhabitants(file.sorts)
+        self.intersections = Intersections(file.sorts)
+        self._functions: dict[str, Signature] = {}
+        self.equations: dict[Clause, SortCheck] = {}
+        self._check_declarations()
+        for group in components(file.functions, self._called):
+            self._functions |= {key: self._signature(key) for key in group}
+        clauses = *file.rules, *file.corules, *(own.clause for own in file.properties)
+        self.checks = {clause: self.checking() for clause in clauses}
+        for clause, check in self.checks.items():
+            check.rule(file.written[clause])
+        for equation in file.functions.get(START, ()):
+            start = file.written[equation.clause].conclusion
+            _, name, *inputs = start.right
+            for t, sort in zip(inputs, file.signatures.get(name, ()), strict=False):
+                self.checking().term(t, sort, start.span)
+
+    def checking(self, source: Source | None = None, places: Places | None = None) -> SortCheck:
+        """Of something in the file, or in another source."""
+        error, places = (source or self.file).error, self.file.places if places is None else places
+        return SortCheck(self.file, self.intersections, self._functions, error, places)
+
+    def _check_declarations(self) -> None:
+        file = self.file
+        for sort, span in file.sort_spans.items():
+            if self.inhabitants.example(meet([sort])) is None:
+                raise file.error(span, f"the sort `{sort.name}` has no finite term")
+        for sort in (sort for signature in file.signatures.values() for sort in signature):
+            spans = file.places.get((WORD, sort.name))
+            if spans and (close := suggestion(sort.name, file.named_sorts)):
+                raise file.error(spans[-1], f"there is no sort `{sort.name}`{close}")
+
+    def _called(self, key: str) -> list[str]:
+        sides = (
+            t
+            for e in self.file.functions[key]
+            for p in e.clause.premises
+            for t in (p.left, p.right)
+        )
+        return [t[1] for t in within(*sides) if is_expression(t) and t[1] in self.file.functions]
+
+    def _signature(self, key: str) -> Signature:
+        file = self.file
+        checks = {e.clause: self.checking() for e in file.functions[key]}
+        each = [check.equation(file.written[clause]) for clause, check in checks.items()]
+        self.equations |= checks
+        columns = zip(*(taken for taken, _ in each), strict=True)
+        return [*map(file.sorts.union, columns)], file.sorts.union(given for _, given in each)
+
+
+sorted_file = lru_cache(1)(SortedFile)

@@ -1,0 +1,210 @@
+"""What looks like a slip in a rule file, though it has a meaning."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
+
+from generalized.kernel.clauses import Clause
+from generalized.kernel.errors import InputError
+from generalized.kernel.terms import NIL, Term, is_variable
+from generalized.kernel.unification import variables
+from generalized.results.source import suggestion
+from generalized.search.logic.inhabiting import meet
+from semantics.gis.elaborate.compiler import Mode
+from semantics.gis.elaborate.relations import Relations
+from semantics.gis.elaborate.system import FileSystem
+from semantics.gis.lint.constructors import COMPARING, Constructors, Finding, is_near
+from semantics.gis.lint.effort import MOST_STEPS, Effort, TooMuchWork
+from semantics.gis.lint.functions import hidden_clauses, misfit_values
+from semantics.gis.lint.keywords import capital_keywords
+from semantics.gis.lint.loading import sorted_file
+from semantics.gis.lint.sortcheck import misspelt_sort
+from semantics.gis.lint.terminals import hidden_terminals
+from semantics.gis.parse.rulefile import RuleFile, place_of
+from semantics.gis.parse.sort_declarations import WORD
+
+
+def inspect(file: RuleFile) -> list[str]:
+    """The warnings. What would keep `derive` or `prove` from using the file raises an error."""
+    runs = file.bigstep and not any(c.head[0] in file.bigstep for c in file.corules)
+    if not runs:
+        Relations(file)
+    with explained(file):
+        modes = FileSystem(file).modes.values() if runs else ()
+    return warnings(file, modes)
+
+
+@contextmanager
+def explained(file: RuleFile) -> Iterator[None]:
+    """An error in compiling a rule may follow from a slip in another, so it brings the warnings."""
+    try:
+        yield
+    except InputError as error:
+        found: list[str] = []
+        with suppress(InputError):
+            found = warnings(file)
+        raise InputError("\n".join([str(error), *found[:5]])) from None
+
+
+def query_warnings(file: RuleFile) -> list[str]:
+    """A query can use rules that could not be run, and needs no grammar."""
+    for attempt in (inspect, warnings):
+        with suppress(InputError):
+            return attempt(file)
+    return []
+
+
+def warnings(file: RuleFile, modes: Iterable[Mode] = ()) -> list[str]:
+    constructors = Constructors(file, modes)
+    unfinished: list[str] = []
+
+    def sought(kind: str, search: Callable[[Effort], Iterable[Finding]]) -> list[Finding]:
+        """What the search finds before its steps run out."""
+        own = []
+        try:
+            for finding in search(Effort()):
+                own.append(finding)
+        except TooMuchWork:
+            unfinished.append(kind)
+        return own
+
+    slips = sought("misspelt constructors", constructors.slips)
+    dead = sought("premises that fit no conclusion", constructors.dead_premises)
+    found = [
+        *slips,
+        *(f for f in dead if not any(f[0][0] <= span[0] < f[0][1] for span, _ in slips)),
+        *constructors.missing_rules(),
+        *sought("idle binders", constructors.idle_binders),
+        *sought("unused variables", partial(_unused, file)),
+        *sought("clauses that never apply", partial(hidden_clauses, file)),
+        *_groundless(file),
+        *_stray_slots(file),
+        *hidden_terminals(file),
+        *capital_keywords(file),
+    ]
+    if file.named_sorts:
+        found += sought("misspelt sorts", partial(_misspelt_sorts, file, constructors))
+        found += sought("values outside their sorts", partial(_misfit_values, file))
+        found += sought("variables that can only be empty", lambda _: _only_empty(file))
+        found += _unchecked_sorts(file)
+    said = [file.source_at(span).warning(span, text) for span, text in sorted(set(found))]
+    for kind in unfinished:
+        limit = f"the search for {kind} stopped after {MOST_STEPS:,} steps"
+        said.append(f"{file.source.name}:1:1: warning: {limit}, so some may have been missed")
+    return said
+
+
+def _misfit_values(file: RuleFile, effort: Effort) -> Iterator[Finding]:
+    checked = sorted_file(file)
+    return misfit_values(file, checked.checks | checked.equations, checked.checking, effort)
+
+
+def _unchecked_sorts(file: RuleFile) -> list[Finding]:
+    checked = sorted_file(file)
+    checks = *checked.equations.values(), *checked.checks.values()
+    skipped = sorted({span for check in checks for span in check.skipped})
+    if not skipped:
+        return []
+    said = f"comparing sorts stopped after {MOST_STEPS:,} steps, so it is not known whether"
+    where = f", or on {len(skipped) - 1:,} more lines" if len(skipped) > 1 else ""
+    return [(skipped[0], f"{said} they overlap here{where}")]
+
+
+def _unused(file: RuleFile, effort: Effort) -> Iterator[Finding]:
+    for clause in file.clauses():
+        yield from _unused_in(file, file.written[clause], effort)
+
+
+def _unused_in(file: RuleFile, clause: Clause, effort: Effort) -> Iterator[Finding]:
+    """A variable that is only in the conclusion is how papers write."""
+    premises = clause.conclusion, *clause.premises
+    todo, counts = [t for p in premises for t in (p.left, p.right)], Counter[Term]()
+    while todo:
+        if is_variable(t := todo.pop()):
+            counts[t] += 1
+        elif type(t) is Term and t.open:
+            todo += t[1:]
+    for premise in clause.premises:
+        for x in premise.variables():
+            if counts[x] == 1 and not x[1].startswith("_"):
+                others = (y[1] for y in counts if y is not x and counts[y] == 1)
+                advice = suggestion(x[1], effort.counted(others, COMPARING))
+                said = f"nothing uses `{x[1]}`{advice or f'; write `_{x[1]}` if that is meant'}"
+                yield place_of(file.places, x, premise.span), said
+
+
+def _misspelt_sorts(
+    file: RuleFile, constructors: Constructors, effort: Effort
+) -> Iterator[Finding]:
+    """A constant that no rule mentions, and that is all that an argument may be."""
+    rows = (row for rows in file.constructors.forms.values() for row in rows)
+    alone = {sort.name for row in rows for sort in row}
+    for word in (c for c in file.constructors.constants if type(c) is str):
+        if (word, 0) in constructors.uses:
+            continue
+        effort.spend(len(file.named_sorts))
+        meant = misspelt_sort(file, word)
+        if meant and (word in alone or is_near(word, meant)):
+            said = f"`{word}` is no sort, so it is a constant; did you mean `{meant}`?"
+            yield file.places[WORD, word][0], said
+
+
+def _groundless(file: RuleFile) -> Iterator[Finding]:
+    """Without corules, a judgement that is not big-step needs a rule at which it can end."""
+    ending = _ending(file)
+    for clause in file.rules if file.bigstep and not file.corules else ():
+        if (name := clause.head[0]) not in ending and any(
+            p.left[0] == name for p in clause.judgements
+        ):
+            ending.add(name)
+            yield clause.conclusion.span, f"no finite proof concludes `{name}`; is a rule missing?"
+
+
+def _ending(file: RuleFile) -> set[str]:
+    """The judgements that are big-step, or have a rule whose premises can all end."""
+    lacking = {clause: {p.left[0] for p in clause.judgements} for clause in file.rules}
+    askers = defaultdict(list)
+    for clause, names in lacking.items():
+        for name in names:
+            askers[name].append(clause)
+    ending = set()
+    todo = [*file.bigstep, *(clause.head[0] for clause, names in lacking.items() if not names)]
+    while todo:
+        name = todo.pop()
+        ending.add(name)
+        for clause in askers.pop(name, ()):
+            lacking[clause].remove(name)
+            if not lacking[clause]:
+                todo.append(clause.head[0])
+    return ending
+
+
+def _stray_slots(file: RuleFile) -> Iterator[Finding]:
+    for notation in (n for own in file.notations.values() for n in own):
+        text = " ".join(piece for piece in notation.pieces if type(piece) is str)
+        unshown = [x[1] for x in variables(notation.pattern) if x not in notation.pieces]
+        stray = re.search(r"\b[A-Z][0-9']*(?!\w)", text)
+        if stray and any(name[0] != "_" for name in unshown):
+            said = f"the notation shows `{stray[0]}` as text, and leaves out `{unshown[0]}`"
+            yield notation.span, said
+
+
+def _only_empty(file: RuleFile) -> Iterator[Finding]:
+    """Any two sorts of maps, or of lists, have a term in common."""
+    checked = sorted_file(file)
+    inhabitants = checked.intersections
+    for check in checked.checks.values():
+        for x, due in check.due.items():
+            among = meet(due)
+            if len(due) < 2 or inhabitants.bases(among) or inhabitants.live_rows(among):
+                continue
+            if inhabitants.constants(among) in ([], [NIL]) and all(sort.forms for sort in due):
+                names = " and ".join(f"`{sort.name}`" for sort in due)
+                yield (
+                    [*due.values()][-1],
+                    f"`{x[1]}` has the sorts {names}, so it can only be empty",
+                )

@@ -1,0 +1,162 @@
+"""What a `.gis` file and those that it imports declare. docs/rule-files.md describes them."""
+
+from __future__ import annotations
+
+import re
+from bisect import bisect_left
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+from generalized.kernel.binders import Form
+from generalized.kernel.clauses import Clause, Premise, Span, is_expression
+from generalized.kernel.errors import InputError
+from generalized.kernel.sorts import Sort, Sorts
+from generalized.kernel.terms import Term, Value
+from generalized.results.source import Source, suggestion
+from semantics.gis.grammar.first_reading import FirstGrammar
+from semantics.gis.grammar.grammar import Grammar
+from semantics.gis.parse.notations import Notation
+from semantics.gis.parse.reader import Places, computes, within
+
+START = "$start"
+FIRST_READING = "first release"  # a statement's `reading`, if it is not today's
+LIBRARIES = Path(__file__).parent.parent / "libraries"
+
+
+@dataclass(frozen=True, eq=False)
+class Equation:
+    """A function's clause. Its conclusion has the call, and on its right the value."""
+
+    clause: Clause
+    guards: int  # once so many premises hold, no later clause is tried
+
+
+@dataclass(frozen=True, eq=False)
+class Property:
+    """Its clause has all its lines as premises, and its conclusion lists no variable."""
+
+    clause: Clause
+    bar: int  # the offset at which the lines under the bar start
+    may_diverge: frozenset[Span]  # the lines with `or diverges`
+
+
+@dataclass(eq=False)
+class RuleFile:
+    source: Source
+    imports: dict[str, Source] = field(default_factory=dict)  # by their paths from beside `source`
+    rules: list[Clause] = field(default_factory=list)
+    corules: list[Clause] = field(default_factory=list)
+    properties: list[Property] = field(default_factory=list)
+    functions: dict[str, list[Equation]] = field(default_factory=dict)  # by name/arity
+    written: dict[Any, Any] = field(default_factory=dict)  # of each clause and premise
+    arities: dict[str, int] = field(default_factory=dict)  # of the judgements
+    bigstep: list[str] = field(default_factory=list)
+    grammar_span: Span | None = None
+    notations: dict[Form, list[Notation]] = field(default_factory=dict)
+    start: Term | None = None  # the function START makes its goal from a program
+    plots: list[tuple[list[Term], Term]] = field(default_factory=list)  # variables of a judgement
+    use: str | None = None
+    scopes: dict[Form, dict[int, list[int]]] = field(default_factory=dict)
+    binder_spans: dict[Form, Span] = field(default_factory=dict)
+    places: Places = field(default_factory=dict)
+    quoted: set[Term] = field(default_factory=set)  # their constructors are the grammar's
+    spellings: dict[str, str] = field(default_factory=dict)  # patterns of names, by a sort's base
+    sorts: Sorts = field(default_factory=Sorts)
+    named_sorts: dict[str, Sort] = field(default_factory=dict)  # empty if it has no sorts
+    sort_spans: dict[Sort, Span] = field(default_factory=dict)  # of those that are declared
+    signatures: dict[str, tuple[Sort, ...]] = field(default_factory=dict)  # of judgements
+    constructors: Sort = field(default_factory=lambda: Sort(""))  # all that any sort has
+    has_first_reading: bool = False  # programs and `subst` mean what they did in the first release
+    compound_binders: set[Form] = field(default_factory=set)  # those that were seen to bind a term
+
+    @cached_property
+    def grammar(self) -> Grammar | None:
+        span = self.grammar_span
+        kind = FirstGrammar if self.has_first_reading else Grammar
+        return kind(self.source_at(span), span) if span else None
+
+    def source_at(self, span: Span) -> Source:
+        return [s for s in (self.source, *self.imports.values()) if s.base <= span[0]][-1]
+
+    def error(self, span: Span, message: str) -> InputError:
+        return self.source_at(span).error(span, message)
+
+    def is_library(self, span: Span) -> bool:
+        """Whether the place is in a bundled library, and not the user's."""
+        return self.source_at(span) in (s for path, s in self.imports.items() if path[0] == "<")
+
+    def clauses(self) -> Iterator[Clause]:
+        yield from (*self.rules, *self.corules)
+        yield from (equation.clause for own in self.functions.values() for equation in own)
+
+    def has_premise(self, kind: str) -> bool:
+        return any(p.kind == kind for clause in self.rules for p in clause.premises)
+
+    @cached_property
+    def substitutes(self) -> bool:
+        return any(substitutes(p) for clause in self.clauses() for p in clause.premises)
+
+    def statement(self) -> dict[str, Any]:
+        """Every text, for a saved proof."""
+        texts = {path: source.text for path, source in self.imports.items()}
+        found = {"rules_file": self.source.name, "rules": self.source.text, "imports": texts}
+        if self.has_first_reading:
+            found["reading"] = FIRST_READING
+        return {key: value for key, value in found.items() if value != {}}
+
+    def binder_warnings(self) -> list[str]:
+        """These warnings are about the terms that `subst` has met so far."""
+        found = []
+        for name, arity in sorted(self.compound_binders):
+            span = self.binder_spans[name, arity]
+            complaint = (
+                f"`{name}` binds a compound term, which counts as one name, so the names inside it "
+                "stay free; declare its sort to make it a pattern"
+            )
+            found.append(self.source_at(span).warning(span, complaint))
+        return found
+
+    def require_binders(self, source: Source, premise: Premise) -> None:
+        if not self.use and substitutes(premise):
+            complaint = "`subst` needs a declaration such as `variable var(X)`"
+            raise source.error(premise.span, complaint)
+
+    def require_known(self, source: Source, judgement: Premise) -> None:
+        name, arity = judgement.left[0], len(judgement.left) - 1
+        if name not in self.arities:
+            close = suggestion(name, self.arities) or library_advice(name)
+            if f"{name}/{arity}" in self.functions:
+                close = f"; a function is used as in `X is {name}(…)`"
+            raise source.error(judgement.span, f"no rule concludes the judgement `{name}`{close}")
+        if arity != self.arities[name]:
+            wanted = arguments(self.arities[name])
+            raise source.error(judgement.span, f"`{name}` takes {wanted}, but has {arity} here")
+
+
+def arguments(count: int) -> str:
+    return f"{count} argument{'s' * (count != 1)}"
+
+
+def place_of(places: Places, t: Value, around: Span) -> Span:
+    spans = places.get(t, [])
+    # They are nearly in order, and a variable may be in each of thousands of rules.
+    likely = spans[(i := bisect_left(spans, around[:1])) : i + 1] if len(spans) > 32 else ()
+    return next((s for s in chain(likely, spans) if around[0] <= s[0] < around[1]), around)
+
+
+def substitutes(premise: Premise) -> bool:
+    sides = filter(computes, (premise.left, premise.right))
+    return any(is_expression(t) and t[1] == "subst" for t in within(*sides))
+
+
+def library_advice(name: str) -> str:
+    """For a name that means nothing, unless a library is imported."""
+    for library in sorted(LIBRARIES.glob("*.gis")):
+        defined = rf"^(function |  ---\n  ){re.escape(name)}\("
+        if re.search(defined, library.read_text(encoding="utf-8"), re.MULTILINE):
+            return f"; it comes with `import {library.stem}`"
+    return ""

@@ -1,0 +1,112 @@
+"""The judgements and rules of a big-step rule file, as they are shown."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from functools import cached_property
+from itertools import islice
+
+from generalized.kernel.alpha import nameless
+from generalized.kernel.clauses import Span
+from generalized.kernel.maps import entries, is_map
+from generalized.kernel.proofs import DIVERGES, FRESH, OPEN, STUCK, Goal, Link, Node, is_summary
+from generalized.kernel.rules import Rule
+from generalized.kernel.terms import Value
+from generalized.kernel.unification import match
+from generalized.results.display import Label, Rulebook, Schema, Style, flat
+from generalized.results.tail_calls import passed_by_clause
+from generalized.results.text import LONGEST_TEXT
+from semantics.gis.elaborate.system import FileSystem
+from semantics.gis.print.printer import INFINITY, Printer, schema
+from semantics.gis.print.style import style_of
+from semantics.observations import Observation
+from semantics.programs import LanguageDisplay
+
+_UNKNOWN = "symbol", "?"
+_MOST_OBSERVED = 1000  # entries of one map
+
+
+class FileDisplay(LanguageDisplay):
+    system: FileSystem
+
+    def __init__(self, system: FileSystem, printer: Printer) -> None:
+        self.system, self.file, self.printer = system, system.file, printer
+        self.places: dict[Value, list[Span]] = {}  # of the program's terms
+
+    @cached_property
+    def style(self) -> Style:
+        return style_of(self.file, self.printer)
+
+    def schema(self, rule: Rule) -> Schema:
+        return schema(self.printer, self.file.written[rule.figure], self.file.bigstep)
+
+    def rulebook(self) -> Rulebook:
+        """With the rules that no run asks for, such as those of its types."""
+        file, run = self.file, {rule.figure for rule in self.system.rules.values()}
+        rest = [c for c in file.rules if c not in run and not file.is_library(c.conclusion.span)]
+        others = [(c.name, schema(self.printer, file.written[c], file.bigstep)) for c in rest]
+        return {**super().rulebook(), "Other rules": [*others]}
+
+    def show(self, value: Value, limit: int = LONGEST_TEXT) -> str:
+        return self.printer.show(value, limit)
+
+    def identity(self, value: Value) -> Hashable:
+        return nameless(self.system.binders, value)
+
+    def label(self, goal: Goal, result: Value, limit: int) -> Label:
+        (name, given), big = self.system.modes[goal[0]], self.system.may_diverge(goal)
+        if result is DIVERGES or result is STUCK or result is OPEN:
+            outputs = [INFINITY if result is DIVERGES else _UNKNOWN] * len(given)
+        elif is_summary(result):
+            outputs = [("term", f"∞ or {self.results(result, limit)}") if result[1:] else INFINITY]
+        else:
+            outputs = [result] if big else result
+        sides = iter(outputs), iter(goal[1:])
+        return self.printer.judgement(name, [next(sides[i]) for i in given], big, limit)
+
+    def reading(self) -> str:
+        form = self._form(self.file.bigstep[0], ("term", "V"))
+        return f"Read {form} as: the run from there ends in V. With ∞ for V, it never ends."
+
+    def passed_result(self, node: Node) -> Value | None:
+        return passed_by_clause(self.system.rules[node.rule].figure, node)
+
+    def observe(self, goal: Goal) -> Observation | None:
+        for shown, pattern in self.file.plots:
+            if goal[0] == pattern[0] and (found := match(pattern[1:-1], goal[1:])) is not None:
+                seen: dict[str, Value] = {}
+                for x in shown:
+                    seen |= self.observe_result(found[x]) or {x[1]: found[x]}
+                return seen
+        return None
+
+    def observe_result(self, value: Value) -> Observation | None:
+        if not self.file.plots or not is_map(value):
+            return None
+        shown = islice(entries(value), _MOST_OBSERVED)
+        return {key if type(key) is str else self.show(key, 40): v for key, v in shown}
+
+    def details(self, node: Node) -> list[str]:
+        return [f"fresh {self.show(x)}" for x in (node.choices or {}).get(FRESH, ())]
+
+    def describe(self, node: Node, link: Link) -> list[str]:
+        pairs = sorted(link.renaming.items(), key=lambda pair: pair[0][1])
+        moved = [f"{self.show(old)} ↦ {self.show(new)}" for old, new in pairs if old is not new]
+        return moved + super().describe(node, link)
+
+    def diverging_forms(self) -> list[str]:
+        return [self._form(name, INFINITY) for name in self.file.bigstep]
+
+    def _form(self, name: str, result: tuple[str, str]) -> str:
+        """Return the big-step judgement with any configuration, and this piece as its result."""
+        count = self.file.arities[name] - 1
+        inputs = [("term", f"C{i + 1}" if count > 1 else "C") for i in range(count)]
+        return flat(self.printer.judgement(name, [*inputs, result], True, 80))
+
+    def rule_name(self, node: Node) -> str:
+        return self.written_name(super().rule_name(node))
+
+    def span(self, goal: Goal, within: Span | None = None) -> Span | None:
+        spans = next((self.places[t] for t in goal[1:] if t in self.places), [])
+        inside = (s for s in spans if within and within[0] <= s[0] and s[1] <= within[1])
+        return next(inside, spans[0] if spans else None)

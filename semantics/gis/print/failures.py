@@ -1,0 +1,91 @@
+"""Why a premise of a rule does not hold, in the words that the rule was written in."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from contextlib import suppress
+
+from generalized.kernel.clauses import CALL, JUDGEMENT, Premise, is_expression
+from generalized.kernel.errors import Spent
+from generalized.kernel.integers import ANY
+from generalized.kernel.recursion import fold
+from generalized.kernel.rules import PLAIN
+from generalized.kernel.terms import Term, Value, term, variable
+from generalized.kernel.unification import substitute
+from semantics.gis.elaborate.relations import Relations
+from semantics.gis.parse.rulefile import RuleFile
+from semantics.gis.print.printer import Printer
+
+_RESULT = variable("$result")
+
+
+class _NoValue(Exception):
+    pass
+
+
+class Explainer:
+    def __init__(self, file: RuleFile, printer: Printer, relations: Relations) -> None:
+        self.file, self.printer, self._relations = file, printer, relations
+
+    def explain(self, premise: Premise, values: Mapping[Term, Value], found: Value) -> str:
+        """`found` is what a judgement gave instead; with None, the conclusion did not match."""
+        if premise.kind != JUDGEMENT:
+            return self.built_in(premise, values)
+        if found is None:
+            return f"its conclusion `{self._text(premise)}` does not match"
+        big = premise.left[0] in self.file.bigstep
+        results = ", ".join(self.printer.show(v, 80) for v in ([found] if big else found))
+        return f"`{self._text(premise)}` gives {results} instead{self._known(premise, values)}"
+
+    def built_in(self, premise: Premise, values: Mapping[Term, Value]) -> str:
+        with suppress(Spent):
+            for side in filter(is_expression, (premise.left, premise.right)):
+                if why := self._no_value(side, values):
+                    return why
+        return f"`{self._text(premise)}` fails{self._known(premise, values)}"
+
+    def _text(self, premise: Premise) -> str:
+        premise = self.file.written.get(premise, premise)
+        big = premise.kind == JUDGEMENT and premise.left[0] in self.file.bigstep
+        return self.printer.premise(premise, big)
+
+    def _known(self, premise: Premise, values: Mapping[Term, Value]) -> str:
+        show = self.printer.show
+        named = (x for x in premise.variables() if x in values and x[1][0] != "$")
+        known = ", ".join(f"{show(x)} = {show(values[x], 80)}" for x in named)
+        return f", with {known}" if known else ""
+
+    def _no_value(self, root: Term, values: Mapping[Term, Value]) -> str | None:
+        """Of the innermost call that has none."""
+        done, functions = dict[Term, Value](), self._relations.functions
+
+        def value(e: Term) -> Value:
+            call = term(*e[:2], *(done.get(t, substitute(t, values)) for t in e[2:]))
+            functions.unfit = ()
+            new = self._relations.builtins.decide(PLAIN, Premise("is", _RESULT, call), lambda t: t)
+            if new is None:
+                raise _NoValue(e, call)
+            return new[_RESULT] if type(new) is dict else _RESULT
+
+        try:
+            fold(root, lambda e: filter(is_expression, e[2:]), value, done)
+        except _NoValue as failure:
+            written, call = map(self._call, failure.args)
+            why = (
+                f"`{call}` has no value"
+                if written == call
+                else f"`{written}` has no value: it is {call}"
+            )
+            if functions.unfit:
+                inner = self._call(term(CALL, *functions.unfit))
+                why += (
+                    ", which no clause fits" if inner == call else f", and no clause fits {inner}"
+                )
+            return why
+        return None
+
+    def _call(self, call: Term) -> str:
+        short = (
+            t if is_expression(t) else variable((ANY, self.printer.show(t, 80))) for t in call[2:]
+        )
+        return self.printer.show(term(*call[:2], *short), 400)

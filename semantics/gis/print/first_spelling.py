@@ -1,0 +1,53 @@
+"""Where the first release printed more than spaces and brackets differently from today."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from generalized.kernel.maps import entries, rebuilt
+from generalized.kernel.recursion import fold
+from generalized.kernel.terms import CONS, Term, Value, subterms
+from generalized.results.text import separated, spell
+
+IS_FIRST_SPELLING = ContextVar("is_first_spelling", default=False)
+
+
+@contextmanager
+def first_spelling() -> Iterator[None]:
+    """Every printer spells as the first release did, for as long as this lasts."""
+    before = IS_FIRST_SPELLING.set(True)
+    try:
+        yield
+    finally:
+        IS_FIRST_SPELLING.reset(before)
+
+
+def in_first_order(m: Term) -> list[tuple[Value, Value]]:
+    """A map's keys were integers, then atoms, and then terms in the order of their text."""
+
+    def pieces(t: Term) -> list[Value]:
+        parts = (part if type(part) is Term else repr(part) for part in t)
+        return ["(", *separated(",", parts), ")"]
+
+    def rank(entry: tuple[Value, Value]) -> tuple[int, Value]:
+        key, _ = entry
+        if type(key) is Term:
+            return 2, spell(key, pieces, 100_000)
+        return (0, key) if type(key) is int else (1, key)
+
+    return sorted(entries(m), key=rank)
+
+
+def without_missing_items(root: Value) -> Value:
+    """A missing part was an item `none` of its list, and the grammar printed nothing for it."""
+    done: dict[Term, Value] = {}
+
+    def shorten(t: Term) -> Value:
+        parts = [done.get(part, part) for part in t]
+        if t[0] == CONS and t[1] == "none":
+            return parts[2]
+        return rebuilt(parts) or t
+
+    return fold(root, subterms, shorten, done) if type(root) is Term else root

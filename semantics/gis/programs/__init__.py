@@ -1,0 +1,1 @@
+"""Running the programs of the language that a rule file defines."""

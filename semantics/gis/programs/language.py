@@ -1,0 +1,96 @@
+"""The language that a rule file defines."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
+from functools import cache, cached_property
+from typing import Any
+
+from generalized.kernel.checker import Checked
+from generalized.kernel.clauses import EMIT
+from generalized.kernel.proofs import Goal, Node
+from generalized.results.source import Source
+from semantics.gis.elaborate.output import output_of
+from semantics.gis.elaborate.relations import Relations
+from semantics.gis.elaborate.system import FileSystem
+from semantics.gis.lint.loading import require_sorted_goal
+from semantics.gis.lint.warnings import explained, warnings
+from semantics.gis.parse.rulefile import RuleFile
+from semantics.gis.print.display import FileDisplay
+from semantics.gis.print.failures import Explainer
+from semantics.gis.print.printer import Printer
+from semantics.gis.programs.hints import FileHints
+from semantics.gis.sorted_proofs import straying
+from semantics.programs import Plugged
+
+
+class FileLanguage(Plugged):
+    system: FileSystem
+    display: FileDisplay
+
+    def __init__(self, file: RuleFile) -> None:
+        self.file = file
+        with explained(file):
+            self.system = FileSystem(file, lambda *failure: self._explainer.explain(*failure))
+        self.display = FileDisplay(self.system, Printer(file.notations, file.grammar))
+        self.hints = FileHints(self.system)
+        self._warnings = cache(lambda: warnings(file, self.system.modes.values()))
+
+    def renewed(self) -> FileLanguage:
+        """The same, for another program."""
+        other = copy.copy(self)
+        other.display = FileDisplay(self.system, self.display.printer)
+        return other
+
+    @cached_property
+    def _explainer(self) -> Explainer:
+        return Explainer(self.file, self.display.printer, Relations(self.file))
+
+    def warnings(self) -> Sequence[str]:
+        return [*self._warnings(), *self.file.binder_warnings()]
+
+    def proof_warnings(self, checked: Checked) -> Sequence[str]:
+        return straying.in_program(self.system, self.display, checked.roots, checked.size)
+
+    def start(self, source: Source) -> Goal:
+        goal = self.system.start(source, self.display.places)
+        require_sorted_goal(self.file, goal, source, self.display.places)
+        return goal
+
+    def spending(self, spend: Callable[[int], None]) -> AbstractContextManager[None]:
+        return self.system.functions.spending(spend)
+
+    def output(self, root: Node) -> dict[str, Any] | None:
+        if not self.file.has_premise(EMIT):
+            return None
+        rules = self.system.rules.values()
+        emitting = {r.name for r in rules if any(p.kind == EMIT for p in r.figure.premises)}
+        prefix, period = output_of(self.system, root, emitting)
+        texts = {t: self.display.show(t, 10_000) for t in {*prefix, *(period or ())}}
+        said = [texts[t] for t in prefix]
+        if not period:
+            return {"prefix": said, "period": None if period is None else []}
+        return dict(
+            zip(("prefix", "period"), least_form(said, [texts[t] for t in period]), strict=True)
+        )
+
+    def files(self) -> list[str]:
+        return [source.name for source in self.file.imports.values()]
+
+    def statement(self) -> dict[str, Any]:
+        return {"kind": "rules", **self.file.statement()}
+
+    def setting(self) -> str:
+        return f"relative to the rules of {self.file.source.name}"
+
+
+def least_form(prefix: list[str], period: list[str]) -> tuple[list[str], list[str]]:
+    """The shortest period of the same stream, and then the shortest prefix."""
+    size = len(period)
+    n = next(n for n in range(1, size + 1) if not size % n and period[n:] == period[:-n])
+    back = 0
+    while back < len(prefix) and prefix[-1 - back] == period[(-1 - back) % n]:
+        back += 1
+    return prefix[: len(prefix) - back], [period[(i - back) % n] for i in range(n)]

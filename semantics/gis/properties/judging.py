@@ -1,0 +1,247 @@
+"""Whether the lines under a property's bar hold of a case.
+
+Running the rules backwards is quick, and settles most lines. A failure that is reported has been
+found again by the searches of `derive` and `prove`, which cover every derivation. It does
+not depend on the numbers that the runs gave to their fresh locations.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, groupby
+
+from generalized.kernel.checker import check
+from generalized.kernel.clauses import JUDGEMENT, Clause, Premise, Span, is_expression
+from generalized.kernel.errors import require
+from generalized.kernel.proofs import Goal, Node
+from generalized.kernel.terms import Term, Value, term
+from generalized.kernel.unification import Bindings, match, substitute, variables
+from generalized.results.findings import Finding
+from generalized.search.bigstep.evaluator import Run
+from generalized.search.generating.backwards import Backwards, Style
+from generalized.search.generating.holes import Slots, finished
+from generalized.search.generating.plans import Plan
+from semantics.gis.parse.rulefile import Property
+from semantics.gis.properties.bench import Bench, answers
+from semantics.gis.properties.renaming import choices
+
+HOLDS, DIVERGED, UNDECIDED = "holds", "diverged", "undecided"
+
+_STYLES = Style(2, 1500), Style(5, 3000, shuffling=0.3)
+_MOST_ANSWERS = 20
+
+
+@dataclass
+class Failure:
+    line: Premise
+    why: str
+    findings: list[Finding]  # the runs that led there, and what is known of that line
+
+
+Verdict = str | Failure
+
+
+@dataclass
+class Trace:
+    """What judging a case went through."""
+
+    runs: list[Node] = field(default_factory=list)
+    rules: list[str] = field(default_factory=list)
+
+
+class Judge:
+    def __init__(self, bench: Bench, own: Property, backwards: Backwards) -> None:
+        self._bench, self._property, self._backwards = bench, own, backwards
+        self.premises = [p for p in own.clause.premises if p.span[0] < own.bar]
+        lines = own.clause.premises[len(self.premises) :]
+        self.variables, self.subjects = self._universal(lines)
+        self._groups = _grouped(lines, bench.is_run)
+        head, sorts = Premise(JUDGEMENT, term("?")), bench.sorts_of(own.clause)
+        self._plans = [Plan(Clause("", head, tuple(group)), sorts) for group in self._groups]
+        self.trace, self._in_earnest = Trace(), False
+
+    def _universal(self, lines: Sequence[Premise]) -> tuple[list[Term], list[Term]]:
+        """Those of the premises, and those that a line needs before any binds them.
+
+        With them the subjects, which are what is run, or else all that are not results.
+        """
+        is_run = self._bench.is_run
+        found = variables(*(t for p in self.premises for t in (p.left, p.right)))
+        bound = set(found)
+        for p in lines:
+            if p.kind == JUDGEMENT:
+                needed = variables(*p.left[:-1]) if is_run(p) else []
+            elif p.kind == "is" or (p.kind == "=" and bound.issuperset(variables(p.right))):
+                needed = variables(p.right) if is_expression(p.right) else []
+            else:
+                is_test = p.kind != "=" or not bound.issuperset(variables(p.left))
+                needed = p.variables() * is_test
+            found += [x for x in needed if x not in bound]
+            bound.update(p.variables())
+        runs = [p.left for p in self._property.clause.premises if is_run(p)]
+        computed = [p.left for p in self.premises if p.kind == "is"]
+        results = variables(*computed, *(goal[-1] for goal in runs))
+        given = [x for x in found if x not in results]
+        inputs = variables(*(t for goal in runs for t in goal[:-1]))
+        is_direct = all(x in found or x in results for x in inputs) and set(inputs) <= set(given)
+        return found, inputs if inputs and is_direct else given
+
+    def __call__(self, env: Bindings, in_earnest: bool = False) -> Verdict:
+        """Unless `in_earnest`, a failure is only a suspicion, and has no findings."""
+        self.trace, self._in_earnest = Trace(), in_earnest
+        verdict = self._from(0, env)
+        if isinstance(verdict, Failure):
+            return _best([verdict], (self._from(0, other) for other in self._renumbered(env)))
+        return verdict
+
+    def _renumbered(self, env: Bindings) -> Iterator[Bindings]:
+        """The same case, had the run of one premise chosen other fresh locations."""
+        earlier: set[Term] = set()
+        for line in self.premises:
+            if self._bench.is_run(line):
+                earlier.update(variables(*line.left[:-1]))
+                goal = tuple(substitute(line.left, env)[:-1])
+                later = [x for x in env if x not in earlier]
+                others = self._still_needed(0, {x: env[x] for x in env if x in earlier})
+                for variant in choices(goal, [env[x] for x in later], others).variants[1:]:
+                    yield env | dict(zip(later, variant, strict=True))
+            earlier.update(line.variables())
+
+    def _still_needed(self, i: int, env: Bindings) -> list[Value]:
+        """The values that the lines from the i-th group on can look at."""
+        lines = (line for group in self._groups[i:] for line in group)
+        return [env[x] for line in lines for x in line.variables() if x in env]
+
+    def _from(self, i: int, env: Bindings) -> Verdict:
+        self._bench.whole.spend()
+        if i == len(self._groups):
+            return HOLDS
+        return (self._run if self._bench.is_run(self._groups[i][0]) else self._query)(i, env)
+
+    def _run(self, i: int, env: Bindings) -> Verdict:
+        bench, [line] = self._bench, self._groups[i]
+        *inputs, wanted = substitute(line.left, env)
+        if variables(*inputs):  # an earlier line has left part of it open
+            return UNDECIDED
+        found = bench.run(goal := tuple(inputs))
+        verdicts: list[Verdict] = []
+        for node in found.values:
+            self.trace.runs.append(node)
+            if (verdict := self._after(i, env, wanted, node)) is not None:
+                verdicts.append(verdict)
+                if isinstance(verdict, Failure):
+                    verdict.findings[:0] = self._shown(goal, node)
+                    return verdict
+        if found.diverging and not verdicts and line.span in self._property.may_diverge:
+            self.trace.runs.append(found.diverging)
+            check(
+                bench.language.system,
+                [found.diverging],
+                lambda root: require(root.goal == goal, "another goal"),
+            )
+            return DIVERGED
+        if verdicts or not found.complete:
+            return _weakest([*verdicts, *[UNDECIDED] * (not found.complete)])
+        if found.stuck:
+            return Failure(line, "is stuck", self._shown(goal, found.stuck))
+        node = next(filter(None, (*found.values, found.diverging)))
+        return Failure(
+            line, "has another result" if found.values else "diverges", self._shown(goal, node)
+        )
+
+    def _after(self, i: int, env: Bindings, wanted: Value, node: Node) -> Verdict | None:
+        """Judge the later lines by the run's best choice of locations. None if no choice fits."""
+        variants, complete = choices(node.goal, [node.result], self._still_needed(i, env))
+        matches = (match([wanted], variant) for variant in variants)
+        verdicts = (self._from(i + 1, env | new) for new in matches if new is not None)
+        # An expression in the result is tested next, at the line's own place, as part of the match.
+        [line] = self._groups[i]
+        fitting = (v for v in verdicts if not (isinstance(v, Failure) and v.line.span == line.span))
+        first = next(fitting, None)
+        if first is None:
+            return None if complete else UNDECIDED
+        return _best([first], fitting, [] if complete else [UNDECIDED])
+
+    def _shown(self, goal: Goal, how: Node | Run) -> list[Finding]:
+        return [self._bench.shown(goal, how)] if self._in_earnest else []
+
+    def _query(self, i: int, env: Bindings) -> Verdict:
+        plan, is_last = self._plans[i], i + 1 == len(self._groups)
+        for style in _STYLES:
+            slots: Slots = [env.get(x) for x in plan.slots]
+            if (rules := self._backwards.derive(plan.tasks, slots, style)) is not None:
+                self.trace.rules += (rule for rule, _ in rules)
+                if is_last:
+                    return HOLDS
+                new = {x: t for x, j in plan.slots.items() if (t := finished(slots[j])) is not None}
+                if (verdict := self._from(i + 1, env | new)) in (HOLDS, DIVERGED):
+                    return verdict
+                break
+            if self._backwards.is_refuted and not (self._in_earnest or self._bench.file.corules):
+                return Failure(self._groups[i][-1], "fails", [])
+        return self._in_full(i, env, is_last)
+
+    def _in_full(self, i: int, env: Bindings, is_last: bool) -> Verdict:
+        """The lines hold if they have an answer of which the later ones hold."""
+        lines = self._groups[i]
+        finding = self._bench.prove(lines, env, None if is_last else _MOST_ANSWERS)
+        if not finding:
+            return UNDECIDED
+        if not finding.proofs:
+            for end in range(1, len(lines)):  # the first line that fails
+                if lines[end].span != lines[end - 1].span:
+                    shorter = self._bench.prove(lines[:end], env)
+                    if shorter and not shorter.proofs:
+                        return Failure(lines[end - 1], "fails", [shorter])
+            return Failure(lines[-1], "fails", [finding])
+        if is_last:
+            return HOLDS
+        verdicts = (
+            UNDECIDED if variables(*new.values()) else self._from(i + 1, env | new)
+            for new in answers(finding)
+        )
+        return _best(verdicts, [] if finding.complete else [UNDECIDED])
+
+    def proofs(self, env: Bindings) -> list[Finding] | None:
+        """Of each premise, checked. None if one cannot be shown to hold."""
+        bench, found = self._bench, list[Finding]()
+        for _, alike in groupby(self.premises, lambda p: p.span):
+            lines = list(alike)
+            for line in filter(bench.is_run, lines):
+                *goal, result = substitute(line.left, env)
+                nodes = [n for n in bench.run(tuple(goal)).values if n.result == result]
+                if not nodes:
+                    return None
+                found.append(bench.shown(tuple(goal), nodes[0]))
+            if rest := [line for line in lines if not bench.is_run(line)]:
+                known = {x: t for x, t in env.items() if x[1][0] != "$" or rest != lines}
+                if not (finding := bench.prove(rest, known)) or not finding.proofs:
+                    return None
+                found += [finding] * any(line.kind == JUDGEMENT for line in rest)
+        return found
+
+
+def _grouped(lines: Sequence[Premise], is_run: Callable[[Premise], bool]) -> list[list[Premise]]:
+    """A big-step line stands alone, as do its expressions. The lines between two are one query."""
+    places = {line.span for line in lines if is_run(line)}
+
+    def key(line: Premise) -> tuple[bool, Span | None]:
+        return is_run(line), line.span if line.span in places else None
+
+    return [list(alike) for _, alike in groupby(lines, key)]
+
+
+def _best(*alternatives: Iterable[Verdict]) -> Verdict:
+    """One alternative that holds is enough. If all of them fail, the first is the failure."""
+    seen = []
+    for verdict in chain(*alternatives):
+        if verdict == HOLDS:
+            return HOLDS
+        seen.append(verdict)
+    return next((verdict for verdict in (DIVERGED, UNDECIDED) if verdict in seen), seen[0])
+
+
+def _weakest(verdicts: Iterable[Verdict]) -> Verdict:
+    own = list(verdicts)
+    return next((v for v in (UNDECIDED, DIVERGED) if v in own), HOLDS)

@@ -1,0 +1,171 @@
+"""The test of a file's properties: try cases in turn, count them, and shrink one that fails."""
+
+from __future__ import annotations
+
+import sys
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import chain, combinations, product
+from random import Random
+
+from generalized.kernel.clauses import JUDGEMENT, Clause, Premise
+from generalized.kernel.errors import Spent
+from generalized.kernel.proofs import preorder
+from generalized.kernel.recursion import components
+from generalized.kernel.terms import Value, term
+from generalized.kernel.unification import Bindings
+from generalized.results.budget import Budget
+from generalized.search.generating.cases import Case, Cases
+from generalized.search.generating.exploring import Explorer
+from generalized.search.generating.holes import outermost
+from generalized.search.generating.shrinking import shrunk
+from semantics.gis.parse.rulefile import Property, RuleFile
+from semantics.gis.properties.bench import Bench
+from semantics.gis.properties.counterexample import Counterexample
+from semantics.gis.properties.judging import DIVERGED, UNDECIDED, Failure, Judge
+
+_TURN = 50  # attempts at one property before the next has its turn
+_BARREN = 5000  # attempts in a row with no new case, after which there seem to be no more
+# The seconds that a late counterexample still gets, even if they go past the time-out.
+_TO_SHRINK, _TO_CONFIRM = 0.25, 1.0
+
+
+class Trial:
+    """Nothing in it depends on the clock, but for when it stops."""
+
+    def __init__(self, bench: Bench, own: Property, seed: int) -> None:
+        self.bench, self.property, self.name = bench, own, own.clause.name
+        backwards, sampler = bench.backwards(Random(f"{seed} {self.name}"))
+        self.judge = judge = Judge(bench, own, bench.backwards(Random(seed))[0])
+        head = Premise(JUDGEMENT, term("?", *judge.variables))
+        premises, sorts = Clause("", head, tuple(judge.premises)), bench.sorts_of(own.clause)
+        self.cases = Cases(premises, sorts, judge.subjects, bench.file.bigstep, backwards, sampler)
+        self._explorer = Explorer(self.cases, (50, 15, 35))
+        self._attempts = self._explorer.attempts()
+        self._seen: set[tuple[Value, ...]] = set()
+        self.attempts = self.met = self.largest = self.barren = 0
+        self.verdicts: Counter[str] = Counter()
+        self.used: set[str] = set()
+        self.counterexample: Counterexample | None = None
+
+    @property
+    def tests(self) -> int:
+        return self.verdicts.total()
+
+    @property
+    def seems_exhausted(self) -> bool:
+        return self.met > 0 and self.barren >= _BARREN
+
+    def attempt(self) -> None:
+        case = next(self._attempts)
+        self.attempts, self.met, self.barren = (
+            self.attempts + 1,
+            self.met + bool(case),
+            self.barren + 1,
+        )
+        if not case or case.values in self._seen:
+            return
+        self._seen.add(case.values)
+        verdict = self.judge(self._env(case))
+        self._note(case)
+        if isinstance(verdict, Failure):
+            self.counterexample = self._shrunk(case)
+            verdict = "refuted" if self.counterexample else UNDECIDED
+        if verdict == UNDECIDED:
+            self.bench.whole.spend()  # one that the time-out cut short does not count
+        self.verdicts[verdict] += 1
+        self.bench.whole.used += 1
+        self.barren, self.largest = 0, max(self.largest, self.cases.size(case))
+
+    def _env(self, case: Case) -> Bindings:
+        return dict(zip(self.cases.variables, case.values, strict=True))
+
+    def _confirmed(self, case: Case) -> Counterexample | None:
+        env = self._env(case)
+        failure = self.judge(env, in_earnest=True)
+        if isinstance(failure, Failure) and (proofs := self.judge.proofs(env)) is not None:
+            return Counterexample(self.bench.file, env, proofs, failure)
+        return None
+
+    def _note(self, case: Case) -> None:
+        """What it did: the rules that it ran, those that showed its premises, and both together."""
+        trace = self.judge.trace
+        nodes = (node for root in trace.runs for node in preorder(root))
+        ran = Counter(node.rule.partition(" ")[0] for node in nodes if node.rule)
+        met = Counter(rule for rule, _ in case.rules)
+        self.used.update(ran, met, trace.rules)
+        results = Counter((rule, outermost(goal[-1])) for rule, goal in case.rules)
+        twice = [use for use, count in results.items() if count > 1]
+        pairs = chain(product(twice, ran), combinations(sorted(ran), 2))
+        self._explorer.note(case, _counted(ran), _counted(met), pairs)
+
+    def _shrunk(self, case: Case) -> Counterexample | None:
+        """The searches that confirm a suspicion are slow, so they get the smallest case first."""
+        bench, whole, suspects = self.bench, self.bench.whole, [case]
+
+        def refutes(other: Case) -> bool:
+            suspects.extend([other] * isinstance(self.judge(self._env(other)), Failure))
+            return suspects[-1] is other
+
+        try:
+            bench.whole = Budget(max(whole.remaining() - _TO_CONFIRM, _TO_SHRINK))
+            with suppress(Spent):
+                shrunk(self._explorer, case, refutes, bench.whole.spend)
+            bench.whole = Budget(max(whole.remaining(), _TO_CONFIRM))
+            return next(filter(None, map(self._confirmed, [*suspects[:0:-1][:3], case])), None)
+        finally:
+            bench.whole = whole
+
+    @property
+    def undecided(self) -> int:
+        return self.verdicts[UNDECIDED]
+
+    @property
+    def diverged(self) -> int:
+        return self.verdicts[DIVERGED]
+
+    def unsorted(self) -> list[str]:
+        sorts = self.bench.sorts_of(self.property.clause)
+        subjects = (self.cases.variables[i] for i in self.cases.subjects)
+        return [x[1] for x in subjects if not sorts.get(x) and x[1][0] not in "_$"]
+
+    def unused(self) -> list[str]:
+        """Of the rules that its judgements can reach."""
+        file = self.bench.file
+
+        def asked(name: str) -> list[str]:
+            return [p.left[0] for c in file.rules if c.head[0] == name for p in c.judgements]
+
+        own = [p.left[0] for p in self.property.clause.judgements]
+        reached = {name for group in components(own, asked) for name in group}
+        rules = (c for c in file.rules if not file.is_library(c.conclusion.span))
+        return [c.name for c in rules if c.head[0] in reached and c.name not in self.used]
+
+
+def _counted(rules: Counter[str]) -> list[tuple[str, int]]:
+    return [(rule, k) for rule, count in rules.items() for k in range(min(count, 3))]
+
+
+def trials_of(
+    file: RuleFile, properties: Sequence[Property], seed: int, budget: Budget
+) -> list[Trial]:
+    """Each run of a trial gets the budget's steps, and they all share its time."""
+    bench = Bench(file, budget, budget.steps)
+    budget.steps = sys.maxsize  # from here on it counts cases, which its progress then shows
+    return [Trial(bench, own, seed) for own in properties]
+
+
+def run_trials(trials: Sequence[Trial], budget: Budget, most: int | None) -> None:
+    """Each ends with a counterexample, with the `most` cases, or when it finds no new ones."""
+
+    def goes_on(trial: Trial) -> bool:
+        return not (trial.counterexample or trial.seems_exhausted or trial.tests == most)
+
+    with suppress(Spent):
+        while going := list(filter(goes_on, trials)):
+            for trial in going:
+                for _ in range(_TURN):
+                    if goes_on(trial):
+                        budget.spend()
+                        trial.attempt()

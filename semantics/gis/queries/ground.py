@@ -1,0 +1,47 @@
+"""The three interpretations of a rule file whose rules have no variables."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from functools import partial
+
+from generalized.kernel.clauses import JUDGEMENT, Clause
+from generalized.kernel.rules import PLAIN
+from generalized.kernel.terms import Term
+from generalized.kernel.unification import match, substitute
+from generalized.search.logic.fixpoints import greatest, least
+from semantics.gis.elaborate.relations import Relations
+from semantics.gis.parse.rulefile import RuleFile
+from semantics.gis.print.printer import Printer
+
+
+def interpret(file: RuleFile) -> dict[str, set[str]]:
+    """An axiom among the corules may have variables, as that of `coinductive p/1` has."""
+    for clause in (*file.rules, *(corule for corule in file.corules if corule.premises)):
+        for x in clause.variables:
+            has = f"`{clause.name}` has the variable `{x[1].split()[0]}`"
+            complaint = f"fixed points need ground rules, but {has}"
+            raise file.error(clause.conclusion.span, complaint)
+    builtins, clauses = Relations(file).builtins, [*file.rules, *file.corules]
+    mentioned = {p.left for c in clauses for p in (c.conclusion, *c.judgements) if not p.left.open}
+
+    def instances(own: Sequence[Clause]) -> list[tuple[Term, Collection[Term]]]:
+        look = partial(substitute, bindings={})
+        return [
+            (head, [premise.left for premise in clause.judgements])
+            for clause in own
+            if all(
+                p.kind == JUDGEMENT or builtins.decide(PLAIN, p, look) == {}
+                for p in clause.premises
+            )
+            for head in (mentioned if clause.head.open else [clause.head])
+            if match(clause.head, head) is not None
+        ]
+
+    rules, printer = instances(file.rules), Printer()
+    sets = {
+        "inductive": least(rules),
+        "coinductive": greatest(rules, mentioned),
+        "generalized": greatest(rules, least(instances(clauses))),
+    }
+    return {name: set(map(printer.show, judgements)) for name, judgements in sets.items()}

@@ -1,1 +1,0 @@
-"""Running a rule file as a big-step language. Trusted."""

@@ -1,0 +1,190 @@
+"""Running a program of any plugged-in language, whether its rules are a file or Python."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Hashable, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any
+
+from generalized.kernel.bigstep import BigStep
+from generalized.kernel.checker import Checked
+from generalized.kernel.errors import Inapplicable, Spent, require
+from generalized.kernel.proofs import BY_SUMMARIES, DIVERGES, STUCK, Goal, Node, preorder, spine
+from generalized.kernel.terms import Value
+from generalized.results.budget import Budget
+from generalized.results.display import BigStepDisplay
+from generalized.results.findings import Finding, Note, Problem
+from generalized.results.series import FIRST_LAPS, Series
+from generalized.results.source import Source
+from generalized.results.text import LONGEST_TEXT
+from generalized.search.bigstep.branching import Branching
+from generalized.search.bigstep.evaluator import Fork, Run, evaluate
+from generalized.search.bigstep.hints import Hints
+from generalized.search.bigstep.watching import Watcher
+from semantics.observations import Observation, series_of
+from semantics.unknowns import what_was_seen
+
+
+class LanguageDisplay(BigStepDisplay):
+    def show(self, value: Value, limit: int = LONGEST_TEXT) -> str:
+        raise NotImplementedError
+
+    def identity(self, value: Value) -> Hashable:
+        """Equal for results that count as the same."""
+        return value
+
+    def observe(self, goal: Goal) -> Observation | None:
+        """The named integers to plot at this goal, if it is one at which to plot."""
+        return None
+
+    def observe_result(self, value: Value) -> Observation | None:
+        return None
+
+
+class Plugged:
+    """A language, in its three parts. An instance serves one program."""
+
+    system: BigStep
+    hints: Hints
+    display: LanguageDisplay
+
+    def start(self, source: Source) -> Goal:
+        raise NotImplementedError
+
+    def warnings(self) -> Sequence[str]:
+        return ()
+
+    def proof_warnings(self, checked: Checked) -> Sequence[str]:
+        return ()
+
+    def files(self) -> list[str]:
+        """Those that it imports."""
+        return []
+
+    def spending(self, spend: Callable[[int], None]) -> AbstractContextManager[None]:
+        """Meanwhile, what its rules compute is charged to a budget."""
+        return nullcontext()
+
+    def output(self, root: Node) -> dict[str, Any] | None:
+        """What the derivation emits, if any rule does."""
+        return None
+
+    def statement(self) -> dict[str, Any]:
+        """What a proof says of the language, for `verify`."""
+        raise NotImplementedError
+
+    def setting(self) -> str:
+        raise NotImplementedError
+
+
+class LanguageProblem(Problem):
+    display: LanguageDisplay
+
+    def __init__(
+        self, source: Source, language: Plugged, most: int | None = None, goal: Goal = ()
+    ) -> None:
+        """With `most`, that many outcomes are sought. `goal` is the program, if it is not text."""
+        self.source, self.language, self.most = source, language, most
+        self.system, self.hints, self.display = language.system, language.hints, language.display
+        self.goal = goal or language.start(source)
+
+    def statement(self) -> dict[str, Any]:
+        return {**self.language.statement(), "file": self.source.name, "source": self.source.text}
+
+    def warnings(self) -> Sequence[str]:
+        return self.language.warnings()
+
+    def proof_warnings(self, checked: Checked) -> Sequence[str]:
+        return self.language.proof_warnings(checked)
+
+    def files(self) -> list[str]:
+        return self.language.files()
+
+    def describe(self) -> str:
+        return self.language.setting()
+
+    def require_root(self, root: Node) -> None:
+        require(root.goal == self.goal, "it is not the stated program")
+
+    def conclusion(self, root: Node) -> dict[str, Any]:
+        emitted = {"output": output} if (output := self.language.output(root)) else {}
+        if root.result is DIVERGES:
+            return {"verdict": "diverges", **emitted}
+        return {"verdict": "converges", "value": self.display.show(root.result), **emitted}
+
+    def solve(self, budget: Budget) -> Finding:
+        with self.language.spending(budget.spend):
+            return self._solve(budget)
+
+    def _solve(self, budget: Budget) -> Finding:
+        watcher = Watcher(self.hints, self.goal, budget)
+        try:
+            run = watcher.run(self.goal)
+        except Fork:
+            return self._search(budget)
+        self.display.has_one_run = True
+        if run.spent:
+            notes = [str(run.spent), *what_was_seen(watcher, self.display)]
+            return Finding(self, "unknown", notes=list(map(Note, notes)))
+        return self.stuck(run) if run.root.result is STUCK else self.proved([run.root], budget)
+
+    def series(self, finding: Finding) -> Series | None:
+        for root in finding.roots()[:1]:
+            link = (last := spine(root)[-1]).link
+            if last.rule == BY_SUMMARIES or (link and link.substitution):  # walk its first laps
+                lap = len(list(preorder(link.target))) if link else 50
+                steps = finding.size + FIRST_LAPS * lap
+                try:
+                    root = evaluate(
+                        self.hints, self.goal, Budget(math.inf, steps), loops=False
+                    ).root
+                except Fork:
+                    return None
+            return series_of(root, self.display.observe, self.display.observe_result(root.result))
+        return None
+
+    def _search(self, budget: Budget) -> Finding:
+        search, values = Branching(self.hints, self.goal), dict[Hashable, Node]()
+        with budget.share(0.7):
+            for node in search.values(budget):
+                values.setdefault(self.display.identity(node.result), node)
+                if len(values) >= (self.most or 1):
+                    break
+        roots = list(values.values())
+        is_listed = bool(self.most or not roots)
+        diverging = search.divergence(budget) if is_listed or search.exhausted else None
+        if diverging and is_listed:
+            roots.append(diverging)
+        if not roots:
+            if search.spent:
+                raise search.spent
+            return self.stuck(search.furthest())
+        finding = self.proved(roots, budget.renewed())
+        finding.complete = search.exhausted and (is_listed or not diverging)
+        if not search.exhausted and (self.most or not values):
+            why = search.spent or Spent(
+                f"the limit of {self.most:,} was reached; raise it with --limit"
+            )
+            what = "There may be more outcomes" if values else "It may also have a value"
+            finding.notes.append(Note(f"{what}: {why}"))
+            if not values:
+                finding.reservation = "it may also have a value"
+        return finding
+
+    def stuck(self, run: Run) -> Finding:
+        path, span = spine(run.root), None
+        for node in path:
+            span = self.display.span(node.goal, span) or span
+        goal = self.display.text(path[-1].goal, STUCK, 80)
+        notes = [Note(f"no rule proves {goal}", span)]
+        notes += [
+            Note(f"  ({self.display.rule_name(Node((), STUCK, name))}) {why}")
+            for name, why in run.failures
+            if type(why) is not Inapplicable
+        ]
+        if not notes[1:]:
+            notes.append(Note("  no rule has a conclusion of this form"))
+        return Finding(
+            self, "stuck", partial=run.root, notes=notes, emitted=self.language.output(run.root)
+        )
