@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 # An int, a str, a Fraction, a Term, or a small tuple or dict of values. None is ever changed.
@@ -70,6 +70,21 @@ def is_open(value: Value) -> bool:
 
 def subterms(value: Term) -> list[Term]:
     return [part for part in value if type(part) is Term]
+
+
+def within(*values: Value, where: Callable[[Term], object] | None = None) -> Iterator[Term]:
+    """Yield each compound term in the values once, outermost and leftmost first.
+
+    A term of which `where` does not hold is neither yielded nor entered.
+    """
+    seen: set[Term] = set()
+    todo = list(reversed(values))
+    while todo:
+        t = todo.pop()
+        if type(t) is Term and t not in seen and (where is None or where(t)):
+            seen.add(t)
+            todo += reversed(t)
+            yield t
 
 
 def listed(value: Value) -> tuple[list[Value], Value]:

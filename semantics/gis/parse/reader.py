@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import lru_cache
 
 from generalized.kernel.clauses import CALL, EMIT, JUDGEMENT, NEW, Premise, Span, is_expression
@@ -26,6 +26,7 @@ from generalized.kernel.terms import (
     term,
     variable,
 )
+from generalized.kernel.terms import within as within
 from generalized.kernel.unification import rewrite
 from generalized.results.source import Source
 from semantics.gis.parse.scanner import Scanner, Token
@@ -227,16 +228,6 @@ class Reader(Scanner):
             entries[key] = yield self._expression()
         self.expect("}", "`,` or `}`")
         return make_map(entries.items())
-
-
-def within(*roots: Value) -> Iterator[Term]:
-    """Each compound term in them once, from left to right."""
-    todo, seen = list(reversed(roots)), set()
-    while todo:
-        if type(t := todo.pop()) is Term and t not in seen:
-            seen.add(t)
-            todo += t[:0:-1]
-            yield t
 
 
 @lru_cache(16)
