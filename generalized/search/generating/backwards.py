@@ -151,7 +151,8 @@ class Backwards:
         if not (relation := self.relations.get(goal[0])):
             return
         style, trail, mark, random = self._style, self.trail, len(self.trail), self._random.random
-        subject = seen_through(goal[relation.subject])
+        column = relation.subject
+        subject = seen_through(goal[column.position])
         if is_choice := type(subject) is Hole:
             if self._should_wait(relation, task, rest):
                 yield (rest[0], rest[1], ((JUDGEMENT, goal, _WAITED), depth, rest[2])), apart, used
@@ -161,13 +162,13 @@ class Backwards:
             plans = self._in_order([p for p in relation.plans if p not in style.muted], depth)
         else:
             kind = subject[0] if type(subject) in (tuple, Term) else subject
-            plans = relation.by_kind.get(kind) or relation.by_kind[None]
+            plans = column.fitting.get(kind, column.general)
             if plans[1:]:  # one that leaves the subject as it is, such as subsumption, is the last
                 plans = sorted(plans, key=lambda p: random() + (p.kind is None and p.growth > 0))
         tries = style.tries
         for plan in plans:
             # Taking a known term apart needs no depth, since it ends.
-            deeper = depth - (plan.recursions > 0 and (is_choice or plan in relation.by_kind[None]))
+            deeper = depth - (plan.recursions > 0 and (is_choice or plan in column.general))
             if deeper < -_OVERDRAFT or plan is task[2]:
                 self._is_cut = True
                 continue

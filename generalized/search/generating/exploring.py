@@ -54,7 +54,8 @@ class Explorer:
         self._effort, self._yields = 1.0, defaultdict[int, float](lambda: 0.5)
         self._uses: Counter[str | None] = Counter()  # cases, in all and with each rule
         relations = cases.backwards.relations.values()
-        self._plans = [plan for r in relations if len(r.by_kind) > 4 for plan in r.plans]
+        varied = [r for r in relations if len(r.subject.constructors) > 3]
+        self._plans = [plan for relation in varied for plan in relation.plans]
         inner = dict.fromkeys(plan.kind for plan in self._plans if plan.growth)
         leaves = dict.fromkeys(plan.kind for plan in self._plans if plan.kind not in inner)
         self._kinds = list(leaves), list(inner)

@@ -14,6 +14,7 @@ from generalized.kernel.terms import TUPLE, Term, Value, variable
 from generalized.search.generating.holes import Slot, pattern, slots_in
 from generalized.search.generating.sampling import ANYTHING
 from generalized.search.generating.unfolding import Unfold, unfolding
+from generalized.search.index import Index
 from generalized.search.logic.inhabiting import Meet
 
 SortsOf = Callable[[Clause], Mapping[Term, Meet]]
@@ -113,30 +114,28 @@ class Plan:
 
 
 def kind_of(p: Value) -> Value:
-    """Its constructor, or None for a variable."""
-    return None if type(p) is Slot else p[0] if type(p) in (list, Term) else p
+    """Return a pattern's constructor, or None for a variable."""
+    if type(p) is Slot:
+        return None
+    return p[0] if type(p) in (list, Term) else p
 
 
 class Relation:
-    """The clauses of a judgement or a function."""
+    """The clauses of a judgement or a function, indexed by their arguments."""
 
     def __init__(self, plans: list[Plan]) -> None:
         self.plans = plans
-        # The subject is the argument that tells most clauses apart, such as a typing's term.
-        arity = len(plans[0].head) - (not plans[0].is_rule)
-        self.subject = max(range(1, arity), key=lambda i: len(self._kinds(i)), default=0)
-        self.by_kind = {
-            kind: [p for p in plans if kind_of(p.head[self.subject]) in (kind, None)]
-            for kind in (*self._kinds(self.subject), None)
-        }
-        kinds = Counter(kind_of(plan.head[self.subject]) for plan in plans)
+        # A function's value is no argument.
+        entries = [(plan, plan.head if plan.is_rule else plan.head[:-1]) for plan in plans]
+        index = Index(entries, kind_of)
+        self.subject = index.subject
+        # These are the positions at which a known argument rules out some clause.
+        self.telling = [c.position for c in index.columns if c.constructors - {TUPLE}]
         for plan in plans:
-            plan.kind = kind_of(plan.head[self.subject])
+            plan.kind = kind_of(plan.head[self.subject.position])
+        kinds = Counter(plan.kind for plan in plans)
+        for plan in plans:
             plan.rivals = kinds[plan.kind]
-        self.telling = [i for i in range(1, arity) if self._kinds(i) - {TUPLE}]
-
-    def _kinds(self, i: int) -> set[Value]:
-        return {kind_of(plan.head[i]) for plan in self.plans} - {None}
 
 
 def relations(
@@ -160,5 +159,5 @@ def relations(
     for group in map(frozenset, components(list(plans), asked.__getitem__)):
         for name in group:
             for plan in plans[name]:
-                plan.place_in(group, found[name].subject)
+                plan.place_in(group, found[name].subject.position)
     return found

@@ -27,7 +27,7 @@ from generalized.kernel.unification import (
 )
 from generalized.search.logic.fragments import Fragment, Item, unfold
 from generalized.search.logic.graph import Judgement, Way
-from generalized.search.logic.predicates import Index, Kinds
+from generalized.search.logic.predicates import Kinds, Predicates
 from generalized.search.logic.solving import binds_nothing, demands_of
 from generalized.search.logic.tables import Table, Tables
 
@@ -36,7 +36,7 @@ _GLANCE = 12  # steps for a first look at a table
 
 @dataclass
 class Narrowing:
-    rules: Index
+    rules: Predicates
     kinds: Kinds
     bound: Tables
     possible: Tables

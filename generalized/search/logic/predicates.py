@@ -8,52 +8,32 @@ from itertools import combinations
 from typing import NamedTuple
 
 from generalized.kernel.clauses import Clause
-from generalized.kernel.instances import STAND_FOR_OTHERS
 from generalized.kernel.recursion import components
-from generalized.kernel.terms import Term, Value
+from generalized.kernel.terms import Term
 from generalized.kernel.unification import canonical, unify, variables
+from generalized.search.index import Index
 
 _MOST_COMPARED = 100  # rules of one judgement
 
 
-class Index:
-    """Clauses by judgement, and by the constructor of an argument."""
+class Predicates:
+    """Clauses by judgement. A judgement's clauses are indexed when it is first asked."""
 
     def __init__(self, clauses: Sequence[Clause]) -> None:
         self.by_name: dict[str, list[Clause]] = defaultdict(list)
         for clause in clauses:
             self.by_name[clause.head[0]].append(clause)
-        self._by_argument: dict[str, list[tuple[int, dict[Value, list[Clause]]]]] = {}
+        self._indexes: dict[str, Index[Clause]] = {}
 
     def __call__(self, goal: Term) -> list[Clause]:
-        """At least the clauses whose conclusion unifies with the goal."""
-        best = self.by_name[name := goal[0]]
-        if len(best) > 1:
-            if name not in self._by_argument:
-                self._by_argument[name] = [(i, _sorted(best, i)) for i in range(1, len(goal))]
-            for i, kinds in self._by_argument[name]:
-                if (kind := _kind(goal[i])) is not None:
-                    fitting = kinds.get(kind) or kinds[None]
-                    best = fitting if len(fitting) < len(best) else best
-        return best
-
-
-def _kind(t: Value) -> Value:
-    """Return a term's constructor, or None if its instances may have any."""
-    if type(t) is not Term:
-        return t
-    return None if t[0] in STAND_FOR_OTHERS else t[0]
-
-
-def _sorted(clauses: list[Clause], i: int) -> dict[Value, list[Clause]]:
-    kinds: dict[Value, list[Clause]] = {None: []}
-    for clause in clauses:
-        kind = _kind(clause.head[i])
-        if kind not in kinds:
-            kinds[kind] = list(kinds[None])
-        for fitting in kinds.values() if kind is None else [kinds[kind]]:
-            fitting.append(clause)
-    return kinds
+        """Return at least the clauses whose conclusion unifies with the goal."""
+        name = goal[0]
+        clauses = self.by_name[name]
+        if len(clauses) <= 1:
+            return clauses
+        if name not in self._indexes:
+            self._indexes[name] = Index([(clause, clause.head) for clause in clauses])
+        return self._indexes[name].narrowest(goal)
 
 
 class Kinds(NamedTuple):
@@ -62,7 +42,7 @@ class Kinds(NamedTuple):
     unbounded: dict[str, Term]  # those of which a corule concludes every instance, with its head
 
 
-def classify(rules: Index, corules: Index) -> Kinds:
+def classify(rules: Predicates, corules: Predicates) -> Kinds:
     """A proof of a well-founded judgement cannot stay among such judgements for ever.
 
     That is so if it is not recursive. It is also so if it has no corule and its conclusion

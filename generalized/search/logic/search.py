@@ -19,7 +19,7 @@ from generalized.results.budget import Budget
 from generalized.search.logic.fragments import Fragment
 from generalized.search.logic.graph import TRUTH, Judgement, Way, settle
 from generalized.search.logic.narrowing import Narrowing
-from generalized.search.logic.predicates import Index, Kinds, classify
+from generalized.search.logic.predicates import Kinds, Predicates, classify
 from generalized.search.logic.restrictions import Restricted, Restrictions
 from generalized.search.logic.solving import Solving
 from generalized.search.logic.tables import Table, Tables
@@ -40,10 +40,12 @@ class Search:
     ) -> None:
         """`like` is a search in the same system, whose analysis of it is shared."""
         self.system, self.query, self.budget, self.step = system, query, budget, step
-        self.rules: Index = like.rules if like else Index(system.clauses)
-        self.kinds: Kinds = like.kinds if like else classify(self.rules, Index(system.coclauses))
+        self.rules: Predicates = like.rules if like else Predicates(system.clauses)
+        self.kinds: Kinds = (
+            like.kinds if like else classify(self.rules, Predicates(system.coclauses))
+        )
         self.builtins: Solving = Solving(system.builtins)
-        both = like.bound.clauses if like else Index([*system.clauses, *system.coclauses])
+        both = like.bound.clauses if like else Predicates([*system.clauses, *system.coclauses])
         self.bound: Tables = Tables(both, set(system.coclauses), self.builtins, step, budget)
         self._possible = Tables(self.rules, (), self.builtins, step, budget, self._not_refuted)
         self.nodes: dict[Term, Judgement] = {}

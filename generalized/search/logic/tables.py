@@ -26,7 +26,7 @@ from generalized.kernel.unification import (
 )
 from generalized.results.budget import Budget
 from generalized.search.logic.inhabiting import Meet
-from generalized.search.logic.predicates import Index
+from generalized.search.logic.predicates import Predicates
 from generalized.search.logic.restrictions import Restricted, as_premise
 from generalized.search.logic.solving import Solving, binds_nothing, demands_of
 
@@ -82,7 +82,7 @@ class _State(NamedTuple):
 
 @dataclass
 class Tables:
-    clauses: Index
+    clauses: Predicates
     corules: Collection[Clause]
     builtins: Solving
     step: Step
