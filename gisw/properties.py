@@ -1,25 +1,20 @@
-"""`gisw test`, and what it finds."""
+"""Testing the properties of a rule file, and the report of what was found."""
 
 from __future__ import annotations
 
-import json
 import random
-import sys
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import click
-
 from generalized.kernel.errors import InputError, Spent
 from generalized.results.budget import Budget
 from generalized.results.source import suggestion
-from gisw import api, files, runtime
-from gisw.output import FILE, budget_options, emit, say, warn
+from gisw import api, runtime
 from gisw.results import Result
-from reports import formats, terminal, text
+from reports import text
 from reports.outline import Options
 from reports.text import Line
 
@@ -83,10 +78,10 @@ class PropertyReport:
 
     def __str__(self) -> str:
         with runtime.working():
-            return text.plain(iter(_lines(self, Options()))).rstrip("\n")
+            return text.plain(iter(report_lines(self, Options()))).rstrip("\n")
 
     def __repr__(self) -> str:
-        return f"<gisw.PropertyReport: {_headline(self)}>"
+        return f"<gisw.PropertyReport: {headline(self)}>"
 
 
 def test(
@@ -100,10 +95,10 @@ def test(
     steps: int = DEFAULT_STEPS,
 ) -> PropertyReport:
     """Look for counterexamples to the properties of the rule file at `rules`, or of `source`."""
-    return _test(rules, source, lambda file: None, property, seed, cases, timeout, steps)
+    return run_tests(rules, source, lambda file: None, property, seed, cases, timeout, steps)
 
 
-def _test(
+def run_tests(
     rules: str | Path | None,
     source: str | None,
     when_read: Callable[[RuleFile], None],
@@ -113,6 +108,7 @@ def _test(
     timeout: float,
     steps: int,
 ) -> PropertyReport:
+    """Do what `test` does, and call `when_read` with the rules before any case is tried."""
     from semantics.gis.lint.warnings import query_warnings
     from semantics.gis.properties.trial import run_trials, trials_of
 
@@ -173,7 +169,7 @@ def _result(trial: Trial) -> PropertyResult:
     return PropertyResult(trial.name, verdict, *counts, unused, warnings, *said, proofs, evidence)
 
 
-def _headline(report: PropertyReport) -> str:
+def headline(report: PropertyReport) -> str:
     for one in report.properties:
         if one.counterexample is not None:
             values = ", ".join(f"{x} = {t}" for x, t in one.counterexample.items())
@@ -188,7 +184,7 @@ def _count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
-def _lines(report: PropertyReport, options: Options) -> list[Line]:
+def report_lines(report: PropertyReport, options: Options) -> list[Line]:
     lines: list[Line] = [[(f"bold {_COLOURS[report.verdict]}", report.verdict)]]
     lines.append([("dim", text.one_line(f"{report.file}, with --seed {report.seed}"))])
     for one in report.properties:
@@ -228,48 +224,3 @@ def _refutation(one: PropertyResult, options: Options) -> list[Line]:
             )
             lines += ([("", "  "), *line] for line in rest if line)
     return lines
-
-
-@click.command("test", epilog="Example: gisw test examples/subtyping.gis --seed 1")
-@click.argument("rules", type=FILE)
-@click.option("--property", metavar="NAME", help="Test only this one.")
-@click.option("--seed", type=int, metavar="N", help="The same seed gives the same cases.")
-@click.option("--cases", type=click.IntRange(1), metavar="N", help="Stop after so many cases.")
-@budget_options(
-    DEFAULT_SECONDS, "Stop after this long.", DEFAULT_STEPS, "A run that takes more is undecided."
-)
-@click.option(
-    "--format", type=click.Choice(["text", "json"], case_sensitive=False), help="text by default."
-)
-@click.option(
-    "-o", "--output", type=FILE, metavar="FILE", help="Write the result to a .txt or .json file."
-)
-@click.option("--full", is_flag=True, help="Show every node, and whole terms.")
-@click.option("--quiet", "-q", is_flag=True, help="Print one line, which starts with the verdict.")
-def command(
-    rules: str, format: str | None, output: str | None, full: bool, quiet: bool, **options: Any
-) -> int:
-    """Look for counterexamples to the properties of a rule file, or of a bundled language."""
-    if output:
-        files.require_writable(output, [rules])
-        format = format or formats.format_of(output, ("text", "json"))
-
-    def spare_imports(file: RuleFile) -> None:
-        if output:
-            files.require_writable(output, [source.name for source in file.imports.values()])
-
-    with terminal.progress("testing", "case") as progress:
-        runtime.PROGRESS.set(progress)
-        report = _test(rules, None, spare_imports, **options)
-    warn(report.warnings)
-    lines = _lines(report, Options(full=full))
-    content = json.dumps(report.to_json()) + "\n" if format == "json" else text.plain(iter(lines))
-    if output:
-        files.write(output, content)
-    if quiet or output:
-        say(_headline(report))
-    elif format == "json":
-        emit(content)
-    else:
-        terminal.show(lines, sys.stdout)
-    return {"passed": 0, "refuted": 1}.get(report.verdict, 3)

@@ -15,7 +15,8 @@ from helpers import EXAMPLES, ROOT, run
 
 import gisw
 from algebras import symbolic
-from gisw import cli, grades, workers
+from gisw import cli
+from gisw.commands import compare, workers
 
 unix = pytest.mark.skipif(sys.platform == "win32", reason="it needs signals and a Unix shell")
 
@@ -76,7 +77,7 @@ def die_on_types(task):
 
 
 def test_compare_says_that_a_worker_died(monkeypatch):
-    monkeypatch.setattr(grades, "_verdict", die_on_types)
+    monkeypatch.setattr(compare, "_verdict", die_on_types)
     ran = run("compare", EXAMPLES / "even.gl", "-j", 2, "--format", "json")
     table = json.loads(ran.out)
     (row,) = table["rows"]

@@ -1,4 +1,4 @@
-"""The command `graph`."""
+"""The command `gisw graph`."""
 
 from __future__ import annotations
 
@@ -13,8 +13,10 @@ from generalized.kernel.errors import InputError
 from generalized.results.budget import Budget
 from generalized.results.findings import NEGATIVE, Finding
 from generalized.results.source import Source
-from gisw import files, graph_views, runtime
-from gisw.output import FILE, algebra_flag, budget_flags, emit, grade_flag
+from gisw import files, runtime
+from gisw.commands import graph_views
+from gisw.commands.flags import FILE, algebra_flag, budget_flags, grade_flag
+from gisw.commands.output import emit
 from reports import formats, network, terminal, text
 
 if TYPE_CHECKING:

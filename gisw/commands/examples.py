@@ -1,4 +1,4 @@
-"""`gisw examples`."""
+"""The command `gisw examples`."""
 
 from __future__ import annotations
 
@@ -9,21 +9,21 @@ import click
 
 from generalized.kernel.errors import InputError
 from gisw import files
-from gisw.output import say
+from gisw.commands.output import say
 
 
 def _bundled() -> dict[Path, Path]:
     """Each example, by its place in the folder. These patterns are the wheel's too."""
-    installed = Path(__file__).with_name("_examples")
+    installed = Path(__file__).parent.with_name("_examples")
     folder = installed if installed.is_dir() else installed.parent.with_name("examples")
     found = sorted([*folder.glob("*.*"), *folder.glob("*/*.*")])
     return {f.relative_to(folder): f for f in found if f.is_file() and f.suffix != ".pyc"}
 
 
-@click.command("examples", epilog="Example: gisw examples examples")
+@click.command(epilog="Example: gisw examples examples")
 @click.argument("folder", metavar="DIR", type=click.Path(path_type=Path, readable=False))
 @click.option("--force", is_flag=True, help="Overwrite the files that differ from the examples.")
-def command(folder: Path, force: bool) -> None:
+def examples(folder: Path, force: bool) -> None:
     """Copy the examples into DIR. A file that is already there is kept."""
     copied, kept = 0, []
     for name, example in _bundled().items():

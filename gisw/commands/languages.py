@@ -1,0 +1,28 @@
+"""The command `gisw languages`."""
+
+from __future__ import annotations
+
+import click
+
+from generalized.kernel.errors import InputError
+from gisw.commands.output import say
+from semantics import catalogue
+
+
+@click.command(epilog="Example: gisw languages")
+def languages() -> None:
+    """List the bundled and the installed languages."""
+    for name, extension in catalogue.BUNDLED.items():
+        if not catalogue.is_bundled(name):
+            remark = f", but the plug-in `{name}` takes its place"
+        elif (picked := catalogue.name_for(f"program{extension}")) != name:
+            remark = f", but {extension} picks the plug-in `{picked}`"
+        else:
+            remark = ""
+        say(f"{name:12}{extension:8}bundled{remark}")
+    for name, point in catalogue.installed().items():
+        try:
+            extensions = " ".join(catalogue.load_installed(name).language.extensions)
+            say(f"{name:11} {extensions:7} installed, from {point.value}")
+        except InputError as error:
+            say(f"{name:19} broken: {error}")

@@ -1,0 +1,86 @@
+"""The command `gisw needs`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import click
+
+from algebras.base import pretty
+from generalized.kernel.errors import Spent
+from generalized.results.source import Source
+from gisw import runtime
+from gisw.commands.flags import (
+    FILE,
+    algebra_flag,
+    budget_flags,
+    format_flag,
+    grade_flag,
+)
+from gisw.commands.output import print_as
+from reports.grid import grid
+from reports.text import Line
+
+
+@click.command(epilog="Example: gisw needs examples/even.gl")
+@click.argument("file", type=FILE)
+@algebra_flag
+@grade_flag
+@click.option(
+    "--semantics", type=click.Choice(["no-waste", "resource-aware"]), help="no-waste by default."
+)
+@budget_flags
+@format_flag
+def needs(
+    file: str, semantics: str | None, timeout: float, steps: int, format: str, **given: Any
+) -> int:
+    """Find the least grades of the resources with which a program runs, and is well typed."""
+    from semantics.graded.measures import supplies
+    from semantics.graded.problem import GradedProblem
+    from semantics.graded.typing.problem import TypingProblem
+
+    source, budget = Source.read(file), runtime.budget(timeout, steps)
+    running, typing = (
+        GradedProblem(source, semantics=semantics, **given),
+        TypingProblem(source, **given),
+    )
+    show, names = running.program.algebra.show, [r.name for r in running.program.resources]
+    data: dict[str, Any] = {"declared": {r.name: show(r.grade) for r in running.program.resources}}
+    for key, share in ("run", 0.6), ("type", 1):
+        try:
+            with runtime.alarm(budget), budget.share(share):
+                allowed = budget.renewed()
+                found = (
+                    supplies.to_run(running, allowed)
+                    if key == "run"
+                    else supplies.to_type(typing, allowed)
+                )
+        except Spent as spent:
+            found = supplies.Supplies("unknown", note=str(spent))
+        choices = [dict(zip(names, map(show, choice), strict=True)) for choice in found.choices]
+        data[key] = {"status": found.status, "choices": choices, "note": found.note}
+    print_as(format, data, _needs_lines(data))
+    return {"none": 1, "unknown": 3}.get(data["run"]["status"], 0)
+
+
+def _needs_lines(data: dict[str, Any]) -> Iterator[Line]:
+    def cell(name: str, found: dict[str, Any]) -> str:
+        return pretty(" or ".join(c[name] for c in found["choices"]) or found["status"])
+
+    rows = [
+        [x, pretty(r), cell(x, data["run"]), cell(x, data["type"])]
+        for x, r in data["declared"].items()
+    ]
+    yield from (
+        grid(["resource", "declared", "to run", "to type"], rows)
+        if rows
+        else [[("", "It has no resources.")]]
+    )
+    for key in ("run", "type"):
+        said = {
+            "several": "no choice is least; two that are not below one another are shown",
+            "none": "no grades of the resources will do",
+        }.get(data[key]["status"], "")
+        if text := "; ".join(filter(None, [said, data[key]["note"]])):
+            yield [("bold", f"To {key}: "), ("", text)]

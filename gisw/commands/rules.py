@@ -1,0 +1,57 @@
+"""The command `gisw rules`."""
+
+from __future__ import annotations
+
+import sys
+
+import click
+
+from gisw import api, files, inputs
+from gisw.commands.flags import (
+    FILE,
+    SEMANTICS,
+)
+from gisw.commands.output import emit, warn
+from reports import formats, rulebook, terminal, text
+from semantics import catalogue
+
+
+@click.command(epilog="Example: gisw rules lambda")
+@click.argument("lang", type=FILE)
+@click.option(
+    "--semantics",
+    type=click.Choice([*SEMANTICS, "types"]),
+    help="The graded rules to show; no-waste by default.",
+)
+@click.option("--format", type=click.Choice(["text", "tex"]), help="text by default.")
+@click.option(
+    "-o", "--output", type=FILE, metavar="FILE", help="Write them to a .txt or .tex file."
+)
+@click.option("--fragment", is_flag=True, help="LaTeX with no preamble, for \\input.")
+def rules(
+    lang: str, semantics: str | None, format: str | None, output: str | None, fragment: bool
+) -> None:
+    """Print a language's rules, with the derived divergence rules and the corule."""
+    if output:
+        files.require_writable(output, [lang])
+        format = format or formats.format_of(output, ("text", "tex"))
+    with inputs.opened_by(lang) as read:
+        display = api.display_of(lang, semantics)
+        book = display.rulebook()
+    if catalogue.is_rule_file(lang):
+        warn(api.warnings(lang))
+        read += [source.name for source in catalogue.rule_file(lang).imports.values()]
+    if output:
+        files.require_writable(output, read)
+    if format == "tex":
+        from reports import latex
+
+        content = latex.rulebook(display, fragment)
+        if output:
+            files.write(output, content)
+        else:
+            emit(content)
+    elif output:
+        files.write(output, text.plain(rulebook.lines(book)))
+    else:
+        terminal.show(rulebook.lines(book), sys.stdout)
