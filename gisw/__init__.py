@@ -6,7 +6,7 @@ from gisw.api import check, derive, interpretations, lint, prove
 from gisw.exports import Algebra, InputError, Language, known, require, rule, term
 from gisw.properties import PropertyReport, test
 from gisw.results import Result
-from gisw.saved import Verification, verify
+from gisw.verifying import Verification, verify
 
 __all__ = [
     "Algebra",

@@ -7,13 +7,11 @@ from typing import TYPE_CHECKING
 
 from generalized.kernel.errors import InputError
 from generalized.results.budget import DEFAULT_SECONDS, DEFAULT_STEPS
-from generalized.results.display import Display
 from generalized.results.findings import Problem
 from generalized.results.source import Source
 from gisw import inputs, runtime
 from gisw.results import Result
-from semantics import catalogue
-from semantics.programs import LanguageProblem
+from semantics import catalogue, statements
 from semantics.python import Language
 
 if TYPE_CHECKING:
@@ -55,13 +53,9 @@ def derive(
             raise InputError("--algebra, --grade and --semantics are for graded programs only")
 
         def pose() -> Problem:
-            if lang != catalogue.GRADED:
-                language = catalogue.load(lang)
-                text = program.composed() if catalogue.is_rule_file(lang) else program
-                return LanguageProblem(text, language, limit if all else None)
-            from semantics.graded.problem import GradedProblem
-
-            return GradedProblem(program, algebra, grade, semantics)
+            if lang == catalogue.GRADED:
+                return statements.GradedRun(program, algebra, grade, semantics).pose()
+            return statements.run_in(lang, program, limit if all else None).pose()
 
         with inputs.opened_by(lang) as opened:
             finding = runtime.solve(program, pose, budget)
@@ -79,20 +73,20 @@ def check(
     steps: int = DEFAULT_STEPS,
 ) -> Result:
     """Find out whether a graded program is well typed, and infer what it has no signature for."""
-    from semantics.graded.typing.problem import TypingProblem
-
     with runtime.working():
         budget, program = runtime.budget(timeout, steps), read(path, source)
-        return Result(
-            runtime.solve(program, lambda: TypingProblem(program, algebra, grade), budget)
-        )
+        statement = statements.GradedTyping(program, algebra, grade)
+        return Result(runtime.solve(program, statement.pose, budget))
+
+
+def _rules(rules: str | Path | None, source: str | None) -> statements.Rules:
+    if source is None and rules is not None:
+        return statements.Rules(catalogue.rule_source(str(rules)))
+    return statements.Rules(read(rules, source))
 
 
 def rule_file(rules: str | Path | None, source: str | None) -> RuleFile:
-    from semantics.gis.lint.loading import load_rules
-
-    named = source is None and rules is not None
-    return catalogue.rule_file(str(rules)) if named else load_rules(read(rules, source))
+    return _rules(rules, source).load()
 
 
 def lint(rules: str | Path | None = None, *, source: str | None = None) -> list[str]:
@@ -121,15 +115,12 @@ def prove(
     steps: int = DEFAULT_STEPS,
 ) -> Result:
     """Find out whether a query holds in the rule file at `rules`, or in the text `source`."""
-    from semantics.gis.queries.query import QueryProblem
-
     with runtime.working():
         budget, asked = runtime.budget(timeout, steps), Source.of("<query>", query).composed()
 
         def pose() -> Problem:
-            return QueryProblem(
-                rule_file(rules, source), asked, interpretation, limit if all else None
-            )
+            most = limit if all else None
+            return statements.Query(asked, _rules(rules, source), interpretation, most).pose()
 
         finding = runtime.solve(asked, pose, budget)
         finding.listing = "answers"
@@ -144,19 +135,3 @@ def interpretations(
 
     with runtime.working():
         return interpret(rule_file(rules, source))
-
-
-def display_of(lang: str, semantics: str | None) -> Display:
-    if lang == catalogue.GRADED:
-        from semantics.graded.problem import GradedProblem
-        from semantics.graded.typing.problem import TypingProblem
-
-        if semantics == "types":
-            return TypingProblem(Source("", "")).display
-        return GradedProblem(Source("", "main = unit"), semantics=semantics).display
-    if catalogue.is_rule_file(lang) and not (file := rule_file(lang, None)).bigstep:
-        from semantics.gis.elaborate.relations import Relations
-        from semantics.gis.print.queries import QueryDisplay
-
-        return QueryDisplay(file, Relations(file).system("generalized"))
-    return catalogue.load(lang).display

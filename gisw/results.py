@@ -12,16 +12,17 @@ from generalized.kernel.errors import InputError
 from generalized.results.findings import Finding
 from generalized.results.why_corule import explained
 from gisw import files, inputs
-from gisw.runtime import is_unread, working
+from gisw.runtime import working
 from reports import formats, text
 from reports.document import document
 from reports.outline import Options
 from reports.panels import Choice
+from semantics.statements import UnreadProblem
 
 if TYPE_CHECKING:
     import networkx
 
-    from gisw.pickling import Pickled
+    from gisw.saved.pickling import Pickled
 
 DATA_FORMATS = ("json", "csv")  # these always hold the real proof and its run
 
@@ -49,7 +50,7 @@ class Result:
     def _finding(self) -> Finding:
         # On first use, since an error while a pool unpickles a result would hang the pool.
         if not isinstance(self._held, Finding):
-            from gisw.pickling import unpickled
+            from gisw.saved.pickling import unpickled
 
             with working():
                 if not isinstance(self._held, Finding):
@@ -57,7 +58,7 @@ class Result:
         return self._held
 
     def __getstate__(self) -> dict[str, Any]:
-        from gisw.pickling import pickled
+        from gisw.saved.pickling import pickled
 
         with working():
             held = pickled(self._held) if isinstance(self._held, Finding) else self._held
@@ -123,7 +124,7 @@ class Result:
 
     def _require_writable(self, path: str | Path) -> None:
         files.require_writable(path, self._inputs)
-        if is_unread(self._finding.problem) and inputs.may_be_imported(path):
+        if isinstance(self._finding.problem, UnreadProblem) and inputs.may_be_imported(path):
             raise InputError(
                 f"{path}: the budget ran out before all inputs were read, and this may be one, "
                 "so it is not overwritten"

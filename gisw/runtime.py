@@ -10,16 +10,14 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any
 
 from generalized.kernel import terms
 from generalized.kernel.errors import Spent
-from generalized.kernel.rules import System
 from generalized.kernel.sweeping import sweep
 from generalized.results.budget import Budget
-from generalized.results.display import Display
 from generalized.results.findings import Finding, Note, Problem
 from generalized.results.source import Source
+from semantics.statements import Unread
 
 PROGRESS: ContextVar[Callable[[int], None] | None] = ContextVar("progress", default=None)
 ALARMS = ContextVar("alarms", default=False)  # only the command may take over a signal
@@ -95,27 +93,8 @@ def alarm(allowed: Budget) -> Iterator[None]:
         signal.signal(signal.SIGALRM, earlier)
 
 
-class _Unread(Problem):
-    """The budget ran out before the question was even read."""
-
-    def __init__(self, source: Source) -> None:
-        self.source, self.display = source, Display()
-        self.system = self.display.system = System()
-        self.system.rules = {}
-
-    def statement(self) -> dict[str, Any]:
-        return {"kind": "unread", "file": self.source.name, "source": ""}
-
-    def describe(self) -> str:
-        return "which was still being read"
-
-
-def is_unread(problem: Problem) -> bool:
-    return isinstance(problem, _Unread)
-
-
 def solve(source: Source, pose: Callable[[], Problem], allowed: Budget) -> Finding:
-    problem: Problem = _Unread(source)
+    problem = Unread(source).pose()
     try:
         with alarm(allowed):
             problem = pose()

@@ -90,12 +90,17 @@ def from_rules(file: RuleFile) -> Plugged:
 
 
 def load(lang: Lang) -> Plugged:
-    if isinstance(lang, type):
-        return _python(lang, lang.name or lang.__name__)
     if is_rule_file(lang):
         from semantics.gis.programs.shelf import language
 
-        return language(rule_source(lang))
+        return language(rule_source(str(lang)))
+    return load_plugin(lang)
+
+
+def load_plugin(lang: Lang) -> PythonLanguage:
+    """Load a plug-in from its class, its file, or the name under which it is installed."""
+    if isinstance(lang, type):
+        return _python(lang, lang.name or lang.__name__)
     if Path(lang).suffix.lower() == ".py":
         kind = _language_in(_run_file(str(lang)), str(lang))
         return PythonLanguage(kind, kind.name or Path(lang).stem, str(lang))

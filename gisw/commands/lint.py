@@ -18,5 +18,8 @@ def lint(rules: str) -> int:
     found = api.lint(rules)
     for warning in found:
         say(warning)
-    say(f"{len(found)} warning{'s' * (len(found) > 1)}" if found else "clean")
-    return int(bool(found))
+    if not found:
+        say("clean")
+        return 0
+    say("1 warning" if len(found) == 1 else f"{len(found)} warnings")
+    return 1

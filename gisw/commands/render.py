@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from generalized.kernel.errors import InputError
-from gisw import inputs, saved
+from gisw import inputs
 from gisw.commands.flags import (
     FILE,
     output_flags,
@@ -16,6 +16,7 @@ from gisw.commands.flags import (
 )
 from gisw.commands.output import Output, say
 from gisw.results import Result
+from gisw.saved import reading
 from reports import text
 
 
@@ -32,11 +33,11 @@ def render(proof: str, lang: str | None, **options: Any) -> int:
 
     def load() -> Result:
         with inputs.opened_by(lang) as opened:
-            return Result(saved.load(proof, lang)._finding, opened)
+            return Result(reading.load(proof, lang), opened)
 
     try:
         Output.take(options).deliver(load, proof, lang)
-    except saved.Invalid as invalid:
+    except reading.Invalid as invalid:
         say(f"invalid: {invalid}", error=True)
         return 1
     except (TypeError, ValueError, LookupError, AttributeError) as error:

@@ -13,7 +13,7 @@ from gisw.commands.flags import (
 )
 from gisw.commands.output import emit, warn
 from reports import formats, rulebook, terminal, text
-from semantics import catalogue
+from semantics import catalogue, statements
 
 
 @click.command(epilog="Example: gisw rules lambda")
@@ -36,7 +36,7 @@ def rules(
         files.require_writable(output, [lang])
         format = format or formats.format_of(output, ("text", "tex"))
     with inputs.opened_by(lang) as read:
-        display = api.display_of(lang, semantics)
+        display = statements.display_of(lang, semantics)
         book = display.rulebook()
     if catalogue.is_rule_file(lang):
         warn(api.warnings(lang))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import click
 
-from gisw import saved
+from gisw import verifying
 from gisw.commands.flags import (
     FILE,
 )
@@ -18,6 +18,6 @@ from gisw.commands.output import say
 )
 def verify(proof: str, lang: str | None) -> int:
     """Check a saved proof again, with no search."""
-    verification = saved.verify(proof, lang=lang)
+    verification = verifying.verify(proof, lang=lang)
     say(str(verification))
     return 0 if verification.valid else 1

@@ -7,6 +7,7 @@ import re
 from generalized.results.findings import NEGATIVE, POSITIVE, Finding, Problem, Saved
 from generalized.results.text import shortened
 from reports.text import one_line, quoted
+from semantics import statements
 
 _LONGEST_QUERY = 2000
 
@@ -16,7 +17,8 @@ _MISLEADING = re.compile("|".join(["[;`]", "valid", "checked", *POSITIVE, *NEGAT
 
 def saved(finding: Finding, respelt: bool = False) -> Saved:
     problem = finding.problem
-    setting, unchecked = _setting(problem), _unchecked(finding)
+    setting = statements.read(problem.statement()).setting(problem, quoted)
+    unchecked = _unchecked(finding)
     if "reading" in problem.statement():
         setting += ", read as the first release did"
     if respelt:
@@ -27,7 +29,7 @@ def saved(finding: Finding, respelt: bool = False) -> Saved:
 def verified(finding: Finding) -> str:
     """One line, which starts with the verdict."""
     said = "; ".join(_caption(finding, i) for i in range(len(finding.proofs)))
-    size = f"{finding.size:,} node{'s' * (finding.size > 1)} checked"
+    size = f"{finding.size:,} {'nodes' if finding.size > 1 else 'node'} checked"
     rest = "".join(f"; unchecked: {claim}" for claim in (finding.saved or saved(finding)).unchecked)
     return one_line(f"{said}, for {finding.subject()}, {finding.setting()} ({size}{rest})")
 
@@ -65,17 +67,6 @@ def _subject(problem: Problem) -> str:
     return "`" + one_line(shortened(text, _LONGEST_QUERY)).replace("`", "\\u0060") + "`"
 
 
-def _setting(problem: Problem) -> str:
-    match problem.statement():
-        case {"kind": "query", "interpretation": interpretation, "rules_file": name}:
-            return f"in the {interpretation} interpretation of {quoted(name)}"
-        case {"kind": "rules", "rules_file": name}:
-            return f"relative to the rules of {quoted(name)}"
-        case {"kind": "python", "language": name}:
-            return f"relative to the rules of the Python plug-in {quoted(name)}"
-    return problem.describe()
-
-
 def _unchecked(finding: Finding) -> list[str]:
     """A proof shows that a derivation exists, and never that another does not."""
     if not finding.proofs:
@@ -83,7 +74,8 @@ def _unchecked(finding: Finding) -> list[str]:
     if finding.listing and finding.proofs[1:]:
         return [f"whether these {finding.listing} are distinct, and whether there are others"]
     if finding.listing == "answers":
-        return ["whether there are other answers"] * (finding.caption(0) != finding.verdict)
+        has_variables = finding.caption(0) != finding.verdict
+        return ["whether there are other answers"] if has_variables else []
     if finding.listing:
         return ["whether there are other outcomes"]
     if finding.verdict == "diverges" and finding.problem.statement()["kind"] != "graded":

@@ -1,0 +1,94 @@
+"""A finding as plain data, for another process.
+
+Rules are closures and do not travel, so the problem is posed again from its texts, and a proof goes
+through the checker again. As with any pickle, the data is trusted not to be hostile.
+"""
+
+from __future__ import annotations
+
+import inspect
+import os
+from dataclasses import dataclass, replace
+from typing import Any
+
+from generalized.kernel.checker import Refused, check
+from generalized.kernel.errors import InputError
+from generalized.results.findings import Finding
+from gisw.saved import packing
+from semantics import catalogue, statements
+from semantics.programs import Plugged
+from semantics.python import Language, PythonLanguage
+
+_CASE = "<case>"  # the source of what `test` asks, which is terms and not text
+_MADE_AGAIN = ("problem", "checked", "partial", "conclusions")
+
+
+@dataclass(frozen=True)
+class Pickled:
+    statement: dict[str, Any]
+    plugin: type[Language] | str | None  # its class, or the file that makes the class
+    module: str | None  # of that class, where it was pickled
+    packed: packing.Packed
+
+
+def pickled(finding: Finding) -> Pickled:
+    problem: Any = finding.problem
+    statement, plugin, module = problem.statement(), None, None
+    fields = {key: value for key, value in vars(finding).items() if key not in _MADE_AGAIN}
+    case: Any = None
+    match statement["kind"]:
+        case "python":
+            plugin, module = _plugin(problem.language), type(problem.language.language).__module__
+        case "graded":
+            fields["series"] = finding.series  # it draws on a run that only the search has
+        case "rules" if problem.source.name == _CASE:
+            case = problem.goal
+        case "query" if problem.source.name == _CASE:
+            parts = problem.asked, *problem.asked.premises
+            case = problem.asked, {part: problem.file.written[part] for part in parts}
+    packed = packing.pack(finding.roots(), (fields, bool(finding.checked), case), bool(plugin))
+    return Pickled(statement, plugin, module, packed)
+
+
+def _plugin(language: PythonLanguage) -> type[Language] | str:
+    """A class that came from `--lang FILE.py` cannot be imported by its name."""
+    kind, file = type(language.language), language._file
+    own = getattr(inspect.getmodule(kind), "__file__", None)
+    was_run = kind.__module__.startswith("gisw_plugin_") or (own and own != file)
+    return os.path.abspath(file) if was_run else kind
+
+
+def unpickled(data: Pickled) -> Finding:
+    language, modules = None, {}
+    if data.plugin:
+        language = catalogue.load_plugin(data.plugin)
+        assert data.module
+        language.name = data.statement["language"]
+        modules[data.module] = type(language.language).__module__
+    roots, (fields, proved, case) = packing.unpack(data.packed, modules)
+    problem = _statement(data, language, case).pose()
+    if proved:
+        try:
+            finding = Finding.of(problem, check(problem.system, roots, problem.require_root))
+        except Refused as refused:
+            complaint = f"the checker refuses the proof of this unpickled result: {refused}"
+            raise InputError(f"{problem.source.name}:1:1: {complaint}") from None
+    else:
+        finding = Finding(problem, fields["verdict"], partial=next(iter(roots), None))
+    vars(finding).update(fields, verdict=finding.verdict)
+    if data.statement["kind"] == "graded" and "by" not in data.statement and not finding.saved:
+        problem.printer.follow(roots)  # type: ignore[attr-defined]
+    return finding
+
+
+def _statement(data: Pickled, plugin: Plugged | None, case: Any) -> statements.Statement:
+    """Return the pickled statement, with the parts that its JSON cannot hold."""
+    match statement := statements.read(data.statement):
+        case statements.PluginRun():
+            return replace(statement, plugin=plugin)
+        case statements.RuleFileRun() if case:
+            return replace(statement, goal=case)
+        case statements.Query() if case:
+            asked, written = case
+            return replace(statement, asked=asked, written=written)
+    return statement
