@@ -40,7 +40,8 @@ def pickled(finding: Finding) -> Pickled:
         case "python":
             plugin, module = _plugin(problem.language), type(problem.language.language).__module__
         case "graded":
-            fields["series"] = finding.series  # it draws on a run that only the search has
+            # These draw on a run that only the search has.
+            fields.update(series=finding.series, timeline=finding.timeline)
         case "rules" if problem.source.name == _CASE:
             case = problem.goal
         case "query" if problem.source.name == _CASE:
