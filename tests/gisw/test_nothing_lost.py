@@ -83,7 +83,7 @@ def test_an_import_is_kept_though_time_ran_out_before_it_was_read(folder, monkey
     def too_slow(*_):
         raise Spent("the time limit ran out")
 
-    monkeypatch.setattr(gisw.api, "rule_file", too_slow)
+    monkeypatch.setattr("semantics.statements.Rules.load", too_slow)
     assert run("prove", "top.gis", "p(1)", "--format", "text", "-o", "lib.gis").status == 2
     assert run("prove", "top.gis", "p(1)", "-o", "out.txt").status == 3
 
