@@ -1,39 +1,49 @@
-"""The three interpretations of a finite ground system, straight from their definitions."""
+"""The least and the greatest fixed point of a finite ground system."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Hashable, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from typing import TypeVar
 
+from generalized.kernel.closure import Instances, least, spread
+
+__all__ = ["excluded", "greatest", "least"]
+
 J = TypeVar("J", bound=Hashable)
-
-Instances = Sequence[tuple[J, Collection[J]]]  # each a conclusion and its premises
-
-
-def least(rules: Instances[J]) -> set[J]:
-    """The least set that is closed under the rules."""
-    missing, users = [len(set(premises)) for _, premises in rules], defaultdict(list)
-    for i, (_, premises) in enumerate(rules):
-        for premise in set(premises):
-            users[premise].append(i)
-    found, todo = set(), [conclusion for conclusion, premises in rules if not premises]
-    while todo:
-        if (judgement := todo.pop()) not in found:
-            found.add(judgement)
-            for i in users[judgement]:
-                missing[i] -= 1
-                todo += [rules[i][0]] * (not missing[i])
-    return found
+R = TypeVar("R", bound=Hashable)
 
 
 def greatest(rules: Instances[J], within: Collection[J]) -> set[J]:
-    """The greatest part of `within` in which each judgement follows from others by a rule."""
-    # The rest is inductive: a judgement is out if all its rules are, and a rule if a premise is.
-    own: dict[J, list[Hashable]] = {j: [] for conclusion, ps in rules for j in (conclusion, *ps)}
-    for i, (conclusion, _) in enumerate(rules):
-        own[conclusion].append(("rule", i))
-    dual: list[tuple[Hashable, Collection[Hashable]]]
-    dual = [(("rule", i), [premise]) for i, (_, ps) in enumerate(rules) for premise in ps]
-    dual += [(j, numbers if j in within else ()) for j, numbers in own.items()]
-    return own.keys() - least(dual)
+    """Return the greatest part of `within` in which each judgement follows from others."""
+    concluding: dict[J, list[object]] = {judgement: [] for judgement in within}
+    premises_of: dict[object, Collection[J]] = {}
+    for conclusion, premises in rules:
+        if conclusion in concluding:
+            rule = object()  # which no judgement equals
+            concluding[conclusion].append(rule)
+            premises_of[rule] = premises
+    outside = [p for _, premises in rules for p in premises if p not in concluding]
+    return concluding.keys() - excluded(concluding, premises_of.__getitem__, outside)
+
+
+def excluded(
+    concluding: Mapping[J, Collection[R]],
+    premises_of: Callable[[R], Iterable[J]],
+    outside: Iterable[J],
+) -> list[J | R]:
+    """Return the judgements and rules that the greatest fixed point lacks, each after its reasons.
+
+    They are the least fixed point of the dual system. Some judgements are `outside` from the start,
+    a rule is out if one of its premises is, and a judgement if all the rules `concluding` it are.
+    """
+    waiting: dict[J | R, list[J | R]] = defaultdict(list)
+    missing: dict[J | R, int] = {}
+    for judgement, rules in concluding.items():
+        missing[judgement] = len(rules)
+        for rule in rules:
+            waiting[rule].append(judgement)
+            for premise in premises_of(rule):
+                waiting[premise].append(rule)
+    without_rules = [judgement for judgement, rules in concluding.items() if not rules]
+    return spread([*outside, *without_rules], waiting, missing)

@@ -6,7 +6,6 @@ all that it needs if it holds. Nothing is assumed along the way, so nothing has 
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from operator import attrgetter
@@ -16,6 +15,7 @@ from generalized.kernel.clauses import Clause
 from generalized.kernel.proofs import Node
 from generalized.kernel.terms import Term
 from generalized.kernel.unification import Bindings
+from generalized.search.logic.fixpoints import excluded
 from generalized.search.logic.restrictions import Restricted, Restrictions
 from generalized.search.logic.tables import Answer
 
@@ -67,10 +67,11 @@ class Judgement:
 def settle(nodes: Sequence[Judgement], clock: Callable[[], int]) -> None:
     """Refute what is outside the greatest fixed point of the covers, then prove by candidates."""
     covers = {node: node.covers for node in nodes if node.truth is None and node.covers is not None}
-    for node in _greatest(covers, lambda need: need.truth is False)[1]:
-        node.truth, node.refuted_at = False, clock()
+    for gone in _excluded(covers, lambda need: need.truth is False):
+        if isinstance(gone, Judgement) and gone.truth is None:
+            gone.truth, gone.refuted_at = False, clock()
     candidates = {node: node.candidates for node in covers if node.truth is None and node.bound}
-    lost, _ = _greatest(candidates, lambda need: not need.truth and need not in candidates)
+    lost = set(_excluded(candidates, lambda need: not need.truth and need not in candidates))
     for node, own in candidates.items():
         for way in own:
             if way not in lost:
@@ -82,27 +83,11 @@ def settle(nodes: Sequence[Judgement], clock: Callable[[], int]) -> None:
                 node.truth, node.proof = True, way
 
 
-def _greatest(
+def _excluded(
     ways: dict[Judgement, Sequence[Way]], is_out: Callable[[Judgement], bool]
-) -> tuple[set[Way], list[Judgement]]:
-    """The ways that are lost when all that have none left are removed, and the removed in order."""
+) -> list[Judgement | Way]:
+    """Return the ways that need what is out, and the judgements left with no way, and so on."""
     out = [need for own in ways.values() for way in own for need in way.needs if is_out(need)]
     if not out and all(ways.values()):
-        return set(), []
-    users: dict[Judgement, list[tuple[Judgement, Way]]] = defaultdict(list)
-    left = {node: len(own) for node, own in ways.items()}
-    for node, own in ways.items():
-        for way in own:
-            for need in way.needs:
-                users[need].append((node, way))
-    removed = [node for node, count in left.items() if not count]
-    queue, lost = [*out, *removed], set[Way]()
-    for gone in queue:
-        for node, way in users.get(gone, ()):
-            if way not in lost:
-                lost.add(way)
-                left[node] -= 1
-                if not left[node]:
-                    removed.append(node)
-                    queue.append(node)
-    return lost, removed
+        return []
+    return excluded(ways, attrgetter("needs"), out)
