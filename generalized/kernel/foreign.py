@@ -13,6 +13,7 @@ from fractions import Fraction
 from generalized.kernel.decoding import IllFormed
 from generalized.kernel.proofs import Node
 from generalized.kernel.rational import CYCLES
+from generalized.kernel.rebuilding import rebuild
 from generalized.kernel.recursion import fold
 from generalized.kernel.terms import TABLE, Term, Value, is_open, is_variable, term
 
@@ -60,20 +61,12 @@ def is_text(value: Value) -> bool:
 
 
 def instantiate_exactly(t: Value, substitution: Mapping[Value, Value]) -> Value:
-    """A plug-in's variables have no arithmetic, so there is nothing to compute."""
-    done: dict[Term, Value] = {}
+    """Replace a plug-in's variables. They have no arithmetic, so there is nothing to compute."""
 
-    def inner(t: Term) -> list[Term]:
-        if t in CYCLES:
-            raise TypeError("a schematic variable is inside a cyclic term")
-        return list(filter(is_open, t))
+    def instance(old: Term, parts: list[Value]) -> Value:
+        return substitution.get(old, old) if is_variable(old) else exact_term(*parts)
 
-    def rebuilt(t: Term) -> Value:
-        if is_variable(t):
-            return substitution.get(t, t)
-        return exact_term(*(done[part] if is_open(part) else part for part in t))
-
-    return fold(t, inner, rebuilt, done) if substitution and is_open(t) else t
+    return rebuild(t, instance, is_open, "a schematic variable") if substitution else t
 
 
 def stand_in(value: Value) -> Term | None:

@@ -5,10 +5,19 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 
 from generalized.kernel import maps
-from generalized.kernel.integers import LINEAR, OPAQUE, apply, coefficients, is_integer, total
-from generalized.kernel.rational import CYCLES
-from generalized.kernel.recursion import fold
-from generalized.kernel.terms import FRAME, VARIABLE, Term, Value, is_open, is_variable, term
+from generalized.kernel.integers import LINEAR, OPAQUE, apply, is_integer, total
+from generalized.kernel.rebuilding import rebuild
+from generalized.kernel.terms import (
+    FRAME,
+    VARIABLE,
+    Term,
+    Value,
+    is_open,
+    is_variable,
+    term,
+    within,
+)
+from generalized.kernel.unification import frontier
 
 # The constructors of the terms whose instances have other constructors.
 STAND_FOR_OTHERS = VARIABLE, LINEAR, OPAQUE, FRAME
@@ -21,27 +30,27 @@ def is_frame(t: Value) -> bool:
 def instantiate(
     t: Value, substitution: Mapping[Value, Value], named: Collection[Value] | None = None
 ) -> Value:
-    """A frame's rest can be replaced only if `named` says which locations it must not have."""
-    done: dict[Term, Value] = {}
+    """Replace the variables of t, and compute what then can be.
 
-    def rebuilt(t: Term) -> Value:
-        if t[0] == VARIABLE:
-            if is_integer(t) and not is_integer(substitution.get(t, t)):
+    A frame's rest can be replaced only if `named` says which locations it must not have.
+    """
+
+    def instance(old: Term, new: list[Value]) -> Value:
+        name, *parts = new
+        if name == VARIABLE:
+            value = substitution.get(old, old)
+            if is_integer(old) and not is_integer(value):
                 raise TypeError("an integer variable stands for something else")
-            return substitution.get(t, t)
-        name, *parts = (done[part] if is_open(part) else part for part in t)
+            return value
         if name == LINEAR:
-            return total(*((k, done.get(atom, atom)) for atom, k in coefficients(t).items()))
-        if name == FRAME and t[2] in substitution:
-            return _joined(parts[0], parts[1], named)
+            atoms, factors = parts[::2], parts[1::2]
+            return total(*zip(factors, atoms, strict=True))
+        if name == FRAME and old[2] in substitution:
+            shown, rest = parts
+            return _joined(shown, rest, named)
         return apply(*parts) if name == OPAQUE else term(name, *parts)
 
-    def inner(t: Term) -> list[Term]:
-        if t in CYCLES:
-            raise TypeError("a schematic variable is inside a cyclic term")
-        return list(filter(is_open, t))
-
-    return fold(t, inner, rebuilt, done) if substitution and is_open(t) else t
+    return rebuild(t, instance, is_open, "a schematic variable") if substitution else t
 
 
 def _joined(shown: Term, rest: Value, named: Collection[Value] | None) -> Value:
@@ -55,30 +64,17 @@ def _joined(shown: Term, rest: Value, named: Collection[Value] | None) -> Value:
 
 
 def variables_of(*patterns: Value) -> list[Term]:
-    """Of every kind, from left to right."""
-    seen, todo = dict[Term, None](), list(reversed(patterns))
-    while todo:
-        if is_open(t := todo.pop()) and t not in seen:
-            seen[t] = None
-            todo += reversed(t)
-    return list(filter(is_variable, seen))
+    """Return the patterns' flexible and schematic variables, leftmost first."""
+    return list(filter(is_variable, within(*patterns, where=is_open)))
 
 
 def matched(pattern: Value, t: Value) -> dict[Value, Value] | None:
-    """The substitution that makes t of the pattern, with no arithmetic."""
+    """Return the substitution that makes t of the pattern, with no arithmetic and no frames."""
     found: dict[Value, Value] = {}
-    todo, seen = [(pattern, t)], set()
-    while todo:
-        ours, theirs = pair = todo.pop()
+    for ours, theirs in frontier([pattern], [t], STAND_FOR_OTHERS):
         if is_variable(ours):
             if found.setdefault(ours, theirs) != theirs:
                 return None
-        elif not is_open(ours) or is_frame(ours) or is_integer(ours):
-            if ours != theirs or is_open(ours):
-                return None
-        elif type(theirs) is not Term or len(ours) != len(theirs):
+        elif is_open(ours) or ours != theirs:
             return None
-        elif pair not in seen:
-            seen.add(pair)
-            todo += zip(ours, theirs, strict=True)
     return found

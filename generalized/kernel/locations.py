@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 
 from generalized.kernel.maps import rebuilt
 from generalized.kernel.rational import CYCLES
-from generalized.kernel.recursion import fold
-from generalized.kernel.terms import CACHES, LOCATION, Term, Value, subterms, term
+from generalized.kernel.rebuilding import rebuild
+from generalized.kernel.terms import CACHES, LOCATION, Term, Value, subterms, term, within
 
 _NEWEST: dict[Term, int] = {}
 CACHES.append(_NEWEST)
@@ -44,13 +44,8 @@ def _outside(t: Term) -> list[Term]:
 
 
 def locations(values: Iterable[Value], least: int = 1) -> list[Term]:
-    """Those in them that have at least this number."""
-    found, todo = dict[Term, None](), list(values)
-    while todo:
-        if type(t := todo.pop()) is Term and t not in found and newest([t]) >= least:
-            found[t] = None
-            todo += reversed(t)
-    return list(filter(is_location, found))
+    """Return the values' locations that have at least this number, leftmost first."""
+    return list(filter(is_location, within(*values, where=lambda t: newest([t]) >= least)))
 
 
 def is_fresh(value: Value, seen: Iterable[Value]) -> bool:
@@ -58,13 +53,13 @@ def is_fresh(value: Value, seen: Iterable[Value]) -> bool:
 
 
 def renamed(value: Value, renaming: Mapping[Value, Value]) -> Value:
-    """The term is finite, and no two of its locations get the same name."""
-    done: dict[Term, Value] = {}
+    """Rename the locations of a finite term. No two of them may get the same name."""
 
-    def inner(t: Term) -> list[Term]:
-        return [part for part in subterms(t) if newest([part])]
+    def variant(old: Term, parts: list[Value]) -> Value:
+        return renaming.get(old) or rebuilt(parts)
 
-    def new(t: Term) -> Value:
-        return renaming.get(t) or rebuilt([done.get(part, part) for part in t])
+    return rebuild(value, variant, _has_location, "a location") if renaming else value
 
-    return fold(value, inner, new, done) if renaming and newest([value]) else value
+
+def _has_location(t: Term) -> bool:
+    return newest([t]) > 0

@@ -14,8 +14,16 @@ from generalized.kernel.integers import is_integer
 from generalized.kernel.operations import is_opaque
 from generalized.kernel.proofs import HOLDS, Goal
 from generalized.kernel.rules import Premises, Rule, Step
-from generalized.kernel.terms import Term, Value, term
-from generalized.kernel.unification import extended, is_flexible, match, substitute, variables
+from generalized.kernel.terms import Term
+from generalized.kernel.unification import (
+    extended,
+    frontier,
+    is_alike,
+    is_flexible,
+    match,
+    substitute,
+    variables,
+)
 from generalized.search.logic.search import Search
 from generalized.search.loops.abstraction import Program
 from generalized.search.loops.levels import Levels
@@ -39,7 +47,7 @@ def levels_for(
 def _instance(search: Search, clause: Clause, step: Step, goal: Goal) -> Premises:
     """As the checker runs a rule, but it finds the values to choose, and says what it must know."""
     if (env := match(clause.head, goal)) is None:
-        raise _mismatch(clause.head, term(*goal))
+        raise _mismatch(clause.head, goal)
     for premise in (p for p in clause.premises if p.kind not in (JUDGEMENT, SORTED)):
         new = search.builtins.decide(step, premise, partial(substitute, bindings=env))
         if new is WAIT:
@@ -58,19 +66,14 @@ def _instance(search: Search, clause: Clause, step: Step, goal: Goal) -> Premise
     return HOLDS
 
 
-def _mismatch(pattern: Term, goal: Term) -> Unmet:
-    todo: list[tuple[Value, Value]] = [(pattern, goal)]
-    culprit = None
-    for ours, theirs in todo:
+def _mismatch(head: Term, goal: Goal) -> Unmet:
+    """Say why the goal does not match: it never will, or that depends on a schematic part of it."""
+    culprits = []
+    for ours, theirs in frontier(head, goal):
         if is_flexible(ours):
             continue
         if is_opaque(theirs):
-            culprit = culprit or theirs
-        elif type(ours) is type(theirs) is Term and (ours[0], len(ours)) == (
-            theirs[0],
-            len(theirs),
-        ):
-            todo += zip(ours[1:], theirs[1:], strict=True) if ours.open else ()
-        elif ours != theirs:
+            culprits.append(theirs)
+        elif ours != theirs and not is_alike(ours, theirs):
             return Unmet("the conclusion does not match")
-    return Depends("", culprit) if culprit else Unmet("the conclusion does not match")
+    return Depends("", culprits[0]) if culprits else Unmet("the conclusion does not match")

@@ -37,11 +37,12 @@ from generalized.kernel.terms import (
     is_open,
     term,
 )
-from generalized.kernel.unification import Bindings
+from generalized.kernel.unification import Bindings, frontier, is_alike
 from generalized.search.loops.aligning import Column, cells, is_heap
 
 DEEPEST = 50  # below this, whatever differs is a variable
 _LARGEST = 2000  # terms in which the samples differ
+_SOLVED = VARIABLE, LINEAR, FRAME  # the constructors at which a pattern gives a variable's value
 
 
 def generalise(
@@ -131,11 +132,7 @@ def _is_like(t: Term, first: Value) -> bool:
     if is_map(t) and is_map(first):
         pairs = zip(entries(t), entries(first), strict=False)
         return size(t) == size(first) and all(a == b for (a, _), (b, _) in pairs)
-    return (
-        type(first) is Term
-        and (t[0], len(t)) == (first[0], len(first))
-        and t[0] not in (STRING, LOCATION)
-    )
+    return is_alike(t, first) and t[0] not in (STRING, LOCATION)
 
 
 def _instantiate(t: Value, substitution: Bindings) -> Value:
@@ -145,31 +142,34 @@ def _instantiate(t: Value, substitution: Bindings) -> Value:
 def substitution_for(
     pattern: Goal, goal: Goal, instantiate: Callable[[Value, Bindings], Value] = _instantiate
 ) -> Bindings | None:
+    """Return the substitution that makes the goal of the pattern, solving for integers and frames.
+
+    Each variable's value is guessed from one of its places, and the guess is then tested.
+    """
     found: Bindings = {}
-    todo, seen = list(zip(pattern, goal, strict=False)), set()
-    while todo:
-        ours, theirs = pair = todo.pop()
-        if not is_open(ours) or pair in seen:
+    ends = frontier(pattern, goal, _SOLVED)
+    for ours, theirs in ends:
+        if not is_open(ours):
             continue
-        seen.add(pair)
         if is_integer(ours) and not is_integer(theirs):
             return None
-        if ours[0] == LINEAR:  # stride·x + remainder; the comparison below tells if it divides
-            parts = coefficients(total((1, theirs), (-ours[-1], 1))).items()
-            found[ours[1]] = total(*((k // ours[2], atom) for atom, k in parts))
-        elif ours[0] == FRAME:
-            if not is_map(rest := cells(theirs)):
-                return None
-            for key, value in entries(ours[1]):
-                todo.append((value, get(rest, key)))
-                if todo[-1][1] is None:
-                    return None
-                rest = remove(rest, key)
-            found[ours[2]] = term(FRAME, rest, theirs[2]) if is_frame(theirs) else rest
-        elif ours[0] == VARIABLE:
+        if ours[0] == VARIABLE:
             found[ours] = theirs
-        elif type(theirs) is Term:
-            todo += zip(ours, theirs, strict=False)
+        elif ours[0] == LINEAR:
+            x, stride, remainder = ours[1], ours[2], ours[-1]
+            multiple = coefficients(total((1, theirs), (-remainder, 1)))
+            found[x] = total(*((k // stride, atom) for atom, k in multiple.items()))
+        elif ours[0] == FRAME:
+            _, shown, hidden = ours
+            rest = cells(theirs)
+            if not is_map(rest):
+                return None
+            for key, value in entries(shown):
+                if (held := get(rest, key)) is None:
+                    return None
+                ends += frontier([value], [held], _SOLVED)
+                rest = remove(rest, key)
+            found[hidden] = term(FRAME, rest, theirs[2]) if is_frame(theirs) else rest
     return found if tuple(instantiate(t, found) for t in pattern) == goal else None
 
 
