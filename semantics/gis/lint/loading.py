@@ -8,13 +8,14 @@ from functools import lru_cache
 from generalized.kernel.clauses import Clause, is_expression
 from generalized.kernel.proofs import Goal
 from generalized.kernel.recursion import components
+from generalized.kernel.terms import within
 from generalized.results.source import Source, suggestion
 from generalized.search.logic.inhabiting import Inhabitants, meet
 from semantics.gis.elaborate.linking import read_rules
 from semantics.gis.elaborate.queries import read_query
 from semantics.gis.lint.effort import Intersections
 from semantics.gis.lint.sortcheck import Signature, SortCheck
-from semantics.gis.parse.reader import Places, within
+from semantics.gis.parse.reader import Places
 from semantics.gis.parse.rulefile import START, RuleFile
 from semantics.gis.parse.sort_declarations import WORD
 

@@ -8,12 +8,11 @@ from dataclasses import dataclass, field, replace
 
 from generalized.kernel.clauses import JUDGEMENT, Clause, Premise, Span
 from generalized.kernel.recursion import trampoline
-from generalized.kernel.terms import TUPLE, Term, is_variable, term, variable
+from generalized.kernel.terms import TUPLE, Term, is_variable, term, variable, within
 from generalized.kernel.unification import canonical, variables
 from generalized.results.source import Source, suggestion
 from semantics.gis.parse.notation_parser import StyledReader
 from semantics.gis.parse.notations import Notation
-from semantics.gis.parse.reader import within
 from semantics.gis.parse.rulefile import START, Equation, Property, RuleFile
 from semantics.gis.parse.sort_declarations import CONSTANT, WORD, Written, read_alternative
 

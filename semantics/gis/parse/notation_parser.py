@@ -8,13 +8,13 @@ from functools import cached_property, lru_cache
 
 from generalized.kernel.clauses import JUDGEMENT, Premise, Span
 from generalized.kernel.errors import InputError
-from generalized.kernel.terms import Term, Value, is_variable
+from generalized.kernel.terms import Term, Value, is_variable, within
 from generalized.kernel.unification import substitute, variables
 from generalized.results.source import Source
 from generalized.results.text import separated, spell
 from semantics.gis.grammar import quotations
 from semantics.gis.parse.notations import Notation
-from semantics.gis.parse.reader import Places, Reader, computes, within
+from semantics.gis.parse.reader import Places, Reader, computes
 from semantics.gis.parse.rulefile import RuleFile
 from semantics.gis.parse.scanner import BRACKETS, PASTED_SIGNS, Token, tokens
 

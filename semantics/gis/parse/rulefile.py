@@ -15,12 +15,12 @@ from generalized.kernel.binders import Form
 from generalized.kernel.clauses import Clause, Premise, Span, is_expression
 from generalized.kernel.errors import InputError
 from generalized.kernel.sorts import Sort, Sorts
-from generalized.kernel.terms import Term, Value
+from generalized.kernel.terms import Term, Value, within
 from generalized.results.source import Source, suggestion
 from semantics.gis.grammar.first_reading import FirstGrammar
 from semantics.gis.grammar.grammar import Grammar
 from semantics.gis.parse.notations import Notation
-from semantics.gis.parse.reader import Places, computes, within
+from semantics.gis.parse.reader import Places, computes
 
 START = "$start"
 FIRST_READING = "first release"  # a statement's `reading`, if it is not today's

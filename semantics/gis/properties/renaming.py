@@ -13,8 +13,7 @@ from typing import NamedTuple
 from generalized.kernel.locations import location, locations, newest, renamed
 from generalized.kernel.proofs import Goal
 from generalized.kernel.rational import CYCLES
-from generalized.kernel.terms import Term, Value
-from semantics.gis.parse.reader import within
+from generalized.kernel.terms import Term, Value, within
 
 _MOST_CHOICES = 250
 
