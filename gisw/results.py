@@ -101,8 +101,15 @@ class Result:
 
     @property
     def complete(self) -> bool:
-        """Whether it is known that there is nothing more to find. No saved proof shows that."""
-        return self._finding.complete and not self._finding.saved
+        """Whether it is known that there is nothing more to find. A saved result needs a table."""
+        finding = self._finding
+        return finding.complete and (not finding.saved or bool(finding.closed))
+
+    @property
+    def unchecked(self) -> list[str]:
+        """The keys of `to_json()` whose claims rest on the search alone."""
+        with working():
+            return self._finding.unchecked()
 
     @property
     def notes(self) -> list[str]:

@@ -39,8 +39,9 @@ def verify(
     """
     with working(), reading.confined():
         name, document = reading.read_document(proof)
-        if "proof" not in document:
-            raise InputError(f"{name}:1:1: it holds no proof; only a positive verdict has one")
+        if not reading.has_certificate(document):
+            which = "only a positive verdict has one, and `stuck` for a rule file"
+            raise InputError(f"{name}:1:1: it holds no proof; {which}")
         try:
             finding = reading.checked(name, document, lang)
         except reading.Invalid as invalid:

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Iterable
 from typing import Any
 
+from generalized.kernel.core_system import CoreSystem
 from generalized.kernel.errors import InputError
-from generalized.results.encoding import Unsaveable, encode
+from generalized.kernel.inference import Clauses
+from generalized.results.encoding import Carried, Unsaveable, encode
 from generalized.results.findings import Finding, Note
 from generalized.results.series import Series
 from generalized.results.timeline import Timeline
 from reports.outline import Options
 
 FORMAT = "gisw-proof"
-VERSION = 2
+VERSION = 3
 
 
 def document(finding: Finding) -> dict[str, Any]:
@@ -30,11 +33,9 @@ def document(finding: Finding) -> dict[str, Any]:
         out |= _series(series)
     if timeline := finding.timeline:
         out["timeline"] = _timeline(timeline)
-    if finding.saved:
-        proved = finding.claims() if finding.proofs else {}
-        out["unchecked"] = [key for key in out if key not in proved] + ["attempt"] * finding.hearsay
+    out["unchecked"] = _unchecked_in_saved(finding, out) if finding.saved else finding.unchecked()
     try:
-        tables = encode(finding.roots()) if finding.roots() else {}
+        tables = encode(finding.roots(), _carried(finding)) if finding.roots() else {}
     except Unsaveable as what:
         raise InputError(
             f"{problem.source.name}:1:1: its derivation cannot be saved, as a term holds {what}; "
@@ -42,6 +43,22 @@ def document(finding: Finding) -> dict[str, Any]:
         ) from None
     body = {"format": FORMAT, "version": VERSION, "statement": problem.statement(), **tables}
     return out | {"proof" if finding.proofs else "attempt": body}
+
+
+def _unchecked_in_saved(finding: Finding, keys: Iterable[str]) -> list[str]:
+    """Anyone may have written a saved result, so even its commentary counts as unchecked."""
+    proved = set(finding.claims()) if finding.proofs else set()
+    if finding.closed:
+        proved |= {"verdict", "complete", "outcomes"}
+    attempt = [] if finding.proofs else ["attempt"]
+    return [key for key in keys if key not in proved] + attempt
+
+
+def _carried(finding: Finding) -> Carried | None:
+    system = finding.problem.system
+    if isinstance(system, CoreSystem | Clauses) and (finding.checked or finding.closed):
+        return Carried(system, finding.problem.goal, finding.proofs, finding.closed)
+    return None
 
 
 def _series(series: Series) -> dict[str, Any]:

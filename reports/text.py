@@ -93,7 +93,7 @@ def _summary(finding: Finding, options: Options) -> Iterator[Line]:
     elif finding.listing and finding.proofs:
         count = len(finding.proofs)
         heading = _counted(count, finding.listing.removesuffix("s"))
-        if finding.saved:
+        if finding.saved and not finding.closed:
             heading += " checked"
         elif not finding.complete:
             heading += " so far"
@@ -104,6 +104,25 @@ def _summary(finding: Finding, options: Options) -> Iterator[Line]:
     if output := finding.output():
         yield [("", one_line(output))]
     yield from _notes(finding)
+    if not finding.saved and (standing := _standing(finding)):
+        yield [("dim", standing)]
+
+
+def _standing(finding: Finding) -> str | None:
+    """Return what stands behind the claim that there is no derivation, or no other."""
+    if finding.closed:
+        what = "no other outcome" if finding.proofs else "no derivation"
+        goals = _counted(finding.closed.size, "goal")
+        return f"Checked: a closed table of {goals} shows that there is {what}."
+    if finding.verdict in NEGATIVE:
+        return "Unchecked: this verdict rests on the search alone."
+    is_listed = finding.listing and finding.proofs and finding.caption(0) != "holds"
+    # Grades aside, a graded program has one run, so its divergence needs no word on values.
+    is_endless = finding.verdict == "diverges" and not finding.problem.has_resources
+    if finding.complete and (is_listed or is_endless):
+        what = "answer" if finding.listing == "answers" else "outcome"
+        return f"Unchecked: that there is no other {what} rests on the search alone."
+    return None
 
 
 def _notes(finding: Finding) -> Iterator[Line]:

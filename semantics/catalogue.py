@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 import os
 import sys
+from collections.abc import Mapping
 from functools import lru_cache
 from pathlib import Path
 from types import ModuleType
@@ -43,6 +44,18 @@ def _entry_points(*_folders: tuple[str, int]) -> dict[str, Any]:
 def is_bundled(name: str) -> bool:
     """Whether the name means a bundled language, and not a plug-in that has taken it."""
     return name in RESERVED or (name in BUNDLED and name not in installed())
+
+
+def bundled_with(rules: str, imports: Mapping[str, str]) -> str | None:
+    """Return the bundled language whose rule file and libraries have exactly these texts."""
+    from semantics.gis.parse.rulefile import LIBRARIES
+
+    libraries = {f"<{path.stem}>": Source.read(path).text for path in LIBRARIES.glob("*.gis")}
+    if imports.items() <= libraries.items():
+        for path in LANGUAGES.glob("*.gis"):
+            if Source.read(path).text == rules:
+                return path.stem
+    return None
 
 
 def name_for(file: str) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 
 from generalized.kernel.bigstep import BigStep
 from generalized.kernel.checker import Checked
-from generalized.kernel.errors import Inapplicable, Spent, require
+from generalized.kernel.errors import Inapplicable, require
 from generalized.kernel.proofs import BY_SUMMARIES, DIVERGES, STUCK, Goal, Node, preorder, spine
 from generalized.kernel.terms import Value
 from generalized.results.budget import Budget
@@ -18,9 +18,9 @@ from generalized.results.findings import Finding, Note, Problem
 from generalized.results.series import FIRST_LAPS, Series
 from generalized.results.source import Source
 from generalized.results.text import LONGEST_TEXT
-from generalized.search.bigstep.branching import Branching
 from generalized.search.bigstep.evaluator import Fork, Run, evaluate
 from generalized.search.bigstep.hints import Hints
+from generalized.search.bigstep.outcomes import Found, Outcomes
 from generalized.search.bigstep.watching import Watcher
 from semantics.observations import Observation, series_of
 from semantics.unknowns import what_was_seen
@@ -80,6 +80,7 @@ class Plugged:
 
 class LanguageProblem(Problem):
     display: LanguageDisplay
+    goal: Goal
 
     def __init__(
         self, source: Source, language: Plugged, most: int | None = None, goal: Goal = ()
@@ -122,12 +123,30 @@ class LanguageProblem(Problem):
         try:
             run = watcher.run(self.goal)
         except Fork:
-            return self._search(budget)
+            return self._finding(self.outcomes(budget).search())
         self.display.has_one_run = True
         if run.spent:
             notes = [str(run.spent), *what_was_seen(watcher, self.display)]
             return Finding(self, "unknown", notes=list(map(Note, notes)))
-        return self.stuck(run) if run.root.result is STUCK else self.proved([run.root], budget)
+        return self._finding(self.outcomes(budget).of_run(run))
+
+    def outcomes(self, budget: Budget) -> Outcomes:
+        identity, spending = self.display.identity, self.language.spending
+        return Outcomes(self.hints, self.goal, budget, self.most, identity, spending)
+
+    def _finding(self, found: Found) -> Finding:
+        if found.checked:
+            finding = Finding.of(self, found.checked)
+        else:
+            assert found.stuck
+            finding = self.stuck(found.stuck)
+        finding.closed, finding.complete = found.closed, found.is_complete
+        if found.doubt and finding.verdict == "diverges":
+            finding.reservation = "it may also have a value"
+            finding.notes.append(Note(f"It may also have a value: {found.doubt}"))
+        elif found.doubt:
+            finding.notes.append(Note(f"There may be more outcomes: {found.doubt}"))
+        return finding
 
     def series(self, finding: Finding) -> Series | None:
         for root in finding.roots()[:1]:
@@ -143,34 +162,6 @@ class LanguageProblem(Problem):
                     return None
             return series_of(root, self.display.observe, self.display.observe_result(root.result))
         return None
-
-    def _search(self, budget: Budget) -> Finding:
-        search, values = Branching(self.hints, self.goal), dict[Hashable, Node]()
-        with budget.share(0.7):
-            for node in search.values(budget):
-                values.setdefault(self.display.identity(node.result), node)
-                if len(values) >= (self.most or 1):
-                    break
-        roots = list(values.values())
-        is_listed = bool(self.most or not roots)
-        diverging = search.divergence(budget) if is_listed or search.exhausted else None
-        if diverging and is_listed:
-            roots.append(diverging)
-        if not roots:
-            if search.spent:
-                raise search.spent
-            return self.stuck(search.furthest())
-        finding = self.proved(roots, budget.renewed())
-        finding.complete = search.exhausted and (is_listed or not diverging)
-        if not search.exhausted and (self.most or not values):
-            why = search.spent or Spent(
-                f"the limit of {self.most:,} was reached; raise it with --limit"
-            )
-            what = "There may be more outcomes" if values else "It may also have a value"
-            finding.notes.append(Note(f"{what}: {why}"))
-            if not values:
-                finding.reservation = "it may also have a value"
-        return finding
 
     def stuck(self, run: Run) -> Finding:
         path, span = spine(run.root), None

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Sequence
 from typing import Any
 
+from generalized.kernel.binders import Binders
 from generalized.kernel.clauses import CALL, EMIT, NEW, SORTED, Premise, is_expression
+from generalized.kernel.compiling import Operators
+from generalized.kernel.core import CoreRule
 from generalized.kernel.errors import Depends, TooLarge
 from generalized.kernel.locations import is_fresh
 from generalized.kernel.operations import ARITHMETIC, FUNCTIONS, ORDER, arithmetic, compare, truth
@@ -20,14 +23,19 @@ from generalized.kernel.unification import (
 )
 
 Look = Callable[[Value], Value]  # from a term of the rule to what it stands for now
-Function = Callable[..., Value]  # of a step and its operands: `subst`, or one of a file's own
 
 WAIT: Any = object()  # it depends on what a variable stands for
 
 
 class Builtins:
-    def __init__(self, functions: Mapping[str, Function], sorts: Sorts) -> None:
-        self.functions, self.sorts, self.limits = functions, sorts, list[str]()
+    def __init__(self, functions: Sequence[CoreRule], binders: Binders, sorts: Sorts) -> None:
+        def subst(*operands: Value) -> Value:
+            if any(map(is_open, operands)):
+                raise Depends("an unknown may have free names")
+            return binders.substitute(*operands)
+
+        self.operators, self.sorts = Operators(functions, subst), sorts
+        self.limits: list[str] = []  # those that a value outgrew
 
     def decide(self, step: Step, premise: Premise, look: Look) -> Bindings | None:
         """The bindings that the premise is equivalent to. None if it is false, or else `WAIT`."""
@@ -74,8 +82,10 @@ class Builtins:
         try:
             if WAIT in operands:
                 return WAIT
-            if op in self.functions:
-                return self.functions[op](step, *operands)
+            if op in self.operators.functions.clauses:
+                return self.operators.functions.call(step, (op, *operands))
+            if op == "subst":
+                return self.operators.subst(*operands)
             if op in FUNCTIONS:
                 return FUNCTIONS[op][1](*operands)
             if op in ARITHMETIC:

@@ -20,14 +20,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from types import GeneratorType
 from typing import Any
 
 from generalized.kernel.errors import Spent, Unmet, require
-from generalized.kernel.instances import instantiate
 from generalized.kernel.integers import sort_of
 from generalized.kernel.proofs import BY_SUMMARIES, DIVERGES, GIVEN, HOLDS, Link, Node, given
-from generalized.kernel.rules import PLAIN, Step, System
+from generalized.kernel.rules import PLAIN, Step, System, resume
 from generalized.kernel.summaries import Summaries
 
 _SEAL = object()
@@ -114,26 +112,22 @@ def _rule_instance(system: System, node: Node, finite: bool) -> None:
     if rule is None:
         require(node.rule in system.corules, "there is no such rule")
         raise Unmet("a corule is used as a rule")
-    result = run = rule.body(Step(node.choices) if node.choices else PLAIN, node.goal)
-    used = 0
-    if type(run) is GeneratorType:
-        try:
-            goal = next(run)
-            for premise in node.premises:
-                used += 1
-                if premise.goal != goal:
-                    raise Unmet(f"premise {used} is not the one that the rule asks for")
-                if GIVEN in (premise.choices or ()) and not given(premise) <= given(node):
-                    raise Unmet("a premise assumes more than its conclusion")
-                if premise.result is DIVERGES:  # the derived rule: it stops at this premise
-                    require(system.may_diverge(node.goal), "this judgement cannot diverge")
-                    result = DIVERGES
-                    break
-                goal = run.send(premise.result)
-            else:
-                raise Unmet("a premise is missing")
-        except StopIteration as returned:
-            result = returned.value
+    premises, assumed = [], None
+    for premise in node.premises:
+        if premise.choices and GIVEN in premise.choices:
+            assumed = given(node) if assumed is None else assumed
+            require(given(premise) <= assumed, "a premise assumes more than its conclusion")
+        if premise.result is DIVERGES:  # the derived rule stops at this premise
+            break
+        premises.append((premise.goal, premise.result))
+    step = Step(node.choices) if node.choices else PLAIN
+    used, asked, result = resume(rule, step, node.goal, premises)
+    if asked is not None:
+        require(used < len(node.premises), "a premise is missing")
+        if node.premises[used].goal != asked:
+            raise Unmet(f"premise {used + 1} is not the one that the rule asks for")
+        require(system.may_diverge(node.goal), "this judgement cannot diverge")
+        used, result = used + 1, DIVERGES
     if used < len(node.premises):
         raise Unmet("it has more premises than its rule")
     if result is not node.result and result != node.result:
@@ -158,7 +152,7 @@ def _back_edge(system: System, node: Node, link: Link) -> Node:
     companion, proof = link.target, link.finite
     is_summary = companion.rule == BY_SUMMARIES and system.summarises
     require(companion.link is None and not is_summary, "its companion is not an instance of a rule")
-    _require_instance(system, node, link)
+    require_instance(system, node, link)
     if proof is None:
         raise Unmet("its companion has no finite proof from rules and corules")
     same = proof.goal == companion.goal and proof.result == companion.result
@@ -168,10 +162,11 @@ def _back_edge(system: System, node: Node, link: Link) -> Node:
 
 def _instance_step(system: System, node: Node, link: Link) -> None:
     require(system.schematic and [*node.premises] == [link.target], "a bud has no premises")
-    _require_instance(system, node, link)
+    require_instance(system, node, link)
 
 
-def _require_instance(system: System, node: Node, link: Link) -> None:
+def require_instance(system: System, node: Node, link: Link) -> None:
+    """The link's target turns into the node, and the target's conditions follow at the node."""
     require(node.result == link.target.result, "its companion has another result")
     require(node.result in (DIVERGES, HOLDS), "a link concludes no value")
     require(system.schematic or not link.substitution, "this judgement has no variables to replace")
@@ -179,7 +174,6 @@ def _require_instance(system: System, node: Node, link: Link) -> None:
         require(sort_of(x), "only a schematic variable can be replaced")
         require(system.admits(t), "a variable stands for a term that is not closed, or not finite")
     system.require_same(PLAIN, node.goal, link)
-    for condition in given(link.target):
-        form = instantiate(condition, link.substitution)
+    for form in link.conditions():
         met = form >= 0 if type(form) is int else Step(node.choices).knows(form)
         require(met, "a condition of the pattern does not follow here")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -25,7 +25,8 @@ class IllFormed(Exception):
     """They describe one, but with a value that no search could have made."""
 
 
-def _at(table: Sequence[Any], index: Any, kind: type | None = None) -> Any:
+def entry(table: Sequence[Any], index: Any, kind: type | None = None) -> Any:
+    """Return what a table has at a saved position, which may be any JSON."""
     if type(index) is not int or not 0 <= index < len(table):
         raise ValueError(f"{str(index)[:20]} is not the number of an entry that it may use")
     if kind and type(table[index]) is not kind:
@@ -48,15 +49,15 @@ def _decode_cycle(rows: list[Any], values: list[Value]) -> list[Value]:
     """
     first, last, equations = len(values), len(values), {}
     for number in range(first, len(rows)):
-        row = _at(rows, number, list)
-        parts = [variable((0, i)) if first <= i < len(rows) else _at(values, i) for i in row[1:]]
+        row = entry(rows, number, list)
+        parts = [variable((0, i)) if first <= i < len(rows) else entry(values, i) for i in row[1:]]
         equations[variable((0, number))] = _decode_term(row, parts, number)
         if (last := max([last, *row[1:]])) == number:
             break
     return rewrite(list(equations), equations, True)
 
 
-def _decode_values(rows: list[Any], cyclic: bool) -> list[Value]:
+def decode_values(rows: list[Any], cyclic: bool) -> list[Value]:
     values: list[Value] = []
     bulk: dict[int, tuple[int, int]] = {}  # the depth and weight of tuples and maps
     while len(values) < len(rows):
@@ -66,7 +67,7 @@ def _decode_values(rows: list[Any], cyclic: bool) -> list[Value]:
             elif cyclic and type(row) is list and max(row[1:], default=-1) >= len(values):
                 values += _decode_cycle(rows, values)
             elif type(row) is list:
-                values.append(_decode_term(row, [_at(values, i) for i in row[1:]], len(values)))
+                values.append(_decode_term(row, [entry(values, i) for i in row[1:]], len(values)))
             else:
                 [(kind, data)] = row.items()
                 values.append(_decode_plain(kind, data, values))
@@ -85,7 +86,7 @@ def _decode_values(rows: list[Any], cyclic: bool) -> list[Value]:
 def _decode_plain(kind: str, data: Any, values: list[Value]) -> Value:
     if kind == "hex":
         return int(data, 16)
-    parts = [_at(values, i, int if kind == "ratio" else None) for i in data]
+    parts = [entry(values, i, int if kind == "ratio" else None) for i in data]
     if kind == "tuple":
         return tuple(parts)
     if kind == "map":
@@ -115,30 +116,41 @@ def _require_kinds(judge: Judge, kinds: Any, node: Node) -> None:
         judge.require(kinds.substitution, node.link.substitution)
 
 
-def decode(tables: dict[str, Any], kinds: Kinds | None) -> tuple[list[Node], list[Node]]:
-    """The roots, and all the nodes in the order of their numbers."""
-    for key in ("roots", "values", "nodes"):
-        if type(tables.get(key)) is not list or not tables[key]:
-            raise Malformed(f"`{key}` is missing, empty or not a list")
-    values = _decode_values(tables["values"], kinds is None or kinds.cyclic)
+def decode(tables: Mapping[str, Any], kinds: Kinds | None) -> tuple[list[Node], list[Node]]:
+    """Return the roots, and all the nodes in the order of their numbers."""
+    _require_list(tables, "values")
+    values = decode_values(tables["values"], kinds is None or kinds.cyclic)
+    return decode_nodes(tables, values, kinds)
+
+
+def _require_list(tables: Mapping[str, Any], key: str) -> None:
+    if type(tables.get(key)) is not list or not tables[key]:
+        raise Malformed(f"`{key}` is missing, empty or not a list")
+
+
+def decode_nodes(
+    tables: Mapping[str, Any], values: Sequence[Value], kinds: Kinds | None
+) -> tuple[list[Node], list[Node]]:
+    _require_list(tables, "roots")
+    _require_list(tables, "nodes")
     nodes = [Node((), None, "") for _ in tables["nodes"]]
     for number, (node, row) in enumerate(zip(nodes, tables["nodes"], strict=True)):
         try:
             node.rule, goal, result, premises, more = row if len(row) == 5 else (*row, {})
             if type(node.rule) is not str or type(premises) is not list or type(more) is not dict:
                 raise TypeError
-            node.goal, node.result = _at(values, goal, tuple), _at(values, result)
-            node.premises = [_at(nodes, i) for i in premises] or ()
+            node.goal, node.result = entry(values, goal, tuple), entry(values, result)
+            node.premises = [entry(nodes, i) for i in premises] or ()
             if "choices" in more:
-                node.choices = {name: _at(values, i) for name, i in more["choices"].items()}
+                node.choices = {name: entry(values, i) for name, i in more["choices"].items()}
             if "target" in more:
-                node.link = link = Link(_at(nodes, more["target"]))
+                node.link = link = Link(entry(nodes, more["target"]))
                 if "renaming" in more:
-                    link.renaming = _at(values, more["renaming"], dict)
+                    link.renaming = entry(values, more["renaming"], dict)
                 if "substitution" in more:
-                    link.substitution = _at(values, more["substitution"], dict)
+                    link.substitution = entry(values, more["substitution"], dict)
                 if "finite" in more:
-                    link.finite = _at(nodes, more["finite"])
+                    link.finite = entry(nodes, more["finite"])
         except (ValueError, TypeError, LookupError, AttributeError) as error:
             raise Malformed(f"node {number} is malformed{_because(error)}") from None
     judge = Judge()
@@ -148,6 +160,6 @@ def decode(tables: dict[str, Any], kinds: Kinds | None) -> tuple[list[Node], lis
         except Unmet as failure:
             raise IllFormed(f"node {number}: {failure}") from None
     try:
-        return [_at(nodes, i) for i in tables["roots"]], nodes
+        return [entry(nodes, i) for i in tables["roots"]], nodes
     except ValueError as error:
         raise Malformed(f"`roots` is malformed: {error}") from None

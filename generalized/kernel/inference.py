@@ -8,6 +8,8 @@ from itertools import chain
 
 from generalized.kernel.builtins import Builtins
 from generalized.kernel.clauses import JUDGEMENT, SORTED, Clause, Premise
+from generalized.kernel.core import QueryCore
+from generalized.kernel.declared_binders import DeclaredBinders
 from generalized.kernel.errors import Unmet, require
 from generalized.kernel.forms import (
     CONDITIONS,
@@ -17,14 +19,18 @@ from generalized.kernel.forms import (
     TERM,
     goals,
 )
+from generalized.kernel.instances import variables_of
+from generalized.kernel.integers import sort_of
 from generalized.kernel.kinds import Kinds, satisfying
 from generalized.kernel.proofs import HOLDS, WITNESS, Goal, Node, given, rests_on
+from generalized.kernel.quick_forms import GroundClause
 from generalized.kernel.recursion import components
 from generalized.kernel.rules import Premises, Rule, Step, System
-from generalized.kernel.sorts import ANY, Sort
+from generalized.kernel.sorts import ANY, Sort, Sorts
 from generalized.kernel.terms import Value, is_open, term, variable
 from generalized.kernel.unification import Bindings, match, substitute, variables
 
+QUERY = "the query"  # the name of its rule; no rule of a file has a space in its name
 INTERPRETATIONS = ("generalized", "inductive", "coinductive")
 
 # A clause as a function of a judgement with no variables. It gives its premises and the values of
@@ -52,13 +58,12 @@ def anything(name: str, arity: int) -> Clause:
 class Clauses(System):
     schematic = summarises = True
 
-    def __init__(
-        self,
-        rules: Sequence[Clause],
-        corules: Sequence[Clause],
-        builtins: Builtins,
-        ground: Callable[[Clause], Ground | None] = lambda clause: None,
-    ) -> None:
+    kinds: Kinds
+
+    def __init__(self, core: QueryCore, builtins: Builtins | None = None) -> None:
+        """`builtins` may be those of another system with the same functions and names."""
+        self.core, rules, corules = core, core.clauses, core.corules
+        builtins = builtins or Builtins(core.functions, DeclaredBinders(core.naming), Sorts())
         # In the order of their names, so that the order in the file changes nothing.
         self.clauses = sorted(rules, key=lambda clause: clause.name)
         self.coclauses = sorted(corules, key=lambda clause: clause.name)
@@ -79,7 +84,10 @@ class Clauses(System):
         self.rules = {c.name: Rule(c.name, partial(self._instance, c)) for c in rules}
         self.corules = {c.name: Rule(c.name, partial(self._instance, c)) for c in corules}
 
-        self.ground, self.replay = cache(ground), cache(self._replay)
+        self.ground, self.replay = cache(self._ground), cache(self._replay)
+
+    def _ground(self, clause: Clause) -> Ground | None:
+        return GroundClause(self.builtins.operators).write(clause, self.builtins.sorts)
 
     def _replay(self, name: str) -> Callable[[Node], bool] | None:
         clause = self._named[name] if name in self.rules else None
@@ -125,6 +133,13 @@ class Clauses(System):
                 env = _bindings(clause, Step(node.choices), node.goal)
                 terms = substitute(clause.ranges.left, env)[1:]
                 yield from zip(terms, clause.ranges.right.due, strict=True)
+
+    def require_root(self, root: Node) -> None:
+        """The root is an answer to the query."""
+        require(root.rule == QUERY and not root.link, "it is not the stated query")
+        is_schematic = any(map(sort_of, variables_of(*root.goal)))
+        require(not is_schematic, "an answer has a schematic variable")
+        self.require_witness(root)
 
     def require_witness(self, root: Node) -> None:
         """A proof with unknowns holds where they fit their sorts. Here they all do."""

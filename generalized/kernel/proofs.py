@@ -55,6 +55,11 @@ class Link:
     def instance(self) -> Goal:
         return tuple(instantiate(t, self.substitution) for t in self.target.goal)
 
+    def conditions(self) -> list[Value]:
+        """Return what the target's conditions come to at the linked node."""
+        conditions = (self.target.choices or {}).get(GIVEN, ())
+        return [instantiate(form, self.substitution) for form in conditions]
+
 
 def is_summary(result: Value) -> bool:
     return type(result) is Term and result[0] == SUMMARY

@@ -7,9 +7,10 @@ explanation of a stuck run and the checker all run that one text.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from types import GeneratorType
+from typing import Any, NamedTuple
 
 from generalized.kernel.errors import Unmet, Why
 from generalized.kernel.integers import follows
@@ -57,11 +58,40 @@ class Step:
 PLAIN = Step()
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Rule:
     name: str
     body: Callable[[Step, Goal], Any]
     figure: Any = None  # what a display needs to draw it
+
+
+class Progress(NamedTuple):
+    """How far a rule got. It waits for the goal `asked`, or if that is None it has a `result`."""
+
+    answered: int  # how many of the premises that it was offered it has asked for
+    asked: Goal | None
+    result: Value = None
+
+
+def resume(rule: Rule, step: Step, goal: Goal, premises: Iterable[tuple[Goal, Value]]) -> Progress:
+    """Run a rule from its start, for as long as it asks for these goals and is sent these results.
+
+    A premise is taken only once the rule has asked for one. A rule that fails raises `Unmet`.
+    """
+    run = rule.body(step, goal)
+    if type(run) is not GeneratorType:
+        return Progress(0, None, run)
+    answered = 0
+    try:
+        asked = next(run)
+        for offered, result in premises:
+            if offered != asked:
+                break
+            answered += 1
+            asked = run.send(result)
+    except StopIteration as returned:
+        return Progress(answered, None, returned.value)
+    return Progress(answered, asked)
 
 
 class System:

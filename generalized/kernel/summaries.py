@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from types import GeneratorType
+from itertools import takewhile
 from typing import NamedTuple
 
 from generalized.kernel.errors import Unmet, require
@@ -31,7 +31,7 @@ from generalized.kernel.proofs import (
 )
 from generalized.kernel.rational import CYCLES, is_finite
 from generalized.kernel.recursion import Call, trampoline
-from generalized.kernel.rules import PLAIN, Step, System
+from generalized.kernel.rules import PLAIN, Step, System, resume
 from generalized.kernel.terms import Term, Value, is_open, is_variable, term
 
 
@@ -41,6 +41,17 @@ class Case(NamedTuple):
     conditions: frozenset[Value]
     used: frozenset[Value]  # the variables so far
     so_far: tuple[tuple[Goal, Value], ...] = ()  # premises with their results
+
+
+class RuleCase(NamedTuple):
+    """A case that uses a rule, as it was checked."""
+
+    node: Node
+    goal: Goal
+    conditions: frozenset[Value]
+    so_far: tuple[tuple[Goal, Value], ...]
+    derived: tuple[tuple[Goal, Value], ...]  # the premises that it adds
+    call: Goal | None  # the premise after those, unless the rule ends
 
 
 def replaced(value: Value, substitution: Mapping[Value, Value]) -> Value:
@@ -64,6 +75,7 @@ class Summaries:
     def __init__(self, system: System, top: Node) -> None:
         self.system, self.top, self.at = system, top, top
         self.sorts: Mapping[str | None, Sequence[Value]] = (top.choices or {}).get(SORTS, {})
+        self.rule_cases: list[RuleCase] = []
         self._fitting: dict[tuple[Value, Value], bool] = {}
         self._summaries, self._met = set(top.premises[1:]), set[Node]()
 
@@ -97,17 +109,12 @@ class Summaries:
                 yield derived
 
     def _by_corules(self, goal: Goal) -> Iterator[Value]:
-        """The results of those with no premise."""
+        """Yield what each corule with no premise concludes of the goal."""
         for corule in self.system.corules.values():
             with suppress(Unmet):
-                try:
-                    run = corule.body(PLAIN, goal)
-                    if type(run) is GeneratorType:
-                        next(run)
-                    else:
-                        yield run
-                except StopIteration as returned:
-                    yield returned.value
+                progress = resume(corule, PLAIN, goal, ())
+                if progress.asked is None:
+                    yield progress.result
 
     def _require_sorts(self) -> None:
         inhabited, before = set[str | None]([INTEGER, ANY]), 0
@@ -199,43 +206,35 @@ class Summaries:
             )
 
     def _rule(self, case: Case, derived: list[Node]) -> list[Case]:
-        node, step, so_far = case.node, Step(case.node.choices), list(case.so_far)
+        """Check a case that uses a rule. Add its derived premises, and return the further cases."""
+        node, step = case.node, Step(case.node.choices)
         require(node.rule in self.system.rules, "there is no such rule")
-        result = run = self.system.rules[node.rule].body(step, case.goal)
-        rest, answered = list(reversed(node.premises)), 0
-        try:
-            asked = next(run) if type(run) is GeneratorType else None
-            while asked:
-                if answered == len(so_far):
-                    require(rest, "a premise is missing")
-                    if (premise := rest.pop()).link:
-                        results = self._called(premise, asked, step)
-                        require(len(rest) == len(results), "a result has no case")
-                        met = variables_of(*(t for row in so_far for t in _terms(row)), *asked)
-                        before = case._replace(so_far=tuple(so_far), used=case.used.union(met))
-                        return [
-                            self._after(before, asked, *pair)
-                            for pair in zip(results, rest[::-1], strict=True)
-                        ]
-                    require(premise.result is not DIVERGES, "a derived premise has no value")
-                    require(
-                        given(premise) <= case.conditions, "a premise assumes more than its case"
-                    )
-                    derived.append(premise)
-                    so_far.append((premise.goal, premise.result))
-                require(
-                    asked == so_far[answered][0], "a premise is not the one that the rule asks for"
-                )
-                answered += 1
-                asked = run.send(so_far[answered - 1][1])
-        except StopIteration as returned:
-            result = returned.value
-        require(answered == len(so_far) and not rest, "it has more premises than its rule")
-        covered = (
-            self._is_instance(matched(t, result), forms, step) for _, t, *forms in node.result[1:]
-        )
-        require(any(covered), "its summary leaves out its result")
-        return []
+        derived += takewhile(lambda premise: not premise.link, node.premises)
+        for premise in derived:
+            require(premise.result is not DIVERGES, "a derived premise has no value")
+            require(given(premise) <= case.conditions, "a premise assumes more than its case")
+        own = tuple((premise.goal, premise.result) for premise in derived)
+        so_far, rest = case.so_far + own, node.premises[len(derived) :]
+        answered, asked, result = resume(self.system.rules[node.rule], step, case.goal, so_far)
+        checked = RuleCase(node, case.goal, case.conditions, case.so_far, own, asked)
+        self.rule_cases.append(checked)
+        if asked is None:
+            require(answered == len(so_far) and not rest, "it has more premises than its rule")
+            require(self.allows(checked, result, step), "its summary leaves out its result")
+            return []
+        require(answered == len(so_far), "a premise is not the one that the rule asks for")
+        require(rest, "a premise is missing")
+        call, *cases = rest
+        results = self._called(call, asked, step)
+        require(len(cases) == len(results), "a result has no case")
+        met = variables_of(*(t for row in so_far for t in _terms(row)), *asked)
+        before = case._replace(so_far=so_far, used=case.used.union(met))
+        return [self._after(before, asked, *pair) for pair in zip(results, cases, strict=True)]
+
+    def allows(self, case: RuleCase, result: Value, step: Step) -> bool:
+        """Tell whether the result is an instance of a result pattern of the case's summary."""
+        patterns = case.node.result[1:]
+        return any(self._is_instance(matched(t, result), forms, step) for _, t, *forms in patterns)
 
     def _after(self, case: Case, asked: Goal, result: Term, node: Node) -> Case:
         _, pattern, *forms = result

@@ -2,15 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
 from generalized.kernel import maps
+from generalized.kernel.core_system import CoreSystem
 from generalized.kernel.foreign import is_text, stand_in
-from generalized.kernel.proofs import Node
+from generalized.kernel.inference import Clauses
+from generalized.kernel.proofs import Goal, Node
 from generalized.kernel.rational import CYCLES
+from generalized.kernel.saved_core import described
+from generalized.kernel.standalone import claims_of
+from generalized.kernel.tables import Closed, Instance, Row, Table
 from generalized.kernel.terms import MAP, UNION, Term, Value
+
+Place = Callable[[Value], int]  # it adds a value to the table, and returns its position
 
 _DEEPEST_TUPLE = 40  # as deep as is decoded
 
@@ -112,7 +121,17 @@ def _inner_terms(parts: Sequence[Value], depth: int = 0) -> list[Term]:
     return found
 
 
-def encode(roots: Sequence[Node]) -> dict[str, Any]:
+@dataclass
+class Carried:
+    """What a proof carries so that it stands alone."""
+
+    system: CoreSystem | Clauses
+    start: Goal
+    proofs: Sequence[Node]  # none, if the nodes are an attempt
+    closed: Closed | None
+
+
+def encode(roots: Sequence[Node], carried: Carried | None = None) -> dict[str, Any]:
     index: dict[Node, int] = {}
     todo = list(reversed(roots))
     while todo:
@@ -140,4 +159,49 @@ def encode(roots: Sequence[Node]) -> dict[str, Any]:
             if link.finite:
                 more["finite"] = index[link.finite]
         rows.append([*row, more] if more else row)
-    return {"roots": [index[root] for root in roots], "values": values.rows, "nodes": rows}
+    body = {"roots": [index[root] for root in roots], "values": values.rows, "nodes": rows}
+    return body | _carried(carried, add, index) if carried else body
+
+
+def _carried(carried: Carried, add: Place, nodes: Mapping[Node, int]) -> dict[str, Any]:
+    def placed(values: Sequence[Value] | None) -> list[int] | None:
+        return None if values is None else [*map(add, values)]
+
+    claims = claims_of(carried.system, carried.proofs, bool(carried.closed))
+    for key in claims.keys() & {"answers", "outcomes"}:
+        claims[key] = placed(claims[key])
+    for output in claims.get("output", ()):
+        output.update(prefix=placed(output["prefix"]), period=placed(output["period"]))
+    body: dict[str, Any] = {"core": described(carried.system.core, add), "claims": claims}
+    if isinstance(carried.system, CoreSystem):
+        body["start"] = add(carried.start)
+    if carried.closed:
+        body["tables"] = _tables(carried.closed.tables, add, nodes)
+    return body
+
+
+def _tables(tables: Sequence[Table], add: Place, nodes: Mapping[Node, int]) -> list[Any]:
+    @cache
+    def positions(table: Table) -> dict[Row, int]:
+        return {row: i for i, row in enumerate(table.rows)}
+
+    def reason(instance: Instance) -> dict[str, Any]:
+        target = [tables.index(instance.table), positions(instance.table)[instance.row]]
+        changes = {"renaming": instance.renaming, "substitution": instance.substitution}
+        return {"target": target} | {key: add(dict(own)) for key, own in changes.items() if own}
+
+    saved = []
+    for table in tables:
+        rows: list[list[Any]] = []
+        for row, outcomes in table.rows.items():
+            goal, floor = row
+            rows.append([add(goal), floor, [[add(t), after] for t, after in outcomes.items()]])
+            if row in table.instances:
+                rows[-1].append(reason(table.instances[row]))
+            elif row in table.summarised:
+                rows[-1].append({"summaries": nodes[table.summarised[row]]})
+        more = {name.removeprefix("$"): add(value) for name, value in (table.choices or {}).items()}
+        if table.case:
+            more["case"] = nodes[table.case]
+        saved.append({"rows": rows, **more})
+    return saved

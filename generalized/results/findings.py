@@ -9,8 +9,9 @@ from typing import Any
 
 from generalized.kernel.checker import Checked, check
 from generalized.kernel.clauses import Span
-from generalized.kernel.proofs import Node
+from generalized.kernel.proofs import Goal, Node
 from generalized.kernel.rules import System
+from generalized.kernel.tables import Closed
 from generalized.results.budget import Budget
 from generalized.results.display import Display
 from generalized.results.holdings import Holdings
@@ -27,6 +28,7 @@ class Problem:
     system: System
     display: Display
     source: Source
+    goal: Goal = ()  # of a program
     has_resources = False  # whether its language lets a program declare any
 
     def statement(self) -> dict[str, Any]:
@@ -124,6 +126,7 @@ class Finding:
     saved: Saved | None = None
     emitted: dict[str, Any] | None = None  # the output of `partial`
     reservation: str | None = None  # what may make the verdict mislead; it goes on its line
+    closed: Closed | None = None  # the checked tables which show that there is no other outcome
 
     def __post_init__(self) -> None:
         if (self.verdict in POSITIVE) != bool(self.checked):
@@ -157,6 +160,17 @@ class Finding:
         about_proof = self.problem.proof_warnings(self.checked) if self.checked else ()
         return [*self.problem.warnings(), *about_proof]
 
+    def unchecked(self) -> list[str]:
+        """Return the keys of the JSON output whose claims rest on the search alone."""
+        claimed = {
+            "verdict": self.verdict in NEGATIVE and not self.closed,
+            "output": self.emitted,
+            "complete": self.complete and not self.closed,
+            "reason": self.reason,
+            "held_for_ever": self.held_for_ever is not None,
+        }
+        return [key for key, is_claimed in claimed.items() if is_claimed]
+
     def caveats(self) -> list[str]:
         """Every format that is made for people shows these."""
         return [f"Unchecked: {claim}." for claim in self.saved.unchecked] if self.saved else []
@@ -168,7 +182,7 @@ class Finding:
     @property
     def hearsay(self) -> bool:
         """Whether even the verdict is only a file's word."""
-        return bool(self.saved) and not self.checked
+        return bool(self.saved) and not self.checked and not self.closed
 
     def roots(self) -> Sequence[Node]:
         """What there is to show."""

@@ -12,7 +12,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from generalized.kernel.checker import Refused, check
+from generalized.kernel.core_system import CoreSystem
 from generalized.kernel.errors import InputError
+from generalized.kernel.tables import NotClosed, check_tables
 from generalized.results.findings import Finding
 from gisw.saved import packing
 from semantics import catalogue, statements
@@ -20,7 +22,7 @@ from semantics.programs import Plugged
 from semantics.python import Language, PythonLanguage
 
 _CASE = "<case>"  # the source of what `test` asks, which is terms and not text
-_MADE_AGAIN = ("problem", "checked", "partial", "conclusions")
+_MADE_AGAIN = ("problem", "checked", "partial", "conclusions", "closed")
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,7 @@ def pickled(finding: Finding) -> Pickled:
     problem: Any = finding.problem
     statement, plugin, module = problem.statement(), None, None
     fields = {key: value for key, value in vars(finding).items() if key not in _MADE_AGAIN}
+    fields["tables"] = finding.closed.tables if finding.closed else ()
     case: Any = None
     match statement["kind"]:
         case "python":
@@ -68,14 +71,18 @@ def unpickled(data: Pickled) -> Finding:
         modules[data.module] = type(language.language).__module__
     roots, (fields, proved, case) = packing.unpack(data.packed, modules)
     problem = _statement(data, language, case).pose()
-    if proved:
-        try:
+    tables = fields.pop("tables", ())
+    try:
+        if proved:
             finding = Finding.of(problem, check(problem.system, roots, problem.require_root))
-        except Refused as refused:
-            complaint = f"the checker refuses the proof of this unpickled result: {refused}"
-            raise InputError(f"{problem.source.name}:1:1: {complaint}") from None
-    else:
-        finding = Finding(problem, fields["verdict"], partial=next(iter(roots), None))
+        else:
+            finding = Finding(problem, fields["verdict"], partial=next(iter(roots), None))
+        if tables:
+            assert isinstance(problem.system, CoreSystem)
+            finding.closed = check_tables(problem.system, problem.goal, finding.checked, tables)
+    except (Refused, NotClosed) as refused:
+        complaint = f"the checker refuses the proof of this unpickled result: {refused}"
+        raise InputError(f"{problem.source.name}:1:1: {complaint}") from None
     vars(finding).update(fields, verdict=finding.verdict)
     if data.statement["kind"] == "graded" and "by" not in data.statement and not finding.saved:
         problem.printer.follow(roots)  # type: ignore[attr-defined]

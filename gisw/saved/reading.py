@@ -9,14 +9,26 @@ from contextlib import contextmanager
 from dataclasses import replace
 from graphlib import TopologicalSorter
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from generalized.kernel.checker import Refused, check
 from generalized.kernel.clauses import Span
+from generalized.kernel.core_system import CoreSystem
 from generalized.kernel.decoding import IllFormed, Malformed, decode
 from generalized.kernel.errors import InputError, Spent, TooLarge
 from generalized.kernel.foreign import restore
-from generalized.kernel.proofs import Node, preorder
+from generalized.kernel.inference import Clauses
+from generalized.kernel.proofs import STUCK, Goal, Node, preorder
+from generalized.kernel.saved_core import described
+from generalized.kernel.standalone import (
+    FalseClaim,
+    Standalone,
+    Verified,
+    check_standalone,
+    decode_standalone,
+)
+from generalized.kernel.tables import NotClosed
+from generalized.kernel.terms import Value
 from generalized.results.findings import NEGATIVE, Finding, Note, Problem
 from generalized.results.source import Source
 from gisw.saved import verify_messages
@@ -51,9 +63,19 @@ def confined() -> Iterator[None]:
 def load(path: str, lang: Lang | None) -> Finding:
     """Return a saved result, to be drawn. A proof that the checker refuses raises `Invalid`."""
     name, document = read_document(path)
-    if "proof" in document:
+    if has_certificate(document):
         return checked(name, document, lang)
-    problem, roots, nodes = _open(name, document.get("attempt"), lang, proved=False)
+    return _attempt(name, document, _open(name, document.get("attempt"), lang, is_attempt=True))
+
+
+def has_certificate(document: Mapping[str, Any]) -> bool:
+    """Tell whether there is something to check: a proof, or the tables of a stuck program."""
+    attempt = document.get("attempt")
+    return "proof" in document or (isinstance(attempt, dict) and "tables" in attempt)
+
+
+def _attempt(name: str, document: Mapping[str, Any], opened: _Opened) -> Finding:
+    problem, roots, nodes, _ = opened
     try:
         TopologicalSorter({node: node.premises for node in nodes}).prepare()
         notes = [
@@ -85,9 +107,14 @@ def read_document(proof: str | Path | Mapping[str, Any]) -> tuple[str, Mapping[s
     return source.name, document
 
 
-def _open(
-    name: str, body: Any, lang: Lang | None, proved: bool = True
-) -> tuple[Problem, list[Node], list[Node]]:
+class _Opened(NamedTuple):
+    problem: Problem  # as the carried texts pose it
+    roots: list[Node]
+    nodes: list[Node]
+    standalone: Standalone | None = None  # if the file carries the core of those texts
+
+
+def _open(name: str, body: Any, lang: Lang | None, is_attempt: bool) -> _Opened:
     try:
         if not isinstance(body, dict) or body.get("format") != FORMAT:
             raise Malformed("it was not written by gisw")
@@ -96,25 +123,42 @@ def _open(
             raise Malformed(
                 f"its version is {repr(version)[:20]}, and this gisw reads up to {VERSION}"
             )
-        empty = not proved and "nodes" not in body
+        empty = is_attempt and "nodes" not in body
         statement = _statement(body.get("statement"), lang, version, empty)
         problem = statement.pose()
+        has_rules = isinstance(statement, statements.RuleFileRun | statements.Query)
+        if version >= 3 and has_rules and (not is_attempt or "tables" in body):
+            saved = decode_standalone(body, is_attempt)
+            difference = _difference(saved, problem)
+            if not difference:
+                return _Opened(problem, saved.roots, saved.nodes, saved)
+            if is_attempt or not lang:  # with other rules, a derivation may still be one
+                raise Invalid(difference)
         roots, nodes = ([], []) if empty else decode(body, problem.system.kinds)
         if isinstance(statement, statements.PluginRun):
             restore(nodes)
-        has_rules = isinstance(statement, statements.RuleFileRun | statements.Query)
-        if version == 1 and proved and has_rules:
+        if version == 1 and not is_attempt and has_rules:
             from gisw.saved.upgrading import upgraded
 
             roots = upgraded(problem, roots)
             nodes = list(dict.fromkeys([*nodes, *(n for root in roots for n in preorder(root))]))
-        return problem, roots, nodes
+        return _Opened(problem, roots, nodes)
     except (IllFormed, TooLarge) as error:
         raise Invalid(one_line(str(error))) from None
     except Malformed as error:
         raise InputError(f"{name}:1:1: this is not a proof that can be read: {error}") from None
     except InputError as error:
         raise InputError(f"{name}:1:1: its statement cannot be read: {error}") from None
+
+
+def _difference(saved: Standalone, problem: Problem) -> str | None:
+    """Say how the values that a file carries differ from what its texts mean, if they do."""
+    assert isinstance(problem.system, CoreSystem | Clauses)
+    carried, meant = (described(core, lambda t: t) for core in (saved.core, problem.system.core))
+    if carried != meant:
+        texts = "rules and its query" if isinstance(problem.system, Clauses) else "rules"
+        return f"its core is not what the text of its {texts} means"
+    return None if saved.start == problem.goal else "its start is not the stated program"
 
 
 def _statement(json: object, lang: Lang | None, version: int, empty: bool) -> statements.Statement:
@@ -151,28 +195,25 @@ def _require_plugin(name: str, given: PythonLanguage) -> None:
 
 
 def checked(name: str, document: Mapping[str, Any], lang: Lang | None) -> Finding:
-    """Return what the proof in a document shows, or raise `Invalid`."""
-    problem, roots, nodes = _open(name, document["proof"], lang)
+    """Return what the proof or the tables in a document show, or raise `Invalid`."""
+    if "proof" not in document:
+        return _checked_stuck(name, document, lang)
+    opened = _open(name, document["proof"], lang, is_attempt=False)
+    accepted, closed = _verified(opened)
+    assert accepted
     try:
-        accepted = check(problem.system, roots, problem.require_root)
-    except Spent as spent:
-        raise Invalid(f"it cannot be checked: {spent}") from None
-    except Refused as refused:
-        node = refused.node
-        rule = f" ({verify_messages.rule(node.rule)})" if node.rule else ""
-        why = one_line(str(refused))
-        raise Invalid(f"node {nodes.index(node)}{rule}: {why}{_shown(problem, node)}") from None
-    try:
-        finding = Finding.of(problem, accepted)
+        finding = Finding.of(opened.problem, accepted)
     except (TypeError, ValueError, LookupError):  # such as a chosen type that has no text
         raise Invalid("the root: what it concludes is malformed") from None
+    finding.closed = closed
     finding.listing = "outcomes" if "outcomes" in document else None
     if "answer" in finding.conclusions[0]:
         finding.listing = "answers"
-    finding.complete = document.get("complete") is True
+    finding.complete = bool(closed) or document.get("complete") is True
     proved, respelt = finding.claims(), False
     # The releases that wrote versions 1 and 2 did not give the sorts of an answer.
-    for key in (*_CLAIMS, *{"answer_sorts"}.intersection(document)):
+    has_sorts = "answer_sorts" in document or opened.standalone
+    for key in (*_CLAIMS, "answer_sorts") if has_sorts else _CLAIMS:
         if document.get(key) != proved.get(key):
             if is_respelt(finding, document["proof"]["version"], key, document.get(key)):
                 respelt |= "".join(str(document[key]).split()) != "".join(str(proved[key]).split())
@@ -187,8 +228,48 @@ def checked(name: str, document: Mapping[str, Any], lang: Lang | None) -> Findin
     return finding
 
 
-def _shown(problem: Problem, node: Node) -> str:
+def _checked_stuck(name: str, document: Mapping[str, Any], lang: Lang | None) -> Finding:
+    opened = _open(name, document["attempt"], lang, is_attempt=True)
+    if not opened.standalone:
+        raise InputError(f"{name}:1:1: it has tables, which only a rule file's program can have")
+    _, closed = _verified(opened)
+    finding = _attempt(name, document, opened)
+    outcome = {key: document[key] for key in ("verdict", "output") if key in document}
+    claims_more = any(key in document for key in ("value", "answers", "types", "reason"))
+    if (
+        finding.verdict != "stuck"
+        or claims_more
+        or document.get("outcomes", [outcome]) != [outcome]
+    ):
+        raise Invalid("the file states more than that the program is stuck, as its table shows")
+    finding.closed, finding.complete = closed, True
+    finding.saved = verify_messages.saved(finding)
+    return finding
+
+
+def _verified(opened: _Opened) -> Verified:
+    """Run the checker, and put its refusal into words."""
+    problem = opened.problem
     try:
-        return f"\n    {one_line(problem.display.text(node.goal, node.result, 60))}"
+        if opened.standalone:
+            return check_standalone(opened.standalone)
+        return Verified(check(problem.system, opened.roots, problem.require_root), None)
+    except Spent as spent:
+        raise Invalid(f"it cannot be checked: {spent}") from None
+    except FalseClaim as refusal:
+        raise Invalid(str(refusal)) from None
+    except NotClosed as refusal:
+        shown = _shown(problem, refusal.goal, STUCK)
+        raise Invalid(f"a table: {one_line(str(refusal))}{shown}") from None
+    except Refused as refused:
+        node = refused.node
+        rule = f" ({verify_messages.rule(node.rule)})" if node.rule else ""
+        why, shown = one_line(str(refused)), _shown(problem, node.goal, node.result)
+        raise Invalid(f"node {opened.nodes.index(node)}{rule}: {why}{shown}") from None
+
+
+def _shown(problem: Problem, goal: Goal, result: Value) -> str:
+    try:
+        return f"\n    {one_line(problem.display.text(goal, result, 60))}"
     except Exception:  # a forged node need not be printable
         return ""

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
+from typing import Any
 
 from generalized.results.findings import NEGATIVE, POSITIVE, Finding, Problem, Saved
 from generalized.results.text import shortened
 from reports.text import one_line, quoted
-from semantics import statements
+from semantics import catalogue, statements
 
 _LONGEST_QUERY = 2000
 
@@ -19,6 +21,8 @@ def saved(finding: Finding, respelt: bool = False) -> Saved:
     problem = finding.problem
     setting = statements.read(problem.statement()).setting(problem, quoted)
     unchecked = _unchecked(finding)
+    if "rules" in problem.statement():
+        setting += _whose_rules(problem.statement())
     if "reading" in problem.statement():
         setting += ", read as the first release did"
     if respelt:
@@ -28,10 +32,24 @@ def saved(finding: Finding, respelt: bool = False) -> Saved:
 
 def verified(finding: Finding) -> str:
     """One line, which starts with the verdict."""
-    said = "; ".join(_caption(finding, i) for i in range(len(finding.proofs)))
-    size = f"{finding.size:,} {'nodes' if finding.size > 1 else 'node'} checked"
+    said = "; ".join(_caption(finding, i) for i in range(len(finding.proofs))) or finding.verdict
+    parts = [_counted(finding.size, "node")] if finding.proofs else []
+    if finding.closed:
+        shows = "no other outcome" if finding.proofs else "no derivation"
+        parts.append(f"a table of {_counted(finding.closed.size, 'goal')}")
+    size = " and ".join(parts) + " checked" + (f": there is {shows}" if finding.closed else "")
     rest = "".join(f"; unchecked: {claim}" for claim in (finding.saved or saved(finding)).unchecked)
     return one_line(f"{said}, for {finding.subject()}, {finding.setting()} ({size}{rest})")
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}s" if count > 1 else f"{count} {noun}"
+
+
+def _whose_rules(statement: Mapping[str, Any]) -> str:
+    """A file may give its rules any name, so only their text tells whose they are."""
+    name = catalogue.bundled_with(statement["rules"], statement.get("imports", {}))
+    return f", the bundled language `{name}`" if name else ", which is no bundled language"
 
 
 def rule(name: str) -> str:
@@ -68,7 +86,11 @@ def _subject(problem: Problem) -> str:
 
 
 def _unchecked(finding: Finding) -> list[str]:
-    """A proof shows that a derivation exists, and never that another does not."""
+    """A proof shows that a derivation exists. Only a table shows that another does not."""
+    if finding.closed and not finding.proofs:
+        return ["the attempt that is shown, with its notes and its output"]
+    if finding.closed:
+        return ["whether these outcomes are distinct"] if len(finding.proofs) > 1 else []
     if not finding.proofs:
         return ["all of this is as it was saved, since only a proof can be checked again"]
     if finding.listing and finding.proofs[1:]:

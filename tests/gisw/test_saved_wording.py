@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from helpers import EXAMPLES, run, saved
+from helpers import EXAMPLES, ROOT, run, saved
 
 import gisw
 from reports.pictures import plot, tree
@@ -37,10 +37,24 @@ def assert_confined(ran):
         assert line.isprintable() and not line.startswith(("valid", "diverges"))
 
 
+def without_tables(document):
+    body = document.get("proof") or document["attempt"]
+    if body.pop("tables", None):
+        body["claims"]["complete"] = False
+    return document
+
+
+def test_altered_rules_are_not_called_a_bundled_language(tmp_path):
+    text = (ROOT / "semantics/languages/imp.gis").read_text().replace("M + N", "M + N + 1")
+    (file := tmp_path / "imp.gis").write_text(text)
+    message = gisw.verify(saved(gisw.derive(source="x := 2 + 2", lang=file))).message
+    assert message.startswith("converges to {x: 5}") and "is no bundled language" in message
+
+
 def test_names_are_quoted_after_the_verdict(on):
     document = saved(QUESTIONS["rules"]())
     document["proof"]["statement"] |= {"file": FORGERY, "rules_file": FORGERY}
-    about = f"{QUOTED}, relative to the rules of {QUOTED}"
+    about = f"{QUOTED}, relative to the rules of {QUOTED}, the bundled language `imp`"
     said = f"valid: converges to {{x: 1}}, for {about} (2 nodes checked)\n"
     assert on("verify", document).out == said
     assert on("render", document).out.startswith(f"converges to {{x: 1}}\n{about}\n")
@@ -69,7 +83,8 @@ def test_a_notation_cannot_add_an_outcome(tmp_path):
 @pytest.mark.parametrize("question", ["query", "outcomes", "attempt"])
 def test_every_format_marks_what_is_unchecked(question, on, tmp_path, monkeypatch):
     document = saved(QUESTIONS[question]())
-    assert document["complete"] and "unchecked" not in document
+    assert document["complete"] and ("complete" in document["unchecked"]) == (question == "query")
+    without_tables(document)
     for format in ("text", "html", "tex", "dot"):
         shown = on("render", document, "--format", format).out
         assert "Unchecked: " in shown and "no other" not in shown
@@ -90,7 +105,7 @@ def test_every_format_marks_what_is_unchecked(question, on, tmp_path, monkeypatc
 
 
 def test_an_attempt_is_only_the_files_word(on):
-    document = saved(QUESTIONS["attempt"]())
+    document = without_tables(saved(QUESTIONS["attempt"]()))
     document["notes"] = [{"text": FORGERY}, {"text": "a", "span": [0, 1]}]
     document["attempt"]["statement"]["file"] = document["attempt"]["nodes"][0][0] = FORGERY
     assert on("render", document, "--quiet").out == f"stuck (unchecked): {QUOTED}\n"

@@ -2,21 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 from generalized.kernel.locations import location
 from generalized.kernel.proofs import FRESH, Node
-from generalized.kernel.rules import Step
+from generalized.kernel.rules import PLAIN, Step
 from generalized.kernel.terms import Value
 
 
+@dataclass(slots=True)
+class Floor:
+    """The number above which no location is held."""
+
+    number: int
+
+
 class Allocating(Step):
-    """It notes its choices in the node. Rules that run side by side get the same ones."""
+    """The step that takes the next location, and notes it in the node.
 
-    __slots__ = ("_next", "_node", "emitted")
+    Rules that run side by side get the same locations.
+    """
 
-    def __init__(self, node: Node, next_number: Callable[[], int]) -> None:
-        self.choices, self._node, self._next = None, node, next_number
+    __slots__ = ("_conditions", "_floor", "_node", "emitted")
+
+    def __init__(self, node: Node, floor: Floor, conditions: Step = PLAIN) -> None:
+        self.choices, self._node, self._floor, self._conditions = None, node, floor, conditions
         self.emitted: list[Value] = []
 
     def emit(self, value: Value) -> None:
@@ -25,5 +36,10 @@ class Allocating(Step):
     def fresh(self, number: int, seen: Sequence[Value]) -> Value:
         chosen = self._node.choices[FRESH] if self._node.choices else ()
         if number == len(chosen):
-            self._node.choices = {FRESH: (chosen := (*chosen, location(self._next())))}
+            self._floor.number += 1
+            chosen = (*chosen, location(self._floor.number))
+            self._node.choices = {FRESH: chosen}
         return chosen[number]
+
+    def knows(self, form: Value) -> bool:
+        return self._conditions.knows(form)

@@ -6,19 +6,21 @@ recursion is harmless. A goal diverges if a chain of waiting rules leads from it
 
 from __future__ import annotations
 
+import math
 from collections import deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field
-from types import GeneratorType
 from typing import NamedTuple
 
-from generalized.kernel.errors import Spent, TooLarge, Unmet
+from generalized.kernel.core import as_row
+from generalized.kernel.errors import Depends, Spent, TooLarge, Unmet
 from generalized.kernel.locations import newest
 from generalized.kernel.proofs import FRESH, OPEN, STUCK, Goal, Link, Node
-from generalized.kernel.rules import PLAIN, Rule
+from generalized.kernel.rules import PLAIN, Rule, Step, resume
+from generalized.kernel.tables import Instance, Outcomes, Row
 from generalized.kernel.terms import Value
 from generalized.results.budget import Budget
-from generalized.search.bigstep.allocating import Allocating
+from generalized.search.bigstep.allocating import Allocating, Floor
 from generalized.search.bigstep.evaluator import Failures, Run
 from generalized.search.bigstep.hints import Hints, close
 from generalized.search.bigstep.watching import Watcher
@@ -36,105 +38,154 @@ class _Failure(NamedTuple):
 
 
 @dataclass(eq=False, slots=True, repr=False)
-class _Table:
+class Tabled:
+    """A goal that the search has met, with all that is known of it."""
+
     goal: Goal
     floor: int  # a fresh location is newer, so that it is none that a waiting rule holds
     results: dict[Value, Node] = field(default_factory=dict)
     waiting: list[_Attempt] = field(default_factory=list)  # on this goal
-    asks: list[tuple[_Attempt, _Table]] = field(default_factory=list)
+    asks: list[tuple[_Attempt, Tabled]] = field(default_factory=list)
     failures: dict[str, _Failure] = field(default_factory=dict)
+    reason: Instance | Node | None = None  # why it has no result, if it is not run at all
 
 
-_Attempt = tuple[_Table, Rule, tuple[Node, ...]]  # a rule for a goal, with the premises so far
+_Attempt = tuple[Tabled, Rule, tuple[Node, ...]]  # a rule for a goal, with the premises so far
 
 
 class Branching:
-    def __init__(self, hints: Hints, goal: Goal) -> None:
-        self.hints = hints
-        self._tables: dict[tuple[Goal, int], _Table] = {}
+    root: Tabled
+
+    def __init__(
+        self,
+        hints: Hints,
+        goal: Goal | None,
+        conditions: Step = PLAIN,
+        reason: Callable[[Goal], Instance | Node | None] = lambda goal: None,
+    ) -> None:
+        """`conditions` knows what holds of the variables, if goals have any.
+
+        A goal other than the root is not run if `reason` can tell why it has no result.
+        """
+        self.hints, self._conditions, self._reason = hints, conditions, reason
+        self._tables: dict[Row, Tabled] = {}
         self._choices: dict[_Attempt, Mapping[str, Value]] = {}
         # The newest location that a derivation emits. No later premise may take it again.
         self._emitted: dict[Node, int] = {}
         self._queue: deque[_Attempt] = deque()
-        self._root = self._table(goal, newest(goal) if hints.allocates else 0)
+        self._steps, self.is_paused = 0, False
         self.spent: Spent | None = None
+        if goal:
+            self.root = self._start(goal, newest(goal) if hints.allocates else 0, None)
+
+    @property
+    def tabled(self) -> Collection[Tabled]:
+        return self._tables.values()
 
     @property
     def exhausted(self) -> bool:
         return not self._queue and not self.spent
 
-    def values(self, budget: Budget) -> Iterator[Node]:
-        """A derivation of each result, until there are no more or the budget is spent."""
+    def values(self, budget: Budget, until: float = math.inf) -> Iterator[Node]:
+        """Yield a derivation of each new result, while there are more and the budget lasts.
+
+        If it stops because it has taken `until` steps in all, then `is_paused` is true.
+        """
+        self.is_paused = False
         try:
             while self._queue:
-                budget.spend(1)
-                attempt = self._queue.popleft()
-                if (node := self._advance(attempt)) and attempt[0] is self._root:
+                if self._steps >= until:
+                    self.is_paused = True
+                    return
+                table, node = self._step(budget)
+                if node and table is self.root:
                     yield node
         except Spent as spent:
             self.spent = spent.with_traceback(None)
 
-    def _table(self, goal: Goal, floor: int) -> _Table:
-        table = self._tables.get((goal, floor))
-        if table is None:
-            table = self._tables[goal, floor] = _Table(goal, floor)
+    def finish(self, budget: Budget) -> None:
+        """Go on until every goal has all its results, or raise `Spent`."""
+        while self._queue and not self.spent:
+            self._step(budget)
+        if self.spent:
+            raise self.spent
+
+    def table(self, goal: Goal, floor: int) -> Tabled:
+        return self._tables.get((goal, floor)) or self._start(goal, floor, self._reason(goal))
+
+    def outcomes(self, table: Tabled) -> Outcomes:
+        """Return the goal's results so far, each with the floor at which a rule then goes on."""
+        return {result: self._after(table.floor, node) for result, node in table.results.items()}
+
+    def _after(self, floor: int, premise: Node) -> int:
+        if not self.hints.allocates:
+            return 0
+        return max(floor, newest(as_row(premise.result)), self._emitted[premise])
+
+    def _start(self, goal: Goal, floor: int, reason: Instance | Node | None) -> Tabled:
+        table = self._tables[goal, floor] = Tabled(goal, floor, reason=reason)
+        if not reason:
             self._queue += [(table, rule, ()) for rule in self.hints.candidates(goal)]
         return table
 
-    def _advance(self, attempt: _Attempt) -> Node | None:
-        """A generator cannot be copied, so the rule is run again from its start."""
-        table, rule, premises = attempt
-        node, step, floor = Node(table.goal, OPEN, rule.name, premises), PLAIN, table.floor
-
-        def next_number() -> int:
-            nonlocal floor
-            return (floor := floor + 1)
-
+    def _step(self, budget: Budget) -> tuple[Tabled, Node | None]:
+        """Take the next attempt further. Return its goal, and any derivation of a new result."""
+        budget.spend(1)
+        self._steps += 1
+        table, rule, premises = attempt = self._queue.popleft()
+        node, floor = Node(table.goal, OPEN, rule.name, premises), Floor(table.floor)
+        step = self._conditions
         if self.hints.allocates:
-            step = Allocating(node, next_number)
+            step = Allocating(node, floor, self._conditions)
+
+        def answers() -> Iterator[tuple[Goal, Value]]:
+            for premise in premises:
+                floor.number = self._after(floor.number, premise)
+                yield premise.goal, premise.result
+
+        # A generator cannot be copied, so the rule is run again from its start.
         try:
-            result = run = rule.body(step, table.goal)
-            if type(run) is GeneratorType:
-                goal = next(run)
-                for premise in premises:
-                    if step is not PLAIN:
-                        got = premise.result
-                        floor = max(floor, newest(got if type(got) is tuple else [got]))
-                        floor = max(floor, self._emitted[premise])
-                    goal = run.send(premise.result)
-                if node.choices:
-                    self._choices[attempt] = node.choices
-                asked = self._table(goal, floor)
-                asked.waiting.append(attempt)
-                table.asks.append((attempt, asked))
-                self._queue += [(table, rule, (*premises, n)) for n in asked.results.values()]
-                return None
-        except StopIteration as returned:
-            result = returned.value
-        except TooLarge as limit:  # this branch stays open, and the others go on
-            self.spent = limit.with_traceback(None)
-            return None
+            _, goal, result = resume(rule, step, table.goal, answers())
+        except (TooLarge, Depends) as limit:  # this branch stays open, and the others go on
+            self.spent = Spent(str(limit))
         except Unmet as why:
             failure = _Failure(node, why.with_traceback(None))
             earlier = table.failures.get(rule.name)
             if not earlier or earlier.progress() < failure.progress():
                 table.failures[rule.name] = failure
-            return None
-        if result in table.results:
-            return None
-        node.result, table.results[result] = result, node
-        if isinstance(step, Allocating):
-            above = [self._emitted[premise] for premise in premises]
-            self._emitted[node] = max([newest(step.emitted), *above])
-        self._queue += [(owner, r, (*before, node)) for owner, r, before in table.waiting]
-        return node
+        else:
+            if goal is not None:
+                self._wait(attempt, node, self.table(goal, floor.number))
+            elif result not in table.results:
+                node.result = result
+                self._conclude(table, node, step)
+                return table, node
+        return table, None
 
-    def divergence(self, budget: Budget) -> Node | None:
-        """A cyclic derivation of ∞ among the goals met so far."""
+    def _wait(self, attempt: _Attempt, node: Node, asked: Tabled) -> None:
+        table, rule, premises = attempt
+        if node.choices:
+            self._choices[attempt] = node.choices
+        asked.waiting.append(attempt)
+        table.asks.append((attempt, asked))
+        self._queue += [(table, rule, (*premises, found)) for found in asked.results.values()]
+
+    def _conclude(self, table: Tabled, node: Node, step: Step) -> None:
+        table.results[node.result] = node
+        if isinstance(step, Allocating):
+            above = [self._emitted[premise] for premise in node.premises]
+            self._emitted[node] = max([newest(step.emitted), *above])
+        self._queue += [(owner, rule, (*before, node)) for owner, rule, before in table.waiting]
+
+    def divergence(self, budget: Budget, effort: int | None = None) -> Node | None:
+        """Return a derivation of ∞ among the goals met so far.
+
+        With an `effort`, about so many steps also go into looking for a growing loop.
+        """
         may_diverge = self.hints.system.may_diverge
-        stack, trail = [(self._root, iter(self._root.asks))], list[_Attempt]()
-        depth, seen = {self._root.goal: 0}, {self._root}
-        deepest, came = (0, self._root), dict[_Table, _Attempt]()
+        stack, trail = [(self.root, iter(self.root.asks))], list[_Attempt]()
+        depth, seen = {self.root.goal: 0}, {self.root}
+        deepest, came = (0, self.root), dict[Tabled, _Attempt]()
         while stack:
             for attempt, asked in stack[-1][1]:
                 if asked.goal in depth:
@@ -151,17 +202,19 @@ class Branching:
                     break
             else:
                 del depth[stack.pop()[0].goal], trail[-1:]
+        if effort is None:
+            return None
         table = deepest[1]  # with no cycle, the longest chain may still be a growing loop
         while table in came:
             trail.append(came[table])
             table = came[table][0]
         path = self._path(trail[::-1], deepest[1], OPEN)
-        watcher = Watcher(self.hints, self._root.goal, budget, alone=False)
-        return path[0] if self.spent and watcher.last_try(path, 10_000) else None
+        watcher = Watcher(self.hints, self.root.goal, budget, alone=False)
+        return path[0] if watcher.last_try(path, effort) else None
 
     def furthest(self) -> Run:
         """Why there is no result: follow the rules that got furthest, down to where all fail."""
-        table, trail, seen = self._root, [], {self._root}
+        table, trail, seen = self.root, [], {self.root}
         while True:
             asks = [
                 (a, asked) for a, asked in table.asks if not asked.results and asked not in seen
@@ -183,7 +236,7 @@ class Branching:
                 failures.append((rule.name, Unmet(f"a premise {again}")))
         return Run(path[0], failures)
 
-    def _path(self, trail: list[_Attempt], last: _Table, result: Value) -> list[Node]:
+    def _path(self, trail: list[_Attempt], last: Tabled, result: Value) -> list[Node]:
         path = [Node(last.goal, result, "")]
         for attempt in reversed(trail):
             table, rule, premises = attempt

@@ -4,16 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from itertools import count
 from types import GeneratorType
 from typing import Any
 
 from generalized.kernel.errors import Depends, Spent, TooLarge, Unmet
 from generalized.kernel.locations import newest
 from generalized.kernel.proofs import OPEN, STUCK, Goal, Node
-from generalized.kernel.rules import PLAIN, Premises, Rule, Step
+from generalized.kernel.rules import PLAIN, Premises, Rule, Step, resume
 from generalized.results.budget import Budget
-from generalized.search.bigstep.allocating import Allocating
+from generalized.search.bigstep.allocating import Allocating, Floor
 from generalized.search.bigstep.hints import Hints, close
 from generalized.search.bigstep.repeats import Repeats
 
@@ -32,6 +31,8 @@ class Run:
     root: Node  # its result is a value, DIVERGES, STUCK or OPEN
     failures: Failures = field(default_factory=list)
     spent: Spent | None = None
+    # Where rules allocate: the newest location that the run had taken when it came to each node.
+    floors: dict[Node, int] = field(default_factory=dict)
 
 
 def evaluate(
@@ -52,7 +53,7 @@ def evaluate(
     path: list[Node] = []
     waiting: list[Any] = []  # the rule of each node of the path, or None if it passes its result on
     step: Step | None = PLAIN
-    numbers = count(newest(goal) + 1).__next__ if hints.allocates else None
+    floor, floors = Floor(newest(goal)) if hints.allocates else None, dict[Node, int]()
     steps, stride, start, due = 0, min(64, budget.steps), budget.used, budget.used
 
     def closes() -> bool:
@@ -75,10 +76,12 @@ def evaluate(
                 if budget.used >= due:
                     due = budget.used + (budget.used - start) // _OVERSHOOT
                     if closes():
-                        return Run(root)
+                        return Run(root, floors=floors)
                 if watch and watch(path):
-                    return Run(root)
+                    return Run(root, floors=floors)
             done = None
+            if floor:
+                floors[node] = floor.number
             if shortcut and (unfolded := shortcut(goal)):
                 try:
                     done = unfolded(node, goal)
@@ -91,11 +94,11 @@ def evaluate(
             else:
                 if oracle and (step := oracle(goal)):
                     node.choices = step.choices
-                elif numbers and not oracle:
-                    step = Allocating(node, numbers)
+                elif floor and not oracle:
+                    step = Allocating(node, floor)
                 if step is None:
                     closes()
-                    return Run(root)
+                    return Run(root, floors=floors)
                 if len(rules := candidates(goal)) == 1:
                     node.rule = rules[0].name
                     run = rules[0].body(step, goal)
@@ -112,7 +115,7 @@ def evaluate(
 
             while tail is None:  # hand results down until some rule asks for a premise
                 if not path:
-                    return Run(root)
+                    return Run(root, floors=floors)
                 node = path[-1]
                 if run := waiting[-1]:
                     try:
@@ -129,24 +132,22 @@ def evaluate(
         if path and path[-1] is node:
             path.pop()
         if closes():
-            return Run(root)
+            return Run(root, floors=floors)
         if isinstance(stop, Spent):
-            return Run(root, spent=stop.with_traceback(None))
+            return Run(root, spent=stop.with_traceback(None), floors=floors)
         for stuck in (*path, node):
             stuck.result = STUCK
         if len(rules := candidates(node.goal)) == 1:
-            return Run(root, [(node.rule, stop)])
+            return Run(root, [(node.rule, stop)], floors=floors)
         node.rule = ""
-        return Run(root, [(rule.name, why) for rule in rules if (why := _failure(rule, node))])
+        failures = [(rule.name, why) for rule in rules if (why := _failure(rule, node))]
+        return Run(root, failures, floors=floors)
 
 
 def _failure(rule: Rule, node: Node) -> Unmet | None:
     """Run the rule again on the premises that were derived. Keeping failures would cost more."""
     try:
-        run = rule.body(Step(node.choices), node.goal)
-        if type(run) is GeneratorType:
-            for result in (None, *(premise.result for premise in node.premises)):
-                run.send(result)
+        resume(rule, Step(node.choices), node.goal, ((p.goal, p.result) for p in node.premises))
     except Unmet as failure:
         return failure.with_traceback(None)
     return None

@@ -47,7 +47,7 @@ def demands_of(waiting: Waiting) -> list[Demand]:
 
 class Solving(Builtins):
     def __init__(self, builtins: Builtins) -> None:
-        super().__init__(builtins.functions, builtins.sorts)
+        self.operators, self.sorts, self.limits = builtins.operators, builtins.sorts, []
         self.inhabitants = Inhabitants(self.sorts)
         self.restrictions = Restrictions(self.inhabitants)
         self.taken: dict[tuple[Premise, Value], Term] = {}  # the locations that were chosen

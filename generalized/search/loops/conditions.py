@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from types import GeneratorType
 
 from generalized.kernel.checker import Refused, check
 from generalized.kernel.errors import Unmet, require
 from generalized.kernel.instances import instantiate, variables_of
 from generalized.kernel.integers import coefficients, factors, is_integer, total
 from generalized.kernel.proofs import DIVERGES, EVIDENCE, GIVEN, Link, Node, preorder
-from generalized.kernel.rules import Step, System
+from generalized.kernel.rules import Step, System, resume
 from generalized.kernel.terms import VARIABLE, Value
 from generalized.kernel.unification import Bindings
 from generalized.search.loops.evidence import degree, evidence_for, tight
@@ -92,17 +91,17 @@ def _invariant(needed: list[Value], laps: Sequence[Bindings], sample: Bindings) 
 def _rerun(system: System, node: Node, step: Step) -> None:
     """Let the node's rule or link ask the step what it must."""
     if node.link:
-        for form in (node.link.target.choices or {}).get(GIVEN, ()):
-            step.knows(instantiate(form, node.link.substitution))
+        for form in node.link.conditions():
+            step.knows(form)
         return
     corule = node.result is DIVERGES and not node.premises and system.corules.get(node.rule)
-    run = (corule or system.rules.get(node.rule) or system.corules[node.rule]).body(step, node.goal)
-    if type(run) is GeneratorType:
-        try:
-            for result in [None, *(p.result for p in node.premises if p.result is not DIVERGES)]:
-                run.send(result)
-        except StopIteration:
-            pass
+    rule = corule or system.rules.get(node.rule) or system.corules[node.rule]
+    resume(
+        rule,
+        step,
+        node.goal,
+        ((p.goal, p.result) for p in node.premises if p.result is not DIVERGES),
+    )
 
 
 def instance_of(

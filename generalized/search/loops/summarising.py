@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from types import GeneratorType
 from typing import NamedTuple
 
 from generalized.kernel.errors import Depends, Unmet
@@ -26,7 +25,7 @@ from generalized.kernel.proofs import (
     Link,
     Node,
 )
-from generalized.kernel.rules import Rule, Step
+from generalized.kernel.rules import Rule, Step, resume
 from generalized.kernel.summaries import replaced
 from generalized.kernel.terms import Value, term
 from generalized.search.loops.abstraction import Abstraction, Pattern, as_result, renamed_apart
@@ -61,7 +60,7 @@ class _Recursive(Exception):
     pass
 
 
-class _Knowing(Step):
+class Knowing(Step):
     """It finds the evidence that is asked for, and notes what it could not decide."""
 
     __slots__ = ("asked", "given")
@@ -97,7 +96,7 @@ class _Summary:
 
 class _Way(NamedTuple):
     rule: Rule
-    step: _Knowing
+    step: Knowing
     asked: Goal | None
     result: Value = None
 
@@ -112,7 +111,7 @@ class Summarising:
 
     def prove(self, goal: Goal) -> Iterator[int | Node]:
         """The work that it does, piece by piece, and at last the proof. Or it raises `Failure`."""
-        root, call = self._call(goal, _Knowing(()))
+        root, call = self._call(goal, Knowing(()))
         while self._pending:
             self._at = summary = next(iter(self._pending))
             del self._pending[summary]
@@ -140,7 +139,7 @@ class Summarising:
             goal, self.guide.result, BY_SUMMARIES, [call, *nodes], {SORTS: sorts} if sorts else None
         )
 
-    def _call(self, goal: Goal, step: _Knowing) -> tuple[_Summary, Node]:
+    def _call(self, goal: Goal, step: Knowing) -> tuple[_Summary, Node]:
         pattern = self.abstraction.pattern(whole := term(*goal), step.knows)
         if pattern not in self._summaries:
             if len(self._summaries) == _MOST_SUMMARIES:
@@ -236,7 +235,7 @@ class Summarising:
         """How a rule goes on from the premises so far."""
         ways = []
         for rule in candidates:
-            step = _Knowing(given)
+            step = Knowing(given)
             self._work += 1
             try:
                 if way := _replayed(rule, step, goal, so_far):
@@ -253,7 +252,7 @@ class Summarising:
             raise Failure("two rules apply", goal)
         return ways[0]
 
-    def _wanted(self, depends: Depends, step: _Knowing, goal: Goal) -> Value:
+    def _wanted(self, depends: Depends, step: Knowing, goal: Goal) -> Value:
         culprit = depends.args[1] if depends.args[1:] else None
         if sort_of(culprit) not in (None, ANY, INTEGER):
             return culprit
@@ -263,21 +262,10 @@ class Summarising:
         raise Failure("a rule needs the value of a variable", goal)
 
 
-def _replayed(rule: Rule, step: _Knowing, goal: Goal, so_far: SoFar) -> _Way | None:
-    """None if the rule has other premises."""
-    if type(run := rule.body(step, goal)) is not GeneratorType:
-        return None if so_far else _Way(rule, step, None, run)
-    answered = 0
-    try:
-        asked = next(run)
-        for premise, result in so_far:
-            if asked != premise:
-                return None
-            answered += 1
-            asked = run.send(result)
-    except StopIteration as returned:
-        return _Way(rule, step, None, returned.value) if answered == len(so_far) else None
-    return _Way(rule, step, asked)
+def _replayed(rule: Rule, step: Knowing, goal: Goal, so_far: SoFar) -> _Way | None:
+    """Return how the rule goes on, or None if it has other premises."""
+    answered, asked, result = resume(rule, step, goal, so_far)
+    return _Way(rule, step, asked, result) if answered == len(so_far) else None
 
 
 def _labelled(node: Node, case: Value, on: Value = None) -> Node:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from generalized.kernel.clauses import JUDGEMENT, Clause, Premise
+from generalized.kernel.inference import QUERY
 from generalized.kernel.terms import term
 from generalized.kernel.unification import variables
 from generalized.results.source import Source
@@ -10,8 +11,6 @@ from semantics.gis.elaborate.calls import Computing
 from semantics.gis.parse.notation_parser import StyledReader
 from semantics.gis.parse.reader import Places
 from semantics.gis.parse.rulefile import RuleFile
-
-QUERY = "the query"  # no rule of a file has a space in its name
 
 
 def read_query(file: RuleFile, source: Source, places: Places) -> Clause:

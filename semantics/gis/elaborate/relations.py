@@ -1,47 +1,33 @@
-"""The inference system of a rule file that is queried. Trusted."""
+"""The inference system of a rule file that is queried."""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import replace
-from functools import partial
 
 from generalized.kernel.builtins import Builtins
 from generalized.kernel.clauses import JUDGEMENT, NEW, SORTED, Clause, Premise, Ranges
-from generalized.kernel.errors import Depends
+from generalized.kernel.core import QueryCore
 from generalized.kernel.inference import Clauses, corules_for
 from generalized.kernel.rational import CYCLES
-from generalized.kernel.rules import Step
 from generalized.kernel.sorts import ANY, Sort
-from generalized.kernel.terms import TUPLE, Term, Value, is_open, is_variable, term
+from generalized.kernel.terms import TUPLE, Term, Value, is_variable, term
 from generalized.kernel.unification import variables
-from semantics.gis.elaborate.binding import FileBinders
-from semantics.gis.elaborate.compiler import Compiler
-from semantics.gis.elaborate.ground import ground
+from semantics.gis.elaborate.modes import binders_of, core_functions, naming_of
 from semantics.gis.parse.rulefile import RuleFile
 
 
 class Relations:
     def __init__(self, file: RuleFile) -> None:
-        self.file, binders = file, FileBinders(file)
-
-        def subst(*operands: Value) -> Value:
-            if any(map(is_open, operands)):
-                raise Depends("an unknown may have free names")
-            return binders.substitute(*operands)
-
-        compiler = Compiler(file, subst)
-        self.functions, self._ground = compiler.functions, partial(ground, compiler)
-        own = {key: partial(self._call, key) for key in file.functions}
-        self.builtins = Builtins({"subst": lambda _, *ts: subst(*ts), **own}, file.sorts)
-
-    def _call(self, key: str, step: Step, *operands: Value) -> Value:
-        return self.functions.call(step, (key, *operands))
+        self.file, self._naming, self._clauses = file, naming_of(file), core_functions(file)
+        self.builtins = Builtins(self._clauses, binders_of(file, self._naming), file.sorts)
+        self.functions = self.builtins.operators.functions
 
     def system(self, interpretation: str, *queries: Clause) -> Clauses:
         corules = corules_for(interpretation, self.file.rules, self.file.corules)
         rules = [self._sorted(clause) for clause in (*self.file.rules, *queries)]
-        return Clauses(rules, [*map(self._sorted, corules)], self.builtins, self._ground)
+        core = QueryCore(rules, [*map(self._sorted, corules)], self._clauses, self._naming)
+        return Clauses(core, self.builtins)
 
     def _sorted(self, clause: Clause) -> Clause:
         """With one more premise: the terms of declared judgements are finite, and fit if chosen.

@@ -14,7 +14,7 @@ from generalized.kernel.sorts import VARIADIC, Sort, base_of
 from generalized.kernel.terms import NIL, Term, Value, is_variable
 from generalized.kernel.unification import canonical, unify
 from generalized.results.source import suggestion
-from semantics.gis.elaborate.compiler import Mode
+from semantics.gis.elaborate.modes import Mode
 from semantics.gis.lint.effort import Effort
 from semantics.gis.parse.reader import within
 from semantics.gis.parse.rulefile import RuleFile, arguments, library_advice, place_of

@@ -14,7 +14,7 @@ from generalized.kernel.terms import NIL, Term, is_variable
 from generalized.kernel.unification import variables
 from generalized.results.source import suggestion
 from generalized.search.logic.inhabiting import meet
-from semantics.gis.elaborate.compiler import Mode
+from semantics.gis.elaborate.modes import Mode
 from semantics.gis.elaborate.relations import Relations
 from semantics.gis.elaborate.system import FileSystem
 from semantics.gis.lint.constructors import COMPARING, Constructors, Finding, is_near

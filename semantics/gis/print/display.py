@@ -38,11 +38,11 @@ class FileDisplay(LanguageDisplay):
         return style_of(self.file, self.printer)
 
     def schema(self, rule: Rule) -> Schema:
-        return schema(self.printer, self.file.written[rule.figure], self.file.bigstep)
+        return schema(self.printer, self.file.written[rule.figure.origin], self.file.bigstep)
 
     def rulebook(self) -> Rulebook:
         """With the rules that no run asks for, such as those of its types."""
-        file, run = self.file, {rule.figure for rule in self.system.rules.values()}
+        file, run = self.file, {rule.origin for rule in self.system.core.rules}
         rest = [c for c in file.rules if c not in run and not file.is_library(c.conclusion.span)]
         others = [(c.name, schema(self.printer, file.written[c], file.bigstep)) for c in rest]
         return {**super().rulebook(), "Other rules": [*others]}

@@ -10,9 +10,10 @@ from typing import Any
 
 from generalized.kernel.checker import Checked
 from generalized.kernel.clauses import EMIT
+from generalized.kernel.output import least_form, output_of
 from generalized.kernel.proofs import Goal, Node
 from generalized.results.source import Source
-from semantics.gis.elaborate.output import output_of
+from generalized.search.bigstep.core_hints import CoreHints
 from semantics.gis.elaborate.relations import Relations
 from semantics.gis.elaborate.system import FileSystem
 from semantics.gis.lint.loading import require_sorted_goal
@@ -21,7 +22,6 @@ from semantics.gis.parse.rulefile import RuleFile
 from semantics.gis.print.display import FileDisplay
 from semantics.gis.print.failures import Explainer
 from semantics.gis.print.printer import Printer
-from semantics.gis.programs.hints import FileHints
 from semantics.gis.sorted_proofs import straying
 from semantics.programs import Plugged
 
@@ -35,7 +35,7 @@ class FileLanguage(Plugged):
         with explained(file):
             self.system = FileSystem(file, lambda *failure: self._explainer.explain(*failure))
         self.display = FileDisplay(self.system, Printer(file.notations, file.grammar))
-        self.hints = FileHints(self.system)
+        self.hints = CoreHints(self.system)
         self._warnings = cache(lambda: warnings(file, self.system.modes.values()))
 
     def renewed(self) -> FileLanguage:
@@ -65,16 +65,13 @@ class FileLanguage(Plugged):
     def output(self, root: Node) -> dict[str, Any] | None:
         if not self.file.has_premise(EMIT):
             return None
-        rules = self.system.rules.values()
-        emitting = {r.name for r in rules if any(p.kind == EMIT for p in r.figure.premises)}
-        prefix, period = output_of(self.system, root, emitting)
+        prefix, period = output_of(self.system, root)
         texts = {t: self.display.show(t, 10_000) for t in {*prefix, *(period or ())}}
         said = [texts[t] for t in prefix]
         if not period:
-            return {"prefix": said, "period": None if period is None else []}
-        return dict(
-            zip(("prefix", "period"), least_form(said, [texts[t] for t in period]), strict=True)
-        )
+            return {"prefix": said, "period": period}
+        # Two values may be printed alike.
+        return least_form(said, [texts[t] for t in period])._asdict()
 
     def files(self) -> list[str]:
         return [source.name for source in self.file.imports.values()]
@@ -84,13 +81,3 @@ class FileLanguage(Plugged):
 
     def setting(self) -> str:
         return f"relative to the rules of {self.file.source.name}"
-
-
-def least_form(prefix: list[str], period: list[str]) -> tuple[list[str], list[str]]:
-    """The shortest period of the same stream, and then the shortest prefix."""
-    size = len(period)
-    n = next(n for n in range(1, size + 1) if not size % n and period[n:] == period[:-n])
-    back = 0
-    while back < len(prefix) and prefix[-1 - back] == period[(-1 - back) % n]:
-        back += 1
-    return prefix[: len(prefix) - back], [period[(i - back) % n] for i in range(n)]

@@ -10,6 +10,7 @@ from random import Random
 
 from generalized.kernel.clauses import JUDGEMENT, Clause, Premise
 from generalized.kernel.errors import Spent
+from generalized.kernel.inference import QUERY
 from generalized.kernel.proofs import DIVERGES, STUCK, Goal, Node
 from generalized.kernel.terms import Term, Value, term
 from generalized.kernel.unification import Bindings, substitute, variables
@@ -25,7 +26,6 @@ from generalized.search.generating.cases import size
 from generalized.search.generating.plans import relations
 from generalized.search.generating.sampling import Sampler
 from generalized.search.logic.inhabiting import Inhabitants, Meet, meet
-from semantics.gis.elaborate.queries import QUERY
 from semantics.gis.elaborate.relations import Relations
 from semantics.gis.grammar.samples import samples
 from semantics.gis.lint.loading import sorted_file

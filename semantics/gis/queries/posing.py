@@ -6,8 +6,8 @@ from typing import Any
 
 from generalized.kernel.checker import Checked
 from generalized.kernel.clauses import Clause
-from generalized.kernel.errors import InputError, require
-from generalized.kernel.inference import INTERPRETATIONS, Clauses
+from generalized.kernel.errors import InputError
+from generalized.kernel.inference import INTERPRETATIONS, QUERY, Clauses
 from generalized.kernel.proofs import Node
 from generalized.kernel.terms import term
 from generalized.kernel.unification import canonical, variables
@@ -15,8 +15,6 @@ from generalized.results.findings import Problem
 from generalized.results.source import Source, suggestion
 from generalized.search.logic.inhabiting import Inhabitants
 from generalized.search.logic.restrictions import Demand, Restrictions
-from generalized.search.loops.patterns import schematic_variables
-from semantics.gis.elaborate.queries import QUERY
 from semantics.gis.elaborate.relations import Relations
 from semantics.gis.lint.loading import load_query
 from semantics.gis.lint.warnings import query_warnings
@@ -70,9 +68,7 @@ class Query(Problem):
         return f"in the {self.interpretation} interpretation of {self.file.source.name}"
 
     def require_root(self, root: Node) -> None:
-        require(root.rule == QUERY and not root.link, "it is not the stated query")
-        require(not schematic_variables(term(*root.goal)), "an answer has a schematic variable")
-        self.system.require_witness(root)
+        self.system.require_root(root)
 
     def conclusion(self, root: Node) -> dict[str, Any]:
         values = canonical(term(*root.goal))[1:]

@@ -57,7 +57,7 @@ def in_program(system: FileSystem, display: Display, roots: Sequence[Node], size
     nodes: Iterable[Node] = (node for root in roots for node in preorder(root))
     if size > _SMALL_PROOF:
         nodes = _within_means(file, _sample(roots, size, _suspects(system)), size)
-    clauses = {name: rule.figure for name, rule in system.rules.items()}
+    clauses = {name: rule.figure.origin for name, rule in system.rules.items()}
     return _warnings(file, display, nodes, clauses, places)
 
 
@@ -80,11 +80,11 @@ def in_query(file: RuleFile, display: Display, roots: Sequence[Node], size: int)
 def _suspects(system: FileSystem) -> set[str]:
     """Return the names of the rules that are not seen to keep the sorts."""
     file, suspects = system.file, set()
-    for called, rules in system.compiled.items():
-        _, is_input = system.modes[called]
-        for rule in rules:
-            if not keeps_sorts(rule.figure, is_input, file.signatures, file.sorts):
-                suspects.add(rule.name)
+    for rule in system.core.rules:
+        assert rule.origin
+        is_input = system.modes[rule.goal[0]].is_input
+        if not keeps_sorts(rule.origin, is_input, file.signatures, file.sorts):
+            suspects.add(rule.name)
     return suspects
 
 

@@ -123,8 +123,8 @@ class WellTyped:
         return False
 
     def _divergence(self, system: FileSystem, goal: Goal, steps: int) -> Node | None:
-        from semantics.gis.programs.hints import FileHints
+        from generalized.search.bigstep.core_hints import CoreHints
 
         budget = Budget(self._budget.remaining() / 2, steps)
-        root = Watcher(FileHints(system), goal, budget).run(goal).root
+        root = Watcher(CoreHints(system), goal, budget).run(goal).root
         return root if root.result is DIVERGES else None

@@ -71,14 +71,16 @@ def test_two_premises_that_narrow_an_unknown_to_disjoint_sorts_fail(query, corul
     assert prove(rules, query).verdict == "fails"
 
 
-def test_a_saved_answer_may_leave_out_its_sorts_but_not_widen_them(tmp_path):
+def test_a_saved_answer_cannot_widen_its_sorts_and_only_version_2_may_omit_them(tmp_path):
     saved, file = prove(NARROW, "normal(E)", all=True).to_json(), tmp_path / "proof.json"
     saved["answer_sorts"] = [[{"_1": ["term"]}] if ways else [] for ways in saved["answer_sorts"]]
     file.write_text(json.dumps(saved))
     assert "states the answer_sorts" in gisw.verify(file).message
     del saved["answer_sorts"]
     file.write_text(json.dumps(saved))
-    assert gisw.verify(file).valid
+    assert not gisw.verify(file).valid
+    saved["proof"]["version"] = 2
+    assert gisw.verify(saved).valid
 
 
 def test_the_search_and_the_checker_agree_on_a_variables_sort():

@@ -66,6 +66,8 @@ def test_the_checker_refuses_a_rule_that_reads_the_rest_of_a_frame():
     document = saved(gisw.derive(source="let rec f n = ref 0; f n in f 0", lang=ML))
     statement = document["proof"]["statement"]
     statement["rules"] = statement["rules"].replace("  fresh L\n", "  fresh L\n  size(H1) < 99\n")
+    assert "its core is not what" in gisw.verify(document).message
+    document["proof"]["version"] = 2  # which is checked against the text
     assert "depends on what a variable stands for" in gisw.verify(document).message
 
 
@@ -176,6 +178,7 @@ def test_a_term_must_be_in_the_sort_that_is_put_for_it():
 def test_a_summary_needs_a_corule():
     document = saved(rechecked(gisw.prove(CASES / "growing/laps.gis", "piles([], [])")))
     document["proof"]["statement"]["interpretation"] = "inductive"
+    document["proof"]["version"] = 2  # which is checked against the text
     assert "no corule concludes it" in gisw.verify(document).message
 
 

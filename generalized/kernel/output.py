@@ -1,13 +1,12 @@
-"""What a run emits, read off its proof by running the rules again. `verify` trusts this."""
+"""What a run emits, read off its proof by running the rules again."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import takewhile
-from types import GeneratorType
 from typing import NamedTuple
 
+from generalized.kernel.core_system import CoreSystem
 from generalized.kernel.errors import Spent, Unmet
 from generalized.kernel.instances import instantiate
 from generalized.kernel.locations import location, locations, newest, renamed
@@ -17,22 +16,22 @@ from generalized.kernel.proofs import (
     FRESH,
     OPEN,
     STUCK,
+    Goal,
     Link,
     Node,
     preorder,
     spine,
 )
-from generalized.kernel.rules import Step, System
-from generalized.kernel.terms import LOCATION, Value, is_variable
-from semantics.gis.parse.reader import within
+from generalized.kernel.rules import Step, System, resume
+from generalized.kernel.terms import LOCATION, Value, is_variable, within
 
 LONGEST, _SHOWN, _LAPS = 1_000_000, 20, 2000
 _NO_VALUE = {DIVERGES, STUCK, OPEN}
 
 
 class Output(NamedTuple):
-    prefix: Sequence[Value]
-    period: Sequence[Value] | None  # None if the proof gives none; the prefix is then only a start
+    prefix: list[Value]
+    period: list[Value] | None  # None if the proof gives none; the prefix is then only a start
 
 
 class _Listening(Step):
@@ -86,28 +85,45 @@ def _heard(system: System, node: Node, emitting: Collection[str]) -> list[Value]
 def _replayed(system: System, rule: str, node: Node, premises: Sequence[Node]) -> list[Value]:
     """Run a rule on the premises, and return what it emits among them. Empty if it has others."""
     step = _Listening(node.choices)
-    step.heard, used = [], 0
-    with suppress(StopIteration, Unmet, Spent):  # only an attempt can fail
-        if type(run := system.rules[rule].body(step, node.goal)) is GeneratorType:
-            asked = next(run)
-            for premise in premises:
-                if premise.goal != asked:
-                    break
-                step.heard.append(premise)
-                used += 1
-                asked = run.send(premise.result)
-    return step.heard if used == len(premises) else []
+    step.heard, asked_for = [], []
+
+    def offered() -> Iterator[tuple[Goal, Value]]:
+        for premise in premises:
+            step.heard.append(premise)
+            asked_for.append(premise)
+            yield premise.goal, premise.result
+
+    try:
+        answered = resume(system.rules[rule], step, node.goal, offered()).answered
+    except (Unmet, Spent):  # only an attempt can fail, and only after a premise that it asked for
+        answered = len(asked_for)
+    return step.heard if answered == len(premises) else []
 
 
-def output_of(system: System, root: Node, emitting: Collection[str]) -> Output:
-    """`emitting` has the rules that emit."""
+def output_of(system: CoreSystem, root: Node) -> Output:
+    """Return what the derivation emits, with the shortest period and then the shortest prefix."""
+    prefix, period = _unfolded(system, root, system.emitting)
+    return least_form(prefix, period) if period else Output(prefix, period)
+
+
+def least_form(prefix: list[Value], period: list[Value]) -> Output:
+    """Return the same endless stream with the shortest period, and then the shortest prefix."""
+    size = len(period)
+    n = next(n for n in range(1, size + 1) if size % n == 0 and period[n:] == period[:-n])
+    back = 0
+    while back < len(prefix) and prefix[-1 - back] == period[(-1 - back) % n]:
+        back += 1
+    return Output(prefix[: len(prefix) - back], [period[(i - back) % n] for i in range(n)])
+
+
+def _unfolded(system: System, root: Node, emitting: Collection[str]) -> Output:
     path, emitted = spine(root), _Reading(system, root, emitting).along
     bud = path[-1].link
     if not bud:
         found, is_summarised = emitted(path), path[-1].rule == BY_SUMMARIES
         goes_on = is_summarised and any(node.rule in emitting for node in preorder(path[-1]))
         is_whole = not (goes_on or found[LONGEST:] or root.result is OPEN)
-        return Output(found[:LONGEST], () if is_whole else None)
+        return Output(found[:LONGEST], [] if is_whole else None)
     start, prefix, world = path.index(bud.target), list[Value](), _World(root)
     try:
         for node in path[:start]:

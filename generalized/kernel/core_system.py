@@ -1,0 +1,147 @@
+"""The inference system that core rules make, with the divergence rules that are derived of them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any
+
+from generalized.kernel.bigstep import BigStep
+from generalized.kernel.compiling import Explain, Operators, RuleWriter
+from generalized.kernel.core import Ask, Core, CoreRule, Emit, Fresh
+from generalized.kernel.declared_binders import DeclaredBinders
+from generalized.kernel.forms import (
+    CONDITIONS,
+    LOCATIONS,
+    RENAMING,
+    SUBSTITUTION,
+    SUMMARIES,
+    SUMMARY_RESULT,
+    TERM,
+    TERMS,
+    goals,
+)
+from generalized.kernel.instances import instantiate
+from generalized.kernel.kinds import Kinds
+from generalized.kernel.locations import locations, renamed
+from generalized.kernel.proofs import FRESH, Goal, Link, Node, preorder
+from generalized.kernel.quick_forms import InstanceTest, RowTest
+from generalized.kernel.rules import Rule, Step
+from generalized.kernel.terms import Term, Value, is_open, is_variable
+
+
+class CoreSystem(BigStep):
+    """The `figure` of each of its rules is the core rule."""
+
+    schematic = summarises = True
+    core: Core
+    kinds: Kinds
+
+    def __init__(
+        self,
+        core: Core,
+        binders: DeclaredBinders | None = None,
+        explain: Explain = lambda *_: "a step of its rule fails",
+    ) -> None:
+        self.core, self._explain = core, explain
+        self.binders = binders or DeclaredBinders(core.naming)
+        self.operators = Operators(core.functions, self.binders.substitute)
+        self.functions = self.operators.functions
+        self.allocates = any(rule.has(Fresh) for rule in core.rules)
+        self.emitting = {rule.name for rule in core.rules if rule.has(Emit)}
+        self._diverging = frozenset(core.bigstep)
+        super().__init__([self._compiled_on_first_use(rule) for rule in core.rules])
+        if len(self.rules) < len(core.rules):
+            raise ValueError("two rules have one name")
+        self._by_judgement: dict[str, _Judgement] = {}
+        for rule in self.rules.values():
+            self._by_judgement.setdefault(rule.figure.goal[0], _Judgement()).rules.append(rule)
+        self.replay, self.row_test = cache(self._instance_test), cache(self._row_test)
+        asked = [step.goal for rule in core.rules for step in rule.steps if isinstance(step, Ask)]
+        known = [*asked, *(rule.goal for rule in core.rules)]
+        self.kinds = Kinds(
+            goal=goals({name: len(inputs) for name, *inputs in known}),
+            result=lambda goal: TERM if self.may_diverge(goal) else TERMS,
+            choices={**CONDITIONS, **SUMMARIES, FRESH: LOCATIONS},
+            renaming=RENAMING,
+            summary=SUMMARY_RESULT,
+            substitution=SUBSTITUTION,
+        )
+
+    def _compiled_on_first_use(self, core: CoreRule) -> Rule:
+        def first_use(step: Step, goal: Goal) -> Any:
+            rule.body = RuleWriter(self.operators, self._explain).write(core)
+            return rule.body(step, goal)
+
+        rule = Rule(core.name, first_use, core)
+        return rule
+
+    def _instance_test(self, name: str) -> Callable[[Node], bool] | None:
+        rule = self.rules.get(name)
+        return InstanceTest(self.operators).write(rule.figure) if rule else None
+
+    def _row_test(self, rule: Rule) -> Callable[..., bool]:
+        return RowTest(self.operators).write(rule.figure)
+
+    def rules_for(self, goal: Goal) -> Sequence[Rule]:
+        """Return every rule of the goal's judgement, but for some that plainly clash with it."""
+        judgement = self._by_judgement.get(goal[0])
+        return judgement.rules_for(goal) if judgement else ()
+
+    def may_diverge(self, goal: Goal) -> bool:
+        return goal[0] in self._diverging
+
+    def admits(self, t: Value) -> bool:
+        """`subst` takes a variable for a closed term, so that is all that one may stand for."""
+        return not self.core.naming.substitutes or not self.binders.free(t)
+
+    def require_same(self, step: Step, goal: Goal, link: Link) -> None:
+        """The goals are the same but for locations. Bound names must agree: a rule may see them."""
+        pattern, renaming = link.target.goal, link.renaming
+        has_variables = any(map(is_open, pattern))
+        held = locations(pattern) if renaming or has_variables else []
+        named = {renaming.get(location, location) for location in held}
+        step.require(len(named) == len(held), "the renaming gives two locations one name")
+        instance = (instantiate(renamed(t, renaming), link.substitution, named) for t in pattern)
+        step.require(goal == tuple(instance), "the goals differ")
+        if held and has_variables:  # a variable may hold them wherever it stands
+            taken = {
+                x for node in preorder(link.target) for x in (node.choices or {}).get(FRESH, ())
+            }
+            step.require(taken.isdisjoint(held), "a location of the pattern is taken as fresh")
+
+
+class _Judgement:
+    """The rules of one judgement.
+
+    The checker does not use the search's index. It leaves a rule out for one reason only: a term
+    with no variable does not match a pattern that has another constructor.
+    """
+
+    def __init__(self) -> None:
+        self.rules: list[Rule] = []
+        self._position: int | None = None  # of the input that is looked at; any would be right
+        self._by_constructor: dict[Value, list[Rule]] = {}
+
+    def rules_for(self, goal: Goal) -> list[Rule]:
+        if self._position is None:
+            self._position = max(range(len(goal)), key=self._variety)
+        t = goal[self._position]
+        if type(t) is Term and t.open:
+            return self.rules
+        constructor = _constructor(t)
+        if constructor not in self._by_constructor:
+            self._by_constructor[constructor] = [
+                rule
+                for rule in self.rules
+                if is_variable(pattern := rule.figure.goal[self._position])
+                or _constructor(pattern) == constructor
+            ]
+        return self._by_constructor[constructor]
+
+    def _variety(self, position: int) -> int:
+        return len({_constructor(rule.figure.goal[position]) for rule in self.rules})
+
+
+def _constructor(t: Value) -> Value:
+    return t[0] if type(t) is Term else t

@@ -1,0 +1,66 @@
+"""What the form of core rules tells the search."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from generalized.kernel.core import Ask, CoreRule
+from generalized.kernel.core_system import CoreSystem
+from generalized.kernel.proofs import Goal, Link, Node
+from generalized.kernel.rules import Rule
+from generalized.kernel.terms import Term, Value, is_variable
+from generalized.kernel.unification import variables
+from generalized.search.bigstep.hints import Hints, Shortcut
+from generalized.search.bigstep.specialise import Specialiser
+from generalized.search.index import Column, Index
+
+_NO_RULES: Column[Rule] = Column(0, [], [])
+
+
+class CoreHints(Hints):
+    """A judgement's *phrase* is the input that tells most of its rules apart."""
+
+    system: CoreSystem
+
+    def __init__(self, system: CoreSystem) -> None:
+        super().__init__(system)
+        self.allocates = system.allocates
+        if system.core.naming.substitutes:
+            self.binders = system.binders
+        entries: dict[str, list[tuple[Rule, Goal]]] = {}
+        for rule in system.rules.values():
+            entries.setdefault(rule.figure.goal[0], []).append((rule, rule.figure.goal))
+        self._phrases = {name: Index(own).subject for name, own in entries.items()}
+        self.descending = {rule.name for rule in system.core.rules if self._descends(rule)}
+
+    def shortcut(self) -> Shortcut:
+        def fitting(name: str, phrase: Value) -> list[CoreRule]:
+            goal = name, *[phrase] * self._position(name)
+            return [rule.figure for rule in self.candidates(goal)]
+
+        return Specialiser(self.system, self._position, fitting).unfolded
+
+    def _position(self, judgement: str) -> int:
+        return self._phrases.get(judgement, _NO_RULES).position
+
+    def _descends(self, rule: CoreRule) -> bool:
+        """Tell whether the rule asks only about parts of its phrase. No loop has only these."""
+
+        def phrase(goal: Goal) -> Value:
+            return goal[self._position(goal[0])]
+
+        own, may_diverge = phrase(rule.goal), self.system.may_diverge
+        smaller = [] if is_variable(own) else variables(own)
+        asked = [step.goal for step in rule.steps if isinstance(step, Ask)]
+        return may_diverge(rule.goal) and all(
+            may_diverge(g) and phrase(g) in smaller for g in asked
+        )
+
+    def candidates(self, goal: Goal) -> Sequence[Rule]:
+        # This is `Column.candidates` written out, which saves a call for each node of a run.
+        column = self._phrases.get(goal[0], _NO_RULES)
+        t = goal[column.position]
+        return column.fitting.get(t[0] if type(t) is Term else t, column.general)
+
+    def link(self, goal: Goal, target: Node) -> Link | None:
+        return Link(target)

@@ -1,0 +1,194 @@
+"""Deriving a phrase that recurs by one function, with no stack of waiting rules. It is not trusted.
+
+That serves where the rules leave no choice and ask only about smaller parts of the phrase, as with
+most expressions. Then there is no loop to look for. The last premise of the whole may be any other.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from itertools import count
+
+from generalized.kernel.compiling import Code, Writer, as_tuple
+from generalized.kernel.core import Ask, CoreRule, Fresh
+from generalized.kernel.core_system import CoreSystem
+from generalized.kernel.proofs import Goal, Node
+from generalized.kernel.rules import PLAIN
+from generalized.kernel.terms import Term, Value, is_open, is_variable
+from generalized.kernel.unification import match
+from generalized.search.bigstep.hints import Unfolded
+
+Position = Callable[[str], int]  # of the phrase in a judgement's goals
+Fitting = Callable[[str, Value], Sequence[CoreRule]]  # the rules that may fit a judgement's phrase
+
+_SIGHTINGS = 64  # of a phrase, before it is worth compiling
+_LONGEST, _DEEPEST, _WIDEST = 2000, 40, 16  # in lines, nodes and rules; Python limits nesting
+
+
+class _Unfit(Exception):
+    """The phrase cannot be derived so."""
+
+
+@dataclass
+class _Case:
+    """A rule that fits a phrase, with the parts of the phrase that its variables stand for."""
+
+    rule: CoreRule
+    parts: dict[Term, Value]
+    bound: dict[Term, Code] = field(default_factory=dict)
+
+
+class _Unfolding(Writer):
+    """It writes out the rules for each part of a phrase, in the order in which they run.
+
+    The local for a node's result has the name of the node's, with `r` after it.
+    """
+
+    def __init__(self, system: CoreSystem, position: Position, fitting: Fitting) -> None:
+        super().__init__(system.operators)
+        self._is_big_step, self._position, self._fitting = system.may_diverge, position, fitting
+        self.table |= {"Node": Node, "step": PLAIN}
+        self._numbers, self._depth, self._size = count(), 0, 0
+
+    def write(self, goal: Goal) -> Unfolded:
+        name, *inputs = goal
+        if not self._is_big_step(goal) or not inputs:
+            raise _Unfit
+        codes = [self.let(f"goal[{i + 1}]") for i in range(len(inputs))]
+        self.lines.append("size = 0")
+        self._derive(name, goal[self._position(name)], codes)
+        return self.finished(f"a phrase of {name}", "root, goal")
+
+    def require(self, test: Code, culprit: Code = "None") -> None:
+        self.lines.append(f"if not ({test}): return None")
+
+    def _derive(self, name: str, phrase: Value, inputs: list[Code]) -> Code:
+        """Write the derivation of a phrase, and return the local for its node."""
+        if self._depth > _DEEPEST or len(self.lines) > _LONGEST:
+            raise _Unfit
+        node, cases = f"n{next(self._numbers)}", self._cases(name, phrase, inputs)
+        goal = as_tuple([self.constant(name), *inputs])
+        if len(cases) > _WIDEST:
+            raise _Unfit
+        if len(cases) == 1:
+            self._apply(cases[0], node, goal, [])
+            return node
+        deciding = [self._first_premise(case) for case in cases]
+        first = self._shared(cases, deciding)
+        for case, premise in zip(cases, deciding, strict=True):
+            keyword = "if" if case is cases[0] else "elif"
+            self.lines.append(f"{keyword} {first}r == {self.constant(premise.result)}:")
+            start, size, self._size = len(self.lines), self._size, 0
+            self._apply(case, node, goal, [first], size)
+            self.lines.append(f"size += {self._size}")
+            self.lines[start:], self._size = [f" {line}" for line in self.lines[start:]], size
+        self.lines.append("else: return None")
+        return node
+
+    def _cases(self, name: str, phrase: Value, inputs: list[Code]) -> list[_Case]:
+        cases, position = [], self._position(name)
+        for rule in self._fitting(name, phrase):
+            if (parts := match([rule.goal[position]], [phrase])) is not None:
+                cases.append(_Case(rule, parts))
+        for case in cases:
+            start = len(self.lines)
+            self.bound = case.bound = {x: self.constant(t) for x, t in case.parts.items()}
+            self.bound[case.rule.goal[position]] = inputs[position - 1]
+            for i, code in enumerate(inputs, 1):
+                if i != position:
+                    self.match(case.rule.goal[i], code)
+            if len(cases) > 1 and self.lines[start:]:  # what fails for one may hold for another
+                raise _Unfit
+        return cases
+
+    def _first_premise(self, case: _Case) -> Ask:
+        """Return the rule's first step, if that is a big step on variables and wants a constant."""
+        first = next(iter(case.rule.steps), None)
+        if not isinstance(first, Ask) or not self._is_big_step(first.goal):
+            raise _Unfit
+        if is_open(first.result) or not all(x in case.bound for x in first.goal[1:]):
+            raise _Unfit
+        return first
+
+    def _shared(self, cases: list[_Case], premises: list[Ask]) -> Code:
+        """Write the cases' first premise, if they all share it and each wants another result."""
+        asked = set()
+        for case, premise in zip(cases, premises, strict=True):
+            name, *inputs = premise.goal
+            values = [(case.parts[x],) if x in case.parts else case.bound[x] for x in inputs]
+            asked.add((name, *values))
+        if len(asked) != 1 or len({premise.result for premise in premises}) < len(cases):
+            raise _Unfit
+        return self._premise(cases[0], premises[0])
+
+    def _premise(self, case: _Case, premise: Ask) -> Code:
+        name, *inputs = premise.goal
+        phrase = premise.goal[self._position(name)]
+        if not self._is_big_step(premise.goal) or phrase not in case.parts:
+            raise _Unfit
+        self.bound, self._depth = case.bound, self._depth + 1
+        node = self._derive(name, case.parts[phrase], [*map(self.build, inputs)])
+        self.bound, self._depth, self._size = case.bound, self._depth - 1, self._size + 1
+        return node
+
+    def _apply(
+        self, case: _Case, node: Code, goal: Code, nodes: list[Code], before: int = 0
+    ) -> None:
+        """Write the steps of a rule that come after the premises `nodes`, and then its node."""
+        self.bound, tail = case.bound, None
+        for step in case.rule.steps[len(nodes) :]:
+            if isinstance(step, Fresh):
+                raise _Unfit
+            if not isinstance(step, Ask):
+                self.step(step)
+            elif self._is_tail(case, step):
+                tail = self.build(step.goal)
+            else:
+                nodes.append(self._premise(case, step))
+                self.match(step.result, f"{nodes[-1]}r")
+        rule, premises = self.constant(case.rule.name), "".join(f"{node}, " for node in nodes)
+        size = f"size + {before + self._size}"
+        if tail:
+            self.lines.append(f"root.rule = {rule}; root.premises = [{premises}]")
+            self.lines.append(f"return {size}, {tail}")
+            return
+        self.lines.append(f"{node}r = {self.build(case.rule.result)}")
+        if self._depth:
+            self.lines.append(f"{node} = Node({goal}, {node}r, {rule}, ({premises}))")
+        else:
+            self.lines.append(f"root.rule = {rule}; root.premises = ({premises})")
+            self.lines.append(f"root.result = {node}r; return {size}, None")
+
+    def _is_tail(self, case: _Case, premise: Ask) -> bool:
+        """Tell whether the premise is the last of the whole, and its result the conclusion's."""
+        result = premise.result
+        is_last = not self._depth and premise is case.rule.steps[-1]
+        is_passed = result is case.rule.result and is_variable(result) and result not in case.bound
+        return is_last and is_passed and self._is_big_step(premise.goal)
+
+
+class Specialiser:
+    """It learns which phrases recur in one run, and compiles those."""
+
+    def __init__(self, system: CoreSystem, position: Position, fitting: Fitting) -> None:
+        self._system, self._position, self._fitting = system, position, fitting
+        self._positions: dict[str, int] = {}
+        self._known: dict[tuple[str, Value], Unfolded | None] = {}
+        self._seen: dict[tuple[str, Value], int] = {}
+
+    def unfolded(self, goal: Goal) -> Unfolded | None:
+        name = goal[0]
+        if name not in self._positions:
+            self._positions[name] = self._position(name)
+        key = name, goal[self._positions[name]]
+        if key not in self._known:
+            self._seen[key] = seen = self._seen.get(key, 0) + 1
+            if seen <= _SIGHTINGS:
+                return None
+            try:
+                unfolding = _Unfolding(self._system, self._position, self._fitting)
+                self._known[key] = unfolding.write(goal)
+            except _Unfit:
+                self._known[key] = None
+        return self._known[key]

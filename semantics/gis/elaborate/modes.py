@@ -1,0 +1,180 @@
+"""From a file's clauses to core rules, by finding out which arguments are inputs.
+
+A *mode* is a judgement with the arguments that are known when it is called. A big-step judgement
+has one: all arguments but the last. A side condition gets a copy of its rules for each mode in
+which some rule calls it, under a name such as `lookup iio`.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from generalized.kernel.binders import Form
+from generalized.kernel.clauses import JUDGEMENT, Clause, Premise
+from generalized.kernel.core import (
+    Ask,
+    Binder,
+    Core,
+    CoreRule,
+    CoreStep,
+    Emit,
+    Fresh,
+    Naming,
+    built_in_step,
+)
+from generalized.kernel.declared_binders import DeclaredBinders
+from generalized.kernel.errors import InputError
+from generalized.kernel.terms import Term, Value
+from generalized.kernel.unification import Bindings, substitute, variables
+from semantics.gis.parse.rulefile import START, Equation, RuleFile, place_of
+
+
+class Mode(NamedTuple):
+    judgement: str
+    is_input: tuple[bool, ...]  # for each argument
+
+    def letters(self) -> str:
+        return "".join("i" if given else "o" for given in self.is_input)
+
+    def split(self, judgement: Term) -> tuple[tuple[Value, ...], tuple[Value, ...]]:
+        """Return a judgement's inputs, and its other arguments."""
+        arguments = list(zip(judgement[1:], self.is_input, strict=True))
+        inputs = tuple(t for t, given in arguments if given)
+        return inputs, tuple(t for t, given in arguments if not given)
+
+
+class Elaboration:
+    """The core of a big-step rule file, and the mode behind each name that its goals carry."""
+
+    def __init__(self, file: RuleFile, also_called: Iterable[Mode] = ()) -> None:
+        """`also_called` has side conditions that are asked for from outside the rules."""
+        self._file = file
+        functions = core_functions(file)
+        self.modes: dict[str, Mode] = {}
+        for name in file.bigstep:
+            self.name_of(self._big_step(name))
+        for mode in also_called:
+            self.name_of(mode)
+        clauses = defaultdict(list)
+        for clause in file.rules:
+            clauses[clause.head[0]].append(clause)
+        rules: list[CoreRule] = []
+        done = 0
+        while done < len(self.modes):  # a rule may call a side condition in a new mode
+            pending = list(self.modes.values())[done:]
+            done = len(self.modes)
+            rules += [self._rule(c, mode) for mode in pending for c in clauses[mode.judgement]]
+        self.core = Core(list(file.bigstep), rules, functions, naming_of(file))
+
+    def _big_step(self, name: str) -> Mode:
+        return Mode(name, (True,) * (self._file.arities[name] - 1) + (False,))
+
+    def name_of(self, mode: Mode) -> str:
+        """Return the name that the goals of this mode carry."""
+        name = mode.judgement
+        if name not in self._file.bigstep:
+            name += f" {mode.letters()}"
+        self.modes.setdefault(name, mode)
+        return name
+
+    def _rule(self, clause: Clause, mode: Mode) -> CoreRule:
+        called, (inputs, outputs) = self.name_of(mode), mode.split(clause.head)
+        is_big_step = mode.judgement in self._file.bigstep
+        in_order = "; premises run from top to bottom"
+        from_somewhere = "; the result must come from the configuration or a premise"
+        if not is_big_step:
+            words = ", ".join("given" if given else "sought" for given in mode.is_input)
+            in_order = f", when `{mode.judgement}` is called as {mode.judgement}({words})"
+            from_somewhere = in_order
+        scope, steps = _Scope(self._file, inputs), list[CoreStep]()
+        for premise in clause.premises:
+            advice = from_somewhere if premise.span == clause.conclusion.span else in_order
+            if premise.kind == JUDGEMENT:
+                steps.append(self._ask(premise, scope, advice))
+            else:
+                steps.append(scope.built_in(premise, advice))
+        scope.require_bound(outputs, clause.conclusion, from_somewhere)
+        name = clause.name + called.removeprefix(mode.judgement)
+        result = outputs[0] if is_big_step else outputs
+        return CoreRule(name, (called, *inputs), tuple(steps), result, clause)
+
+    def _ask(self, premise: Premise, scope: _Scope, advice: str) -> Ask:
+        name, *arguments = premise.left
+        is_big_step = name in self._file.bigstep
+        known = tuple(scope.is_bound(t) for t in arguments)
+        mode = self._big_step(name) if is_big_step else Mode(name, known)
+        inputs, outputs = mode.split(premise.left)
+        scope.require_bound(inputs, premise, advice)
+        scope.bind(outputs)
+        return Ask((self.name_of(mode), *inputs), outputs[0] if is_big_step else outputs, premise)
+
+
+class _Scope:
+    """The variables that have values at some point of a rule."""
+
+    def __init__(self, file: RuleFile, patterns: Sequence[Value]) -> None:
+        self._file, self._bound = file, set(variables(*patterns))
+
+    def bind(self, patterns: Sequence[Value]) -> None:
+        self._bound.update(variables(*patterns))
+
+    def is_bound(self, t: Value) -> bool:
+        return self._bound.issuperset(variables(t))
+
+    def require_bound(self, expressions: Sequence[Value], premise: Premise, advice: str) -> None:
+        for x in variables(*expressions):
+            if x not in self._bound:
+                name, *_ = x[1].split()  # each `_` has a number after it
+                span = place_of(self._file.places, x, premise.span)
+                raise self._file.error(span, f"`{name}` is used before anything binds it{advice}")
+
+    def built_in(self, premise: Premise, advice: str) -> CoreStep:
+        step = built_in_step(premise, self.is_bound)
+        if not isinstance(step, Fresh):
+            self.require_bound([step.expression], premise, advice)
+        if not isinstance(step, Emit):
+            self.bind([step.pattern])
+        return step
+
+
+def core_functions(file: RuleFile) -> list[CoreRule]:
+    """Return the clauses of the file's functions."""
+    named = [(name, own) for name, own in file.functions.items() if name != START]
+    return [core_clause(file, name, equation) for name, own in named for equation in own]
+
+
+def core_clause(file: RuleFile, name: str, equation: Equation) -> CoreRule:
+    clause, advice = equation.clause, "; the value must come from the arguments or from `where`"
+    scope = _Scope(file, clause.head[1:])
+    steps = [scope.built_in(premise, advice) for premise in clause.premises]
+    scope.require_bound([clause.conclusion.right], clause.conclusion, advice)
+    # The calls in its value were given variables, and go back in their places.
+    calls: Bindings = {}
+    for premise in clause.premises[equation.guards :]:
+        calls[premise.left] = substitute(premise.right, calls)
+    value = substitute(clause.conclusion.right, calls)
+    return CoreRule(name, (name, *clause.head[1:]), tuple(steps[: equation.guards]), value, clause)
+
+
+def naming_of(file: RuleFile) -> Naming:
+    binders = []
+    for form, scopes in file.scopes.items():
+        for argument, scope in scopes.items():
+            due = [row[argument - 1] for row in file.constructors.rows(*form)]
+            sorts = tuple(sort for sort in due if "any" not in sort.bases)
+            binders.append(Binder(form, argument, tuple(scope), sorts))
+    name_sorts = tuple(sort for (sort,) in file.constructors.rows(file.use or "", 1))
+    return Naming(file.use, name_sorts, tuple(binders), file.substitutes, file.has_first_reading)
+
+
+def binders_of(file: RuleFile, naming: Naming) -> DeclaredBinders:
+    """Return the file's binders, whose errors and warnings have places in it."""
+
+    def ambiguous(form: Form) -> InputError:
+        constructor, _ = form
+        complaint = f"`{constructor}` binds a pattern, and without sorts its names cannot be told"
+        return file.error(file.binder_spans[form], complaint)
+
+    return DeclaredBinders(naming, ambiguous, file.compound_binders)
