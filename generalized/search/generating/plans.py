@@ -83,7 +83,7 @@ class Plan:
 
     @cached_property
     def unfold(self) -> Unfold:
-        return unfolding(self.head, [list(task) for task in self.tasks])
+        return unfolding(self.name, self.head, [list(task) for task in self.tasks])
 
     @cached_property
     def demanding(self) -> list[int]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from generalized.kernel.generated import define
 from generalized.kernel.terms import Value
 from generalized.search.generating.holes import COMPOUND, Hole, Slot, Trail, built, slots_in, unify
 
@@ -14,8 +15,8 @@ _DEEPEST = 6  # below this a pattern is built whole, since Python limits nesting
 _DEEPEST_CODE = 30  # and below this it is not written as code at all
 
 
-def unfolding(head: Sequence[Value], tasks: Value) -> Unfold:
-    """The function returns `tasks`, a pattern, with the goal's terms in it."""
+def unfolding(name: str, head: Sequence[Value], tasks: Value) -> Unfold:
+    """Compile the clause of this name. The result builds `tasks` from a goal's terms."""
     lines = ["def unfold(goal, trail):"]
     table: dict[str, Any] = {"Hole": Hole, "unify": unify, "built": built, "COMPOUND": COMPOUND}
 
@@ -24,11 +25,12 @@ def unfolding(head: Sequence[Value], tasks: Value) -> Unfold:
             return f"v{p}"
         if type(p) is list and depth < _DEEPEST_CODE:
             return "(" + "".join(f"{code(part, depth + 1)}, " for part in p) + ")"
-        table[name := f"k{len(table)}"] = p
+        constant = f"k{len(table)}"
+        table[constant] = p
         if type(p) is list:
             slots = ", ".join(f"{x}: v{x}" for x in dict.fromkeys(slots_in(p)))
-            return f"built({name}, {{{slots}}})"
-        return name
+            return f"built({constant}, {{{slots}}})"
+        return constant
 
     def make_holes(p: Value, known: set[Slot], indent: str) -> None:
         lines.extend(f"{indent}v{x} = Hole()" for x in dict.fromkeys(slots_in(p)) if x not in known)
@@ -65,5 +67,4 @@ def unfolding(head: Sequence[Value], tasks: Value) -> Unfold:
         match(head[i], f"goal[{i}]", known, " ")
     make_holes(tasks, known, " ")
     lines.append(f" return {code(tasks)}")
-    exec("\n".join(lines), table)
-    return table["unfold"]
+    return define(f"unfolding of {name}", lines, table)
