@@ -25,7 +25,7 @@ from generalized.kernel.instances import instantiate
 from generalized.kernel.kinds import Kinds
 from generalized.kernel.locations import locations, renamed
 from generalized.kernel.proofs import FRESH, Goal, Link, Node, preorder
-from generalized.kernel.quick_forms import InstanceTest, RowTest
+from generalized.kernel.quick_forms import InstanceTest, RowPasses, RowTest
 from generalized.kernel.rules import Rule, Step
 from generalized.kernel.terms import Term, Value, is_open, is_variable
 
@@ -53,10 +53,13 @@ class CoreSystem(BigStep):
         super().__init__([self._compiled_on_first_use(rule) for rule in core.rules])
         if len(self.rules) < len(core.rules):
             raise ValueError("two rules have one name")
-        self._by_judgement: dict[str, _Judgement] = {}
+        self._by_judgement: dict[str, list[Rule]] = {}
         for rule in self.rules.values():
-            self._by_judgement.setdefault(rule.figure.goal[0], _Judgement()).rules.append(rule)
-        self.replay, self.row_test = cache(self._instance_test), cache(self._row_test)
+            self._by_judgement.setdefault(rule.figure.goal[0], []).append(rule)
+        self._positions = {name: _telling(rules) for name, rules in self._by_judgement.items()}
+        self._not_clashing: dict[tuple[str, Value], list[Rule]] = {}
+        self.replay = cache(self._instance_test)
+        self._row_tests: dict[tuple[str, Value], list[RowPasses]] = {}
         asked = [step.goal for rule in core.rules for step in rule.steps if isinstance(step, Ask)]
         known = [*asked, *(rule.goal for rule in core.rules)]
         self.kinds = Kinds(
@@ -80,13 +83,34 @@ class CoreSystem(BigStep):
         rule = self.rules.get(name)
         return InstanceTest(self.operators).write(rule.figure) if rule else None
 
-    def _row_test(self, rule: Rule) -> Callable[..., bool]:
-        return RowTest(self.operators).write(rule.figure)
-
     def rules_for(self, goal: Goal) -> Sequence[Rule]:
-        """Return every rule of the goal's judgement, but for some that plainly clash with it."""
-        judgement = self._by_judgement.get(goal[0])
-        return judgement.rules_for(goal) if judgement else ()
+        """Return every rule of the goal's judgement, but for some that plainly clash with it.
+
+        The checker does not use the search's index. It leaves a rule out for one reason only: a
+        term with no variable does not match a pattern that has another constructor.
+        """
+        name = goal[0]
+        rules, position = self._by_judgement.get(name, []), self._positions.get(name, 0)
+        if is_open(goal[position]):
+            return rules
+        constructor = _constructor(goal[position])
+        if (name, constructor) not in self._not_clashing:
+            patterns = [(rule, rule.figure.goal[position]) for rule in rules]
+            self._not_clashing[name, constructor] = [
+                rule for rule, t in patterns if is_variable(t) or _constructor(t) == constructor
+            ]
+        return self._not_clashing[name, constructor]
+
+    def row_tests(self, goal: Goal) -> list[RowPasses]:
+        """Return a quick test for each of `rules_for(goal)`. The goal has no variable."""
+        name = goal[0]
+        t = goal[self._positions.get(name, 0)]
+        key = name, t[0] if type(t) is Term else t
+        tests = self._row_tests.get(key)
+        if tests is None:
+            tests = [RowTest(self.operators).write(rule.figure) for rule in self.rules_for(goal)]
+            self._row_tests[key] = tests
+        return tests
 
     def may_diverge(self, goal: Goal) -> bool:
         return goal[0] in self._diverging
@@ -111,36 +135,10 @@ class CoreSystem(BigStep):
             step.require(taken.isdisjoint(held), "a location of the pattern is taken as fresh")
 
 
-class _Judgement:
-    """The rules of one judgement.
-
-    The checker does not use the search's index. It leaves a rule out for one reason only: a term
-    with no variable does not match a pattern that has another constructor.
-    """
-
-    def __init__(self) -> None:
-        self.rules: list[Rule] = []
-        self._position: int | None = None  # of the input that is looked at; any would be right
-        self._by_constructor: dict[Value, list[Rule]] = {}
-
-    def rules_for(self, goal: Goal) -> list[Rule]:
-        if self._position is None:
-            self._position = max(range(len(goal)), key=self._variety)
-        t = goal[self._position]
-        if type(t) is Term and t.open:
-            return self.rules
-        constructor = _constructor(t)
-        if constructor not in self._by_constructor:
-            self._by_constructor[constructor] = [
-                rule
-                for rule in self.rules
-                if is_variable(pattern := rule.figure.goal[self._position])
-                or _constructor(pattern) == constructor
-            ]
-        return self._by_constructor[constructor]
-
-    def _variety(self, position: int) -> int:
-        return len({_constructor(rule.figure.goal[position]) for rule in self.rules})
+def _telling(rules: Sequence[Rule]) -> int:
+    """Return the position in a goal that tells most of the rules apart. Any would be right."""
+    columns = list(zip(*(rule.figure.goal for rule in rules), strict=True))
+    return max(range(len(columns)), key=lambda i: len(set(map(_constructor, columns[i]))))
 
 
 def _constructor(t: Value) -> Value:

@@ -16,6 +16,8 @@ from generalized.kernel.proofs import DIVERGES, Node, given
 from generalized.kernel.rules import PLAIN
 from generalized.kernel.sorts import Sorts
 
+RowPasses = Callable[..., bool]  # of a row's goal, floor and outcomes, and of the earlier rows
+
 
 class _Test(Writer):
     on_failure: Code  # what the test returns if a step of the rule fails
@@ -60,7 +62,7 @@ class RowTest(_Test):
 
     on_failure = "True"
 
-    def write(self, rule: CoreRule) -> Callable[..., bool]:
+    def write(self, rule: CoreRule) -> RowPasses:
         self.match_goal(rule)
         self.lines.append("floor = start")
         for step in rule.steps:

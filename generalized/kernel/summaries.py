@@ -10,6 +10,7 @@ from contextlib import suppress
 from itertools import takewhile
 from typing import NamedTuple
 
+from generalized.kernel.closure import least
 from generalized.kernel.errors import Unmet, require
 from generalized.kernel.instances import instantiate, matched, variables_of
 from generalized.kernel.integers import ANY, INTEGER, is_integer, sort_of, total
@@ -117,8 +118,7 @@ class Summaries:
                     yield progress.result
 
     def _require_sorts(self) -> None:
-        inhabited, before = set[str | None]([INTEGER, ANY]), 0
-        require(inhabited.isdisjoint(self.sorts), "a sort has the name of a built-in one")
+        require({INTEGER, ANY}.isdisjoint(self.sorts), "a sort has the name of a built-in one")
         alternatives = [(name, t) for name, own in self.sorts.items() for t in own]
         for _, t in alternatives:
             require(not is_variable(t), "an alternative is a variable")
@@ -128,9 +128,7 @@ class Summaries:
             for name, t in alternatives
             if self.system.admits(t)  # no term fits one that it does not admit
         ]
-        while len(inhabited) > before:
-            before = len(inhabited)
-            inhabited.update(name for name, sorts in needs if sorts <= inhabited)
+        inhabited = least([(INTEGER, ()), (ANY, ()), *needs])
         require(inhabited.issuperset(self.sorts), "a sort has no term")
 
     def _fits(self, x: Term, t: Value) -> Call[bool]:

@@ -127,23 +127,23 @@ class _Checker:
                 require(is_proved, "the table lists an outcome that has no proof")
 
     def require_closed(self, table: Table) -> None:
-        system, earlier = self.system, dict[Row, Outcomes]()
+        earlier = table.rows.copy()  # the rows are taken from its end
+        not_run = table.instances.keys() | table.summarised.keys()
         # The first table is entered only at goals with no variable, which the quick tests need.
-        is_ground = table is self.tables[0]
-        is_run = not table.instances and not table.summarised
-        for count, (row, listed) in enumerate(table.rows.items()):
+        quick_tests = self.system.row_tests if table is self.tables[0] else lambda goal: [_never]
+        while earlier:
+            row, listed = earlier.popitem()
             goal, floor = row
             self.goal = goal
-            if not is_run and (row in table.instances or row in table.summarised):
+            if not_run and row in not_run:
                 require(DIVERGES in listed, "a row that is not run must list ∞")
                 self._require_no_result(table, row)
             else:
-                for rule in system.rules_for(goal):
-                    if not (is_ground and system.row_test(rule)(goal, floor, listed, earlier)):
+                for passes in quick_tests(goal):
+                    if not passes(goal, floor, listed, earlier):
                         self._require_row(table, row, earlier)
                         break
-            earlier[row] = listed
-            if count % 256 == 0:
+            if len(earlier) % 256 == 0:
                 self.pause()
 
     def _require_row(self, table: Table, row: Row, earlier: Mapping[Row, Outcomes]) -> None:
@@ -199,6 +199,10 @@ class _Checker:
         for result in results_of_case(self.system, case, step, lambda row: _listed(table, row)):
             require(summaries.allows(case, result, step), "its summary leaves out a rule's result")
         self.pause()
+
+
+def _never(*_: object) -> bool:
+    return False
 
 
 def _listed(table: Table, row: Row) -> Outcomes:

@@ -151,7 +151,8 @@ MODERN = [
 
 @pytest.mark.parametrize(("rules", "program", "query"), MODERN, ids=[row[0] for row in MODERN])
 def test_modern_rule_files(rules, program, query, tmp_path):
-    rng, text, path = random.Random(rules), (ROOT / rules).read_text("utf-8"), tmp_path / "a.gis"
+    rng = random.Random(rules.replace("languages/", ""))
+    text, path = (ROOT / rules).read_text("utf-8"), tmp_path / "a.gis"
     read = 0
     shutil.copy(CASES / "sorted/arithmetic.gis", tmp_path)
     for seed in range(COUNT // 8):

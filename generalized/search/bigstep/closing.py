@@ -58,12 +58,17 @@ def _add_rows(table: Table, hints: Hints, run: Run, last: Node | None) -> Row:
     for node in nodes:
         if node is not last:
             nodes += node.premises
-    floors, afters = _floors(nodes, run, last) if hints.allocates else ({}, {})
-    rows = table.rows
+    if not hints.allocates:
+        # Rows with one result share its dict, since a long run spends its time in taking memory.
+        outcomes = {result: {result: 0} for result in {node.result for node in nodes}}
+        outcomes[STUCK] = {}
+        table.rows = {(node.goal, 0): outcomes[node.result] for node in reversed(nodes)}
+        return (last or run.root).goal, 0
+    floors, afters = _floors(nodes, run, last)
     for node in reversed(nodes):
-        outcomes = {} if node.result is STUCK else {node.result: afters.get(node, 0)}
-        rows[node.goal, floors.get(node, 0)] = outcomes
-    return (last.goal, floors.get(last, 0)) if last else (run.root.goal, 0)
+        outcomes = {} if node.result is STUCK else {node.result: afters[node]}
+        table.rows[node.goal, floors[node]] = outcomes
+    return (last or run.root).goal, floors[last or run.root]
 
 
 def _floors(nodes: list[Node], run: Run, last: Node | None) -> tuple[dict[Node, int], ...]:

@@ -6,9 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from typing import TypeVar
 
-from generalized.kernel.closure import Instances, least, spread
-
-__all__ = ["excluded", "greatest", "least"]
+from generalized.kernel.closure import Instances, spread
 
 J = TypeVar("J", bound=Hashable)
 R = TypeVar("R", bound=Hashable)

@@ -24,10 +24,11 @@ from generalized.kernel.terms import (
     is_variable,
     term,
     variable,
+    within,
 )
 from generalized.kernel.unification import variables
 from generalized.results.source import Source, suggestion
-from semantics.gis.parse.reader import Places, computes, constructors_in, within
+from semantics.gis.parse.reader import Places, computes, constructors_in
 from semantics.gis.parse.rulefile import Equation, RuleFile, arguments, library_advice, place_of
 
 # Where a term stands: in data, at the top of what is computed, or where that must be a function.

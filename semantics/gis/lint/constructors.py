@@ -11,12 +11,11 @@ from generalized.kernel.binders import Form
 from generalized.kernel.clauses import JUDGEMENT, Premise, Span, is_expression
 from generalized.kernel.operations import ARITIES
 from generalized.kernel.sorts import VARIADIC, Sort, base_of
-from generalized.kernel.terms import NIL, Term, Value, is_variable
+from generalized.kernel.terms import NIL, Term, Value, is_variable, within
 from generalized.kernel.unification import canonical, unify
 from generalized.results.source import suggestion
 from semantics.gis.elaborate.modes import Mode
 from semantics.gis.lint.effort import Effort
-from semantics.gis.parse.reader import within
 from semantics.gis.parse.rulefile import RuleFile, arguments, library_advice, place_of
 from semantics.gis.parse.sort_declarations import Sorting
 from semantics.gis.print.printer import Printer

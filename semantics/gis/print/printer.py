@@ -23,6 +23,7 @@ from generalized.kernel.terms import (
     Term,
     Value,
     is_open,
+    within,
 )
 from generalized.kernel.unification import match
 from generalized.results.display import Label, Line, Schema
@@ -30,7 +31,6 @@ from generalized.results.portable import is_recent
 from generalized.results.text import LONGEST_TEXT, separated, spell, subscripted
 from semantics.gis.grammar.grammar import Grammar
 from semantics.gis.parse.notations import Notation
-from semantics.gis.parse.reader import within
 from semantics.gis.print.first_spelling import (
     IS_FIRST_SPELLING,
     in_first_order,

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from generalized.kernel.clauses import EMIT, NEW
 from generalized.kernel.operations import ARITIES
+from generalized.kernel.terms import within
 from generalized.results.display import CONNECTIVES, Style
-from semantics.gis.parse.reader import within
 from semantics.gis.parse.rulefile import RuleFile
 from semantics.gis.print.printer import Printer
 from semantics.parsing import literals

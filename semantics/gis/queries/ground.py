@@ -6,10 +6,11 @@ from collections.abc import Collection, Sequence
 from functools import partial
 
 from generalized.kernel.clauses import JUDGEMENT, Clause
+from generalized.kernel.closure import least
 from generalized.kernel.rules import PLAIN
 from generalized.kernel.terms import Term
 from generalized.kernel.unification import match, substitute
-from generalized.search.logic.fixpoints import greatest, least
+from generalized.search.logic.fixpoints import greatest
 from semantics.gis.elaborate.relations import Relations
 from semantics.gis.parse.rulefile import RuleFile
 from semantics.gis.print.printer import Printer
