@@ -20,7 +20,9 @@ def nameless(binders: Binders, root: Value) -> Value:
             parts, binds = list(t), binders.binds(t)
             for i, part in enumerate(t):
                 if i in binds:
-                    parts[i] = binders.with_names(t, i, ["$name"] * len(binders.bound_by(t, i)))
+                    # The marks differ, since the names may be the keys of one map.
+                    marks = [term("$name", k) for k in range(len(binders.bound_by(t, i)))]
+                    parts[i] = binders.with_names(t, i, marks)
                 else:
                     new = [
                         x for j in sorted(binds) if i in binds[j] for x in binders.bound_by(t, j)

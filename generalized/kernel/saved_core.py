@@ -24,6 +24,8 @@ from generalized.kernel.terms import TUPLE, Term, Value, term
 
 Json = Any
 
+_ALL_BASES = (*BASES, "any")
+
 
 def described(core: Core | QueryCore, place: Callable[[Value], Json]) -> dict[str, Json]:
     """Return the core as JSON, with `place(value)` for each value. Equal cores give equal JSON."""
@@ -109,7 +111,7 @@ class _Describing:
         forms = [[*form, self._numbered(row)] for form, rows in sort.forms.items() for row in rows]
         return {
             "name": sort.name,
-            "bases": [base for base in (*BASES, "any") if base in sort.bases],
+            "bases": [base for base in _ALL_BASES if base in sort.bases],
             "constants": [*map(self._place, sort.constants)],
             "forms": forms,
         }
@@ -131,6 +133,9 @@ class _Reading:
         self._values = values
         self._sorts = [ANY, *(Sort(saved["name"], set(saved["bases"])) for saved in sorts[1:])]
         for sort, saved in zip(self._sorts[1:], sorts[1:], strict=True):
+            # `described` would leave another base out, so no comparison of cores would see it.
+            if not sort.bases.issubset(_ALL_BASES):
+                raise ValueError("there is no such base")
             sort.constants = dict.fromkeys(map(self._value, saved["constants"]))
             for constructor, arity, row in saved["forms"]:
                 sort.forms.setdefault((constructor, arity), []).append(self._numbered(row))

@@ -118,6 +118,8 @@ class _Checker:
         """Each outcome that the first table lists for the start is a root's, up to bound names."""
         first, row = self.tables[0], (start, floor_of(self.system, start))
         require(not first.choices and not any(map(is_open, start)), "the start has a condition")
+        # A case would enter it at goals with variables, which its quick tests cannot judge.
+        require(first.case is None, "the first table is that of a case")
         require(row in first.rows, "the table lacks the start")
         results = {root.result for root in roots if root.goal == start}
         if others := first.rows[row].keys() - results:
