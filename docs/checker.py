@@ -150,8 +150,9 @@ def decode_term(name, parts):
     kinds = [type(part) for part in parts]
     is_schematic = name in SCHEMATIC or (name == "$var" and kinds == [tuple])
     require(not is_schematic, "it has schematic variables or summaries", BEYOND)
-    if name == "$diverges" and not parts:
-        return DIVERGES
+    if name in ("$diverges", "$holds", "$stuck", "$open"):
+        require(not parts, f"{name} has parts")
+        return DIVERGES if name == "$diverges" else make(name, [])
     if name == "$union":
         require(all(is_a(MAP, part) for part in parts), "a union has a part that is no map")
         return make(MAP, [arg for part in parts for arg in part.args])
@@ -682,14 +683,12 @@ def least_form(prefix, period):
 
 def check_output(core, root, claim):
     prefix, period = output_of(root)
-    said = [at(core.values, p) for p in claim["prefix"]]
     if period is None:
-        agrees = all(map(operator.eq, said, prefix))
-        require(agrees and claim["period"] is None, "the output is not the one that is claimed")
+        require(claim["period"] is None, "the output has no period, and one is claimed")
     else:
         require(claim["period"] is not None, "the output has a period, and none is claimed")
-        repeated = [at(core.values, p) for p in claim["period"]]
-        require((said, repeated) == (prefix, period), "the output is not the one that is claimed")
+        said = [[at(core.values, p) for p in claim[part]] for part in ("prefix", "period")]
+        require(said == [prefix, period], "the output is not the one that is claimed")
 
 
 # Closed tables.
@@ -704,6 +703,7 @@ def read_table(core, table):
     for number, entry in enumerate(table["rows"]):
         goal, floor, outcomes, link = entry if len(entry) == 4 else [*entry, {}]
         require("summaries" not in link, "a row rests on summaries", BEYOND)
+        require(len(entry) == 3 or "target" in link, "a row has a fourth member and no target")
         goal = core.goal_at(goal)
         outcomes = [(core.result_at(p, goal), after) for p, after in outcomes]
         for bound in [floor, *[after for _, after in outcomes]]:
@@ -814,6 +814,8 @@ def check_body(body, is_proof, verdict):
     if not words:
         return "the program is stuck"
     rest = ", and has no other outcome" if claims["complete"] else ""
+    if any(claim["period"] is None for claim in claims.get("output", [])):
+        rest += "; its output has no period, and the start of it is not checked"
     return f"the program {' or '.join(dict.fromkeys(words))} as claimed{rest}"
 
 

@@ -1,5 +1,6 @@
 """What the tests share."""
 
+import importlib.util
 import json
 import os
 import shutil
@@ -56,16 +57,50 @@ def needs(*programs):
     return pytest.mark.skipif(absent, reason=f"it needs {' and '.join(missing)}, which is absent")
 
 
+def _module_at(path):
+    specification = importlib.util.spec_from_file_location(path.stem, path)
+    module = importlib.util.module_from_spec(specification)
+    specification.loader.exec_module(module)
+    return module
+
+
+second_checker = _module_at(ROOT / "docs" / "checker.py")
+MOST_VALUES = 100_000  # the second checker is slow, so it is spared the few proofs that have more
+
+
+def check_again(document):
+    """Require that the second checker accepts a saved result, if it is one that it covers."""
+    body = document.get("proof") or document.get("attempt", {})
+    is_claim = "proof" in document or "tables" in body
+    if is_claim and len(body["values"]) <= MOST_VALUES:
+        answer, reason = second_checker.check(document)
+        if answer == second_checker.BEYOND:
+            assert not _is_plain_program(body), reason
+        else:
+            assert answer == second_checker.VALID, reason
+
+
+def _is_plain_program(body):
+    """Tell whether a body is about a rule file's program, with no variable and no summary."""
+    if body["statement"]["kind"] != "rules" or body["core"]["names"]["first_reading"]:
+        return False
+    values = body["values"]
+    terms = [entry for entry in values if type(entry) is list]
+    names = [values[term[1]] for term in terms if term[0] == "$var"]
+    return dict not in map(type, names) and all(term[0] != "$summary" for term in terms)
+
+
 def saved(result):
     return json.loads(json.dumps(result.to_json()))
 
 
 def rechecked(result):
-    """Every proof that a test sees goes through JSON and the checker again."""
+    """Every proof that a test sees goes through JSON, the checker again, and the second one."""
     document = saved(result)
-    if "proof" in document:
+    if "proof" in document or "tables" in document.get("attempt", {}):
         verification = gisw.verify(document)
         assert verification, verification.message
+    check_again(document)
     return result
 
 

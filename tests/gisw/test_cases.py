@@ -4,7 +4,7 @@ import json
 import re
 
 import pytest
-from helpers import CASES, run
+from helpers import CASES, check_again, run
 
 LISTS = [
     "graded/derive",
@@ -81,6 +81,8 @@ def test_case(folder, case, tmp_path, monkeypatch):
         return
     got = json.loads(ran.out)
     assert ran.status == STATUS.get(got["verdict"], 0)
+    if command == "derive":
+        check_again(got)
     if got["verdict"] == "unknown" and case.get("open"):
         return
     for key, wanted in expected.items():

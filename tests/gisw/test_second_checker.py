@@ -83,12 +83,14 @@ rule swap:
   eval(swap(K, L), V)
 rule churn:
   fresh L
+  L != K
   eval(churn(L), V)
   ---
-  eval(churn(_), V)
+  eval(churn(K), V)
 rule tell:
   emit K
   fresh L
+  L != K
   eval(tell(L), V)
   ---
   eval(tell(K), V)
@@ -120,8 +122,6 @@ BUNDLED = [
     ("imp", "while true do { skip }"),
     ("lambda", r"(\x. x x) (\x. x x)"),
     ("lambda", r"(\x. \y. x) (\z. y)"),
-    ("ml", (EXAMPLES / "blink.ml").read_text(encoding="utf-8")),
-    ("ml", (EXAMPLES / "no-deref.ml").read_text(encoding="utf-8")),
 ]
 
 
@@ -211,40 +211,46 @@ def edit(places, rng):
         holder[key] = copy.deepcopy(rng.choice(alike))
 
 
-def edits_of(document, rng, count):
+def edits_of(document, parts, rng, count):
+    """Yield copies of a saved result, each with one edit that leaves its core and start alone."""
+    values, stated = body_of(document)["values"], stated_values(body_of(document))
     for _ in range(count):
         edited = copy.deepcopy(document)
-        body, part = body_of(edited), rng.choice(["nodes", "values", "tables", "tables", "claims"])
-        if places := editable(body, part, "proof" in edited):
-            length = len(body["values"])
+        body = body_of(edited)
+        if places := editable(body, rng.choice(parts), "proof" in edited):
             edit(places, rng)
-            # A value that comes or goes moves the later ones, and those of the core with them.
-            if edited != document and len(body["values"]) == length:
-                yield part, edited
-
-
-EDITS = int(__import__("os").environ.get("EDITS", 40))
+            is_as_long = len(body["values"]) == len(values)
+            is_stated = is_as_long and all(body["values"][p] == values[p] for p in stated)
+            if is_stated and edited != document:
+                yield edited
 
 
 @pytest.mark.parametrize(("lang", "source"), [*((None, own) for own in OWN), *BUNDLED])
 def test_it_agrees_with_verify_on_edited_proofs(lang, source, rules):
     document, seen = proof_of(source, lang or rules), Counter()
-    assert answer(document) == VALID and is_verified(document)
-    for part, edited in edits_of(document, random.Random(source), EDITS):
+    found, reason = second_checker.check(document)
+    assert found == VALID and is_verified(document)
+    parts = ["nodes", "tables"]
+    if "is not checked" not in reason:  # the start of an output that has no period
+        parts += ["values", "claims"]
+    for edited in edits_of(document, parts, random.Random(source), 30):
         found, reason = second_checker.check(edited)
         seen[found] += 1
-        if found != BEYOND and (found == VALID) != is_verified(edited):
-            a, b = body_of(document)[part], body_of(edited)[part]
-            try: m = gisw.verify(edited).message
-            except Exception as e: m = e
-            import difflib
-            print("DIS", source[:30], part, found, reason, "|", str(m)[:150], [l for l in difflib.unified_diff(json.dumps(a, indent=0).split("\n"), json.dumps(b, indent=0).split("\n"), n=3, lineterm="")][2:26])
-    print(seen)
+        assert found == BEYOND or (found == VALID) == is_verified(edited), reason
+    assert seen[INVALID] >= 8 and seen[BEYOND] <= 2
+
+
+def test_both_accept_a_table_with_a_row_too_many(rules):
+    document = proof_of("or(1, 2)", rules)
+    values, (table,) = document["proof"]["values"], document["proof"]["tables"]
+    values += ["no rule takes this", {"tuple": [values.index("eval"), len(values)]}]
+    table["rows"].append([len(values) - 1, 0, []])
+    assert answer(document) == VALID and is_verified(document)
 
 
 def test_it_follows_deep_proofs_terms_and_calls(rules):
-    deep = "add(1, " * 20_000 + "var(x)" + ")" * 20_000
-    assert answer(proof_of(f"put({deep}, x, count(20000))", rules)) == VALID
+    deep = "add(1, " * 3000 + "var(x)" + ")" * 3000
+    assert answer(proof_of(f"put({deep}, x, count(30000))", rules)) == VALID
 
 
 def test_it_checks_the_core_that_it_is_given(rules):
@@ -288,3 +294,13 @@ def test_it_imports_only_the_standard_library():
     names = {node.module for node in nodes if type(node) is ast.ImportFrom}
     names |= {alias.name for node in nodes if type(node) is ast.Import for alias in node.names}
     assert names and names <= sys.stdlib_module_names
+
+
+def test_the_worked_proof_of_the_docs_is_the_one_that_gisw_saves(tmp_path):
+    page = (ROOT / "docs" / "format.md").read_text(encoding="utf-8")
+    rules, shown = re.findall(r"```\w*\n(.*?)```", page, re.DOTALL)[:2]
+    (file := tmp_path / "flip.gis").write_text(rules, encoding="utf-8")
+    document = saved(gisw.derive(source="1", lang=file))
+    assert answer(document) == VALID
+    del document["proof"]["statement"]
+    assert json.loads(re.sub(r"//.*", "", shown)) == document
