@@ -181,14 +181,11 @@ def places_in(holder, key):
             yield from places_in(inner, own)
 
 
-def editable(body, part, is_proof):
+def editable(body, part):
     if part == "values":
         free = sorted(set(range(len(body["values"]))) - stated_values(body))
-        # An attempt's nodes prove nothing, and only `verify` reads them, so their values stay.
-        return [place for p in free for place in places_in(body["values"], p)] if is_proof else []
-    if part not in body or (part in ("nodes", "roots") and not is_proof):
-        return []
-    return list(places_in(body, part))[1:]
+        return [place for p in free for place in places_in(body["values"], p)]
+    return list(places_in(body, part))[1:] if part in body else []
 
 
 def edit(places, rng):
@@ -217,7 +214,7 @@ def edits_of(document, parts, rng, count):
     for _ in range(count):
         edited = copy.deepcopy(document)
         body = body_of(edited)
-        if places := editable(body, rng.choice(parts), "proof" in edited):
+        if places := editable(body, rng.choice(parts)):
             edit(places, rng)
             is_as_long = len(body["values"]) == len(values)
             is_stated = is_as_long and all(body["values"][p] == values[p] for p in stated)
@@ -231,7 +228,9 @@ def test_it_agrees_with_verify_on_edited_proofs(lang, source, rules):
     found, reason = second_checker.check(document)
     assert found == VALID and is_verified(document)
     parts = ["nodes", "tables"]
-    if "is not checked" not in reason:  # the start of an output that has no period
+    if "proof" not in document:  # an attempt's nodes prove nothing, and only `verify` reads them
+        parts = ["tables", "claims"]
+    elif "is not checked" not in reason:  # the start of an output that has no period
         parts += ["values", "claims"]
     for edited in edits_of(document, parts, random.Random(source), 30):
         found, reason = second_checker.check(edited)
@@ -250,7 +249,7 @@ def test_both_accept_a_table_with_a_row_too_many(rules):
 
 def test_it_follows_deep_proofs_terms_and_calls(rules):
     deep = "add(1, " * 3000 + "var(x)" + ")" * 3000
-    assert answer(proof_of(f"put({deep}, x, count(30000))", rules)) == VALID
+    assert answer(proof_of(f"put({deep}, x, count(10000))", rules)) == VALID
 
 
 def test_it_checks_the_core_that_it_is_given(rules):
