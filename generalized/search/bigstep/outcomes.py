@@ -61,11 +61,20 @@ class Outcomes:
                 tables = tables_of_run(self.hints, run, allowed)
             found.closed = self._closed(found.checked, tables)
         except NotClosed:  # as when rules that ran side by side numbered their locations otherwise
-            return self.search()
+            return self._search_again(found.checked)
         except (Spent, Depends):
             if not found.checked:
                 raise
         return found
+
+    def _search_again(self, checked: Checked | None) -> Found:
+        """Search for a table that the run did not give. If that fails, the run's proof stands."""
+        try:
+            return self.search()
+        except Spent as spent:
+            if not checked:
+                raise
+            return Found(checked, is_complete=False, doubt=str(spent))
 
     def search(self) -> Found:
         """Search among many ways, and look for a growing loop whenever the search has grown."""

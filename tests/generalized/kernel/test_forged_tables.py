@@ -27,6 +27,13 @@ rule fun:\n ---\n run(fun(P, B), fun(P, B))
 rule left:\n run(A, V)\n ---\n run(or(A, _), V)
 rule right:\n run(B, V)\n ---\n run(or(_, B), V)
 """
+# The rules for `count` run side by side, and only one of them takes a location.
+UNEVEN = """bigstep run/2
+rule last:\n fresh L\n run(num(N), 0)\n run(loop, _)\n ---\n run(count(N), L)
+rule next:\n run(num(N), M)\n M > 0\n run(count(M - 1), V)\n ---\n run(count(N), V)
+rule num:\n ---\n run(num(N), N)
+rule loop:\n run(loop, V)\n ---\n run(loop, V)
+"""
 
 
 @pytest.fixture
@@ -89,3 +96,10 @@ def test_outcomes_count_as_one_only_if_bound_names_are_all_that_differs(left, ri
     document = saved(PATTERNS, f"or({left}, {right})", all=True)
     assert len(document["outcomes"]) == count and document["complete"]
     assert gisw.verify(document).valid
+
+
+def test_a_proof_outlives_the_refusal_of_its_table(saved):
+    assert saved(UNEVEN, "count(300)")["complete"]
+    document = saved(UNEVEN, "count(300)", steps=1000)  # enough for a run, but not for a search
+    assert document["verdict"] == "diverges" and not document["complete"]
+    assert "another derivation gives a value" in str(gisw.verify(document))
