@@ -7,32 +7,34 @@ import os
 import signal
 import sys
 from contextlib import suppress
+from importlib import import_module
 from typing import Any
 
 import click
 
 from generalized.kernel.errors import InputError, Spent
 from gisw import runtime, starting
-from gisw.commands import (
-    algebra,
-    check,
-    compare,
-    derive,
-    examples,
-    graph,
-    languages,
-    lint,
-    needs,
-    prove,
-    render,
-    rules,
-    test,
-    verify,
-)
 from gisw.commands.output import say
+
+# Each is defined by the module of its name in `commands`.
+_NAMES = (
+    "algebra", "check", "compare", "derive", "examples", "graph", "languages", "lint", "needs",
+    "prove", "render", "rules", "test", "verify",
+)  # fmt: skip
 
 
 class _Commands(click.Group):
+    """The commands. One is loaded only when it is asked for, so that a small run starts sooner."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_NAMES)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        # For an unknown name click suggests one of `commands`, so then all are loaded.
+        for name in [cmd_name] if cmd_name in _NAMES else _NAMES:
+            self.add_command(getattr(import_module(f"gisw.commands.{name}"), name))
+        return self.commands.get(cmd_name)
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
             with runtime.working():
@@ -66,22 +68,6 @@ def gisw() -> None:
     The exit status is 0 for a positive verdict, 1 for a negative one, 2 for bad input, and 3
     when a budget ran out.
     """
-
-
-gisw.add_command(algebra.algebra)
-gisw.add_command(check.check)
-gisw.add_command(compare.compare)
-gisw.add_command(derive.derive)
-gisw.add_command(examples.examples)
-gisw.add_command(graph.graph)
-gisw.add_command(languages.languages)
-gisw.add_command(lint.lint)
-gisw.add_command(needs.needs)
-gisw.add_command(prove.prove)
-gisw.add_command(render.render)
-gisw.add_command(rules.rules)
-gisw.add_command(test.test)
-gisw.add_command(verify.verify)
 
 
 def _open_closed_streams() -> None:

@@ -14,7 +14,6 @@ from generalized.results.why_corule import explained
 from gisw import files, inputs
 from gisw.runtime import working
 from reports import formats, text
-from reports.document import document
 from reports.outline import Options
 from reports.panels import Choice
 from semantics.statements import UnreadProblem
@@ -143,6 +142,8 @@ class Result:
 
     def to_json(self) -> dict[str, Any]:
         """The object that `--format json` prints and `verify` reads."""
+        from reports.document import document
+
         with working():
             return json.loads(json.dumps(document(self._finding)))  # with lists for tuples
 

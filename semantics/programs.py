@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from generalized.kernel.bigstep import BigStep
 from generalized.kernel.checker import Checked
@@ -20,10 +20,12 @@ from generalized.results.source import Source
 from generalized.results.text import LONGEST_TEXT
 from generalized.search.bigstep.evaluator import Fork, Run, evaluate
 from generalized.search.bigstep.hints import Hints
-from generalized.search.bigstep.outcomes import Found, Outcomes
 from generalized.search.bigstep.watching import Watcher
 from semantics.observations import Observation, series_of
 from semantics.unknowns import what_was_seen
+
+if TYPE_CHECKING:
+    from generalized.search.bigstep.outcomes import Found, Outcomes
 
 
 class LanguageDisplay(BigStepDisplay):
@@ -128,9 +130,13 @@ class LanguageProblem(Problem):
         if run.spent:
             notes = [str(run.spent), *what_was_seen(watcher, self.display)]
             return Finding(self, "unknown", notes=list(map(Note, notes)))
+        if run.root.result not in (STUCK, DIVERGES) and not self.most:  # one value needs no table
+            return self.proved([run.root], budget)
         return self._finding(self.outcomes(budget).of_run(run))
 
     def outcomes(self, budget: Budget) -> Outcomes:
+        from generalized.search.bigstep.outcomes import Outcomes  # most small runs never need it
+
         identity, spending = self.display.identity, self.language.spending
         return Outcomes(self.hints, self.goal, budget, self.most, identity, spending)
 

@@ -62,7 +62,7 @@ class Fields:
         return Source.of(self.text("file"), self.text("source"))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Rules:
     """The text of a rule file, and how it is to be read."""
 
@@ -92,7 +92,7 @@ class Rules:
         return load_rules(self.source, self.imports, self.first_reading)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Statement:
     """A question about `source`, which is a program or a query."""
 
@@ -107,7 +107,7 @@ class Statement:
         return problem.describe()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class GradedRun(Statement):
     """What does a graded program do? The options override what its file declares."""
 
@@ -129,7 +129,7 @@ class GradedRun(Statement):
         return SoundnessProblem(graded, graded.program, graded.typing())
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class GradedTyping(Statement):
     """Is a graded program well typed? The fields are those of a `GradedRun`."""
 
@@ -149,7 +149,7 @@ def _sealed(texts: Mapping[str, str] | None) -> Tables | None:
     return None if texts is None else Tables(dict(texts), sealed=True)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class RuleFileRun(Statement):
     """What does a program do under the rules of a file?"""
 
@@ -171,7 +171,7 @@ class RuleFileRun(Statement):
         return f"relative to the rules of {quote(self.rules.source.name)}"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class PluginRun(Statement):
     """What does a program do under the rules of a Python plug-in?"""
 
@@ -188,7 +188,7 @@ class PluginRun(Statement):
         return f"relative to the rules of the Python plug-in {quote(self.name)}"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Query(Statement):
     """Does a query hold in an interpretation of the rules of a file?"""
 
@@ -209,7 +209,7 @@ class Query(Statement):
         return f"in the {self.interpretation} interpretation of {quote(self.rules.source.name)}"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Unread(Statement):
     """Stands for a question whose budget ran out before it was even read."""
 

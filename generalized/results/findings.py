@@ -5,13 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from generalized.kernel.checker import Checked, check
 from generalized.kernel.clauses import Span
 from generalized.kernel.proofs import Goal, Node
 from generalized.kernel.rules import System
-from generalized.kernel.tables import Closed
 from generalized.results.budget import Budget
 from generalized.results.display import Display
 from generalized.results.holdings import Holdings
@@ -19,6 +18,9 @@ from generalized.results.series import Series
 from generalized.results.source import Source
 from generalized.results.text import shortened
 from generalized.results.timeline import Timeline
+
+if TYPE_CHECKING:
+    from generalized.kernel.tables import Closed
 
 POSITIVE = ("converges", "diverges", "holds", "well-typed")
 NEGATIVE = ("stuck", "fails", "ill-typed")

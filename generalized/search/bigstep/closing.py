@@ -60,9 +60,9 @@ def _add_rows(table: Table, hints: Hints, run: Run, last: Node | None) -> Row:
             nodes += node.premises
     if not hints.allocates:
         # Rows with one result share its dict, since a long run spends its time in taking memory.
-        outcomes = {result: {result: 0} for result in {node.result for node in nodes}}
-        outcomes[STUCK] = {}
-        table.rows = {(node.goal, 0): outcomes[node.result] for node in reversed(nodes)}
+        listed = {result: {result: 0} for result in {node.result for node in nodes}}
+        listed[STUCK] = {}
+        table.rows = {(node.goal, 0): listed[node.result] for node in reversed(nodes)}
         return (last or run.root).goal, 0
     floors, afters = _floors(nodes, run, last)
     for node in reversed(nodes):

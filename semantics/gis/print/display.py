@@ -69,7 +69,7 @@ class FileDisplay(LanguageDisplay):
         return f"Read {form} as: the run from there ends in V. With ∞ for V, it never ends."
 
     def passed_result(self, node: Node) -> Value | None:
-        return passed_by_clause(self.system.rules[node.rule].figure, node)
+        return passed_by_clause(self.system.rules[node.rule].figure.origin, node)
 
     def observe(self, goal: Goal) -> Observation | None:
         for shown, pattern in self.file.plots:
