@@ -8,6 +8,7 @@ The exit status is 0 for valid, 1 for invalid, 2 if there is nothing to check, a
 that is beyond this checker. It needs Python 3.11, where recursion does not use up the C stack.
 """
 
+import itertools
 import json
 import math
 import operator
@@ -348,6 +349,11 @@ class Names:
             if not any(i in other["scope"] for other in hiding):
                 args[i - 1] = self.replace(args[i - 1], {old: make(self.variable, [new])})
 
+    def blanked(self, binder, bound):
+        """Return a bound argument with its names numbered, as they may be the keys of one map."""
+        numbers = itertools.count()
+        return self.each_name(binder, bound, lambda name: make("$name", [next(numbers)]))
+
     def nameless(self, value, bound=()):
         """Return a value that is the same for terms which differ only in their bound names."""
         if type(value) is not Term or not self.binders:
@@ -359,7 +365,7 @@ class Names:
             args = []
             for i, arg in enumerate(value.args, 1):
                 if binder := self.binders_of(value).get(i):
-                    args.append(self.each_name(binder, arg, lambda name: "$name"))
+                    args.append(self.blanked(binder, arg))
                 else:
                     args.append(self.nameless(arg, (*reversed(self.bound_in(value, i)), *bound)))
             self.plain[value, bound] = make(value.name, args)
@@ -421,15 +427,16 @@ def on_map(op, entries, operands):
 
 def matches(pattern, value, env):
     """Tell whether the value fits the pattern, whose new variables are bound in `env`."""
-    if is_ground(pattern):
+    if type(pattern) is tuple:
+        fits = type(value) is tuple and len(pattern) == len(value)
+        for i, part in enumerate(pattern):
+            fits = fits and matches(part, value[i], env)
+        return fits
+    if type(pattern) is not Term or pattern.ground:
         return pattern == value
-    if is_a("$var", pattern):
+    if pattern.name == "$var":
         return env.setdefault(pattern, value) == value
-    if type(pattern) is Term:
-        return is_a(pattern.name, value) and matches(pattern.args, value.args, env)
-    if type(value) is not tuple or len(pattern) != len(value):
-        return False
-    return False not in [matches(part, value[i], env) for i, part in enumerate(pattern)]
+    return is_a(pattern.name, value) and matches(pattern.args, value.args, env)
 
 
 class Core:

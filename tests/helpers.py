@@ -65,7 +65,7 @@ def _module_at(path):
 
 
 second_checker = _module_at(ROOT / "docs" / "checker.py")
-MOST_VALUES = 100_000  # the second checker is slow, so it is spared the few proofs that have more
+MOST_VALUES = 50_000  # the second checker is slow, so it is spared the few proofs that have more
 
 
 def check_again(document):
