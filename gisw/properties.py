@@ -5,7 +5,7 @@ from __future__ import annotations
 import random
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -48,14 +48,30 @@ class PropertyResult:
     terms: dict[str, str] | None = None  # the same, as a query would have them
     failure: str | None = None  # the line that does not hold, with its place
     proofs: list[Result] = field(default_factory=list)  # of the premises, checked
-    _evidence: list[Result] = field(default_factory=list, repr=False)
+    evidence: list[Result] = field(default_factory=list, repr=False)  # for the lines under the bar
+    _statement: dict[str, Any] | None = field(default=None, repr=False)
+    _explanation: Result | None = field(default=None, repr=False)  # of a failing query
+    _gap: str | None = field(default=None, repr=False)  # what the refutation leaves to the search
+
+    @property
+    def unchecked(self) -> list[str]:
+        """The keys of its JSON whose claims rest on the search alone. A pass proves nothing."""
+        is_certified = self._statement and not self._gap
+        return [] if is_certified or self.verdict == "unknown" else ["verdict"]
 
     def _json(self) -> dict[str, Any]:
-        plain = {k: v for k, v in vars(self).items() if v is not None and k not in _DERIVATIONS}
-        return plain | ({"proofs": [one.to_json() for one in self.proofs]} if self.failure else {})
+        json = {k: v for k, v in vars(self).items() if v is not None and k[0] != "_"}
+        for key in ("proofs", "evidence"):
+            results = json.pop(key, [])
+            if self.failure:
+                json[key] = [result.to_json() for result in results]
+        if self._statement:
+            json["statement"] = self._statement
+        return json | {"unchecked": self.unchecked}
 
-
-_DERIVATIONS = "proofs", "_evidence"
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle of an earlier release has its evidence under a private name."""
+        vars(self).update({"evidence": state.get("_evidence", [])} | state)
 
 
 @dataclass(frozen=True)
@@ -72,9 +88,20 @@ class PropertyReport:
         found = {one.verdict for one in self.properties} or {"unknown"}
         return next(verdict for verdict in ("refuted", "unknown", "passed") if verdict in found)
 
+    @property
+    def unchecked(self) -> list[str]:
+        """It has `verdict` if the verdict of any property that shares it rests on the search."""
+        alike = [one for one in self.properties if one.verdict == self.verdict]
+        return ["verdict"] if any(one.unchecked for one in alike) else []
+
     def to_json(self) -> dict[str, Any]:
-        each = [one._json() for one in self.properties]
-        return {"verdict": self.verdict, "file": self.file, "seed": self.seed, "properties": each}
+        return {
+            "verdict": self.verdict,
+            "file": self.file,
+            "seed": self.seed,
+            "unchecked": self.unchecked,
+            "properties": [one._json() for one in self.properties],
+        }
 
     def __str__(self) -> str:
         with runtime.working():
@@ -149,6 +176,8 @@ test.__test__ = False  # type: ignore[attr-defined]
 
 
 def _result(trial: Trial) -> PropertyResult:
+    from semantics.gis.properties.counterexample import texts_of
+
     tests, undecided, warnings = trial.tests, trial.undecided, []
     found = trial.counterexample
     if not found and trial.met <= trial.attempts * _SELDOM:
@@ -164,9 +193,18 @@ def _result(trial: Trial) -> PropertyResult:
     unused = [] if found else trial.unused()
     if not found:
         return PropertyResult(trial.name, verdict, *counts, unused, warnings)
-    proofs, evidence = ([*map(Result, own)] for own in (found.proofs, found.failure.findings))
-    said = *found.texts(), found.complaint()
-    return PropertyResult(trial.name, verdict, *counts, unused, warnings, *said, proofs, evidence)
+    in_syntax, as_terms = texts_of(found.file, found.case.values)
+    return replace(
+        PropertyResult(trial.name, verdict, *counts, unused, warnings),
+        counterexample=in_syntax,
+        terms=as_terms,
+        failure=found.complaint(),
+        proofs=[*map(Result, found.proofs)],
+        evidence=[*map(Result, found.evidence)],
+        _statement=found.statement(),
+        _explanation=Result(found.failure.query) if found.failure.query else None,
+        _gap=found.unchecked,
+    )
 
 
 def headline(report: PropertyReport) -> str:
@@ -190,6 +228,8 @@ def report_lines(report: PropertyReport, options: Options) -> list[Line]:
     for one in report.properties:
         lines += [], [("bold", f"{one.name}: "), (f"bold {_COLOURS[one.verdict]}", one.verdict)]
         lines += _pass(one) if one.counterexample is None else _refutation(one, options)
+    if report.verdict == "passed":
+        lines += [], [("dim", "Unchecked: a pass is no proof, and rests on the cases tried.")]
     return lines
 
 
@@ -213,14 +253,24 @@ def _refutation(one: PropertyResult, options: Options) -> list[Line]:
     )
     lines += ([("yellow", f"  Warning: {warning}.")] for warning in one.warnings)
     lines += [], *([("", line)] for line in str(one.failure).split("\n"))
-    for title, results in ("A premise holds", one.proofs), ("Under the bar", one._evidence):
-        for result in results:
-            first, _, *rest = text.lines(result._finding, options)
-            lines += (
-                [],
-                [("bold", f"{title}: "), *first]
-                if results is one._evidence
-                else [("bold", f"{title}.")],
-            )
-            lines += ([("", "  "), *line] for line in rest if line)
+    lines.append([("dim", _standing(one))])
+    for proof in one.proofs:
+        _, _, *rest = text.lines(proof._finding, options)
+        lines += [], [("bold", "A premise holds.")], *_indented(rest)
+    findings = [result._finding for result in one.evidence]
+    if one._explanation:  # the query says best why it fails, and the table that it does
+        findings[-1] = replace(one._explanation._finding, closed=findings[-1].closed)
+    for finding in findings:
+        first, _, *rest = text.lines(finding, options)
+        lines += [], [("bold", "Under the bar: "), *first], *_indented(rest)
     return lines
+
+
+def _standing(one: PropertyResult) -> str:
+    if not one.unchecked:
+        return "Checked: the premises hold, and this line does not."
+    return f"Unchecked: the search alone shows {one._gap or 'that this line fails'}."
+
+
+def _indented(lines: list[Line]) -> list[Line]:
+    return [[("", "  "), *line] for line in lines if line]

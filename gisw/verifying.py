@@ -20,7 +20,7 @@ class Verification:
 
     valid: bool
     message: str
-    result: Result | None = None  # if it is valid
+    result: Result | None = None  # if it is valid, and not the report of a test
 
     def __bool__(self) -> bool:
         return self.valid
@@ -34,11 +34,14 @@ def verify(
 ) -> Verification:
     """Check a saved proof, given as a path or as its JSON object, with no search and no solver.
 
+    It may also be the report of a test that refutes a property.
     `lang` is the language to check against, in place of the rules or the installed plug-in that
     the proof names. What is not a proof file at all raises `InputError`.
     """
     with working(), reading.confined():
         name, document = reading.read_document(proof)
+        if "properties" in document:
+            return _report(name, document, lang)
         if not reading.has_certificate(document):
             which = "only a positive verdict has one, and `stuck` for a rule file"
             raise InputError(f"{name}:1:1: it holds no proof; {which}")
@@ -48,3 +51,14 @@ def verify(
             return Verification(False, str(invalid))
         read = [] if isinstance(proof, Mapping) else [proof]
         return Verification(True, verify_messages.verified(finding), Result(finding, read))
+
+
+def _report(
+    name: str, report: Mapping[str, Any], lang: str | Path | type[Language] | None
+) -> Verification:
+    from gisw.saved import refutations
+
+    try:
+        return Verification(True, refutations.verified(name, report, lang))
+    except reading.Invalid as invalid:
+        return Verification(False, str(invalid))

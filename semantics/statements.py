@@ -210,6 +210,32 @@ class Query(Statement):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
+class Case(Statement):
+    """What is true of some lines of a property, in one case? Its `source` is only a comment."""
+
+    rules: Rules
+    kind: str  # "rules" for a big-step line, "query" for a proof of others, "lines" for their table
+    excerpt: object  # the JSON of the lines and their values
+    most: int | None = None  # how many answers are sought, if more than the first
+
+    def pose(self) -> Problem:
+        from semantics.gis.programs.language import FileLanguage
+        from semantics.gis.properties.excerpts import Excerpt, ExcerptQuery, ExcerptRun
+        from semantics.gis.properties.side_conditions import SideCondition
+
+        file = self.rules.load()
+        excerpt = Excerpt.read(file, self.excerpt)
+        if self.kind == "rules":
+            return ExcerptRun(FileLanguage(file), excerpt)
+        if self.kind == "query":
+            return ExcerptQuery(file, excerpt, self.most)
+        return SideCondition(file, excerpt)
+
+    def setting(self, problem: Problem, quote: Quote) -> str:
+        return f"relative to the rules of {quote(self.rules.source.name)}"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Unread(Statement):
     """Stands for a question whose budget ran out before it was even read."""
 
@@ -238,6 +264,7 @@ LANGUAGE_OF_KIND = {
     "typing": GRADED_CALCULUS,
     "rules": RULE_FILE,
     "query": RULE_FILE,
+    "lines": RULE_FILE,
     "python": PLUGIN,
 }
 
@@ -272,6 +299,8 @@ def read(json: object, first_reading: bool = False, rules: Source | None = None)
                 algebra=fields.optional_text("algebra"),
                 grade=fields.optional_text("grade"),
             )
+        case "rules" | "query" | "lines" if "case" in fields.json:
+            return Case(source, Rules.read(fields, first_reading, rules), kind, fields.json["case"])
         case "rules":
             return RuleFileRun(source, Rules.read(fields, first_reading, rules))
         case "query":

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 import click
 
 from generalized.kernel.errors import InputError
+from generalized.results.findings import NEGATIVE
 from generalized.results.source import Source
 from gisw import api
 from gisw.commands.flags import (
@@ -94,5 +95,9 @@ def compare(
     ]
     header, mistakes = ["file", "algebra", *_SYSTEMS], list(dict.fromkeys(m for _, m in cells if m))
     data = {"rows": [dict(zip(header, row, strict=True)) for row in rows], "mistakes": mistakes}
-    print_as(format, data, iter([*grid(header, rows), *([("dim", f"- {m}")] for m in mistakes)]))
+    lines = [*grid(header, rows), *([("dim", f"- {m}")] for m in mistakes)]
+    has_negative = any(verdict.startswith(NEGATIVE) for verdict, _ in cells)
+    if has_negative:
+        lines.append([("dim", "Unchecked: `stuck` and `ill-typed` rest on the search alone.")])
+    print_as(format, data | {"unchecked": ["rows"] if has_negative else []}, iter(lines))
     return 3 if any(verdict == "unknown" for verdict, _ in cells) else 0

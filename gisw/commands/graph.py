@@ -34,6 +34,8 @@ def _document(problem: GradedProblem, finding: Finding, budget: Budget) -> dict[
     show, names = problem.program.algebra.show, [r.name for r in problem.program.resources]
 
     held = finding.held_for_ever
+    # The graph is worked out from the proof, or from the program, and no checker has seen it.
+    unchecked = [key for key in finding.unchecked() if key != "complete"]
 
     def context(gamma: dict[int, Any]) -> dict[str, str]:
         return {names[x]: show(r) for x, r in sorted(gamma.items())}
@@ -72,6 +74,7 @@ def _document(problem: GradedProblem, finding: Finding, budget: Budget) -> dict[
         "held_for_ever": None if held is None else list(held),
         "resources": resources,
         "balance": balance,
+        "unchecked": [*unchecked, "no_waste", "resources", *(["balance"] if balance else [])],
     }
 
 

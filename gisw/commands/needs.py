@@ -60,6 +60,8 @@ def needs(
             found = supplies.Supplies("unknown", note=str(spent))
         choices = [dict(zip(names, map(show, choice), strict=True)) for choice in found.choices]
         data[key] = {"status": found.status, "choices": choices, "note": found.note}
+    # Each choice has passed the checker, but that there is no lesser one, or none, has not.
+    data["unchecked"] = [key for key in ("run", "type") if data[key]["status"] != "unknown"]
     print_as(format, data, _needs_lines(data))
     return {"none": 1, "unknown": 3}.get(data["run"]["status"], 0)
 
@@ -84,3 +86,5 @@ def _needs_lines(data: dict[str, Any]) -> Iterator[Line]:
         }.get(data[key]["status"], "")
         if text := "; ".join(filter(None, [said, data[key]["note"]])):
             yield [("bold", f"To {key}: "), ("", text)]
+    if data["unchecked"] and rows:
+        yield [("dim", "Unchecked: that no lesser grades will do rests on the search alone.")]

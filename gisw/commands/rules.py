@@ -6,6 +6,7 @@ import sys
 
 import click
 
+from generalized.kernel.errors import InputError
 from gisw import api, files, inputs
 from gisw.commands.flags import (
     FILE,
@@ -28,13 +29,24 @@ from semantics import catalogue, statements
     "-o", "--output", type=FILE, metavar="FILE", help="Write them to a .txt or .tex file."
 )
 @click.option("--fragment", is_flag=True, help="LaTeX with no preamble, for \\input.")
+@click.option("--core", is_flag=True, help="A rule file's core, which the checker reads.")
 def rules(
-    lang: str, semantics: str | None, format: str | None, output: str | None, fragment: bool
+    lang: str,
+    semantics: str | None,
+    format: str | None,
+    output: str | None,
+    fragment: bool,
+    core: bool,
 ) -> None:
     """Print a language's rules, with the derived divergence rules and the corule."""
     if output:
         files.require_writable(output, [lang])
         format = format or formats.format_of(output, ("text", "tex"))
+    if core:
+        if format == "tex" or fragment or semantics:
+            raise InputError("--core prints plain text, and takes no --semantics or --fragment")
+        _print_core(lang, output)
+        return
     with inputs.opened_by(lang) as read:
         display = statements.display_of(lang, semantics)
         book = display.rulebook()
@@ -55,3 +67,24 @@ def rules(
         files.write(output, text.plain(rulebook.lines(book)))
     else:
         terminal.show(rulebook.lines(book), sys.stdout)
+
+
+def _print_core(lang: str, output: str | None) -> None:
+    from semantics.gis.print.core import core_lines
+
+    if not catalogue.is_rule_file(lang):
+        if lang != catalogue.GRADED:
+            catalogue.load_plugin(lang)  # a name that is no language at all gets its own message
+        sort = statements.sort_of_language(lang)
+        raise InputError(
+            f"only a rule file has core rules, and `{lang}` is {sort}, whose rules are Python; "
+            "leave out --core to see them"
+        )
+    file = catalogue.rule_file(lang)
+    lines: list[text.Line] = [[("", line)] for line in core_lines(file)]
+    warn(api.warnings(lang))
+    if output:
+        files.require_writable(output, [source.name for source in file.imports.values()])
+        files.write(output, text.plain(iter(lines)))
+    else:
+        terminal.show(lines, sys.stdout)

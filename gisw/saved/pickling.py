@@ -21,7 +21,6 @@ from semantics import catalogue, statements
 from semantics.programs import Plugged
 from semantics.python import Language, PythonLanguage
 
-_CASE = "<case>"  # the source of what `test` asks, which is terms and not text
 _MADE_AGAIN = ("problem", "checked", "partial", "conclusions", "closed")
 
 
@@ -45,11 +44,8 @@ def pickled(finding: Finding) -> Pickled:
         case "graded":
             # These draw on a run that only the search has.
             fields.update(series=finding.series, timeline=finding.timeline)
-        case "rules" if problem.source.name == _CASE:
-            case = problem.goal
-        case "query" if problem.source.name == _CASE:
-            parts = problem.asked, *problem.asked.premises
-            case = problem.asked, {part: problem.file.written[part] for part in parts}
+        case "query" if "case" in statement:
+            case = problem.most
     packed = packing.pack(finding.roots(), (fields, bool(finding.checked), case), bool(plugin))
     return Pickled(statement, plugin, module, packed)
 
@@ -94,7 +90,9 @@ def _statement(data: Pickled, plugin: Plugged | None, case: Any) -> statements.S
     match statement := statements.read(data.statement):
         case statements.PluginRun():
             return replace(statement, plugin=plugin)
-        case statements.RuleFileRun() if case:
+        case statements.Case() if case:
+            return replace(statement, most=case)
+        case statements.RuleFileRun() if case:  # this and the next are from the second release
             return replace(statement, goal=case)
         case statements.Query() if case:
             asked, written = case

@@ -62,7 +62,11 @@ def confined() -> Iterator[None]:
 @confined()
 def load(path: str, lang: Lang | None) -> Finding:
     """Return a saved result, to be drawn. A proof that the checker refuses raises `Invalid`."""
-    name, document = read_document(path)
+    return finding_of(*read_document(path), lang)
+
+
+def finding_of(name: str, document: Mapping[str, Any], lang: Lang | None) -> Finding:
+    """Return the result in a document, with whatever can be checked of it checked."""
     if has_certificate(document):
         return checked(name, document, lang)
     return _attempt(name, document, _open(name, document.get("attempt"), lang, is_attempt=True))
@@ -126,7 +130,11 @@ def _open(name: str, body: Any, lang: Lang | None, is_attempt: bool) -> _Opened:
         empty = is_attempt and "nodes" not in body
         statement = _statement(body.get("statement"), lang, version, empty)
         problem = statement.pose()
-        has_rules = isinstance(statement, statements.RuleFileRun | statements.Query)
+        if isinstance(statement, statements.Case) and statement.kind == "lines" and not is_attempt:
+            raise Malformed("a statement of the kind `lines` has a table, and no proof")
+        has_rules = isinstance(
+            statement, statements.RuleFileRun | statements.Query | statements.Case
+        )
         if version >= 3 and has_rules and (not is_attempt or "tables" in body):
             saved = decode_standalone(body, is_attempt)
             difference = _difference(saved, problem)
@@ -235,13 +243,15 @@ def _checked_stuck(name: str, document: Mapping[str, Any], lang: Lang | None) ->
     _, closed = _verified(opened)
     finding = _attempt(name, document, opened)
     outcome = {key: document[key] for key in ("verdict", "output") if key in document}
+    is_lines = opened.problem.statement()["kind"] == "lines"
+    shown = "the lines fail" if is_lines else "the program is stuck"
     claims_more = any(key in document for key in ("value", "answers", "types", "reason"))
     if (
-        finding.verdict != "stuck"
+        finding.verdict != ("fails" if is_lines else "stuck")
         or claims_more
         or document.get("outcomes", [outcome]) != [outcome]
     ):
-        raise Invalid("the file states more than that the program is stuck, as its table shows")
+        raise Invalid(f"the file states more than that {shown}, as its table shows")
     finding.closed, finding.complete = closed, True
     finding.saved = verify_messages.saved(finding)
     return finding

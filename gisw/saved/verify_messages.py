@@ -22,7 +22,7 @@ def saved(finding: Finding, respelt: bool = False) -> Saved:
     setting = statements.read(problem.statement()).setting(problem, quoted)
     unchecked = _unchecked(finding)
     if "rules" in problem.statement():
-        setting += _whose_rules(problem.statement())
+        setting += whose_rules(problem.statement())
     if "reading" in problem.statement():
         setting += ", read as the first release did"
     if respelt:
@@ -33,20 +33,20 @@ def saved(finding: Finding, respelt: bool = False) -> Saved:
 def verified(finding: Finding) -> str:
     """One line, which starts with the verdict."""
     said = "; ".join(_caption(finding, i) for i in range(len(finding.proofs))) or finding.verdict
-    parts = [_counted(finding.size, "node")] if finding.proofs else []
+    parts = [counted(finding.size, "node")] if finding.proofs else []
     if finding.closed:
         shows = "no other outcome" if finding.proofs else "no derivation"
-        parts.append(f"a table of {_counted(finding.closed.size, 'goal')}")
+        parts.append(f"a table of {counted(finding.closed.size, 'goal')}")
     size = " and ".join(parts) + " checked" + (f": there is {shows}" if finding.closed else "")
     rest = "".join(f"; unchecked: {claim}" for claim in (finding.saved or saved(finding)).unchecked)
     return one_line(f"{said}, for {finding.subject()}, {finding.setting()} ({size}{rest})")
 
 
-def _counted(count: int, noun: str) -> str:
+def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}s" if count > 1 else f"{count} {noun}"
 
 
-def _whose_rules(statement: Mapping[str, Any]) -> str:
+def whose_rules(statement: Mapping[str, Any]) -> str:
     """A file may give its rules any name, so only their text tells whose they are."""
     name = catalogue.bundled_with(statement["rules"], statement.get("imports", {}))
     return f", the bundled language `{name}`" if name else ", which is no bundled language"
@@ -71,7 +71,11 @@ def _caption(finding: Finding, index: int) -> str:
 
 
 def _subject(problem: Problem) -> str:
-    if problem.statement()["kind"] != "query":
+    statement = problem.statement()
+    if "case" in statement:  # its text was made from its values, and not read from the file
+        text = quoted(shortened(problem.source.text, _LONGEST_QUERY), "`")
+        return f"{text} in the property {quoted(statement['case']['property'])}"
+    if statement["kind"] != "query":
         return quoted(problem.source.name)
     from semantics.gis.print.printer import Printer
     from semantics.gis.queries.query import QueryProblem

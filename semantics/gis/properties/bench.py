@@ -3,23 +3,23 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+import sys
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from random import Random
 
-from generalized.kernel.clauses import JUDGEMENT, Clause, Premise
-from generalized.kernel.errors import Spent
-from generalized.kernel.inference import QUERY
+from generalized.kernel.clauses import Clause, Premise
+from generalized.kernel.errors import InputError, Spent, Unmet, require
 from generalized.kernel.proofs import DIVERGES, STUCK, Goal, Node
-from generalized.kernel.terms import Term, Value, term
-from generalized.kernel.unification import Bindings, substitute, variables
+from generalized.kernel.tables import NotClosed
+from generalized.kernel.terms import Term, Value
+from generalized.kernel.unification import Bindings
 from generalized.results.budget import Budget
 from generalized.results.findings import Finding
-from generalized.results.source import Source
 from generalized.results.text import LONGEST_TEXT
 from generalized.search.bigstep.branching import Branching
-from generalized.search.bigstep.evaluator import Fork, Run
+from generalized.search.bigstep.evaluator import Fork
 from generalized.search.bigstep.watching import Watcher
 from generalized.search.generating.backwards import Backwards
 from generalized.search.generating.cases import size
@@ -31,10 +31,10 @@ from semantics.gis.grammar.samples import samples
 from semantics.gis.lint.loading import sorted_file
 from semantics.gis.parse.reader import within
 from semantics.gis.parse.rulefile import RuleFile
-from semantics.gis.print.printer import Printer
 from semantics.gis.programs.language import FileLanguage
+from semantics.gis.properties.excerpts import Excerpt, ExcerptQuery, ExcerptRun, is_run
+from semantics.gis.properties.side_conditions import SideCondition
 from semantics.gis.queries.query import QueryProblem
-from semantics.programs import LanguageProblem
 
 _MOST_RESULTS = 20  # that are kept of a search that did not end
 _HUGE, _EXCERPT = 50_000, 1000  # the parts of a term that is cut short, and the characters left
@@ -46,7 +46,6 @@ class Outcomes:
 
     values: list[Node] = field(default_factory=list)
     diverging: Node | None = None
-    stuck: Run | None = None
     complete: bool = True  # whether it has no other value
 
 
@@ -68,7 +67,7 @@ class Bench:
         return Budget(self.whole.remaining(), self._steps * factor)
 
     def is_run(self, line: Premise) -> bool:
-        return line.kind == JUDGEMENT and line.left[0] in self.file.bigstep
+        return is_run(self.file, line)
 
     def sorts_of(self, clause: Clause) -> Mapping[Term, Meet]:
         if not self._sorted:
@@ -106,7 +105,7 @@ class Bench:
         except Spent:
             return Outcomes(complete=False)
         if run.spent or run.root.result is STUCK:
-            return Outcomes(stuck=None if run.spent else run, complete=not run.spent)
+            return Outcomes(complete=not run.spent)
         return Outcomes(diverging=run.root) if run.root.result is DIVERGES else Outcomes([run.root])
 
     def _search(self, goal: Goal, budget: Budget) -> Outcomes:
@@ -116,37 +115,44 @@ class Bench:
         if not complete:
             del values[_MOST_RESULTS:]
         diverging = search.divergence(budget.renewed())
-        is_stuck = complete and not values and not diverging
-        return Outcomes(values, diverging, search.furthest() if is_stuck else None, complete)
+        return Outcomes(values, diverging, complete)
 
-    def shown(self, goal: Goal, how: Node | Run) -> Finding:
-        """A derivation of the goal, which this checks, or how it is stuck."""
-        text = ", ".join(Printer().show(t, text_limit(t)) for t in goal[1:])
-        problem = LanguageProblem(Source("<case>", text), self.language, goal=goal)
-        if isinstance(how, Run):
-            return problem.stuck(how)
-        return problem.proved([how], Budget())
+    def shown(self, run: Excerpt, proof: Node) -> Finding:
+        """Check a derivation of a big-step line."""
+        return ExcerptRun(self.language.renewed(), run).proved([proof], Budget())
 
-    def prove(
-        self, lines: Sequence[Premise], env: Bindings, most: int | None = None
-    ) -> Finding | None:
-        """The verdict of `gisw prove`, or None where that is unknown."""
+    def certificate(self, failing: Excerpt) -> Finding | None:
+        """Return what a table shows of lines that fail, or None if there can be no table.
 
-        def known(p: Premise) -> Premise:
-            return replace(p, left=substitute(p.left, env), right=substitute(p.right, env))
+        This raises `Unmet` if the table is refused, or shows that they do not fail after all.
+        """
+        if self.is_run(failing.lines[0]):
+            return self._outcomes(failing)
+        try:
+            finding = SideCondition(self.file, failing).failure(self.budget(10))
+        except (InputError, Spent):
+            return None
+        except NotClosed as refusal:
+            raise Unmet(str(refusal)) from None
+        require(finding is not None, "the lines have an answer")
+        return finding
 
-        premises = tuple(map(known, lines))
-        if any(_is_huge(t) for p in premises for t in (p.left, p.right)):
+    def _outcomes(self, run: Excerpt) -> Finding:
+        try:
+            finding = ExcerptRun(self.language.renewed(), run, sys.maxsize).solve(self.budget(10))
+        except Spent as spent:
+            raise Unmet(str(spent)) from None
+        require(finding.complete, "it may have other outcomes")
+        if len(finding.proofs) > 1:
+            finding.listing = "outcomes"
+        return finding
+
+    def prove(self, excerpt: Excerpt, most: int | None = None) -> Finding | None:
+        """Return the verdict of `gisw prove`, or None where that is unknown."""
+        lines = map(excerpt.filled, excerpt.lines)
+        if any(_is_huge(t) for line in lines for t in (line.left, line.right)):
             return None  # a proof states its query in full
-        unknowns = variables(*(t for p in premises for t in (p.left, p.right)))
-        named = unknowns if most else [x for x in unknowns if x[1][0] not in "_$"]
-        head = Premise(JUDGEMENT, term("?", *named))
-        asked, written = Clause(QUERY, head, premises), self.file.written
-        as_written = tuple(map(known, dict.fromkeys(map(written.__getitem__, lines))))
-        written[asked] = Clause(QUERY, head, as_written)
-        written.update((new, known(written[old])) for new, old in zip(premises, lines, strict=True))
-        text = ", ".join(Printer().premise(p, False, limit=1_000_000) for p in as_written)
-        problem = QueryProblem(self.file, Source("<case>", text), "generalized", most, asked)
+        problem = ExcerptQuery(self.file, excerpt, most)
         try:
             finding = problem.solve(self.budget(10))
         except Spent:

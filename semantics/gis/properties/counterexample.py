@@ -3,32 +3,41 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 from generalized.kernel.unification import Bindings
 from generalized.results.findings import Finding
 from semantics.gis.parse.rulefile import RuleFile
 from semantics.gis.print.printer import Printer
 from semantics.gis.properties.bench import text_limit
+from semantics.gis.properties.excerpts import Excerpt
 from semantics.gis.properties.judging import Failure
 
 
 @dataclass
 class Counterexample:
     file: RuleFile
-    values: Bindings
+    case: Excerpt  # all of the property's lines
     proofs: list[Finding]  # of the premises
     failure: Failure
+    evidence: list[Finding]  # the runs under the bar, and then the line that fails
+    unchecked: str | None  # the step of the refutation that rests on the search alone
 
-    def texts(self) -> tuple[dict[str, str], dict[str, str]]:
-        """Of the named variables: in the grammar's syntax, and as plain terms.
-
-        Notations are left out, since nothing reads a constructor's back.
-        """
-        named = {x[1]: t for x, t in self.values.items() if x[1][0] not in "_$"}
-        own, plain = Printer(None, self.file.grammar), Printer()
-        in_syntax = {x: own.show(t, text_limit(t)) for x, t in named.items()}
-        as_terms = {x: plain.show(t, text_limit(t)) for x, t in named.items()}
-        return in_syntax, as_terms
+    def statement(self) -> dict[str, Any]:
+        """Return the JSON from which `verify` learns what is refuted, and by which case."""
+        return {**self.file.statement(), "case": self.case.to_json()}
 
     def complaint(self) -> str:
         return str(self.file.error(self.failure.line.span, f"this line {self.failure.why}"))
+
+
+def texts_of(file: RuleFile, values: Bindings) -> tuple[dict[str, str], dict[str, str]]:
+    """Return the named variables' values in the grammar's syntax, and as plain terms.
+
+    Notations are left out, since nothing reads a constructor's back.
+    """
+    named = {x[1]: t for x, t in values.items() if x[1][0] not in "_$"}
+    own, plain = Printer(None, file.grammar), Printer()
+    in_syntax = {x: own.show(t, text_limit(t)) for x, t in named.items()}
+    as_terms = {x: plain.show(t, text_limit(t)) for x, t in named.items()}
+    return in_syntax, as_terms

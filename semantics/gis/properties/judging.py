@@ -1,29 +1,31 @@
 """Whether the lines under a property's bar hold of a case.
 
 Running the rules backwards is quick, and settles most lines. A failure that is reported has been
-found again by the searches of `derive` and `prove`, which cover every derivation. It does
-not depend on the numbers that the runs gave to their fresh locations.
+found again by the searches of `derive` and `prove`, which cover every derivation, and is then
+given a closed table if it can have one. It does not depend on the numbers that the runs gave to
+their fresh locations.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import chain, groupby
+from itertools import chain
 
 from generalized.kernel.checker import check
-from generalized.kernel.clauses import JUDGEMENT, Clause, Premise, Span, is_expression
+from generalized.kernel.clauses import JUDGEMENT, Clause, Premise
 from generalized.kernel.errors import require
-from generalized.kernel.proofs import Goal, Node
+from generalized.kernel.proofs import Node
 from generalized.kernel.terms import Term, Value, term
 from generalized.kernel.unification import Bindings, match, substitute, variables
 from generalized.results.findings import Finding
-from generalized.search.bigstep.evaluator import Run
 from generalized.search.generating.backwards import Backwards, Style
 from generalized.search.generating.holes import Slots, finished
 from generalized.search.generating.plans import Plan
 from semantics.gis.parse.rulefile import Property
 from semantics.gis.properties.bench import Bench, answers
+from semantics.gis.properties.excerpts import Excerpt
+from semantics.gis.properties.lines import Lines
 from semantics.gis.properties.renaming import choices
 
 HOLDS, DIVERGED, UNDECIDED = "holds", "diverged", "undecided"
@@ -36,7 +38,9 @@ _MOST_ANSWERS = 20
 class Failure:
     line: Premise
     why: str
-    findings: list[Finding]  # the runs that led there, and what is known of that line
+    excerpt: Excerpt  # the lines that fail, of which `line` is the last
+    runs: list[Finding] = field(default_factory=list)  # those that led there
+    query: Finding | None = None  # why the lines fail, unless they are a big step
 
 
 Verdict = str | Failure
@@ -53,39 +57,23 @@ class Trace:
 class Judge:
     def __init__(self, bench: Bench, own: Property, backwards: Backwards) -> None:
         self._bench, self._property, self._backwards = bench, own, backwards
-        self.premises = [p for p in own.clause.premises if p.span[0] < own.bar]
-        lines = own.clause.premises[len(self.premises) :]
-        self.variables, self.subjects = self._universal(lines)
-        self._groups = _grouped(lines, bench.is_run)
+        self._lines = lines = Lines(bench.file, own)
+        self.premises, self.variables, self._groups = lines.premises, lines.variables, lines.groups
+        self.subjects = self._subjects()
         head, sorts = Premise(JUDGEMENT, term("?")), bench.sorts_of(own.clause)
         self._plans = [Plan(Clause("", head, tuple(group)), sorts) for group in self._groups]
         self.trace, self._in_earnest = Trace(), False
 
-    def _universal(self, lines: Sequence[Premise]) -> tuple[list[Term], list[Term]]:
-        """Those of the premises, and those that a line needs before any binds them.
-
-        With them the subjects, which are what is run, or else all that are not results.
-        """
-        is_run = self._bench.is_run
-        found = variables(*(t for p in self.premises for t in (p.left, p.right)))
-        bound = set(found)
-        for p in lines:
-            if p.kind == JUDGEMENT:
-                needed = variables(*p.left[:-1]) if is_run(p) else []
-            elif p.kind == "is" or (p.kind == "=" and bound.issuperset(variables(p.right))):
-                needed = variables(p.right) if is_expression(p.right) else []
-            else:
-                is_test = p.kind != "=" or not bound.issuperset(variables(p.left))
-                needed = p.variables() * is_test
-            found += [x for x in needed if x not in bound]
-            bound.update(p.variables())
+    def _subjects(self) -> list[Term]:
+        """Return the variables that are run, or else all that are not results."""
+        is_run, found = self._bench.is_run, self.variables
         runs = [p.left for p in self._property.clause.premises if is_run(p)]
         computed = [p.left for p in self.premises if p.kind == "is"]
         results = variables(*computed, *(goal[-1] for goal in runs))
         given = [x for x in found if x not in results]
         inputs = variables(*(t for goal in runs for t in goal[:-1]))
         is_direct = all(x in found or x in results for x in inputs) and set(inputs) <= set(given)
-        return found, inputs if inputs and is_direct else given
+        return inputs if inputs and is_direct else given
 
     def __call__(self, env: Bindings, in_earnest: bool = False) -> Verdict:
         """Unless `in_earnest`, a failure is only a suspicion, and has no findings."""
@@ -131,7 +119,8 @@ class Judge:
             if (verdict := self._after(i, env, wanted, node)) is not None:
                 verdicts.append(verdict)
                 if isinstance(verdict, Failure):
-                    verdict.findings[:0] = self._shown(goal, node)
+                    if self._in_earnest:
+                        verdict.runs.insert(0, bench.shown(self._excerpt([line], env), node))
                     return verdict
         if found.diverging and not verdicts and line.span in self._property.may_diverge:
             self.trace.runs.append(found.diverging)
@@ -143,12 +132,11 @@ class Judge:
             return DIVERGED
         if verdicts or not found.complete:
             return _weakest([*verdicts, *[UNDECIDED] * (not found.complete)])
-        if found.stuck:
-            return Failure(line, "is stuck", self._shown(goal, found.stuck))
-        node = next(filter(None, (*found.values, found.diverging)))
-        return Failure(
-            line, "has another result" if found.values else "diverges", self._shown(goal, node)
-        )
+        if found.values:
+            why = "has another result"
+        else:
+            why = "diverges" if found.diverging else "is stuck"
+        return Failure(line, why, self._excerpt([line], env))
 
     def _after(self, i: int, env: Bindings, wanted: Value, node: Node) -> Verdict | None:
         """Judge the later lines by the run's best choice of locations. None if no choice fits."""
@@ -163,8 +151,8 @@ class Judge:
             return None if complete else UNDECIDED
         return _best([first], fitting, [] if complete else [UNDECIDED])
 
-    def _shown(self, goal: Goal, how: Node | Run) -> list[Finding]:
-        return [self._bench.shown(goal, how)] if self._in_earnest else []
+    def _excerpt(self, lines: Sequence[Premise], env: Bindings) -> Excerpt:
+        return Excerpt.of(self._property, lines, env)
 
     def _query(self, i: int, env: Bindings) -> Verdict:
         plan, is_last = self._plans[i], i + 1 == len(self._groups)
@@ -179,22 +167,24 @@ class Judge:
                     return verdict
                 break
             if self._backwards.is_refuted and not (self._in_earnest or self._bench.file.corules):
-                return Failure(self._groups[i][-1], "fails", [])
+                return Failure(self._groups[i][-1], "fails", self._excerpt(self._groups[i], env))
         return self._in_full(i, env, is_last)
 
     def _in_full(self, i: int, env: Bindings, is_last: bool) -> Verdict:
         """The lines hold if they have an answer of which the later ones hold."""
         lines = self._groups[i]
-        finding = self._bench.prove(lines, env, None if is_last else _MOST_ANSWERS)
+        whole = self._excerpt(lines, env)
+        finding = self._bench.prove(whole, None if is_last else _MOST_ANSWERS)
         if not finding:
             return UNDECIDED
         if not finding.proofs:
             for end in range(1, len(lines)):  # the first line that fails
                 if lines[end].span != lines[end - 1].span:
-                    shorter = self._bench.prove(lines[:end], env)
+                    first = self._excerpt(lines[:end], env)
+                    shorter = self._bench.prove(first)
                     if shorter and not shorter.proofs:
-                        return Failure(lines[end - 1], "fails", [shorter])
-            return Failure(lines[-1], "fails", [finding])
+                        return Failure(lines[end - 1], "fails", first, query=shorter)
+            return Failure(lines[-1], "fails", whole, query=finding)
         if is_last:
             return HOLDS
         verdicts = (
@@ -206,30 +196,19 @@ class Judge:
     def proofs(self, env: Bindings) -> list[Finding] | None:
         """Of each premise, checked. None if one cannot be shown to hold."""
         bench, found = self._bench, list[Finding]()
-        for _, alike in groupby(self.premises, lambda p: p.span):
-            lines = list(alike)
-            for line in filter(bench.is_run, lines):
-                *goal, result = substitute(line.left, env)
+        for excerpt in self._lines.premises_of(env):
+            first = excerpt.filled(excerpt.lines[0])
+            if bench.is_run(first):
+                *goal, result = first.left
                 nodes = [n for n in bench.run(tuple(goal)).values if n.result == result]
                 if not nodes:
                     return None
-                found.append(bench.shown(tuple(goal), nodes[0]))
-            if rest := [line for line in lines if not bench.is_run(line)]:
-                known = {x: t for x, t in env.items() if x[1][0] != "$" or rest != lines}
-                if not (finding := bench.prove(rest, known)) or not finding.proofs:
-                    return None
-                found += [finding] * any(line.kind == JUDGEMENT for line in rest)
+                found.append(bench.shown(excerpt, nodes[0]))
+            elif not (finding := bench.prove(excerpt)) or not finding.proofs:
+                return None
+            elif any(line.kind == JUDGEMENT for line in excerpt.lines):
+                found.append(finding)
         return found
-
-
-def _grouped(lines: Sequence[Premise], is_run: Callable[[Premise], bool]) -> list[list[Premise]]:
-    """A big-step line stands alone, as do its expressions. The lines between two are one query."""
-    places = {line.span for line in lines if is_run(line)}
-
-    def key(line: Premise) -> tuple[bool, Span | None]:
-        return is_run(line), line.span if line.span in places else None
-
-    return [list(alike) for _, alike in groupby(lines, key)]
 
 
 def _best(*alternatives: Iterable[Verdict]) -> Verdict:

@@ -10,7 +10,7 @@ from itertools import chain, combinations, product
 from random import Random
 
 from generalized.kernel.clauses import JUDGEMENT, Clause, Premise
-from generalized.kernel.errors import Spent
+from generalized.kernel.errors import Spent, Unmet
 from generalized.kernel.proofs import preorder
 from generalized.kernel.recursion import components
 from generalized.kernel.terms import Value, term
@@ -21,8 +21,10 @@ from generalized.search.generating.exploring import Explorer
 from generalized.search.generating.holes import outermost
 from generalized.search.generating.shrinking import shrunk
 from semantics.gis.parse.rulefile import Property, RuleFile
+from semantics.gis.properties.audit import unchecked_step
 from semantics.gis.properties.bench import Bench
 from semantics.gis.properties.counterexample import Counterexample
+from semantics.gis.properties.excerpts import Excerpt
 from semantics.gis.properties.judging import DIVERGED, UNDECIDED, Failure, Judge
 
 _TURN = 50  # attempts at one property before the next has its turn
@@ -84,9 +86,17 @@ class Trial:
     def _confirmed(self, case: Case) -> Counterexample | None:
         env = self._env(case)
         failure = self.judge(env, in_earnest=True)
-        if isinstance(failure, Failure) and (proofs := self.judge.proofs(env)) is not None:
-            return Counterexample(self.bench.file, env, proofs, failure)
-        return None
+        if not isinstance(failure, Failure) or (proofs := self.judge.proofs(env)) is None:
+            return None
+        file, whole = self.bench.file, Excerpt.of(self.property, self.property.clause.premises, env)
+        try:
+            last = self.bench.certificate(failure.excerpt) or failure.query
+            assert last
+            evidence = [*failure.runs, last]
+            unchecked = unchecked_step(file, whole, proofs, evidence)
+        except Unmet:  # the certificates do not bear the searches out
+            return None
+        return Counterexample(file, whole, proofs, failure, evidence, unchecked)
 
     def _note(self, case: Case) -> None:
         """What it did: the rules that it ran, those that showed its premises, and both together."""

@@ -1,0 +1,98 @@
+"""Lines of a property that are no big step, run from their known values as a side condition is.
+
+The lines become the premises of one more rule, `?`, whose inputs are the variables with values.
+If a closed table gives that goal no result, then the lines have no inductive proof.
+"""
+
+from __future__ import annotations
+
+import copy
+from typing import Any
+
+from generalized.kernel.clauses import JUDGEMENT, Clause, Premise
+from generalized.kernel.errors import InputError
+from generalized.kernel.proofs import Goal
+from generalized.kernel.rational import CYCLES
+from generalized.kernel.rules import PLAIN
+from generalized.kernel.tables import check_tables, conclusions
+from generalized.kernel.terms import Value, term, within
+from generalized.kernel.unification import Bindings, variables
+from generalized.results.budget import Budget
+from generalized.results.display import Label
+from generalized.results.findings import Finding, Problem
+from generalized.search.bigstep.branching import Branching
+from generalized.search.bigstep.closing import table_of_search
+from generalized.search.bigstep.core_hints import CoreHints
+from semantics.gis.elaborate.modes import Mode
+from semantics.gis.elaborate.system import FileSystem
+from semantics.gis.parse.rulefile import RuleFile
+from semantics.gis.print.display import FileDisplay
+from semantics.gis.print.printer import Printer
+from semantics.gis.properties.excerpts import Excerpt
+
+_LINES = "?"  # no judgement of a file can have this name
+
+
+class SideCondition(Problem):
+    """Do some lines fail? Posing it raises `InputError` if no table could tell."""
+
+    system: FileSystem
+
+    def __init__(self, file: RuleFile, excerpt: Excerpt) -> None:
+        self.file, self.excerpt, self.source = file, excerpt, excerpt.source(file, 1000)
+        given = excerpt.values
+        used = variables(*(t for line in excerpt.lines for t in (line.left, line.right)))
+        self._sought = [x for x in used if x not in given]
+        head = Premise(JUDGEMENT, term(_LINES, *given, *self._sought))
+        rule = Clause("lines", head, excerpt.lines)
+        # With no big-step judgement, the core has only the rules that these lines can reach.
+        extended = copy.copy(file)
+        extended.rules, extended.bigstep = [*file.rules, rule], []
+        extended.written = {**file.written, rule: Clause("lines", head, excerpt.as_written(file))}
+        mode = Mode(_LINES, (True,) * len(given) + (False,) * len(self._sought))
+        self.system = FileSystem(extended, also_called=[mode])
+        if self.system.allocates or any(t in CYCLES for t in within(*given.values())):
+            raise InputError("a table does not cover a query with `fresh` or with a cyclic term")
+        self.goal = (f"{_LINES} {mode.letters()}", *given.values())
+        self.display = _Display(self.system, self.source.text)
+
+    def statement(self) -> dict[str, Any]:
+        text = {"file": self.source.name, "source": self.source.text}
+        return {"kind": "lines", **self.file.statement(), **text, "case": self.excerpt.to_json()}
+
+    def describe(self) -> str:
+        return f"relative to the rules of {self.file.source.name}"
+
+    def failure(self, budget: Budget) -> Finding | None:
+        """Return the checked `fails`, or None if the lines hold. It may raise `NotClosed`."""
+        search = Branching(CoreHints(self.system), self.goal)
+        with self.system.functions.spending(budget.spend):
+            search.finish(budget)
+        if search.root.results:
+            return None
+        allowed = budget.renewed()
+        with self.system.functions.spending(allowed.spend):
+            tables = [table_of_search(search)]
+            closed = check_tables(self.system, self.goal, None, tables, allowed.spend)
+        return Finding(self, "fails", partial=search.furthest().root, closed=closed)
+
+    def computed(self) -> Bindings | None:
+        """Return the one answer of lines that are all built in, or None if they fail."""
+        assert all(line.kind != JUDGEMENT for line in self.excerpt.lines)
+        for row, _ in conclusions(self.system, (self.goal, 0), PLAIN, lambda *_: {}):
+            return dict(zip(self._sought, row, strict=True))
+        return None
+
+
+class _Display(FileDisplay):
+    def __init__(self, system: FileSystem, lines: str) -> None:
+        super().__init__(system, Printer(system.file.notations))
+        self._lines = lines
+
+    def label(self, goal: Goal, result: Value, limit: int) -> Label:
+        if self.system.modes[goal[0]].judgement == _LINES:
+            return [("term", self._lines)]
+        return super().label(goal, result, limit)
+
+    def reading(self) -> str:
+        return ""
