@@ -5,7 +5,7 @@ from helpers import CASES, run
 
 RULES = """
 bigstep eval/2
-fun twice(N) = N + N
+function twice(N) = N + N
 rule new:
   eval(E, V)
   same(V, W)

@@ -86,6 +86,7 @@ def saved(report):
         "small(E) / --- / part(E, _) / eval(E, _)",
         "E = n(N) / --- / eval(n(N + 1), M) / small(n(M))",
         "--- / eval(new, L) / L = 0",
+        "eval(new, L) / placed(L) / --- / L = 0",
     ],
 )
 def test_the_failing_line_is_checked_saved_and_verified(lines):
@@ -109,7 +110,7 @@ def test_the_failing_line_is_checked_saved_and_verified(lines):
         "E = bad / --- / endless(E)",
         "E = bad / --- / endless(E) / part(_, E) / eval(E, _)",
         "E = either(bad, loop) / --- / part(E, X) / eval(X, _)",
-        "eval(new, L) / placed(L) / --- / L = 0",
+        "eval(new, K) / eval(new, L) / --- / (K, L) = (0, 0)",
     ],
 )
 def test_what_no_table_covers_is_marked(lines):

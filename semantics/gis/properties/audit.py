@@ -12,7 +12,6 @@ from collections.abc import Sequence
 from generalized.kernel.clauses import JUDGEMENT, Premise
 from generalized.kernel.core_system import CoreSystem
 from generalized.kernel.errors import InputError, require
-from generalized.kernel.locations import locations
 from generalized.kernel.proofs import DIVERGES, Goal
 from generalized.kernel.tables import floor_of
 from generalized.kernel.terms import Value
@@ -78,10 +77,9 @@ class _Audit:
             require(is_proved and bool(finding.proofs), "a proof is not of its premise")
 
     def require_failure(self, env: Bindings, evidence: deque[Finding]) -> None:
-        has_run = any(is_run(self._file, line) for line in self._lines.premises)
-        may_be_renumbered = has_run and bool(locations(env.values()))
         self._follow(env, evidence)
-        if may_be_renumbered:
+        others, is_complete = self._lines.renumbered(env)
+        if others or not is_complete:
             raise _Beyond("that the line fails for every choice of fresh locations")
 
     def _follow(self, env: Bindings, evidence: deque[Finding]) -> None:
@@ -147,9 +145,7 @@ class _Audit:
 
     def _variants(self, i: int, env: Bindings, goal: Goal, result: Value) -> list[Value]:
         """Return the result under each choice of fresh locations that the later lines can tell."""
-        later = (line for group in self._lines.groups[i:] for line in group)
-        others = [env[x] for line in later for x in line.variables() if x in env]
-        variants, complete = choices(goal, [result], others)
+        variants, complete = choices(goal, [result], self._lines.still_needed(i, env))
         if not complete:
             raise _Beyond("that the line fails for every choice of fresh locations")
         return [variant for [variant] in variants]

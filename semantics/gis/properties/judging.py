@@ -8,7 +8,7 @@ their fresh locations.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
 
@@ -80,26 +80,9 @@ class Judge:
         self.trace, self._in_earnest = Trace(), in_earnest
         verdict = self._from(0, env)
         if isinstance(verdict, Failure):
-            return _best([verdict], (self._from(0, other) for other in self._renumbered(env)))
+            others, _ = self._lines.renumbered(env)
+            return _best([verdict], (self._from(0, other) for other in others))
         return verdict
-
-    def _renumbered(self, env: Bindings) -> Iterator[Bindings]:
-        """The same case, had the run of one premise chosen other fresh locations."""
-        earlier: set[Term] = set()
-        for line in self.premises:
-            if self._bench.is_run(line):
-                earlier.update(variables(*line.left[:-1]))
-                goal = tuple(substitute(line.left, env)[:-1])
-                later = [x for x in env if x not in earlier]
-                others = self._still_needed(0, {x: env[x] for x in env if x in earlier})
-                for variant in choices(goal, [env[x] for x in later], others).variants[1:]:
-                    yield env | dict(zip(later, variant, strict=True))
-            earlier.update(line.variables())
-
-    def _still_needed(self, i: int, env: Bindings) -> list[Value]:
-        """The values that the lines from the i-th group on can look at."""
-        lines = (line for group in self._groups[i:] for line in group)
-        return [env[x] for line in lines for x in line.variables() if x in env]
 
     def _from(self, i: int, env: Bindings) -> Verdict:
         self._bench.whole.spend()
@@ -140,7 +123,7 @@ class Judge:
 
     def _after(self, i: int, env: Bindings, wanted: Value, node: Node) -> Verdict | None:
         """Judge the later lines by the run's best choice of locations. None if no choice fits."""
-        variants, complete = choices(node.goal, [node.result], self._still_needed(i, env))
+        variants, complete = choices(node.goal, [node.result], self._lines.still_needed(i, env))
         matches = (match([wanted], variant) for variant in variants)
         verdicts = (self._from(i + 1, env | new) for new in matches if new is not None)
         # An expression in the result is tested next, at the line's own place, as part of the match.

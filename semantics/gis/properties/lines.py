@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from generalized.kernel.clauses import JUDGEMENT, Premise, Span, is_expression
-from generalized.kernel.terms import Term
-from generalized.kernel.unification import Bindings, variables
+from generalized.kernel.terms import Term, Value
+from generalized.kernel.unification import Bindings, substitute, variables
 from semantics.gis.parse.rulefile import Property, RuleFile
 from semantics.gis.properties.excerpts import Excerpt, is_run
+from semantics.gis.properties.renaming import choices
 
 
 class Lines:
@@ -60,3 +61,26 @@ class Lines:
                 known = {x: t for x, t in case.items() if runs or x[1][0] != "$"}
                 excerpts.append(Excerpt.of(self._property, rest, known))
         return excerpts
+
+    def still_needed(self, i: int, env: Bindings) -> list[Value]:
+        """Return the values that the lines from the i-th group on can look at."""
+        lines = (line for group in self.groups[i:] for line in group)
+        return [env[x] for line in lines for x in line.variables() if x in env]
+
+    def renumbered(self, case: Bindings) -> tuple[list[Bindings], bool]:
+        """Return the case as it is if one premise's run chooses other fresh locations.
+
+        With these comes whether they are all the choices that the lines can tell apart.
+        """
+        cases, is_complete, earlier = list[Bindings](), True, set[Term]()
+        for line in self.premises:
+            if is_run(self._file, line):
+                earlier.update(variables(*line.left[:-1]))
+                goal = tuple(substitute(line.left, case)[:-1])
+                later = [x for x in case if x not in earlier]
+                others = self.still_needed(0, {x: case[x] for x in case if x in earlier})
+                found = choices(goal, [case[x] for x in later], others)
+                cases += [case | dict(zip(later, own, strict=True)) for own in found.variants[1:]]
+                is_complete &= found.complete
+            earlier.update(line.variables())
+        return cases, is_complete
