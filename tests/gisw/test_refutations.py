@@ -110,7 +110,7 @@ def test_the_failing_line_is_checked_saved_and_verified(lines):
         "E = bad / --- / endless(E)",
         "E = bad / --- / endless(E) / part(_, E) / eval(E, _)",
         "E = either(bad, loop) / --- / part(E, X) / eval(X, _)",
-        "eval(new, K) / eval(new, L) / --- / (K, L) = (0, 0)",
+        "eval(new, K) / eval(new, L) / --- / K = L / K != L",
     ],
 )
 def test_what_no_table_covers_is_marked(lines):
