@@ -121,7 +121,7 @@ def _numbered(value: Value) -> Value:
 
 
 class _CorePrinter(Printer):
-    """It marks calls, since a function and a constructor may have one name."""
+    """This printer marks calls, since a function and a constructor may have one name."""
 
     def _call(self, op: str, operands: Sequence[Value]) -> list[Value]:
         pieces = super()._call(op, operands)

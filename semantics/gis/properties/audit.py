@@ -156,8 +156,9 @@ class _Audit:
         new = None if result is DIVERGES else match([substitute(line.left[-1], env)], [result])
         if new is None:
             return None
-        is_tested = bool(later) and later[0][0].span == line.span  # the result has an expression
-        if is_tested and self._computed(later[0], env | new) is None:
+        following = later[0] if later else []
+        is_tested = any(p.span == line.span for p in following)  # the result has an expression
+        if is_tested and self._computed(following, env | new) is None:
             return None
         return env | new
 

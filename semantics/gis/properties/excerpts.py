@@ -111,7 +111,7 @@ class ExcerptQuery(QueryProblem):
     def __init__(self, file: RuleFile, excerpt: Excerpt, most: int | None = None) -> None:
         premises = tuple(map(excerpt.filled, excerpt.lines))
         unknowns = variables(*(t for p in premises for t in (p.left, p.right)))
-        named = unknowns if most else [x for x in unknowns if x[1][0] not in "_$"]
+        named = unknowns if most else [x for x in unknowns if not x[1].startswith(("_", "$"))]
         head = Premise(JUDGEMENT, term("?", *named))
         asked = Clause(QUERY, head, premises)
         file.written[asked] = Clause(QUERY, head, excerpt.as_written(file))

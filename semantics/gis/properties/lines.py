@@ -58,7 +58,7 @@ class Lines:
             excerpts += [Excerpt.of(self._property, [line], case) for line in runs]
             if rest := [line for line in lines if line not in runs]:
                 # The value of a call is left to the query, unless a run has it too.
-                known = {x: t for x, t in case.items() if runs or x[1][0] != "$"}
+                known = {x: t for x, t in case.items() if runs or not x[1].startswith("$")}
                 excerpts.append(Excerpt.of(self._property, rest, known))
         return excerpts
 
