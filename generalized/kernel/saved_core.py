@@ -1,4 +1,4 @@
-"""Core rules as the JSON of a saved proof, and back. docs/format.md describes it."""
+"""Core rules as the JSON of a saved proof, and back. docs/format-core.md describes it."""
 
 from __future__ import annotations
 

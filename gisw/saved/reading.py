@@ -214,7 +214,9 @@ def checked(name: str, document: Mapping[str, Any], lang: Lang | None) -> Findin
     except (TypeError, ValueError, LookupError):  # such as a chosen type that has no text
         raise Invalid("the root: what it concludes is malformed") from None
     finding.closed = closed
-    finding.listing = "outcomes" if "outcomes" in document else None
+    # A table is about all the roots together, so a file that has one may not leave any unsaid.
+    has_several = closed and len(finding.proofs) > 1
+    finding.listing = "outcomes" if "outcomes" in document or has_several else None
     if "answer" in finding.conclusions[0]:
         finding.listing = "answers"
     finding.complete = bool(closed) or document.get("complete") is True

@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from generalized.kernel.core_system import CoreSystem
 from generalized.results.findings import NEGATIVE, POSITIVE, Finding, Problem, Saved
 from generalized.results.text import shortened
 from reports.text import one_line, quoted
@@ -36,6 +37,8 @@ def verified(finding: Finding) -> str:
     parts = [counted(finding.size, "node")] if finding.proofs else []
     if finding.closed:
         shows = "no other outcome" if finding.proofs else "no derivation"
+        if isinstance(system := finding.problem.system, CoreSystem) and system.allocates:
+            shows += ", if each fresh location is new to the whole run"
         parts.append(f"a table of {counted(finding.closed.size, 'goal')}")
     size = " and ".join(parts) + " checked" + (f": there is {shows}" if finding.closed else "")
     rest = "".join(f"; unchecked: {claim}" for claim in (finding.saved or saved(finding)).unchecked)

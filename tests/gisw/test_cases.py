@@ -28,6 +28,7 @@ LISTS = [
     "claims/cases",
     "endless/held",
     "endless/runs",
+    "certified/cases",
 ]
 STATUS = {"stuck": 1, "fails": 1, "ill-typed": 1, "unknown": 3}
 
@@ -91,6 +92,8 @@ def test_case(folder, case, tmp_path, monkeypatch):
             assert rows(got[key], keys) == rows(wanted, keys)
         elif key == "held_for_ever":
             assert sorted(got[key]) == wanted
+        elif key == "certified":
+            assert {"verdict", "complete"}.isdisjoint(got["unchecked"])
         elif key == "some_answers":
             assert rows(got["answers"], wanted[0]) >= rows(wanted, wanted[0])
         elif key in ("says", "never_says"):

@@ -227,6 +227,10 @@ class Summarising:
             if not is_side and split.args[0] in goal and not is_integer(split.args[0]):
                 raise _Recursive from None
             raise
+        except _Recursive:
+            if is_side:
+                raise Failure("a side condition has a premise that may not end", goal) from None
+            raise
         return Node(goal, way.result, way.rule.name, premises, way.step.noted() or None)
 
     def _way(

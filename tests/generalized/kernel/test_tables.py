@@ -200,3 +200,23 @@ def test_generated_code_shows_in_tracebacks_and_profiles():
     with cProfile.Profile() as profile:
         gisw.derive(source="skip", lang="imp")
     assert any("rule skip" in file for file, _, _ in pstats.Stats(profile).stats)
+
+
+def test_a_file_with_a_table_cannot_leave_an_outcome_unsaid():
+    document = saved(gisw.derive(EXAMPLES / "toss.term", lang=EXAMPLES / "choice.gis", all=True))
+    del document["outcomes"]
+    assert "states the outcomes null" in gisw.verify(document).message
+
+
+def test_verify_states_the_condition_on_fresh_locations():
+    assert (
+        "if each fresh location is new"
+        in gisw.verify(saved(gisw.derive(EXAMPLES / "no-deref.ml"))).message
+    )
+
+
+def test_a_side_condition_with_a_growing_premise_is_unknown(language):
+    rules = (
+        NESTED + "rule via:\n run(E, _)\n ---\n ends(E)\nrule v:\n ends(E)\n ---\n run(via(E), 1)\n"
+    )
+    assert gisw.derive(source="via(up(0))", lang=language(rules), steps=20_000).verdict == "unknown"

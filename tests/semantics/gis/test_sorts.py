@@ -128,6 +128,7 @@ def test_the_checker_refuses_a_cyclic_term_in_a_declared_judgement():
     loose = TYPES.replace("judgement type({name: type}, term, type)", "")
     document = saved(gisw.prove(source=loose, query="type({}, lam(x, app(var(x), var(x))), T)"))
     document["proof"]["statement"]["rules"] = TYPES
+    document["proof"]["version"] = 2  # which is checked against the text
     assert "cyclic" in gisw.verify(document).message
 
 
