@@ -4,12 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from generalized.kernel.instances import instantiate
 from generalized.kernel.terms import Term, Value, term
 
 # The name of a judgement and its inputs. With a result, it makes a whole judgement.
-Goal = tuple[Value, ...]
+Goal = tuple[Any, ...]
+# A language chooses what its goals, results and choices are made of, and declares it by its kinds.
+# In a rule file they are values and rows of values. A graded one also holds grades and contexts.
+Result = Any
+Choices = Mapping[str, Any]
 
 DIVERGES = term("$diverges")  # the paper's ∞
 HOLDS = term("$holds")  # the result of a judgement that has no output
@@ -31,10 +36,10 @@ WITNESS = "$witness"  # at a query's root: a term of the right sort for each unk
 @dataclass(eq=False, slots=True, repr=False)
 class Node:
     goal: Goal
-    result: Value
+    result: Result
     rule: str  # with the result ∞, it means the divergence rule derived from this one
     premises: Sequence[Node] = ()
-    choices: Mapping[str, Value] | None = None  # what the rule guessed
+    choices: Choices | None = None  # what the rule guessed
     link: Link | None = None
     mark: object = None  # the checker's, which is quicker than a table of the nodes
 

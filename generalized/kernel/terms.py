@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
-
-# An int, a str, a Fraction, a Term, or a small tuple or dict of values. None is ever changed.
-Value = Any
+from typing import Any, final
 
 # No user can write a constructor that starts with $ or [.
 VARIABLE, STRING, MAP, UNION, CONS = "$var", "$string", "$map", "$union", "[|]"
 TUPLE, LOCATION = "$tuple", "$location"
 FRAME = "$frame"  # (FRAME, a map, a variable for the rest of it)
-NIL: Value = "[]"
+NIL = "[]"
 
 
+@final
 class Term(list[Any]):
     """A constructor followed by its arguments. Make one with `term`; take it apart with `match`.
 
@@ -39,11 +37,17 @@ class Term(list[Any]):
         return out[:299] + "…" if todo else out
 
 
+Value = int | str | Term  # an integer, an atom or a compound term
+Variable = Term  # one whose constructor is VARIABLE
+Location = Term  # one whose constructor is LOCATION
+Map = Term  # one whose constructor is MAP or UNION
+Polynomial = int | Term  # an integer, perhaps with schematic variables in it; see integers.py
+
 TABLE: dict[tuple[Value, ...], Term] = {}
 CACHES: list[dict[Value, Any]] = []  # they must not keep a term from being swept
 
 
-def term(*parts: Value) -> Term:
+def term(*parts: object) -> Term:
     """The one term with this constructor and these arguments."""
     found = TABLE.get(parts)
     if found is None:
