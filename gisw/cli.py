@@ -16,11 +16,20 @@ from generalized.kernel.errors import InputError, Spent
 from gisw import runtime, starting
 from gisw.commands.output import say
 
-# Each is defined by the module of its name in `commands`.
-_NAMES = (
-    "algebra", "check", "compare", "derive", "examples", "graph", "languages", "lint", "needs",
-    "prove", "render", "rules", "test", "verify",
-)  # fmt: skip
+# `--help` lists the commands by job. Each is defined by the module of its name in `commands`.
+_JOBS = {
+    "Run a program": ("derive", "languages"),
+    "Study a graded program": ("check", "needs", "compare", "graph", "algebra"),
+    "Work with rules": ("prove", "test", "lint", "rules"),
+    "Use a saved result": ("verify", "render"),
+    "Get started": ("examples",),
+}
+_NAMES = sorted(name for names in _JOBS.values() for name in names)
+
+
+def _load(name: str) -> click.Command:
+    command: click.Command = getattr(import_module(f"gisw.commands.{name}"), name)
+    return command
 
 
 class _Commands(click.Group):
@@ -32,8 +41,19 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         # For an unknown name click suggests one of `commands`, so then all are loaded.
         for name in [cmd_name] if cmd_name in _NAMES else _NAMES:
-            self.add_command(getattr(import_module(f"gisw.commands.{name}"), name))
+            self.add_command(_load(name))
         return self.commands.get(cmd_name)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        """List the commands by job, each with its whole first sentence, which click would cut."""
+        width = max(map(len, _NAMES))
+        for job, names in _JOBS.items():
+            summaries = []
+            for name in names:
+                summary = _load(name).get_short_help_str(limit=sys.maxsize)
+                summaries.append((name.ljust(width), summary))
+            with formatter.section(job):
+                formatter.write_dl(summaries)
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

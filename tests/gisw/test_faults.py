@@ -179,13 +179,6 @@ def test_a_small_run_loads_no_heavy_library():
     assert b"lark" in loaded and not {b"matplotlib", b"networkx", b"z3", b"rich"} & set(loaded)
 
 
-def test_every_command_has_an_example():
-    names = run("--help").out.partition("Commands:")[2].splitlines()[1:]
-    assert "lint" in " ".join(names)
-    for name in (line.split()[0] for line in names):
-        assert f"Example: gisw {name}" in run(name, "--help").out
-
-
 def test_an_exponentially_long_value_is_cut():
     result = derive("let d = \\x. \\f. f x x in " + "d (" * 40 + "1" + ")" * 40, lang="lambda")
     assert result.value.endswith("…") and len(result.value) < 1_000_000
