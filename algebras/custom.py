@@ -1,4 +1,4 @@
-"""Algebras that users write in Python. docs/algebras.md describes them."""
+"""Algebras that users write in Python. docs/reference/algebras.md describes them."""
 
 from __future__ import annotations
 

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import gisw
 
-DOCS = Path(__file__).parent
-EXAMPLES = DOCS.parent / "examples"
+IMAGES = Path(__file__).parent / "images"
+EXAMPLES = Path(__file__).parent.parent / "examples"
 
-gisw.derive(EXAMPLES / "div.gl").save(DOCS / "div.svg")
-gisw.derive(EXAMPLES / "div-runs-dry.gl").plot(DOCS / "div-runs-dry.svg")
-gisw.derive(EXAMPLES / "stream.gl").plot(DOCS / "stream.svg", panels="timeline")
-gisw.derive(EXAMPLES / "jobs.gl").plot(DOCS / "jobs.svg")
+gisw.derive(EXAMPLES / "div.gl").save(IMAGES / "div.svg")
+gisw.derive(EXAMPLES / "div-runs-dry.gl").plot(IMAGES / "div-runs-dry.svg")
+gisw.derive(EXAMPLES / "stream.gl").plot(IMAGES / "stream.svg", panels="timeline")
+gisw.derive(EXAMPLES / "jobs.gl").plot(IMAGES / "jobs.svg")

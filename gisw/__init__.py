@@ -1,4 +1,7 @@
-"""A workbench for coinductive big-step semantics. docs/python.md describes what is exported."""
+"""A workbench for coinductive big-step semantics.
+
+docs/reference/python.md describes what is exported.
+"""
 
 # These two act as they are imported, and must come before any import of our other packages.
 from gisw import starting, clashes  # noqa: F401, I001

@@ -1,4 +1,4 @@
-"""Languages whose rules are Python. docs/python.md shows how to write one."""
+"""Languages whose rules are Python. docs/reference/python.md shows how to write one."""
 
 from __future__ import annotations
 

@@ -64,7 +64,7 @@ def _module_at(path):
     return module
 
 
-second_checker = _module_at(ROOT / "docs" / "checker.py")
+second_checker = _module_at(ROOT / "docs/reference/proof-format/checker.py")
 MOST_VALUES = 50_000  # the second checker is slow, so it is spared the few proofs that have more
 
 

@@ -1,1 +1,4 @@
-"""All that the checker trusts, apart from a language's own rules. See docs/proofs.md."""
+"""All that the checker trusts, apart from a language's own rules.
+
+See docs/explanations/trust.md.
+"""

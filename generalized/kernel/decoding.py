@@ -1,4 +1,4 @@
-"""From the tables of a saved proof back to its graph. See docs/proofs.md."""
+"""From the tables of a saved proof back to its graph. See docs/reference/proof-format/README.md."""
 
 from __future__ import annotations
 

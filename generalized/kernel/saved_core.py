@@ -1,4 +1,7 @@
-"""Core rules as the JSON of a saved proof, and back. docs/format-core.md describes it."""
+"""Core rules as the JSON of a saved proof, and back.
+
+docs/reference/proof-format/core.md describes it.
+"""
 
 from __future__ import annotations
 

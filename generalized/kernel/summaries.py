@@ -1,6 +1,6 @@
 """Checking summaries: each instance of a pattern diverges, or ends in one of some results.
 
-docs/schematic.md has the argument that such a proof gives a derivation.
+docs/explanations/growing-loops.md has the argument that such a proof gives a derivation.
 """
 
 from __future__ import annotations

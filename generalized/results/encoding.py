@@ -1,4 +1,7 @@
-"""A proof graph as two flat JSON tables, of values and of nodes. See docs/proofs.md."""
+"""A proof graph as two flat JSON tables, of values and of nodes.
+
+See docs/reference/proof-format/README.md.
+"""
 
 from __future__ import annotations
 

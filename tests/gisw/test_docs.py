@@ -6,8 +6,20 @@ import shlex
 import pytest
 from helpers import ROOT, run
 
-PAGES = [*ROOT.glob("*.md"), *(ROOT / "docs").glob("*.md")]
+PAGES = sorted([*ROOT.glob("*.md"), *(ROOT / "docs").rglob("*.md")])
 BLOCK = re.compile(r"(?:(Save this as|Add this to) `([^`]+)`:\n\n)?```(\w*)\n(.*?)```", re.DOTALL)
+LINK = re.compile(r'(?:\]\(|src=")(?!https?:)([\w./-]*)(?:#([\w-]+))?[)"]')
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+
+
+def prose(page):
+    return BLOCK.sub("", page.read_text(encoding="utf-8"))
+
+
+def anchors(page):
+    """Return the anchors that GitHub gives to the page's headings."""
+    headings = re.findall(r"^#+ (.*)", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
 def follow(session):
@@ -18,7 +30,7 @@ def follow(session):
         assert re.fullmatch(".*".join(pieces), (ran.out + ran.err).strip("\n"), re.DOTALL), ran
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@each_page
 def test_page(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text = page.read_text(encoding="utf-8")
@@ -31,5 +43,12 @@ def test_page(page, tmp_path, monkeypatch):
             follow(body)
         elif kind == "python":
             exec(body, {"__name__": "docs"})
-    for target in re.findall(r"\]\((?!https?:)([\w./-]+)[^)]*\)", BLOCK.sub("", text)):
-        assert (page.parent / target).exists()
+
+
+@each_page
+def test_links(page):
+    for path, anchor in LINK.findall(prose(page)):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            assert anchor in anchors(target), f"{path}#{anchor}"

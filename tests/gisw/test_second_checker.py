@@ -1,4 +1,4 @@
-"""docs/checker.py, the second checker, agrees with `verify`, also on proofs that were edited."""
+"""The second checker, in the docs, agrees with `verify`, also on proofs that were edited."""
 
 import ast
 import copy
@@ -14,7 +14,7 @@ from helpers import EXAMPLES, ROOT, saved, second_checker
 
 import gisw
 
-CHECKER = ROOT / "docs" / "checker.py"
+CHECKER = ROOT / "docs/reference/proof-format/checker.py"
 VALID, INVALID, BEYOND = second_checker.VALID, second_checker.INVALID, second_checker.BEYOND
 
 # This language chooses, allocates, emits, binds patterns, and has functions and a side condition.
@@ -296,7 +296,7 @@ def test_it_imports_only_the_standard_library():
 
 
 def test_the_worked_proof_of_the_docs_is_the_one_that_gisw_saves(tmp_path):
-    page = (ROOT / "docs" / "format.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/reference/proof-format/README.md").read_text(encoding="utf-8")
     rules, shown = re.findall(r"```\w*\n(.*?)```", page, re.DOTALL)[:2]
     (file := tmp_path / "flip.gis").write_text(rules, encoding="utf-8")
     document = saved(gisw.derive(source="1", lang=file))

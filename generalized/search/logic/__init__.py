@@ -1,1 +1,1 @@
-"""Search in any inference system with corules. docs/corules.md explains the method."""
+"""Search in any inference system with corules. docs/tutorials/corules.md explains the method."""

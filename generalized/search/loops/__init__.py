@@ -1,1 +1,4 @@
-"""Cyclic proofs whose bud is an instance of its companion. See docs/schematic.md."""
+"""Cyclic proofs whose bud is an instance of its companion.
+
+See docs/explanations/growing-loops.md.
+"""

@@ -1,7 +1,7 @@
 """How the first release read a program by a grammar. Proofs of version 1 are true of that reading.
 
 The other half of this reading, its `subst`, is in kernel/declared_binders.py.
-docs/format-versions.md lists both.
+docs/reference/proof-format/versions.md lists both.
 """
 
 from __future__ import annotations

@@ -1,4 +1,7 @@
-"""What a `.gis` file and those that it imports declare. docs/rule-files.md describes them."""
+"""What a `.gis` file and those that it imports declare.
+
+docs/reference/rule-files.md describes them.
+"""
 
 from __future__ import annotations
 

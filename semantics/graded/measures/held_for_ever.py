@@ -1,4 +1,6 @@
-"""Which declared resources an endless run holds for ever. docs/endless-runs.md has the definition.
+"""Which declared resources an endless run holds for ever.
+
+docs/explanations/endless-runs.md has the definition.
 
 A resource is *held for ever* if it has a part whose grade is not discardable and that the run
 never uses. That depends on the declarations and the erased run alone, and is decided on the lasso.

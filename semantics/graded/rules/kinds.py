@@ -1,4 +1,4 @@
-"""What the values of a graded proof are. See docs/graded-proofs.md.
+"""What the values of a graded proof are. See docs/reference/proof-format/graded.md.
 
 A saved proof is decoded as these kinds, so the rules meet only closed terms, grades of the algebra,
 and contexts in normal form.

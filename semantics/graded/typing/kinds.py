@@ -1,4 +1,4 @@
-"""What the values of a typing proof are. Trusted. See docs/graded-proofs.md."""
+"""What the values of a typing proof are. Trusted. See docs/reference/proof-format/graded.md."""
 
 from __future__ import annotations
 

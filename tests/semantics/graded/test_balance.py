@@ -35,7 +35,8 @@ def require_balance(system, root, name):
     assert leq(A, total, available)
     assert leq(A, add(A, left, used), add(A, available, added))
 
-    # Of a fresh variable that keeps a surplus, only the needed part counts: see docs/graph.md.
+    # Of a fresh variable that keeps a surplus, only the needed part counts.
+    # See docs/reference/graph.md.
     kept = add(A, held, used)
     surplus = {x for x in added if left.get(x) != held.get(x)}
     needed = {x: kept.get(x, A.zero) if x in surplus else s for x, s in added.items()}

@@ -1,6 +1,6 @@
 """A second checker for gisw's proofs: `python checker.py proof.json`.
 
-It is the executable form of format.md, and shares no code with gisw. It checks a proof about a
+It is the executable form of README.md, and shares no code with gisw. It checks a proof about a
 rule file's program that has no schematic variable, and takes the rules from the proof's `core`.
 It does not read the source texts, nor the printed texts such as `value`.
 
