@@ -1,12 +1,16 @@
-"""Built-in premises on terms that may have variables. The checker trusts `decide`."""
+"""Deciding the built-in premises of a query, whose terms may still have unknowns in them.
+
+A built-in premise `Holds`, perhaps once some unknowns are bound. Or it `Fails`, whatever they
+are. Or it is `Undecided`, because that depends on what a variable stands for.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from dataclasses import dataclass
 
 from generalized.kernel.binders import Binders
-from generalized.kernel.clauses import CALL, EMIT, NEW, SORTED, Premise, is_expression
+from generalized.kernel.clauses import EMIT, NEW, SORTED, Premise, is_expression
 from generalized.kernel.compiling import Operators
 from generalized.kernel.core import CoreRule
 from generalized.kernel.errors import Depends, TooLarge
@@ -16,83 +20,128 @@ from generalized.kernel.recursion import fold
 from generalized.kernel.rules import Step
 from generalized.kernel.sorts import Sorts
 from generalized.kernel.terms import Term, Value, is_open
-from generalized.kernel.unification import (
-    Bindings,
-    unify,
-    variables,
-)
+from generalized.kernel.unification import Bindings, unify, variables
 
 Look = Callable[[Value], Value]  # from a term of the rule to what it stands for now
 
-WAIT: Any = object()  # it depends on what a variable stands for
+
+@dataclass(slots=True)
+class Holds:
+    """The premise is equivalent to these bindings of its unknowns. With none, it is true."""
+
+    bindings: Bindings
+
+
+class Fails:
+    """The premise is false, or the expression has no value."""
+
+
+class Undecided:
+    """The answer depends on what a variable stands for."""
+
+
+Decision = Holds | Fails | Undecided
+Evaluation = Value | Fails | Undecided
 
 
 class Builtins:
+    """The built-in premises of one language, which may call its functions and `subst`."""
+
     def __init__(self, functions: Sequence[CoreRule], binders: Binders, sorts: Sorts) -> None:
-        def subst(*operands: Value) -> Value:
-            if any(map(is_open, operands)):
+        def subst(t: Value, name: Value, replacement: Value) -> Value | None:
+            if is_open(t) or is_open(name) or is_open(replacement):
                 raise Depends("an unknown may have free names")
-            return binders.substitute(*operands)
+            return binders.substitute(t, name, replacement)
 
-        self.operators, self.sorts = Operators(functions, subst), sorts
-        self.limits: list[str] = []  # those that a value outgrew
+        self.operators = Operators(functions, subst)
+        self.sorts = sorts
+        self.limits: list[str] = []  # the limits that some value has outgrown
 
-    def decide(self, step: Step, premise: Premise, look: Look) -> Bindings | None:
-        """The bindings that the premise is equivalent to. None if it is false, or else `WAIT`."""
-        left, right = self._value(step, premise.left, look), self._value(step, premise.right, look)
+    def decide(self, step: Step, premise: Premise, look: Look) -> Decision:
+        """Decide a premise, in which `look` gives each term of the rule its present value."""
         if premise.kind == EMIT:
-            return {}
+            return Holds({})
         if premise.kind == SORTED:
-            fits = all(map(self.sorts.has, right.due, left[1:]))
-            return None if not fits else WAIT if variables(left) else {}
+            return self._sorted(premise, look)
         if premise.kind == NEW:
-            return (
-                WAIT if is_open(left) or is_open(right) else {} if is_fresh(left, right) else None
-            )
-        if type(left) is type(right) is int and premise.kind in ORDER:
-            return {} if ORDER[premise.kind](left, right) else None
-        if left is None or right is None:
-            return None
+            return _fresh(look(premise.left), look(premise.right))
+        left = self.evaluate(step, premise.left, look)
+        right = self.evaluate(step, premise.right, look)
         if premise.kind in ("=", "is"):
-            return WAIT if right is WAIT else {} if left == right else unify(left, right)
+            return _equal(left, right)
         holds = self._apply(step, premise.kind, [left, right])
-        return holds if holds is WAIT else {} if holds == "true" else None
+        if isinstance(holds, Undecided):
+            return holds
+        return Holds({}) if holds == "true" else Fails()
 
-    def _value(self, step: Step, root: Value, look: Look) -> Value:
+    def _sorted(self, premise: Premise, look: Look) -> Decision:
+        terms = [look(t) for t in premise.left[1:]]
+        if not all(map(self.sorts.has, premise.right.due, terms)):
+            return Fails()
+        return Undecided() if variables(*terms) else Holds({})
+
+    def evaluate(self, step: Step, root: Value, look: Look) -> Evaluation:
+        """Return the value of an expression, whose operands are terms or further calls."""
         if type(root) is not Term:
             return root
-        if root[0] != CALL:
+        if not is_expression(root):
             return look(root)
-        values: dict[Term, Value] = {}
+        values: dict[Term, Evaluation] = {}
 
-        def apply(e: Term) -> Value:
-            operands = [values[t] if is_expression(t) else look(t) for t in e[2:]]
-            return self._apply(step, e[1], operands)
+        def inner_calls(call: Term) -> list[Term]:
+            _, _, *operands = call
+            return [t for t in operands if is_expression(t)]
 
-        return fold(root, lambda e: filter(is_expression, e[2:]), apply, values)
+        def value_of(call: Term) -> Evaluation:
+            _, operator, *operands = call
+            known = [values[t] if is_expression(t) else look(t) for t in operands]
+            return self._apply(step, operator, known)
 
-    def _apply(self, step: Step, op: str, operands: list[Value]) -> Value:
-        if None in operands:
-            return None
-        numeric = op in ARITHMETIC or op in ORDER
-        if numeric and any(
-            type(t) is not int and t is not WAIT and not is_open(t) for t in operands
-        ):
-            return None
+        return fold(root, inner_calls, value_of, values)
+
+    def _apply(self, step: Step, operator: str, operands: list[Evaluation]) -> Evaluation:
+        is_numeric = operator in ARITHMETIC or operator in ORDER
+        values = []
+        for operand in operands:
+            if isinstance(operand, Fails):
+                return operand
+            if not isinstance(operand, Undecided):
+                if is_numeric and type(operand) is not int and not is_open(operand):
+                    return Fails()
+                values.append(operand)
+        if len(values) < len(operands):
+            return Undecided()
         try:
-            if WAIT in operands:
-                return WAIT
-            if op in self.operators.functions.clauses:
-                return self.operators.functions.call(step, (op, *operands))
-            if op == "subst":
-                return self.operators.subst(*operands)
-            if op in FUNCTIONS:
-                return FUNCTIONS[op][1](*operands)
-            if op in ARITHMETIC:
-                return arithmetic(step, op, *operands)
-            return truth(compare(step, op, *operands))
+            value = self._computed(step, operator, values)
         except Depends:
-            return WAIT
-        except TooLarge as limit:  # the premise is undecided, and other rules may do without it
+            return Undecided()
+        except TooLarge as limit:  # other rules may do without this premise
             self.limits.append(str(limit))
-            return WAIT
+            return Undecided()
+        return Fails() if value is None else value
+
+    def _computed(self, step: Step, operator: str, operands: list[Value]) -> Value | None:
+        if operator in self.operators.functions.clauses:
+            return self.operators.functions.call(step, (operator, *operands))
+        if operator == "subst":
+            return self.operators.subst(*operands)
+        if operator in FUNCTIONS:
+            return FUNCTIONS[operator].compute(*operands)
+        if operator in ARITHMETIC:
+            return arithmetic(step, operator, *operands)
+        return truth(compare(step, operator, *operands))
+
+
+def _fresh(location: Value, seen: Value) -> Decision:
+    if is_open(location) or is_open(seen):
+        return Undecided()
+    return Holds({}) if is_fresh(location, [seen]) else Fails()
+
+
+def _equal(left: Evaluation, right: Evaluation) -> Decision:
+    if isinstance(left, Fails) or isinstance(right, Fails):
+        return Fails()
+    if isinstance(left, Undecided) or isinstance(right, Undecided):
+        return Undecided()
+    bindings = {} if left == right else unify(left, right)
+    return Fails() if bindings is None else Holds(bindings)

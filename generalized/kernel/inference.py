@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
 from itertools import chain
 
-from generalized.kernel.builtins import Builtins
+from generalized.kernel.builtins import Builtins, Fails, Holds
 from generalized.kernel.clauses import JUDGEMENT, SORTED, Clause, Premise
 from generalized.kernel.core import QueryCore
 from generalized.kernel.declared_binders import DeclaredBinders
@@ -111,10 +111,11 @@ class Clauses(System):
             if premise.kind == JUDGEMENT:
                 yield tuple(substitute(premise.left, env))
                 continue
-            new = self.builtins.decide(step, premise, lambda t: substitute(t, env))
-            if premise.kind == SORTED:
-                require(new is not None, "a term is cyclic, or is chosen outside its sort")
-            elif new != {}:
+            decision = self.builtins.decide(step, premise, lambda t: substitute(t, env))
+            if premise.kind == SORTED:  # it may be undecided, and then the witness settles it
+                is_met = not isinstance(decision, Fails)
+                require(is_met, "a term is cyclic, or is chosen outside its sort")
+            elif not isinstance(decision, Holds) or decision.bindings:
                 raise Unmet(f"its premise {position}, a built-in, does not hold")
         return HOLDS
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 from generalized.kernel import integers, maps
 from generalized.kernel.errors import Depends, TooLarge
@@ -148,9 +148,17 @@ def truth(holds: bool | None) -> Value:
     return None if holds is None else "true" if holds else "false"
 
 
-FUNCTIONS: dict[str, tuple[int, Callable[..., Value]]] = {
-    "get": (2, _keyed(maps.get, False)), "put": (3, _keyed(maps.put, True)),
-    "has": (2, _keyed(lambda m, key: truth(maps.get(m, key) is not None), False)),
-    "remove": (2, _keyed(maps.remove, True)), "size": (1, _size), "concat": (2, _concat),
-}  # fmt: skip
-ARITIES = {name: arity for name, (arity, _) in FUNCTIONS.items()} | {"min": 2, "max": 2, "subst": 3}
+class Function(NamedTuple):
+    arity: int
+    compute: Callable[..., Value | None]
+
+
+FUNCTIONS = {
+    "get": Function(2, _keyed(maps.get, False)),
+    "put": Function(3, _keyed(maps.put, True)),
+    "has": Function(2, _keyed(lambda m, key: truth(maps.get(m, key) is not None), False)),
+    "remove": Function(2, _keyed(maps.remove, True)),
+    "size": Function(1, _size),
+    "concat": Function(2, _concat),
+}
+ARITIES = {name: own.arity for name, own in FUNCTIONS.items()} | {"min": 2, "max": 2, "subst": 3}

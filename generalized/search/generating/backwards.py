@@ -7,14 +7,14 @@ from contextlib import AbstractContextManager, suppress
 from typing import Any, NamedTuple
 
 from generalized.kernel import maps
-from generalized.kernel.builtins import WAIT, Builtins
-from generalized.kernel.clauses import CALL, JUDGEMENT, NEW, Premise
+from generalized.kernel.builtins import Builtins, Fails, Undecided
+from generalized.kernel.clauses import CALL, JUDGEMENT, NEW
 from generalized.kernel.digests import digest
 from generalized.kernel.locations import location
 from generalized.kernel.operations import ARITHMETIC, ORDER
 from generalized.kernel.rules import PLAIN
 from generalized.kernel.sorts import Sort
-from generalized.kernel.terms import MAP, Term, Value, term, variable
+from generalized.kernel.terms import MAP, Term, Value, term
 from generalized.search.generating.holes import (
     GiveUp,
     Hole,
@@ -38,7 +38,6 @@ _INTEGER: Meet = frozenset([Sort("integer", {"integer"})])
 _ASKING = JUDGEMENT, CALLS
 _ON_MAPS = ("get", "has", "put", "remove")
 _WAITED = "waited"
-_VALUE = variable("$value")
 _FIRST_LOCATION = 100  # past those that are drawn
 _CALLS = 500  # of functions, besides an attempt's steps
 _OVERDRAFT = 2  # levels that a derivation may go past its depth
@@ -301,10 +300,9 @@ class Backwards:
 
     def _computed(self, op: str, operands: Sequence[Value]) -> list[Value]:
         """Its value, if it has one."""
-        call = Premise("is", _VALUE, term(CALL, op, *operands))
-        found = self._builtins.decide(PLAIN, call, lambda t: t)
-        self._is_cut |= found is WAIT
-        return [] if found is None or found is WAIT else [found[_VALUE]]
+        found = self._builtins.evaluate(PLAIN, term(CALL, op, *operands), lambda t: t)
+        self._is_cut |= isinstance(found, Undecided)
+        return [] if isinstance(found, Fails | Undecided) else [found]
 
     def _agrees(self, call: tuple[Value, ...]) -> bool:
         """A function was run backwards past a clause with `where`, which may have applied."""

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from generalized.kernel.builtins import WAIT
+from generalized.kernel.builtins import Fails, Holds
 from generalized.kernel.clauses import Clause
 from generalized.kernel.terms import Term
 from generalized.kernel.unification import (
@@ -86,10 +86,13 @@ class Narrowing:
             progress = False
             for item in fragment.pending:
                 if item.goal is None:
-                    new = tables.builtins.decide(tables.step, item.premise, fragment.look(item))
-                    if new is None:
+                    decision = tables.builtins.decide(
+                        tables.step, item.premise, fragment.look(item)
+                    )
+                    if isinstance(decision, Fails):
                         return None
-                    if new is not WAIT:
+                    if isinstance(decision, Holds):
+                        new = decision.bindings
                         pending = tuple([other for other in fragment.pending if other is not item])
                         # Resolved now, so that a cyclic term is tied only once.
                         bindings = (

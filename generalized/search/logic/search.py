@@ -8,7 +8,7 @@ from functools import partial
 from itertools import count, starmap
 from operator import attrgetter
 
-from generalized.kernel.builtins import WAIT
+from generalized.kernel.builtins import Fails, Undecided
 from generalized.kernel.clauses import JUDGEMENT, Clause
 from generalized.kernel.errors import Depends, TooLarge
 from generalized.kernel.inference import Clauses
@@ -219,10 +219,14 @@ class Search:
         """One pass, which is all that most rules need. With it, whether all is now ground."""
         for premise in clause.premises if clause is not self.query else ():
             if premise.kind != JUDGEMENT:
-                new = self.builtins.decide(self.step, premise, partial(substitute, bindings=env))
-                if new is None:
+                look = partial(substitute, bindings=env)
+                decision = self.builtins.decide(self.step, premise, look)
+                if isinstance(decision, Fails):
                     return None
-                if new is WAIT or (new and variables(*new.values())):
+                if isinstance(decision, Undecided):
                     return env, False
-                env = extended(env, new) if new else env
+                if decision.bindings:
+                    if variables(*decision.bindings.values()):
+                        return env, False
+                    env = extended(env, decision.bindings)
         return env, True

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice, product
 
-from generalized.kernel.builtins import WAIT, Builtins, Look
+from generalized.kernel.builtins import Builtins, Decision, Fails, Holds, Look, Undecided
 from generalized.kernel.clauses import NEW, SORTED, Premise, is_expression
 from generalized.kernel.locations import location, newest
 from generalized.kernel.operations import ARITHMETIC
@@ -17,15 +17,7 @@ from generalized.search.logic.restrictions import Demand, Restrictions
 
 _MOST_GUESSES = 300
 
-# The x with `wanted = known op x`.
-_INVERSES: dict[str, Callable[[int, int], Value]] = {
-    "+": lambda wanted, known: wanted - known,
-    "-": lambda wanted, known: known - wanted,
-    "*": lambda wanted, known: WAIT if not known else None if wanted % known else wanted // known,
-    "min": lambda wanted, known: WAIT if wanted == known else wanted if wanted < known else None,
-    "max": lambda wanted, known: WAIT if wanted == known else wanted if wanted > known else None,
-}
-
+_INVERTIBLE = ("+", "-", "*", "min", "max")
 
 Waiting = Sequence[tuple[Premise, Look]]
 
@@ -52,33 +44,41 @@ class Solving(Builtins):
         self.restrictions = Restrictions(self.inhabitants)
         self.taken: dict[tuple[Premise, Value], Term] = {}  # the locations that were chosen
 
-    def decide(self, step: Step, premise: Premise, look: Look) -> Bindings | None:
-        found = super().decide(step, premise, look)
-        if found is WAIT and premise.kind == SORTED:
+    def decide(self, step: Step, premise: Premise, look: Look) -> Decision:
+        decision = super().decide(step, premise, look)
+        if not isinstance(decision, Undecided):
+            return decision
+        if premise.kind == SORTED:
             demands = self._demands([(premise, look)]).values()
-            return None if None in map(self.inhabitants.example, demands) else WAIT
-        if found is WAIT and premise.kind == NEW and not is_open(seen := look(premise.right)):
+            return Fails() if None in map(self.inhabitants.example, demands) else decision
+        if premise.kind == NEW and not is_open(seen := look(premise.right)):
             last = next(reversed(self.taken.values()), None)
             new = self.taken.setdefault((premise, seen), location(newest([seen, last]) + 1))
-            return {x: new} if is_flexible(x := look(premise.left)) else None
-        if found is WAIT and premise.kind == "is":
+            return Holds({x: new}) if is_flexible(x := look(premise.left)) else Fails()
+        if premise.kind == "is":
             return self._backwards(step, premise.right, look(premise.left), look)
-        return found
+        return decision
 
-    def _backwards(self, step: Step, e: Value, wanted: Value, look: Look) -> Bindings | None:
+    def _backwards(self, step: Step, e: Term, wanted: Value, look: Look) -> Decision:
         """Solve `wanted is e` where e has one unknown, and only one value of it can do."""
         if e[1] in ARITHMETIC and type(wanted) is not int and not is_open(wanted):
-            return None
-        while type(wanted) is int and is_expression(e) and e[1] in _INVERSES:
-            m, n = (self._value(step, t, look) for t in e[2:])
-            if type(m) is not int and type(n) is not int:
-                return WAIT
-            op, known, e = (e[1], m, e[3]) if type(m) is int else (e[1], n, e[2])
-            if op == "-" and type(m) is not int:
-                op, known = "+", -known
-            if (wanted := _INVERSES[op](wanted, known)) is None or wanted is WAIT:
-                return wanted
-        return {look(e): wanted} if not is_expression(e) and is_flexible(look(e)) else WAIT
+            return Fails()
+        while type(wanted) is int and is_expression(e) and e[1] in _INVERTIBLE:
+            _, operator, left, right = e
+            m, n = self.evaluate(step, left, look), self.evaluate(step, right, look)
+            if type(m) is int:
+                e, solution = right, _inverse(operator, m, wanted)
+            elif type(n) is int:
+                e = left
+                solution = wanted + n if operator == "-" else _inverse(operator, n, wanted)
+            else:
+                return Undecided()
+            if not isinstance(solution, int):
+                return solution
+            wanted = solution
+        if not is_expression(e) and is_flexible(x := look(e)):
+            return Holds({x: wanted})
+        return Undecided()
 
     def _demands(self, waiting: Waiting) -> dict[Term, Meet]:
         """Return the sorts that the unknowns must have, as the checker reads the rules."""
@@ -120,13 +120,30 @@ class Solving(Builtins):
         for values in islice(product(*map(pool, xs)), _MOST_GUESSES):
             env: Bindings = dict(zip(xs, values, strict=True))
             for premise, look in waiting:
-                new = self.decide(step, premise, lambda t: substitute(look(t), env))  # noqa: B023
-                if new is None or (new is WAIT and premise.kind != SORTED):
+                decision = self.decide(step, premise, lambda t: substitute(look(t), env))  # noqa: B023
+                if isinstance(decision, Holds):
+                    env = extended(env, decision.bindings)
+                elif isinstance(decision, Fails) or premise.kind != SORTED:
                     break
-                env = env if new is WAIT else extended(env, new)
             else:
                 return env
         return None
+
+
+def _inverse(operator: str, known: int, wanted: int) -> int | Fails | Undecided:
+    """Return the x for which `known operator x` is `wanted`, if there is exactly one."""
+    if operator == "+":
+        return wanted - known
+    if operator == "-":
+        return known - wanted
+    if operator == "*":
+        if known == 0:
+            return Undecided()
+        return Fails() if wanted % known else wanted // known
+    if wanted == known:
+        return Undecided()
+    is_chosen = wanted < known if operator == "min" else wanted > known
+    return wanted if is_chosen else Fails()
 
 
 def _awaited(waiting: Waiting) -> tuple[list[Term], list[Value]]:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from generalized.kernel.binders import Binders
-from generalized.kernel.builtins import WAIT
+from generalized.kernel.builtins import Fails, Undecided
 from generalized.kernel.clauses import JUDGEMENT, SORTED, Clause
 from generalized.kernel.errors import Depends, Unmet
 from generalized.kernel.instances import variables_of
@@ -49,15 +49,15 @@ def _instance(search: Search, clause: Clause, step: Step, goal: Goal) -> Premise
     if (env := match(clause.head, goal)) is None:
         raise _mismatch(clause.head, goal)
     for premise in (p for p in clause.premises if p.kind not in (JUDGEMENT, SORTED)):
-        new = search.builtins.decide(step, premise, partial(substitute, bindings=env))
-        if new is WAIT:
+        decision = search.builtins.decide(step, premise, partial(substitute, bindings=env))
+        if isinstance(decision, Undecided):
             sides = variables_of(substitute(premise.left, env), substitute(premise.right, env))
             raise Depends(
                 "", next((x for x in sides if not is_integer(x) and not is_flexible(x)), None)
             )
-        if new is None:
+        if isinstance(decision, Fails):
             raise Unmet("a built-in fails")
-        env = extended(env, new)
+        env = extended(env, decision.bindings)
     if any(x not in env or variables(env[x]) for x in clause.variables):
         raise Unmet("a premise has an unknown")
     step.choices |= {x[1]: env[x] for x in clause.locals}  # type: ignore[operator]

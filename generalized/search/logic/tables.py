@@ -9,7 +9,7 @@ from functools import partial
 from operator import attrgetter
 from typing import NamedTuple
 
-from generalized.kernel.builtins import WAIT
+from generalized.kernel.builtins import Holds, Undecided
 from generalized.kernel.clauses import JUDGEMENT, Clause, Premise
 from generalized.kernel.rules import Step
 from generalized.kernel.terms import Term, Value, is_open, variable
@@ -178,16 +178,16 @@ class _Session:
         builtins, step, env, todo = self.tables.builtins, self.tables.step, state.env, state.todo
         while True:
             look = partial(substitute, bindings=env)
-            outcomes = ((p, builtins.decide(step, p, look)) for p in todo if p.kind != JUDGEMENT)
-            premise, new = next(((p, new) for p, new in outcomes if new is not WAIT), (None, {}))
-            if new is None:
-                return
-            if premise is None:
+            decisions = ((p, builtins.decide(step, p, look)) for p in todo if p.kind != JUDGEMENT)
+            decided = next(((p, d) for p, d in decisions if not isinstance(d, Undecided)), None)
+            if decided is None:
                 break
-            env, todo = (
-                extended(env, new) if new else env,
-                tuple([p for p in todo if p is not premise]),
-            )
+            premise, decision = decided
+            if not isinstance(decision, Holds):
+                return
+            if decision.bindings:
+                env = extended(env, decision.bindings)
+            todo = tuple([p for p in todo if p is not premise])
         state = state._replace(env=env, todo=todo) if todo is not state.todo else state
         goals = [(p, substitute(p.left, env)) for p in todo if p.kind == JUDGEMENT]
         if state.doubted:

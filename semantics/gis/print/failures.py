@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from contextlib import suppress
 
+from generalized.kernel.builtins import Fails, Undecided
 from generalized.kernel.clauses import CALL, JUDGEMENT, Premise, is_expression
 from generalized.kernel.errors import Spent
 from generalized.kernel.integers import ANY
@@ -62,10 +63,10 @@ class Explainer:
         def value(e: Term) -> Value:
             call = term(*e[:2], *(done.get(t, substitute(t, values)) for t in e[2:]))
             functions.unfit = ()
-            new = self._relations.builtins.decide(PLAIN, Premise("is", _RESULT, call), lambda t: t)
-            if new is None:
+            found = self._relations.builtins.evaluate(PLAIN, call, lambda t: t)
+            if isinstance(found, Fails):
                 raise _NoValue(e, call)
-            return new[_RESULT] if type(new) is dict else _RESULT
+            return _RESULT if isinstance(found, Undecided) else found
 
         try:
             fold(root, lambda e: filter(is_expression, e[2:]), value, done)

@@ -6,7 +6,7 @@ import math
 from contextlib import suppress
 from functools import partial
 
-from generalized.kernel.builtins import WAIT
+from generalized.kernel.builtins import Fails, Undecided
 from generalized.kernel.clauses import JUDGEMENT, SORTED, Clause
 from generalized.kernel.errors import Spent
 from generalized.kernel.proofs import STUCK, Node, preorder
@@ -100,15 +100,17 @@ def _why_not(problem: Query, clause: Clause, goal: Term) -> str:
     env, printer = match(clause.head, goal) or {}, problem.display.printer
     env, waiting = {x: t for x, t in env.items() if x is not t}, []
     for premise in (p for p in clause.premises if p.kind != JUDGEMENT):
-        new = Solving(problem.system.builtins).decide(
+        decision = Solving(problem.system.builtins).decide(
             PLAIN, premise, partial(substitute, bindings=env)
         )
-        if new is None and premise.kind == SORTED:
+        if isinstance(decision, Fails) and premise.kind == SORTED:
             return "a term would be cyclic, or outside its sort"
-        if new is None:
+        if isinstance(decision, Fails):
             return Explainer(problem.file, printer, problem.relations).built_in(premise, env)
-        waiting += [problem.file.written.get(premise)] * (new is WAIT)
-        env = env if new is WAIT else extended(env, new)
+        if isinstance(decision, Undecided):
+            waiting.append(problem.file.written.get(premise))
+        else:
+            env = extended(env, decision.bindings)
     premises = (
         problem.display.text(tuple(substitute(p.left, env)), STUCK, 60)
         if p.kind == JUDGEMENT

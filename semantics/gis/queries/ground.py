@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from functools import partial
 
+from generalized.kernel.builtins import Holds
 from generalized.kernel.clauses import JUDGEMENT, Clause
 from generalized.kernel.closure import least
 from generalized.kernel.rules import PLAIN
@@ -32,7 +33,7 @@ def interpret(file: RuleFile) -> dict[str, set[str]]:
             (head, [premise.left for premise in clause.judgements])
             for clause in own
             if all(
-                p.kind == JUDGEMENT or builtins.decide(PLAIN, p, look) == {}
+                p.kind == JUDGEMENT or builtins.decide(PLAIN, p, look) == Holds({})
                 for p in clause.premises
             )
             for head in (mentioned if clause.head.open else [clause.head])
