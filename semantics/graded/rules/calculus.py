@@ -1,13 +1,13 @@
-"""What the three semantics share.
+"""What the three semantics share: the choice of a rule, a program's goal, and side conditions.
 
-A goal is ("⇒", e, ρ, r), and a result is (v, γ, ρ′). A semantics without annotations leaves γ
-empty, and the erased one has no grades either.
+A goal is ("⇒", e, ρ, r), and a result is (v, γ, ρ′); see environments.py. A semantics without
+annotations leaves γ empty, and the erased one has no grades either.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any, Protocol
+from typing import Protocol
 
 from algebras.base import Algebra, Grade
 from algebras.contexts import Context
@@ -17,27 +17,48 @@ from generalized.kernel.kinds import Kinds
 from generalized.kernel.proofs import Goal, Link
 from generalized.kernel.rules import Rule, Step
 from generalized.kernel.terms import Term
-from semantics.graded.rules.environments import EMPTY, Env, Heap, Heaps, extended, size
+from semantics.graded.rules.environments import (
+    EMPTY,
+    Env,
+    GradedGoal,
+    GradedPremises,
+    GradedResult,
+    Heap,
+    Heaps,
+    extended,
+    size,
+)
 from semantics.graded.rules.kinds import ConfigurationKinds
 from semantics.graded.rules.renaming import require_alike
 from semantics.graded.syntax.program import Program
 from semantics.graded.syntax.terms import EXPRESSIONS, form, parts
 
-Binding = tuple[Grade, Term, Context]
+Binding = tuple[Grade, Term, Context]  # a new variable's grade, its value, and the annotation
+Applied = GradedResult | GradedPremises  # an axiom gives the first, and any other rule the second
 
 # The paper's rules for `inl` and `inr` are those for any tag, under their own names.
 ALIASES = {"inl": "tag", "inr": "tag", "match-l": "match-tag", "match-r": "match-tag"}
 _MATCHES = {"inl": "match-l", "inr": "match-r"}
-_RULES = ["var", "fun", "unit", "pair", "inl", "inr", "tag", "apair", "ret", "let", "app"]
-_RULES += ["match-u", "match-p", "match-l", "match-r", "match-tag", "proj"]
+_VALUE_RULES = ["var", "fun", "unit", "pair", "inl", "inr", "tag", "apair"]
+_EXPRESSION_RULES = [
+    "ret",
+    "let",
+    "app",
+    "match-u",
+    "match-p",
+    "match-l",
+    "match-r",
+    "match-tag",
+    "proj",
+]
 
 
-def reduces(e: Term, rho: Env, r: Grade) -> Goal:
+def reduces(e: Term, rho: Env, r: Grade) -> GradedGoal:
     return "⇒", e, rho, r
 
 
 class Wording(Protocol):
-    """It is asked only once a rule has failed, to say why. So it need not be trusted."""
+    """A wording says why a rule has failed. It is asked only then, so it need not be trusted."""
 
     def grade(self, r: Grade) -> str: ...
 
@@ -56,15 +77,18 @@ class Calculus(BigStep):
     annotated = False  # whether values carry annotations, and garbage must be discardable
 
     def __init__(self, program: Program, wording: Wording, algebra: Algebra | None = None) -> None:
-        self.program, self.wording, self.heaps = program, wording, Heaps()
+        self.program = program
+        self.wording = wording
+        self.heaps = Heaps()
         self.algebra = algebra or program.algebra
         self.kinds = ConfigurationKinds(program, self.graded, self.annotated).declared()
         super().__init__([self._rule(name) for name in _RULES])
 
     def _rule(self, name: str) -> Rule:
-        method: Callable[..., Any] = getattr(self, ALIASES.get(name, name).replace("-", "_"))
+        method_name = ALIASES.get(name, name).replace("-", "_")
+        method: Callable[[Step, Term, Env, Grade], Applied] = getattr(self, method_name)
 
-        def body(step: Step, goal: Goal) -> Any:
+        def body(step: Step, goal: Goal) -> Applied:
             _, e, rho, r = goal
             if self.rule_for(e, rho) != name:
                 raise Unmet("the rule is for another construct")
@@ -73,12 +97,16 @@ class Calculus(BigStep):
         return Rule(name, body, method.__doc__)
 
     def rule_for(self, e: Term, rho: Env) -> str:
-        if (kind := e[0]) == "tag":
+        """Return the name of the only rule that can apply to `e`."""
+        kind: str = e[0]  # `form` is not called, as this runs for every node of a proof
+        if kind == "tag":
             _, _, (tag, _), _ = e
             return tag if tag in ("inl", "inr") else kind
         if kind == "match-tag":
-            (_, _, _, ve, *_), (heap, _) = e, rho
-            if form(v := self.heaps.peek(heap, ve)) == "tag":
+            _, _, _, ve, *_ = e
+            heap, _ = rho
+            v = self.heaps.peek(heap, ve)
+            if form(v) == "tag":
                 _, _, (tag, _), _ = v
                 return _MATCHES.get(tag, kind)
         return kind
@@ -87,14 +115,15 @@ class Calculus(BigStep):
         _, e, _, _ = goal
         return form(e) in EXPRESSIONS
 
-    def start(self, annotations: Sequence[Context] = ()) -> Goal:
-        """The program's own goal, with these annotations on its resources."""
-        heap, grades, main = EMPTY, {}, self.program.main
+    def start(self, annotations: Sequence[Context] = ()) -> GradedGoal:
+        """Return the program's own goal, with these annotations on its resources."""
+        main = self.program.main
         assert main
+        heap = EMPTY
+        grades: Context = {}
         for x, resource in enumerate(self.program.resources):
-            heap = extended(
-                heap, resource.name, resource.body, annotations[x] if annotations else {}
-            )
+            gamma = annotations[x] if annotations else {}
+            heap = extended(heap, resource.name, resource.body, gamma)
             if resource.grade != self.algebra.zero:
                 grades[x] = resource.grade
         return reduces(main.body, (heap, grades), main.grade)
@@ -108,12 +137,13 @@ class Calculus(BigStep):
     # What the rules are written with.
 
     def nonzero(self, step: Step, name: str) -> Grade:
+        """Return the grade chosen for `name`, which must not be 0."""
         r = step.choose(name)
         step.require(self.algebra.nonzero(r), "it needs a grade other than 0, and has 0")
         return r
 
     def require_covered(self, step: Step, r: Grade, s: Grade, what: str) -> None:
-        """r ⪯ s"""
+        """Require that r ⪯ s."""
         show = self.wording.grade
         step.require(
             self.algebra.leq(r, s),
@@ -124,16 +154,19 @@ class Calculus(BigStep):
         )
 
     def use(self, step: Step, rho: Env, x: int, r: Grade) -> Grade:
-        """What is left of x: an s′ with r + s′ ⪯ s."""
-        A, (heap, grades) = self.algebra, rho
-        s, left = grades.get(x, A.zero), step.choose("s′")
+        """Return what is left of x, which is an s′ with r + s′ ⪯ s."""
+        A = self.algebra
+        heap, grades = rho
+        s = grades.get(x, A.zero)
+        left = step.choose("s′")
         step.require(A.leq(A.add(r, left), s), lambda: self.wording.mismatch(heap, x, r, s))
         return left
 
     def bind(self, e: Term, xs: Sequence[str], rho: Env, *bindings: Binding) -> tuple[Term, Env]:
-        """e[x′/x], and ρ with each x′ added. They are fresh, being new positions in the heap."""
+        """Return e[x′/x], and ρ with each x′ added. Each is fresh, as its position is new."""
         heap, grades = rho
-        e = self.program.variables.substitute(e, xs, new := size(heap))
+        new = size(heap)
+        e = self.program.variables.substitute(e, xs, new)
         for i, (r, v, gamma) in enumerate(bindings):
             if r != self.algebra.zero:
                 grades = {**grades, new + i: r}
@@ -141,26 +174,28 @@ class Calculus(BigStep):
         return e, (heap, grades)
 
     def expect(self, rho: Env, v: Term, kind: str, length: int | None = None) -> Term:
-        """v, if it has this form."""
+        """Return `v`, which must have this form, and this number of parts if one is given."""
         if form(v) != kind or (length and len(parts(v)) != length):
             what = {
                 "fun": "a function",
                 "pair": f"a tuple of {length}",
                 "apair": "a Cartesian pair",
             }
-            raise self._not(rho, v, f"is not {what.get(kind, f'`{kind}`')}")
+            wanted = what.get(kind, f"`{kind}`")
+            raise self._complaint(rho, v, f"is not {wanted}")
         return v
 
     def arm(self, rho: Env, e: Term, v: Term) -> tuple[tuple[str], Term]:
-        """The variable and the body of the arm for v's tag."""
+        """Return the variable and the body of the arm for v's tag."""
         _, _, arms, _, *bodies = e
         if form(v) == "tag":
             _, _, (its_tag, _), _ = v
             for i, (tag, x) in enumerate(arms):
                 if tag == its_tag:
                     return (x,), bodies[i]
-        raise self._not(rho, v, "has none of the tags " + ", ".join(f"`{t}`" for t, _ in arms))
+        tags = ", ".join(f"`{tag}`" for tag, _ in arms)
+        raise self._complaint(rho, v, f"has none of the tags {tags}")
 
-    def _not(self, rho: Env, v: Term, complaint: str) -> Unmet:
+    def _complaint(self, rho: Env, v: Term, complaint: str) -> Unmet:
         heap, _ = rho
         return Unmet(f"`{self.wording.term(heap, v)}` {complaint}")

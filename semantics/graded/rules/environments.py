@@ -1,53 +1,84 @@
-"""Environments. An entry graded 0 and an absent one are the same, but its value stays known.
+"""Environments, and the goals and results that hold them.
 
-So an environment is a heap of all the annotated values so far, and a grade context. A variable is
+An entry graded 0 and an absent one are the same, but the entry's value stays known. So an
+environment is a pair: a heap of all the annotated values so far, and a grade context. A variable is
 its position in the heap, and the next position is the fresh one.
+
+The judgement e | ρ ⇒_r v{γ} | ρ′ has the goal ("⇒", e, ρ, r) and the result (v, γ, ρ′). Both are
+plain tuples, because one of each is made for every node of a proof.
 """
 
 from __future__ import annotations
 
+from collections.abc import Generator
+
+from algebras.base import Grade
 from algebras.contexts import Context, Graph
-from generalized.kernel.proofs import Goal
 from generalized.kernel.terms import Term, term
 
-Heap = Term  # ("heap", the heap before, size, source name, value, annotation)
-BEFORE, NAME, VALUE, ANNOTATION = 1, 3, 4, 5
+# A heap is ("heap", the heap before, size, source name, value, annotation). So it is also the
+# entry of its newest variable.
+Heap = Term
+BEFORE, SIZE, NAME, VALUE, ANNOTATION = range(1, 6)
 Env = tuple[Heap, Context]
+
+GradedGoal = tuple[str, Term, Env, Grade]
+GradedResult = tuple[Term, Context, Env]
+GradedPremises = Generator[GradedGoal, GradedResult, GradedResult]  # a rule with premises, running
 
 EMPTY: Heap = term("heap", (), 0)
 
 
 def size(heap: Heap) -> int:
-    return heap[2]
+    count: int = heap[SIZE]
+    return count
 
 
-def fresh(goal: Goal) -> int:
-    """The first variable that the derivation of this goal adds."""
+def expression_of(goal: GradedGoal) -> Term:
+    _, e, _, _ = goal
+    return e
+
+
+def heap_of(goal: GradedGoal) -> Heap:
+    _, _, (heap, _), _ = goal
+    return heap
+
+
+def grades_of(goal: GradedGoal) -> Context:
+    """Return the grades that the goal's environment gives to its variables."""
+    _, _, (_, grades), _ = goal
+    return grades
+
+
+def fresh(goal: GradedGoal) -> int:
+    """Return the first variable that the derivation of this goal adds."""
     _, _, (heap, _), _ = goal
     return size(heap)
 
 
 def extended(heap: Heap, name: str, v: Term, gamma: Context) -> Heap:
+    """Return the heap with one more entry, for `v` annotated with `gamma`."""
     annotation = tuple(sorted(gamma.items())) if gamma else ()
     return term("heap", heap, size(heap) + 1, name, v, annotation)
 
 
 class Heaps:
-    """Look-up in constant time. Heaps that extend one another share one list of entries."""
+    """This looks variables up in constant time. Heaps that extend one another share one list."""
 
     def __init__(self) -> None:
         self._entries: dict[Heap, list[Heap]] = {EMPTY: []}
 
     def entries(self, heap: Heap) -> list[Heap]:
-        """The list may go on past the end of this heap."""
+        """Return the entries by position. The list may go on past the end of this heap."""
         found = self._entries.get(heap)
         if found is not None:
             return found
         newer = []
-        while (entries := self._entries.get(heap)) is None:
+        while heap not in self._entries:
             newer.append(heap)
             heap = heap[BEFORE]
-        if len(entries) != size(heap):
+        entries = self._entries[heap]
+        if len(entries) != size(heap):  # another heap has extended the list, so ours is a copy
             entries = entries[: size(heap)]
         for entry in reversed(newer):
             entries.append(entry)
@@ -55,16 +86,20 @@ class Heaps:
         return entries
 
     def lookup(self, heap: Heap, x: int) -> tuple[Term, Context]:
-        _, _, _, _, v, gamma = (self._entries.get(heap) or self.entries(heap))[x]
+        """Return the value of `x` and its annotation."""
+        entries = self._entries.get(heap) or self.entries(heap)
+        _, _, _, _, v, gamma = entries[x]
         return v, dict(gamma) if gamma else {}
 
     def peek(self, heap: Heap, ve: Term) -> Term:
-        """`ve`, or its value if it is a variable."""
-        if ve[0] != "var":
+        """Return the value of `ve` if it is a variable, and otherwise `ve` itself."""
+        if ve[0] != "var":  # `form` is not called, as this runs for most nodes of a proof
             return ve
         _, _, x = ve
-        return self.entries(heap)[x][VALUE]
+        v: Term = self.entries(heap)[x][VALUE]
+        return v
 
     def graph(self, heap: Heap) -> Graph:
+        """Return the paper's G, which gives each variable the annotation of its value."""
         entries = self.entries(heap)
         return lambda x: entries[x][ANNOTATION]

@@ -6,11 +6,17 @@ from collections.abc import Sequence
 
 from algebras.base import Grade
 from algebras.contexts import Context
-from generalized.kernel.proofs import Goal
-from generalized.kernel.rules import Premises, Step
-from generalized.kernel.terms import Term, Value
+from generalized.kernel.rules import Step
+from generalized.kernel.terms import Term
 from semantics.graded.rules.calculus import Calculus, reduces
-from semantics.graded.rules.environments import Env, extended, size
+from semantics.graded.rules.environments import (
+    Env,
+    GradedGoal,
+    GradedPremises,
+    GradedResult,
+    extended,
+    size,
+)
 from semantics.graded.syntax.terms import NO_GRADE, parts, with_parts
 
 
@@ -18,18 +24,19 @@ class Erased(Calculus):
     title = "erased"
     graded = False
 
-    def start(self, annotations: Sequence[Context] = ()) -> Goal:
+    def start(self, annotations: Sequence[Context] = ()) -> GradedGoal:
         _, e, (heap, _), _ = super().start()
         return reduces(e, (heap, {}), NO_GRADE)
 
-    def _body(self, e: Term, xs: Sequence[str], rho: Env, *vs: Term) -> Goal:
+    def _body(self, e: Term, xs: Sequence[str], rho: Env, *vs: Term) -> GradedGoal:
+        """Return the goal of running `e` with the variables `xs` bound to the values `vs`."""
         heap, grades = rho
         e = self.program.variables.substitute(e, xs, size(heap))
         for i, v in enumerate(vs):
             heap = extended(heap, xs[i], v, {})
         return reduces(e, (heap, grades), NO_GRADE)
 
-    def var(self, step: Step, ve: Term, rho: Env, r: Grade) -> Value:
+    def var(self, step: Step, ve: Term, rho: Env, r: Grade) -> GradedResult:
         """
         ρ(x) = v
         ---
@@ -38,28 +45,28 @@ class Erased(Calculus):
         heap, _ = rho
         return self.heaps.peek(heap, ve), {}, rho
 
-    def fun(self, step: Step, ve: Term, rho: Env, r: Grade) -> Value:
+    def fun(self, step: Step, ve: Term, rho: Env, r: Grade) -> GradedResult:
         """
         ---
         rec f.λx. e | ρ ⇒ rec f.λx. e | ρ
         """
         return ve, {}, rho
 
-    def unit(self, step: Step, ve: Term, rho: Env, r: Grade) -> Value:
+    def unit(self, step: Step, ve: Term, rho: Env, r: Grade) -> GradedResult:
         """
         ---
         unit | ρ ⇒ unit | ρ
         """
         return ve, {}, rho
 
-    def apair(self, step: Step, ve: Term, rho: Env, r: Grade) -> Value:
+    def apair(self, step: Step, ve: Term, rho: Env, r: Grade) -> GradedResult:
         """
         ---
         [ve₁, ve₂] | ρ ⇒ [ve₁, ve₂] | ρ
         """
         return ve, {}, rho
 
-    def pair(self, step: Step, ve: Term, rho: Env, r: Grade) -> Premises:
+    def pair(self, step: Step, ve: Term, rho: Env, r: Grade) -> GradedPremises:
         """
         ve₁ | ρ ⇒ v₁ | ρ
         ve₂ | ρ ⇒ v₂ | ρ
@@ -72,7 +79,7 @@ class Erased(Calculus):
             vs.append(v)
         return with_parts(ve, vs), {}, rho
 
-    def tag(self, step: Step, ve: Term, rho: Env, r: Grade) -> Premises:
+    def tag(self, step: Step, ve: Term, rho: Env, r: Grade) -> GradedPremises:
         """
         ve | ρ ⇒ v | ρ
         ---
@@ -80,7 +87,7 @@ class Erased(Calculus):
         """
         return self.pair(step, ve, rho, r)
 
-    def ret(self, step: Step, e: Term, rho: Env, r: Grade) -> Premises:
+    def ret(self, step: Step, e: Term, rho: Env, r: Grade) -> GradedPremises:
         """
         ve | ρ ⇒ v | ρ
         ---
@@ -89,7 +96,7 @@ class Erased(Calculus):
         _, _, _, ve = e
         return (yield reduces(ve, rho, r))
 
-    def let(self, step: Step, e: Term, rho: Env, r: Grade) -> Premises:
+    def let(self, step: Step, e: Term, rho: Env, r: Grade) -> GradedPremises:
         """
         e₁ | ρ ⇒ v₁ | ρ₁
         e₂[x′/x] | ρ₁, x′: v₁ ⇒ v | ρ′
@@ -100,7 +107,7 @@ class Erased(Calculus):
         v1, _, rho = yield reduces(e1, rho, r)
         return (yield self._body(e2, (x,), rho, v1))
 
-    def app(self, step: Step, e: Term, rho: Env, r: Grade) -> Premises:
+    def app(self, step: Step, e: Term, rho: Env, r: Grade) -> GradedPremises:
         """
         ve₁ | ρ ⇒ rec f.λx. e | ρ
         ve₂ | ρ ⇒ v₂ | ρ
@@ -114,7 +121,7 @@ class Erased(Calculus):
         v2, _, _ = yield reduces(ve2, rho, r)
         return (yield self._body(body, (f, x), rho, v1, v2))
 
-    def match_u(self, step: Step, e: Term, rho: Env, r: Grade) -> Premises:
+    def match_u(self, step: Step, e: Term, rho: Env, r: Grade) -> GradedPremises:
         """
         ve | ρ ⇒ unit | ρ
         e | ρ ⇒ v | ρ′
@@ -126,7 +133,7 @@ class Erased(Calculus):
         self.expect(rho, v, "unit")
         return (yield reduces(body, rho, r))
 
-    def match_p(self, step: Step, e: Term, rho: Env, r: Grade) -> Premises:
+    def match_p(self, step: Step, e: Term, rho: Env, r: Grade) -> GradedPremises:
         """
         ve | ρ ⇒ <v₁, v₂> | ρ
         e[x′/x][y′/y] | ρ, x′: v₁, y′: v₂ ⇒ v | ρ′
@@ -138,7 +145,7 @@ class Erased(Calculus):
         self.expect(rho, v, "pair", len(xs))
         return (yield self._body(body, xs, rho, *parts(v)))
 
-    def match_tag(self, step: Step, e: Term, rho: Env, r: Grade) -> Premises:
+    def match_tag(self, step: Step, e: Term, rho: Env, r: Grade) -> GradedPremises:
         """
         ve | ρ ⇒ tag v₁ | ρ
         e[y/x] | ρ, y: v₁ ⇒ v | ρ′
@@ -150,7 +157,7 @@ class Erased(Calculus):
         xs, body = self.arm(rho, e, v)
         return (yield self._body(body, xs, rho, *parts(v)))
 
-    def proj(self, step: Step, e: Term, rho: Env, r: Grade) -> Premises:
+    def proj(self, step: Step, e: Term, rho: Env, r: Grade) -> GradedPremises:
         """
         ve | ρ ⇒ [ve₁, ve₂] | ρ
         veᵢ | ρ ⇒ v | ρ

@@ -9,8 +9,10 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import lru_cache
 from itertools import pairwise
+from typing import TypeGuard
 
 from algebras.base import Algebra
+from algebras.contexts import Context
 from generalized.kernel.checker import Refused
 from generalized.kernel.errors import Unmet
 from generalized.kernel.kinds import (
@@ -32,27 +34,29 @@ from semantics.graded.syntax.names import is_name
 from semantics.graded.syntax.program import Program
 from semantics.graded.syntax.terms import HOLE, NO_GRADE
 
-Parts = Iterable[tuple[Kind, Value]] | None
-Form = Callable[[Value], Sequence[Kind] | None]  # from a term's detail, the kinds of all after it
+# A value that is being judged may be anything at all, so it is an `object` until it has passed.
+Parts = Iterable[tuple[Kind, Value]] | None  # the kind that is due of each part; None refuses
+# A layout takes a term's detail, and gives the kinds of that detail and of the subterms.
+Layout = Callable[[object], Sequence[Kind] | None]
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
 @lru_cache(256)
 def numbered(name: str, i: int) -> str:
-    """The name of the choice for the i-th part, from 1."""
+    """Return the name of the choice for the i-th part, from 1."""
     return name + str(i).translate(_SUBSCRIPTS)
 
 
-def is_position(x: Value) -> bool:
+def is_position(x: object) -> TypeGuard[int]:
     return type(x) is int and x >= 0
 
 
-def ascending(items: Iterable[Value]) -> bool:
+def ascending(items: Iterable[int] | Iterable[str]) -> bool:
     return all(a < b for a, b in pairwise(items))
 
 
-def one_of(name: str, values: Collection[Value]) -> Kind:
+def one_of(name: str, values: Collection[object]) -> Kind:
     return satisfying(name, lambda value: type(value) in (int, str, tuple) and value in values)
 
 
@@ -69,41 +73,53 @@ def grade_of(algebra: Algebra) -> Kind:
     return satisfying(f"a grade of {algebra.name}", algebra.contains)
 
 
-def _length(detail: Value) -> int:
+def _length(detail: object) -> int:
+    """Return the length of a tuple, and -1 for anything else."""
     return len(detail) if type(detail) is tuple else -1
 
 
-def _syntax(name: str, forms: Mapping[str, Form]) -> Kind:
-    """Terms (form, span, detail, *subterms). They are finite even where types need not be."""
+def _syntax(name: str, layouts: Mapping[str, Layout]) -> Kind:
+    """Return the kind of the terms of these forms. They are finite even where types need not be."""
 
-    def parts(t: Value) -> Parts:
+    def parts(t: object) -> Parts:
         if type(t) is not Term or len(t) < 3 or t in CYCLES:
             return None
         form, span, detail, *subterms = t
-        kinds = forms[form](detail) if form in forms else None
-        return each([_SPAN, *kinds], [span, detail, *subterms]) if kinds else None
+        if form not in layouts:
+            return None
+        kinds = layouts[form](detail)
+        if not kinds:
+            return None
+        return each([_SPAN, *kinds], [span, detail, *subterms])
 
     return Kind(name, parts)
 
 
-def _fixed(*kinds: Kind) -> Form:
+def _fixed(*kinds: Kind) -> Layout:
+    """Return a layout that does not depend on the detail."""
     return lambda detail: kinds
 
 
 class TermKinds:
-    """`leaves` are the forms with no subterms that a value expression may have, besides `unit`."""
+    """These are the kinds of terms: `value`, and `either` an expression or a value expression.
+
+    `leaves` are the forms with no subterms that a value expression may have, besides `unit`.
+    """
 
     def __init__(self, algebra: Algebra, leaves: Mapping[str, Kind]) -> None:
-        values: dict[str, Form] = {}
-        operands: dict[str, Form] = {}
-        computations: dict[str, Form] = {}
+        # The three kinds refer to one another, so their tables are filled once they exist.
+        values: dict[str, Layout] = {}
+        operands: dict[str, Layout] = {}
+        computations: dict[str, Layout] = {}
         self.value = _syntax("a value", values)
         ve = _syntax("a value expression", operands)
         e = _syntax("an expression", computations)
         grade = grade_of(algebra)
-        grades, tag = sequence_of("a tuple of grades", grade), tuple_of("a tag", NAME, grade)
+        grades = sequence_of("a tuple of grades", grade)
+        tag = tuple_of("a tag", NAME, grade)
 
-        def holding(inner: Kind) -> dict[str, Form]:
+        def holding(inner: Kind) -> dict[str, Layout]:
+            """Return the layouts of values, where a tuple or a tag holds terms of kind `inner`."""
             return {
                 "unit": _fixed(NO_DETAIL),
                 "fun": _fixed(tuple_of("two names", NAME, NAME), e),
@@ -130,18 +146,24 @@ class ConfigurationKinds:
     """Each part of a configuration may name only the variables that its heap holds."""
 
     def __init__(self, program: Program, graded: bool, annotated: bool) -> None:
-        self.program, self.graded, self.annotated = program, graded, annotated
-        algebra = program.algebra
+        self.program = program
+        self.graded = graded
+        self.annotated = annotated
         variable = satisfying("a variable", lambda x: is_position(x) or is_name(x))
-        self.terms, self._judge = TermKinds(algebra, {"var": variable}), Judge()
-        self.grade = grade_of(algebra)
-        self.heap, self.env = Kind("a heap", self._heap), Kind("an environment", self._env)
+        self.terms = TermKinds(program.algebra, {"var": variable})
+        self.grade = grade_of(program.algebra)
+        self.heap = Kind("a heap", self._heap)
+        self.env = Kind("an environment", self._env)
+        self._judge = Judge()
 
     def declared(self) -> Kinds:
-        choices = dict.fromkeys(["s", "s′", "s₁", "s₂", "t"] if self.graded else [], self.grade)
+        choices: dict[str, Kind] = {}
+        if self.graded:
+            choices |= dict.fromkeys(["s", "s′", "s₁", "s₂", "t"], self.grade)
         if self.annotated:
-            parts = [numbered(x, i + 1) for x in "ργ" for i in range(self.program.widest)]
-            choices |= dict.fromkeys(["γ", *parts], satisfying("a grade context", self._is_context))
+            context = satisfying("a grade context", self._is_context)
+            shares = [numbered(x, i + 1) for x in "ργ" for i in range(self.program.widest)]
+            choices |= dict.fromkeys(["γ", *shares], context)
         result = Kind("a result", self._result)
         return Kinds(
             goal=Kind("a goal", self._goal),
@@ -150,7 +172,7 @@ class ConfigurationKinds:
             renaming=dict_of("a renaming", POSITION, POSITION),
         )
 
-    def _is_context(self, gamma: Value) -> bool:
+    def _is_context(self, gamma: object) -> TypeGuard[Context]:
         A = self.program.algebra
         if type(gamma) is not dict:
             return False
@@ -159,18 +181,21 @@ class ConfigurationKinds:
                 return False
         return True
 
-    def _is_over(self, gamma: Value, count: int, allowed: bool) -> bool:
-        """Whether it is a context of the first `count` variables, and empty unless `allowed`."""
-        return gamma == {} or (allowed and self._is_context(gamma) and max(gamma) < count)
+    def _is_over(self, gamma: object, count: int, allowed: bool) -> bool:
+        """Tell whether γ is a context of the first `count` variables, empty unless `allowed`."""
+        if gamma == {}:
+            return True
+        return allowed and self._is_context(gamma) and max(gamma) < count
 
-    def _is_closed(self, kind: Kind, e: Value, count: int) -> bool:
+    def _is_closed(self, kind: Kind, e: Term, count: int) -> bool:
+        """Tell whether all that is free in `e` is among the first `count` variables."""
         self._judge.require(kind, e)  # only then does it have free variables to speak of
         return all(type(x) is int and x < count for x in self.program.variables.free(e))
 
-    def _heap(self, heap: Value) -> Parts:
+    def _heap(self, heap: object) -> Parts:
+        if heap is EMPTY:
+            return ()
         match heap:
-            case Term() if heap is EMPTY:
-                return ()
             case Term(
                 ["heap", Term(["heap", _, int(x), *_]) as before, count, name, v, tuple(row)]
             ):
@@ -185,22 +210,25 @@ class ConfigurationKinds:
                     return (self.heap, before), (NAME, name)
         return None
 
-    def _env(self, rho: Value) -> Parts:
+    def _env(self, rho: object) -> Parts:
         match rho:
             case tuple([Term(["heap", _, int(count), *_]) as heap, grades]):
-                return [(self.heap, heap)] if self._is_over(grades, count, self.graded) else None
+                if self._is_over(grades, count, self.graded):
+                    return [(self.heap, heap)]
         return None
 
-    def _goal(self, goal: Value) -> Parts:
+    def _goal(self, goal: object) -> Parts:
         match goal:
             case tuple(["⇒", e, (Term(["heap", _, int(count), *_]), grades) as rho, r]):
                 # The attempt at a run that goes wrong even with grades erased is an erased one.
                 erased = r == NO_GRADE and not grades
                 if (erased or self.graded) and self._is_closed(self.terms.either, e, count):
-                    return [(self.env, rho)] + ([] if erased else [(self.grade, r)])
+                    if erased:
+                        return [(self.env, rho)]
+                    return [(self.env, rho), (self.grade, r)]
         return None
 
-    def _result(self, result: Value) -> Parts:
+    def _result(self, result: object) -> Parts:
         match result:
             case tuple([v, gamma, (Term(["heap", _, int(count), *_]), _) as rho]):
                 closed = self._is_closed(self.terms.value, v, count)
@@ -210,23 +238,31 @@ class ConfigurationKinds:
 
 
 def require_guesses(kinds: Kinds, roots: Sequence[Node]) -> None:
-    """A proof that was never saved was never decoded, and the search is not trusted either.
+    """Require that the roots' goals, the choices and the links' targets are of their kinds.
 
-    It made up only these values. The checker has the rules compute all the others.
+    A proof that was never saved was never decoded, and the search is not trusted either. It made
+    up only these values. The checker has the rules compute all the others.
     """
-    judge, seen, todo = Judge(), set[Node](), list(roots)
+    judge = Judge()
+    seen: set[Node] = set()
+    todo = list(roots)
     try:
         for node in roots:
             judge.require(kinds.goal, node.goal)
         while todo:
-            if (node := todo.pop()) not in seen:
-                seen.add(node)
-                todo += node.premises
-                for name, value in node.choices.items() if node.choices else ():
-                    if (kind := kinds.choices.get(name, NOTHING)).parts(value) != ():
+            node = todo.pop()
+            if node in seen:
+                continue
+            seen.add(node)
+            todo += node.premises
+            if node.choices:
+                for name, value in node.choices.items():
+                    kind = kinds.choices.get(name, NOTHING)
+                    if kind.parts(value) != ():  # most choices pass at once, and need no judge
                         judge.require(kind, value)
-                if link := node.link:
-                    judge.require(kinds.goal, link.target.goal)
-                    todo += [link.finite] if link.finite else []
+            if node.link:
+                judge.require(kinds.goal, node.link.target.goal)
+                if node.link.finite:
+                    todo.append(node.link.finite)
     except Unmet as failure:
         raise Refused(node, str(failure)) from None

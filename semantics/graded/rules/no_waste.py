@@ -11,10 +11,17 @@ from algebras.base import Grade
 from algebras.contexts import Context, add, closure, differences, graded, scale, total
 from generalized.kernel.errors import Unmet, require
 from generalized.kernel.proofs import Goal
-from generalized.kernel.rules import PLAIN, Premises, Step
-from generalized.kernel.terms import Term, Value
-from semantics.graded.rules.calculus import reduces
-from semantics.graded.rules.environments import Env, Heap, size
+from generalized.kernel.rules import PLAIN, Step
+from generalized.kernel.terms import Term
+from semantics.graded.rules.calculus import Binding, reduces
+from semantics.graded.rules.environments import (
+    Env,
+    GradedPremises,
+    GradedResult,
+    Heap,
+    heap_of,
+    size,
+)
 from semantics.graded.rules.kinds import numbered
 from semantics.graded.rules.resource_aware import ResourceAware
 from semantics.graded.syntax.terms import components, parts, with_parts
@@ -33,29 +40,32 @@ class NoWaste(ResourceAware):
 
     def require_start(self, goal: Goal) -> None:
         """A resource that declares no annotation may have any honest one."""
-        (_, _, (heap, _), _), annotations = goal, []
+        heap = heap_of(goal)
+        annotations = []
         require(size(heap) == len(self.program.resources), "it is not the stated program")
         for x, resource in enumerate(self.program.resources):
-            if (gamma := resource.uses) is None:
+            gamma = resource.uses
+            if gamma is None:
                 _, gamma = self.heaps.lookup(heap, x)
                 self.require_honest(PLAIN, "γ", gamma, resource.body)
             annotations.append(gamma)
         require(goal == self.start(annotations), "it is not the stated program")
 
-    def var(self, step: Step, ve: Term, rho: Env, r: Grade) -> Value:
+    def var(self, step: Step, ve: Term, rho: Env, r: Grade) -> GradedResult:
         """
         r + s′ ⪯ s
         r·γ ◁ ρ, x^s′: v{γ}
         ---
         x | ρ, x^s: v{γ} ⇒_r v{γ} | ρ, x^s′: v{γ}
         """
-        (_, _, x), (heap, grades) = ve, rho
+        _, _, x = ve
+        heap, grades = rho
         v, gamma = self.heaps.lookup(heap, x)
         rho = heap, graded(self.algebra, grades, x, self.use(step, rho, x, r))
         self.no_waste(step, r, gamma, rho)
         return v, gamma, rho
 
-    def fun(self, step: Step, ve: Term, rho: Env, r: Grade) -> Value:
+    def fun(self, step: Step, ve: Term, rho: Env, r: Grade) -> GradedResult:
         """
         γ is honest
         r·γ ◁ ρ
@@ -66,7 +76,7 @@ class NoWaste(ResourceAware):
         self.no_waste(step, r, gamma, rho)
         return ve, gamma, rho
 
-    def unit(self, step: Step, ve: Term, rho: Env, r: Grade) -> Value:
+    def unit(self, step: Step, ve: Term, rho: Env, r: Grade) -> GradedResult:
         """
         γ is honest
         r·γ ◁ ρ
@@ -75,7 +85,7 @@ class NoWaste(ResourceAware):
         """
         return self.fun(step, ve, rho, r)
 
-    def apair(self, step: Step, ve: Term, rho: Env, r: Grade) -> Value:
+    def apair(self, step: Step, ve: Term, rho: Env, r: Grade) -> GradedResult:
         """
         γ is honest
         r·γ ◁ ρ
@@ -84,7 +94,7 @@ class NoWaste(ResourceAware):
         """
         return self.fun(step, ve, rho, r)
 
-    def pair(self, step: Step, ve: Term, rho: Env, r: Grade) -> Premises:
+    def pair(self, step: Step, ve: Term, rho: Env, r: Grade) -> GradedPremises:
         """
         ρ₁ + ρ₂ ⪯ ρ
         ve₁ | ρ₁ ⇒_r·r₁ v₁{γ₁} | ρ₁′
@@ -102,7 +112,7 @@ class NoWaste(ResourceAware):
             rhos.append(rho_i)
         return with_parts(ve, vs), total(self.algebra, gammas), reduce(self.sum, rhos)
 
-    def tag(self, step: Step, ve: Term, rho: Env, r: Grade) -> Premises:
+    def tag(self, step: Step, ve: Term, rho: Env, r: Grade) -> GradedPremises:
         """
         ve | ρ ⇒_r·s v{γ} | ρ′
         ---
@@ -114,7 +124,7 @@ class NoWaste(ResourceAware):
 
     # (ret) and (proj) split nothing and pass annotations on, so they are the resource-aware ones.
 
-    def let(self, step: Step, e: Term, rho: Env, r: Grade) -> Premises:
+    def let(self, step: Step, e: Term, rho: Env, r: Grade) -> GradedPremises:
         """
         ρ₁ + ρ₂ ⪯ ρ
         e₁ | ρ₁ ⇒_s v₁ | ρ₁′
@@ -128,7 +138,7 @@ class NoWaste(ResourceAware):
         v1, gamma1, rho1 = yield reduces(e1, rho1, s)
         return (yield reduces(*self.bind(e2, (x,), self.sum(rho1, rho2), (s, v1, gamma1)), r))
 
-    def app(self, step: Step, e: Term, rho: Env, r: Grade) -> Premises:
+    def app(self, step: Step, e: Term, rho: Env, r: Grade) -> GradedPremises:
         """
         ρ₁ + ρ₂ ⪯ ρ
         s₁ + s₂ ⪯ s, s₁ ≠ 0
@@ -149,7 +159,7 @@ class NoWaste(ResourceAware):
         bindings = (s2, v1, gamma1), (t, v2, gamma2)
         return (yield reduces(*self.bind(body, (f, x), self.sum(rho1, rho2), *bindings), r))
 
-    def match_u(self, step: Step, e: Term, rho: Env, r: Grade) -> Premises:
+    def match_u(self, step: Step, e: Term, rho: Env, r: Grade) -> GradedPremises:
         """
         ρ₁ + ρ₂ ⪯ ρ, s ≠ 0
         ve | ρ₁ ⇒_s unit{γ} | ρ₁′
@@ -163,7 +173,7 @@ class NoWaste(ResourceAware):
         self.expect(rho, v, "unit")
         return (yield reduces(body, self.sum(rho1, rho2), r))
 
-    def match_p(self, step: Step, e: Term, rho: Env, r: Grade) -> Premises:
+    def match_p(self, step: Step, e: Term, rho: Env, r: Grade) -> GradedPremises:
         """
         ρ₁ + ρ₂ ⪯ ρ, s ≠ 0
         ve | ρ₁ ⇒_s <^r₁ v₁, ^r₂ v₂>{γ} | ρ₁′
@@ -180,7 +190,7 @@ class NoWaste(ResourceAware):
         bindings = self.unpack(step, rho, s, v, gamma)
         return (yield reduces(*self.bind(body, xs, self.sum(rho1, rho2), *bindings), r))
 
-    def match_tag(self, step: Step, e: Term, rho: Env, r: Grade) -> Premises:
+    def match_tag(self, step: Step, e: Term, rho: Env, r: Grade) -> GradedPremises:
         """
         ρ₁ + ρ₂ ⪯ ρ, s ≠ 0
         ve | ρ₁ ⇒_s (tag^r₁ v₁){γ} | ρ₁′
@@ -200,25 +210,28 @@ class NoWaste(ResourceAware):
     # The side conditions.
 
     def no_waste(self, step: Step, r: Grade, gamma: Context, rho: Env) -> None:
-        """r·γ·G* ⪯ the grades of ρ"""
+        """Require that r·γ ◁ ρ, which means that r·γ·G* ⪯ the grades of ρ."""
         heap, grades = rho
         if gamma or grades:
             used = closure(self.algebra, scale(self.algebra, r, gamma), self.heaps.graph(heap))
             self.below(step, used, grades, heap)
 
     def split(self, step: Step, rho: Env, count: int = 2) -> list[Env]:
-        """ρ₁ + … + ρₙ ⪯ ρ"""
+        """Return the chosen environments ρ₁, …, ρₙ, and require that ρ₁ + … + ρₙ ⪯ ρ."""
         heap, grades = rho
-        rhos, whole = [], _EMPTY
+        rhos = []
+        whole = _EMPTY
         for name in _numbered("ρ", count):
-            rhos.append((heap, share := self.context(step, name, heap)))
+            share = self.context(step, name, heap)
+            rhos.append((heap, share))
             whole = add(self.algebra, whole, share) if whole else share
         self.below(step, whole, grades, heap, "in the split, ")
         return rhos
 
-    def unpack(self, step: Step, rho: Env, s: Grade, v: Term, gamma: Context) -> list[Value]:
-        """The bindings for v's components. Their annotations together cover γ."""
-        (heap, _), bindings, shares = rho, [], []
+    def unpack(self, step: Step, rho: Env, s: Grade, v: Term, gamma: Context) -> list[Binding]:
+        """Return the bindings for v's components. Their annotations together must cover γ."""
+        heap, _ = rho
+        bindings, shares = [], []
         for i, (ri, vi) in enumerate(components(v), 1):
             gamma_i = self.annotation(step, numbered("γ", i), rho, vi)
             bindings.append((self.algebra.mul(s, ri), vi, gamma_i))
@@ -227,33 +240,37 @@ class NoWaste(ResourceAware):
         return bindings
 
     def annotation(self, step: Step, name: str, rho: Env, v: Term) -> Context:
+        """Return the annotation of `v` that is chosen for `name`, which must be honest."""
         heap, _ = rho
         gamma = self.context(step, name, heap)
         self.require_honest(step, name, gamma, v)
         return gamma
 
     def require_honest(self, step: Step, name: str, gamma: Context, v: Term) -> None:
-        """What v does not mention, γ may declare only at a discardable grade."""
+        """Require that γ gives only discardable grades to the variables that v does not mention."""
         for x, r in gamma.items():
             if x not in self.program.variables.free(v):
                 step.require(self.algebra.discardable(r), f"the annotation {name} is not honest")
 
     def context(self, step: Step, name: str, heap: Heap) -> Context:
-        """One that is not chosen is empty."""
+        """Return the grade context chosen for `name`. One that is not chosen is empty."""
         gamma: Context = step.choices.get(name, _EMPTY) if step.choices else _EMPTY
         if gamma and max(gamma) >= size(heap):
             raise Unmet(f"{name} grades a variable that is not in the environment")
         return gamma
 
     def below(self, step: Step, gamma: Context, delta: Context, heap: Heap, at: str = "") -> None:
-        """γ ⪯ δ"""
-        for x, r, s in differences(self.algebra, gamma, delta) if gamma != delta else ():
+        """Require that γ ⪯ δ."""
+        if gamma == delta:
+            return
+        for x, r, s in differences(self.algebra, gamma, delta):
             step.require(self.algebra.leq(r, s), partial(self._mismatch, at, heap, x, r, s))
 
     def _mismatch(self, at: str, heap: Heap, x: int, r: Grade, s: Grade) -> str:
         return at + self.wording.mismatch(heap, x, r, s)
 
     def sum(self, first: Env, second: Env) -> Env:
-        """The first has run, so its heap extends the second's."""
-        (heap, gamma), (_, delta) = first, second
+        """Return the sum of two environments. The first has run, so its heap is the longer one."""
+        heap, gamma = first
+        _, delta = second
         return heap, add(self.algebra, gamma, delta)

@@ -3,49 +3,52 @@
 from __future__ import annotations
 
 from algebras.base import Grade
-from algebras.contexts import graded
-from generalized.kernel.rules import Premises, Step
-from generalized.kernel.terms import Term, Value
+from algebras.contexts import Context, graded
+from generalized.kernel.rules import Step
+from generalized.kernel.terms import Term
 from semantics.graded.rules.calculus import Calculus, reduces
-from semantics.graded.rules.environments import Env
+from semantics.graded.rules.environments import Env, GradedPremises, GradedResult
 from semantics.graded.syntax.terms import components, with_parts
+
+_NO_ANNOTATION: Context = {}
 
 
 class ResourceAware(Calculus):
     title = "resource-aware"
 
-    def var(self, step: Step, ve: Term, rho: Env, r: Grade) -> Value:
+    def var(self, step: Step, ve: Term, rho: Env, r: Grade) -> GradedResult:
         """
         r + s′ ⪯ s
         ---
         x | ρ, x^s: v ⇒_r v | ρ, x^s′: v
         """
-        (_, _, x), (heap, grades) = ve, rho
+        _, _, x = ve
+        heap, grades = rho
         left = self.use(step, rho, x, r)
         return self.heaps.peek(heap, ve), {}, (heap, graded(self.algebra, grades, x, left))
 
-    def fun(self, step: Step, ve: Term, rho: Env, r: Grade) -> Value:
+    def fun(self, step: Step, ve: Term, rho: Env, r: Grade) -> GradedResult:
         """
         ---
         rec f.λx. e | ρ ⇒_r rec f.λx. e | ρ
         """
         return ve, {}, rho
 
-    def unit(self, step: Step, ve: Term, rho: Env, r: Grade) -> Value:
+    def unit(self, step: Step, ve: Term, rho: Env, r: Grade) -> GradedResult:
         """
         ---
         unit | ρ ⇒_r unit | ρ
         """
         return ve, {}, rho
 
-    def apair(self, step: Step, ve: Term, rho: Env, r: Grade) -> Value:
+    def apair(self, step: Step, ve: Term, rho: Env, r: Grade) -> GradedResult:
         """
         ---
         [^r₁ ve₁, ^r₂ ve₂] | ρ ⇒_r [^r₁ ve₁, ^r₂ ve₂] | ρ
         """
         return ve, {}, rho
 
-    def pair(self, step: Step, ve: Term, rho: Env, r: Grade) -> Premises:
+    def pair(self, step: Step, ve: Term, rho: Env, r: Grade) -> GradedPremises:
         """
         ve₁ | ρ ⇒_r·r₁ v₁ | ρ₁
         ve₂ | ρ₁ ⇒_r·r₂ v₂ | ρ₂
@@ -58,7 +61,7 @@ class ResourceAware(Calculus):
             vs.append(v)
         return with_parts(ve, vs), {}, rho
 
-    def tag(self, step: Step, ve: Term, rho: Env, r: Grade) -> Premises:
+    def tag(self, step: Step, ve: Term, rho: Env, r: Grade) -> GradedPremises:
         """
         ve | ρ ⇒_r·s v | ρ′
         ---
@@ -66,7 +69,7 @@ class ResourceAware(Calculus):
         """
         return self.pair(step, ve, rho, r)
 
-    def ret(self, step: Step, e: Term, rho: Env, r: Grade) -> Premises:
+    def ret(self, step: Step, e: Term, rho: Env, r: Grade) -> GradedPremises:
         """
         r ⪯ s ≠ 0
         ve | ρ ⇒_s v | ρ′
@@ -78,7 +81,7 @@ class ResourceAware(Calculus):
         self.require_covered(step, r, s, "the result")
         return (yield reduces(ve, rho, s))
 
-    def let(self, step: Step, e: Term, rho: Env, r: Grade) -> Premises:
+    def let(self, step: Step, e: Term, rho: Env, r: Grade) -> GradedPremises:
         """
         e₁ | ρ ⇒_s v₁ | ρ₁
         e₂[x′/x] | ρ₁, x′^s: v₁ ⇒_r v | ρ′
@@ -90,7 +93,7 @@ class ResourceAware(Calculus):
         v1, _, rho = yield reduces(e1, rho, s)
         return (yield reduces(*self.bind(e2, (x,), rho, (s, v1, {})), r))
 
-    def app(self, step: Step, e: Term, rho: Env, r: Grade) -> Premises:
+    def app(self, step: Step, e: Term, rho: Env, r: Grade) -> GradedPremises:
         """
         s₁ + s₂ ⪯ s, s₁ ≠ 0
         ve₁ | ρ ⇒_s rec f.λx. e | ρ₁
@@ -108,7 +111,7 @@ class ResourceAware(Calculus):
         v2, _, rho = yield reduces(ve2, rho, t)
         return (yield reduces(*self.bind(body, (f, x), rho, (s2, v1, {}), (t, v2, {})), r))
 
-    def match_u(self, step: Step, e: Term, rho: Env, r: Grade) -> Premises:
+    def match_u(self, step: Step, e: Term, rho: Env, r: Grade) -> GradedPremises:
         """
         s ≠ 0
         ve | ρ ⇒_s unit | ρ₁
@@ -121,7 +124,7 @@ class ResourceAware(Calculus):
         self.expect(rho, v, "unit")
         return (yield reduces(body, rho, r))
 
-    def match_p(self, step: Step, e: Term, rho: Env, r: Grade) -> Premises:
+    def match_p(self, step: Step, e: Term, rho: Env, r: Grade) -> GradedPremises:
         """
         s ≠ 0
         ve | ρ ⇒_s <^r₁ v₁, ^r₂ v₂> | ρ₁
@@ -133,10 +136,10 @@ class ResourceAware(Calculus):
         s = self.nonzero(step, "s")
         v, _, rho = yield reduces(ve, rho, s)
         self.expect(rho, v, "pair", len(xs))
-        bindings = [(self.algebra.mul(s, ri), vi, _NONE) for ri, vi in components(v)]
+        bindings = [(self.algebra.mul(s, ri), vi, _NO_ANNOTATION) for ri, vi in components(v)]
         return (yield reduces(*self.bind(body, xs, rho, *bindings), r))
 
-    def match_tag(self, step: Step, e: Term, rho: Env, r: Grade) -> Premises:
+    def match_tag(self, step: Step, e: Term, rho: Env, r: Grade) -> GradedPremises:
         """
         s ≠ 0
         ve | ρ ⇒_s tag^r₁ v₁ | ρ₁
@@ -151,7 +154,7 @@ class ResourceAware(Calculus):
         [(r1, v1)] = components(v)
         return (yield reduces(*self.bind(body, xs, rho, (self.algebra.mul(s, r1), v1, {})), r))
 
-    def proj(self, step: Step, e: Term, rho: Env, r: Grade) -> Premises:
+    def proj(self, step: Step, e: Term, rho: Env, r: Grade) -> GradedPremises:
         """
         s ≠ 0
         ve | ρ ⇒_s [^r₁ ve₁, ^r₂ ve₂] | ρ₁
@@ -167,6 +170,3 @@ class ResourceAware(Calculus):
         t = self.algebra.mul(s, grades[i])
         self.require_covered(step, r, t, "the component")
         return (yield reduces(ves[i], rho, t))
-
-
-_NONE: dict[int, Grade] = {}

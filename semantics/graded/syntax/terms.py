@@ -1,4 +1,7 @@
-"""The fine-grained syntax. Trusted. Every term is (kind, span, detail, *subterms):
+"""The terms of the fine-grained syntax, their free variables, and substitution. This is trusted.
+
+Every term is (form, span, detail, *parts). The form names the construct, the span is its place in
+the source, the parts are its subterms, and the detail is whatever else the construct holds:
 
     var    name                   a str while it is bound, a number once it is in the environment
     unit   ()
@@ -15,7 +18,7 @@
     match-tag  ((tag, x), …)      v e1 … en
     proj       i                  v
 
-Two more kinds are leaves that only the type checker accepts: `assumed` and `def`, with a name.
+Two more forms are leaves that only the type checker accepts: `assumed` and `def`, with a name.
 In the pattern of a schematic proof, a `hole` stands for any value. No rule can take one apart.
 """
 
@@ -26,6 +29,7 @@ from itertools import count
 from typing import Any
 
 from algebras.base import Grade
+from generalized.kernel.clauses import Span
 from generalized.kernel.recursion import fold
 from generalized.kernel.terms import Term, term
 
@@ -35,50 +39,91 @@ UNUSED = "_"
 HOLE = "hole"
 NO_GRADE = ""  # stands where grades are erased, or not yet known
 
-Name = str | int
-# Subterms, parents first: the parent's number in the list (from 1), the place in it, and the term.
+Name = str | int  # a variable: its spelling while it is bound, and then its position in the heap
+
+# A route lists subterms, parents first. An entry has the number of its parent's entry (from 1),
+# the subterm's index in that parent, and the subterm. Parent 0 is a list that holds the root.
 Route = list[tuple[int, int, Term]]
+
+_FORM, _SPAN, _DETAIL, _FIRST_PART = range(4)
+_NO_NAMES: frozenset[Name] = frozenset()
 
 
 def form(e: Term) -> str:
-    return e[0]
+    kind: str = e[_FORM]
+    return kind
+
+
+def span_in_source(e: Term) -> Span:
+    """Return the term's span. A term that stands nowhere in the source has the empty tuple."""
+    span: Span = e[_SPAN]
+    return span
+
+
+def detail_of(e: Term) -> Any:
+    """Return the term's detail, whose type depends on the form as the table above says."""
+    return e[_DETAIL]
+
+
+def name_of(leaf: Term) -> Name:
+    """Return the name in a `var`, a `def` or an `assumed`."""
+    name: Name = leaf[_DETAIL]
+    return name
+
+
+def tag_of(v: Term) -> str:
+    """Return the tag of a term whose form is `tag`."""
+    tag: str
+    tag, _ = v[_DETAIL]
+    return tag
 
 
 def parts(e: Term) -> list[Term]:
-    return e[3:]
+    return e[_FIRST_PART:]
 
 
 def with_parts(e: Term, subterms: Sequence[Term]) -> Term:
-    return term(*e[:3], *subterms)
+    return term(*e[:_FIRST_PART], *subterms)
 
 
 def scopes(e: Term) -> Iterator[tuple[Sequence[str], Term]]:
-    """Each subterm, with the variables that `e` binds in it."""
+    """Yield each part of `e`, after the variables that `e` binds in it."""
     kind, _, detail, *subterms = e
     if kind == "fun":
-        yield detail, *subterms
+        [body] = subterms
+        yield detail, body
     elif kind == "match-tag":
-        yield from zip([(), *((x,) for _, x in detail)], subterms, strict=True)
-    elif kind in ("let", "match-p"):
+        matched, *bodies = subterms
+        yield (), matched
+        for (_, x), body in zip(detail, bodies, strict=True):
+            yield (x,), body
+    elif kind == "let":
         first, body = subterms
         yield (), first
-        yield (detail,) if kind == "let" else detail, body
+        yield (detail,), body
+    elif kind == "match-p":
+        matched, body = subterms
+        yield (), matched
+        yield detail, body
     else:
         for subterm in subterms:
             yield (), subterm
 
 
 def components(v: Term) -> list[tuple[Grade, Term]]:
-    """What a tuple or a tag holds, and how many copies of each."""
+    """Return what a tuple or a tag holds, each after its grade. Other values hold nothing."""
     kind, _, detail, *vs = v
     if kind == "tag":
-        (_, r), [payload] = detail, vs
+        _, r = detail
+        [payload] = vs
         return [(r, payload)]
-    return list(zip(detail, vs, strict=True)) if kind == "pair" else []
+    if kind == "pair":
+        return list(zip(detail, vs, strict=True))
+    return []
 
 
 class Variables:
-    """Free variables and substitution, remembered for as long as one program is worked on."""
+    """This finds free variables and substitutes. It remembers its answers, for one program."""
 
     def __init__(self) -> None:
         self._free: dict[Term, frozenset[Name]] = {}
@@ -89,50 +134,58 @@ class Variables:
 
     def free(self, e: Term) -> frozenset[Name]:
         found = self._free.get(e)
-        return fold(e, parts, self._free_in, self._free) if found is None else found
+        if found is None:
+            return fold(e, parts, self._free_in, self._free)
+        return found
 
     def _free_in(self, e: Term) -> frozenset[Name]:
+        """Return the free variables of a term whose parts' free variables are known."""
         if form(e) == "var":
-            _, _, x = e
-            return frozenset([x])
-        names = _NONE
+            return frozenset([name_of(e)])
+        names = _NO_NAMES
         for bound, subterm in scopes(e):
-            if inner := self._free[subterm]:
+            inner = self._free[subterm]
+            if inner:
+                # A set is shared wherever it can be, since there is one for every subterm.
                 inner = inner.difference(bound) if bound else inner
                 names = names | inner if names else inner
         return names
 
     def substitute(self, e: Term, xs: Sequence[str], first: int) -> Term:
-        """e with the variables xs renamed to the numbers from `first` on."""
-        if (found := self._substituted.get((e, xs, first))) is None:
+        """Return `e` with the variables `xs` renamed to the numbers from `first` on."""
+        found = self._substituted.get((e, xs, first))
+        if found is None:
             found = self._substituted[e, xs, first] = self._rename(e, xs, first)
         return found
 
     def _rename(self, e: Term, xs: Sequence[str], first: int) -> Term:
+        """Copy the subterms on the route to `xs`, and then rebuild them from the leaves up."""
         # Numbers are never bound, so nothing can be captured.
-        route, copies = self._route(self._originals.get(e, e), xs), [[e]]
+        route = self._route(self._originals.get(e, e), xs)
         numbers = dict(zip(xs, count(first)))
+        holder = [e]
+        copies: list[list[Any]] = [holder]
         for parent, i, _ in route:
             copies.append(copies[parent][i].copy())
         for parent, i, original in reversed(route):
-            copy: list[Any] = copies.pop()
-            if copy[0] == "var":
-                copy[2] = numbers.get(copy[2], copy[2])
-            copies[parent][i] = renamed = term(*copy)
+            copy = copies.pop()
+            if copy[_FORM] == "var":
+                copy[_DETAIL] = numbers.get(copy[_DETAIL], copy[_DETAIL])
+            renamed = term(*copy)
+            copies[parent][i] = renamed
             self._originals[renamed] = original
-        return copies[0][0]
+        return holder[0]
 
     def _route(self, root: Term, xs: Sequence[str]) -> Route:
-        """The subterms that hold a free occurrence of one of xs."""
-        if (route := self._routes.get((root, xs))) is None:
-            route, todo = [], [(0, 0, root, frozenset(xs))]
-            for parent, i, e, names in todo:
+        """Return the route through the subterms that hold a free occurrence of one of `xs`."""
+        route = self._routes.get((root, xs))
+        if route is None:
+            route = []
+            queue = [(0, 0, root, frozenset(xs))]
+            for parent, i, e, names in queue:  # it grows as it is read
                 if not self.free(e).isdisjoint(names):
                     route.append((parent, i, e))
-                    for j, (bound, subterm) in enumerate(scopes(e), 3):
-                        todo.append((len(route), j, subterm, names.difference(bound)))
+                    for j, (bound, subterm) in enumerate(scopes(e), _FIRST_PART):
+                        queue.append((len(route), j, subterm, names.difference(bound)))
             self._routes[root, xs] = route
         return route
-
-
-_NONE: frozenset[Name] = frozenset()
