@@ -40,17 +40,8 @@ Applied = GradedResult | GradedPremises  # an axiom gives the first, and any oth
 ALIASES = {"inl": "tag", "inr": "tag", "match-l": "match-tag", "match-r": "match-tag"}
 _MATCHES = {"inl": "match-l", "inr": "match-r"}
 _VALUE_RULES = ["var", "fun", "unit", "pair", "inl", "inr", "tag", "apair"]
-_EXPRESSION_RULES = [
-    "ret",
-    "let",
-    "app",
-    "match-u",
-    "match-p",
-    "match-l",
-    "match-r",
-    "match-tag",
-    "proj",
-]
+_MATCH_RULES = ["match-u", "match-p", "match-l", "match-r", "match-tag"]
+_RULES = [*_VALUE_RULES, "ret", "let", "app", *_MATCH_RULES, "proj"]
 
 
 def reduces(e: Term, rho: Env, r: Grade) -> GradedGoal:
