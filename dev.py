@@ -2,6 +2,9 @@
 
 python3 dev.py gisw derive examples/div.gl
 python3 dev.py pytest
+
+Only what the command needs is installed: the test tools wait until pytest is first run,
+and the linters until one of them is.
 """
 
 # Python 3.6 must be able to read this file, so that it can be told that it is too old.
@@ -15,27 +18,81 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 HOME = ROOT / ".venv"
 BIN = HOME / ("Scripts" if os.name == "nt" else "bin")
-COMMANDS = ("gisw", "pytest", "python", "python3", "pip", "ruff", "mypy", "lint-imports")
 OLDEST = (3, 11)
+
+# The stamp exists only while the install is whole. Its first line is what pip was asked for,
+# and the rest is a copy of pyproject.toml as it was then.
+STAMP = HOME / "installed"
+
+# What pip can be asked for, and its name in a message. Each includes those before it.
+REQUIREMENTS = {
+    ".": "gisw and its libraries",
+    ".[test]": "gisw and the test tools",
+    ".[dev]": "gisw, the test tools and the linters",
+}
+COMMANDS = {
+    "gisw": ".",
+    "pytest": ".[test]",
+    "python": ".",
+    "python3": ".",
+    "pip": ".",
+    "ruff": ".[dev]",
+    "mypy": ".[dev]",
+    "lint-imports": ".[dev]",
+}
 
 
 def find(command: str) -> "str | None":
+    """Return the path of a command in the environment, if it is there."""
     return shutil.which(command, path=str(BIN))
 
 
+def say(message: str) -> None:
+    print(f"dev.py: {message}", file=sys.stderr, flush=True)
+
+
+def includes(installed: str, needed: str) -> bool:
+    """Tell whether one requirement brings all that another does."""
+    order = list(REQUIREMENTS)
+    return order.index(installed) >= order.index(needed)
+
+
 def prepare(command: str) -> None:
-    stamp, wanted = HOME / "installed.toml", (ROOT / "pyproject.toml").read_bytes()
-    whole = stamp.exists() and find("python") and find(command)
-    if whole and stamp.read_bytes() == wanted:
-        return
-    print(f"Installing gisw into {HOME} ...", file=sys.stderr)
-    stamp.unlink(missing_ok=True)  # it stands only while the install is whole
-    if not whole:  # pip would take a package that is half there for installed
+    """Install what the command needs, unless it is there and up to date."""
+    needed = COMMANDS.get(command, ".")
+    project = (ROOT / "pyproject.toml").read_text(encoding="utf-8")
+    stamp = STAMP.read_text(encoding="utf-8") if STAMP.exists() else ""
+    installed, _, installed_project = stamp.partition("\n")
+
+    if installed not in REQUIREMENTS or not find("python"):
+        install(needed, project, afresh=True)
+    elif not includes(installed, needed):
+        install(needed, project, afresh=False)
+    elif not find(command):
+        install(installed, project, afresh=True)
+    elif installed_project != project:
+        install(installed, project, afresh=False)
+
+
+def install(requirement: str, project: str, afresh: bool) -> None:
+    """Run pip, and stamp the environment if it succeeds.
+
+    A damaged environment must be made afresh, since pip takes a package that is half there
+    for installed.
+    """
+    STAMP.unlink(missing_ok=True)
+    if afresh:
+        say(f"making a virtual environment in {HOME}")
         venv.create(HOME, clear=True, with_pip=True)
-    install = [str(BIN / "python"), "-m", "pip", "install", "--quiet", "--editable", ".[dev]"]
-    if subprocess.call(install, cwd=ROOT):
+    say(f"installing {REQUIREMENTS[requirement]}; later runs skip this")
+    # Python compiles a module when it is first imported, and most of these never are.
+    options = ["--no-compile", "--disable-pip-version-check", "--editable", requirement]
+    pip = [str(BIN / "python"), "-m", "pip", "install", *options]
+    # pip reports on standard error, so that standard output is the command's alone.
+    if subprocess.call(pip, cwd=ROOT, stdout=sys.stderr):
         sys.exit("dev.py: pip could not install gisw; the next run starts afresh")
-    stamp.write_bytes(wanted)
+    STAMP.write_text(f"{requirement}\n{project}", encoding="utf-8")
+    say("installed\n")
 
 
 def main() -> int:

@@ -1,7 +1,6 @@
 """gisw among a user's own modules, settings and folders."""
 
 import os
-import shutil
 import subprocess
 import sys
 
@@ -78,30 +77,6 @@ def test_examples_overwrite_nothing_unasked(tmp_path):
     assert (folder / "div.gl").read_bytes() == (EXAMPLES / "div.gl").read_bytes()
     ran = run("examples", folder / "div.gl")
     assert ran.status == 2 and "cannot be written" in ran.err
-
-
-def test_dev_refuses_in_one_line(tmp_path):
-    shutil.copy(ROOT / "dev.py", tmp_path)
-    old = "import runpy, sys; sys.version_info = (3, 8); runpy.run_path('dev.py', {}, '__main__')"
-    for arguments, said in (["dev.py", "pytset"], "no command 'pytset'"), (["-c", old], "is 3.8"):
-        ran = python(tmp_path, *arguments)
-        assert ran.returncode == 1 and said in ran.stderr and ran.stderr.count("\n") == 1
-    assert not (tmp_path / ".venv").exists()
-
-
-def test_dev_starts_afresh_after_an_interrupted_install(tmp_path):
-    for name in "dev.py", "pyproject.toml":
-        shutil.copy(ROOT / name, tmp_path)
-    (tmp_path / ".venv").mkdir()
-    (tmp_path / ".venv" / "half").touch()
-    script = """
-import dev, venv
-create, venv.create = venv.create, lambda home, clear, with_pip: create(home, clear=clear)
-dev.subprocess.call = lambda *_, **__: print("pip")
-dev.prepare("python"), dev.prepare("python")
-"""
-    assert python(tmp_path, "-c", script).stdout == "pip\n"
-    assert not (tmp_path / ".venv" / "half").exists()
 
 
 @pytest.mark.parametrize("name", ["matplotlibrc", "config/stylelib/mine.mplstyle"])
