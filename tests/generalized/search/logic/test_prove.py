@@ -167,6 +167,7 @@ def test_forged_answers_are_refused():
     assert not gisw.verify(document)
     spurious = saved(prove("maxelem", "L = [1,2|L], max(L, 4)", interpretation="coinductive"))
     spurious["proof"]["statement"]["interpretation"] = "generalized"
+    spurious["proof"]["version"] = 2  # which is checked against the text
     assert "no such rule" in gisw.verify(spurious).message
     document = saved(honest)
     document["proof"]["statement"]["source"] = "L = [1,2,3|L], max(L, M)"
