@@ -1,4 +1,9 @@
-"""What a grade algebra is: an ordered semiring in which nothing but 0 lies below 0."""
+"""What a grade algebra is: an ordered semiring in which nothing but 0 lies below 0.
+
+A *grade* says how much of something may be used. It is *discardable* if 0 ⪯ r. A *supply* is a
+grade that is there, and a *need* is one that is asked for. A need *fits* a supply if it can be paid
+when the rest may be wasted.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +15,9 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-Grade = Any  # an int, a str, a Fraction, or a tuple of grades
+# An int, a str, a Fraction, or a tuple of grades. Only its own algebra knows which, so the type
+# cannot say. In an algebra with unknowns, a grade may also be an unknown, and a test a formula.
+Grade = Any
 
 # A grade as it was written: ("number", Fraction), ("name", str), ("inner", literal),
 # ("pair", literal, literal), ("interval", literal, literal) or ("set", *names).
@@ -22,14 +29,15 @@ INFINITY: Literal = ("name", "inf")
 
 
 class AlgebraError(Exception):
-    """An algebra that cannot be built."""
+    """This error says why an algebra cannot be built."""
 
 
 @dataclass(frozen=True)
 class Measure:
-    """A map into a well-ordered algebra that keeps +, ·, ⪯, 0 and being other than 0.
+    """A measure maps grades into a well-ordered algebra, its scale.
 
-    It carries derivations along, so a program that runs dry there runs dry here.
+    It keeps +, ·, ⪯, 0 and being other than 0. So it carries derivations along, and a program that
+    runs dry on the scale runs dry in the algebra too.
     """
 
     scale: Algebra
@@ -55,11 +63,11 @@ class Algebra(ABC):
     def leq(self, r: Grade, s: Grade) -> Any: ...
 
     def elements(self) -> Sequence[Grade] | None:
-        """All the grades, or None if there are too many to list."""
+        """Return all the grades, or None if there are too many to list."""
         return None
 
     def samples(self) -> Sequence[Grade]:
-        """Grades on which to try the laws."""
+        """Return the grades on which to try the laws."""
         return self.elements() or [self.zero, self.one]
 
     def contains(self, r: Grade) -> bool:
@@ -69,15 +77,20 @@ class Algebra(ABC):
         return str(r)
 
     def read(self, literal: Literal) -> Grade | None:
-        """The grade that is written so. `0` and `1` are always the algebra's own."""
+        """Return the grade that is written so, if any. `0` and `1` are always the algebra's own."""
         if literal == ZERO:
             return self.zero
-        return self.one if literal == ONE else self._read(literal)
+        if literal == ONE:
+            return self.one
+        return self._read(literal)
 
     def _read(self, literal: Literal) -> Grade | None:
-        if literal[0] not in ("number", "name"):
-            return None
-        return next((r for r in self.elements() or () if self.show(r) == str(literal[1])), None)
+        match literal:
+            case "number" | "name", written:
+                for r in self.elements() or ():
+                    if self.show(r) == str(written):
+                        return r
+        return None
 
     def nonzero(self, r: Grade) -> Any:
         return r != self.zero
@@ -90,16 +103,17 @@ class Algebra(ABC):
 
     @cached_property
     def affine(self) -> bool:
+        """Tell whether 1 is discardable, and so every grade is."""
         return bool(self.discardable(self.one))
 
     @cached_property
     def integral(self) -> bool:
-        """No two grades other than 0 have the product 0."""
+        """Tell whether no two grades other than 0 have the product 0."""
         return self._never_zero(self.mul)
 
     @cached_property
     def reduced(self) -> bool:
-        """No two grades other than 0 have the sum 0."""
+        """Tell whether no two grades other than 0 have the sum 0."""
         return self._never_zero(self.add)
 
     def _never_zero(self, operation: Callable[[Grade, Grade], Grade]) -> bool:
@@ -110,12 +124,12 @@ class Algebra(ABC):
 
     @cached_property
     def least(self) -> Grade:
-        """The least grade other than 0, or 1 where there is none."""
+        """Return the least grade other than 0, or 1 where there is none."""
         others = [r for r in self.elements() or () if r != self.zero]
         return next((r for r in others if all(self.fits(r, s) for s in others)), self.one)
 
     def atoms(self) -> Sequence[Grade]:
-        """The minimal grades other than 0 when waste is allowed, as far as they are known."""
+        """Return the known minimal grades other than 0, in the order of `fits`."""
         found: list[Grade] = []
         for r in self.elements() or ():
             if r != self.zero and not any(self.fits(s, r) for s in found):
@@ -124,23 +138,23 @@ class Algebra(ABC):
 
     @cached_property
     def omega(self) -> Grade | None:
-        """A grade for use without end: 1 + ω ⪯ ω."""
+        """Return a grade ω for use without end, with 1 + ω ⪯ ω, if there is one."""
         return self.minimal(r for r in self.samples() if self.leq(self.add(self.one, r), r))
 
     def join(self, r: Grade, s: Grade) -> Grade | None:
-        """A small upper bound."""
+        """Return a small upper bound of r and s, if one is found."""
         candidates = [r, s, *(self.elements() or ())]
         return self.minimal(t for t in candidates if self.leq(r, t) and self.leq(s, t))
 
     def quotient(self, need: Grade, factor: Grade) -> Grade:
-        """A small t with need ⪯ t·factor, if there is one."""
+        """Return a small t with need ⪯ t·factor, or `need` itself if there is none."""
         found = self.minimal(
             t for t in self.elements() or () if self.leq(need, self.mul(t, factor))
         )
         return need if found is None else found
 
     def residual(self, supply: Grade, used: Grade) -> Grade | None:
-        """The most that can be left: a maximal s with used + s ⪯ supply."""
+        """Return the most that can be left: a maximal s with used + s ⪯ supply, if any."""
         best = None
         for s in self.samples():
             if self.leq(self.add(used, s), supply) and (best is None or self.leq(best, s)):
@@ -148,10 +162,11 @@ class Algebra(ABC):
         return best
 
     def fits(self, need: Grade, supply: Grade) -> bool:
-        """The order when waste is allowed."""
+        """Tell whether the supply can pay for the need, when the rest may be wasted."""
         return self.residual(supply, need) is not None
 
     def minimal(self, grades: Iterable[Grade]) -> Grade | None:
+        """Return a minimal one of the grades, or None if none is given."""
         best = None
         for r in grades:
             if best is None or self.leq(r, best):
@@ -159,25 +174,25 @@ class Algebra(ABC):
         return best
 
     def measures(self) -> list[Measure]:
-        """These do decide verdicts, so each must be exactly what `Measure` says."""
+        """Return the algebra's measures. They do decide verdicts, so each must be exact."""
         return []
 
 
 def unused_name(algebra: Algebra, name: str) -> str:
-    """What a construction calls the point that it adds to `algebra`."""
+    """Return a name for the point that a construction adds to the algebra."""
     while algebra.contains(name):
         name += "'"
     return name
 
 
 def quoted(literal: Literal, core: Literal) -> bool:
-    """Whether the literal is `core` under one quote or more."""
+    """Tell whether the literal is `core` under one quote or more."""
     inner = literal
     while inner[0] == "inner":
-        inner = inner[1]
+        _, inner = inner
     return inner is not literal and inner == core
 
 
 def pretty(text: str) -> str:
-    """Shown grades for a person to read. Files and JSON keep `inf`."""
+    """Write ∞ for `inf` in shown grades, for a person to read. Files and JSON keep `inf`."""
     return re.sub(r"\binf\b", "∞", text)

@@ -22,7 +22,7 @@ BASIC: dict[str, Callable[[], Algebra]] = {
     "access": lambda: lattice([["0", "priv", "pub"]], "access"),
 }
 
-# Each with the number of algebras that it takes.
+# For each name: how many algebras the construction takes, and what builds it.
 CONSTRUCTIONS: dict[str, tuple[int, Callable[..., Algebra]]] = {
     "ext": (1, Extended),
     "zeroed": (1, Zeroed),

@@ -16,10 +16,11 @@ Graph = Callable[[int], Iterable[tuple[int, Grade]]]  # the row of each variable
 
 
 def add(algebra: Algebra, gamma: Context, delta: Context) -> Context:
+    """Return γ + δ."""
     if not (gamma and delta):
         return gamma or delta
     both = gamma | delta
-    if len(both) < len(gamma) + len(delta):
+    if len(both) < len(gamma) + len(delta):  # they have a variable in common
         for x in gamma.keys() & delta.keys():
             both[x] = algebra.add(gamma[x], delta[x])
             if both[x] == algebra.zero:
@@ -28,6 +29,7 @@ def add(algebra: Algebra, gamma: Context, delta: Context) -> Context:
 
 
 def total(algebra: Algebra, contexts: Iterable[Context]) -> Context:
+    """Return the sum of the contexts."""
     so_far: Context = {}
     for gamma in contexts:
         so_far = add(algebra, so_far, gamma) if so_far else gamma
@@ -35,13 +37,19 @@ def total(algebra: Algebra, contexts: Iterable[Context]) -> Context:
 
 
 def scale(algebra: Algebra, r: Grade, gamma: Context) -> Context:
+    """Return r·γ."""
     if not gamma or r == algebra.one:
         return gamma
-    return {x: rs for x, s in gamma.items() if (rs := algebra.mul(r, s)) != algebra.zero}
+    scaled = {}
+    for x, s in gamma.items():
+        product = algebra.mul(r, s)
+        if product != algebra.zero:
+            scaled[x] = product
+    return scaled
 
 
 def graded(algebra: Algebra, gamma: Context, x: int, r: Grade) -> Context:
-    """γ with r as the grade of x."""
+    """Return γ with r as the grade of x."""
     changed = {**gamma, x: r}
     if r == algebra.zero:
         del changed[x]
@@ -49,11 +57,12 @@ def graded(algebra: Algebra, gamma: Context, x: int, r: Grade) -> Context:
 
 
 def closure(algebra: Algebra, gamma: Context, graph: Graph) -> Context:
-    """γ·G*: what γ uses, directly or not. Newest first, so each row is read once."""
+    """Return γ·G*, which is what γ uses, directly or not."""
     if not any(map(graph, gamma)):
         return gamma
     used: Context = {}
     pending = dict(gamma)
+    # The newest variable comes first, so its grade is complete and its row is read only once.
     queue = sorted(-x for x in gamma)
     while queue:
         x = -heapq.heappop(queue)
@@ -66,20 +75,23 @@ def closure(algebra: Algebra, gamma: Context, graph: Graph) -> Context:
 
 
 def differences(algebra: Algebra, gamma: Context, delta: Context) -> list[tuple[int, Grade, Grade]]:
-    """Each variable on which the contexts differ, with both grades. γ ⪯ δ compares just these."""
+    """Return each variable on which the contexts differ, with its grade in γ and in δ."""
     if gamma == delta:
         return []
-    found, zero = [], algebra.zero
+    found = []
     for x in sorted(gamma | delta):
-        if (r := gamma.get(x, zero)) != (s := delta.get(x, zero)):
+        r = gamma.get(x, algebra.zero)
+        s = delta.get(x, algebra.zero)
+        if r != s:
             found.append((x, r, s))
     return found
 
 
 def leq(algebra: Algebra, gamma: Context, delta: Context) -> bool:
+    """Tell whether γ ⪯ δ."""
     return all(algebra.leq(r, s) for _, r, s in differences(algebra, gamma, delta))
 
 
 def no_waste(algebra: Algebra, gamma: Context, graph: Graph, available: Context) -> bool:
-    """γ uses the environment with no waste: γ·G* ⪯ its grades."""
+    """Tell whether γ uses an environment with no waste, that is, γ·G* ⪯ its grades."""
     return leq(algebra, closure(algebra, gamma, graph), available)

@@ -38,19 +38,24 @@ class Algebra:
         return str(r)
 
     def parse(self, text: str) -> Any:
-        """The grade that is written as this name or number, or None."""
+        """Return the grade that is written as this name or number, or None."""
         return next((r for r in self.elements or self.samples if self.show(r) == text), None)
 
 
 def _saveable(r: Any) -> bool:
+    """Tell whether a saved proof can hold the grade and give it back unchanged."""
     if type(r) is tuple:
         return all(map(_saveable, r))
     return type(r) in (int, str) or (type(r) is Fraction and r.denominator > 1)
 
 
 class Custom(base.Algebra):
+    """This adapter lets a user's algebra serve as one of gisw's own."""
+
     def __init__(self, name: str, own: Algebra) -> None:
-        self.name, self.own, self.zero, self.one = name, own, own.zero, own.one
+        self.name = name
+        self.own = own
+        self.zero, self.one = own.zero, own.one
         require_small(len(own.elements), "elements")
 
     def add(self, r: Grade, s: Grade) -> Grade:
@@ -78,4 +83,7 @@ class Custom(base.Algebra):
         return str(self.own.show(r))
 
     def _read(self, literal: Literal) -> Grade | None:
-        return self.own.parse(str(literal[1])) if literal[0] in ("number", "name") else None
+        match literal:
+            case "number" | "name", written:
+                return self.own.parse(str(written))
+        return None

@@ -19,7 +19,7 @@ from algebras.base import (
 
 
 def require_proper(algebra: Algebra, construction: str) -> None:
-    """Without these laws, multiplication in `ext` and `smash` would not be associative."""
+    """Refuse an algebra over which multiplication in `ext` or `smash` is not associative."""
     laws = [
         (algebra.zero != algebra.one, "have 0 ≠ 1"),
         (algebra.integral, "be integral (no two grades other than 0 have the product 0)"),
@@ -32,10 +32,15 @@ def require_proper(algebra: Algebra, construction: str) -> None:
 
 
 class OnePointMore(Algebra):
+    """Such an algebra has the grades of its base, and one more, the point.
+
+    The point hides a grade of the base that is written alike. That one is written with a quote.
+    """
+
     base: Algebra
     point: str
-    written: Literal  # it hides the base's grade that is written alike
-    shown: str
+    written: Literal  # how a program writes the point
+    shown: str  # how the point is printed
 
     def elements(self) -> Sequence[Grade] | None:
         inner = self.base.elements()
@@ -56,7 +61,9 @@ class OnePointMore(Algebra):
     def _read(self, literal: Literal) -> Grade | None:
         if literal == self.written:
             return self.point
-        return self.base.read(literal[1] if quoted(literal, self.written) else literal)
+        if quoted(literal, self.written):
+            _, literal = literal
+        return self.base.read(literal)
 
     @cached_property
     def integral(self) -> bool:
@@ -68,13 +75,14 @@ class OnePointMore(Algebra):
 
 
 class Extended(OnePointMore):
-    """`ext(A)`: ∞ is unrestricted use."""
+    """`ext(A)` adds ∞ above A, for unrestricted use."""
 
     written, shown = INFINITY, "inf"
 
     def __init__(self, base: Algebra, name: str | None = None) -> None:
         require_proper(base, "ext")
-        self.base, self.zero, self.one = base, base.zero, base.one
+        self.base = base
+        self.zero, self.one = base.zero, base.one
         self.name = name or f"ext({base.name})"
         self.point = self.omega = unused_name(base, "inf")
 
@@ -113,18 +121,24 @@ class Extended(OnePointMore):
     def measures(self) -> list[Measure]:
         def extend(inner: Measure) -> Measure:
             top = inner.scale.omega
-            return Measure(inner.scale, lambda r: top if r == self.point else inner.of(r), True)
 
-        return [extend(m) for m in self.base.measures() if m.counts]
+            def of(r: Grade) -> Grade:
+                return top if r == self.point else inner.of(r)
+
+            return Measure(inner.scale, of, counts=True)
+
+        return [extend(measure) for measure in self.base.measures() if measure.counts]
 
 
 class Zeroed(OnePointMore):
-    """`zeroed(A)`, the paper's R₀: A's own zero becomes a real use."""
+    """`zeroed(A)` is the paper's R₀. It adds a new 0, and A's own zero becomes a real use."""
 
     written, shown = ZERO, "0"
 
     def __init__(self, base: Algebra) -> None:
-        self.base, self.one, self.least = base, base.one, base.zero
+        self.base = base
+        self.one = base.one
+        self.least = base.zero
         self.name = f"zeroed({base.name})"
         self.zero = self.point = unused_name(base, "0")
 
@@ -132,16 +146,23 @@ class Zeroed(OnePointMore):
         return [self.base.zero]
 
     def _inner(self, r: Grade) -> Grade:
+        """Return the grade in the base, whose zero stands in for the new one."""
         return self.base.zero if r == self.zero else r
 
     def add(self, r: Grade, s: Grade) -> Grade:
-        return s if r == self.zero else r if s == self.zero else self.base.add(r, s)
+        if r == self.zero:
+            return s
+        if s == self.zero:
+            return r
+        return self.base.add(r, s)
 
     def mul(self, r: Grade, s: Grade) -> Grade:
         return self.zero if self.zero in (r, s) else self.base.mul(r, s)
 
     def leq(self, r: Grade, s: Grade) -> bool:
-        return bool(r == self.zero if s == self.zero else self.base.leq(self._inner(r), s))
+        if s == self.zero:
+            return bool(r == self.zero)
+        return bool(self.base.leq(self._inner(r), s))
 
     @cached_property
     def omega(self) -> Grade | None:

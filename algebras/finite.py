@@ -14,7 +14,7 @@ Operation = Callable[[str, str], str]
 
 
 class Finite(Algebra):
-    """Grades are names, and the operations are looked up."""
+    """A finite algebra has names for grades, and looks its operations up in tables."""
 
     def __init__(
         self,
@@ -26,7 +26,9 @@ class Finite(Algebra):
         mul: Operation,
         order: Collection[tuple[str, str]],
     ) -> None:
-        self.name, self.names, self.zero, self.one = name, list(names), zero, one
+        self.name = name
+        self.names = list(names)
+        self.zero, self.one = zero, one
         self._sums = {(r, s): add(r, s) for r in names for s in names}
         self._products = {(r, s): mul(r, s) for r in names for s in names}
         self._order = set(order)
@@ -47,8 +49,11 @@ class Finite(Algebra):
         return r in self.names
 
     def measures(self) -> list[Measure]:
-        total = all(self.fits(r, s) or self.fits(s, r) for r, s in product(self.names, repeat=2))
-        return [Measure(self, lambda r: r)] if total else []
+        """Return the identity if any two grades compare, since the algebra is then well ordered."""
+        pairs = product(self.names, repeat=2)
+        if all(self.fits(r, s) or self.fits(s, r) for r, s in pairs):
+            return [Measure(self, lambda r: r)]
+        return []
 
 
 def require_small(count: int, what: str) -> None:
@@ -57,7 +62,7 @@ def require_small(count: int, what: str) -> None:
 
 
 def order_of(names: Sequence[str], chains: Sequence[Sequence[str]]) -> set[tuple[str, str]]:
-    """The least partial order in which each chain ascends."""
+    """Return the least partial order in which each chain ascends."""
     require_small(len(names), "elements")
     order = {(r, r) for r in names} | {pair for chain in chains for pair in pairwise(chain)}
     for middle, r, s in product(names, repeat=3):
@@ -70,7 +75,7 @@ def order_of(names: Sequence[str], chains: Sequence[Sequence[str]]) -> set[tuple
 
 
 def usage(name: str, chains: Sequence[Sequence[str]]) -> Finite:
-    """None, one and many: `linear` and `affine` differ only in their order."""
+    """Return an algebra of none, one and many. `linear` and `affine` differ only in order."""
     names = ["0", "1", "inf"]
     index = names.index
     return Finite(
@@ -85,33 +90,44 @@ def usage(name: str, chains: Sequence[Sequence[str]]) -> Finite:
 
 
 def lattice(chains: Sequence[Sequence[str]], name: str | None = None) -> Finite:
-    """Join is +, meet is ·, the bottom is 0 and the top is 1."""
+    """Return the lattice in which each chain ascends: + is join, · is meet, and 1 is the top."""
     names = list(dict.fromkeys(r for chain in chains for r in chain))
     order = order_of(names, chains)
-
-    def bounds(below: set[tuple[str, str]], what: str) -> dict[tuple[str, str], str]:
-        above = {r: frozenset(t for t in names if (r, t) in below) for r in names}
-        generator = {upset: r for r, upset in above.items()}
-        for r, s in product(names, repeat=2):
-            if above[r] & above[s] not in generator:
-                raise AlgebraError(f"this is not a lattice: {r} and {s} have no {what}")
-        return {(r, s): generator[above[r] & above[s]] for r in names for s in names}
-
-    join = bounds(order, "least upper bound")
-    meet = bounds({(s, r) for r, s in order}, "greatest lower bound")
+    join = _least_bounds(names, order, "least upper bound")
+    meet = _least_bounds(names, {(s, r) for r, s in order}, "greatest lower bound")
     for r, s, t in product(names, repeat=3):
         if meet[r, join[s, t]] != join[meet[r, s], meet[r, t]]:
             law = f"{r}·({s} + {t}) ≠ {r}·{s} + {r}·{t}"
             raise AlgebraError(f"the lattice is not distributive: {law}")
-    names = sorted(names, key=lambda r: sum((s, r) in order for s in names))
-    name = name or f"lattice({', '.join(' < '.join(chain) for chain in chains)})"
+    ascending = sorted(names, key=lambda r: sum((s, r) in order for s in names))
     return Finite(
-        name, names, names[0], names[-1], lambda r, s: join[r, s], lambda r, s: meet[r, s], order
+        name or f"lattice({', '.join(' < '.join(chain) for chain in chains)})",
+        ascending,
+        zero=ascending[0],
+        one=ascending[-1],
+        add=lambda r, s: join[r, s],
+        mul=lambda r, s: meet[r, s],
+        order=order,
     )
 
 
+def _least_bounds(
+    names: Sequence[str], order: set[tuple[str, str]], what: str
+) -> dict[tuple[str, str], str]:
+    """Return the least upper bound of each two names. `what` is its name in an error."""
+    above = {r: frozenset(t for t in names if (r, t) in order) for r in names}
+    least_of = {upper: r for r, upper in above.items()}
+    bounds = {}
+    for r, s in product(names, repeat=2):
+        above_both = above[r] & above[s]
+        if above_both not in least_of:
+            raise AlgebraError(f"this is not a lattice: {r} and {s} have no {what}")
+        bounds[r, s] = least_of[above_both]
+    return bounds
+
+
 class Powerset(Algebra):
-    """Sets as bit masks: union is + and intersection is ·."""
+    """A grade of a powerset is a set, kept as a bit mask. Union is + and intersection is ·."""
 
     zero = 0
 
@@ -142,12 +158,14 @@ class Powerset(Algebra):
         return type(r) is int and 0 <= r <= self.one
 
     def show(self, r: Grade) -> str:
-        return "{" + ", ".join(atom for i, atom in enumerate(self.members) if r >> i & 1) + "}"
+        members = [member for i, member in enumerate(self.members) if r & (1 << i)]
+        return "{" + ", ".join(members) + "}"
 
     def _read(self, literal: Literal) -> Grade | None:
-        if literal[0] != "set" or not set(literal[1:]) <= set(self.members):
+        kind, *members = literal
+        if kind != "set" or not set(members) <= set(self.members):
             return None
-        return sum(1 << self.members.index(atom) for atom in set(literal[1:]))
+        return sum(1 << self.members.index(member) for member in set(members))
 
     @cached_property
     def least(self) -> Grade:

@@ -11,6 +11,7 @@ _MOST_TRIED = 64  # grades
 
 
 def _laws(A: Algebra) -> Iterator[tuple[str, Callable[..., object]]]:
+    """Yield each law as text, with a function that tests it on one, two or three grades."""
     add, mul, leq, zero, one = A.add, A.mul, A.leq, A.zero, A.one
     yield "r + s and r·s are grades", lambda r, s: A.contains(add(r, s)) and A.contains(mul(r, s))
     yield "r + 0 = r", lambda r: add(r, zero) == r
@@ -31,13 +32,15 @@ def _laws(A: Algebra) -> Iterator[tuple[str, Callable[..., object]]]:
 
 
 def tried(algebra: Algebra) -> list[Grade]:
+    """Return the grades on which the laws are tried."""
     return list(algebra.samples()[:_MOST_TRIED])
 
 
 def broken_law(algebra: Algebra) -> str | None:
-    """The first law that fails, with a counter-example."""
+    """Return the first law that fails, with a counter-example, or None if all hold."""
     for text, holds in _laws(algebra):
-        for grades in product(tried(algebra), repeat=holds.__code__.co_argcount):
+        arity = holds.__code__.co_argcount
+        for grades in product(tried(algebra), repeat=arity):
             if not holds(*grades):
                 where = ", ".join(
                     f"{x} = {algebra.show(r)}" for x, r in zip("rst", grades, strict=False)

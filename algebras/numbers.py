@@ -10,7 +10,7 @@ from algebras.extensions import Extended
 
 
 class Naturals(Algebra):
-    """`bounded` has the usual order; in `exact` the order is equality."""
+    """The naturals count uses. `bounded` has the usual order, and in `exact` it is equality."""
 
     zero, one = 0, 1
 
@@ -37,11 +37,15 @@ class Naturals(Algebra):
         return type(r) is int and r >= 0
 
     def _read(self, literal: Literal) -> Grade | None:
-        whole = literal[0] == "number" and literal[1].denominator == 1
-        return int(literal[1]) if whole else None
+        match literal:
+            case "number", number if number.denominator == 1:
+                return int(number)
+        return None
 
     def quotient(self, need: Grade, factor: Grade) -> Grade:
-        return -(-need // factor) if factor else 0
+        if factor == 0:
+            return 0
+        return (need + factor - 1) // factor  # rounded up
 
     def residual(self, supply: Grade, used: Grade) -> Grade | None:
         return supply - used if used <= supply else None
@@ -51,7 +55,7 @@ class Naturals(Algebra):
 
 
 class Rationals(Naturals):
-    """`reals` without its ∞. A whole number is always an int, so each grade has one form."""
+    """The rationals are `reals` without ∞. A whole one is an int, so a grade has one form."""
 
     def __init__(self) -> None:
         super().__init__(exact=False)
@@ -73,7 +77,10 @@ class Rationals(Naturals):
         return (type(r) is int or (type(r) is Fraction and r.denominator > 1)) and r >= 0
 
     def _read(self, literal: Literal) -> Grade | None:
-        return rational(literal[1]) if literal[0] == "number" else None
+        match literal:
+            case "number", number:
+                return rational(number)
+        return None
 
     def quotient(self, need: Grade, factor: Grade) -> Grade:
         return rational(Fraction(need) / factor) if factor else 0
@@ -86,6 +93,7 @@ class Rationals(Naturals):
 
 
 def rational(number: int | Fraction) -> Grade:
+    """Return the number as a grade: an int if it is whole, and a Fraction otherwise."""
     return int(number) if number.denominator == 1 else number
 
 

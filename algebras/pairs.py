@@ -15,7 +15,9 @@ _MOST_SAMPLED = 12  # on each side
 
 
 class Product(Algebra):
-    brackets = "()"
+    """A grade of a product is a pair. Subclasses admit only some of the pairs."""
+
+    brackets = ("(", ")")
 
     def __init__(self, left: Algebra, right: Algebra) -> None:
         self.left, self.right = left, right
@@ -23,21 +25,26 @@ class Product(Algebra):
         self.zero, self.one = (left.zero, right.zero), (left.one, right.one)
 
     def admits(self, r: Grade) -> bool:
-        """Which pairs are grades."""
+        """Tell whether a pair is a grade."""
         return True
 
     def _pair(self, first: Grade | None, second: Grade | None) -> Grade | None:
-        whole = first is not None and second is not None
-        return (first, second) if whole and self.admits((first, second)) else None
+        """Return the pair, if both sides exist and it is a grade."""
+        if first is None or second is None or not self.admits((first, second)):
+            return None
+        return first, second
 
     def add(self, r: Grade, s: Grade) -> Grade:
-        return self.left.add(r[0], s[0]), self.right.add(r[1], s[1])
+        (r1, r2), (s1, s2) = r, s
+        return self.left.add(r1, s1), self.right.add(r2, s2)
 
     def mul(self, r: Grade, s: Grade) -> Grade:
-        return self.left.mul(r[0], s[0]), self.right.mul(r[1], s[1])
+        (r1, r2), (s1, s2) = r, s
+        return self.left.mul(r1, s1), self.right.mul(r2, s2)
 
     def leq(self, r: Grade, s: Grade) -> bool:
-        return bool(self.left.leq(r[0], s[0]) and self.right.leq(r[1], s[1]))
+        (r1, r2), (s1, s2) = r, s
+        return bool(self.left.leq(r1, s1) and self.right.leq(r2, s2))
 
     def elements(self) -> Sequence[Grade] | None:
         left, right = self.left.elements(), self.right.elements()
@@ -50,20 +57,25 @@ class Product(Algebra):
         return self.elements() or list(filter(self.admits, product(*sides)))
 
     def contains(self, r: Grade) -> bool:
-        sides = type(r) is tuple and len(r) == 2
-        return sides and self.left.contains(r[0]) and self.right.contains(r[1]) and self.admits(r)
+        if type(r) is not tuple or len(r) != 2:
+            return False
+        first, second = r
+        return self.left.contains(first) and self.right.contains(second) and self.admits(r)
 
     def show(self, r: Grade) -> str:
-        opening, closing = self.brackets[0], self.brackets[1]
-        return f"{opening}{self.left.show(r[0])}, {self.right.show(r[1])}{closing}"
+        first, second = r
+        opening, closing = self.brackets
+        return f"{opening}{self.left.show(first)}, {self.right.show(second)}{closing}"
 
     def _read(self, literal: Literal) -> Grade | None:
-        if literal[0] != "pair":
-            return None
-        return self._pair(self.left.read(literal[1]), self.right.read(literal[2]))
+        match literal:
+            case "pair", first, second:
+                return self._pair(self.left.read(first), self.right.read(second))
+        return None
 
     @cached_property
     def integral(self) -> bool:
+        # (1, 0)·(0, 1) is 0, unless those pairs are no grades or one of them is 0 itself.
         one_point = self.left.zero == self.left.one or self.right.zero == self.right.one
         mixed = self.admits((self.left.one, self.right.zero))
         return self.left.integral and self.right.integral and (one_point or not mixed)
@@ -89,23 +101,29 @@ class Product(Algebra):
         return self._pair(self.left.omega, self.right.omega)
 
     def join(self, r: Grade, s: Grade) -> Grade | None:
-        return self._pair(self.left.join(r[0], s[0]), self.right.join(r[1], s[1]))
+        (r1, r2), (s1, s2) = r, s
+        return self._pair(self.left.join(r1, s1), self.right.join(r2, s2))
 
     def quotient(self, need: Grade, factor: Grade) -> Grade:
-        sides = self.left.quotient(need[0], factor[0]), self.right.quotient(need[1], factor[1])
-        return self._pair(*sides) or need
+        (need1, need2), (factor1, factor2) = need, factor
+        found = self._pair(self.left.quotient(need1, factor1), self.right.quotient(need2, factor2))
+        return need if found is None else found
 
     def residual(self, supply: Grade, used: Grade) -> Grade | None:
-        sides = self.left.residual(supply[0], used[0]), self.right.residual(supply[1], used[1])
-        return self._pair(*sides) or (self.zero if self.leq(used, supply) else None)
+        (supply1, supply2), (used1, used2) = supply, used
+        rest = self._pair(self.left.residual(supply1, used1), self.right.residual(supply2, used2))
+        if rest is None and self.leq(used, supply):
+            return self.zero
+        return rest
 
 
 def _on_side(measure: Measure, side: int) -> Measure:
+    """Return the measure of pairs that measures one side, 0 or 1, and ignores the other."""
     return replace(measure, of=lambda r: measure.of(r[side]))
 
 
 class Smash(Product):
-    """The product without the pairs that are 0 on one side only."""
+    """The smash product leaves out the pairs that are 0 on one side only."""
 
     def __init__(self, left: Algebra, right: Algebra) -> None:
         require_proper(left, "smash")
@@ -114,7 +132,8 @@ class Smash(Product):
         self.name = f"smash({left.name}, {right.name})"
 
     def admits(self, r: Grade) -> bool:
-        return bool((r[0] == self.left.zero) == (r[1] == self.right.zero))
+        first, second = r
+        return bool((first == self.left.zero) == (second == self.right.zero))
 
     def show(self, r: Grade) -> str:
         return "0" if r == self.zero else super().show(r)
@@ -125,38 +144,48 @@ class Smash(Product):
 
 
 class Interval(Product):
-    """A lower and an upper bound. A wider interval is a greater grade."""
+    """An interval is a lower and an upper bound. A wider interval is a greater grade."""
 
-    brackets = "[]"
+    brackets = ("[", "]")
 
     def __init__(self, base: Algebra) -> None:
         super().__init__(base, base)
         self.name = f"interval({base.name})"
 
     def admits(self, r: Grade) -> bool:
-        return bool(self.left.leq(r[0], r[1]))
+        low, high = r
+        return bool(self.left.leq(low, high))
 
     def leq(self, r: Grade, s: Grade) -> bool:
-        return bool(self.left.leq(s[0], r[0]) and self.left.leq(r[1], s[1]))
+        (r_low, r_high), (s_low, s_high) = r, s
+        return bool(self.left.leq(s_low, r_low) and self.left.leq(r_high, s_high))
 
     def atoms(self) -> Sequence[Grade]:
         return [(r, r) for r in self.left.atoms()]
 
     def _read(self, literal: Literal) -> Grade | None:
-        bounds = literal[1:] if literal[0] == "interval" else (literal, literal)
-        return self._pair(*map(self.left.read, bounds))
+        if literal[0] == "interval":
+            _, low, high = literal
+        else:
+            low = high = literal  # r is short for [r, r]
+        return self._pair(self.left.read(low), self.left.read(high))
 
     def join(self, r: Grade, s: Grade) -> Grade | None:
         base = self.left
-        lows = (t for t in (r[0], s[0], base.zero) if base.leq(t, r[0]) and base.leq(t, s[0]))
-        return self._pair(next(lows, None), base.join(r[1], s[1]))
+        (r_low, r_high), (s_low, s_high) = r, s
+        for low in (r_low, s_low, base.zero):
+            if base.leq(low, r_low) and base.leq(low, s_low):
+                return self._pair(low, base.join(r_high, s_high))
+        return None
 
     def residual(self, supply: Grade, used: Grade) -> Grade | None:
         base = self.left
-        high = base.residual(supply[1], used[1])
-        for low in (base.zero, base.residual(supply[0], used[0]), high):
-            if (left := self._pair(low, high)) and self.leq(self.add(used, left), supply):
-                return left
+        (supply_low, supply_high), (used_low, used_high) = supply, used
+        high = base.residual(supply_high, used_high)
+        for low in (base.zero, base.residual(supply_low, used_low), high):  # the widest first
+            rest = self._pair(low, high)
+            if rest is not None and self.leq(self.add(used, rest), supply):
+                return rest
         return None
 
     def measures(self) -> list[Measure]:

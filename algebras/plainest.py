@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
-from algebras.symbolic import Formula, Model, Symbolic, Undecided, Unknown, check
+from algebras.symbolic import Formula, Model, Symbolic, Undecided, Unknown, check, milliseconds
 
 # Effort is counted in Z3's own units, so that every run finds the same grades.
 _EFFORT_PER_WISH = 200_000
@@ -52,10 +52,14 @@ def plainest(
 
 
 class _Search:
+    """A search holds the wishes granted so far, and one of Z3's models that meets them all."""
+
     def __init__(self, algebra: Symbolic, seconds: Callable[[], float]) -> None:
         import z3
 
-        self._z3, self._algebra, self._seconds = z3, algebra, seconds
+        self._z3 = z3
+        self._algebra = algebra
+        self._seconds = seconds
         self._solver = z3.SimpleSolver(ctx=z3.Context())
         self._parser = z3.ParserContext(self._solver.ctx)
         self._wishes_left = _MOST_WISHES
@@ -87,18 +91,18 @@ class _Search:
         spent = dict(statistics[i] for i in range(len(statistics))).get("rlimit count", 0)
         if spent > _EFFORT:
             raise _Enough
-        milliseconds = max(1, int(min(self._seconds(), 1e6) * 1000))
-        self._solver.set(rlimit=effort, timeout=milliseconds, ctrl_c=False)
+        self._solver.set(rlimit=effort, timeout=milliseconds(self._seconds()), ctrl_c=False)
         if check(self._solver, "") != self._z3.sat:
             return False
         self.model = self._solver.model()
         return True
 
     def simplify(self, unknown: Unknown) -> None:
+        """Make the unknown 0 or 1, or else make each of its scalars as plain as it can be."""
         A = self._algebra
         if self.grant(A.equal(unknown, A.zero)) or self.grant(A.equal(unknown, A.one)):
             return
-        scalars = zip(unknown.row, A.sorts, A.row(A.zero), A.row(A.one), strict=True)
+        scalars = zip(unknown.scalars, A.sorts, A.scalars(A.zero), A.scalars(A.one), strict=True)
         for scalar, sort, zero, one in scalars:
             if self.grant(f"(= {scalar} {zero})"):
                 continue
@@ -110,6 +114,7 @@ class _Search:
                 self.grant(f"(= {scalar} {one})")
 
     def _round(self, scalar: str) -> None:
+        """Give a real number the smallest denominator that it can have, then numerator."""
         for denominator in _DENOMINATORS:
             numerator = f"(* {denominator}.0 {scalar})"
             if self.grant(f"(= {numerator} 1.0)"):
