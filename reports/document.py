@@ -1,4 +1,4 @@
-"""A result as one JSON object. docs/explanations/trust.md describes it."""
+"""A result as one JSON object. docs/reference/json.md describes it."""
 
 from __future__ import annotations
 
