@@ -1,4 +1,8 @@
-"""A rule file with its imports, read and given their meaning together."""
+"""Linking reads a rule file with its imports, and gives them their meaning together.
+
+An import goes by its *path* from the folder of the first file. A bundled library's path is its
+name in angle brackets, such as `<list>`.
+"""
 
 from __future__ import annotations
 
@@ -13,77 +17,101 @@ from generalized.kernel.clauses import JUDGEMENT, Clause, Premise, Span
 from generalized.kernel.errors import InputError
 from generalized.kernel.terms import term
 from generalized.results.source import Source, suggestion
-from semantics.gis.elaborate.calls import Computing
+from semantics.gis.elaborate.calls import CallHoister
 from semantics.gis.parse.declarations import FileReader, Unresolved
 from semantics.gis.parse.reader import computes
 from semantics.gis.parse.rulefile import LIBRARIES, RuleFile
-from semantics.gis.parse.sort_declarations import Sorting
+from semantics.gis.parse.sort_declarations import SortBuilder
 
 MOST_IMPORTS = 100
 
 
 def read_rules(source: Source, saved: Mapping[str, str] | None = None) -> RuleFile:
-    """With `saved`, the texts are a proof's: they are read as they stand, and no file is opened."""
+    """Read a rule file and all that it imports.
+
+    `saved` has the imports that a proof carries. With it, the texts are read as they stand, and
+    no file is opened.
+    """
     return _Linker(source.composed() if saved is None else source, saved).link()
 
 
 class _Linker:
     def __init__(self, source: Source, saved: Mapping[str, str] | None) -> None:
-        self.file, self._saved, self._rest = RuleFile(source), saved, Unresolved()
-        self._reading: list[str] = []
+        self.file = RuleFile(source)
+        self._saved = saved
+        self._unresolved = Unresolved()
+        self._reading: list[str] = []  # the paths of the files under way, each importing the next
         self._readers: list[FileReader] = []
         self._sorted: dict[str, bool] = {}  # whether a file or one that it imports has sorts
 
     def link(self) -> RuleFile:
-        file, rest = self.file, self._rest
+        file, unresolved = self.file, self._unresolved
         self._read(posixpath.basename(file.source.name), file.source)
-        if rest.sorts or rest.judgements:
+        if unresolved.sorts or unresolved.judgements:
             self._declare_sorts()
         for reader in self._readers:
             reader.read()
-        own = {c.head[0] for c in (*file.rules, *file.corules) if not self._in_library(c)}
-        file.rules = [c for c in file.rules if c.head[0] not in own or not self._in_library(c)]
+        self._drop_hidden_rules()
         clauses = sorted([*file.rules, *file.corules], key=lambda clause: clause.conclusion.span)
-        if not (clauses or file.functions or file.properties or rest.sorts):
+        if not (clauses or file.functions or file.properties or unresolved.sorts):
             end = len(file.source.text.rstrip())
             raise file.source.error((end, end), "the file has no rules")
         for clause in clauses:
             file.arities.setdefault(clause.head[0], len(clause.head) - 1)
-        self._compute()
-        judgements = [
-            p for c in (*file.rules, *file.corules) for p in (*c.judgements, c.conclusion)
-        ]
-        judgements += (p for own in file.properties for p in own.clause.judgements)
-        for judgement in (*sorted(judgements, key=lambda p: p.span), *rest.mentions):
-            file.require_known(file.source_at(judgement.span), judgement)
-        for mention in filter(lambda p: computes(p.left), rest.mentions):
-            raise file.error(mention.span, "a declaration cannot compute")
-        if rest.start and rest.start.left[0] not in file.bigstep:
-            raise file.error(rest.start.span, f"`{rest.start.left[0]}` is not declared `bigstep`")
+        self._hoist_calls()
+        self._check_judgements()
         return file
+
+    def _drop_hidden_rules(self) -> None:
+        """Drop a library's rules for each judgement that the user defines as well."""
+        file = self.file
+        own = {c.head[0] for c in (*file.rules, *file.corules) if not self._in_library(c)}
+        file.rules = [c for c in file.rules if c.head[0] not in own or not self._in_library(c)]
+
+    def _check_judgements(self) -> None:
+        """Raise an error at the first judgement that is used wrongly."""
+        file, unresolved = self.file, self._unresolved
+        judgements: list[Premise] = []
+        for clause in (*file.rules, *file.corules):
+            judgements += [*clause.judgements, clause.conclusion]
+        for stated in file.properties:
+            judgements += stated.clause.judgements
+        judgements.sort(key=lambda judgement: judgement.span)
+        for judgement in (*judgements, *unresolved.mentions):
+            file.require_known(file.source_at(judgement.span), judgement)
+        for mention in unresolved.mentions:
+            if computes(mention.left):
+                raise file.error(mention.span, "a declaration cannot compute")
+        start = unresolved.start
+        if start and start.left[0] not in file.bigstep:
+            raise file.error(start.span, f"`{start.left[0]}` is not declared `bigstep`")
 
     def _in_library(self, clause: Clause) -> bool:
         return self.file.is_library(clause.conclusion.span)
 
     def _read(self, path: str, source: Source) -> None:
+        """Make the first pass over a file, and over those that it imports."""
+
         def follow(name: str, span: Span) -> None:
             other = self._import(name, span)
             self._sorted[source.name] |= self._sorted[other.name]
 
-        rest = self._rest
+        unresolved = self._unresolved
         self._reading.append(path)
-        self._sorted[source.name], before = False, len(rest.sorts) + len(rest.judgements)
-        reader = FileReader(source, self.file, rest, follow)
+        self._sorted[source.name] = False
+        before = len(unresolved.sorts) + len(unresolved.judgements)
+        reader = FileReader(source, self.file, unresolved, follow)
         reader.read_early()
         self._readers.append(reader)
-        self._sorted[source.name] |= len(rest.sorts) + len(rest.judgements) > before
+        self._sorted[source.name] |= len(unresolved.sorts) + len(unresolved.judgements) > before
         self._reading.pop()
 
     def _import(self, name: str, span: Span) -> Source:
         file, path = self.file, name
         if name[0] != "<":
             path = posixpath.normpath(posixpath.join(posixpath.dirname(self._reading[-1]), name))
-            path = "./" * (path[0] == "<") + path
+            if path.startswith("<"):
+                path = "./" + path  # or else it would be taken for a library
         if path in self._reading:
             chain = " imports ".join([*self._reading[self._reading.index(path) :], path])
             raise file.error(span, f"a file cannot import itself: {chain}")
@@ -104,44 +132,53 @@ class _Linker:
             return Source.of(name, self._saved[path])
         if path[0] == "<":
             known = {library.stem: library for library in LIBRARIES.glob("*.gis")}
-            if (word := path[1:-1]) not in known:
+            word = path[1:-1]
+            if word not in known:
                 close = (
                     suggestion(word, known) or f'; a file is imported as in `import "{word}.gis"`'
                 )
                 raise self.file.error(span, f"there is no library `{word}`{close}")
             return Source(name, Source.read(known[word]).text)
-        if not os.path.exists(name) and os.path.exists(apart := normalize("NFD", name)):
-            name = apart  # the import was composed, but the file's name was not
+        decomposed = normalize("NFD", name)
+        if not os.path.exists(name) and os.path.exists(decomposed):
+            name = decomposed  # the import was composed, but the file's name was not
         try:
             return Source.read(name).composed()
         except InputError as error:
             raise self.file.error(span, f"this import fails: {error}") from None
 
     def _declare_sorts(self) -> None:
-        file, rest, sorting = self.file, self._rest, Sorting(self.file)
-        for name, span, is_new, _ in rest.sorts:
+        file, unresolved = self.file, self._unresolved
+        builder = SortBuilder(file)
+        for name, span, is_new, _ in unresolved.sorts:
             if is_new:
-                sorting.declare(name, span)
-        for name, span, _, alternatives in rest.sorts:
-            sorting.add(name, span, alternatives)
-        for name, parts, span in rest.judgements:
+                builder.declare(name, span)
+        for name, span, _, alternatives in unresolved.sorts:
+            builder.add(name, span, alternatives)
+        for name, parts, span, _ in unresolved.judgements:
             if name in file.signatures:
                 raise file.error(span, f"the judgement `{name}` is declared twice")
-            file.signatures[name] = tuple(map(sorting.sort, parts))
+            file.signatures[name] = tuple(map(builder.sort, parts))
             file.arities.setdefault(name, len(parts))
-            rest.mentions.append(Premise(JUDGEMENT, term(name, *["_"] * len(parts)), None, span))
-        sorting.close()
+            unresolved.mentions.append(
+                Premise(JUDGEMENT, term(name, *["_"] * len(parts)), None, span)
+            )
+        builder.close()
 
-    def _compute(self) -> None:
+    def _hoist_calls(self) -> None:
         file = self.file
         sources = file.source, *file.imports.values()
-        each = {s.base: Computing(file, s, file.places, self._sorted[s.name]) for s in sources}
+        hoisters = {
+            s.base: CallHoister(file, s, file.places, self._sorted[s.name]) for s in sources
+        }
 
-        def at(clause: Clause) -> Computing:
-            return each[file.source_at(clause.conclusion.span).base]
+        def hoister_of(clause: Clause) -> CallHoister:
+            return hoisters[file.source_at(clause.conclusion.span).base]
 
-        file.rules = [at(clause).rule(clause) for clause in file.rules]
-        file.corules = [at(clause).rule(clause) for clause in file.corules]
-        file.properties = [replace(p, clause=at(p.clause).rule(p.clause)) for p in file.properties]
+        file.rules = [hoister_of(clause).rule(clause) for clause in file.rules]
+        file.corules = [hoister_of(clause).rule(clause) for clause in file.corules]
+        file.properties = [
+            replace(p, clause=hoister_of(p.clause).rule(p.clause)) for p in file.properties
+        ]
         for equations in file.functions.values():
-            equations[:] = [at(e.clause).equation(e.clause) for e in equations]
+            equations[:] = [hoister_of(e.clause).equation(e.clause) for e in equations]

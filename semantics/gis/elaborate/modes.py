@@ -28,6 +28,7 @@ from generalized.kernel.declared_binders import DeclaredBinders
 from generalized.kernel.errors import InputError
 from generalized.kernel.terms import Term, Value
 from generalized.kernel.unification import Bindings, substitute, variables
+from semantics.gis.parse.reader import written_name
 from semantics.gis.parse.rulefile import START, Equation, RuleFile, place_of
 
 
@@ -80,7 +81,8 @@ class Elaboration:
         return name
 
     def _rule(self, clause: Clause, mode: Mode) -> CoreRule:
-        called, (inputs, outputs) = self.name_of(mode), mode.split(clause.head)
+        called = self.name_of(mode)
+        inputs, outputs = mode.split(clause.head)
         is_big_step = mode.judgement in self._file.bigstep
         in_order = "; premises run from top to bottom"
         from_somewhere = "; the result must come from the configuration or a premise"
@@ -88,7 +90,8 @@ class Elaboration:
             words = ", ".join("given" if given else "sought" for given in mode.is_input)
             in_order = f", when `{mode.judgement}` is called as {mode.judgement}({words})"
             from_somewhere = in_order
-        scope, steps = _Scope(self._file, inputs), list[CoreStep]()
+        scope = _Scope(self._file, inputs)
+        steps: list[CoreStep] = []
         for premise in clause.premises:
             advice = from_somewhere if premise.span == clause.conclusion.span else in_order
             if premise.kind == JUDGEMENT:
@@ -115,7 +118,8 @@ class _Scope:
     """The variables that have values at some point of a rule."""
 
     def __init__(self, file: RuleFile, patterns: Sequence[Value]) -> None:
-        self._file, self._bound = file, set(variables(*patterns))
+        self._file = file
+        self._bound = set(variables(*patterns))
 
     def bind(self, patterns: Sequence[Value]) -> None:
         self._bound.update(variables(*patterns))
@@ -126,7 +130,7 @@ class _Scope:
     def require_bound(self, expressions: Sequence[Value], premise: Premise, advice: str) -> None:
         for x in variables(*expressions):
             if x not in self._bound:
-                name, *_ = x[1].split()  # each `_` has a number after it
+                name = written_name(x)
                 span = place_of(self._file.places, x, premise.span)
                 raise self._file.error(span, f"`{name}` is used before anything binds it{advice}")
 
@@ -146,7 +150,9 @@ def core_functions(file: RuleFile) -> list[CoreRule]:
 
 
 def core_clause(file: RuleFile, name: str, equation: Equation) -> CoreRule:
-    clause, advice = equation.clause, "; the value must come from the arguments or from `where`"
+    """Return the core of one clause of the function `name`."""
+    clause = equation.clause
+    advice = "; the value must come from the arguments or from `where`"
     scope = _Scope(file, clause.head[1:])
     steps = [scope.built_in(premise, advice) for premise in clause.premises]
     scope.require_bound([clause.conclusion.right], clause.conclusion, advice)
@@ -159,6 +165,7 @@ def core_clause(file: RuleFile, name: str, equation: Equation) -> CoreRule:
 
 
 def naming_of(file: RuleFile) -> Naming:
+    """Return what the file declares about variables and binders, as the core has it."""
     binders = []
     for form, scopes in file.scopes.items():
         for argument, scope in scopes.items():

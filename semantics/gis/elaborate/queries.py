@@ -7,15 +7,16 @@ from generalized.kernel.inference import QUERY
 from generalized.kernel.terms import term
 from generalized.kernel.unification import variables
 from generalized.results.source import Source
-from semantics.gis.elaborate.calls import Computing
-from semantics.gis.parse.notation_parser import StyledReader
+from semantics.gis.elaborate.calls import CallHoister
+from semantics.gis.parse.notation_parser import NotationReader
 from semantics.gis.parse.reader import Places
 from semantics.gis.parse.rulefile import RuleFile
 
 
 def read_query(file: RuleFile, source: Source, places: Places) -> Clause:
-    """The query as a rule, whose conclusion lists its named variables."""
-    reader, premises = StyledReader(source, file, places, cyclic=True), list[Premise]()
+    """Read a query as a rule, whose conclusion lists the query's named variables."""
+    reader = NotationReader(source, file, places, cyclic=True)
+    premises: list[Premise] = []
     reader.skip_lines()
     while True:
         premises += reader.line()
@@ -30,7 +31,7 @@ def read_query(file: RuleFile, source: Source, places: Places) -> Clause:
     sides = [t for premise in premises for t in (premise.left, premise.right)]
     named = [x for x in variables(*sides) if not x[1].startswith("_")]
     written = Clause(QUERY, Premise(JUDGEMENT, term("?", *named)), tuple(premises))
-    query = Computing(file, source, places, bool(file.named_sorts)).rule(written)
+    query = CallHoister(file, source, places, bool(file.named_sorts)).rule(written)
     for premise in query.judgements:
         file.require_known(source, premise)
     return query

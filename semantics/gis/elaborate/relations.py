@@ -18,8 +18,12 @@ from semantics.gis.parse.rulefile import RuleFile
 
 
 class Relations:
+    """The relations of a file give an inference system for each interpretation and query."""
+
     def __init__(self, file: RuleFile) -> None:
-        self.file, self._naming, self._clauses = file, naming_of(file), core_functions(file)
+        self.file = file
+        self._naming = naming_of(file)
+        self._clauses = core_functions(file)
         self.builtins = Builtins(self._clauses, binders_of(file, self._naming), file.sorts)
         self.functions = self.builtins.operators.functions
 
@@ -30,35 +34,53 @@ class Relations:
         return Clauses(core, self.builtins)
 
     def _sorted(self, clause: Clause) -> Clause:
-        """With one more premise: the terms of declared judgements are finite, and fit if chosen.
+        """Add a premise that the terms of declared judgements are finite, and fit if chosen.
 
-        A variable is chosen, from the sort of its first place, unless something binds it: a rule's
-        conclusion, a built-in, or a big-step premise whose result it is in.
+        A variable that nothing binds is *chosen*, from the sort of its first place.
         """
-        file, places = self.file, defaultdict[Value, list[Sort]](list)
-        seen: set[tuple[Value, Sort]] = set()
-        for p in (clause.conclusion, *clause.judgements):
-            todo = list(zip(p.left[1:], file.signatures.get(p.left[0], ()), strict=False))[::-1]
-            while todo:
-                t, sort = place = todo.pop()
-                if place in seen:  # a query may share a part very often
-                    continue
-                seen.add(place)
-                if is_variable(t) or t in CYCLES:
-                    places[t].append(sort)
-                elif type(t) is Term:
-                    inner = file.sorts.places(sort, t) or [(part, ANY) for part in t[1:]]
-                    todo += reversed(inner)
+        file = self.file
+        places = self._sorts_of_places(clause)
         if not places:
             return clause
-        bound: list[Value] = [clause.head] * (clause.head[0] != "?")
-        for p in clause.premises:
-            bound += [p.left] * (p.kind in ("is", "=", NEW)) + [p.right] * (p.kind == "=")
-            bound += p.left[-1:] if p.kind == JUDGEMENT and p.left[0] in file.bigstep else []
-        given = set(variables(*bound))
-        due = tuple(ANY if x in given else sorts[0] for x, sorts in places.items())
+        bound = self._bound_variables(clause)
+        due = tuple(ANY if x in bound else sorts[0] for x, sorts in places.items())
         ranges = Ranges(due, tuple(map(tuple, places.values())), clause.head[0] in file.signatures)
         premise = Premise(SORTED, term(TUPLE, *places), ranges, clause.conclusion.span)
         new = replace(clause, premises=(*clause.premises, premise))
         file.written[new] = file.written.get(clause, clause)
         return new
+
+    def _sorts_of_places(self, clause: Clause) -> dict[Value, list[Sort]]:
+        """Return, for each variable or cyclic term in a declared judgement, the sorts due of it."""
+        places: dict[Value, list[Sort]] = defaultdict(list)
+        seen: set[tuple[Value, Sort]] = set()  # a query may share a part very often
+        for judgement in (clause.conclusion, *clause.judgements):
+            name, *arguments = judgement.left
+            todo = list(zip(arguments, self.file.signatures.get(name, ()), strict=False))
+            todo.reverse()
+            while todo:
+                t, sort = todo.pop()
+                if (t, sort) in seen:
+                    continue
+                seen.add((t, sort))
+                if is_variable(t) or t in CYCLES:
+                    places[t].append(sort)
+                elif type(t) is Term:
+                    inner = self.file.sorts.places(sort, t) or [(part, ANY) for part in t[1:]]
+                    todo += reversed(inner)
+        return places
+
+    def _bound_variables(self, clause: Clause) -> set[Term]:
+        """Return those bound by a rule's conclusion, a built-in, or a big-step premise's result."""
+        binding: list[Value] = []
+        is_query = clause.head[0] == "?"
+        if not is_query:
+            binding.append(clause.head)
+        for premise in clause.premises:
+            if premise.kind == "=":
+                binding += [premise.left, premise.right]
+            elif premise.kind in ("is", NEW):
+                binding.append(premise.left)
+            elif premise.kind == JUDGEMENT and premise.left[0] in self.file.bigstep:
+                binding.append(premise.left[-1])
+        return set(variables(*binding))

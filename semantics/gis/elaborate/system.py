@@ -9,7 +9,7 @@ from generalized.kernel.compiling import Explain, Operators
 from generalized.kernel.core_system import CoreSystem
 from generalized.kernel.proofs import Goal
 from generalized.kernel.rules import PLAIN
-from generalized.kernel.terms import Value
+from generalized.kernel.terms import Term, Value
 from generalized.kernel.unification import variables
 from generalized.results.source import Source
 from semantics.gis.elaborate.modes import Elaboration, Mode, binders_of, core_clause
@@ -39,13 +39,15 @@ class FileSystem(CoreSystem):
         self._starting = Operators([*core.functions, *starts], self.binders.substitute).functions
 
     def start(self, source: Source, places: dict[Value, list[Span]]) -> Goal:
+        """Read a program and return its goal. `places` is told where each of its terms stands."""
         file = self.file
         if self.grammar:
             inputs = [self.grammar.read(source, places)]
         else:
             inputs = self._read_terms(source, places)
         if file.start and len(inputs) == 1:
-            if (goal := self._starting.call(PLAIN, (START, *inputs))) is None:
+            goal = self._starting.call(PLAIN, (START, *inputs))
+            if not isinstance(goal, Term):
                 raise source.error((0, 0), "for this program, what `start` computes has no value")
             return tuple(goal[1:])
         name = file.start[0] if file.start else file.bigstep[0]
@@ -57,15 +59,16 @@ class FileSystem(CoreSystem):
         return name, *inputs
 
     def _read_terms(self, source: Source, places: dict[Value, list[Span]]) -> list[Value]:
-        reader, inputs = Reader(source, places), list[Value]()
+        """Read a program that has no grammar, and so is terms with commas between."""
+        reader = Reader(source, places)
+        inputs: list[Value] = []
         while not inputs or reader.accept(","):
             reader.skip_lines()
             inputs.append(reader.term())
         reader.accept(".")
         reader.skip_lines()
         reader.expect("end", "the end of the program")
-        for x in variables(*inputs):
-            raise source.error(
-                reader.places[x][0], "a program has no variables; atoms start in lower case"
-            )
+        if unknowns := variables(*inputs):
+            first_place, *_ = reader.places[unknowns[0]]
+            raise source.error(first_place, "a program has no variables; atoms start in lower case")
         return inputs

@@ -17,7 +17,7 @@ from generalized.results.source import suggestion
 from semantics.gis.elaborate.modes import Mode
 from semantics.gis.lint.effort import Effort
 from semantics.gis.parse.rulefile import RuleFile, arguments, library_advice, place_of
-from semantics.gis.parse.sort_declarations import Sorting
+from semantics.gis.parse.sort_declarations import SortBuilder
 from semantics.gis.print.printer import Printer
 
 Finding = tuple[Span, str]
@@ -41,7 +41,7 @@ class Constructors:
             self._modes[name].append(given)
         plain = RuleFile(file.source)  # for the sorts that the grammar alone gives
         plain.grammar = file.grammar
-        Sorting(plain).close()
+        SortBuilder(plain).close()
         self._grammar = [sort for sort in plain.named_sorts.values() if _forms(sort)]
         self.declared = {*_forms(file.constructors), *_forms(plain.constructors)}
         self.declared |= {("true", 0), ("false", 0)}

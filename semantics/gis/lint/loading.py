@@ -82,7 +82,7 @@ class SortedFile:
             if self.inhabitants.example(meet([sort])) is None:
                 raise file.error(span, f"the sort `{sort.name}` has no finite term")
         for sort in (sort for signature in file.signatures.values() for sort in signature):
-            spans = file.places.get((WORD, sort.name))
+            spans = file.constant_places.get((WORD, sort.name))
             if spans and (close := suggestion(sort.name, file.named_sorts)):
                 raise file.error(spans[-1], f"there is no sort `{sort.name}`{close}")
 

@@ -227,7 +227,7 @@ class SortCheck:
             meant := misspelt_sort(self.file, sort.name) if sort.name in sort.constants else None
         ):
             return f"`{sort.name[:80]}`"
-        span = self.file.places[WORD, sort.name][0]
+        span = self.file.constant_places[WORD, sort.name][0]
         place = self.file.source_at(span).place(span[0])
         return f"`{sort.name}` (a constant, at {place}; did you mean `{meant}`?)"
 
@@ -267,4 +267,4 @@ def misspelt_sort(file: RuleFile, word: str) -> str | None:
     """The sort that a bare word in a declaration, which is taken for a constant, is nearly."""
     close = difflib.get_close_matches(word, file.named_sorts, 1, 0.75)
     close += [name for name in file.named_sorts if word[2:] and name.startswith(word)]
-    return close[0] if close and (WORD, word) in file.places else None
+    return close[0] if close and (WORD, word) in file.constant_places else None

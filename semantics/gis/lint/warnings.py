@@ -150,7 +150,7 @@ def _misspelt_sorts(
         meant = misspelt_sort(file, word)
         if meant and (word in alone or is_near(word, meant)):
             said = f"`{word}` is no sort, so it is a constant; did you mean `{meant}`?"
-            yield file.places[WORD, word][0], said
+            yield file.constant_places[WORD, word][0], said
 
 
 def _groundless(file: RuleFile) -> Iterator[Finding]:

@@ -1,19 +1,25 @@
-"""Reading one file's rules and declarations, as they are written."""
+"""Reading one file's rules and declarations, as they are written.
+
+A file is read twice. The first pass reads only the *early* declarations, which say how rules are
+written and may stand after those rules. The second pass reads the rest.
+"""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
+from generalized.kernel.binders import Form
 from generalized.kernel.clauses import JUDGEMENT, Clause, Premise, Span
 from generalized.kernel.recursion import trampoline
 from generalized.kernel.terms import TUPLE, Term, is_variable, term, variable, within
 from generalized.kernel.unification import canonical, variables
 from generalized.results.source import Source, suggestion
-from semantics.gis.parse.notation_parser import StyledReader
+from semantics.gis.parse.notation_parser import NotationReader
 from semantics.gis.parse.notations import Notation
-from semantics.gis.parse.rulefile import START, Equation, Property, RuleFile
+from semantics.gis.parse.rulefile import START, Equation, Plot, Property, RuleFile
 from semantics.gis.parse.sort_declarations import CONSTANT, WORD, Written, read_alternative
 
 _DECLARATIONS = (
@@ -24,54 +30,79 @@ _PROPERTY = re.compile(r"([^\s:(),]+)[^\S\n]*:")
 _EARLY = ("bigstep", "grammar", "import", "judgement", "judgment", "notation", "sort")
 
 
+class SortDeclaration(NamedTuple):
+    name: str
+    span: Span
+    is_new: bool  # it has `::=`, and not `+=`
+    alternatives: list[Written]
+
+
+class _AlreadyRead(NamedTuple):
+    """An early declaration, which the second pass steps over."""
+
+    end: int
+    anonymous: int  # how many `_` it has
+
+
 @dataclass
 class Unresolved:
-    """What can be given its meaning only when every file has been read."""
+    """These declarations can be given their meaning only when every file has been read."""
 
-    sorts: list[tuple[str, Span, bool, list[Written]]] = field(default_factory=list)  # and if new
+    sorts: list[SortDeclaration] = field(default_factory=list)
     judgements: list[Written] = field(default_factory=list)
     mentions: list[Premise] = field(default_factory=list)  # of judgements, in declarations
     names: set[str] = field(default_factory=set)  # of the rules
     start: Premise | None = None
 
 
-class FileReader(StyledReader):
+class FileReader(NotationReader):
+    """A file reader adds to a `RuleFile`. The method `_x` reads what follows the keyword `x`."""
+
     def __init__(
-        self, source: Source, file: RuleFile, rest: Unresolved, follow: Callable[[str, Span], None]
+        self,
+        source: Source,
+        file: RuleFile,
+        unresolved: Unresolved,
+        follow: Callable[[str, Span], None],
     ) -> None:
         """`follow` reads an import: a path, or a library's name in angle brackets."""
         super().__init__(source, file, file.places)
-        self._rest, self._follow = rest, follow
-        self._early: dict[int, tuple[int, int]] = {}  # by start: the end, and how many `_` it has
+        self._unresolved = unresolved
+        self._follow = follow
+        self._early: dict[int, _AlreadyRead] = {}  # by where they start
 
     def read_early(self) -> None:
-        """The declarations that say how rules are written. They may stand after those rules."""
+        """Make the first pass, which reads the early declarations."""
         self.skip_lines()
         while self.token.kind != "end":
-            start, anonymous = self.token.start, self.anonymous
             if self.token.text in _EARLY and self.peek().kind != "(":
+                start = self.token.start
+                before = self.anonymous
                 self._declaration()
-                self._early[start] = self.taken_up_to, self.anonymous - anonymous
-                continue
-            if self.take().kind == "header":
-                while self.token.kind not in ("bar", "header", "end"):
-                    self.take()
-                if not self.accept("bar"):
-                    continue
-                self.skip_lines()
-            while self.token.kind not in ("newline", "header", "end"):
+                self._early[start] = _AlreadyRead(self.taken_up_to, self.anonymous - before)
+            else:
+                self._skip_rule_or_line()
+
+    def _skip_rule_or_line(self) -> None:
+        if self.take().kind == "header":
+            while self.token.kind not in ("bar", "header", "end"):
                 self.take()
+            if not self.accept("bar"):
+                return
             self.skip_lines()
+        while self.token.kind not in ("newline", "header", "end"):
+            self.take()
+        self.skip_lines()
 
     def read(self) -> None:
-        """The rest."""
+        """Make the second pass, which reads all but the early declarations."""
         self.anonymous = 0
         self.seek(self.source.base)
         self.skip_lines()
         while self.token.kind != "end":
             if early := self._early.get(self.token.start):
-                self.seek(early[0])
-                self.anonymous += early[1]
+                self.seek(early.end)
+                self.anonymous += early.anonymous
             else:
                 self._declaration()
 
@@ -86,7 +117,7 @@ class FileReader(StyledReader):
                 if self.token.text.endswith("rule")
                 else f"there is no declaration `{self.token.text}`{close}"
             )
-            raise self.source.error(self.token[2:], wrong)
+            raise self.source.error(self.token.span, wrong)
         else:
             raise self.unexpected("`rule NAME:` or a declaration")
         if self.token.kind != "end":
@@ -100,24 +131,25 @@ class FileReader(StyledReader):
         return ahead
 
     def _continued(self, text: str) -> bool:
-        """Take this token, if it is the next one on this line or a later one."""
-        if found := self.peek(self._blank_lines()).text == text:
-            self.skip_lines()
-            self.take()
-        return found
+        """Take the next token, on this line or a later one, if it has this text. Tell if it had."""
+        if self.peek(self._blank_lines()).text != text:
+            return False
+        self.skip_lines()
+        self.take()
+        return True
 
     def _import(self) -> None:
-        token = self.token if self.token.kind == "string" else None
-        if not token:
-            token = self.expect("word", "a file's name in double quotes, or `list`")
-            self._follow(f"<{token.text}>", token[2:])
+        if self.token.kind == "string":
+            path = self.take()
+            self._follow("./" + self.text(path), path.span)
         else:
-            self._follow("./" + self.text(self.take()), token[2:])
+            library = self.expect("word", "a file's name in double quotes, or `list`")
+            self._follow(f"<{library.text}>", library.span)
 
     def _sort(self) -> None:
         name = self.expect("word", "the sort's name")
         if name.text[0].isupper() or name.text[0] == "_":
-            raise self.source.error(name[2:], "a sort's name starts in lower case")
+            raise self.source.error(name.span, "a sort's name starts in lower case")
         is_new = not self.accept("+")
         for sign in "::=" if is_new else "=":
             self.expect(sign, "`::=` or `+=`")
@@ -127,7 +159,7 @@ class FileReader(StyledReader):
         while not alternatives or self._continued("|"):
             self.skip_lines()
             alternatives.append(trampoline(read_alternative(self)))
-        self._rest.sorts.append((name.text, name[2:], is_new, alternatives))
+        self._unresolved.sorts.append(SortDeclaration(name.text, name.span, is_new, alternatives))
 
     def _judgement(self) -> None:
         while True:
@@ -135,47 +167,64 @@ class FileReader(StyledReader):
                 raise self.unexpected("a judgement on sorts, such as eval(term, value)")
             found = trampoline(read_alternative(self))
             if found.kind in (WORD, CONSTANT):
-                found = Written(found.parts[0], (), found.span)
-            self._rest.judgements.append(found)
+                found = Written(str(found.constant), (), found.span)
+            self._unresolved.judgements.append(found)
             if not self.accept(","):
                 return
 
     _judgment = _judgement
 
     def _function(self) -> None:
-        start, call = self.token.start, self.expression()
-        if type(call) is not Term or call[0][:1] in ("$", "["):
+        start = self.token.start
+        call = self.expression()
+        if type(call) is not Term or call[0].startswith(("$", "[")):
             complaint = "expected a name and its arguments, as in `function f(X) =` or `f() =`"
             raise self.source.error(self.since(start), complaint)
         self.expect("=")
         self.skip_lines()
         conclusion = Premise(JUDGEMENT, call, self.expression(), self.since(start))
-        premises: list[Premise] = []
-        while self._continued("where") or (premises and self.accept(",")):
+        guards = self._guards()
+
+        name, *parameters = call
+        key = f"{name}/{len(parameters)}"
+        if self.file.is_library(conclusion.span):
+            key = self.source.name + key  # the user may define a function of the same name
+        equations = self.file.functions.setdefault(key, [])
+        if equations:
+            home = self.file.source_at(equations[0].clause.conclusion.span)
+            if home != self.source:
+                complaint = f"`{name}` is already defined in {home.name}"
+                raise self.source.error(conclusion.span, complaint)
+        equations.append(Equation(Clause(name, conclusion, tuple(guards)), len(guards)))
+
+    def _guards(self) -> list[Premise]:
+        """Read the premises after a function's `where`, if it has one."""
+        guards: list[Premise] = []
+        while self._continued("where") or (guards and self.accept(",")):
             self.skip_lines()
-            premises.append(premise := self.premise())
-            if premise.kind.isalpha() and premise.kind != "is":
+            guard = self.premise()
+            if guard.kind.isalpha() and guard.kind != "is":
                 complaint = "`where` takes only `is`, `=`, `!=` and comparisons"
-                raise self.source.error(premise.span, complaint)
-        library = self.source.name * self.file.is_library(conclusion.span)
-        own = self.file.functions.setdefault(f"{library}{call[0]}/{len(call) - 1}", [])
-        if own and (other := self.file.source_at(own[0].clause.conclusion.span)) != self.source:
-            complaint = f"`{call[0]}` is already defined in {other.name}"
-            raise self.source.error(conclusion.span, complaint)
-        own.append(Equation(Clause(call[0], conclusion, tuple(premises)), len(premises)))
+                raise self.source.error(guard.span, complaint)
+            guards.append(guard)
+        return guards
 
     def _rule(self) -> None:
         header = self.take()
         keyword, name = header.text[:-1].split()
-        if name in self._rest.names:
+        if name in self._unresolved.names:
             at = header.start + header.text.rindex(name)
             raise self.source.error((at, at + len(name)), f"there is already a rule `{name}`")
-        self._rest.names.add(name)
-        premises = self._above_bar(name, header[2:])
+        self._unresolved.names.add(name)
+        premises = self._above_bar(name, header.span)
         clause = Clause(name, self._judgement_here(), tuple(premises))
-        (self.file.rules if keyword == "rule" else self.file.corules).append(clause)
+        if keyword == "rule":
+            self.file.rules.append(clause)
+        else:
+            self.file.corules.append(clause)
 
     def _above_bar(self, name: str, header: Span) -> list[Premise]:
+        """Read the premises of a rule or a property, and the bar under them."""
         premises: list[Premise] = []
         self.skip_lines()
         while not self.is_at_bar():
@@ -194,23 +243,29 @@ class FileReader(StyledReader):
 
     def _property(self) -> None:
         start = self.token.start
-        if not (found := _PROPERTY.match(self.source.text, start - self.source.base)):
+        found = _PROPERTY.match(self.source.text, start - self.source.base)
+        if not found:
             raise self.unexpected("a name and a colon, as in `property soundness:`")
-        name, span = found[1], (start, start + len(found[1]))
+        name = found[1]
+        span = start, start + len(name)
         if any(other.clause.name == name for other in self.file.properties):
             raise self.source.error(span, f"there is already a property `{name}`")
         self.seek(self.source.base + found.end())
         lines = self._above_bar(name, span)
-        bar, may_diverge = self.token.start, set()
+        bar = self.token.start
+        may_diverge: set[Span] = set()
         if self._starts_declaration(0):
             raise self.source.error(span, f"`{name}` has no line under its bar")
         while True:
             lines += self.line()
             if self.is_at_or_diverges():
                 if lines[-1].kind != JUDGEMENT or lines[-1].left[0] not in self.file.bigstep:
-                    raise self.source.error(self.token[2:], "only a big-step judgement may diverge")
+                    raise self.source.error(
+                        self.token.span, "only a big-step judgement may diverge"
+                    )
                 may_diverge.add(lines[-1].span)
-                self.take(), self.take()
+                self.take()  # `or`
+                self.take()  # `diverges`
             if self.token.kind != "newline" or self._starts_declaration(self._blank_lines()):
                 break
             self.skip_lines()
@@ -218,10 +273,12 @@ class FileReader(StyledReader):
         self.file.properties.append(Property(clause, bar, frozenset(may_diverge)))
 
     def _starts_declaration(self, ahead: int) -> bool:
-        """No word is reserved, but a judgement's name has a bracket after it."""
-        token, is_call = self.peek(ahead), self.peek(ahead + 1).kind == "("
-        words = (*_DECLARATIONS, "rule", "corule")
-        return token.kind in ("end", "header") or (token.text in words and not is_call)
+        """Tell whether the file ends, or a rule or declaration starts, so many tokens ahead."""
+        token = self.peek(ahead)
+        # No word is reserved, but a judgement's name has a bracket after it.
+        is_call = self.peek(ahead + 1).kind == "("
+        is_keyword = token.text in (*_DECLARATIONS, "rule", "corule") and not is_call
+        return is_keyword or token.kind in ("end", "header")
 
     def _judgement_here(self) -> Premise:
         [found] = self.line(1)
@@ -230,13 +287,14 @@ class FileReader(StyledReader):
         return found
 
     def _signatures(self) -> list[Premise]:
+        """Read a list such as `eval/2, exec/3`, and return each as a judgement on variables."""
         found: list[Premise] = []
         while not found or self.accept(","):
             name = self.expect("word", "a judgement and its arity, such as eval/2")
             self.expect("/")
             digits = self.expect("int", "an arity")
             if len(digits.text) > 3:
-                raise self.source.error(digits[2:], "no judgement has so many arguments")
+                raise self.source.error(digits.span, "no judgement has so many arguments")
             arguments = [variable(f"_ any{i}") for i in range(int(digits.text))]
             found.append(
                 Premise(JUDGEMENT, term(name.text, *arguments), None, self.since(name.start))
@@ -250,19 +308,19 @@ class FileReader(StyledReader):
                 raise self.source.error(signature.span, "it needs a configuration and a result")
             self.file.arities.setdefault(name, arity)
             self.file.bigstep.append(name)
-            self._rest.mentions.append(signature)
+            self._unresolved.mentions.append(signature)
 
     def _coinductive(self) -> None:
         for signature in self._signatures():
             name = f"coinductive {signature.left[0]}"
-            if name not in self._rest.names:
-                self._rest.names.add(name)
+            if name not in self._unresolved.names:
+                self._unresolved.names.add(name)
                 self.file.corules.append(Clause(name, signature))
-            self._rest.mentions.append(signature)
+            self._unresolved.mentions.append(signature)
 
     def _once(self, earlier: object) -> None:
         if earlier:
-            raise self.source.error(self.token[2:], "this is declared twice")
+            raise self.source.error(self.token.span, "this is declared twice")
 
     def _grammar(self) -> None:
         self._once(self.file.grammar_span)
@@ -271,22 +329,26 @@ class FileReader(StyledReader):
 
     def _start(self) -> None:
         self._once(self.file.start)
-        found = self._judgement_here()
-        *inputs, result = found.left
-        if len(variables(*inputs)) != 1 or not is_variable(result):
+        judgement = self._judgement_here()
+        *goal, result = judgement.left
+        if len(variables(*goal)) != 1 or not is_variable(result):
             complaint = (
                 "write it as `start eval(Program, {}, _)`, with one variable for the program"
             )
-            raise self.source.error(found.span, complaint)
-        self.file.start, self._rest.start = found.left, found
-        self._rest.mentions.append(replace(found, left=term(inputs[0], *["_"] * len(inputs))))
-        call = Premise(
-            JUDGEMENT, term(START, *variables(*inputs)), term(TUPLE, *inputs), found.span
-        )
-        self.file.functions[START] = [Equation(Clause(START, call), 0)]
+            raise self.source.error(judgement.span, complaint)
+        self.file.start = judgement.left
+        self._unresolved.start = judgement
+        # Its arguments may compute, unlike those of other declarations, so the mention omits them.
+        name, *inputs = goal
+        blank = term(name, *["_" for _ in (*inputs, result)])
+        self._unresolved.mentions.append(replace(judgement, left=blank))
+        call = term(START, *variables(*goal))
+        conclusion = Premise(JUDGEMENT, call, term(TUPLE, *goal), judgement.span)
+        self.file.functions[START] = [Equation(Clause(START, conclusion), 0)]
 
     def _plot(self) -> None:
-        start, shown = self.token.start, [self.term()]
+        start = self.token.start
+        shown = [self.term()]
         while self.accept(","):
             shown.append(self.term())
         span = self.since(start)
@@ -295,22 +357,25 @@ class FileReader(StyledReader):
         found = self._judgement_here()
         if not set(shown) <= set(variables(*found.left[:-1])):
             raise self.source.error(span, "only variables of the configuration can be plotted")
-        self.file.plots.append((shown, found.left))
-        self._rest.mentions.append(found)
+        self.file.plots.append(Plot(shown, found.left))
+        self._unresolved.mentions.append(found)
 
-    def _form(self) -> tuple[tuple[str, int], dict[str, int]]:
-        """A constructor on distinct variables: its name and arity, and each variable's position."""
+    def _form(self) -> tuple[Form, dict[str, int]]:
+        """Read a constructor on distinct variables. Return its form and their positions."""
         start = self.token.start
         t = self.term()
-        parts = [t] if type(t) is str else t
-        if type(parts) not in (list, Term) or is_variable(t) or variables(t) != parts[1:]:
-            raise self.source.error(
-                self.since(start), "expected a name on distinct variables, such as f(X, Y)"
-            )
-        return (parts[0], len(parts) - 1), {x[1]: i for i, x in enumerate(parts[1:], 1)}
+        if type(t) is str:
+            return (t, 0), {}
+        if type(t) is not Term or variables(t) != t[1:]:
+            complaint = "expected a name on distinct variables, such as f(X, Y)"
+            raise self.source.error(self.since(start), complaint)
+        constructor, *parameters = t
+        positions = {name: i for i, (_, name) in enumerate(parameters, 1)}
+        return (constructor, len(parameters)), positions
 
     def _notation(self) -> None:
-        start, t = self.token.start, self.term()
+        start = self.token.start
+        t = self.term()
         pattern = term(t) if type(t) is str else t
         slots = [x for inner in within(pattern) for x in inner[1:] if is_variable(x)]
         if type(pattern) is not Term or is_variable(t) or len(set(slots)) < len(slots):
@@ -319,9 +384,8 @@ class FileReader(StyledReader):
         own = self.file.notations.setdefault((pattern[0], len(pattern) - 1), [])
         self._once(any(canonical(other.pattern) is canonical(pattern) for other in own))
         quoted = self.expect("string", "the notation in double quotes")
-        own.append(
-            Notation.read(pattern, re.sub(r'\\([\\"])', r"\1", quoted.text[1:-1]), quoted[2:])
-        )
+        text = re.sub(r'\\([\\"])', r"\1", quoted.text[1:-1])
+        own.append(Notation.read(pattern, text, quoted.span))
 
     def _variable(self) -> None:
         self._once(self.file.use)
@@ -345,7 +409,8 @@ class FileReader(StyledReader):
         names = listed()
         if not self.accept("word", "in"):
             raise self.unexpected("`in`")
-        scope, binds = listed(), self.file.scopes.setdefault(key, {})
+        scope = listed()
+        binds = self.file.scopes.setdefault(key, {})
         for name in names:
             binds.setdefault(name, []).extend(scope)
         if any(i in binds for scope in binds.values() for i in scope):

@@ -1,10 +1,16 @@
-"""Premises in a file's own style: judgements in their notations, and quotations."""
+"""Reading premises in a file's own style: judgements in their notations, and quotations.
+
+A *quotation* is a term between backquotes, in the syntax of the file's grammar. A *reading* is
+one way to take some text as a premise. A *sign* is a word or a run of symbols in a notation's
+text.
+"""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 from generalized.kernel.clauses import JUDGEMENT, Premise, Span
 from generalized.kernel.errors import InputError
@@ -14,7 +20,7 @@ from generalized.results.source import Source
 from generalized.results.text import separated, spell
 from semantics.gis.grammar import quotations
 from semantics.gis.parse.notations import Notation
-from semantics.gis.parse.reader import Places, Reader, computes
+from semantics.gis.parse.reader import Places, Reader, computes, written_name
 from semantics.gis.parse.rulefile import RuleFile
 from semantics.gis.parse.scanner import BRACKETS, PASTED_SIGNS, Token, tokens
 
@@ -25,54 +31,72 @@ _MOST_TERMS = 100  # a notation with more is only printed
 
 
 class _Misquoted(InputError):
-    """No other reading of the line could mend it."""
+    """A mistake in a quotation, which no other reading of the line could mend."""
+
+
+class _Reading(NamedTuple):
+    premise: Premise
+    anonymous: int  # how many `_` have been read at its end
+
+
+class _MissingSign(NamedTuple):
+    """A notation fitted up to an offset, at which this sign was due."""
+
+    at: int
+    sign: str
+    notation: Notation
 
 
 @lru_cache(4096)
 def _signs(text: str) -> list[tuple[str, re.Pattern[str]]]:
-    """The words of a notation's text. Any spaces may stand before each."""
-    return [
-        (word, re.compile(r"[^\S\n]*" + re.escape(word) + r"(?![\w'])" * word[-1].isalnum()))
-        for word in re.findall(r"\w+|[^\w\s]+", text)
-    ]
+    """Return the signs of a notation's text, each with a pattern that allows spaces before it."""
+    found = []
+    for sign in re.findall(r"\w+|[^\w\s]+", text):
+        word_ends = r"(?![\w'])" if sign[-1].isalnum() else ""
+        found.append((sign, re.compile(r"[^\S\n]*" + re.escape(sign) + word_ends)))
+    return found
 
 
-class StyledReader(Reader):
+class NotationReader(Reader):
     def __init__(
         self, source: Source, file: RuleFile, places: Places, cyclic: bool = False
     ) -> None:
         super().__init__(source, places, cyclic)
-        self.file, self._attempts = file, 0
-        self._missing: tuple[int, str, Notation] | None = None  # the furthest sign that was due
+        self.file = file
+        self._attempts = 0  # at ending a slot, in this line
+        self._missing: _MissingSign | None = None  # the furthest one in this line
 
     def quotation(self, token: Token) -> Value:
-        if not (grammar := self.file.grammar):
-            raise _Misquoted(self.source.error(token[2:], "a quotation needs a `grammar`"))
+        grammar = self.file.grammar
+        if not grammar:
+            raise _Misquoted(self.source.error(token.span, "a quotation needs a `grammar`"))
+        inside = token.start + 1, token.end - 1
         try:
-            row = list(
-                quotations.tokens(
-                    grammar, self.source, (token.start + 1, token.end - 1), self.variable
-                )
-            )
+            row = list(quotations.tokens(grammar, self.source, inside, self.variable))
             found = quotations.readings(grammar.automaton, self.source, row, token.end - 1)
-            if found[1:]:
+            if len(found) > 1:
                 both = " and as ".join(f"`{_plain(t)}`" for t in found)
-                raise self.source.error(token[2:], f"this quotation reads as {both}; write one")
+                raise self.source.error(token.span, f"this quotation reads as {both}; write one")
         except InputError as error:
             raise _Misquoted(error) from None
         for _, value, place in row:
             self.places.setdefault(value, []).append(place)
-        for t in within(found[0]):
+        [quoted] = found
+        for t in within(quoted):
             self.file.quoted.add(t)
-            self.places.setdefault(t, []).append(token[2:])
-        return found[0]
+            self.places.setdefault(t, []).append(token.span)
+        return quoted
 
     @cached_property
     def _notations(self) -> list[Notation]:
-        own = [notation for each in self.file.notations.values() for notation in each]
-        every = [*own, *filter(None, map(Notation.with_whole_result, own))]
-        short = (n for n in every if len(n.pieces[1::2]) <= _MOST_TERMS)
-        return [n for n in short if any(str(piece).strip() for piece in n.pieces[::2])]
+        """The notations that can be read have a sign, and not too many slots."""
+        declared = [notation for each in self.file.notations.values() for notation in each]
+        variants = filter(None, map(Notation.with_whole_result, declared))
+        return [
+            notation
+            for notation in (*declared, *variants)
+            if len(notation.slots) <= _MOST_TERMS and any(map(str.strip, notation.texts))
+        ]
 
     def is_at_or_diverges(self) -> bool:
         return self.token.text == "or" and self.peek().text == "diverges"
@@ -117,7 +141,9 @@ class StyledReader(Reader):
     def _line(self, most: int | None) -> list[Premise]:
         """Read the premises as plain terms if that is possible, and else by the notations."""
         start, anonymous = self.token.start, self.anonymous
-        self.furthest, self._missing, self._attempts = start, None, 0
+        self.furthest = start
+        self._missing = None
+        self._attempts = 0
         try:
             found = [self.premise()]
             while len(found) != most and self.accept(",") and not self._is_at_end():
@@ -132,133 +158,161 @@ class StyledReader(Reader):
         self.anonymous = anonymous
         if self._notations and (found := self._mixed(start, most)):
             return found
-        if self._missing and self._missing[0] >= reached:
+        if self._missing and self._missing.at >= reached:
             at, sign, notation = self._missing
             self.seek(at)
-            raise self.unexpected(f"{sign}, as in the notation `{notation}`")
+            raise self.unexpected(f"`{sign}`, as in the notation `{notation}`")
         raise mistake
 
     def _mixed(self, start: int, most: int | None) -> list[Premise]:
-        """Depth first, since a comma may be a notation's or may end a premise."""
+        """Read a line in which any premise may be in a notation. Return none if that fails.
+
+        The search is depth first, since a comma may be a notation's or may end a premise.
+        """
         found: list[Premise] = []
-        ways = [self._premises(start)]
-        while ways and self._attempts < _MOST_ATTEMPTS:
-            if not (premise := next(ways[-1], None)):
-                del ways[-1], found[-1:]
+        untried = [self._premises(start)]  # for each premise found, and for the next one
+        while untried and self._attempts < _MOST_ATTEMPTS:
+            premise = next(untried[-1], None)
+            if premise is None:
+                untried.pop()
+                if found:
+                    found.pop()
                 continue
-            self.seek(premise.span[1])
-            more = len(found) + 1 != most and self.accept(",")
+            _, end = premise.span
+            self.seek(end)
+            goes_on = len(found) + 1 != most and self.accept(",")
             if self._is_at_end():
                 return [*found, premise]
-            if more:
+            if goes_on:
                 found.append(premise)
-                ways.append(self._premises(self.token.start))
+                untried.append(self._premises(self.token.start))
         return []
 
     def _premises(self, start: int) -> Iterator[Premise]:
-        """Each way to read one premise, the longest first."""
-        anonymous, by_end = self.anonymous, dict[int, list[tuple[Premise, int]]]()
+        """Yield each way to read one premise, the longest first."""
+        anonymous = self.anonymous
+        by_end: dict[int, list[_Reading]] = {}
         for notation in self._notations:
             for spans, end in self._splits(notation, 0, start):
                 self.anonymous = anonymous
                 if premise := self._judgement_at(notation, spans, (start, end)):
-                    by_end.setdefault(end, []).append((premise, self.anonymous))
-        plain, self.anonymous = [], anonymous
+                    by_end.setdefault(end, []).append(_Reading(premise, self.anonymous))
+        self.anonymous = anonymous
         self.seek(start)
-        try:
-            plain.append((self.premise(), self.anonymous))
-        except _Misquoted:
-            raise
-        except InputError:
-            pass
-        by_end |= {premise.span[1]: [(premise, count)] for premise, count in plain}
+        if plain := _attempt(self.premise):
+            _, end = plain.span
+            by_end[end] = [_Reading(plain, self.anonymous)]  # it wins over any notation
         for end in sorted(by_end, reverse=True):
-            premise, self.anonymous = self._the_one(by_end[end])
-            yield premise
+            reading = self._the_one(by_end[end])
+            self.anonymous = reading.anonymous
+            yield reading.premise
 
-    def _splits(self, notation: Notation, i: int, at: int) -> Iterator[tuple[list[Span], int]]:
-        """From its i-th piece on, which is text: the places of its terms, and where it ends."""
-        start, base = at, self.source.base
-        for word, pattern in _signs(notation.pieces[i]):
-            if not (sign := pattern.match(self.source.text, start - base)):
-                if i and (not self._missing or self._missing[0] < start):
-                    self._missing = start, f"`{word}`", notation
+    def _splits(self, notation: Notation, i: int, start: int) -> Iterator[tuple[list[Span], int]]:
+        """Yield each way to fit a notation from its i-th piece on, which is a text.
+
+        A way consists of the places of the slots, and the offset at which the notation ends.
+        """
+        base = self.source.base
+        for sign, pattern in _signs(notation.pieces[i]):
+            found = pattern.match(self.source.text, start - base)
+            if not found:
+                if i > 0 and (not self._missing or self._missing.at < start):
+                    self._missing = _MissingSign(start, sign, notation)
                 return
-            start = base + sign.end()
-        if not notation.pieces[i + 1 :]:
+            start = base + found.end()
+        if i == len(notation.pieces) - 1:
             yield [], start
             return
         depth = 0
         for token in tokens(self.source, start, base + len(self.source.text), self.reads_pasted):
             self._attempts += 1
             if token.text == "`":
-                raise _Misquoted(self.source.error(token[2:], "this quotation is not closed"))
+                raise _Misquoted(self.source.error(token.span, "this quotation is not closed"))
             depth += BRACKETS.get(token.kind, 0)
-            if (
-                depth < 0
-                or token.kind in ("bar", "header")
-                or (not depth and token.kind in _NO_TERM)
-            ):
-                break
-            if not depth and self._attempts < _MOST_ATTEMPTS:
+            if depth < 0 or token.kind in ("bar", "header"):
+                return
+            if depth > 0:
+                continue
+            if token.kind in _NO_TERM:
+                return
+            if self._attempts < _MOST_ATTEMPTS:
                 for spans, end in self._splits(notation, i + 2, token.end):
                     yield [(start, token.end), *spans], end
 
     def _judgement_at(
         self, notation: Notation, spans: Sequence[Span], whole: Span
     ) -> Premise | None:
+        """Return the notation's judgement, if each of these places of its slots holds one term."""
+
         def read() -> Premise:
-            found: dict[Value, Value] = {}
-            for x, span in zip(notation.pieces[1::2], spans, strict=True):
+            found: dict[Term, Value] = {}
+            for x, span in zip(notation.slots, spans, strict=True):
                 self.seek(*span)
-                if found.setdefault(x, t := self.expression()) != t or self.token.kind != "end":
+                t = self.expression()
+                if found.setdefault(x, t) != t or self.token.kind != "end":
                     raise self.unexpected("the end of a term")
             # What the notation leaves out goes by its name there, so a rule passes it on unseen.
-            hidden = (x for x in variables(notation.pattern) if x not in found)
-            found |= {x: self.variable(x[1].split()[0]) for x in hidden}
+            for x in variables(notation.pattern):
+                if x not in found:
+                    found[x] = self.variable(written_name(x))
             return Premise(JUDGEMENT, substitute(notation.pattern, found), None, whole)
 
-        try:
-            return self.tied(read)
-        except _Misquoted:
-            raise
-        except InputError:
-            return None
+        return _attempt(lambda: self.tied(read))
 
-    def _the_one(self, readings: list[tuple[Premise, int]]) -> tuple[Premise, int]:
-        """Of judgements that share a notation, the one that is declared and whose sorts fit."""
-        file = self.file
+    def _the_one(self, readings: list[_Reading]) -> _Reading:
+        """Choose among judgements that share a notation: the declared one whose sorts fit."""
+        # The first reading of each judgement is kept, in the place of its last.
+        distinct = {reading.premise.left: reading for reading in reversed(readings)}
+        readings = list(reversed(distinct.values()))
+        for is_likely in (self._is_declared, self._may_fit):
+            likely = [reading for reading in readings if is_likely(reading.premise.left)]
+            readings = likely or readings
+        chosen = readings[0]
+        name, *others = dict.fromkeys(reading.premise.left[0] for reading in readings)
+        if others:
+            complaint = f"`{name}` and `{others[0]}` share this notation; write `{name}(…)`"
+            raise self.source.error(chosen.premise.span, complaint)
+        return chosen
 
-        def is_declared(t: Value) -> bool:
-            """If not, it may be a call."""
-            return all(
-                x[0][0] in "$[" or file.constructors.rows(x[0], len(x) - 1) for x in within(t)
-            )
+    def _is_declared(self, judgement: Term) -> bool:
+        name, *_ = judgement
+        return name in self.file.bigstep or name in self.file.signatures
 
-        def may_fit(p: Premise) -> bool:
-            pairs = zip(file.signatures.get(p.left[0], ()), p.left[1:], strict=False)
-            return all(file.sorts.has(s, t) or computes(t) or not is_declared(t) for s, t in pairs)
+    def _may_fit(self, judgement: Term) -> bool:
+        """Tell whether each argument has its declared sort, or may be computed."""
+        name, *arguments = judgement
+        due = self.file.signatures.get(name, ())
+        return all(
+            self.file.sorts.has(sort, t) or computes(t) or self._may_call(t)
+            for sort, t in zip(due, arguments, strict=False)
+        )
 
-        readings = list(
-            {premise.left: (premise, count) for premise, count in readings[::-1]}.values()
-        )[::-1]
-        for test in (lambda p: p.left[0] in (*file.bigstep, *file.signatures), may_fit):
-            readings = [reading for reading in readings if test(reading[0])] or readings
-        names = list(dict.fromkeys(premise.left[0] for premise, _ in readings))
-        if names[1:]:
-            complaint = f"`{names[0]}` and `{names[1]}` share this notation; write `{names[0]}(…)`"
-            raise self.source.error(readings[0][0].span, complaint)
-        return readings[0]
+    def _may_call(self, t: Value) -> bool:
+        """Tell whether the term has a constructor that no sort has, and so may be a function."""
+        return any(
+            name[0] not in "$[" and not self.file.constructors.rows(name, len(parts))
+            for name, *parts in within(t)
+        )
+
+
+def _attempt(read: Callable[[], Premise]) -> Premise | None:
+    """Return what `read` gives, or None after a mistake that another reading may avoid."""
+    try:
+        return read()
+    except _Misquoted:
+        raise
+    except InputError:
+        return None
 
 
 def _plain(t: Value) -> str:
-    """As a rule would write it, for a message."""
+    """Spell a term as a rule would write it without quotations, for a message."""
 
     def expand(item: Value) -> list[Value]:
         if type(item) is not Term:
             return [str(item)]
         if is_variable(item):
-            return [item[1].split()[0]]
+            return [written_name(item)]
         return [f"{item[0]}(", *separated(", ", item[1:]), ")"]
 
     return spell(t, expand, 200)

@@ -1,4 +1,8 @@
-"""Notations: how a judgement or a constructor is written."""
+"""Notations, which say how a judgement or a constructor is written.
+
+`notation eval(E, V) "E ⇓ V"` has the *pattern* `eval(E, V)`. Its *slots* are the places of E and
+V, and its *texts* are what stands before, between and after them.
+"""
 
 from __future__ import annotations
 
@@ -20,31 +24,51 @@ class Notation(NamedTuple):
 
     @staticmethod
     def read(pattern: Term, text: str, span: Span) -> Notation:
-        slots, pieces = {x[1]: x for x in variables(pattern)}, list[str | Term]([""])
+        """Cut the text at each word that names a variable of the pattern."""
+        by_name = {x[1]: x for x in variables(pattern)}
+        pieces: list[str | Term] = [""]
         for word in re.split(r"(\b[^\W\d]\w*'*)", text):
-            if word in slots:
-                pieces += [slots[word], ""]
+            if word in by_name:
+                pieces += [by_name[word], ""]
             else:
                 pieces[-1] = f"{pieces[-1]}{word}"
         return Notation(pattern, tuple(pieces), span)
 
+    @property
+    def texts(self) -> list[str]:
+        return [piece for piece in self.pieces if isinstance(piece, str)]
+
+    @property
+    def slots(self) -> list[Term]:
+        return [piece for piece in self.pieces if isinstance(piece, Term)]
+
     def __str__(self) -> str:
-        names = (
-            p if isinstance(p, str) else "Result" if p is _WHOLE else p[1] for p in self.pieces
-        )
-        return "".join(names)
+        return "".join(map(_spelling, self.pieces))
 
     def with_whole_result(self) -> Notation | None:
-        """For a result that is not taken apart, such as ∞ or a variable."""
+        """Return the variant for a result that is not taken apart, such as ∞ or a variable.
+
+        From "C ⇓ ⟨V, S⟩" it makes "C ⇓ Result". There is none if no slot is inside the result.
+        """
         *inputs, result = self.pattern
-        own = [i for i, piece in enumerate(self.pieces) if piece in variables(result)]
-        if is_variable(result) or not own:
+        in_result = [i for i, piece in enumerate(self.pieces) if piece in variables(result)]
+        if is_variable(result) or not in_result:
             return None
+        first, *others = in_result
         pieces = list(self.pieces)
-        for i in reversed(own[1:]):
-            pieces[i - 1 : i + 2] = [pieces[i + 1]]
-        before, after = str(pieces[own[0] - 1]).rstrip(), str(pieces[own[0] + 1]).lstrip()
+        for i in reversed(others):
+            del pieces[i - 1 : i + 1]  # the slot, and the text before it
+        before = str(pieces[first - 1]).rstrip()
+        after = str(pieces[first + 1]).lstrip()
         if before[-1:] + after[:1] in _PAIRS:
-            pieces[own[0] - 1], pieces[own[0] + 1] = before[:-1], after[1:]
-        pieces[own[0]] = _WHOLE
+            pieces[first - 1] = before[:-1]
+            pieces[first + 1] = after[1:]
+        pieces[first] = _WHOLE
         return Notation(term(*inputs, _WHOLE), tuple(pieces), self.span)
+
+
+def _spelling(piece: str | Term) -> str:
+    if isinstance(piece, str):
+        return piece
+    _, name = piece
+    return "Result" if piece is _WHOLE else str(name)

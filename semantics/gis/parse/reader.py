@@ -1,5 +1,9 @@
 """Reading the terms and premises of rule files, queries, and programs that have no grammar.
 
+A *simple* term is one token: a number, a string, a variable or a quotation. Any other is
+*compound*. The methods that read compound terms are generators for `trampoline`, so that a term
+may be nested to any depth.
+
 A line end closes a premise unless a bracket is open, which is why this is not a lark grammar.
 """
 
@@ -35,44 +39,50 @@ from semantics.parsing import LONGEST_NUMBER
 _COMPARISONS = ("=", "!=", *ORDER)
 
 # `emit` is a keyword only before these, where an atom of that name could not stand.
-_OPENERS, _INFIXES = ("int", "word", "string", "quoted", "quotation", "[", "{", "-"), ("is", "mod")
+_OPENERS = ("int", "word", "string", "quoted", "quotation", "[", "{", "-")
+_INFIXES = ("is", "mod")
 
+_MINUS_TIGHTNESS = 3  # a leading minus binds more tightly than any operator
+_JSON_ESCAPES = {"\\'": "'", '"': '\\"'}  # where our strings differ from JSON's
 
 Places = dict[Value, list[Span]]  # where each term is written
 
 
 class Reader(Scanner):
+    """A reader reads plain terms and premises, and notes in `places` where each term stands."""
+
     def __init__(self, source: Source, places: Places | None = None, cyclic: bool = False) -> None:
         """`cyclic` allows `mu T. t`, which makes T a name for t until the end of the premise."""
         super().__init__(source)
-        self._cyclic, self._named, self._equations = cyclic, dict[str, Term](), dict[Term, Value]()
+        self._cyclic = cyclic
+        self._named: dict[str, Term] = {}  # the variable behind each name that `mu` binds
+        self._equations: dict[Term, Value] = {}  # the body that each of those stands for
         self.places = {} if places is None else places
-        self.anonymous = 0  # how many there were
+        self.anonymous = 0  # how many times `_` has been read
 
     def variable(self, name: str) -> Term:
+        """Return the variable of this name. Each `_` is a new one."""
         if name != "_":
             return self._named.get(name) or variable(name)
         self.anonymous += 1
         return variable(f"_ {self.anonymous - 1}")
 
     def quotation(self, token: Token) -> Value:
-        raise self.source.error(token[2:], "only rules and queries may quote")
+        raise self.source.error(token.span, "only rules and queries may quote")
 
     def text(self, token: Token) -> str:
-        """What stands between the quotes."""
-        inner = re.sub(
-            r"""\\.|["]""", lambda m: {"\\'": "'", '"': '\\"'}.get(m[0], m[0]), token.text[1:-1]
-        )
+        """Return the text between the token's quotes, with its escapes decoded."""
+        inner = re.sub(r"""\\.|["]""", lambda m: _JSON_ESCAPES.get(m[0], m[0]), token.text[1:-1])
         try:
             return json.loads(f'"{inner}"', strict=False)
         except ValueError:
-            raise self.source.error(token[2:], "a backslash must be written \\\\ here") from None
+            raise self.source.error(token.span, "a backslash must be written \\\\ here") from None
 
     def premise(self) -> Premise:
         return self.tied(self._premise)
 
     def tied(self, read: Callable[[], Premise]) -> Premise:
-        """With each `mu` in it made a cycle."""
+        """Read a premise with `read`, and make each `mu` in it a cycle."""
         self._named, self._equations = {}, {}
         found = read()
         if not self._equations:
@@ -81,25 +91,27 @@ class Reader(Scanner):
         return Premise(found.kind, left, right, found.span)
 
     def _mu(self) -> Call[Value]:
-        start, name = self.take().start, self.take().text
-        self.take()
-        x = self._named[name] = self.variable("_")
+        start = self.take().start
+        name = self.take().text
+        self.take()  # the dot
+        x = self.variable("_")
+        self._named[name] = x
         body = yield self._expression()
-        if type(body) is not Term or body[0] in (VARIABLE, CALL) or not self._cyclic:
-            complaint = (
-                "`mu` names a compound term" if self._cyclic else "only a query may use `mu`"
-            )
-            raise self.source.error(self.since(start), complaint)
+        if not self._cyclic:
+            raise self.source.error(self.since(start), "only a query may use `mu`")
+        if type(body) is not Term or body[0] in (VARIABLE, CALL):
+            raise self.source.error(self.since(start), "`mu` names a compound term")
         self._equations[x] = body
         return body
 
     def _premise(self) -> Premise:
-        start, word, following = self.token.start, self.token.text, self.peek()
+        _, word, start, _ = self.token
+        following = self.peek()
         if word in (NEW, EMIT) and following.kind in _OPENERS and following.text not in _INFIXES:
             self.take()
             return Premise(word, self.expression(), None, self.since(start))
         left = self.expression()
-        kind = "is" if self.token[:2] == ("word", "is") else self.token.kind
+        kind = "is" if self.token.text == "is" else self.token.kind
         if kind != "is" and kind not in _COMPARISONS:
             return self._as_judgement(left, self.since(start))
         self.take()
@@ -108,18 +120,21 @@ class Reader(Scanner):
 
     def _as_judgement(self, t: Value, span: Span) -> Premise:
         t = term(t) if type(t) is str else t
-        if type(t) is not Term or t[0][:1] in ("$", "[", "?"):
+        if type(t) is not Term or t[0].startswith(("$", "[", "?")):
             raise self.source.error(span, "expected a judgement, such as p(X)")
         return Premise(JUDGEMENT, t, None, span)
 
     def expression(self) -> Value:
-        """The names of functions are still constructors in it."""
+        """Read a term that may compute. The names of functions are still constructors in it."""
         return trampoline(self._expression())
 
     def term(self) -> Value:
-        start, t = self.token.start, self.expression()
+        """Read a term that computes nothing."""
+        start = self.token.start
+        t = self.expression()
         for inner in within(t):
-            if is_expression(inner) or not (inner[1:] or inner is EMPTY):
+            has_empty_brackets = len(inner) == 1 and inner is not EMPTY  # as in `f()`
+            if has_empty_brackets or is_expression(inner):
                 complaint = "this must be a plain term, which computes nothing"
                 raise self.source.error(self.places.get(inner, [self.since(start)])[-1], complaint)
         return t
@@ -127,22 +142,26 @@ class Reader(Scanner):
     def _expression(self, loosest: int = 1) -> Call[Value]:
         return self._operations(self.token.start, self._simple(), loosest)
 
-    def _operations(self, start: int, left: Value, loosest: int = 1) -> Call[Value]:
-        """The rest of an expression, whose first operand has been read if it is simple."""
-        if left is None:
-            left = yield self._compound()
+    def _operations(self, start: int, simple: Value | None, loosest: int = 1) -> Call[Value]:
+        """Read the rest of an expression, up to an operator that is looser than `loosest`.
+
+        If its first operand is simple, that has been read already.
+        """
+        left = (yield self._compound()) if simple is None else simple
         self._place(left, start)
         while TIGHTNESS.get(self.token.text, 0) >= loosest:
             op = self.take().text
             self.skip_lines()
-            left = term(CALL, op, left, (yield self._expression(TIGHTNESS[op] + 1)))
+            right = yield self._expression(TIGHTNESS[op] + 1)
+            left = term(CALL, op, left, right)
             self._place(left, start)
         return left
 
     def _place(self, t: Value, start: int) -> None:
         self.places.setdefault(t, []).append((start, self.taken_up_to))
 
-    def _simple(self) -> Value:
+    def _simple(self) -> Value | None:
+        """Read a simple term, if one comes next."""
         kind, text, start, end = self.token
         if kind == "int":
             if len(text) > LONGEST_NUMBER:
@@ -160,7 +179,7 @@ class Reader(Scanner):
 
     def _compound(self) -> Call[Value]:
         if self.accept("-"):
-            operand = yield self._expression(3)
+            operand = yield self._expression(_MINUS_TIGHTNESS)
             return -operand if type(operand) is int else term(CALL, "-", 0, operand)
         if self.accept("("):
             inner = yield self._expression()
@@ -180,7 +199,8 @@ class Reader(Scanner):
             raise self.unexpected("a term")
         if self.peek().kind != "(":
             return self.text(self.take()) if self.token.kind == "quoted" else self.take().text
-        name, _ = self.constructor(), self.take()
+        name = self.constructor()
+        self.take()  # the opening bracket
         arguments = [] if self.token.kind == ")" else (yield self._arguments())
         self.expect(")", "`,` or `)`")
         return term(name, *arguments)
@@ -189,18 +209,19 @@ class Reader(Scanner):
         token = self.take()
         name = self.text(token) if token.kind == "quoted" else token.text
         if name[:1] in ("$", "["):
-            raise self.source.error(token[2:], "a constructor's name cannot start with $ or [")
+            raise self.source.error(token.span, "a constructor's name cannot start with $ or [")
         return name
 
     def _arguments(self) -> Call[list[Value]]:
         items: list[Value] = []
         while not items or self.accept(","):
-            start, item = self.token.start, self._simple()
+            start = self.token.start
+            item = self._simple()
             if item is None or self.token.text in TIGHTNESS:
-                item = yield self._operations(start, item)
-            else:  # a long list is mostly such items
+                items.append((yield self._operations(start, item)))
+            else:  # a long list is mostly simple items, which need no generator
                 self._place(item, start)
-            items.append(item)
+                items.append(item)
         return items
 
     def _list(self) -> Call[Value]:
@@ -217,12 +238,10 @@ class Reader(Scanner):
         while self.token.kind != "}" and (not entries or self.accept(",")):
             start = self.token.start
             key = yield self._expression()
-            if is_open(key) or computes(key) or key in entries:
-                complaint = (
-                    "this key stands twice"
-                    if key in entries
-                    else "a key that is written out has no variables or calls; use `put`"
-                )
+            if key in entries:
+                raise self.source.error(self.since(start), "this key stands twice")
+            if is_open(key) or computes(key):
+                complaint = "a key that is written out has no variables or calls; use `put`"
                 raise self.source.error(self.since(start), complaint)
             self.expect(":")
             entries[key] = yield self._expression()
@@ -232,9 +251,17 @@ class Reader(Scanner):
 
 @lru_cache(16)
 def constructors_in(t: Value) -> set[Value]:
-    """A query may have a very long term, of which this is asked again and again."""
+    """Return the term's constructors. A query's very long term is asked about again and again."""
     return {inner[0] for inner in within(t)}
 
 
+def written_name(x: Term) -> str:
+    """Return a variable's name as it is written, without the number that each `_` is given."""
+    _, name = x
+    written, *_ = str(name).split()
+    return written
+
+
 def computes(t: Value) -> bool:
+    """Tell whether an operation or a call occurs in the term."""
     return type(t) is Term and CALL in constructors_in(t)

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from generalized.kernel.binders import Form
 from generalized.kernel.clauses import Clause, Premise, Span, is_expression
@@ -30,9 +30,16 @@ FIRST_READING = "first release"  # a statement's `reading`, if it is not today's
 LIBRARIES = Path(__file__).parent.parent / "libraries"
 
 
+class Plot(NamedTuple):
+    shown: list[Value]  # variables of the judgement
+    judgement: Term
+
+
 @dataclass(frozen=True, eq=False)
 class Equation:
-    """A function's clause. Its conclusion has the call, and on its right the value."""
+    """An equation is a function's clause. Its conclusion has the call, and on its right the
+    value.
+    """
 
     clause: Clause
     guards: int  # once so many premises hold, no later clause is tried
@@ -40,7 +47,7 @@ class Equation:
 
 @dataclass(frozen=True, eq=False)
 class Property:
-    """Its clause has all its lines as premises, and its conclusion lists no variable."""
+    """A property's clause has all its lines as premises, and a conclusion with no variable."""
 
     clause: Clause
     bar: int  # the offset at which the lines under the bar start
@@ -49,23 +56,32 @@ class Property:
 
 @dataclass(eq=False)
 class RuleFile:
+    """A rule file holds the declarations of one text and of all that it imports.
+
+    The texts are laid end to end, so a span also tells which of them it is in.
+    """
+
     source: Source
     imports: dict[str, Source] = field(default_factory=dict)  # by their paths from beside `source`
     rules: list[Clause] = field(default_factory=list)
     corules: list[Clause] = field(default_factory=list)
     properties: list[Property] = field(default_factory=list)
     functions: dict[str, list[Equation]] = field(default_factory=dict)  # by name/arity
-    written: dict[Any, Any] = field(default_factory=dict)  # of each clause and premise
+    # Each elaborated clause gives the clause as it was written, and each premise the premise.
+    written: dict[Any, Any] = field(default_factory=dict)
     arities: dict[str, int] = field(default_factory=dict)  # of the judgements
     bigstep: list[str] = field(default_factory=list)
     grammar_span: Span | None = None
     notations: dict[Form, list[Notation]] = field(default_factory=dict)
     start: Term | None = None  # the function START makes its goal from a program
-    plots: list[tuple[list[Term], Term]] = field(default_factory=list)  # variables of a judgement
-    use: str | None = None
+    plots: list[Plot] = field(default_factory=list)
+    use: str | None = None  # the constructor that `variable` declares
+    # For each binder, and each of its arguments that binds: the arguments that are its scope.
     scopes: dict[Form, dict[int, list[int]]] = field(default_factory=dict)
     binder_spans: dict[Form, Span] = field(default_factory=dict)
     places: Places = field(default_factory=dict)
+    # Where declarations of sorts have a constant, by whether it is a bare word, and its value.
+    constant_places: dict[tuple[str, Value], list[Span]] = field(default_factory=dict)
     quoted: set[Term] = field(default_factory=set)  # their constructors are the grammar's
     spellings: dict[str, str] = field(default_factory=dict)  # patterns of names, by a sort's base
     sorts: Sorts = field(default_factory=Sorts)
@@ -83,13 +99,15 @@ class RuleFile:
         return kind(self.source_at(span), span) if span else None
 
     def source_at(self, span: Span) -> Source:
-        return [s for s in (self.source, *self.imports.values()) if s.base <= span[0]][-1]
+        start, _ = span
+        sources = [self.source, *self.imports.values()]
+        return next(source for source in reversed(sources) if source.base <= start)
 
     def error(self, span: Span, message: str) -> InputError:
         return self.source_at(span).error(span, message)
 
     def is_library(self, span: Span) -> bool:
-        """Whether the place is in a bundled library, and not the user's."""
+        """Tell whether the place is in a bundled library, and not in a file of the user's."""
         return self.source_at(span) in (s for path, s in self.imports.items() if path[0] == "<")
 
     def clauses(self) -> Iterator[Clause]:
@@ -104,7 +122,9 @@ class RuleFile:
         return any(substitutes(p) for clause in self.clauses() for p in clause.premises)
 
     def statement(self) -> dict[str, Any]:
-        """Every text, for a saved proof."""
+        """Return the part of a saved proof that carries the file's text and those of its
+        imports.
+        """
         texts = {path: source.text for path, source in self.imports.items()}
         found = {"rules_file": self.source.name, "rules": self.source.text, "imports": texts}
         if self.has_first_reading:
@@ -112,7 +132,7 @@ class RuleFile:
         return {key: value for key, value in found.items() if value != {}}
 
     def binder_warnings(self) -> list[str]:
-        """These warnings are about the terms that `subst` has met so far."""
+        """Return the warnings about the terms that `subst` has met so far."""
         found = []
         for name, arity in sorted(self.compound_binders):
             span = self.binder_spans[name, arity]
@@ -129,6 +149,7 @@ class RuleFile:
             raise source.error(premise.span, complaint)
 
     def require_known(self, source: Source, judgement: Premise) -> None:
+        """Raise an error unless the file has a judgement of this name and arity."""
         name, arity = judgement.left[0], len(judgement.left) - 1
         if name not in self.arities:
             close = suggestion(name, self.arities) or library_advice(name)
@@ -141,23 +162,29 @@ class RuleFile:
 
 
 def arguments(count: int) -> str:
-    return f"{count} argument{'s' * (count != 1)}"
+    return "1 argument" if count == 1 else f"{count} arguments"
 
 
 def place_of(places: Places, t: Value, around: Span) -> Span:
+    """Return a place of the term that starts within `around`, or else `around` itself."""
+    start, end = around
     spans = places.get(t, [])
-    # They are nearly in order, and a variable may be in each of thousands of rules.
-    likely = spans[(i := bisect_left(spans, around[:1])) : i + 1] if len(spans) > 32 else ()
-    return next((s for s in chain(likely, spans) if around[0] <= s[0] < around[1]), around)
+    likely: list[Span] = []
+    # A variable may be in each of thousands of rules. Its places are nearly in order.
+    if len(spans) > 32:
+        i = bisect_left(spans, (start,))
+        likely = spans[i : i + 1]
+    return next((span for span in chain(likely, spans) if start <= span[0] < end), around)
 
 
 def substitutes(premise: Premise) -> bool:
+    """Tell whether the premise calls `subst`."""
     sides = filter(computes, (premise.left, premise.right))
     return any(is_expression(t) and t[1] == "subst" for t in within(*sides))
 
 
 def library_advice(name: str) -> str:
-    """For a name that means nothing, unless a library is imported."""
+    """Return the end of a message that says which library defines this name, if any does."""
     for library in sorted(LIBRARIES.glob("*.gis")):
         defined = rf"^(function |  ---\n  ){re.escape(name)}\("
         if re.search(defined, library.read_text(encoding="utf-8"), re.MULTILINE):

@@ -1,4 +1,9 @@
-"""The tokens of rule files and queries. They are read on demand, so that a reader can go back."""
+"""The tokens of rule files and queries. They are read on demand, so that a reader can go back.
+
+A *header* is `rule NAME:` or `corule NAME:`, and a *bar* is the line between a rule's premises
+and its conclusion. A *pasted sign* is a typographic dash or quote. A *stray* is a character that
+starts no token.
+"""
 
 from __future__ import annotations
 
@@ -47,28 +52,43 @@ class Token(NamedTuple):
     start: int
     end: int
 
+    @property
+    def span(self) -> Span:
+        return self.start, self.end
+
 
 def tokens(source: Source, start: int, end: int, pasted: bool) -> Iterator[Token]:
-    """A line end inside brackets is no token. Without `pasted`, the pasted signs are strays."""
+    """Yield the tokens between two offsets. A line end inside brackets is no token.
+
+    Without `pasted`, the pasted signs are strays.
+    """
     pattern = _TYPED_OR_PASTED if pasted else _TYPED
-    depth, base = 0, source.base
+    base = source.base
+    depth = 0
     for found in pattern.finditer(source.text, start - base, end - base):
         kind = found.lastgroup
-        if kind and not (depth > 0 and kind == "newline"):
-            text, last = found[kind], base + found.end()
-            first = last - len(text)
-            if kind == "sign":
-                text = "-" if text == "−" else text
-                kind = _SYNONYMS.get(text, text)
-                depth += BRACKETS.get(text, 0)
-            elif kind in ("bar", "header"):
-                first, text, depth = first + len(text) - len(text.lstrip()), text.strip(), 0
-            yield tuple.__new__(Token, (kind, text, first, last))  # in half the time
+        if not kind or (depth > 0 and kind == "newline"):
+            continue
+        text = found[kind]
+        last = base + found.end()
+        first = last - len(text)
+        if kind == "sign":
+            text = "-" if text == "−" else text
+            kind = _SYNONYMS.get(text, text)
+            depth += BRACKETS.get(text, 0)
+        elif kind in ("bar", "header"):
+            first += len(text) - len(text.lstrip())
+            text = text.strip()
+            depth = 0
+        yield tuple.__new__(Token, (kind, text, first, last))  # `Token(…)` takes twice as long
 
 
 class Scanner:
+    """A scanner is a position in a text. Its `token` is the next one to be taken."""
+
     def __init__(self, source: Source) -> None:
-        self.source, self._end = source, source.base + len(source.text.rstrip())
+        self.source = source
+        self._end = source.base + len(source.text.rstrip())
         self.furthest = 0  # of the places at which something else was expected
         self.reads_pasted = True
         self.seek(source.base)
@@ -76,24 +96,26 @@ class Scanner:
     def seek(self, start: int, end: int | None = None) -> None:
         """Read on from `start`, and take `end` for the end of the text."""
         end = self._end if end is None else end
-        self._row = tokens(self.source, start, end, self.reads_pasted)
+        self._tokens = tokens(self.source, start, end, self.reads_pasted)
         self._last = Token("end", "", end, end)
         self._ahead: list[Token] = []
-        self.taken_up_to, self.token = start, next(self._row, self._last)
+        self.taken_up_to = start
+        self.token = next(self._tokens, self._last)
 
     def take(self) -> Token:
         taken = self.token
         if taken.kind != "end":
             self.taken_up_to = taken.end
-            self.token = self._ahead.pop(0) if self._ahead else next(self._row, self._last)
+            self.token = self._ahead.pop(0) if self._ahead else next(self._tokens, self._last)
         return taken
 
     def peek(self, ahead: int = 1) -> Token:
         while len(self._ahead) < ahead:
-            self._ahead.append(next(self._row, self._last))
+            self._ahead.append(next(self._tokens, self._last))
         return self._ahead[ahead - 1] if ahead else self.token
 
     def accept(self, kind: str, text: str | None = None) -> bool:
+        """Take the token if it has this kind and this text, and tell whether it had."""
         found = self.token.kind == kind and text in (None, self.token.text)
         if found:
             self.take()
@@ -109,9 +131,11 @@ class Scanner:
             pass
 
     def since(self, start: int) -> Span:
+        """Return the span from `start` to the end of the last token that was taken."""
         return start, self.taken_up_to
 
     def unexpected(self, wanted: str) -> InputError:
+        """Return the error for finding the present token where `wanted` was due."""
         kind, text, start, end = self.token
         found = {"end": "the end", "newline": "the end of the line"}.get(kind, f"`{text[:40]}`")
         if kind == "stray":

@@ -1,11 +1,19 @@
-"""From the declarations of sorts, and the rules of the grammar, to the sorts themselves."""
+"""From the declarations of sorts, and the rules of the grammar, to the sorts themselves.
+
+An *alternative* is what stands between two `|` of a declaration. Each becomes a sort of its own,
+which the declared sort *includes*. A *row* lists the children of a constructor, by their sorts
+or by their symbols in the grammar.
+"""
 
 from __future__ import annotations
 
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
+
+from lark.grammar import Rule
+from lark.lexer import TerminalDef
 
 from generalized.kernel.clauses import Span
 from generalized.kernel.recursion import Call, components, trampoline
@@ -26,43 +34,55 @@ _MOST_ROWS = 200
 
 
 class Written(NamedTuple):
-    """An alternative: a bare word, a constant, or a constructor on alternatives."""
+    """An alternative is a bare word, a constant, or a constructor on alternatives.
 
-    kind: str
-    parts: Sequence[Any]
+    A bare word names a sort if there is one of that name, and is otherwise a constant.
+    """
+
+    kind: str  # WORD, CONSTANT, or the constructor
+    parts: Sequence[Written]
     span: Span
+    constant: Value = ""  # the word or the constant
 
 
 def read_alternative(reader: Reader, depth: int = 0) -> Call[Written]:
-    start, kind = reader.token.start, reader.token.kind
+    token = reader.token
     if depth > DEEPEST:
-        raise reader.source.error(reader.token[2:], f"a sort may be nested at most {DEEPEST} deep")
-    if kind == "word" and (reader.token.text[0].isupper() or reader.token.text[0] == "_"):
+        raise reader.source.error(token.span, f"a sort may be nested at most {DEEPEST} deep")
+    if token.kind == "word" and (token.text[0].isupper() or token.text[0] == "_"):
         raise reader.unexpected("a sort or a constant, which starts in lower case")
-    if kind in ("word", "quoted") and reader.peek().kind != "(":
-        token = reader.take()
-        word = reader.text(token) if kind == "quoted" else token.text
-        return Written(WORD if kind == "word" else CONSTANT, [word], reader.since(start))
-    if kind in ("int", "string", "-") or (kind, reader.peek().kind) == ("[", "]"):
-        return Written(CONSTANT, [reader.term()], reader.since(start))
-    if kind not in ("word", "quoted", "(", "[", "{"):
+    if token.kind in ("word", "quoted") and reader.peek().kind != "(":
+        reader.take()
+        if token.kind == "word":
+            return Written(WORD, (), token.span, token.text)
+        return Written(CONSTANT, (), token.span, reader.text(token))
+    if token.kind in ("int", "string", "-") or (token.kind, reader.peek().kind) == ("[", "]"):
+        constant = reader.term()
+        return Written(CONSTANT, (), reader.since(token.start), constant)
+    if token.kind not in ("word", "quoted", "(", "[", "{"):
         raise reader.unexpected("a sort, a constant or a constructor")
-    name = {"(": TUPLE, "[": CONS, "{": MAP}.get(kind) or reader.constructor()
-    closing, between = _BRACKETS[reader.take().kind]
-    parts = [(yield read_alternative(reader, depth + 1))]
-    while (name != MAP or not parts[1:]) and reader.accept(between):
+
+    name = {"(": TUPLE, "[": CONS, "{": MAP}.get(token.kind) or reader.constructor()
+    closing, separator = _BRACKETS[reader.take().kind]
+    parts: list[Written] = [(yield read_alternative(reader, depth + 1))]
+    while reader.accept(separator):
         parts.append((yield read_alternative(reader, depth + 1)))
-    if name == MAP and not parts[1:]:
+        if name == MAP:
+            break
+    if name == MAP and len(parts) == 1:
         raise reader.unexpected("`:`, as in {name: integer}")
     reader.expect(closing)
-    return (
-        parts[0] if name == TUPLE and not parts[1:] else Written(name, parts, reader.since(start))
-    )
+    if name == TUPLE and len(parts) == 1:
+        return parts[0]
+    return Written(name, parts, reader.since(token.start))
 
 
-class Sorting:
+class SortBuilder:
+    """A builder fills in a file's sorts: first `declare` each, then `add` to them, then `close`."""
+
     def __init__(self, file: RuleFile) -> None:
-        self.file, self.named = file, file.named_sorts
+        self.file = file
+        self.named = file.named_sorts
         self._includes: dict[Sort, list[Sort]] = defaultdict(list)
         self._bases = {name: Sort(name, {name}) for name in BASES} | {"any": ANY}
         self.named |= self._bases
@@ -70,16 +90,18 @@ class Sorting:
             self._from_grammar(file.grammar)
 
     def _new(self, name: str, *included: Sort) -> Sort:
-        self._includes[sort := Sort(name)] += included
+        sort = Sort(name)
+        self._includes[sort] += included
         return sort
 
     def _list(self, name: str, item: Sort) -> Sort:
         sort = self._new(name)
-        sort.constants[NIL], sort.forms[CONS, 2] = None, [(item, sort)]
+        sort.constants[NIL] = None
+        sort.forms[CONS, 2] = [(item, sort)]
         return sort
 
     def declare(self, name: str, span: Span) -> None:
-        """The user's name hides one of ours."""
+        """Make an empty sort of this name. It hides a built-in sort of the same name."""
         if name in self.named and self.named[name] is not self._bases.get(name):
             complaint = f"there is already a sort `{name}`; add to it with `+=`"
             raise self.file.error(span, complaint)
@@ -99,35 +121,41 @@ class Sorting:
         return trampoline(self._sort(written))
 
     def _sort(self, written: Written) -> Call[Sort]:
-        kind, parts, span = written
-        text = " ".join(self.file.source_at(span)[span[0], min(span[1], span[0] + 200)].split())
-        if kind == WORD and parts[0] in self.named:
-            return self.named[parts[0]]
+        kind, parts, span, constant = written
+        if kind == WORD and constant in self.named:
+            return self.named[str(constant)]
+        start, end = span
+        name = " ".join(self.file.source_at(span)[start, min(end, start + 200)].split())
         if kind in (WORD, CONSTANT):
-            (sort := self._new(text)).constants[parts[0]] = None
-            self.file.places.setdefault((kind, parts[0]), []).append(span)
+            sort = self._new(name)
+            sort.constants[constant] = None
+            self.file.constant_places.setdefault((kind, constant), []).append(span)
             return sort
         row = []
         for part in parts:
             row.append((yield self._sort(part)))
         if kind == CONS:
-            return self._list(text, row[0])
-        (sort := self._new(text)).forms[kind, len(row)] = [tuple(row)]
+            return self._list(name, row[0])
+        sort = self._new(name)
+        sort.forms[kind, len(row)] = [tuple(row)]
         return sort
 
     def close(self) -> None:
         """Give each sort the alternatives of those that it includes."""
+        # Sorts that include each other are equal: one collects everything, and the others copy it.
         for group in components(list(self._includes), lambda sort: self._includes.get(sort, ())):
+            collector, *equals = group
             for sort in group:
                 for other in (sort, *self._includes.get(sort, ())):
-                    group[0].include(other)
-            for sort in group[1:]:
-                sort.include(group[0])
-            self.file.constructors.include(group[0])
+                    collector.include(other)
+            for sort in equals:
+                sort.include(collector)
+            self.file.constructors.include(collector)
         self.file.constructors.bases.clear()
 
     def _from_grammar(self, grammar: Grammar) -> None:
-        rules: dict[str, list[Any]] = defaultdict(list)
+        """Make a sort of each nonterminal. Lark inlines those whose names start with `_`."""
+        rules: dict[str, list[Rule]] = defaultdict(list)
         for rule in grammar.rules:
             rules[str(rule.origin.name)].append(rule)
         sorts = {name: self._new(name) for name in rules}
@@ -136,16 +164,22 @@ class Sorting:
         for terminal in grammar.parser.terminals:
             sorts[terminal.name] = self._terminal(terminal, *grammar.values_of(terminal))
         for name, own in rules.items():
-            for rule in own if name[0] != "_" else ():
+            if name.startswith("_"):
+                continue
+            for rule in own:
                 built = built_by(rule)
-                for row, repeats in _rows(_slots(rule), rules):
+                for row, repeats in _rows(_kept_symbols(rule), rules):
                     children = [sorts[x] for x in row if x or not is_list(built)]
                     self._production(sorts[name], built, children, repeats, passes(rule))
 
-    def _terminal(self, terminal: Any, bases: Sequence[str], constants: Sequence[Value]) -> Sort:
-        if bases == ["name"] and not re.fullmatch(pattern := terminal.pattern.to_regexp(), "x"):
+    def _terminal(
+        self, terminal: TerminalDef, bases: Sequence[str], constants: Sequence[Value]
+    ) -> Sort:
+        pattern = terminal.pattern.to_regexp()
+        if bases == ["name"] and not re.fullmatch(pattern, "x"):
             # No term is of this further base. It tells `gisw test` how such names are spelt.
-            self.file.spellings[mark := f"/{terminal.name}"] = pattern
+            mark = f"/{terminal.name}"
+            self.file.spellings[mark] = pattern
             return Sort("name", {"name", mark})
         if len(bases) == 1 and not constants:
             return self._bases[bases[0]]
@@ -155,7 +189,11 @@ class Sorting:
     def _production(
         self, sort: Sort, built: str, children: list[Sort], repeats: bool, passes: bool
     ) -> None:
-        """With `repeats`, there may be any number of children, each like one of these."""
+        """Add to a sort the terms that a production builds on these children.
+
+        With `repeats`, there may be any number of children, each like one of these. With
+        `passes`, an only child is passed on as it is.
+        """
         if passes and (repeats or len(children) == 1):
             self._includes[sort] += children
         if repeats or is_list(built):
@@ -166,21 +204,25 @@ class Sorting:
                 sort.include(Sort("", set(), {built: None}, {(built, VARIADIC): [(item,)]}))
         elif not children:
             sort.constants[built] = None
-        elif not passes or children[1:]:
+        elif not passes or len(children) > 1:
             sort.include(Sort("", forms={(built, len(children)): [tuple(children)]}))
 
 
-def _slots(rule: Any) -> list[str]:
+def _kept_symbols(rule: Rule) -> list[str]:
     return [symbol for symbol, kept in pieces(rule) if kept]
 
 
-def _rows(row: list[str], rules: dict[str, list[Any]]) -> Iterator[tuple[list[str], bool]]:
-    """The children that a rule can have, once those that lark inlines are expanded."""
+def _rows(row: list[str], rules: dict[str, list[Rule]]) -> Iterator[tuple[list[str], bool]]:
+    """Yield each row that a rule can have, once the symbols that lark inlines are expanded.
+
+    Each comes with whether it repeats. If there are too many, one repeating row stands for all.
+    """
 
     def inlined(symbol: str) -> list[list[str]]:
-        return [_slots(rule) for rule in rules.get(symbol, ())] if symbol[:1] == "_" else []
+        return [_kept_symbols(rule) for rule in rules.get(symbol, ())] if symbol[:1] == "_" else []
 
-    done, todo = list[list[str]](), [row]
+    done: list[list[str]] = []
+    todo = [row]
     for _ in range(_MOST_ROWS):
         if not todo:
             yield from ((row, False) for row in done)

@@ -13,7 +13,7 @@ from generalized.results.source import Source
 from semantics.gis.grammar.samples import samples
 from semantics.gis.lint.loading import load_rules
 from semantics.gis.parse.rulefile import RuleFile
-from semantics.gis.parse.sort_declarations import Sorting
+from semantics.gis.parse.sort_declarations import SortBuilder
 from semantics.gis.print.printer import Printer
 
 COUNT = 6 * int(os.environ.get("GISW_SEEDS", "10"))
@@ -68,7 +68,7 @@ def test_the_terms_of_a_grammar(path):
     rng, file, texts = random.Random(1), load_rules(Source.read(path)), set()
     plain = RuleFile(file.source)
     plain.grammar = grammar = file.grammar
-    Sorting(plain).close()
+    SortBuilder(plain).close()
     printer = Printer({}, grammar)
     for _ in range(COUNT):
         t = parsed(grammar, " ".join(sentence(rng, grammar, "start", rng.randint(2, 5))))
