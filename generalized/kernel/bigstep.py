@@ -9,9 +9,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from generalized.kernel.proofs import DIVERGES, Goal
+from generalized.kernel.proofs import DIVERGES, Goal, Result
 from generalized.kernel.rules import Rule, Step, System
-from generalized.kernel.terms import Value
 
 CO_DIV = "co-div"
 
@@ -23,7 +22,7 @@ class BigStep(System):
         self.rules = {rule.name: rule for rule in rules}
         self.corules = {CO_DIV: Rule(CO_DIV, self._co_div)}
 
-    def _co_div(self, step: Step, goal: Goal) -> Value:
+    def _co_div(self, step: Step, goal: Goal) -> Result:
         step.require(self.may_diverge(goal), "this judgement cannot diverge")
         return DIVERGES
 

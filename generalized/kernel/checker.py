@@ -1,37 +1,40 @@
 """The checker. Search is untrusted, and only `check` makes a `Checked`.
 
-It has no search, no solver and no recursion. It trusts the system's rules, and checks that
+A proof is a finite graph of nodes. A *bud* is a node with no premises and a back edge to another
+node, its *companion*. The checker has no search, no solver and no recursion. It trusts the system's
+rules, and checks that
 
-1. premise edges have no cycle;
-2. each node but a bud is an instance of a rule, or of a divergence rule derived from one;
-3. each companion is a proper ancestor of its bud, no bud itself, and the same judgement;
-4. each companion has a finite proof from rules and corules;
-5. the root is the statement that was claimed, with no condition.
+1. each root is the statement that was claimed, with no condition;
+2. premise edges have no cycle;
+3. each node but a bud is an instance of a rule, or of a divergence rule derived from one;
+4. each companion is a proper ancestor of its bud, no bud itself, and the same judgement;
+5. each companion has a finite proof from rules and corules.
 
-By 1 to 3 the graph unfolds to a proof tree. By 4 every node of that tree has a finite proof from
+By 2 to 4 the graph unfolds to a proof tree. By 5 every node of that tree has a finite proof from
 rules and corules: follow the premises, and at a bud take its companion's.
 
 A schematic node has variables and perhaps conditions on them, and stands for all its instances that
-meet the conditions. For it, "the same judgement" in 3 is "an instance, whose conditions follow".
-A node may instead be concluded by summaries, which `summaries.py` checks.
+meet the conditions. For it, "the same judgement" in 4 is "an instance, whose conditions follow". An
+*instance step* leads into such a node. A node may also be concluded by summaries.py.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from generalized.kernel.errors import Spent, Unmet, require
 from generalized.kernel.integers import sort_of
 from generalized.kernel.proofs import BY_SUMMARIES, DIVERGES, GIVEN, HOLDS, Link, Node, given
-from generalized.kernel.rules import PLAIN, Step, System, resume
+from generalized.kernel.rules import PLAIN, Rule, Step, System, resume
 from generalized.kernel.summaries import Summaries
 
 _SEAL = object()
 
 
 class Refused(Exception):
+    """The proof is invalid at this node. The text is the condition that fails there."""
+
     def __init__(self, node: Node, condition: str) -> None:
         super().__init__(condition)
         self.node = node
@@ -39,8 +42,10 @@ class Refused(Exception):
 
 @dataclass(frozen=True, repr=False)
 class Checked:
+    """Proofs that the checker has accepted."""
+
     roots: Sequence[Node]
-    size: int
+    size: int  # in nodes, without the finite proofs of the companions
     _seal: object
 
     def __post_init__(self) -> None:
@@ -54,115 +59,173 @@ def check(
     require_claimed: Callable[[Node], None],
     pause: Callable[[], None] = lambda: None,
 ) -> Checked:
-    """Raise `Refused` at the first bad node. `pause` is called now and then, and may give up."""
-    finite_proofs: list[Node] = []
-    node, size, count, replay = roots[0], 0, 0, system.replay
+    """Check proofs, or raise `Refused` at the first bad node. The numbers are those above.
+
+    `require_claimed` knows the statement. `pause` is called now and then, and may give up.
+    """
+    walk = _Walk(roots[0], pause)
     try:
-        for node in roots:
-            require_claimed(node)
-            require(not given(node), "the root has a condition")
-        for finite, tops in (False, roots), (True, finite_proofs):
-            # Depth first. A node may be a premise twice, and is checked where it is first met.
-            # Nothing else has these marks, so no node bears one before it is met here.
-            on_path, left = object(), object()
-            todo: list[Any] = list(reversed(tops))
-            while todo:
-                if (node := todo.pop()) is None:
-                    todo.pop().mark = left
-                    continue
-                if node.mark is on_path:
-                    raise Unmet("it is among its own premises")
-                if node.mark is left:
-                    continue
-                above = node.premises
-                if node.link is None:
-                    if node.rule != BY_SUMMARIES or not system.summarises:
-                        if node.choices or not ((quick := replay(node.rule)) and quick(node)):
-                            _rule_instance(system, node, finite)
-                    else:
-                        require(not finite, "a finite proof has no summary")
-                        above, cases = _summaries(system, node, pause)
-                        count += cases
-                elif above:
-                    _instance_step(system, node, node.link)
-                else:
-                    require(not finite, "a finite proof has no bud")
-                    require(node.link.target.mark is on_path, "its companion is not its ancestor")
-                    finite_proofs.append(_back_edge(system, node, node.link))
-                if node.premises:
-                    node.mark = on_path
-                    todo += node, None
-                    todo += above[::-1]
-                count += 1
-                if not count & 255:
-                    pause()
-            size = size or count
+        for root in roots:
+            walk.at = root
+            require_claimed(root)  # 1
+            require(not given(root), "the root has a condition")
+
+        finite_proofs = []
+        for node in walk.nodes(roots):  # 2
+            if node.link is None and node.rule == BY_SUMMARIES and system.summarises:
+                _check_summaries(system, node, walk)
+            elif node.link is None:
+                _check_rule(system, node, system.rules.get(node.rule))  # 3
+            elif node.premises:
+                _check_instance_step(system, node, node.link)
+            else:
+                require(walk.is_ancestor(node.link.target), "its companion is not its ancestor")
+                _check_bud(system, node, node.link)  # 4
+                finite_proofs.append(_finite_proof(node.link))
+        size = walk.count
+
+        for node in walk.nodes(finite_proofs):  # 5
+            _check_finite(system, node)
     except Unmet as failure:
-        raise Refused(node, str(failure)) from None
+        raise Refused(walk.at, str(failure)) from None
     except (Refused, Spent, MemoryError):
         raise
     except Exception as error:  # a forged value of a shape that the rule never meets
-        raise Refused(node, f"it is malformed ({type(error).__name__})") from error
+        raise Refused(walk.at, f"it is malformed ({type(error).__name__})") from error
     return Checked(tuple(roots), size, _SEAL)
 
 
-def _rule_instance(system: System, node: Node, finite: bool) -> None:
-    """Replay the rule, with the node's choices and its premises' results."""
-    rule = (finite and system.corules.get(node.rule)) or system.rules.get(node.rule)
+class _Walk:
+    """A walk through proofs, depth first, which refuses a node that is among its own premises.
+
+    A node may be a premise of several others, and is yielded where it is first met. A node with no
+    premises is yielded each time, so that a bud is held against each path that leads to it.
+    """
+
+    def __init__(self, start: Node, pause: Callable[[], None]) -> None:
+        self.at = start  # the node that is being checked
+        self.count = 0
+        self.pause = pause
+        # The nodes to go on with, if they are not the premises of the one that was just yielded.
+        self.instead: Sequence[Node] | None = None
+        self._on_path = object()
+
+    def is_ancestor(self, node: Node) -> bool:
+        return node.mark is self._on_path
+
+    def nodes(self, roots: Sequence[Node]) -> Iterator[Node]:
+        # Marks are quicker than sets of nodes. These are new, so no node bears one yet.
+        on_path = self._on_path = object()
+        done = object()
+        path: list[Node] = []
+        todo: list[Node | None] = list(reversed(roots))  # None means that the path's end is done
+        while todo:
+            node = todo.pop()
+            if node is None:
+                path.pop().mark = done
+            elif node.mark is not done:
+                self.at = node
+                if node.mark is on_path:
+                    raise Unmet("it is among its own premises")
+                self.instead = None
+                yield node
+                if node.premises:
+                    node.mark = on_path
+                    path.append(node)
+                    todo.append(None)
+                    todo += reversed(node.premises if self.instead is None else self.instead)
+                self.count += 1
+                if self.count % 256 == 0:
+                    self.pause()
+
+
+def _check_rule(system: System, node: Node, rule: Rule | None) -> None:
+    """The node is an instance of the rule, or of a divergence rule that is derived from it."""
     if rule is None:
         require(node.rule in system.corules, "there is no such rule")
         raise Unmet("a corule is used as a rule")
-    premises, assumed = [], None
+    if not node.choices:
+        is_instance = system.replay(node.rule)
+        if is_instance and is_instance(node):
+            return
+    _run_rule(system, node, rule)
+
+
+def _run_rule(system: System, node: Node, rule: Rule) -> None:
+    """Run the rule with the node's choices, and send it the results of the node's premises."""
+    converging = []
     for premise in node.premises:
         if premise.choices and GIVEN in premise.choices:
-            assumed = given(node) if assumed is None else assumed
-            require(given(premise) <= assumed, "a premise assumes more than its conclusion")
-        if premise.result is DIVERGES:  # the derived rule stops at this premise
+            require(given(premise) <= given(node), "a premise assumes more than its conclusion")
+        if premise.result is DIVERGES:
             break
-        premises.append((premise.goal, premise.result))
+        converging.append((premise.goal, premise.result))
     step = Step(node.choices) if node.choices else PLAIN
-    used, asked, result = resume(rule, step, node.goal, premises)
-    if asked is not None:
+    used, asked, result = resume(rule, step, node.goal, converging)
+    if asked is not None:  # so the next premise must diverge, and the derived rule stops there
         require(used < len(node.premises), "a premise is missing")
         if node.premises[used].goal != asked:
             raise Unmet(f"premise {used + 1} is not the one that the rule asks for")
         require(system.may_diverge(node.goal), "this judgement cannot diverge")
-        used, result = used + 1, DIVERGES
+        used += 1
+        result = DIVERGES
     if used < len(node.premises):
         raise Unmet("it has more premises than its rule")
     if result is not node.result and result != node.result:
         raise Unmet("its result is not the one that the rule gives")
 
 
-def _summaries(system: System, node: Node, pause: Callable[[], None]) -> tuple[list[Node], int]:
-    """Return the premises that are derived in its cases, and the number of those cases."""
-    summaries, derived, count = Summaries(system, node), list[Node](), 0
+def _check_summaries(system: System, node: Node, walk: _Walk) -> None:
+    """The node's summaries hold. The walk goes on with the premises that their cases derive."""
+    summaries = Summaries(system, node)
+    derived: list[Node] = []
     try:
-        for count, more in enumerate(summaries.check(), 1):
-            derived += more
-            if not count & 63:
-                pause()
+        for premises in summaries.check():
+            derived += premises
+            walk.count += 1
+            if walk.count % 64 == 0:
+                walk.pause()
     except Unmet as failure:
         raise Refused(summaries.at, str(failure)) from None
-    return derived, count + len(node.premises)
+    walk.count += len(node.premises)
+    walk.instead = derived
 
 
-def _back_edge(system: System, node: Node, link: Link) -> Node:
-    """Return the companion's finite proof, which is still to be checked."""
-    companion, proof = link.target, link.finite
-    is_summary = companion.rule == BY_SUMMARIES and system.summarises
-    require(companion.link is None and not is_summary, "its companion is not an instance of a rule")
+def _check_instance_step(system: System, node: Node, link: Link) -> None:
+    require(system.schematic and [*node.premises] == [link.target], "a bud has no premises")
     require_instance(system, node, link)
+
+
+def _check_bud(system: System, bud: Node, link: Link) -> None:
+    companion = link.target
+    is_summarised = companion.rule == BY_SUMMARIES and system.summarises
+    is_rule = companion.link is None and not is_summarised
+    require(is_rule, "its companion is not an instance of a rule")
+    require_instance(system, bud, link)
+
+
+def _finite_proof(link: Link) -> Node:
+    """Return the finite proof of a bud's companion, which is still to be checked."""
+    companion, proof = link.target, link.finite
     if proof is None:
         raise Unmet("its companion has no finite proof from rules and corules")
-    same = proof.goal == companion.goal and proof.result == companion.result
-    require(same and given(proof) <= given(companion), "the finite proof is not of its companion")
+    is_same = proof.goal == companion.goal and proof.result == companion.result
+    is_general = given(proof) <= given(companion)
+    require(is_same and is_general, "the finite proof is not of its companion")
     return proof
 
 
-def _instance_step(system: System, node: Node, link: Link) -> None:
-    require(system.schematic and [*node.premises] == [link.target], "a bud has no premises")
-    require_instance(system, node, link)
+def _check_finite(system: System, node: Node) -> None:
+    """A node of a finite proof may use a corule, but is no bud and has no summaries."""
+    if node.link:
+        require(node.premises, "a finite proof has no bud")
+        _check_instance_step(system, node, node.link)
+        return
+    require(node.rule != BY_SUMMARIES or not system.summarises, "a finite proof has no summary")
+    if node.rule in system.corules:
+        _run_rule(system, node, system.corules[node.rule])
+    else:
+        _check_rule(system, node, system.rules.get(node.rule))
 
 
 def require_instance(system: System, node: Node, link: Link) -> None:
@@ -174,6 +237,6 @@ def require_instance(system: System, node: Node, link: Link) -> None:
         require(sort_of(x), "only a schematic variable can be replaced")
         require(system.admits(t), "a variable stands for a term that is not closed, or not finite")
     system.require_same(PLAIN, node.goal, link)
-    for form in link.conditions():
-        met = form >= 0 if type(form) is int else Step(node.choices).knows(form)
-        require(met, "a condition of the pattern does not follow here")
+    for condition in link.conditions():
+        is_met = Step(node.choices).is_known(condition)
+        require(is_met, "a condition of the pattern does not follow here")

@@ -1,31 +1,37 @@
-"""Rules as data: a conclusion and premises that are terms with variables."""
+"""The relational form of a rule, a *clause*: a conclusion and premises that are terms.
+
+No argument of a clause is an input or an output. Queries use clauses as they are, and core.py has
+the form by which programs are run. A premise is a judgement, or else a *built-in*, such as `X < Y`.
+"""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, TypeGuard
 
 from generalized.kernel.sorts import Sort
-from generalized.kernel.terms import Term, Value
+from generalized.kernel.terms import Term
 from generalized.kernel.unification import variables
 
 Span = tuple[int, int]  # offsets of the first character and of the one after the last
 
-CALL = "$call"  # ("$call", operator, *operands) is an expression; any other term stands for itself
-JUDGEMENT = "judgement"
+CALL = "$call"  # (CALL, operator, operand, …) is an expression; any other term stands for itself
 
-# `fresh` has on its right what the location must not be in. `sorted` has a tuple of variables on
-# its left, and their `Ranges` on its right. Only queries have that.
-NEW, EMIT, SORTED = "fresh", "emit", "sorted"
+# These are the kinds of premise, besides =, !=, is, <, <=, > and >=.
+JUDGEMENT = "judgement"  # `left` is the judgement
+NEW = "fresh"  # `left` is the location, and `right` a tuple of what it must not be in
+EMIT = "emit"  # `left` is what is output
+SORTED = "sorted"  # only in a query: `left` is a tuple of variables, and `right` their `Ranges`
 
 
 @dataclass(frozen=True, eq=False)
 class Premise:
-    """A judgement `left`, or a built-in: `left` and `right` joined by =, !=, <, is, …"""
+    """A judgement, or a built-in. Its `kind` says what `left` and `right` are."""
 
     kind: str
-    left: Value
-    right: Value = None
+    left: Any
+    right: Any = None
     span: Span = (0, 0)
 
     def variables(self) -> list[Term]:
@@ -62,12 +68,12 @@ class Clause:
 
 @dataclass(frozen=True, eq=False)
 class Ranges:
-    """For each variable that stands in a declared judgement."""
+    """The sorts of a clause's variables that stand in declared judgements, in their order."""
 
     due: tuple[Sort, ...]  # its sort if it is chosen; otherwise `any`, which makes it finite
     places: tuple[tuple[Sort, ...], ...]  # the sorts of all its places, which only guide guesses
     is_declared: bool = False  # whether the conclusion's judgement is, so that its terms are finite
 
 
-def is_expression(value: Value) -> bool:
+def is_expression(value: object) -> TypeGuard[Term]:
     return type(value) is Term and value[0] == CALL

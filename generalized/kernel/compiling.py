@@ -12,7 +12,7 @@ from typing import Any
 
 from generalized.kernel import integers, maps, operations
 from generalized.kernel.clauses import Premise, is_expression
-from generalized.kernel.core import Ask, CoreRule, CoreStep, Emit, Fresh, Let, terms_of
+from generalized.kernel.core import Ask, CoreRule, CoreStep, Emit, Fresh, Let, Values, terms_of
 from generalized.kernel.errors import Depends, Unmet
 from generalized.kernel.functions import NEXT, Body, Functions
 from generalized.kernel.generated import define
@@ -23,7 +23,7 @@ from generalized.kernel.terms import MAP, Term, Value, is_open, is_variable, sub
 from generalized.kernel.unification import variables
 
 Code = str  # a Python expression
-Subst = Callable[[Value, Value, Value], Value]
+Subst = Callable[[Value, Value, Value], Value | None]
 
 # Why a premise or the conclusion does not fit: from the variables so far, and what was found.
 Explain = Callable[[Premise, dict[Term, Value], Value], str]
@@ -127,11 +127,12 @@ class Writer:
                 self._seen.append(f"*{result}" if type(wanted) is tuple else result)
                 self.match(wanted, result)
 
-    def match(self, root: Value, code: Code) -> None:
+    def match(self, root: Values, code: Code) -> None:
         """Write that the code's value must match a pattern, or a row of patterns."""
-        todo = [(root, code)]
-        if type(root) is tuple:
+        if isinstance(root, tuple):
             todo = [(pattern, f"{code}[{i}]") for i, pattern in enumerate(root)][::-1]
+        else:
+            todo = [(root, code)]
         while todo:
             pattern, code = todo.pop()
             value = self.let(code)
@@ -151,13 +152,15 @@ class Writer:
     def is_bound(self, t: Value) -> bool:
         return all(x in self.bound for x in variables(t))
 
-    def build(self, expression: Value) -> Code:
+    def build(self, expression: Values) -> Code:
         """Return the code for the value of an expression, or of a row of expressions."""
-        if type(expression) is tuple:
+        if isinstance(expression, tuple):
             return as_tuple([self.build(part) for part in expression])
         return trampoline(self._value(expression))
 
     def _value(self, t: Value) -> Call[Code]:
+        if type(t) is not Term:
+            return self.constant(t)
         if t in self.bound:
             return self.bound[t]
         if is_variable(t):
@@ -204,7 +207,7 @@ class Writer:
 
 
 class RuleWriter(Writer):
-    """It writes a rule as the generator that rules.py describes."""
+    """The writer of a rule as the generator that rules.py describes."""
 
     def __init__(self, operators: Operators, explain: Explain) -> None:
         super().__init__(operators)
@@ -244,7 +247,7 @@ class RuleWriter(Writer):
 
 
 class _FunctionWriter(Writer):
-    """It writes a function's clause as functions.py runs it."""
+    """The writer of a function's clause as functions.py runs it."""
 
     _fits = False  # whether the steps are over, so that no later clause is tried
 

@@ -22,6 +22,8 @@ from generalized.kernel.proofs import Goal
 from generalized.kernel.sorts import Sort
 from generalized.kernel.terms import Value, term
 
+Values = Value | tuple[Value, ...]  # one pattern or expression, or a row of them
+
 
 @dataclass(frozen=True)
 class Let:
@@ -37,7 +39,7 @@ class Ask:
     """A premise: the goal's result must match `result`, which for a side condition is a row."""
 
     goal: Goal
-    result: Value
+    result: Values
     origin: Premise | None = None
 
 
@@ -65,7 +67,7 @@ class CoreRule:
     name: str
     goal: Goal  # the name of a judgement or a function, and a pattern for each input
     steps: tuple[CoreStep, ...]
-    result: Value  # an expression; for a side condition, a row of them
+    result: Values  # an expression; for a side condition, a row of them
     origin: Clause | None = None
 
     def has(self, kind: type[CoreStep]) -> bool:
@@ -140,6 +142,6 @@ def terms_of(step: CoreStep) -> list[Value]:
             return [expression]
 
 
-def as_row(result: Value) -> tuple[Value, ...]:
+def as_row(result: Values) -> tuple[Value, ...]:
     """Return the terms of a result: a side condition has a row of them, and a big step has one."""
-    return result if type(result) is tuple else (result,)
+    return result if isinstance(result, tuple) else (result,)

@@ -15,7 +15,7 @@ from generalized.kernel.errors import Depends, TooLarge
 from generalized.kernel.maps import is_map, make_map
 from generalized.kernel.recursion import Call, fold, trampoline
 from generalized.kernel.sorts import Sort, Sorts, base_of
-from generalized.kernel.terms import LOCATION, STRING, Term, Value, subterms, term
+from generalized.kernel.terms import LOCATION, STRING, Term, Value, subterms, term, within
 
 _LARGEST_PATTERN = 1_000_000  # terms, a shared one counted each time
 
@@ -24,8 +24,8 @@ def _require_small(pattern: Value) -> None:
     sizes: dict[Term, int] = {}
     if type(pattern) is Term:
         fold(pattern, subterms, lambda t: 1 + sum(map(sizes.__getitem__, subterms(t))), sizes)
-    if sizes.get(pattern, 0) > _LARGEST_PATTERN:
-        raise TooLarge(f"a pattern has more than {_LARGEST_PATTERN:,} parts")
+        if sizes[pattern] > _LARGEST_PATTERN:
+            raise TooLarge(f"a pattern has more than {_LARGEST_PATTERN:,} parts")
 
 
 def _ambiguous(form: Form) -> Exception:
@@ -85,7 +85,7 @@ class DeclaredBinders(Binders):
             self._patterns[sort, t[j]] = found
         return self._patterns[sort, t[j]]
 
-    def with_names(self, t: Term, j: int, names: Sequence[Value]) -> Value:
+    def with_names(self, t: Term, j: int, names: Sequence[Value]) -> Value | None:
         if self._is_first:
             return names[0]
         if not (sort := self._sort(t, j)):
@@ -93,8 +93,13 @@ class DeclaredBinders(Binders):
         new = iter(names)
         return trampoline(self._each_name(sort, t[j], lambda _: next(new)))
 
-    def _each_name(self, sort: Sort, p: Value, change: Callable[[Value], Value]) -> Call[Value]:
-        """A name stands at a place of sort `name`, or of the sort that `variable` takes."""
+    def _each_name(
+        self, sort: Sort, p: Value, change: Callable[[Value], Value]
+    ) -> Call[Value | None]:
+        """Return a pattern with each of its names changed, from left to right.
+
+        A name stands at a place of the sort `name`, or of a sort that `variable` takes.
+        """
         plain = base_of(p) == "name" and "name" in sort.bases and p not in sort.constants
         if plain or sort in self._name_sorts:
             return change(p)
@@ -103,9 +108,9 @@ class DeclaredBinders(Binders):
         parts = []
         for part, due in self._sorts.places(sort, p) or ():
             parts.append((yield self._each_name(due, part, change)))
-        return (
-            make_map(zip(parts[::2], parts[1::2], strict=True)) if is_map(p) else term(p[0], *parts)
-        )
+        if is_map(p):
+            return make_map(zip(parts[::2], parts[1::2], strict=True))
+        return term(p[0], *parts)
 
     def note_scope(self, t: Term, j: int, used: Names) -> None:
         if self._inner_names(t, j) & used:
@@ -117,13 +122,10 @@ class DeclaredBinders(Binders):
             raise self._ambiguous((t[0], len(t) - 1))
 
     def _inner_names(self, t: Term, j: int) -> Names:
-        """The parts of the compound names in argument j might be names, if it has no sort."""
+        """Return the parts of the compound names in argument j, if it has no sort to tell them."""
         if type(t[j]) is not Term or self._sort(t, j):
             return 0
-        todo, seen, found = list(self.bound_by(t, j)), set(), 0
-        while todo:
-            if type(x := todo.pop()) is Term and x not in seen and x[0] not in (STRING, LOCATION):
-                seen.add(x)
-                todo += x[1:]
-                found |= self.names(x[1:])
+        found = 0
+        for name in within(*self.bound_by(t, j), where=lambda x: x[0] not in (STRING, LOCATION)):
+            found |= self.names(name[1:])
         return found

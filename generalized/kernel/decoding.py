@@ -1,14 +1,17 @@
-"""From the tables of a saved proof back to its graph. See docs/reference/proof-format/README.md."""
+"""From the JSON of a saved proof back to its graph. docs/reference/proof-format/ describes it.
+
+The JSON has a list of values and a list of nodes, whose entries refer to others by position.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from generalized.kernel.errors import Unmet
 from generalized.kernel.forms import build
-from generalized.kernel.kinds import NOTHING, Judge, Kinds
+from generalized.kernel.kinds import NOTHING, Judge, Kinds, Untested
 from generalized.kernel.proofs import DIVERGES, OPEN, STUCK, Link, Node, is_summary
 from generalized.kernel.terms import Value, variable
 from generalized.kernel.unification import rewrite
@@ -22,7 +25,7 @@ class Malformed(Exception):
 
 
 class IllFormed(Exception):
-    """They describe one, but with a value that no search could have made."""
+    """The tables describe a graph, but with a value that no search could have made."""
 
 
 def entry(table: Sequence[Any], index: Any, kind: type | None = None) -> Any:
@@ -34,67 +37,92 @@ def entry(table: Sequence[Any], index: Any, kind: type | None = None) -> Any:
     return table[index]
 
 
-def _decode_term(row: list[Any], parts: list[Value], number: int) -> Value:
-    if type(row[0]) is not str:
+def _decode_term(row: list[Any], parts: list[Untested], number: int) -> Value:
+    constructor = row[0]
+    if type(constructor) is not str:
         raise TypeError
-    if (made := build(row[0], parts)) is None:
+    made = build(constructor, parts)
+    if made is None:
         raise IllFormed(f"value {number} has parts that its constructor cannot have")
     return made
 
 
-def _decode_cycle(rows: list[Any], values: list[Value]) -> list[Value]:
-    """The terms from the next row up to the last one that any of them refers to.
+def _decode_cycle(rows: list[Any], values: list[Untested]) -> list[Value]:
+    """Return the terms from the next row up to the last one that any of them refers to.
 
     Each is built with variables for the others, which no integer, string or key may hold.
     """
-    first, last, equations = len(values), len(values), {}
+    first = last = len(values)
+    equations = {}
     for number in range(first, len(rows)):
         row = entry(rows, number, list)
-        parts = [variable((0, i)) if first <= i < len(rows) else entry(values, i) for i in row[1:]]
+        positions = row[1:]
+        parts = [
+            variable((0, i)) if first <= i < len(rows) else entry(values, i) for i in positions
+        ]
         equations[variable((0, number))] = _decode_term(row, parts, number)
-        if (last := max([last, *row[1:]])) == number:
+        last = max([last, *positions])
+        if last == number:
             break
-    return rewrite(list(equations), equations, True)
+    return rewrite(list(equations), equations, again=True)
 
 
-def decode_values(rows: list[Any], cyclic: bool) -> list[Value]:
-    values: list[Value] = []
-    bulk: dict[int, tuple[int, int]] = {}  # the depth and weight of tuples and maps
+class _Bulk(NamedTuple):
+    """How large a row or a table is when it is written out, since Python hashes all of it."""
+
+    depth: int
+    weight: int
+
+
+def decode_values(rows: list[Any], cyclic: bool) -> list[Untested]:
+    """Return the values of a saved list. With `cyclic`, a term may refer to later ones."""
+    values: list[Untested] = []
+    bulks: dict[int, _Bulk] = {}
     while len(values) < len(rows):
+        number = len(values)
+        row = rows[number]
         try:
-            if type(row := rows[len(values)]) is int or type(row) is str:
+            if type(row) is int or type(row) is str:
                 values.append(row)
-            elif cyclic and type(row) is list and max(row[1:], default=-1) >= len(values):
+            elif cyclic and type(row) is list and max(row[1:], default=-1) >= number:
                 values += _decode_cycle(rows, values)
             elif type(row) is list:
-                values.append(_decode_term(row, [entry(values, i) for i in row[1:]], len(values)))
+                values.append(_decode_term(row, [entry(values, i) for i in row[1:]], number))
             else:
                 [(kind, data)] = row.items()
                 values.append(_decode_plain(kind, data, values))
                 if kind in ("tuple", "map"):
-                    inner = [bulk[i] for i in data if i in bulk]
-                    depth = 1 + max((d for d, _ in inner), default=0)
-                    weight = len(data) + sum(w for _, w in inner)
-                    if depth > _DEEPEST_PLAIN or weight > _HEAVIEST_PLAIN:
-                        raise Malformed(f"value {len(values) - 1} is nested too deeply")
-                    bulk[len(values) - 1] = depth, weight
+                    bulks[number] = _bulk(number, data, bulks)
         except (ValueError, TypeError, LookupError, AttributeError, ZeroDivisionError) as error:
             raise Malformed(f"value {len(values)} is malformed{_because(error)}") from None
     return values
 
 
-def _decode_plain(kind: str, data: Any, values: list[Value]) -> Value:
+def _bulk(number: int, positions: list[int], bulks: Mapping[int, _Bulk]) -> _Bulk:
+    depth, weight = 1, len(positions)
+    for position in positions:
+        if position in bulks:
+            depth = max(depth, 1 + bulks[position].depth)
+            weight += bulks[position].weight
+    if depth > _DEEPEST_PLAIN or weight > _HEAVIEST_PLAIN:
+        raise Malformed(f"value {number} is nested too deeply")
+    return _Bulk(depth, weight)
+
+
+def _decode_plain(kind: str, data: Any, values: list[Untested]) -> object:
+    """Return a long integer, a row, a table or a fraction."""
     if kind == "hex":
         return int(data, 16)
     parts = [entry(values, i, int if kind == "ratio" else None) for i in data]
     if kind == "tuple":
         return tuple(parts)
     if kind == "map":
-        if 2 * len(found := dict(zip(parts[::2], parts[1::2], strict=True))) < len(parts):
+        table = dict(zip(parts[::2], parts[1::2], strict=True))
+        if 2 * len(table) < len(parts):
             raise IllFormed(f"value {len(values)} has a key twice")
-        return found
-    if kind == "ratio" and (ratio := Fraction(*parts)).denominator > 1:
-        return ratio
+        return table
+    if kind == "ratio" and Fraction(*parts).denominator > 1:
+        return Fraction(*parts)
     raise TypeError
 
 
@@ -102,7 +130,7 @@ def _because(error: Exception) -> str:
     return f": {error}" if type(error) is ValueError else ""
 
 
-def _require_kinds(judge: Judge, kinds: Any, node: Node) -> None:
+def _require_kinds(judge: Judge, kinds: Kinds, node: Node) -> None:
     judge.require(kinds.goal, node.goal)
     if is_summary(node.result):
         judge.require(kinds.summary, node.result)
@@ -129,37 +157,44 @@ def _require_list(tables: Mapping[str, Any], key: str) -> None:
 
 
 def decode_nodes(
-    tables: Mapping[str, Any], values: Sequence[Value], kinds: Kinds | None
+    tables: Mapping[str, Any], values: Sequence[Untested], kinds: Kinds | None
 ) -> tuple[list[Node], list[Node]]:
+    """Return the roots and all the nodes, each of whose values is of the kind that is due."""
     _require_list(tables, "roots")
     _require_list(tables, "nodes")
     nodes = [Node((), None, "") for _ in tables["nodes"]]
     for number, (node, row) in enumerate(zip(nodes, tables["nodes"], strict=True)):
         try:
-            node.rule, goal, result, premises, more = row if len(row) == 5 else (*row, {})
-            if type(node.rule) is not str or type(premises) is not list or type(more) is not dict:
-                raise TypeError
-            node.goal, node.result = entry(values, goal, tuple), entry(values, result)
-            node.premises = [entry(nodes, i) for i in premises] or ()
-            if "choices" in more:
-                node.choices = {name: entry(values, i) for name, i in more["choices"].items()}
-            if "target" in more:
-                node.link = link = Link(entry(nodes, more["target"]))
-                if "renaming" in more:
-                    link.renaming = entry(values, more["renaming"], dict)
-                if "substitution" in more:
-                    link.substitution = entry(values, more["substitution"], dict)
-                if "finite" in more:
-                    link.finite = entry(nodes, more["finite"])
+            _fill(node, row, values, nodes)
         except (ValueError, TypeError, LookupError, AttributeError) as error:
             raise Malformed(f"node {number} is malformed{_because(error)}") from None
-    judge = Judge()
-    for number, node in enumerate(nodes if kinds else ()):
-        try:
-            _require_kinds(judge, kinds, node)
-        except Unmet as failure:
-            raise IllFormed(f"node {number}: {failure}") from None
+    if kinds:
+        judge = Judge()
+        for number, node in enumerate(nodes):
+            try:
+                _require_kinds(judge, kinds, node)
+            except Unmet as failure:
+                raise IllFormed(f"node {number}: {failure}") from None
     try:
         return [entry(nodes, i) for i in tables["roots"]], nodes
     except ValueError as error:
         raise Malformed(f"`roots` is malformed: {error}") from None
+
+
+def _fill(node: Node, row: Any, values: Sequence[Untested], nodes: Sequence[Node]) -> None:
+    node.rule, goal, result, premises, more = row if len(row) == 5 else (*row, {})
+    if type(node.rule) is not str or type(premises) is not list or type(more) is not dict:
+        raise TypeError
+    node.goal = entry(values, goal, tuple)
+    node.result = entry(values, result)
+    node.premises = [entry(nodes, i) for i in premises] or ()
+    if "choices" in more:
+        node.choices = {name: entry(values, i) for name, i in more["choices"].items()}
+    if "target" in more:
+        node.link = link = Link(entry(nodes, more["target"]))
+        if "renaming" in more:
+            link.renaming = entry(values, more["renaming"], dict)
+        if "substitution" in more:
+            link.substitution = entry(values, more["substitution"], dict)
+        if "finite" in more:
+            link.finite = entry(nodes, more["finite"])

@@ -1,4 +1,7 @@
-"""A number for each closed term that is the same in every process, and never the same for two."""
+"""A *digest* is a number for a closed value that is the same in every process.
+
+It is 256 bits of BLAKE2, so no two values have the same one. Maps order their keys by it.
+"""
 
 from __future__ import annotations
 
@@ -13,14 +16,18 @@ CACHES.append(_DIGESTS)
 
 
 def digest(value: Value) -> int:
-    """256 bits of BLAKE2 over the term's constructor and its arguments' digests."""
     return _DIGESTS.get(value) or fold(value, _below, _digest, _DIGESTS)
 
 
 def _members(t: Term) -> dict[Term, int]:
-    """Its cycle, numbered breadth first. A cycle is minimal, so this depends on the term alone."""
-    cycle, order, numbers = CYCLES.get(t), [t], {t: 0}
-    for member in order if cycle else ():
+    """Number the members of a term's cycle, breadth first. A term on no cycle is its one member.
+
+    A cycle is minimal, so the numbers depend on the term alone.
+    """
+    numbers = {t: 0}
+    cycle = CYCLES.get(t)
+    order = [t] if cycle else []
+    for member in order:
         for part in member:
             if CYCLES.get(part) is cycle and part not in numbers:
                 numbers[part] = len(order)
@@ -29,17 +36,21 @@ def _members(t: Term) -> dict[Term, int]:
 
 
 def _below(value: Value) -> list[Value]:
+    """Return the values whose digests go into that of this one."""
     members = _members(value) if type(value) is Term else {}
     return [part for member in members for part in member if part not in members]
 
 
 def _digest(value: Value) -> int:
-    if type(value) is Term:
-        at = _members(value)
-        text = ";".join(
-            ",".join(f"@{at[p]}" if p in at else hex(_DIGESTS[p]) for p in member) for member in at
-        )
+    if isinstance(value, int):
+        text = f"i{value:x}"
+    elif isinstance(value, str):
+        text = f"s{value}"
     else:
-        text = f"i{value:x}" if type(value) is int else "s" + value
+        numbers = _members(value)
+        text = ";".join(
+            ",".join(f"@{numbers[p]}" if p in numbers else hex(_DIGESTS[p]) for p in member)
+            for member in numbers
+        )
     hashed = blake2b(text.encode(errors="surrogatepass"), digest_size=32)
     return int.from_bytes(hashed.digest())

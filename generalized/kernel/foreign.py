@@ -9,13 +9,16 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from enum import Enum
 from fractions import Fraction
+from typing import Any
 
 from generalized.kernel.decoding import IllFormed
 from generalized.kernel.proofs import Node
 from generalized.kernel.rational import CYCLES
 from generalized.kernel.rebuilding import rebuild
 from generalized.kernel.recursion import fold
-from generalized.kernel.terms import TABLE, Term, Value, is_open, is_variable, term
+from generalized.kernel.terms import TABLE, Term, is_open, is_variable, term
+
+Foreign = Any  # whatever a plug-in puts in a term
 
 NATIVE = frozenset((int, str, Term))
 
@@ -23,8 +26,8 @@ NATIVE = frozenset((int, str, Term))
 STAND_INS = BOOL, NONE, FLOAT, FRACTION = "$bool", "$none", "$float", "$fraction"
 
 
-def exact_term(*parts: Value) -> Term:
-    """As `term`, but parts are the same only if their types are too."""
+def exact_term(*parts: Foreign) -> Term:
+    """Return a term as `term` does, but count parts as the same only if their types are too."""
     if NATIVE.issuperset(map(type, parts)) or not (marks := _marks(parts)):
         return term(*parts)
     key = _marks, marks, parts  # no key of the kernel's starts with a function
@@ -36,8 +39,8 @@ def exact_term(*parts: Value) -> Term:
     return found
 
 
-def _marks(parts: Sequence[Value]) -> tuple[object, ...]:
-    """What `==` would overlook in the parts, by position. Empty for what the kernel makes."""
+def _marks(parts: Sequence[Foreign]) -> tuple[object, ...]:
+    """Return what `==` would overlook in the parts, by position. The kernel's own have nothing."""
     marks: list[object] = []
     met = list(parts)
     for position, part in enumerate(met):
@@ -55,28 +58,32 @@ def _marks(parts: Sequence[Value]) -> tuple[object, ...]:
     return tuple(marks)
 
 
-def is_text(value: Value) -> bool:
-    """A lark token is as good as its text."""
+def is_text(value: Foreign) -> bool:
+    """Tell whether a value is text. A lark token is as good as its text."""
     return isinstance(value, str) and not isinstance(value, Enum)
 
 
-def instantiate_exactly(t: Value, substitution: Mapping[Value, Value]) -> Value:
+def instantiate_exactly(t: Foreign, substitution: Mapping[Foreign, Foreign]) -> Foreign:
     """Replace a plug-in's variables. They have no arithmetic, so there is nothing to compute."""
 
-    def instance(old: Term, parts: list[Value]) -> Value:
+    def instance(old: Term, parts: list[Foreign]) -> Foreign:
         return substitution.get(old, old) if is_variable(old) else exact_term(*parts)
 
     return rebuild(t, instance, is_open, "a schematic variable") if substitution else t
 
 
-def stand_in(value: Value) -> Term | None:
-    kind = type(value)
-    if kind is bool or (kind is Fraction and value.denominator == 1):
-        return term(BOOL if kind is bool else FRACTION, int(value))
-    return term(FLOAT, value.hex()) if kind is float else term(NONE) if value is None else None
+def stand_in(value: Foreign) -> Term | None:
+    """Return the term that stands for a Python value in a saved proof, if there is one."""
+    if value is None:
+        return term(NONE)
+    if type(value) is bool:
+        return term(BOOL, int(value))
+    if type(value) is Fraction and value.denominator == 1:
+        return term(FRACTION, int(value))
+    return term(FLOAT, value.hex()) if type(value) is float else None
 
 
-def _stood_for(t: Term) -> Value:
+def _stood_for(t: Term) -> Foreign:
     with suppress(ValueError, OverflowError):
         match t:
             case ["$none"]:
@@ -92,12 +99,12 @@ def _stood_for(t: Term) -> Value:
 
 def restore(nodes: Sequence[Node]) -> None:
     """Put the values back in place of their stand-ins."""
-    done: dict[Value, Value] = {}
+    done: dict[Foreign, Foreign] = {}
 
-    def parts(value: Value) -> Sequence[Value]:
+    def parts(value: Foreign) -> Sequence[Foreign]:
         return value if type(value) in (Term, tuple) and value not in CYCLES else ()
 
-    def rebuilt(value: Value) -> Value:
+    def rebuilt(value: Foreign) -> Foreign:
         if not parts(value):
             return value
         if type(value) is tuple:
@@ -106,7 +113,7 @@ def restore(nodes: Sequence[Node]) -> None:
             return _stood_for(value)
         return exact_term(*(done[part] for part in value))
 
-    def whole(value: Value) -> Value:
+    def whole(value: Foreign) -> Foreign:
         """The checker compares these with `==`, so only inside a term is a value kept apart."""
         made = fold(value, parts, rebuilt, done) if type(value) in NATIVE else None
         if type(made) not in NATIVE:

@@ -6,7 +6,7 @@ twice, or an integer that contains itself, cannot be decoded.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import cycle, repeat
 
 from generalized.kernel import maps
@@ -20,7 +20,16 @@ from generalized.kernel.integers import (
     sort_of,
     total,
 )
-from generalized.kernel.kinds import TEXT, WHOLE, Kind, dict_of, satisfying, sequence_of
+from generalized.kernel.kinds import (
+    TEXT,
+    WHOLE,
+    Due,
+    Kind,
+    Untested,
+    dict_of,
+    satisfying,
+    sequence_of,
+)
 from generalized.kernel.locations import is_location
 from generalized.kernel.proofs import (
     CASE,
@@ -56,73 +65,91 @@ _BUILT_IN = (STRING, CONS, MAP, UNION, LINEAR, OPAQUE, TUPLE, LOCATION, FRAME)
 RESERVED = {VARIABLE, SUMMARY, SUCH, *_MARKS, *_BUILT_IN}
 
 
-def build(name: str, parts: Sequence[Value]) -> Value:
-    """In normal form. None if the constructor cannot have these parts."""
-    kinds = [*map(type, parts)]
+def build(name: str, parts: Sequence[Untested]) -> Value | None:
+    """Return a saved term in its normal form, or None if it cannot have these parts."""
     if name == MAP:
-        return None if len(parts) % 2 else maps.rebuilt([name, *parts])
+        return maps.rebuilt([name, *parts]) if len(parts) % 2 == 0 else None
     if name == UNION:
         return maps.union(parts) if all(map(maps.is_map, parts)) else None
     if name == LINEAR:
-        atoms, ks = parts[::2], parts[1::2]
-        proper = kinds[1::2] == [int] * len(atoms) and all(map(is_integer, atoms))
-        return total(*zip(ks, atoms, strict=True)) if proper else None
+        monomials, coefficients = parts[::2], parts[1::2]
+        if [*map(type, coefficients)] != [int] * len(monomials):
+            return None
+        is_sum = all(map(is_integer, monomials))
+        return total(*zip(coefficients, monomials, strict=True)) if is_sum else None
     if name == OPAQUE:
-        proper = len(parts) == 3 and parts[0] in OPERATIONS and all(map(is_integer, parts[1:]))
-        return apply(*parts) if proper and any(map(is_open, parts)) else None
+        if len(parts) != 3 or parts[0] not in OPERATIONS:
+            return None
+        op, m, n = parts
+        is_symbolic = is_integer(m) and is_integer(n) and (is_open(m) or is_open(n))
+        return apply(op, m, n) if is_symbolic else None
+    return term(name, *parts) if _may_have(name, parts) else None
+
+
+def _may_have(name: str, parts: Sequence[Untested]) -> bool:
+    """Tell whether a constructor that needs no normal form may have these parts."""
+    types = [*map(type, parts)]
     if name == VARIABLE:
-        proper = kinds in ([int], [str]) or (
-            kinds == [tuple] and [*map(type, *parts)] == [str, str]
-        )
-    elif name == STRING:
-        proper = kinds == [str]
-    elif name == LOCATION:
-        proper = kinds == [int] and parts[0] > 0
-    elif name == FRAME:
-        proper = len(parts) == 2 and maps.is_map(parts[0]) and sort_of(parts[1]) == REST
-        proper = proper and all(is_plain_key(key) for key, _ in maps.entries(parts[0]))
-    elif name == TUPLE:
-        proper = len(parts) > 1
-    else:
-        proper = len(parts) == 2 if name == CONS else name not in _MARKS or not parts
-    return term(name, *parts) if proper else None
+        is_schematic = types == [tuple] and [*map(type, parts[0])] == [str, str]
+        return is_schematic or types in ([int], [str])
+    if name == STRING:
+        return types == [str]
+    if name == LOCATION:
+        return types == [int] and parts[0] > 0
+    if name == FRAME:
+        if len(parts) != 2:
+            return False
+        shown, rest = parts
+        is_frame = maps.is_map(shown) and sort_of(rest) == REST
+        return is_frame and all(is_plain_key(key) for key, _ in maps.entries(shown))
+    if name == TUPLE:
+        return len(parts) > 1
+    if name == CONS:
+        return len(parts) == 2
+    return name not in _MARKS or not parts
 
 
 def is_plain_key(key: Value) -> bool:
-    """One that `subst` never changes, as those of a frame are."""
+    """Tell whether `subst` never changes a key, as it must not change those of a frame."""
     return type(key) is not Term or key[0] in (STRING, LOCATION)
 
 
-def _arguments(t: Value) -> Iterable[tuple[Kind, Value]] | None:
+def _arguments(t: Untested) -> Due | None:
     if type(t) in (int, str) or is_variable(t):
         return ()
-    proper = type(t) is Term and (t[0] in _BUILT_IN or (t[1:] and t[0][:1] not in ("$", "[")))
-    return zip(repeat(TERM), t[1:]) if proper else None
+    if type(t) is not Term:
+        return None
+    name, *arguments = t
+    is_users = bool(arguments) and not name.startswith(("$", "["))
+    return zip(repeat(TERM), arguments) if is_users or name in _BUILT_IN else None
 
 
-def _evidence(found: Value) -> Iterable[tuple[Kind, Value]] | None:
-    proper = type(found) is tuple and len(found) % 2 and type(found[0]) is int
-    return zip(cycle([WHOLE, _FACT]), found[1:]) if proper else None
+def _evidence(found: Untested) -> Due | None:
+    if type(found) is not tuple or len(found) % 2 == 0 or type(found[0]) is not int:
+        return None
+    return zip(cycle([WHOLE, _FACT]), found[1:])
 
 
 TERM = Kind("a term", _arguments)
 TERMS = sequence_of("a tuple of terms", TERM)
-FORM = satisfying("an integer", is_integer)
+POLYNOMIAL = satisfying("an integer", is_integer)
 _LOCATION = satisfying("a location", is_location)
 LOCATIONS = sequence_of("a tuple of locations", _LOCATION)
 RENAMING = dict_of("a renaming", _LOCATION, _LOCATION)
-_FACT = Kind("a fact", lambda g: zip(repeat(FORM), g if type(g) is tuple else [g]))
+_FACT = Kind("a fact", lambda g: zip(repeat(POLYNOMIAL), g if type(g) is tuple else [g]))
 SUBSTITUTION = dict_of("a substitution", satisfying("a variable", is_variable), TERM)
 CONDITIONS = {
-    GIVEN: sequence_of("a tuple of conditions", FORM),
-    EVIDENCE: dict_of("a table of evidence", FORM, Kind("evidence", _evidence)),
+    GIVEN: sequence_of("a tuple of conditions", POLYNOMIAL),
+    EVIDENCE: dict_of("a table of evidence", POLYNOMIAL, Kind("evidence", _evidence)),
 }
 
 
-def _result(t: Value) -> Iterable[tuple[Kind, Value]] | None:
-    if type(t) is not Term or t[0] != SUCH or not t[1:]:
+def _result(t: Untested) -> Due | None:
+    if type(t) is not Term or t[0] != SUCH or len(t) < 2:
         return None
-    return [*([] if t[1] is HOLDS else [(TERM, t[1])]), *zip(repeat(FORM), t[2:])]
+    _, pattern, *conditions = t
+    due = list(zip(repeat(POLYNOMIAL), conditions))
+    return due if pattern is HOLDS else [(TERM, pattern), *due]
 
 
 _RESULT = Kind("a result pattern", _result)
@@ -135,11 +162,12 @@ SUMMARIES = {
 
 
 def goals(arities: dict[str, int]) -> Kind:
-    """A judgement's name, and as many terms as it takes."""
+    """Return the kind of goals: a judgement's name, and as many terms as it takes."""
 
-    def parts(goal: Value) -> Iterable[tuple[Kind, Value]] | None:
-        named = type(goal) is tuple and goal and type(goal[0]) is str
-        fits = named and arities.get(goal[0]) == len(goal) - 1
-        return zip(repeat(TERM), goal[1:]) if fits else None
+    def parts(goal: Untested) -> Due | None:
+        if type(goal) is not tuple or not goal or type(goal[0]) is not str:
+            return None
+        name, *inputs = goal
+        return zip(repeat(TERM), inputs) if arities.get(name) == len(inputs) else None
 
     return Kind("a goal", parts)

@@ -32,7 +32,7 @@ class Functions:
         self.unfit: Goal = ()  # the last call that no clause fitted
         self._compiled = compiled
         self._bodies: dict[str, list[Body]] = {}
-        self._values: dict[Goal, Value] = {}
+        self._values: dict[Goal, Value | None] = {}
         self._spend: Callable[[int], None] = lambda steps: None
         self._calls = 0
 
@@ -45,7 +45,7 @@ class Functions:
         finally:
             self._spend = earlier
 
-    def call(self, step: Step, goal: Goal) -> Value:
+    def call(self, step: Step, goal: Goal) -> Value | None:
         """Return the value of a call, or None if it has none."""
         value = self._values.get(goal)
         if value is None:
@@ -57,7 +57,7 @@ class Functions:
                 self._values[goal] = value
         return value
 
-    def _run(self, step: Step, goal: Goal) -> Value:
+    def _run(self, step: Step, goal: Goal) -> Value | None:
         stack, result = [self._first_fit(step, goal)], None
         while stack:
             try:
@@ -74,7 +74,7 @@ class Functions:
                         raise TooLarge(f"the calls of a function nest more than {DEEPEST:,} deep")
         return result
 
-    def _first_fit(self, step: Step, goal: Goal) -> Call[Value]:
+    def _first_fit(self, step: Step, goal: Goal) -> Call[Value | None]:
         name = goal[0]
         if name not in self._bodies:
             self._bodies[name] = [self._compiled(clause) for clause in self.clauses[name]]

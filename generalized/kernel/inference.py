@@ -1,4 +1,9 @@
-"""Clauses as an inference system for the checker. A proof with variables holds for all values."""
+"""The inference system of a query: its clauses, as rules that the checker can run.
+
+A clause's variables that are not in its conclusion are *chosen*, and a node says how. A proof may
+leave *unknowns*. It then holds for all their values that keep each chosen term in its sort, and its
+*witness* shows that there is such a value.
+"""
 
 from __future__ import annotations
 
@@ -43,14 +48,17 @@ _HOLDS = satisfying("the result of a judgement with no output", lambda result: r
 def corules_for(
     interpretation: str, rules: Sequence[Clause], own: Sequence[Clause]
 ) -> list[Clause]:
-    """With no corule a system is inductive, and with every judgement as one coinductive."""
-    if interpretation != "coinductive":
-        return list(own) if interpretation == "generalized" else []
+    """Return the corules of an interpretation. The coinductive one has one for every judgement."""
+    if interpretation == "inductive":
+        return []
+    if interpretation == "generalized":
+        return list(own)
     heads = {(rule.head[0], len(rule.head) - 1) for rule in rules}
     return [anything(name, arity) for name, arity in sorted(heads)]
 
 
 def anything(name: str, arity: int) -> Clause:
+    """Return the corule that concludes every instance of a judgement."""
     head = term(name, *(variable(f"_ {i}") for i in range(arity)))
     return Clause(f"coinductive {name}", Premise(JUDGEMENT, head))
 
@@ -152,7 +160,7 @@ class Clauses(System):
 
 
 def _bindings(clause: Clause, step: Step, goal: Goal) -> Bindings:
-    """A variable that is not in the conclusion is chosen."""
+    """Return the value of each variable of a clause, from the goal or else from the choices."""
     env = match(clause.head, goal)
     if env is None:
         raise Unmet("the rule's conclusion does not match")

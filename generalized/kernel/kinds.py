@@ -8,28 +8,34 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import repeat
+from typing import Any
 
 from generalized.kernel.errors import Unmet
-from generalized.kernel.terms import Value
+
+Untested = Any  # what was read from a file, and may so far be anything
+Due = Iterable[
+    tuple["Kind", Untested]
+]  # the parts of a value, each with the kind that it must have
 
 
 @dataclass(eq=False)
 class Kind:
-    """`parts` gives the kind that is due of each part of a value, or None to refuse the value."""
+    """A kind's `parts` says what is due of the parts of a value, or refuses it by giving None."""
 
     name: str  # such as "a grade"
-    parts: Callable[[Value], Iterable[tuple[Kind, Value]] | None]
+    parts: Callable[[Untested], Due | None]
 
 
-def satisfying(name: str, test: Callable[[Value], object]) -> Kind:
+def satisfying(name: str, test: Callable[[Untested], object]) -> Kind:
+    """Return the kind of the values that pass a test."""
     return Kind(name, lambda value: () if test(value) else None)
 
 
-def each(
-    kinds: Sequence[Kind] | None, values: Sequence[Value]
-) -> Iterable[tuple[Kind, Value]] | None:
-    fits = kinds is not None and len(kinds) == len(values)
-    return zip(kinds or (), values, strict=True) if fits else None
+def each(kinds: Sequence[Kind] | None, values: Sequence[Untested]) -> Due | None:
+    """Pair values with their kinds, if there are as many of the one as of the other."""
+    if kinds is None or len(kinds) != len(values):
+        return None
+    return zip(kinds, values, strict=True)
 
 
 def tuple_of(name: str, *kinds: Kind) -> Kind:
@@ -41,7 +47,7 @@ def sequence_of(name: str, kind: Kind) -> Kind:
 
 
 def dict_of(name: str, keys: Kind, values: Kind) -> Kind:
-    def parts(value: Value) -> Iterable[tuple[Kind, Value]] | None:
+    def parts(value: Untested) -> Due | None:
         if type(value) is not dict:
             return None
         return [*zip(repeat(keys), value), *zip(repeat(values), value.values())]
@@ -57,8 +63,10 @@ TEXT = satisfying("text", lambda value: type(value) is str)
 
 @dataclass
 class Kinds:
+    """The kind of each thing that a node of a system's proofs holds."""
+
     goal: Kind
-    result: Callable[[Value], Kind]  # by the goal; ∞ is of every kind
+    result: Callable[[tuple[Untested, ...]], Kind]  # by the goal; ∞ is of every kind
     choices: Mapping[str, Kind] = field(default_factory=dict)  # no other name may be chosen
     renaming: Kind = NOTHING
     substitution: Kind = NOTHING
@@ -67,18 +75,22 @@ class Kinds:
 
 
 class Judge:
-    """It looks at a term once for each kind, however often the term is shared."""
+    """A judge tests values against kinds. It looks at a shared term once for each kind."""
 
     def __init__(self) -> None:
-        self._seen: dict[tuple[Kind, int], Value] = {}
+        # The values are kept, so that no other object takes the identity of one.
+        self._seen: dict[tuple[Kind, int], object] = {}
 
-    def require(self, kind: Kind, value: Value) -> None:
-        todo, seen = [(kind, value)], self._seen
+    def require(self, kind: Kind, value: object) -> None:
+        todo = [(kind, value)]
+        seen = self._seen
         while todo:
             kind, value = todo.pop()
-            if (key := (kind, id(value))) not in seen:
+            key = kind, id(value)
+            if key not in seen:
                 seen[key] = value
-                if (parts := kind.parts(value)) is None:
+                parts = kind.parts(value)
+                if parts is None:
                     seen.clear()  # it holds terms whose parts were still to come
                     raise Unmet(f"a value in it is not {kind.name}")
                 todo += parts

@@ -2,43 +2,44 @@
 
 Up to 8 entries stand side by side as (MAP, key, value, …), in the order of their keys' digests. A
 larger map is (UNION, size, shift, prefix, 8 maps): the digests agree on their lowest `shift` bits,
-which are `prefix`, and the next three bits, on which they do not all agree, pick the part.
+which are `prefix`, and the next three bits, on which they do not all agree, pick the *branch*.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, TypeGuard
 
 from generalized.kernel.digests import digest
-from generalized.kernel.terms import MAP, UNION, Term, Value, is_open, term
+from generalized.kernel.terms import MAP, UNION, Map, Term, Value, is_open, term
 
 EMPTY = term(MAP)
 
 FEW = 8
-_PARTS = 4  # where the parts of a union start
+_SIZE, _SHIFT, _PREFIX, _BRANCHES = 1, 2, 3, 4  # where these stand in a union
 
 
-def is_map(value: Value) -> bool:
+def is_map(value: object) -> TypeGuard[Map]:
     return type(value) is Term and (value[0] == MAP or value[0] == UNION)
 
 
-def size(m: Term) -> int:
-    return len(m) // 2 if m[0] == MAP else m[1]
+def size(m: Map) -> int:
+    return len(m) // 2 if m[0] == MAP else m[_SIZE]
 
 
-def parts(m: Term) -> list[Term]:
-    """Of a union."""
-    return [part for part in m[_PARTS:] if part is not EMPTY]
+def parts(m: Map) -> list[Map]:
+    """Return the branches of a union that are not empty."""
+    return [branch for branch in m[_BRANCHES:] if branch is not EMPTY]
 
 
-def entries(m: Term) -> Iterator[tuple[Value, Value]]:
+def entries(m: Map) -> Iterator[tuple[Value, Value]]:
     if m[0] == MAP:
         return zip(m[1::2], m[2::2], strict=True)
-    return (entry for part in parts(m) for entry in entries(part))
+    return (entry for branch in parts(m) for entry in entries(branch))
 
 
-def make_map(pairs: Iterable[tuple[Value, Value]]) -> Value:
-    """None if a key stands twice or has a variable."""
+def make_map(pairs: Iterable[tuple[Value, Value]]) -> Map | None:
+    """Return the map with these entries, or None if a key stands twice or has a variable."""
     pairs = list(pairs)
     if len(dict(pairs)) < len(pairs) or any(is_open(key) for key, _ in pairs):
         return None
@@ -48,80 +49,106 @@ def make_map(pairs: Iterable[tuple[Value, Value]]) -> Value:
     return term(MAP, *[part for pair in pairs for part in pair])
 
 
-def union(maps: Sequence[Term]) -> Value:
-    """None if two of them share a key."""
+def union(maps: Sequence[Map]) -> Map | None:
+    """Return the union of some maps, or None if two of them share a key."""
     maps = [m for m in maps if m is not EMPTY]
     if len(maps) == 1:
         return maps[0]
-    if (total := sum(map(size, maps))) <= FEW:
+    total = sum(map(size, maps))
+    if total <= FEW:
         return make_map(entry for m in maps for entry in entries(m))
-    digests = [[m[3]] if m[0] == UNION else list(map(digest, m[1::2])) for m in maps]
-    first, differing = digests[0][0], 0
+    # A union's prefix stands for the digests of all its keys.
+    digests = [[m[_PREFIX]] if m[0] == UNION else list(map(digest, m[1::2])) for m in maps]
+    [first, *_] = digests[0]
+    differing = 0  # the bits on which the digests are not known to agree
     for m, own in zip(maps, digests, strict=True):
-        differing |= 1 << m[2] if m[0] == UNION else 0
+        if m[0] == UNION:
+            differing |= 1 << m[_SHIFT]
         for other in own:
             differing |= other ^ first
     if not differing:
         return None
-    shift = ((differing & -differing).bit_length() - 1) // 3 * 3
-    groups: list[list[Term]] = [[] for _ in range(8)]
+    lowest = (differing & -differing).bit_length() - 1
+    shift = lowest // 3 * 3
+    branches = list(map(union, _by_branch(maps, digests, shift)))
+    if None in branches:
+        return None
+    return term(UNION, total, shift, first % (1 << shift), *branches)
+
+
+def _by_branch(maps: Sequence[Map], digests: Sequence[list[int]], shift: int) -> list[list[Map]]:
+    """Share the maps out among the 8 branches, and take apart only those that span several."""
+    groups: list[list[Map]] = [[] for _ in range(8)]
     for m, own in zip(maps, digests, strict=True):
-        if m[0] == UNION and m[2] == shift:
-            for group, part in zip(groups, m[_PARTS:], strict=True):
-                group.append(part)
-        elif len({other >> shift & 7 for other in own}) == 1:
-            groups[own[0] >> shift & 7].append(m)
+        numbers = [other >> shift & 7 for other in own]
+        if m[0] == UNION and m[_SHIFT] == shift:
+            for group, branch in zip(groups, m[_BRANCHES:], strict=True):
+                group.append(branch)
+        elif len(set(numbers)) == 1:
+            groups[numbers[0]].append(m)
         else:
-            for other, entry in zip(own, entries(m), strict=True):
-                groups[other >> shift & 7].append(term(MAP, *entry))
-    below = list(map(union, groups))
-    return None if None in below else term(UNION, total, shift, first % (1 << shift), *below)
+            for number, entry in zip(numbers, entries(m), strict=True):
+                groups[number].append(term(MAP, *entry))
+    return groups
 
 
-def _position(m: Term, key: Value) -> int:
-    """Of the key among a few entries, or 0."""
+def _position(m: Map, key: Value) -> int:
+    """Return the position of a key in a small map, or 0 if it is not there."""
     if type(key) is Term and key not in m:  # `index` would print it in its error
         return 0
     try:
         i = m.index(key, 1)
-        while not i & 1:  # that was a value
+        while not i & 1:  # an even position is that of a value
             i = m.index(key, i + 1)
     except ValueError:
         return 0
     return i
 
 
-def get(m: Term, key: Value) -> Value:
+def get(m: Map, key: Value) -> Value | None:
     while m[0] == UNION:
-        m = m[_PARTS + (digest(key) >> m[2] & 7)]
-    return m[i + 1] if (i := _position(m, key)) else None
+        m = m[_BRANCHES + (digest(key) >> m[_SHIFT] & 7)]
+    i = _position(m, key)
+    return m[i + 1] if i else None
 
 
-def put(m: Term, key: Value, value: Value) -> Term:
+def put(m: Map, key: Value, value: Value) -> Map:
+    """Return the map with the key set to the value. The key has no variable."""
     changed = m.copy()
-    if changed[0] == MAP and (i := _position(m, key)):
+    i = _position(m, key) if changed[0] == MAP else 0
+    if i:
         changed[i + 1] = value
-    elif m[0] == UNION and digest(key) % (1 << m[2]) == m[3]:
-        i = _PARTS + (digest(key) >> m[2] & 7)
+    elif m[0] == UNION and digest(key) % (1 << m[_SHIFT]) == m[_PREFIX]:
+        i = _BRANCHES + (digest(key) >> m[_SHIFT] & 7)
         changed[i] = put(m[i], key, value)
-        changed[1] += size(changed[i]) - size(m[i])
+        changed[_SIZE] += size(changed[i]) - size(m[i])
     elif size(m) < FEW:
-        return make_map([*entries(m), (key, value)])
+        return _sure(make_map([*entries(m), (key, value)]))
     else:
-        return union([m, term(MAP, key, value)])
+        return _sure(union([m, term(MAP, key, value)]))
     return term(*changed)
 
 
-def remove(m: Term, key: Value) -> Term:
+def remove(m: Map, key: Value) -> Map:
     if m[0] == MAP:
         i = _position(m, key)
         return term(*m[:i], *m[i + 2 :]) if i else m
-    i = _PARTS + (digest(key) >> m[2] & 7)
-    return union([*m[_PARTS:i], remove(m[i], key), *m[i + 1 :]])
+    i = _BRANCHES + (digest(key) >> m[_SHIFT] & 7)
+    return _sure(union([*m[_BRANCHES:i], remove(m[i], key), *m[i + 1 :]]))
 
 
-def rebuilt(changed: Sequence[Value]) -> Value:
-    """A term from its changed parts, which may be keys. None if two keys have become one."""
-    if changed[0] == MAP:
+def _sure(m: Map | None) -> Map:
+    """Return a map that was made from keys which are known to be distinct."""
+    if m is None:
+        raise TypeError("a key stands twice in a map, or has a variable")
+    return m
+
+
+def rebuilt(changed: Sequence[Any]) -> Term | None:
+    """Return a term from its constructor and changed arguments, or None if two keys have merged."""
+    constructor = changed[0]
+    if constructor == MAP:
         return make_map(zip(changed[1::2], changed[2::2], strict=True))
-    return union(changed[_PARTS:]) if changed[0] == UNION else term(*changed)
+    if constructor == UNION:
+        return union(changed[_BRANCHES:])
+    return term(*changed)

@@ -1,19 +1,35 @@
-"""What the built-in premises of a rule file compute. Each gives None where it has no value."""
+"""What the built-in operations compute. Each returns None where it has no value.
+
+An operand may have schematic variables. An operation then gives what it gives for all their values,
+and raises `Depends` if that is not one thing. A term is *opaque* if it may be anything: a variable
+that is not an integer, or a frame, which may be any map with the cells that it shows.
+"""
 
 from __future__ import annotations
 
 import math
 import operator
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeGuard
 
 from generalized.kernel import integers, maps
 from generalized.kernel.errors import Depends, TooLarge
 from generalized.kernel.instances import is_frame, variables_of
-from generalized.kernel.integers import bounded, is_integer
+from generalized.kernel.integers import bounded, difference, is_integer
 from generalized.kernel.locations import is_location
 from generalized.kernel.rules import Step
-from generalized.kernel.terms import FRAME, STRING, Term, Value, is_open, is_variable, term
+from generalized.kernel.terms import (
+    FRAME,
+    STRING,
+    Map,
+    Polynomial,
+    Term,
+    Value,
+    is_open,
+    is_variable,
+    term,
+)
+from generalized.kernel.unification import is_alike
 
 LONGEST_STRING = 1_000_000
 _DEPENDS = "the answer depends on what a variable stands for"
@@ -25,127 +41,154 @@ ORDER: dict[str, Callable[[int, int], bool]] = {
 }  # fmt: skip
 
 
-def arithmetic(step: Step, op: str, m: Value, n: Value) -> Value:
-    if type(m) is not int or type(n) is not int:
-        if not (is_integer(m) and is_integer(n)):
-            return _undecided(is_integer, m, n)
-        if op in ("min", "max"):
-            return m if compare(step, "<=", m, n) == (op == "min") else n
-        return None if op in ("//", "mod") and same(step, n, 0) else integers.apply(op, m, n)
-    if not n and op in ("//", "mod"):
+def is_opaque(t: object) -> bool:
+    return is_frame(t) or (is_variable(t) and not is_integer(t))
+
+
+def _require_misfit(fits: Callable[[Value], bool], *operands: Value) -> None:
+    """Raise `Depends` if the operands that do not fit an operation are opaque, and so still may."""
+    misfits = [t for t in operands if not fits(t)]
+    if misfits and all(map(is_opaque, misfits)):
+        raise Depends(_DEPENDS, misfits[0])
+
+
+def arithmetic(step: Step, op: str, m: Value, n: Value) -> Polynomial | None:
+    divides = op in ("//", "mod")
+    if type(m) is int and type(n) is int:
+        return None if divides and n == 0 else bounded(ARITHMETIC[op](m, n))
+    if not (is_integer(m) and is_integer(n)):
+        _require_misfit(is_integer, m, n)
         return None
-    return bounded(ARITHMETIC[op](m, n))
+    if op == "min":
+        return m if compare(step, "<=", m, n) else n
+    if op == "max":
+        return n if compare(step, "<=", m, n) else m
+    if divides and same(step, n, 0):
+        return None
+    return integers.apply(op, m, n)
 
 
 def compare(step: Step, op: str, m: Value, n: Value) -> bool | None:
+    """Tell whether m op n holds. Only `=` and `!=` have a value on what is not an integer."""
     if op not in ORDER:
         return same(step, m, n) == (op == "=")
-    if type(m) is type(n) is int:
+    if type(m) is int and type(n) is int:
         return ORDER[op](m, n)
     if not (is_integer(m) and is_integer(n)):
-        return _undecided(is_integer, m, n)
-    sign = 1 if op[0] == ">" else -1
-    form = integers.total((sign, m), (-sign, n), (len(op) - 2, 1))  # at least 0 if it holds
-    if _knows(step, form):
+        _require_misfit(is_integer, m, n)
+        return None
+    greater, lesser = (m, n) if op in (">", ">=") else (n, m)
+    margin = 1 if op in ("<", ">") else 0
+    slack = difference(difference(greater, lesser), margin)  # at least 0 exactly if it holds
+    if step.is_known(slack):
         return True
-    if _knows(step, integers.total((-1, form), (-1, 1))):
+    if step.is_known(difference(-1, slack)):
         return False
     raise Depends(_DEPENDS)
 
 
-def _knows(step: Step, form: Value) -> bool:
-    return form >= 0 if type(form) is int else step.knows(form)
-
-
 def same(step: Step, a: Value, b: Value) -> bool:
-    """With variables: whether they are equal for all values, or differ for all."""
+    """Tell whether two values are equal, if that is the same for all values of their variables."""
     if a == b or not (is_open(a) or is_open(b)):
-        return bool(a == b)
-    todo, seen, doubt = [(a, b)], set(), list[Value]()
+        return a == b
+    doubts: list[Value | None] = []  # for each undecided pair, any variable that it waits for
+    todo = [(a, b)]
+    seen = set()
     while todo:
         a, b = pair = todo.pop()
         if a == b or pair in seen:
             continue
         seen.add(pair)
         if is_integer(a) and is_integer(b):
-            if (equal := _equal(step, a, b)) is False:
+            equal = _equal_integers(step, a, b)
+            if equal is None:
+                doubts.append(None)
+            elif not equal:
                 return False
-            doubt += [None] * (equal is None)
         elif any(is_variable(t) and not is_integer(t) for t in pair):
-            doubt += filter(is_opaque, pair)
+            doubts += filter(is_opaque, pair)
         elif any(map(is_frame, pair)) and all(is_frame(t) or maps.is_map(t) for t in pair):
-            doubt.append(None)
-        elif type(a) is type(b) is Term and (a.open or b.open) and (a[0], len(a)) == (b[0], len(b)):
+            doubts.append(None)
+        elif type(a) is Term and type(b) is Term and (a.open or b.open) and is_alike(a, b):
             todo += zip(a, b, strict=True)
         else:
             return False
-    if doubt:
-        raise Depends(_DEPENDS, doubt[0])
+    if doubts:
+        raise Depends(_DEPENDS, doubts[0])
     return True
 
 
-def _equal(step: Step, m: Value, n: Value) -> bool | None:
-    ks = integers.coefficients(difference := integers.total((1, m), (-1, n)))
-    if type(difference) is int or ks.pop(1, 0) % math.gcd(*ks.values()):
-        return bool(difference == 0)
-    both = difference, integers.total((-1, difference))
-    if any(step.knows(integers.total((1, form), (-1, 1))) for form in both):
+def _equal_integers(step: Step, m: Polynomial, n: Polynomial) -> bool | None:
+    """Tell whether two polynomials are equal, or return None if that is not known."""
+    gap = difference(m, n)
+    if type(gap) is int:
+        return gap == 0
+    coefficients = integers.coefficients(gap)
+    constant = coefficients.pop(1, 0)
+    if constant % math.gcd(*coefficients.values()) != 0:
         return False
-    return all(map(step.knows, both)) or None
+    both_ways = gap, difference(n, m)
+    if any(step.knows(difference(way, 1)) for way in both_ways):
+        return False
+    return True if all(map(step.knows, both_ways)) else None
 
 
-def _undecided(fits: Callable[[Value], bool], *operands: Value) -> Any:
-    """An operation has no value, unless a variable among its operands could still make it fit."""
-    unknown = [t for t in operands if not fits(t)]
-    if unknown and all(map(is_opaque, unknown)):
-        raise Depends(_DEPENDS, unknown[0])
+def _on_map(operation: Callable[..., Value | None], changes: bool) -> Callable[..., Value | None]:
+    """Extend an operation on a map and a key to all values. With `changes`, it returns a map."""
 
-
-def is_opaque(t: Value) -> bool:
-    """Whether it may have any constructor, or as a frame any shape."""
-    return is_frame(t) or (is_variable(t) and not is_integer(t))
-
-
-def _keyed(operation: Callable[..., Value], changes: bool) -> Callable[..., Value]:
-    """A map's keys never have variables. The rest of a frame has no location that is named."""
-
-    def on_map(m: Value, key: Value, *more: Value) -> Value:
+    def extended(m: Value, key: Value, *more: Value) -> Value | None:
         shown = m[1] if is_frame(m) else m
         if not maps.is_map(shown):
-            return _undecided(maps.is_map, m)
-        if type(key) is Term and key.open:
+            _require_misfit(maps.is_map, m)
+            return None
+        if type(key) is Term and key.open:  # a map's keys never have variables
             raise Depends(_DEPENDS, variables_of(key)[0])
-        if shown is m:
+        if not is_frame(m):
             return operation(m, key, *more)
+        # The rest of a frame has no location that is named, but it may have any other key.
         if not is_location(key) and maps.get(shown, key) is None:
             raise Depends("the answer depends on the rest of a frame")
+        _, _, rest = m
         result = operation(shown, key, *more)
-        return term(FRAME, result, m[2]) if changes else result
+        return term(FRAME, result, rest) if changes else result
 
-    return on_map
+    return extended
 
 
-def _is_string(t: Value) -> bool:
+def _has(m: Map, key: Value) -> Value | None:
+    return truth(maps.get(m, key) is not None)
+
+
+def _is_string(t: Value) -> TypeGuard[Term]:
     return type(t) is Term and t[0] == STRING
 
 
-def _size(x: Value) -> Value:
+def _size(x: Value) -> int | None:
     if maps.is_map(x):
         return maps.size(x)
-    return len(x[1]) if _is_string(x) else _undecided(_is_string, x)
+    if _is_string(x):
+        _, text = x
+        return len(text)
+    _require_misfit(_is_string, x)
+    return None
 
 
-def _concat(a: Value, b: Value) -> Value:
+def _concat(a: Value, b: Value) -> Term | None:
     if not (_is_string(a) and _is_string(b)):
-        return _undecided(_is_string, a, b)
-    if len(a[1]) + len(b[1]) > LONGEST_STRING:
+        _require_misfit(_is_string, a, b)
+        return None
+    (_, first), (_, second) = a, b
+    if len(first) + len(second) > LONGEST_STRING:
         raise TooLarge(f"a string grew past the limit of {LONGEST_STRING:,} characters")
-    units = (a[1] + b[1]).encode("utf-16", "surrogatepass")  # two halves make one character
+    units = (first + second).encode("utf-16", "surrogatepass")  # two halves make one character
     return term(STRING, units.decode("utf-16", "surrogatepass"))
 
 
-def truth(holds: bool | None) -> Value:
-    return None if holds is None else "true" if holds else "false"
+def truth(holds: bool | None) -> str | None:
+    """Return the atom for a truth value."""
+    if holds is None:
+        return None
+    return "true" if holds else "false"
 
 
 class Function(NamedTuple):
@@ -154,10 +197,10 @@ class Function(NamedTuple):
 
 
 FUNCTIONS = {
-    "get": Function(2, _keyed(maps.get, False)),
-    "put": Function(3, _keyed(maps.put, True)),
-    "has": Function(2, _keyed(lambda m, key: truth(maps.get(m, key) is not None), False)),
-    "remove": Function(2, _keyed(maps.remove, True)),
+    "get": Function(2, _on_map(maps.get, changes=False)),
+    "put": Function(3, _on_map(maps.put, changes=True)),
+    "has": Function(2, _on_map(_has, changes=False)),
+    "remove": Function(2, _on_map(maps.remove, changes=True)),
     "size": Function(1, _size),
     "concat": Function(2, _concat),
 }

@@ -1,15 +1,19 @@
-"""What a run emits, read off its proof by running the rules again."""
+"""What a run emits, read off its proof by running the rules again.
+
+The *events* of a node are what its own rule emits and its premises, in the order of the rule. The
+output of an endless run is a *prefix* and a *period* that repeats for ever, if it has one.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
 from itertools import takewhile
 from typing import NamedTuple
 
 from generalized.kernel.core_system import CoreSystem
 from generalized.kernel.errors import Spent, Unmet
 from generalized.kernel.instances import instantiate
-from generalized.kernel.locations import location, locations, newest, renamed
+from generalized.kernel.locations import is_location, location, locations, newest, renamed
 from generalized.kernel.proofs import (
     BY_SUMMARIES,
     DIVERGES,
@@ -23,10 +27,14 @@ from generalized.kernel.proofs import (
     spine,
 )
 from generalized.kernel.rules import Step, System, resume
-from generalized.kernel.terms import LOCATION, Value, is_variable, within
+from generalized.kernel.terms import Location, Term, Value, Variable, is_variable, within
 
-LONGEST, _SHOWN, _LAPS = 1_000_000, 20, 2000
+LONGEST = 1_000_000  # items
+_SHOWN = 20  # items of a loop with no period
+_LAPS = 2000  # within which a period must show
 _NO_VALUE = {DIVERGES, STUCK, OPEN}
+
+Event = Value | Node
 
 
 class Output(NamedTuple):
@@ -36,40 +44,44 @@ class Output(NamedTuple):
 
 class _Listening(Step):
     __slots__ = ("heard",)
-    heard: list[Value]
+    heard: list[Event]
 
     def emit(self, value: Value) -> None:
         self.heard.append(value)
 
 
 class _Reading:
+    """The events of each node of a proof, without the premises that emit nothing."""
+
     def __init__(self, system: System, root: Node, emitting: Collection[str]) -> None:
-        """`events` has, for each node, what it emits and the premises that do, in order."""
-        self.events: dict[Node, list[Value]] = {}
+        self.events: dict[Node, list[Event]] = {}
         todo = [root]
         while todo:
-            above = () if todo[-1].rule == BY_SUMMARIES else todo[-1].premises
-            if waiting := [p for p in above if p not in self.events]:
+            node = todo[-1]
+            premises = () if node.rule == BY_SUMMARIES else node.premises
+            waiting = [premise for premise in premises if premise not in self.events]
+            if waiting:
                 todo += waiting
-            elif (node := todo.pop()) not in self.events:
+                continue
+            todo.pop()
+            if node not in self.events:
                 heard = _heard(system, node, emitting)
                 self.events[node] = [e for e in heard if type(e) is not Node or self.events[e]]
 
     def along(self, nodes: Sequence[Node]) -> list[Value]:
-        """It stops after `LONGEST`, since a shared premise counts each time."""
-        found, todo = (
-            list[Value](),
-            [e for node in reversed(nodes) for e in reversed(self.events[node])],
-        )
+        """Return what these nodes emit, up to `LONGEST`. A shared premise counts each time."""
+        found: list[Value] = []
+        todo = [event for node in reversed(nodes) for event in reversed(self.events[node])]
         while todo and len(found) <= LONGEST:
-            if type(event := todo.pop()) is Node:
+            event = todo.pop()
+            if isinstance(event, Node):
                 todo += reversed(self.events[event])
             else:
                 found.append(event)
         return found
 
 
-def _heard(system: System, node: Node, emitting: Collection[str]) -> list[Value]:
+def _heard(system: System, node: Node, emitting: Collection[str]) -> Sequence[Event]:
     """Return a node's own output among its premises. One with no value is the path's next node."""
     if node.link or node.rule == BY_SUMMARIES:
         return []
@@ -78,11 +90,12 @@ def _heard(system: System, node: Node, emitting: Collection[str]) -> list[Value]
         return _replayed(system, node.rule, node, premises)
     if node.rule == "":  # the run is stuck here, so take the rule that got furthest
         tried = [_replayed(system, name, node, premises) for name in sorted(emitting)]
-        return max([premises, *tried], key=len)
+        ways: list[Sequence[Event]] = [premises, *tried]
+        return max(ways, key=len)
     return premises
 
 
-def _replayed(system: System, rule: str, node: Node, premises: Sequence[Node]) -> list[Value]:
+def _replayed(system: System, rule: str, node: Node, premises: Sequence[Node]) -> list[Event]:
     """Run a rule on the premises, and return what it emits among them. Empty if it has others."""
     step = _Listening(node.choices)
     step.heard, asked_for = [], []
@@ -117,23 +130,32 @@ def least_form(prefix: list[Value], period: list[Value]) -> Output:
 
 
 def _unfolded(system: System, root: Node, emitting: Collection[str]) -> Output:
-    path, emitted = spine(root), _Reading(system, root, emitting).along
-    bud = path[-1].link
-    if not bud:
-        found, is_summarised = emitted(path), path[-1].rule == BY_SUMMARIES
-        goes_on = is_summarised and any(node.rule in emitting for node in preorder(path[-1]))
-        is_whole = not (goes_on or found[LONGEST:] or root.result is OPEN)
-        return Output(found[:LONGEST], [] if is_whole else None)
-    start, prefix, world = path.index(bud.target), list[Value](), _World(root)
+    path = spine(root)
+    reading = _Reading(system, root, emitting)
+    last = path[-1]
+    if last.link:
+        return _of_loop(reading, path, path.index(last.link.target))
+    found = reading.along(path)
+    goes_on = last.rule == BY_SUMMARIES and any(node.rule in emitting for node in preorder(last))
+    is_whole = not goes_on and len(found) <= LONGEST and root.result is not OPEN
+    return Output(found[:LONGEST], [] if is_whole else None)
+
+
+def _of_loop(reading: _Reading, path: Sequence[Node], companion: int) -> Output:
+    """Go round the loop until all that can reach the output is as it was at some earlier lap."""
+    stem, loop = path[:companion], path[companion:]
+    prefix: list[Value] = []
+    world = _World(path[0])
     try:
-        for node in path[:start]:
-            prefix += map(world.actual, emitted([node]))
+        for node in stem:
+            prefix += map(world.actual, reading.along([node]))
             world.cross(node.link)
-        lap = [(emitted([node]), node.link) for node in path[start:]]
+        lap = [(reading.along([node]), node.link) for node in loop]
         world.keep_only([t for values, _ in lap for t in values], [link for _, link in lap if link])
-        seen: dict[Value, int] = {}
+        seen: dict[Hashable, int] = {}  # the length of the output when the world was in each state
         while len(prefix) <= LONGEST and len(seen) < _LAPS:
-            if (state := world.state()) in seen:
+            state = world.state()
+            if state in seen:
                 return Output(prefix[: seen[state]], prefix[seen[state] :])
             seen[state] = len(prefix)
             for values, link in lap:
@@ -141,23 +163,24 @@ def _unfolded(system: System, root: Node, emitting: Collection[str]) -> Output:
                 world.cross(link)
     except Spent:  # an integer has outgrown its limit
         pass
-    return Output(prefix[: min(LONGEST, len(emitted(path[:start])) + _SHOWN)], None)
+    return Output(prefix[: min(LONGEST, len(reading.along(stem)) + _SHOWN)], None)
 
 
 class _World:
     """What a node's variables and locations stand for, at a point of the unfolded proof."""
 
     def __init__(self, root: Node) -> None:
-        self._values: dict[Value, Value] = {}
-        self._places: dict[Value, Value] = {}
+        self._values: dict[Variable, Value] = {}
+        self._places: dict[Location, Location] = {}
         self._has_crossed = False  # until a link is crossed, locations stand for themselves
         self._met = 0  # how many locations were met, so that a lap with a new one is never repeated
         self._newest = max(
             newest([*node.goal, *(node.choices or {}).get(FRESH, ())]) for node in preorder(root)
         )
-        self._matters: Callable[[Value], bool] = lambda x: True
+        self._matters: Callable[[Term], bool] = lambda x: True
 
     def actual(self, t: Value) -> Value:
+        """Return what a term of the proof stands for here."""
         for new in (x for x in locations([t]) if x not in self._places):
             self._met += 1
             if self._has_crossed:
@@ -166,24 +189,30 @@ class _World:
         return instantiate(renamed(t, self._places), self._values, ())
 
     def cross(self, link: Link | None) -> None:
-        if link:
-            held = locations(link.target.goal)
-            names = {x: link.renaming.get(x, x) for x in held} | dict(link.substitution)
-            after = {x: self.actual(t) for x, t in names.items() if self._matters(x)}
-            self._places = {x: after.pop(x) for x in held if x in after}
-            self._values = {**self._values, **after}
-            self._has_crossed = True
+        """Go on at the link's target, whose names then stand for what the link gives them."""
+        if not link:
+            return
+        places = {}
+        for x in filter(self._matters, locations(link.target.goal)):
+            place = self.actual(link.renaming.get(x, x))
+            assert is_location(place)
+            places[x] = place
+        values = {x: self.actual(t) for x, t in link.substitution.items() if self._matters(x)}
+        self._places = places
+        self._values = {**self._values, **values}
+        self._has_crossed = True
 
-    def keep_only(self, emitted: list[Value], links: Sequence[Link]) -> None:
+    def keep_only(self, emitted: Sequence[Value], links: Sequence[Link]) -> None:
         """Forget what can never reach the output, such as a counter."""
-        found, todo = set[Value](), emitted
+        found: set[Term] = set()
+        todo: list[object] = list(emitted)
         while todo:
             for x in within(todo.pop()):
-                if (is_variable(x) or x[0] == LOCATION) and x not in found:
+                if (is_variable(x) or is_location(x)) and x not in found:
                     found.add(x)
                     todo += [link.substitution.get(x, link.renaming.get(x)) for link in links]
         self._matters = found.__contains__
 
-    def state(self) -> Value:
+    def state(self) -> Hashable:
         both = {**self._values, **self._places}
         return frozenset((x, t) for x, t in both.items() if self._matters(x)), self._met

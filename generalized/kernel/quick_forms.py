@@ -31,7 +31,7 @@ class _Test(Writer):
 
 
 class InstanceTest(_Test):
-    """It tests that a node with no choices is an instance of the rule, and has a value."""
+    """The test that a node with no choices is an instance of the rule, and has a value."""
 
     on_failure = "False"
 
@@ -55,7 +55,7 @@ class InstanceTest(_Test):
 
 
 class RowTest(_Test):
-    """It tests that a table's row is closed under the rule, if the row's goal has no variable.
+    """The test that a table's row is closed under the rule, if the row's goal has no variable.
 
     It follows only premises that are among the `earlier` rows, and that have at most one outcome.
     """
@@ -87,7 +87,7 @@ class RowTest(_Test):
 
 
 class GroundClause(_Test):
-    """It writes a query's clause as the function `inference.Ground`."""
+    """The writer of a query's clause as the function `inference.Ground`."""
 
     on_failure = "None"
 

@@ -1,4 +1,9 @@
-"""Rational terms. A cycle is minimised before it is interned, so equal terms stay one object."""
+"""Rational terms. A cycle is minimised before it is interned, so equal terms stay one object.
+
+A *rational* term is one with finitely many distinct subterms, so it may contain itself. It is built
+from *cells*, which are then *tied*. A *cycle* is a set of terms, its members, that all contain one
+another. A member's *shape* is what it has besides other members, and its *edges* are those members.
+"""
 
 from __future__ import annotations
 
@@ -34,7 +39,7 @@ class Cycle:
         return found
 
 
-Shape = tuple[Value, ...]  # a member's constructor and arguments, with None for other members
+Shape = tuple[Any, ...]  # a member's constructor and arguments, with None for other members
 Edges = tuple[int, ...]  # those other members
 Graph = tuple[tuple[Shape, Edges], ...]  # a minimal cycle, with its members in canonical order
 
@@ -49,37 +54,50 @@ def is_finite(value: Value) -> bool:
 
 
 def tie(roots: Iterable[Cell]) -> dict[Cell, Term]:
-    """The term for each cell that the roots reach."""
+    """Return the term for each cell that the roots reach."""
     done: dict[Cell, Term] = {}
+
+    def finish(cell: Cell) -> None:
+        done[cell] = term(*[done[part] if type(part) is Cell else part for part in cell])
+
+    def unfinished(cell: Cell) -> list[Cell]:
+        return [part for part in cell if type(part) is Cell and part not in done]
+
     waiting = []
     for cell in roots:
-        for part in cell:
-            if type(part) is Cell and part not in done:
-                waiting.append(cell)
-                break
+        if unfinished(cell):
+            waiting.append(cell)
         else:
-            done[cell] = term(*[done[p] if type(p) is Cell else p for p in cell])
-    for cells in components(waiting, lambda c: [p for p in c if type(p) is Cell and p not in done]):
-        if len(cells) == 1 and not any(part is cells[0] for part in cells[0]):
-            done[cells[0]] = term(*[done[p] if type(p) is Cell else p for p in cells[0]])
-            continue
-        inside = {cell: i for i, cell in enumerate(cells)}
-        shapes, edges = [], []
-        for cell in cells:
-            shape, targets = cell.copy(), []
-            for i, part in enumerate(shape):
-                if type(part) is Cell:
-                    shape[i] = done.get(part)
-                    targets += [inside[part]] if part in inside else []
-            shapes.append(tuple(shape))
-            edges.append(tuple(targets))
-        terms = _unrolling_of(shapes, edges) or _interned(shapes, edges)
-        done.update(zip(cells, terms, strict=True))
+            finish(cell)
+    for cells in components(waiting, unfinished):
+        first = cells[0]
+        if len(cells) == 1 and not any(part is first for part in first):
+            finish(first)
+        else:
+            shapes, edges = _graph_of(cells, done)
+            terms = _unrolling_of(shapes, edges) or _interned(shapes, edges)
+            done.update(zip(cells, terms, strict=True))
     return done
 
 
+def _graph_of(cells: Sequence[Cell], done: dict[Cell, Term]) -> tuple[list[Shape], list[Edges]]:
+    """Return the shape and the edges of each of some cells that all contain one another."""
+    numbers = {cell: i for i, cell in enumerate(cells)}
+    shapes, edges = [], []
+    for cell in cells:
+        shape, targets = cell.copy(), []
+        for i, part in enumerate(shape):
+            if type(part) is Cell:
+                shape[i] = done.get(part)
+                if part in numbers:
+                    targets.append(numbers[part])
+        shapes.append(tuple(shape))
+        edges.append(tuple(targets))
+    return shapes, edges
+
+
 def _unrolling_of(shapes: Sequence[Shape], edges: Sequence[Edges]) -> list[Term] | None:
-    """The members, if they only unroll a cycle that they point into, as X = f(X, T) may T."""
+    """Return the members if they only unroll a cycle that they point into, as X = f(X, T) may T."""
     entries = {
         CYCLES[part]: (i, part)
         for i, shape in enumerate(shapes if CYCLES else ())
@@ -88,22 +106,33 @@ def _unrolling_of(shapes: Sequence[Shape], edges: Sequence[Edges]) -> list[Term]
     }
     for cycle, (start, part) in entries.items():
         for guess in cycle.parents[part]:
-            image, todo = dict[int, Value](), [(start, guess)]
-            while todo:
-                i, t = todo.pop()
-                if i not in image and type(t) is Term and len(t) == len(shapes[i]):
-                    pairs = list(zip(shapes[i], t, strict=True))
-                    if all(ours is None or ours == theirs for ours, theirs in pairs):
-                        image[i] = t
-                        todo += zip(edges[i], [p for o, p in pairs if o is None], strict=True)
-                if image.get(i) != t:
-                    break
-            else:
+            image = _image(shapes, edges, start, guess)
+            if image:
                 return [image[i] for i in range(len(shapes))]
     return None
 
 
+def _image(
+    shapes: Sequence[Shape], edges: Sequence[Edges], start: int, guess: Term
+) -> dict[int, Term] | None:
+    """Return the term that each member must be if the member `start` is `guess`, if they can."""
+    image: dict[int, Term] = {}
+    todo = [(start, guess)]
+    while todo:
+        i, t = todo.pop()
+        if i not in image and type(t) is Term and len(t) == len(shapes[i]):
+            pairs = list(zip(shapes[i], t, strict=True))
+            if all(ours is None or ours == theirs for ours, theirs in pairs):
+                image[i] = t
+                targets = [theirs for ours, theirs in pairs if ours is None]
+                todo += zip(edges[i], targets, strict=True)
+        if image.get(i) != t:
+            return None
+    return image
+
+
 def _interned(shapes: Sequence[Shape], edges: Sequence[Edges]) -> list[Term]:
+    """Return the term for each member of a new or known cycle, which is minimised first."""
     classes = _classes(shapes, edges)
     rows = {
         c: (shapes[i], tuple(map(classes.__getitem__, edges[i]))) for i, c in enumerate(classes)
@@ -134,21 +163,27 @@ def _new_cycle(key: Graph) -> Cycle:
 
 
 def _in_order(shapes: set[Shape]) -> list[Shape]:
-    """Any order that depends on the shapes alone."""
+    """Put the shapes in some order that depends on the shapes alone."""
     by_hash = {hash(shape): shape for shape in shapes}
     if len(by_hash) < len(shapes):
         return sorted(shapes, key=_rank)
     return [by_hash[key] for key in sorted(by_hash)]
 
 
-def _rank(shape: Shape) -> list[Value]:
-    return [
-        (0, p) if type(p) is int else (1, id(p)) if type(p) is Term else (2, repr(p)) for p in shape
-    ]
+def _rank(shape: Shape) -> list[tuple[int, int | str]]:
+    def rank(part: object) -> tuple[int, int | str]:
+        if type(part) is int:
+            return 0, part
+        return (1, id(part)) if type(part) is Term else (2, repr(part))
+
+    return list(map(rank, shape))
 
 
 def _classes(shapes: Sequence[Shape], edges: Sequence[Edges]) -> list[int]:
-    """Hopcroft's refinement. No choice depends on the order in which the members are given."""
+    """Number the members so that equal ones get one number, by Hopcroft's refinement.
+
+    No choice depends on the order in which the members are given.
+    """
     numbers = {shape: i for i, shape in enumerate(_in_order(set(shapes)))}
     classes = [numbers[shape] for shape in shapes]
     if len(numbers) == len(shapes):

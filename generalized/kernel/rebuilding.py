@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Any
 
 from generalized.kernel.rational import CYCLES
 from generalized.kernel.recursion import fold
@@ -11,7 +12,7 @@ from generalized.kernel.terms import Term, Value
 
 def rebuild(
     value: Value,
-    make: Callable[[Term, list[Value]], Value],
+    make: Callable[[Term, list[Any]], Value],
     where: Callable[[Term], object],
     sought: str,
 ) -> Value:

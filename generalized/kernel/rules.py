@@ -16,21 +16,22 @@ from generalized.kernel.errors import Unmet, Why
 from generalized.kernel.integers import follows
 from generalized.kernel.kinds import Kinds
 from generalized.kernel.locations import is_fresh
-from generalized.kernel.proofs import EVIDENCE, FRESH, GIVEN, Goal, Link
-from generalized.kernel.terms import Value
+from generalized.kernel.proofs import EVIDENCE, FRESH, GIVEN, Choices, Goal, Link, Node, Result
+from generalized.kernel.terms import Location, Polynomial, Value
 
-Premises = Generator[Goal, Value, Value]
+Premises = Generator[Goal, Result, Result]
 
 
 class Step:
-    """What a rule may ask of whoever runs it."""
+    """What a rule may ask of whoever runs it. This one answers from a node's choices."""
 
     __slots__ = ("choices",)
 
-    def __init__(self, choices: Mapping[str, Value] | None = None) -> None:
+    def __init__(self, choices: Choices | None = None) -> None:
         self.choices = choices
 
-    def choose(self, name: str) -> Value:
+    def choose(self, name: str) -> Any:
+        """Return what is guessed for this name. Its type is the language's own."""
         if self.choices is None or name not in self.choices:
             raise Unmet(f"no value is chosen for {name}")
         return self.choices[name]
@@ -39,20 +40,25 @@ class Step:
         if not holds:
             raise Unmet(why)
 
-    def fresh(self, number: int, seen: Sequence[Value]) -> Value:
-        """One of the rule's new locations. `seen` has the goal, and all that it got so far."""
-        chosen = self.choose(FRESH)[number : number + 1]
-        self.require(chosen and is_fresh(chosen[0], seen), "its location is not fresh")
-        return chosen[0]
+    def fresh(self, number: int, seen: Sequence[Value]) -> Location:
+        """Return the rule's new location of this number. `seen` has all that the rule holds."""
+        chosen = self.choose(FRESH)
+        is_new = number < len(chosen) and is_fresh(chosen[number], seen)
+        self.require(is_new, "its location is not fresh")
+        return chosen[number]
 
     def emit(self, value: Value) -> None:
         """Output is no part of a judgement. It is read off a proof by running its rules."""
 
-    def knows(self, form: Value) -> bool:
-        """Whether there is evidence that an integer with variables in it is at least 0."""
+    def knows(self, form: Polynomial) -> bool:
+        """Tell whether there is evidence that a polynomial with variables is at least 0."""
         choices = self.choices or {}
         evidence = choices.get(EVIDENCE, {}).get(form)
         return evidence is not None and follows(form, choices.get(GIVEN, ()), evidence)
+
+    def is_known(self, form: Polynomial) -> bool:
+        """Tell whether a polynomial is known to be at least 0. A constant needs no evidence."""
+        return form >= 0 if type(form) is int else self.knows(form)
 
 
 PLAIN = Step()
@@ -61,7 +67,7 @@ PLAIN = Step()
 @dataclass(eq=False, slots=True)
 class Rule:
     name: str
-    body: Callable[[Step, Goal], Any]
+    body: Callable[[Step, Goal], Premises | Result]
     figure: Any = None  # what a display needs to draw it
 
 
@@ -70,10 +76,10 @@ class Progress(NamedTuple):
 
     answered: int  # how many of the premises that it was offered it has asked for
     asked: Goal | None
-    result: Value = None
+    result: Result = None
 
 
-def resume(rule: Rule, step: Step, goal: Goal, premises: Iterable[tuple[Goal, Value]]) -> Progress:
+def resume(rule: Rule, step: Step, goal: Goal, premises: Iterable[tuple[Goal, Result]]) -> Progress:
     """Run a rule from its start, for as long as it asks for these goals and is sent these results.
 
     A premise is taken only once the rule has asked for one. A rule that fails raises `Unmet`.
@@ -102,15 +108,15 @@ class System:
     kinds: Kinds | None = None
     schematic = False  # whether a rule that accepts a goal with variables accepts its instances
     summarises = False  # whether a proof may have summaries; then it is schematic too
-    # For a rule's name, perhaps a quick test. Only an instance with no choices may pass it.
-    replay: Callable[[str], Any] = staticmethod(lambda name: None)
+    # It gives a rule's name a quick test, if it has one. Only an instance of the rule may pass it.
+    replay: Callable[[str], Callable[[Node], bool] | None] = staticmethod(lambda name: None)
 
     def admits(self, t: Value) -> bool:
-        """Whether a variable may stand for the term."""
+        """Tell whether a variable may stand for the term."""
         return True
 
     def may_diverge(self, goal: Goal) -> bool:
-        """Whether the goal's judgement has divergence rules."""
+        """Tell whether the goal's judgement has divergence rules."""
         return False
 
     def require_same(self, step: Step, goal: Goal, link: Link) -> None:

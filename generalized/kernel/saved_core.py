@@ -20,6 +20,7 @@ from generalized.kernel.core import (
     Let,
     Naming,
     QueryCore,
+    Values,
 )
 from generalized.kernel.decoding import entry
 from generalized.kernel.sorts import ANY, BASES, Sort
@@ -30,13 +31,13 @@ Json = Any
 _ALL_BASES = (*BASES, "any")
 
 
-def described(core: Core | QueryCore, place: Callable[[Value], Json]) -> dict[str, Json]:
+def described(core: Core | QueryCore, place: Callable[[Values], Json]) -> dict[str, Json]:
     """Return the core as JSON, with `place(value)` for each value. Equal cores give equal JSON."""
     return _Describing(place).core(core)
 
 
 class _Describing:
-    def __init__(self, place: Callable[[Value], Json]) -> None:
+    def __init__(self, place: Callable[[Values], Json]) -> None:
         self._place = place
         self._sorts = [ANY]
         self._numbers = {ANY: 0}

@@ -1,5 +1,11 @@
-"""Checking summaries: each instance of a pattern diverges, or ends in one of some results.
+"""Checking summaries, which prove divergence when the laps of a loop follow no period.
 
+A *summary* is a goal with variables, together with some *result patterns*. It claims that each of
+its instances diverges, or ends in an instance of one of those. Its proof is a tree of *cases*. A
+case is split, or it uses a rule up to the rule's end or up to a *call*: a premise that is an
+instance of a summary. Each result pattern of that summary is then a further case.
+
+A variable may range over a *sort* that the proof declares by listing its *alternatives*.
 docs/explanations/growing-loops.md has the argument that such a proof gives a derivation.
 """
 
@@ -8,12 +14,12 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import takewhile
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from generalized.kernel.closure import least
 from generalized.kernel.errors import Unmet, require
 from generalized.kernel.instances import instantiate, matched, variables_of
-from generalized.kernel.integers import ANY, INTEGER, is_integer, sort_of, total
+from generalized.kernel.integers import ANY, INTEGER, as_polynomial, is_integer, sort_of, total
 from generalized.kernel.proofs import (
     BY_CASES,
     CASE,
@@ -26,6 +32,7 @@ from generalized.kernel.proofs import (
     SUMMARY,
     Goal,
     Node,
+    Result,
     given,
     is_summary,
     preorder,
@@ -33,15 +40,22 @@ from generalized.kernel.proofs import (
 from generalized.kernel.rational import CYCLES, is_finite
 from generalized.kernel.recursion import Call, trampoline
 from generalized.kernel.rules import PLAIN, Step, System, resume
-from generalized.kernel.terms import Term, Value, is_open, is_variable, term
+from generalized.kernel.terms import Polynomial, Term, Value, Variable, is_open, is_variable, term
+
+SoFar = tuple[
+    tuple[Goal, Result], ...
+]  # the premises that a rule has asked for, with their results
+Substitution = Mapping[Variable, Value]
 
 
 class Case(NamedTuple):
+    """A node that is still to be checked, with what is known on the way to it."""
+
     node: Node
     goal: Goal
-    conditions: frozenset[Value]
-    used: frozenset[Value]  # the variables so far
-    so_far: tuple[tuple[Goal, Value], ...] = ()  # premises with their results
+    conditions: frozenset[Polynomial]
+    used: frozenset[Variable]
+    so_far: SoFar = ()
 
 
 class RuleCase(NamedTuple):
@@ -49,65 +63,74 @@ class RuleCase(NamedTuple):
 
     node: Node
     goal: Goal
-    conditions: frozenset[Value]
-    so_far: tuple[tuple[Goal, Value], ...]
-    derived: tuple[tuple[Goal, Value], ...]  # the premises that it adds
+    conditions: frozenset[Polynomial]
+    so_far: SoFar
+    derived: SoFar  # the premises that it adds
     call: Goal | None  # the premise after those, unless the rule ends
 
 
-def replaced(value: Value, substitution: Mapping[Value, Value]) -> Value:
-    """In a term, or in rows of terms."""
+def replaced(value: Any, substitution: Substitution) -> Any:
+    """Return a term, or nested rows of terms, with the variables replaced."""
     if type(value) is tuple:
         return tuple(replaced(part, substitution) for part in value)
     return instantiate(value, substitution)
 
 
-def _terms(value: Value) -> list[Value]:
+def _terms(value: Any) -> list[Value]:
+    """Return the terms in nested rows of terms."""
     return [t for part in value for t in _terms(part)] if type(value) is tuple else [value]
 
 
-def _is_known(step: Step, form: Value) -> bool:
-    return form >= 0 if type(form) is int else step.knows(form)
-
-
 class Summaries:
-    """`at` is the node that is being checked."""
+    """The check of one node `by summaries`. `at` is the node that is being checked."""
 
     def __init__(self, system: System, top: Node) -> None:
-        self.system, self.top, self.at = system, top, top
+        self.system = system
+        self.top = self.at = top
         self.sorts: Mapping[str | None, Sequence[Value]] = (top.choices or {}).get(SORTS, {})
         self.rule_cases: list[RuleCase] = []
-        self._fitting: dict[tuple[Value, Value], bool] = {}
-        self._summaries, self._met = set(top.premises[1:]), set[Node]()
+        self._summaries = set(top.premises[1:])
+        self._met: set[Node] = set()
+        self._fitting: dict[tuple[str | None, Value], bool] = {}
 
     def check(self) -> Iterator[Sequence[Node]]:
-        """It yields for each case the premises derived in it, which are still to be checked."""
-        top, (call, *summaries) = self.top, self.top.premises
+        """Check each case, and yield its derived premises, which are still to be checked."""
+        top = self.top
+        call, *summaries = top.premises
         require(self.system.summarises, "this language has no summaries")
         require(not any(map(is_open, top.goal)), "its goal has a variable")
         require(not any(FRESH in (n.choices or ()) for n in preorder(top)), "a summary allocates")
         self._require_sorts()
         results = self._called(call, top.goal, PLAIN)
         require(top.result is HOLDS or not results, "its summary has a result")
-        for self.at in summaries:
-            summary, [first] = self.at, self.at.premises
-            require(is_summary(summary.result) and not summary.link, "it is no summary")
-            require(top.result in self._by_corules(summary.goal), "no corule concludes it")
-            lone = top.result is DIVERGES or summary.result is term(SUMMARY, term(SUCH, HOLDS))
-            require(lone, "a judgement that holds has no other result")
-            used = frozenset(variables_of(*summary.goal, *given(summary)))
-            todo = [Case(first, summary.goal, frozenset(given(summary)), used)]
-            while todo:
-                self.at = node = (case := todo.pop()).node
-                require(node not in self._met and not node.link, "a case is used twice")
-                self._met.add(node)
-                require(
-                    (node.goal, node.result) == (case.goal, summary.result), "it is another case"
-                )
-                require(given(node) <= case.conditions, "it assumes more than its case")
-                derived: list[Node] = []
-                todo += self._split(case) if node.rule == BY_CASES else self._rule(case, derived)
-                yield derived
+        for summary in summaries:
+            yield from self._check_summary(summary)
+
+    def _check_summary(self, summary: Node) -> Iterator[Sequence[Node]]:
+        self.at = summary
+        [first] = summary.premises
+        require(is_summary(summary.result) and not summary.link, "it is no summary")
+        require(self.top.result in self._by_corules(summary.goal), "no corule concludes it")
+        only_holds = summary.result is term(SUMMARY, term(SUCH, HOLDS))
+        is_fitting = self.top.result is DIVERGES or only_holds
+        require(is_fitting, "a judgement that holds has no other result")
+        used = frozenset(variables_of(*summary.goal, *given(summary)))
+        todo = [Case(first, summary.goal, frozenset(given(summary)), used)]
+        while todo:
+            case = todo.pop()
+            self.at = node = case.node
+            require(node not in self._met and not node.link, "a case is used twice")
+            self._met.add(node)
+            require(node.goal == case.goal and node.result == summary.result, "it is another case")
+            require(given(node) <= case.conditions, "it assumes more than its case")
+            derived: list[Node] = []
+            if node.rule != BY_CASES:
+                todo += self._rule(case, derived)
+            elif ON in (node.premises[0].choices or ()):
+                todo += self._split_on_sort(case)
+            else:
+                todo += self._split_on_sign(case)
+            yield derived
 
     def _by_corules(self, goal: Goal) -> Iterator[Value]:
         """Yield what each corule with no premise concludes of the goal."""
@@ -118,6 +141,7 @@ class Summaries:
                     yield progress.result
 
     def _require_sorts(self) -> None:
+        """Each sort that the proof declares has a finite term, so that a variable has a value."""
         require({INTEGER, ANY}.isdisjoint(self.sorts), "a sort has the name of a built-in one")
         alternatives = [(name, t) for name, own in self.sorts.items() for t in own]
         for _, t in alternatives:
@@ -131,77 +155,91 @@ class Summaries:
         inhabited = least([(INTEGER, ()), (ANY, ()), *needs])
         require(inhabited.issuperset(self.sorts), "a sort has no term")
 
-    def _fits(self, x: Term, t: Value) -> Call[bool]:
+    def _fits(self, x: Variable, t: Value) -> Call[bool]:
+        """Tell whether the variable may stand for the term."""
         sort = sort_of(x)
-        if sort == INTEGER or t in CYCLES or not self.system.admits(t):
-            return sort == INTEGER and is_integer(t)
-        if sort == ANY or is_variable(t):
-            return sort in (ANY, sort_of(t)) and sort is not None
+        if sort == INTEGER:
+            return is_integer(t)
+        if t in CYCLES or not self.system.admits(t):
+            return False
+        if sort == ANY:
+            return True
+        if is_variable(t):
+            return sort is not None and sort == sort_of(t)
         if (sort, t) not in self._fitting:
             found = False
             for alternative in self.sorts.get(sort, ()):
-                found = found or (yield self._all_fit(matched(alternative, t)))
+                found = yield self._all_fit(matched(alternative, t))
+                if found:
+                    break
             self._fitting[sort, t] = found
         return self._fitting[sort, t]
 
-    def _all_fit(self, substitution: Mapping[Value, Value] | None) -> Call[bool]:
-        for x, t in (substitution or {}).items():
+    def _all_fit(self, substitution: Substitution | None) -> Call[bool]:
+        if substitution is None:
+            return False
+        for x, t in substitution.items():
             if not (yield self._fits(x, t)):
                 return False
-        return substitution is not None
+        return True
 
     def _is_instance(
-        self, found: Mapping[Value, Value] | None, conditions: Sequence[Value], step: Step
+        self, found: Substitution | None, conditions: Sequence[Polynomial], step: Step
     ) -> bool:
-        """Whether a pattern's variables may stand for these terms."""
+        """Tell whether a pattern's variables may stand for these terms, given its conditions."""
         if found is None or not found.keys() >= {*variables_of(*conditions)}:
             return False
-        known = all(_is_known(step, instantiate(form, found)) for form in conditions)
-        return known and trampoline(self._all_fit(found))
+        instances = (as_polynomial(instantiate(condition, found)) for condition in conditions)
+        return all(map(step.is_known, instances)) and trampoline(self._all_fit(found))
 
     def _called(self, call: Node, goal: Goal, step: Step) -> Sequence[Term]:
-        """The result patterns of the summary of which the goal is an instance."""
+        """Check a call of this goal, and return the result patterns of the summary called."""
         link = call.link
         if not link or link.target not in self._summaries or call.premises or link.renaming:
             raise Unmet("a premise is neither derived nor an instance of a summary")
-        found = matched(term(*link.target.goal), term(*goal))
-        require(call.goal == goal and call.result is link.target.result, "a call has another goal")
+        summary = link.target
+        found = matched(term(*summary.goal), term(*goal))
+        require(call.goal == goal and call.result is summary.result, "a call has another goal")
         require(found == link.substitution, "a premise is no instance of its summary")
-        require(
-            self._is_instance(found, [*given(link.target)], step),
-            "a premise does not fit its summary",
-        )
-        return link.target.result[1:]
+        is_instance = self._is_instance(found, [*given(summary)], step)
+        require(is_instance, "a premise does not fit its summary")
+        _, *patterns = summary.result
+        return patterns
 
-    def _apart(self, pattern: Value, node: Node, case: Case) -> tuple[dict[Value, Value], Case]:
-        """The pattern's variables are new ones in the node's case."""
-        found = matched(pattern, Step(node.choices).choose(CASE))
-        if found is None:
+    def _apart(self, pattern: Value, node: Node, case: Case) -> tuple[Substitution, Case]:
+        """Check that a node's case is the pattern with new variables. Return that renaming too."""
+        renaming = matched(pattern, Step(node.choices).choose(CASE))
+        if renaming is None:
             raise Unmet("a case is missing")
-        new = {t for x, t in found.items() if sort_of(t) and sort_of(t) == sort_of(x)} - case.used
-        require(len(new) == len(found), "the variables of a case are not new")
-        return found, case._replace(node=node, used=case.used | new)
+        new = {
+            t
+            for x, t in renaming.items()
+            if is_variable(t) and sort_of(t) and sort_of(t) == sort_of(x) and t not in case.used
+        }
+        require(len(new) == len(renaming), "the variables of a case are not new")
+        return renaming, case._replace(node=node, used=case.used | new)
 
-    def _split(self, case: Case) -> Iterator[Case]:
-        cases = case.node.premises
-        steps = [Step(node.choices) for node in cases]
-        if ON not in (cases[0].choices or ()):
-            forms = [step.choose(CASE) for step in steps]
-            require(
-                len(forms) == 2 and total((1, forms[0]), (1, forms[1])) == -1, "a case is missing"
-            )
-            for node, form in zip(cases, forms, strict=True):
-                used = case.used.union(variables_of(form))
-                yield case._replace(node=node, conditions=case.conditions | {form}, used=used)
-            return
-        x = steps[0].choose(ON)
+    def _split_on_sign(self, case: Case) -> Iterator[Case]:
+        """Yield the two cases p ≥ 0 and -p - 1 ≥ 0, of which one always holds."""
+        nodes = case.node.premises
+        conditions = [Step(node.choices).choose(CASE) for node in nodes]
+        are_opposite = len(nodes) == 2 and total(*((1, p) for p in conditions)) == -1
+        require(are_opposite, "a case is missing")
+        for node, condition in zip(nodes, conditions, strict=True):
+            used = case.used.union(variables_of(condition))
+            yield case._replace(node=node, conditions=case.conditions | {condition}, used=used)
+
+    def _split_on_sort(self, case: Case) -> Iterator[Case]:
+        """Yield a case for each alternative of a variable's sort."""
+        nodes = case.node.premises
+        x = Step(nodes[0].choices).choose(ON)
         alternatives = self.sorts.get(sort_of(x), ())
-        require(x in case.used and len(cases) == len(alternatives), "a case is missing")
-        for node, step, alternative in zip(cases, steps, alternatives, strict=True):
-            inner, known = self._apart(alternative, node, case)[1], {x: step.choose(CASE)}
-            yield inner._replace(
-                goal=replaced(case.goal, known), so_far=replaced(case.so_far, known)
-            )
+        require(x in case.used and len(nodes) == len(alternatives), "a case is missing")
+        for node, alternative in zip(nodes, alternatives, strict=True):
+            _, inner = self._apart(alternative, node, case)
+            known = {x: Step(node.choices).choose(CASE)}
+            goal, so_far = replaced(case.goal, known), replaced(case.so_far, known)
+            yield inner._replace(goal=goal, so_far=so_far)
 
     def _rule(self, case: Case, derived: list[Node]) -> list[Case]:
         """Check a case that uses a rule. Add its derived premises, and return the further cases."""
@@ -235,9 +273,10 @@ class Summaries:
         return any(self._is_instance(matched(t, result), forms, step) for _, t, *forms in patterns)
 
     def _after(self, case: Case, asked: Goal, result: Term, node: Node) -> Case:
-        _, pattern, *forms = result
+        """Return the case in which the goal that was asked has an instance of this result."""
+        _, pattern, *own = result
         renaming, inner = self._apart(pattern, node, case)
-        require(renaming.keys() >= {*variables_of(*forms)}, "a condition is about no result")
-        conditions = case.conditions.union(replaced(tuple(forms), renaming))
+        require(renaming.keys() >= {*variables_of(*own)}, "a condition is about no result")
+        conditions = case.conditions.union(replaced(tuple(own), renaming))
         so_far = (*case.so_far, (asked, replaced(pattern, renaming)))
         return inner._replace(conditions=conditions, so_far=so_far)

@@ -27,30 +27,39 @@ from generalized.kernel.core import as_row
 from generalized.kernel.core_system import CoreSystem
 from generalized.kernel.errors import Depends, Spent, Unmet, require
 from generalized.kernel.locations import location, newest
-from generalized.kernel.proofs import BY_SUMMARIES, DIVERGES, GIVEN, Goal, Link, Node
+from generalized.kernel.proofs import (
+    BY_SUMMARIES,
+    DIVERGES,
+    GIVEN,
+    Choices,
+    Goal,
+    Link,
+    Node,
+    Result,
+)
 from generalized.kernel.rules import Step, resume
 from generalized.kernel.summaries import RuleCase, Summaries
-from generalized.kernel.terms import Value, is_open
+from generalized.kernel.terms import Location, Polynomial, Value, Variable, is_open
 
 Row = tuple[Goal, int]  # a goal and its floor, which is 0 where no rule allocates
-Outcomes = dict[Value, int]  # each outcome, with the floor after it
+Outcomes = dict[Result, int]  # each outcome, with the floor after it
 
 _SEAL = object()
 
 
 class Instance(NamedTuple):
-    """It says that a row's goal is an instance of another row's."""
+    """The claim that a row's goal is an instance of another row's."""
 
     table: Table
     row: Row
-    renaming: Mapping[Value, Value]
-    substitution: Mapping[Value, Value]
+    renaming: Mapping[Location, Location]
+    substitution: Mapping[Variable, Value]
 
 
 @dataclass(eq=False, repr=False)
 class Table:
     rows: dict[Row, Outcomes] = field(default_factory=dict)
-    choices: Mapping[str, Value] | None = None  # its conditions and evidence, as a node has them
+    choices: Choices | None = None  # its conditions and evidence, as a node has them
     instances: dict[Row, Instance] = field(default_factory=dict)
     summarised: dict[Row, Node] = field(default_factory=dict)  # each with its node `by summaries`
     case: Node | None = None  # the case of a summary whose premises it has
@@ -240,7 +249,7 @@ class Answer(NamedTuple):
     """A premise that has been given one of its results."""
 
     goal: Goal
-    result: Value
+    result: Result
     floor: int  # after it
 
 
@@ -250,7 +259,7 @@ def conclusions(
     conditions: Step,
     outcomes_of: Callable[[Sequence[Answer], Row], Outcomes],
     first: tuple[Answer, ...] = (),
-) -> Iterator[tuple[Value, int]]:
+) -> Iterator[tuple[Result, int]]:
     """Run every rule on a goal in every way, and yield each result with the floor that it reached.
 
     Only the ways that start with the premises `first` count. If whether a rule applies depends on
@@ -286,14 +295,14 @@ class _Numbering(Step):
         super().__init__()
         self._conditions, self.floor = conditions, floor
 
-    def following(self, answers: Iterable[Answer]) -> Iterator[tuple[Goal, Value]]:
+    def following(self, answers: Iterable[Answer]) -> Iterator[tuple[Goal, Result]]:
         for answer in answers:
             self.floor = max(self.floor, answer.floor)
             yield answer.goal, answer.result
 
-    def fresh(self, number: int, seen: Sequence[Value]) -> Value:
+    def fresh(self, number: int, seen: Sequence[Value]) -> Location:
         self.floor += 1
         return location(self.floor)
 
-    def knows(self, form: Value) -> bool:
+    def knows(self, form: Polynomial) -> bool:
         return self._conditions.knows(form)

@@ -1,54 +1,70 @@
-"""Interned terms. Equal terms are one object, so comparing and hashing take constant time."""
+"""Terms, which are interned: equal terms are one object, so comparing and hashing take no time.
+
+A *value* is an integer, an *atom*, which is a Python string, or a *term*: a constructor followed by
+its arguments. A term is *open* if a variable occurs in it, and *closed* otherwise.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, final
+from typing import Any, TypeGuard, final
 
-# No user can write a constructor that starts with $ or [.
-VARIABLE, STRING, MAP, UNION, CONS = "$var", "$string", "$map", "$union", "[|]"
-TUPLE, LOCATION = "$tuple", "$location"
+# These constructors mean something to the kernel. No user can write one that starts with $ or [.
+VARIABLE = "$var"  # (VARIABLE, its name)
+STRING = "$string"  # (STRING, its text)
+TUPLE = "$tuple"  # (TUPLE, component, component, …)
+LOCATION = "$location"  # (LOCATION, a positive number)
+MAP = "$map"  # a small map; see maps.py
+UNION = "$union"  # a large map
 FRAME = "$frame"  # (FRAME, a map, a variable for the rest of it)
-NIL = "[]"
+CONS = "[|]"  # (CONS, the first item of a list, the list of the others)
+NIL = "[]"  # the empty list, which is an atom
+
+_LONGEST_REPR = 300
 
 
 @final
 class Term(list[Any]):
     """A constructor followed by its arguments. Make one with `term`; take it apart with `match`.
 
-    It is a list only because a cyclic term must be tied after it is allocated.
+    A term is never changed. It is a list only because a cyclic one must be tied after it is made.
+    In a rule file its arguments are values. Other languages put more there, such as grades.
     """
 
     __slots__ = ("open",)
-    open: bool  # whether a variable occurs in it
+    open: bool
 
     __hash__ = object.__hash__  # type: ignore[assignment]
     __eq__ = object.__eq__
     __ne__ = object.__ne__
 
     def __repr__(self) -> str:
-        out, todo = "", list[Value]([self])
-        while todo and len(out) < 300:  # it may be deep, or cyclic
-            if type(item := todo.pop()) is Term:
-                parts = [p if type(p) is Term else repr(p) for p in reversed(item)]
-                todo += ")", *[piece for part in parts for piece in (", ", part)][1:], "term("
-            else:
-                out += item
-        return out[:299] + "…" if todo else out
+        text = ""
+        todo: list[Term | str] = [self]  # terms that are still to be written, and pieces of text
+        while todo and len(text) < _LONGEST_REPR:  # it may be deep, or cyclic
+            item = todo.pop()
+            if isinstance(item, str):
+                text += item
+                continue
+            pieces: list[Term | str] = []
+            for part in item:
+                pieces += [", ", part if type(part) is Term else repr(part)]
+            todo += reversed(["term(", *pieces[1:], ")"])
+        return text[: _LONGEST_REPR - 1] + "…" if todo else text
 
 
-Value = int | str | Term  # an integer, an atom or a compound term
+Value = int | str | Term
 Variable = Term  # one whose constructor is VARIABLE
 Location = Term  # one whose constructor is LOCATION
 Map = Term  # one whose constructor is MAP or UNION
 Polynomial = int | Term  # an integer, perhaps with schematic variables in it; see integers.py
 
-TABLE: dict[tuple[Value, ...], Term] = {}
-CACHES: list[dict[Value, Any]] = []  # they must not keep a term from being swept
+TABLE: dict[tuple[object, ...], Term] = {}  # every term, by its constructor and arguments
+CACHES: list[dict[Any, Any]] = []  # they are emptied before a sweep, so they keep no term alive
 
 
 def term(*parts: object) -> Term:
-    """The one term with this constructor and these arguments."""
+    """Return the one term with this constructor and these arguments."""
     found = TABLE.get(parts)
     if found is None:
         found = Term(parts)
@@ -60,24 +76,26 @@ def term(*parts: object) -> Term:
     return found
 
 
-def variable(name: Value) -> Term:
+def variable(name: int | str | tuple[object, ...]) -> Variable:
+    """Return a variable. One whose name is a tuple, of a sort and a name, is schematic."""
     return term(VARIABLE, name)
 
 
-def is_variable(value: Value) -> bool:
+def is_variable(value: object) -> TypeGuard[Variable]:
     return type(value) is Term and value[0] == VARIABLE
 
 
-def is_open(value: Value) -> bool:
+def is_open(value: object) -> TypeGuard[Term]:
     return type(value) is Term and value.open
 
 
 def subterms(value: Term) -> list[Term]:
+    """Return the term's arguments that are terms themselves."""
     return [part for part in value if type(part) is Term]
 
 
-def within(*values: Value, where: Callable[[Term], object] | None = None) -> Iterator[Term]:
-    """Yield each compound term in the values once, outermost and leftmost first.
+def within(*values: object, where: Callable[[Term], object] | None = None) -> Iterator[Term]:
+    """Yield each term in the values once, outermost and leftmost first.
 
     A term of which `where` does not hold is neither yielded nor entered.
     """
@@ -92,11 +110,11 @@ def within(*values: Value, where: Callable[[Term], object] | None = None) -> Ite
 
 
 def listed(value: Value) -> tuple[list[Value], Value]:
-    """The items of a list, and its tail."""
+    """Return the items of a list, and its tail, which is NIL unless the list is improper."""
     items = []
     while type(value) is Term and value[0] == CONS:
-        items.append(value[1])
-        value = value[2]
+        _, first, value = value
+        items.append(first)
     return items, value
 
 

@@ -1,20 +1,24 @@
-"""Matching, unification and substitution on rational terms. There is no occurs check."""
+"""Matching, unification and substitution on rational terms. There is no occurs check.
+
+A *flexible* variable is one that a search may bind: a variable of a rule, or an unknown. The other
+kind is schematic. It stands for every value, and counts here as a constant.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Container, Mapping, Sequence
+from typing import Any, TypeGuard
 
 from generalized.kernel.rational import Cell, tie
-from generalized.kernel.terms import VARIABLE, Term, Value, term, variable
+from generalized.kernel.terms import VARIABLE, Term, Value, Variable, term, variable
 
-Bindings = dict[Term, Value]
+Bindings = dict[Variable, Value]
 
 _NONE: Bindings = {}
 _SHALLOW = 50  # below this depth, plain recursion is quicker
 
 
-def is_flexible(t: Value) -> bool:
-    """A variable that search may bind. One whose name is a tuple stands for every value."""
+def is_flexible(t: object) -> TypeGuard[Variable]:
     return type(t) is Term and t[0] == VARIABLE and type(t[1]) is not tuple
 
 
@@ -30,8 +34,13 @@ def frontier(
     pairs = list(zip(patterns, values))  # noqa: B905
     for pair in pairs:
         pattern, value = pair
-        is_inner = type(pattern) is Term and pattern.open and pattern[0] not in stops
-        if not is_inner or not is_alike(pattern, value):
+        if (
+            type(pattern) is not Term
+            or not pattern.open
+            or pattern[0] in stops
+            or type(value) is not Term
+            or not is_alike(pattern, value)
+        ):
             ends.append(pair)
         elif pair not in seen:
             seen.add(pair)
@@ -59,13 +68,20 @@ def match(patterns: Sequence[Value], values: Sequence[Value]) -> Bindings | None
 def unify(
     left: Value, right: Value, bindings: Mapping[Term, Value] = _NONE, bind: bool = True
 ) -> Bindings | None:
-    """The further bindings that make the terms equal. They may refer to one another."""
+    """Return the further bindings that make the terms equal. They may refer to one another.
+
+    Without `bind`, the terms must be equal under `bindings` already.
+    """
     new: Bindings = {}
-    merged: Bindings = {}  # terms that are taken to be equal, so that cycles end
+    merged: dict[Term, Value] = {}  # terms that are taken to be equal, so that cycles end
 
     def find(t: Value) -> Value:
+        """Return what t has become, and shorten the way there."""
         trail = []
-        while type(t) is Term and (after := merged.get(t, new.get(t, bindings.get(t)))) is not None:
+        while type(t) is Term:
+            after = merged.get(t, new.get(t, bindings.get(t)))
+            if after is None:
+                break
             trail.append(t)
             t = after
         merged.update(dict.fromkeys(trail[:-1], t))
@@ -76,13 +92,13 @@ def unify(
         a, b = map(find, todo.pop())
         if a == b:
             continue
-        if is_flexible(a) or is_flexible(b):
-            if not bind:
-                return None
-            new.update({a: b} if is_flexible(a) else {b: a})
-        elif type(a) is type(b) is Term and (a.open or b.open) and len(a) == len(b):
-            if a[0] != b[0]:
-                return None
+        if bind and is_flexible(a):
+            new[a] = b
+        elif bind and is_flexible(b):
+            new[b] = a
+        elif is_flexible(a) or is_flexible(b):
+            return None
+        elif type(a) is Term and type(b) is Term and (a.open or b.open) and is_alike(a, b):
             merged.update({a: b} if a.open else {b: a})
             todo += zip(a[1:], b[1:], strict=True)
         else:
@@ -90,23 +106,30 @@ def unify(
     return new
 
 
-class _Deep(Exception):
-    pass
-
-
-def substitute(t: Value, bindings: Mapping[Term, Value]) -> Value:
-    """Replace each variable once."""
+def substitute(t: Any, bindings: Mapping[Variable, Value]) -> Any:
+    """Return t with each variable replaced once. A compound term stays one."""
     if type(t) is not Term or not t.open:
         return t
-    return bindings.get(t, t) if t[0] == VARIABLE else rewrite([t], bindings, False)[0]
+    if t[0] == VARIABLE:
+        return bindings.get(t, t)
+    [result] = rewrite([t], bindings, again=False)
+    return result
 
 
-def resolve(t: Value, bindings: Mapping[Term, Value]) -> Value:
-    """Replace variables until no bound one is left, which may tie a cycle."""
-    return rewrite([t], bindings, True)[0] if type(t) is Term and t.open else t
+def resolve(t: Any, bindings: Mapping[Variable, Value]) -> Any:
+    """Return t with variables replaced until no bound one is left, which may tie a cycle."""
+    if type(t) is not Term or not t.open:
+        return t
+    [result] = rewrite([t], bindings, again=True)
+    return result
+
+
+class _Deep(Exception):
+    """The terms are too deep for plain recursion, or the bindings make them cyclic."""
 
 
 def rewrite(values: Sequence[Value], bindings: Mapping[Term, Value], again: bool) -> list[Value]:
+    """Replace the values' variables. With `again`, replace those in the replacements too."""
     try:
         return _shallow(values, bindings, again, {}, _SHALLOW) if bindings else list(values)
     except _Deep:
@@ -116,6 +139,7 @@ def rewrite(values: Sequence[Value], bindings: Mapping[Term, Value], again: bool
 def _shallow(
     values: Sequence[Value], bindings: Mapping[Term, Value], again: bool, done: Bindings, room: int
 ) -> list[Value]:
+    """Rewrite by plain recursion, at most `room` levels deep. `done` has the terms so far."""
     if not room:
         raise _Deep
     results = list(values)
@@ -124,7 +148,7 @@ def _shallow(
             if t[0] == VARIABLE:
                 results[i] = value = bindings.get(t, t)
                 if again and value is not t and type(value) is Term and value.open:
-                    results[i] = _shallow([value], bindings, again, done, room - 1)[0]
+                    [results[i]] = _shallow([value], bindings, again, done, room - 1)
             elif t in done:
                 results[i] = done[t]
             else:
@@ -133,11 +157,12 @@ def _shallow(
 
 
 def _deep(values: Sequence[Value], bindings: Mapping[Term, Value], again: bool) -> list[Value]:
+    """Rewrite by making a cell for each open term, and then tying the cells."""
     cells: dict[Term, Cell] = {}
-    ends: Bindings = {}  # of chains of variables
+    ends: Bindings = {}  # where each chain of variables ends
     todo: list[Term] = []
 
-    def part(t: Value) -> Value:
+    def part(t: Value) -> Value | Cell:
         if t in bindings:
             chain = []
             while type(t) is Term and t in bindings:
@@ -158,10 +183,10 @@ def _deep(values: Sequence[Value], bindings: Mapping[Term, Value], again: bool) 
         t = todo.pop()
         cells[t] += [part(p) if type(p) is Term else p for p in t]
     done = tie(reversed(cells.values()))  # from the leaves up, most cells need no search
-    return [done[root] if type(root) is Cell else root for root in roots]
+    return [done[root] if isinstance(root, Cell) else root for root in roots]
 
 
-def survey(*values: Value) -> tuple[list[Term], int]:
+def survey(*values: object) -> tuple[list[Term], int]:
     """Return the flexible variables, leftmost first, and the number of terms with a variable."""
     # This is `within(*values, where=is_open)` written out. It takes half the time, which saves
     # 3% of a query about a long list.
@@ -181,23 +206,27 @@ def survey(*values: Value) -> tuple[list[Term], int]:
     return found, len(seen)
 
 
-def variables(*values: Value) -> list[Term]:
+def variables(*values: object) -> list[Term]:
     """Return the values' flexible variables, leftmost first."""
-    return survey(*values)[0]
+    found, _ = survey(*values)
+    return found
 
 
 def numbering(xs: Sequence[Term]) -> Bindings:
-    """Under this renaming of its variables, a term is the same as each of its variants."""
+    """Return the renaming under which a term with these variables equals each of its variants."""
     return {x: variable(i) for i, x in enumerate(xs)}
 
 
-def canonical(t: Value) -> Value:
-    return substitute(t, numbering(xs)) if (xs := variables(t)) else t
+def canonical(t: Any) -> Any:
+    """Return t with its flexible variables numbered from the left. A compound term stays one."""
+    return substitute(t, numbering(variables(t)))
 
 
 def extended(env: Bindings, new: Bindings) -> Bindings:
-    """Both together, with no bound variable left in any value."""
+    """Return both bindings together, with no variable of `new` left in any value."""
     both = env | new
-    if names := [x for x, t in both.items() if type(t) is Term and t.open]:
-        both.update(zip(names, rewrite([both[x] for x in names], new, True), strict=True))
+    open_ones = [x for x, t in both.items() if type(t) is Term and t.open]
+    if open_ones:
+        values = rewrite([both[x] for x in open_ones], new, again=True)
+        both.update(zip(open_ones, values, strict=True))
     return both

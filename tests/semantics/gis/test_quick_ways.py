@@ -7,7 +7,7 @@ from helpers import EXAMPLES
 from interpreters import imp_program, imp_text
 
 import gisw
-from generalized.kernel.checker import _rule_instance
+from generalized.kernel.checker import _run_rule
 from generalized.kernel.proofs import DIVERGES, GIVEN, Node, preorder
 
 OVERLAPPING = """bigstep ev/2
@@ -94,7 +94,7 @@ def test_a_replay_passes_only_instances_of_its_rule(ask):
     for _ in range(3000):
         node = forged(rng, rng.choice(nodes), nodes)
         passed.append(bool((quick := system.replay(node.rule)) and accepts(quick, node)))
-        assert not passed[-1] or accepts(_rule_instance, system, node, False)
+        assert not passed[-1] or accepts(_run_rule, system, node, system.rules[node.rule])
     assert 100 < sum(passed) < 2000
 
 
