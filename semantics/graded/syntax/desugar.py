@@ -1,4 +1,10 @@
-"""From the parse tree to the fine-grained syntax. Every term keeps the span that it came from."""
+"""Desugaring, which turns a parse tree into a term of the fine-grained syntax.
+
+That syntax allows only a value expression as an operand. Where the user wrote a computation there,
+it gets a made-up name, a temporary, and is pending until a `let` is put around the construct.
+Every term keeps the span that it came from. A method that returns a `Call` recurses by `yield`, so
+that a deep program does not exhaust Python's stack.
+"""
 
 from __future__ import annotations
 
@@ -6,6 +12,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import count
+from typing import NamedTuple
 
 from algebras.base import Algebra
 from generalized.kernel.clauses import Span
@@ -16,7 +23,7 @@ from generalized.results.source import Source, suggestion
 from semantics.graded.syntax.literals import read_grade
 from semantics.graded.syntax.patterns import Patterns
 from semantics.graded.syntax.tags import Tags
-from semantics.graded.syntax.terms import EXPRESSIONS, UNUSED
+from semantics.graded.syntax.terms import EXPRESSIONS, UNUSED, detail_of, form, span_in_source
 from semantics.parsing import Tree, span_of
 
 LARGEST_NUMERAL = 1_000_000  # all the numerals of a file together
@@ -24,20 +31,33 @@ MOST_COPIES = 10_000
 
 PROJECTIONS = {"fst": 0, "snd": 1}
 
-Pending = list[tuple[str, Term]]  # expressions that stood where a value expression must
+
+class Temporary(NamedTuple):
+    """A made-up variable names an expression that stood where a value expression must."""
+
+    name: str
+    expression: Term
+
+
+Pending = list[Temporary]  # in the order in which they are computed
 
 
 class Desugarer:
+    """A desugarer reads the terms of one file. `later` has all the names that the file declares."""
+
     def __init__(
         self, source: Source, algebra: Algebra, tags: Tags, later: set[str], for_typing: bool
     ) -> None:
-        self.source, self.algebra, self.tags = source, algebra, tags
+        self.source = source
+        self.algebra = algebra
+        self.tags = tags
         self.declared: dict[str, Term] = {}  # a leaf takes the span of each use; the rest is shared
         self.widest = 2  # of the tuples so far
-        self._later, self._for_typing = later, for_typing
+        self._later = later
+        self._for_typing = for_typing
         self._copies = 1  # of the text being read, since `_ -> e` repeats e for each tag
-        self._bound: Counter[str] = Counter()
-        self._numerals = 0
+        self._bound: Counter[str] = Counter()  # how many enclosing binders have each name
+        self._numerals = 0  # the sum of those so far
         self._temporaries: list[str] = []
         taken = set(re.findall(r"[\w']+", source.text))
         names = (f"{letter}{n or ''}" for n in count() for letter in "vwu")
@@ -50,18 +70,21 @@ class Desugarer:
         pending: Pending = []
         v = trampoline(self._operand(tree, pending))
         if pending:
-            raise self.source.error(pending[0][1][1], f"{what} must be a value, but this computes")
+            at = span_in_source(pending[0].expression)
+            raise self.source.error(at, f"{what} must be a value, but this computes")
         return v
 
     def function(self, parameters: list[Tree], body: Tree) -> Term:
         """Return the value that `def f x y = e` names."""
-        (start, _), (_, end) = span_of(parameters[0]), span_of(body)
+        start, _ = span_of(parameters[0])
+        _, end = span_of(body)
         return trampoline(self._function([], parameters, body, (start, end)))
 
     def _error(self, tree: Tree, message: str) -> InputError:
         return self.source.error(span_of(tree), message)
 
     def _expression(self, tree: Tree, binding: Sequence[Tree] = ()) -> Call[Term]:
+        """Return the tree as an expression, in the scope of the variables `binding`."""
         pending: Pending = []
         self._bound.update(binding)
         e = yield self._form(tree, pending)
@@ -69,27 +92,35 @@ class Desugarer:
         return self._sequenced(pending, e, span_of(tree))
 
     def _sequenced(self, pending: Pending, e: Term, at: Span) -> Term:
-        if e[0] not in EXPRESSIONS:
+        """Return `e` as an expression, after a `let` for each temporary."""
+        if form(e) not in EXPRESSIONS:
             e = term("ret", at, (), e)
         for x, first in reversed(pending):
             e = term("let", at, x, first, e)
         return e
 
     def _operand(self, tree: Tree, pending: Pending) -> Call[Term]:
-        """A value expression. Whatever must be computed for it is added to `pending`."""
+        """Return the tree as a value expression, and add what it must compute to `pending`."""
         before = len(pending)
-        return self._named((yield self._form(tree, pending)), pending, before)
+        e = yield self._form(tree, pending)
+        return self._named(e, pending, before)
 
     def _named(self, e: Term, pending: Pending, before: int) -> Term:
-        if e[0] not in EXPRESSIONS:
+        """Return `e` if it is a value expression, and otherwise a temporary that names it.
+
+        The temporaries from number `before` on are its own, so they are bound inside it.
+        """
+        if form(e) not in EXPRESSIONS:
             return e
         while len(self._temporaries) <= before:
             self._temporaries.append(next(self._unused_names))
         x = self._temporaries[before]
-        pending[before:] = [(x, self._sequenced(pending[before:], e, e[1]))]
-        return term("var", e[1], x)
+        at = span_in_source(e)
+        pending[before:] = [Temporary(x, self._sequenced(pending[before:], e, at))]
+        return term("var", at, x)
 
     def _form(self, tree: Tree, pending: Pending) -> Call[Term]:
+        """Return the tree as an expression or as a value expression, whichever it is."""
         at = span_of(tree)
         match tree.data, *tree.children:
             case "application", *atoms:
@@ -101,13 +132,8 @@ class Desugarer:
             case "numeral", digits:
                 return self._numeral(digits)
             case "tuple" | "cartesian" as kind, *items:
-                grades, vs, self.widest = [], [], max(self.widest, len(items))
-                for *grade, inner in (item.children for item in items):
-                    grades.append(
-                        read_grade(self.source, self.algebra, grade[0] if grade else None)
-                    )
-                    vs.append((yield self._operand(inner, pending)))
-                return term("pair" if kind == "tuple" else "apair", at, tuple(grades), *vs)
+                kind = "pair" if kind == "tuple" else "apair"
+                return (yield self._tuple(kind, at, items, pending))
             case "function", *xs, body:
                 return (yield self._function([], xs, body, at))
             case "recursive_function", f, *xs, body:
@@ -117,35 +143,42 @@ class Desugarer:
             case "let", pattern, first, rest if getattr(pattern, "data", "") == "tuple_pattern":
                 return (yield self._match_tuple(at, first, pattern, rest, pending, sugar=True))
             case "let", pattern, first, rest:
-                e1, bound = (yield self._expression(first)), self._patterns([pattern])
-                return term("let", at, bound.names[0], e1, (yield self._under(bound, rest)))
+                e1 = yield self._expression(first)
+                bound = self._patterns([pattern])
+                e2 = yield self._under(bound, rest)
+                return term("let", at, bound.names[0], e1, e2)
             case "sequence" | "match_unit", first, rest:
                 v = yield self._operand(first, pending)
                 return term("match-u", at, (), v, (yield self._expression(rest)))
             case "match_tuple", first, pattern, rest:
                 return (yield self._match_tuple(at, first, pattern, rest, pending))
             case "conditional", first, yes, no:
-                v, arms = (
-                    (yield self._operand(first, pending)),
-                    (("true", UNUSED), ("false", UNUSED)),
-                )
-                return term(
-                    "match-tag",
-                    at,
-                    arms,
-                    v,
-                    (yield self._expression(yes)),
-                    (yield self._expression(no)),
-                )
+                v = yield self._operand(first, pending)
+                if_true = yield self._expression(yes)
+                if_false = yield self._expression(no)
+                arms = ("true", UNUSED), ("false", UNUSED)
+                return term("match-tag", at, arms, v, if_true, if_false)
             case _, first, arms:
-                return (yield self._match_tag(at, (yield self._operand(first, pending)), arms))
+                v = yield self._operand(first, pending)
+                return (yield self._match_tag(at, v, arms))
         raise AssertionError(tree.data)
+
+    def _tuple(self, kind: str, at: Span, items: list[Tree], pending: Pending) -> Call[Term]:
+        self.widest = max(self.widest, len(items))
+        grades, vs = [], []
+        for item in items:
+            *written, inner = item.children
+            grades.append(read_grade(self.source, self.algebra, written[0] if written else None))
+            vs.append((yield self._operand(inner, pending)))
+        return term(kind, at, tuple(grades), *vs)
 
     def _patterns(self, trees: Sequence[Tree], nested: bool = False) -> Patterns:
         return Patterns(trees, nested, self.source, self._unused_names, self.tags.bare)
 
     def _under(self, bound: Patterns, body: Tree) -> Call[Term]:
-        return bound.around((yield self._expression(body, bound.variables)), span_of(body))
+        """Return the body of a binder whose patterns are `bound`."""
+        e = yield self._expression(body, bound.variables)
+        return bound.around(e, span_of(body))
 
     def _match_tuple(
         self,
@@ -162,8 +195,9 @@ class Desugarer:
         return term("match-p", at, bound.names, v, (yield self._under(bound, rest)))
 
     def _match_tag(self, at: Span, v: Term, arms: Tree) -> Call[Term]:
-        patterns, bodies, catch_all = [], [], None
-        while arms:
+        patterns, bodies = [], []
+        catch_all = None  # the arm `_ -> e`
+        while arms:  # the tree holds an arm, and then the tree of the later ones
             arm, *later = arms.children
             arms = later[0] if later else None
             pattern, body = arm.children
@@ -201,6 +235,7 @@ class Desugarer:
         return sorted(set().union(*(sums or self.tags.sums)) - named)
 
     def _shared_body(self, catch_all: Tree, arms: int) -> Call[Term]:
+        """Return the body of `_ -> e`, which stands for this many arms."""
         pattern, body = catch_all.children
         outer = self._copies
         self._copies *= max(arms, 1)
@@ -219,11 +254,15 @@ class Desugarer:
             seen.add(name)
 
     def _function(self, own: list[Tree], xs: list[Tree], tree: Tree, at: Span) -> Call[Term]:
-        """`own` holds its name, if it is recursive."""
-        first, *later = parameters = [self._patterns([x]) for x in xs]
-        body = yield self._expression(tree, [*own, *(x for p in parameters for x in p.variables)])
+        """Return the curried function of `xs`. `own` holds its name, if it is recursive."""
+        parameters = [self._patterns([x]) for x in xs]
+        variables = [x for parameter in parameters for x in parameter.variables]
+        body = yield self._expression(tree, [*own, *variables])
+        first, *later = parameters
+        _, end = at
         for x, bound in reversed(list(zip(xs[1:], later, strict=True))):
-            inner = (span_of(x)[0], at[1])
+            start, _ = span_of(x)
+            inner = start, end
             curried = term("fun", inner, (UNUSED, *bound.names), bound.around(body, at))
             body = term("ret", inner, (), curried)
         f = str(own[0]) if own else UNUSED
@@ -233,26 +272,37 @@ class Desugarer:
         return self._bound[name] > 0 or name in self.declared
 
     def _application(self, atoms: list[Tree], first: int, pending: Pending) -> Call[Term]:
-        head, before = atoms[first], len(pending)
-        start, last = span_of(head)[0], first + 1 == len(atoms)
+        """Return the application that the atoms make from number `first` on.
+
+        A tag or a projection takes all that follows it. Anything else takes one atom at a time.
+        """
+        head = atoms[first]
+        before = len(pending)
+        start, _ = span_of(head)
+        is_last = first + 1 == len(atoms)
         name, grade = head.children if head.data == "name" else ("", None)
         takes_rest = name in self.tags.loaded or name in PROJECTIONS
-        if takes_rest and not last and not self._is_variable(name):
-            at = start, span_of(atoms[-1])[1]
-            v = self._named((yield self._application(atoms, first + 1, pending)), pending, before)
+        if takes_rest and not is_last and not self._is_variable(name):
+            _, end = span_of(atoms[-1])
+            rest = yield self._application(atoms, first + 1, pending)
+            v = self._named(rest, pending, before)
             if name in self.tags.loaded:
-                return term("tag", at, (str(name), read_grade(self.source, self.algebra, grade)), v)
+                r = read_grade(self.source, self.algebra, grade)
+                return term("tag", (start, end), (str(name), r), v)
             if grade:
                 raise self._error(grade, f"`{name}` takes no grade")
-            return term("proj", at, PROJECTIONS[name], v)
+            return term("proj", (start, end), PROJECTIONS[name], v)
         e: Term = yield self._form(head, pending)
         for atom in atoms[first + 1 :]:
             f = self._named(e, pending, before)
-            e = term("app", (start, span_of(atom)[1]), (), f, (yield self._operand(atom, pending)))
+            argument = yield self._operand(atom, pending)
+            _, end = span_of(atom)
+            e = term("app", (start, end), (), f, argument)
         return e
 
     def _name(self, tree: Tree) -> Term:
-        (name, grade), at = tree.children, span_of(tree)
+        name, grade = tree.children
+        at = span_of(tree)
         if name == UNUSED:
             raise self._error(tree, "`_` stands for a variable that nothing mentions")
         if not self._is_variable(name) and name not in self.tags.bare:
@@ -261,8 +311,11 @@ class Desugarer:
             raise self._error(grade, "only a tuple's component or a tag's payload takes a grade")
         if self._bound[name] > 0:
             return term("var", at, str(name))
-        if found := self.declared.get(name):
-            return found if found[1] else term(found[0], at, found[2])
+        if name in self.declared:
+            meaning = self.declared[name]
+            if span_in_source(meaning):
+                return meaning
+            return term(form(meaning), at, detail_of(meaning))
         self.tags.used.add(str(name))
         return self._bare_tag(str(name), at)
 
@@ -273,7 +326,8 @@ class Desugarer:
             return f"`{name}` is not declared yet; move it up, or use `rec` for recursion"
         if name in ("true", "false"):
             return f"no type declares the tag `{name}`; add `type Bool = true + false`"
-        known = [*+self._bound, *self.declared, *self.tags.loaded, *self.tags.bare]
+        in_scope = [x for x, binders in self._bound.items() if binders > 0]
+        known = [*in_scope, *self.declared, *self.tags.loaded, *self.tags.bare]
         return f"`{name}` is not declared{suggestion(name, known)}"
 
     def _bare_tag(self, name: str, at: Span) -> Term:
@@ -287,7 +341,8 @@ class Desugarer:
                 digits, f"a file's numerals may add up to {LARGEST_NUMERAL:,} at most"
             )
         self._numerals += int(digits)
-        at, succ = span_of(digits), ("succ", self.algebra.one)
+        at = span_of(digits)
+        succ = "succ", self.algebra.one
         v = self._bare_tag("zero", at)
         for _ in range(int(digits)):
             v = term("tag", at, succ, v)

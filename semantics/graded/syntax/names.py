@@ -1,4 +1,4 @@
-"""What a name is. Trusted."""
+"""Which words may name a variable or a tag. This is trusted."""
 
 from __future__ import annotations
 
@@ -15,12 +15,12 @@ def composed(text: str) -> str:
 
 
 def first_misfit(word: str) -> int | None:
-    """The position of the first character that cannot stand there in a name."""
+    """Return the position of the first character that cannot stand there in a name."""
     for i, char in enumerate(word):
-        kind = unicodedata.category(char)
-        starts = char == "_" or (kind[0] == "L" and char not in "λω")
-        continues = kind in ("Mn", "Mc", "Nd") or char in "'ω₀₁₂₃₄₅₆₇₈₉"
-        if not (starts or (i and continues)):
+        category = unicodedata.category(char)
+        starts = char == "_" or (category.startswith("L") and char not in "λω")
+        continues = category in ("Mn", "Mc", "Nd") or char in "'ω₀₁₂₃₄₅₆₇₈₉"
+        if not (starts or (i > 0 and continues)):
             return i
     return None
 
@@ -30,7 +30,7 @@ def is_capitalised(word: str) -> bool:
 
 
 def is_name(x: object) -> bool:
-    """Of a variable or a tag, as terms hold it."""
+    """Tell whether `x` is the name of a variable or a tag, spelt as terms hold it."""
     if type(x) is not str:
         return False
     if x.isascii():

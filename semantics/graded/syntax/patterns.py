@@ -1,4 +1,8 @@
-"""Nested patterns, as one flat match inside another."""
+"""Nested patterns, which are desugared to one flat match inside another.
+
+A row is the patterns that stand side by side in one binder, such as the parts of a tuple. Each
+that is not a variable gets a made-up name, and a later match takes that name apart.
+"""
 
 from __future__ import annotations
 
@@ -7,12 +11,12 @@ from collections.abc import Iterator, Sequence, Set
 from generalized.kernel.clauses import Span
 from generalized.kernel.terms import Term, term
 from generalized.results.source import Source
-from semantics.graded.syntax.terms import UNUSED
+from semantics.graded.syntax.terms import UNUSED, span_in_source
 from semantics.parsing import Tree, span_of
 
 
 class Patterns:
-    """What stands side by side in one binder of the calculus, such as the parts of a tuple."""
+    """This holds the row of one binder, and the matches that its nested patterns need."""
 
     def __init__(
         self,
@@ -22,7 +26,9 @@ class Patterns:
         fresh: Iterator[str],
         bare_tags: Set[str],
     ) -> None:
-        self._source, self._fresh, self._bare_tags = source, fresh, bare_tags
+        self._source = source
+        self._fresh = fresh
+        self._bare_tags = bare_tags
         self.variables: list[Tree] = []  # those that the user wrote
         self._matches: list[tuple[Term, tuple[str, ...]]] = []  # outermost first
         self._todo: list[tuple[str, Tree]] = []
@@ -33,11 +39,13 @@ class Patterns:
         self._require_distinct()
 
     def _row(self, trees: Sequence[Tree], nested: bool = True) -> tuple[str, ...]:
+        """Return a name for each pattern, and put the compound ones on the list to do."""
         names, inner = [], []
         for tree in trees:
             enclosed = nested
             while getattr(tree, "data", "") == "grouped_pattern":
-                [tree], enclosed = tree.children, True
+                [tree] = tree.children
+                enclosed = True
             if isinstance(tree, str):
                 # In a flat pattern, a tag's name is a variable that hides the tag.
                 if enclosed and tree in self._bare_tags:
@@ -47,8 +55,9 @@ class Patterns:
             elif tree.data == "nested_tag":
                 raise self._nested_tag(tree.children[0])
             else:
-                names.append(next(self._fresh))
-                inner.append((names[-1], tree))
+                made_up = next(self._fresh)
+                names.append(made_up)
+                inner.append((made_up, tree))
         self._todo += reversed(inner)
         return tuple(names)
 
@@ -67,7 +76,9 @@ class Patterns:
             seen.add(x)
 
     def around(self, body: Term, at: Span) -> Term:
-        """`body`, after the matches that take the binder's variables apart."""
+        """Return `body`, after the matches that take the binder's variables apart."""
+        _, end = at
         for v, xs in reversed(self._matches):
-            body = term("match-p" if xs else "match-u", (v[1][0], at[1]), xs, v, body)
+            start, _ = span_in_source(v)
+            body = term("match-p" if xs else "match-u", (start, end), xs, v, body)
         return body

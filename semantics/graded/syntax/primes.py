@@ -9,7 +9,7 @@ from semantics.graded.syntax.names import composed
 
 
 class Primes:
-    """Each is `x'`, `x'2`, `x'3` and so on, and none occurs in the program's text."""
+    """The spellings of x are `x'`, `x'2`, `x'3` and so on, but for those in the program's text."""
 
     def __init__(self, text: str) -> None:
         self._text = text
@@ -22,6 +22,7 @@ class Primes:
         return composed(self._text)
 
     def fresh(self, x: str) -> str:
+        """Return a spelling of `x` that has not been given before."""
         while True:
             self._counts[x] += 1
             word = f"{x}'{self._counts[x] if self._counts[x] > 1 else ''}"
@@ -30,7 +31,7 @@ class Primes:
                 return word
 
     def of(self, x: str) -> str:
-        """The same spelling each time."""
+        """Return a new spelling of `x`, which is the same each time."""
         if x not in self._usual:
             self._usual[x] = self.fresh(x)
         return self._usual[x]

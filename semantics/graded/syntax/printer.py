@@ -1,4 +1,9 @@
-"""Terms as text, in the syntax of `.gl` files."""
+"""Printing terms in the syntax of `.gl` files.
+
+A sugared text looks like what the user wrote. A final text is one that reads back as the same term.
+A place is where a subterm stands, and a construct's tightness is the narrowest place that it may
+stand in without parentheses.
+"""
 
 from __future__ import annotations
 
@@ -6,7 +11,7 @@ from collections.abc import Callable, Mapping
 
 from algebras.base import Grade, pretty
 from generalized.kernel.recursion import fold
-from generalized.kernel.terms import Term, Value, term
+from generalized.kernel.terms import Term, term
 from generalized.results.display import Style
 from generalized.results.text import spell, subscripted
 from semantics.graded.syntax.desugar import PROJECTIONS
@@ -14,7 +19,17 @@ from semantics.graded.syntax.made_up import MadeUp
 from semantics.graded.syntax.primes import Primes
 from semantics.graded.syntax.reading import ProgramFile
 from semantics.graded.syntax.resugar import Resugarer
-from semantics.graded.syntax.terms import EXPRESSIONS, UNUSED, parts, scopes
+from semantics.graded.syntax.terms import (
+    EXPRESSIONS,
+    UNUSED,
+    components,
+    detail_of,
+    form,
+    name_of,
+    parts,
+    scopes,
+    tag_of,
+)
 
 # Where a term stands: anywhere, where an `or` may follow, left of `;`, or as an argument.
 _OPEN, _ARM, _APPLIED, _ATOM = range(4)
@@ -22,9 +37,14 @@ _OPEN, _ARM, _APPLIED, _ATOM = range(4)
 _KEYWORDS = "unit rec return let in match with or if then else fst snd uses Unit"
 
 
+Piece = str | tuple[Term, int]  # finished text, or a subterm and its place
+FinalItem = tuple[Term, int, frozenset[str]]  # a subterm, its place, and the names that are primed
+
+
 class Printer:
     def __init__(self, program: ProgramFile) -> None:
-        self.program, self.algebra = program, program.algebra
+        self.program = program
+        self.algebra = program.algebra
         self.made_up = MadeUp(program)
         self._sugar = Resugarer(self.made_up)
         self._defined = {
@@ -38,29 +58,33 @@ class Printer:
         return pretty(self.algebra.show(r))
 
     def source_text(self, e: Term, limit: int = 60) -> str:
-        """A part of the program, in which the only numbered variables are its resources."""
+        """Print a part of the program, in which the only numbered variables are its resources."""
         return self.text(e, self._resource_name, limit)
 
     def _resource_name(self, x: int) -> str:
         return self.program.resources[x].name
 
     def text(self, root: Term, name: Callable[[int], str], limit: int, final: bool = False) -> str:
-        """`name` gives the names of the numbered variables. A `final` text reads back."""
-        return self._final(root, name, limit) if final else self._sugared(root, name, limit)
+        """Print a term. `name` gives the names of the numbered variables."""
+        if final:
+            return self._final(root, name, limit)
+        return self._sugared(root, name, limit)
 
     def _sugared(self, root: Term, name: Callable[[int], str], limit: int) -> str:
-        def expand(item: tuple[Term, int]) -> list[Value]:
+        def expand(item: tuple[Term, int]) -> list[Piece]:
             e, place = item
-            if e[0] == "var" and e[2] in self.made_up and e[1]:
-                return [self.made_up.indexed(e[1])]
-            if e[0] == "var":
-                return [e[2] if type(e[2]) is str else name(e[2])]
+            if form(e) == "var":
+                _, span, x = e
+                if x in self.made_up and span:
+                    return [self.made_up.indexed(span)]
+                return [x if type(x) is str else name(x)]
             if e in self._defined:
                 return [self._defined[e]]
             shown = self._sugar.layer(e, limit)
             # Without its `return`, a node of (ret) would read as its premise does.
             if self._sugar.is_added_return(shown) and shown is not root:
-                return [(shown[3], place)]
+                [returned] = parts(shown)
+                return [(returned, place)]
             tightness, pieces = self._pieces(shown, place, final=False)
             return pieces if tightness >= place else ["(", *pieces, ")"]
 
@@ -71,33 +95,43 @@ class Printer:
         primes = Primes(self.program.source.text)
         free = self._free_names(root, name, primes) if careful else {}
 
-        def expand(item: tuple[Term, int, frozenset[str]]) -> list[Value]:
-            e, place, renamed = item
-            if e[0] == "var" and type(e[2]) is str:
-                return [primes.of(e[2]) if e[2] in renamed else e[2]]
-            if e[0] == "var":
-                return [free.get(e[2]) or name(e[2])]
-            if careful and (renamed := renamed | self._capturing(e)):
-                e = _rebound(e, {x: primes.of(x) for x in renamed})
+        def expand(item: FinalItem) -> list[str | FinalItem]:
+            e, place, primed = item
+            if form(e) == "var":
+                x = name_of(e)
+                if isinstance(x, str):
+                    return [primes.of(x) if x in primed else x]
+                return [free.get(x) or name(x)]
+            if careful:
+                primed = primed | self._capturing(e)
+                if primed:
+                    e = _rebound(e, {x: primes.of(x) for x in primed})
             tightness, pieces = self._pieces(e, place, final=True)
-            if careful and e[0] == "app" and self._looks_loaded(e[3]):
-                pieces = ["(", pieces[0], ")", *pieces[1:]]
-            pieces = [p if type(p) is str else (*p, renamed) for p in pieces]
-            return pieces if tightness >= place else ["(", *pieces, ")"]
+            if careful and form(e) == "app" and self._looks_loaded(parts(e)[0]):
+                function, *rest = pieces
+                pieces = ["(", function, ")", *rest]
+            if tightness < place:
+                pieces = ["(", *pieces, ")"]
+            return [piece if isinstance(piece, str) else (*piece, primed) for piece in pieces]
 
         return spell((root, _OPEN, frozenset()), expand, limit)
 
     def _free_names(self, root: Term, name: Callable[[int], str], primes: Primes) -> dict[int, str]:
-        """Variables of the environment are told apart from tags and from one another."""
-        names, seen = {}, set()
+        """Return new names for the numbered variables that look like a tag or like one another."""
+        names = {}
+        seen = set()
         for x in sorted(x for x in self.program.variables.free(root) if isinstance(x, int)):
-            if (word := name(x)) in seen or self._hides(word, root):
+            word = name(x)
+            if word in seen or self._hides(word, root):
                 names[x] = primes.fresh(word)
             seen.add(word)
         return names
 
     def _capturing(self, e: Term) -> set[str]:
-        """A definition's value may bring a tag under a variable of the same name."""
+        """Return the variables that `e` binds and that would hide a tag or a projection.
+
+        A definition's value may bring a tag under a variable of the same name.
+        """
         return {x for bound, body in scopes(e) for x in bound if self._hides(x, body)}
 
     def _hides(self, x: str, body: Term) -> bool:
@@ -106,29 +140,29 @@ class Printer:
         return x in fold(body, parts, self._words_in, self._words)
 
     def _words_in(self, e: Term) -> frozenset[str]:
-        """The tags and projections that its text names."""
+        """Return the tags and projections that the text of `e` names."""
         words = frozenset[str]().union(*(self._words[part] for part in parts(e)))
-        if e[0] == "tag" and self._numeral(e) is None:
-            return words | {e[2][0]}
-        return words | {"snd" if e[2] else "fst"} if e[0] == "proj" else words
+        if form(e) == "tag" and self._numeral(e) is None:
+            return words | {tag_of(e)}
+        if form(e) == "proj":
+            return words | {"snd" if detail_of(e) else "fst"}
+        return words
 
     def _looks_loaded(self, v: Term) -> bool:
-        """Whether it is a bare tag that would take what follows it as its payload."""
+        """Tell whether `v` is a bare tag that would take what follows it as its payload."""
         tags = self.program.tags
-        return v[0] == "tag" and self._is_bare(v) and v[2][0] in tags.bare & tags.loaded
+        return form(v) == "tag" and self._is_bare(v) and tag_of(v) in tags.bare & tags.loaded
 
-    def _pieces(self, e: Term, place: int, final: bool) -> tuple[int, list[Value]]:
+    def _pieces(self, e: Term, place: int, final: bool) -> tuple[int, list[Piece]]:
+        """Return the tightness of the outermost construct of `e`, and its pieces."""
+
         def graded(r: Grade, after: str = "") -> str:
-            return (
-                ""
-                if r == self.algebra.one
-                else f"^{self.algebra.show(r) if final else self.grade(r)}{after}"
-            )
+            if r == self.algebra.one:
+                return ""
+            shown = self.algebra.show(r) if final else self.grade(r)
+            return f"^{shown}{after}"
 
-        def matched(v: Term) -> tuple[Term, int]:
-            return v, _APPLIED if v[0] in EXPRESSIONS else _OPEN
-
-        last = _ARM if place == _ARM else _OPEN
+        last = _ARM if place == _ARM else _OPEN  # the place of a part that ends the construct
         match e:
             case "hole", _, number:
                 return _ATOM, [subscripted("V", number)]
@@ -137,14 +171,17 @@ class Printer:
             case "fun", _, (f, x), body:
                 return _ARM, ["" if f == UNUSED else f"rec {f}.", f"\\{x}. ", (body, last)]
             case "pair" | "apair" as kind, _, grades, *vs:
-                items = [
-                    [", ", graded(r, " "), (v, _OPEN)] for r, v in zip(grades, vs, strict=True)
-                ]
-                inner = [piece for item in items for piece in item][1:]
-                return _ATOM, ["<", *inner, ">"] if kind == "pair" else ["[", *inner, "]"]
+                inner: list[Piece] = []
+                for r, v in zip(grades, vs, strict=True):
+                    if inner:
+                        inner.append(", ")
+                    inner += [graded(r, " "), (v, _OPEN)]
+                opening, closing = ("<", ">") if kind == "pair" else ("[", "]")
+                return _ATOM, [opening, *inner, closing]
             case "tag", _, (tag, r), v:
-                if (n := self._numeral(e)) is not None:
-                    return _ATOM, [str(n)]
+                number = self._numeral(e)
+                if number is not None:
+                    return _ATOM, [str(number)]
                 if self._is_bare(e) and tag in self.program.tags.bare:
                     return _ATOM, [tag]
                 return _APPLIED, [f"{tag}{graded(r)} ", (v, _ATOM)]
@@ -153,44 +190,62 @@ class Printer:
             case "let", _, x, e1, e2:
                 return _ARM, [f"let {x} = ", (e1, _OPEN), " in ", (e2, last)]
             case "app", _, _, f, v:
-                curried = f[0] in EXPRESSIONS and self._sugar.inlined(f)[0] == "app"
+                curried = form(f) in EXPRESSIONS and form(self._sugar.inlined(f)) == "app"
                 return _APPLIED, [(f, _APPLIED if curried else _ATOM), " ", (v, _ATOM)]
             case "proj", _, i, v:
                 return _APPLIED, ["snd " if i else "fst ", (v, _ATOM)]
             case "match-u", _, _, v, body:
                 return _ARM, [(v, _APPLIED), "; ", (body, last)]
             case "match-p", _, xs, v, body:
-                return _ARM, ["match ", matched(v), f" with <{', '.join(xs)}> -> ", (body, last)]
+                return _ARM, ["match ", _matched(v), f" with <{', '.join(xs)}> -> ", (body, last)]
             case "match-tag", _, (("true", "_"), ("false", "_")), v, yes, no:
-                return _ARM, ["if ", matched(v), " then ", (yes, _OPEN), " else ", (no, last)]
-            case "match-tag", _, arms, v, *bodies:
-                pieces: list[Value] = ["match ", matched(v)]
-                for i, ((tag, x), body) in enumerate(zip(arms, bodies, strict=True)):
-                    is_bare = tag in self.program.tags.bare or tag not in self.program.tags
-                    pattern = tag if x == UNUSED and is_bare else f"{tag} {x}"
-                    stands = _OPEN if i + 1 == len(arms) else _ARM
-                    pieces += [f" {'or' if i else 'with'} {pattern} -> ", (body, stands)]
-                return _OPEN, pieces
-        return _ATOM, [str(e[-1])]
+                return _ARM, ["if ", _matched(v), " then ", (yes, _OPEN), " else ", (no, last)]
+            case "match-tag", *_:
+                return _OPEN, self._match_tag(e)
+        return _ATOM, [str(detail_of(e))]  # the name of a definition or an assumption
+
+    def _match_tag(self, e: Term) -> list[Piece]:
+        _, _, arms, v, *bodies = e
+        pieces: list[Piece] = ["match ", _matched(v)]
+        for i, ((tag, x), body) in enumerate(zip(arms, bodies, strict=True)):
+            is_bare = tag in self.program.tags.bare or tag not in self.program.tags
+            pattern = tag if x == UNUSED and is_bare else f"{tag} {x}"
+            keyword = "with" if i == 0 else "or"
+            place = _OPEN if i + 1 == len(arms) else _ARM
+            pieces += [f" {keyword} {pattern} -> ", (body, place)]
+        return pieces
 
     def _is_bare(self, v: Term) -> bool:
-        return bool(v[2][1] == self.algebra.zero and v[3][0] == "unit")
+        """Tell whether a tag holds only `unit`, at grade 0."""
+        [(r, payload)] = components(v)
+        return bool(r == self.algebra.zero and form(payload) == "unit")
 
     def _numeral(self, root: Term) -> int | None:
-        def inner(v: Term) -> list[Term]:
-            return parts(v) if v[0] == "tag" and v[2] == ("succ", self.algebra.one) else []
+        """Return the number that `root` is the numeral of, if it is one."""
+
+        def predecessor(v: Term) -> list[Term]:
+            is_successor = form(v) == "tag" and detail_of(v) == ("succ", self.algebra.one)
+            return parts(v) if is_successor else []
 
         def count(v: Term) -> int | None:
-            if inner(v):
-                n = self._numerals[v[3]]
+            if predecessor(v):
+                [payload] = parts(v)
+                n = self._numerals[payload]
                 return None if n is None else n + 1
-            return 0 if v[0] == "tag" and v[2][0] == "zero" and self._is_bare(v) else None
+            if form(v) == "tag" and tag_of(v) == "zero" and self._is_bare(v):
+                return 0
+            return None
 
-        return fold(root, inner, count, self._numerals)
+        return fold(root, predecessor, count, self._numerals)
+
+
+def _matched(v: Term) -> Piece:
+    """Return the piece for what a `match` or an `if` takes apart."""
+    return v, _APPLIED if form(v) in EXPRESSIONS else _OPEN
 
 
 def _rebound(e: Term, names: Mapping[str, str]) -> Term:
-    """e with other names in its own binder."""
+    """Return `e` with other names in its own binder."""
     kind, span, detail, *subterms = e
     if kind == "let":
         detail = names.get(detail, detail)

@@ -1,4 +1,4 @@
-"""A program, as the rules see it. Trusted."""
+"""A program, as the rules see it: an algebra and declarations. This is trusted."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ class Declaration:
     body: Term
     grade: Grade
     signature: Any = None  # as it was parsed; only the type checker reads it
-    uses: Context | None = None
+    uses: Context | None = None  # a resource's annotation, if it declares one
 
 
 @dataclass(kw_only=True)
@@ -32,3 +32,10 @@ class Program:
     main: Declaration | None = None
     widest: int = 2  # no tuple in it has more components
     variables: Variables = field(default_factory=Variables)
+
+    def declarations(self) -> list[Declaration]:
+        """Return the definitions, then the resources, and then `main` if there is one."""
+        found = [*self.definitions.values(), *self.resources]
+        if self.main:
+            found.append(self.main)
+        return found

@@ -16,7 +16,9 @@ _COMMENT = r"--[^\n]*"
 class ProgramSource(Source):
     @cached_property
     def _partners(self) -> dict[int, int]:
-        partners, opened = {}, []
+        """Return, for the offset of each parenthesis, the offset of the one that matches it."""
+        partners = {}
+        opened: list[int] = []
         for found in re.finditer(rf'{_COMMENT}|"[^"\n]*"|[()]', self.text):
             if found[0] == "(":
                 opened.append(found.start())
@@ -30,15 +32,23 @@ class ProgramSource(Source):
         return sorted(self._partners)
 
     def whole(self, span: Span) -> Span:
-        """The span of `(f) (x)` is `f) (x`. Saved proofs hold it so, and it is widened to show."""
-        (start, end), places = span, self._parentheses
-        i, j = bisect_left(places, start) - 1, bisect_left(places, end)
-        while i >= 0 and start <= self._partners[places[i]] < end:
-            start, i = places[i], i - 1
-        while j < len(places) and start <= self._partners[places[j]] < end:
-            end, j = places[j] + 1, j + 1
+        """Return the span, widened until the parentheses in it match.
+
+        The span of `(f) (x)` is `f) (x`. Saved proofs hold it so, and it is widened only to show.
+        """
+        start, end = span
+        places = self._parentheses
+        before = bisect_left(places, start) - 1
+        after = bisect_left(places, end)
+        while before >= 0 and start <= self._partners[places[before]] < end:
+            start = places[before]
+            before -= 1
+        while after < len(places) and start <= self._partners[places[after]] < end:
+            end = places[after] + 1
+            after += 1
         return start, end
 
     def quotation(self, span: Span, limit: int = 60) -> str:
-        """On one line, and without comments."""
-        return shortened(" ".join(re.sub(_COMMENT, "", self[self.whole(span)]).split()), limit)
+        """Return the text of the span on one line, and without comments."""
+        text = re.sub(_COMMENT, "", self[self.whole(span)])
+        return shortened(" ".join(text.split()), limit)

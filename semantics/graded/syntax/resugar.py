@@ -1,4 +1,4 @@
-"""Back from the fine-grained syntax to what the user wrote, one layer at a time.
+"""Resugaring, which turns a term back into what the user wrote, one construct at a time.
 
 What comes out is only for printing: an expression may stand where a value expression must, and a
 binder may hold the text of a pattern in place of a name.
@@ -8,30 +8,41 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from generalized.kernel.recursion import fold
-from generalized.kernel.terms import Term, Value, term
+from generalized.kernel.terms import Term, term
 from generalized.results.text import separated, spell
 from semantics.graded.syntax.made_up import MadeUp
-from semantics.graded.syntax.terms import UNUSED, form, parts, with_parts
+from semantics.graded.syntax.terms import UNUSED, detail_of, form, parts, span_in_source, with_parts
 
 _ENDS = r"(?![^\Wλ]|')"
-_RETURN, _LET = re.compile(f"return{_ENDS}"), re.compile(f"let{_ENDS}")
+_RETURN = re.compile(f"return{_ENDS}")
+_LET = re.compile(f"let{_ENDS}")
 _FUNCTION = re.compile(rf"\\|λ|rec{_ENDS}")
 
 Rows = dict[str, Sequence[str]]  # for each made-up variable of a pattern, the names of its parts
 
 
+class _Calls(NamedTuple):
+    """The first calls of `f a b c …` make an application of their own."""
+
+    number: int
+    application: Term
+
+
 class Resugarer:
     def __init__(self, made_up: MadeUp) -> None:
-        self.made_up, self.program = made_up, made_up.program
+        self.made_up = made_up
+        self.program = made_up.program
         self._inlined: dict[Term, Term] = {}
         self._unnested: dict[tuple[Sequence[str], Term], tuple[Rows, Term]] = {}
-        self._calls: dict[int, dict[Term, tuple[int, Term]]] = {}
+        self._calls: dict[int, dict[Term, _Calls]] = {}  # by the limit
 
     def layer(self, e: Term, limit: int) -> Term:
-        """e with the sugar of its outermost construct. Only `limit` characters will be read."""
-        match e := self.inlined(e):
+        """Return `e` with the sugar of its outermost construct, as far as `limit` characters."""
+        e = self.inlined(e)
+        match e:
             case "app", *_:
                 return self._first_calls(e, limit)
             case "fun", at, (f, x), body:
@@ -59,94 +70,132 @@ class Resugarer:
         return e
 
     def is_added_return(self, e: Term) -> bool:
+        """Tell whether `e` is a `return` that the user did not write."""
         return form(e) == "ret" and not self._starts(e, _RETURN)
 
     def _starts(self, e: Term, word: re.Pattern[str]) -> bool:
-        """Terms do not record which sugar made them, but their spans do."""
-        return bool(e[1] and word.match(self.program.source.text, e[1][0]))
+        """Tell whether the source of `e` starts with the word, which shows what sugar made it."""
+        span = span_in_source(e)
+        if not span:
+            return False
+        start, _ = span
+        return word.match(self.program.source.text, start) is not None
 
     def inlined(self, e: Term) -> Term:
-        """`let v = e1 in …v…` as `…e1…`, for each of the operands of one construct."""
+        """Turn `let v = e1 in …v…` into `…e1…`, for each of the operands of one construct."""
         if not self._names_operand(e):
             return e
         if e not in self._inlined:
-            operands, core = {}, e
+            operands = {}
+            core = e
             while self._names_operand(core):
-                _, _, x, operands[x], core = core
+                _, _, x, operand, core = core
+                operands[x] = operand
             self._inlined[e] = self._filled(core, operands)
         return self._inlined[e]
 
     def _names_operand(self, e: Term) -> bool:
-        if form(e) != "let" or e[2] not in self.made_up:
+        """Tell whether `e` is a `let` that the desugarer made for an operand."""
+        if form(e) != "let" or detail_of(e) not in self.made_up:
             return False
         _, _, x, first, body = e
+        if _taken_apart(body) != x:
+            return True
         # The variable of `let unit = first in …` has the pattern's span, and not that of `first`.
-        return _taken_apart(body) != x or body[3][1] == first[1]
+        matched, _ = parts(body)
+        return span_in_source(matched) == span_in_source(first)
 
     def _filled(self, core: Term, operands: dict[str, Term]) -> Term:
-        free, done = self.program.variables.free, dict[Term, Term]()
+        """Return `core` with the operands in place of their made-up variables."""
+        done: dict[Term, Term] = {}
 
-        def inner(e: Term) -> list[Term]:
-            return [] if operands.keys().isdisjoint(free(e)) else parts(e)
+        def parts_to_fill(e: Term) -> list[Term]:
+            if operands.keys().isdisjoint(self.program.variables.free(e)):
+                return []
+            return parts(e)
 
         def fill(e: Term) -> Term:
             if form(e) == "var":
-                return operands.get(e[2], e)
-            return with_parts(e, [done[part] for part in parts(e)]) if inner(e) else e
+                return operands.get(detail_of(e), e)
+            if parts_to_fill(e):
+                return with_parts(e, [done[part] for part in parts(e)])
+            return e
 
-        return fold(core, inner, fill, done)
+        return fold(core, parts_to_fill, fill, done)
 
     def _first_calls(self, root: Term, limit: int) -> Term:
-        """`f a b c …` prints nothing until f is reached, so calls past the limit are left off."""
+        """Return `f a b c …` without the calls past the limit.
+
+        Nothing is printed until f is reached, so the printer could not stop at the limit itself.
+        """
         calls = self._calls.setdefault(limit, {})
 
         def earlier(e: Term) -> list[Term]:
-            return [f] if form(f := self.inlined(e[3])) == "app" else []
+            function, _ = parts(e)
+            function = self.inlined(function)
+            return [function] if form(function) == "app" else []
 
-        def kept(e: Term) -> tuple[int, Term]:
-            count, first = next((calls[f] for f in earlier(e)), (0, e))
-            return (count, first) if count > limit else (count + 1, e)
+        def kept(e: Term) -> _Calls:
+            so_far = next((calls[f] for f in earlier(e)), _Calls(0, e))
+            if so_far.number > limit:
+                return so_far
+            return _Calls(so_far.number + 1, e)
 
-        return fold(root, earlier, kept, calls)[1]
+        return fold(root, earlier, kept, calls).application
 
     def _parameters(self, x: str, body: Term, limit: int) -> tuple[str, Term]:
-        texts, length = [], 0
+        """Return the text of a curried function's parameters, and the body after them."""
+        texts = []
+        length = 0
         while True:
             [pattern], body = self._patterns((x,), body, limit)
             texts.append(pattern)
             length += len(pattern)
             if length > limit or not self._is_later_parameter(body):
                 return " ".join(texts), body
-            _, _, (_, x), body = body[3]
+            [function] = parts(body)
+            _, _, (_, x), body = function
 
     def _is_later_parameter(self, e: Term) -> bool:
-        curried = form(e) == "ret" and form(e[3]) == "fun" and e[3][1] == e[1]
-        return curried and e[3][2][0] == UNUSED and not self._starts(e, _FUNCTION)
+        """Tell whether `e` is the `return λy. …` that the desugarer made of `λx y. …`."""
+        match e:
+            case "ret", span, _, ("fun", function_span, (f, _), _):
+                return function_span == span and f == UNUSED and not self._starts(e, _FUNCTION)
+        return False
 
     def _patterns(self, xs: Sequence[str], body: Term, limit: int) -> tuple[list[str], Term]:
-        """What the user wrote for each of xs, and the body after the matches that this made."""
+        """Return what the user wrote for each of xs, and the body after the matches for that."""
         rows, body = self._unnest(xs, body)
 
-        def expand(item: tuple[str]) -> list[Value]:
-            if (row := rows.get(item[0])) is None:
-                return [item[0]]
-            return ["<", *separated(", ", [(x,) for x in row]), ">"] if row else ["unit"]
+        # A name is put in a tuple, because `spell` takes a string to be finished text.
+        def expand(item: tuple[str]) -> list[str | tuple[str]]:
+            [x] = item
+            if x not in rows:
+                return [x]
+            if not rows[x]:
+                return ["unit"]
+            return ["<", *separated(", ", [(y,) for y in rows[x]]), ">"]
 
         return [spell((x,), expand, limit) if x in rows else x for x in xs], body
 
     def _unnest(self, xs: Sequence[str], body: Term) -> tuple[Rows, Term]:
-        if (key := (xs, body)) not in self._unnested:
+        """Return the rows of the matches that take made-up xs apart, and the body after them."""
+        key = xs, body
+        if key not in self._unnested:
             rows: Rows = {}
             own = set(xs)
-            while (x := _taken_apart(body)) and x in own and x in self.made_up:
-                _, _, rows[x], _, body = body
-                own.update(rows[x])
+            x = _taken_apart(body)
+            while x and x in own and x in self.made_up:
+                _, _, row, _, body = body
+                rows[x] = row
+                own.update(row)
+                x = _taken_apart(body)
             self._unnested[key] = rows, body
         return self._unnested[key]
 
 
 def _taken_apart(e: Term) -> str | None:
-    """The bound variable that e matches against a tuple or `unit`."""
+    """Return the bound variable that e matches against a tuple or `unit`."""
     match e:
         case "match-p" | "match-u", _, _, ("var", _, str(x)), _:
             return x

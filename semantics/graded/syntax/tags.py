@@ -1,4 +1,7 @@
-"""The tags that a file's types declare, and the sums that they belong to."""
+"""The tags that a file's types declare, and the sums that they belong to.
+
+A tag is loaded if some type gives it a payload, and bare if one gives it none. It may be both.
+"""
 
 from __future__ import annotations
 
@@ -38,7 +41,10 @@ def declared_tags(declarations: Iterable[Tree]) -> Tags:
                 addends.update(map(id, tree.children))
             elif tree.data == "tag_type":
                 name, payload = tree.children
-                (tags.loaded if payload else tags.bare).add(str(name))
+                if payload:
+                    tags.loaded.add(str(name))
+                else:
+                    tags.bare.add(str(name))
                 if id(tree) not in addends:
                     tags.sums.add(frozenset([str(name)]))
     return tags

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from algebras.base import Algebra, AlgebraError
 from algebras.custom import Custom
@@ -14,23 +14,27 @@ from algebras.laws import broken_law
 from generalized.kernel.errors import InputError
 from generalized.results.source import Source, suggestion
 
+if TYPE_CHECKING:
+    from importlib.metadata import EntryPoint
+
 _KEYS = ("elements", "zero", "one", "order", "add", "mul")
 _TYPOGRAPHY = str.maketrans({"\xa0": " ", "\u202f": " "})
 
 
-def installed() -> dict[str, Any]:
-    from importlib.metadata import entry_points
+def installed() -> dict[str, EntryPoint]:
+    """Return the plug-ins by name."""
+    from importlib.metadata import entry_points  # here, since it is slow to import
 
     return {point.name: point for point in entry_points(group="gisw.algebras")}
 
 
 @dataclass
 class Tables:
-    """Where `table("…")` looks. A saved proof carries `texts`, and nothing else is read for it."""
+    """This finds users' algebras. A saved proof carries `texts`, and no file is read for it."""
 
     texts: dict[str, str] = field(default_factory=dict)
     paths: list[str] = field(default_factory=list)
-    sealed: bool = False
+    sealed: bool = False  # whether `texts` are all the tables that there are
     lawful: bool = True  # whether a broken law is refused
 
     def _refuse(self, algebra: Algebra, broken: str | None) -> None:
@@ -53,7 +57,8 @@ class Tables:
         return algebra
 
     def plug_in(self, name: str) -> Algebra | None:
-        if not (point := installed().get(name)):
+        point = installed().get(name)
+        if not point:
             return None
         try:
             algebra = Custom(name, point.load()())
@@ -65,7 +70,22 @@ class Tables:
         return algebra
 
 
+def _not_toml(source: Source, error: Exception) -> InputError:
+    """Return the TOML parser's complaint, at the place that its text names."""
+    place = re.search(r" \(at line (\d+), column (\d+)\)", str(error))
+    if place:
+        line, column = map(int, place.groups())
+        earlier_lines = source.text.split("\n")[: line - 1]
+        at = sum(len(text) + 1 for text in earlier_lines) + column - 1
+    else:
+        at = len(source.text.rstrip())
+    complaint, _, _ = str(error).partition(" (at ")
+    return source.error((at, at + 1), f"this is not TOML: {complaint[:100]}")
+
+
 class _Table:
+    """This reads the TOML file of a finite algebra."""
+
     def __init__(self, source: Source) -> None:
         import tomllib
 
@@ -73,16 +93,7 @@ class _Table:
         try:
             self.data = tomllib.loads(source.text.translate(_TYPOGRAPHY))
         except (ValueError, RecursionError) as error:
-            place = re.search(r" \(at line (\d+), column (\d+)\)", str(error))
-            lines = source.text.split("\n")[: int(place[1]) - 1] if place else []
-            at = (
-                sum(len(line) + 1 for line in lines) + int(place[2]) - 1
-                if place
-                else len(source.text.rstrip())
-            )
-            raise source.error(
-                (at, at + 1), f"this is not TOML: {str(error).split(' (at ')[0][:100]}"
-            ) from None
+            raise _not_toml(source, error) from None
         for key in self.data:
             if key not in _KEYS:
                 raise self._error(key, f"there is no key `{key}`{suggestion(key, _KEYS)}")
@@ -101,19 +112,20 @@ class _Table:
             self.names.append(name)
 
     def _error(self, key: str, message: str, item: str = "") -> InputError:
+        """Return an error at the key, or at the first mention of `item` after it."""
         text = self.source.text
         found = re.search(rf"^\W*?({re.escape(key)})\W*?[=\]]", text, re.MULTILINE)
         start, end = found.span(1) if found else (0, 0)
-        if item and (inner := re.compile(rf"(?<!\w){re.escape(item)}(?!\w)").search(text, end)):
-            start, end = inner.span()
+        if item:
+            mention = re.compile(rf"(?<!\w){re.escape(item)}(?!\w)").search(text, end)
+            if mention:
+                start, end = mention.span()
         return self.source.error((start, end), message)
 
-    def _row(self, key: str, row: Any, length: int | None = None) -> list[str]:
+    def _row(self, key: str, row: object, length: int | None = None) -> list[str]:
+        """Return the names in a list of elements, which must have this length if one is given."""
         if type(row) is not list or not row or length not in (None, len(row)):
-            raise self._error(
-                key,
-                f"`{key}` needs a row of {length or 'some'} elements here",
-            )
+            raise self._error(key, f"`{key}` needs a row of {length or 'some'} elements here")
         names = []
         for item in row:
             name = "inf" if item in ("∞", "ω", "omega") else str(item)
@@ -127,24 +139,24 @@ class _Table:
     def _rows(self, key: str, length: int | None) -> list[list[str]]:
         rows = self.data[key]
         if type(rows) is not list or length not in (None, len(rows)):
-            raise self._error(
-                key, f"`{key}` needs {f'{length} rows' if length else 'a list of chains'}"
-            )
+            wanted = f"{length} rows" if length else "a list of chains"
+            raise self._error(key, f"`{key}` needs {wanted}")
         return [self._row(key, row, length) for row in rows]
 
     def algebra(self, title: str) -> Finite:
-        names, (zero, one) = (
-            self.names,
-            (self._row(key, [self.data[key]])[0] for key in ("zero", "one")),
-        )
-        for key, own, digit in ("zero", zero, "0"), ("one", one, "1"):
+        names = self.names
+        [zero] = self._row("zero", [self.data["zero"]])
+        [one] = self._row("one", [self.data["one"]])
+        for key, own, digit in [("zero", zero, "0"), ("one", one, "1")]:
             if digit in names and own != digit:
                 raise self._error(key, f"`{digit}` always means the algebra's {key}")
         try:
             order = order_of(names, self._rows("order", None))
         except AlgebraError as error:
             raise self._error("order", str(error)) from None
-        add, mul, at = self._rows("add", len(names)), self._rows("mul", len(names)), names.index
+        add = self._rows("add", len(names))
+        mul = self._rows("mul", len(names))
+        at = names.index
         return Finite(
             title,
             names,

@@ -1,4 +1,4 @@
-"""Between the lexer and the parser: the words whose kind a regular expression cannot tell."""
+"""A pass between the lexer and the parser, for words whose kind no regular expression can tell."""
 
 from __future__ import annotations
 
@@ -27,18 +27,20 @@ class Words(PostLex):
 
 
 def _spelt(token: Token) -> Token:
+    """Check a name that is not ASCII, normalise it, and tell by its case if it names a type."""
     if token.type not in ("NAME", "TYPE_NAME") or token.isascii():
         return token
-    if (i := first_misfit(token)) is not None:
+    misfit = first_misfit(token)
+    if misfit is not None:
         error: Any = UnexpectedInput()
-        error.pos_in_stream = (token.start_pos or 0) + i
+        error.pos_in_stream = (token.start_pos or 0) + misfit
         raise error
     word = composed(str(token))
     return token.update("TYPE_NAME" if is_capitalised(word) else "NAME", word)
 
 
 def _with_mu(stream: Iterator[Token]) -> Iterator[Token]:
-    """`mu` binds only before a type's name and a dot, so it is not reserved."""
+    """Mark `mu` as a binder only before a type's name and a dot, so that it is not reserved."""
     held: deque[Token] = deque()
     for token in stream:
         if len(held) == 1 and token.type == "TYPE_NAME":
@@ -56,16 +58,22 @@ def _with_mu(stream: Iterator[Token]) -> Iterator[Token]:
 
 
 def _in_signatures(stream: Iterator[Token]) -> Iterator[Token]:
-    """Only in a signature is `α` a type. Elsewhere it is a name like any other."""
-    heading = inside = False
-    before, tag = "", None
+    """Mark `α` as a type in a signature, and refuse a tag that stands there for a type.
+
+    Outside a signature, `α` is a name like any other.
+    """
+    heading = False  # whether this is before the `=` of a declaration that may have a signature
+    inside = False  # whether this is in a signature
+    before = ""  # the kind of the last token
+    tag = None  # the last token, if it was a name where a type starts
     for token in stream:
         kind = token.type
         if tag and kind in (*_PRODUCTS, "CIRCUMFLEX"):
             raise TagAsType(tag)
         tag = None
         if kind in _DECLARATIONS or kind == "EQUAL":
-            heading, inside = kind in _SIGNED, False
+            heading = kind in _SIGNED
+            inside = False
         elif kind == "COLON":
             inside = heading
         elif inside and kind == "NAME":
