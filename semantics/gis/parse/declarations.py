@@ -355,9 +355,11 @@ class FileReader(NotationReader):
         if not self.accept("word", "in"):
             raise self.unexpected("`in`, as in `plot S in exec(_, S, _)`")
         found = self._judgement_here()
-        if not set(shown) <= set(variables(*found.left[:-1])):
+        known = set(variables(*found.left[:-1]))
+        plotted = [x for x in shown if type(x) is Term and x in known]
+        if plotted != shown:
             raise self.source.error(span, "only variables of the configuration can be plotted")
-        self.file.plots.append(Plot(shown, found.left))
+        self.file.plots.append(Plot(plotted, found.left))
         self._unresolved.mentions.append(found)
 
     def _form(self) -> tuple[Form, dict[str, int]]:

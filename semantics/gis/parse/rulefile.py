@@ -31,7 +31,7 @@ LIBRARIES = Path(__file__).parent.parent / "libraries"
 
 
 class Plot(NamedTuple):
-    shown: list[Value]  # variables of the judgement
+    shown: list[Term]  # variables of the judgement
     judgement: Term
 
 

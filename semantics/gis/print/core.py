@@ -13,7 +13,7 @@ from generalized.kernel.unification import substitute, variables
 from semantics.gis.elaborate.relations import Relations
 from semantics.gis.elaborate.system import FileSystem
 from semantics.gis.parse.rulefile import RuleFile
-from semantics.gis.print.printer import Printer, atom
+from semantics.gis.print.printer import Item, Printer, atom
 
 _RULES_KEY = [
     "-- A rule matches its goal, takes its steps in order, and gives its result.",
@@ -60,7 +60,9 @@ def _naming(naming: Naming) -> Iterator[str]:
 def _rule(keyword: str, rule: CoreRule) -> Iterator[str]:
     goal = rule.goal
     if keyword == "function":
-        goal = (goal[0].rpartition("/")[0], *goal[1:])
+        key, *parameters = goal
+        name, _, _ = key.rpartition("/")  # without the arity
+        goal = (name, *parameters)
     yield ""
     yield f"{keyword} {rule.name}:"
     yield f"  goal {_goal(goal)}"
@@ -81,10 +83,12 @@ def _step(step: CoreStep) -> str:
 
 
 def _goal(goal: Goal) -> str:
-    name, _, mode = goal[0].rpartition(" ")
+    """Return a goal's text. A side condition such as `lookup iio` is shown as `lookup[iio]`."""
+    called, *inputs = goal
+    name, _, mode = called.rpartition(" ")
     if not name or mode.strip("io"):
-        return goal[0] + _row(goal[1:])
-    return f"{name}[{mode}]{_row(goal[1:])}"
+        return f"{called}{_row(inputs)}"
+    return f"{name}[{mode}]{_row(inputs)}"
 
 
 def _clause(keyword: str, clause: Clause) -> Iterator[str]:
@@ -109,8 +113,8 @@ def _row(values: Sequence[Value]) -> str:
     return f"({', '.join(map(_show, values))})"
 
 
-def _show(value: Value) -> str:
-    return _row(value) if type(value) is tuple else _CorePrinter().show(_numbered(value))
+def _show(value: Value | tuple[Value, ...]) -> str:
+    return _row(value) if isinstance(value, tuple) else _CorePrinter().show(_numbered(value))
 
 
 def _numbered(value: Value) -> Value:
@@ -123,7 +127,7 @@ def _numbered(value: Value) -> Value:
 class _CorePrinter(Printer):
     """This printer marks calls, since a function and a constructor may have one name."""
 
-    def _call(self, op: str, operands: Sequence[Value]) -> list[Value]:
+    def _call(self, op: str, operands: Sequence[Value]) -> list[Item]:
         pieces = super()._call(op, operands)
         is_infix = op in TIGHTNESS or op in (*ORDER, "=", "!=")
         return pieces if is_infix else ["@", *pieces]

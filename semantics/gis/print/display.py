@@ -9,7 +9,17 @@ from itertools import islice
 from generalized.kernel.alpha import nameless
 from generalized.kernel.clauses import Span
 from generalized.kernel.maps import entries, is_map
-from generalized.kernel.proofs import DIVERGES, FRESH, OPEN, STUCK, Goal, Link, Node, is_summary
+from generalized.kernel.proofs import (
+    DIVERGES,
+    FRESH,
+    OPEN,
+    STUCK,
+    Goal,
+    Link,
+    Node,
+    Result,
+    is_summary,
+)
 from generalized.kernel.rules import Rule
 from generalized.kernel.terms import Value
 from generalized.kernel.unification import match
@@ -17,7 +27,7 @@ from generalized.results.display import Label, Rulebook, Schema, Style, flat
 from generalized.results.tail_calls import passed_by_clause
 from generalized.results.text import LONGEST_TEXT
 from semantics.gis.elaborate.system import FileSystem
-from semantics.gis.print.printer import INFINITY, Printer, schema
+from semantics.gis.print.printer import INFINITY, LabelPiece, Printer, schema
 from semantics.gis.print.style import style_of
 from semantics.observations import Observation
 from semantics.programs import LanguageDisplay
@@ -30,7 +40,9 @@ class FileDisplay(LanguageDisplay):
     system: FileSystem
 
     def __init__(self, system: FileSystem, printer: Printer) -> None:
-        self.system, self.file, self.printer = system, system.file, printer
+        self.system = system
+        self.file = system.file
+        self.printer = printer
         self.places: dict[Value, list[Span]] = {}  # of the program's terms
 
     @cached_property
@@ -41,8 +53,9 @@ class FileDisplay(LanguageDisplay):
         return schema(self.printer, self.file.written[rule.figure.origin], self.file.bigstep)
 
     def rulebook(self) -> Rulebook:
-        """With the rules that no run asks for, such as those of its types."""
-        file, run = self.file, {rule.origin for rule in self.system.core.rules}
+        """Return the rules, and apart from them those that no run asks for, such as for types."""
+        file = self.file
+        run = {rule.origin for rule in self.system.core.rules}
         rest = [c for c in file.rules if c not in run and not file.is_library(c.conclusion.span)]
         others = [(c.name, schema(self.printer, file.written[c], file.bigstep)) for c in rest]
         return {**super().rulebook(), "Other rules": [*others]}
@@ -53,16 +66,22 @@ class FileDisplay(LanguageDisplay):
     def identity(self, value: Value) -> Hashable:
         return nameless(self.system.binders, value)
 
-    def label(self, goal: Goal, result: Value, limit: int) -> Label:
-        (name, given), big = self.system.modes[goal[0]], self.system.may_diverge(goal)
-        if result is DIVERGES or result is STUCK or result is OPEN:
-            outputs = [INFINITY if result is DIVERGES else _UNKNOWN] * len(given)
+    def label(self, goal: Goal, result: Result, limit: int) -> Label:
+        called, *inputs = goal
+        mode = self.system.modes[called]
+        big = self.system.may_diverge(goal)
+        outputs: list[Value | LabelPiece]
+        if result is DIVERGES:
+            outputs = [INFINITY] * len(mode.is_input)
+        elif result is STUCK or result is OPEN:
+            outputs = [_UNKNOWN] * len(mode.is_input)
         elif is_summary(result):
-            outputs = [("term", f"∞ or {self.results(result, limit)}") if result[1:] else INFINITY]
+            may_end = len(result) > 1
+            outputs = [("term", f"∞ or {self.results(result, limit)}") if may_end else INFINITY]
         else:
-            outputs = [result] if big else result
-        sides = iter(outputs), iter(goal[1:])
-        return self.printer.judgement(name, [next(sides[i]) for i in given], big, limit)
+            outputs = [result] if big else list(result)
+        arguments = [inputs.pop(0) if is_input else outputs.pop(0) for is_input in mode.is_input]
+        return self.printer.judgement(mode.judgement, arguments, big, limit)
 
     def reading(self) -> str:
         form = self._form(self.file.bigstep[0], ("term", "V"))
@@ -72,12 +91,16 @@ class FileDisplay(LanguageDisplay):
         return passed_by_clause(self.system.rules[node.rule].figure.origin, node)
 
     def observe(self, goal: Goal) -> Observation | None:
-        for shown, pattern in self.file.plots:
-            if goal[0] == pattern[0] and (found := match(pattern[1:-1], goal[1:])) is not None:
-                seen: dict[str, Value] = {}
-                for x in shown:
-                    seen |= self.observe_result(found[x]) or {x[1]: found[x]}
-                return seen
+        """Return the values of the plotted variables, by the first `plot` that fits the goal."""
+        for plot in self.file.plots:
+            name, *patterns, _ = plot.judgement
+            found = match(patterns, goal[1:]) if goal[0] == name else None
+            if found is None:
+                continue
+            seen: dict[str, Value] = {}
+            for x in plot.shown:
+                seen |= self.observe_result(found[x]) or {x[1]: found[x]}
+            return seen
         return None
 
     def observe_result(self, value: Value) -> Observation | None:
@@ -90,14 +113,17 @@ class FileDisplay(LanguageDisplay):
         return [f"fresh {self.show(x)}" for x in (node.choices or {}).get(FRESH, ())]
 
     def describe(self, node: Node, link: Link) -> list[str]:
-        pairs = sorted(link.renaming.items(), key=lambda pair: pair[0][1])
-        moved = [f"{self.show(old)} ↦ {self.show(new)}" for old, new in pairs if old is not new]
+        moved = []
+        for old in sorted(link.renaming, key=lambda location: location[1]):
+            new = link.renaming[old]
+            if old is not new:
+                moved.append(f"{self.show(old)} ↦ {self.show(new)}")
         return moved + super().describe(node, link)
 
     def diverging_forms(self) -> list[str]:
         return [self._form(name, INFINITY) for name in self.file.bigstep]
 
-    def _form(self, name: str, result: tuple[str, str]) -> str:
+    def _form(self, name: str, result: LabelPiece) -> str:
         """Return the big-step judgement with any configuration, and this piece as its result."""
         count = self.file.arities[name] - 1
         inputs = [("term", f"C{i + 1}" if count > 1 else "C") for i in range(count)]
@@ -107,6 +133,11 @@ class FileDisplay(LanguageDisplay):
         return self.written_name(super().rule_name(node))
 
     def span(self, goal: Goal, within: Span | None = None) -> Span | None:
+        """Return where the goal's part of the program is written, inside `within` if possible."""
         spans = next((self.places[t] for t in goal[1:] if t in self.places), [])
-        inside = (s for s in spans if within and within[0] <= s[0] and s[1] <= within[1])
-        return next(inside, spans[0] if spans else None)
+        if within:
+            least, most = within
+            for start, end in spans:
+                if least <= start and end <= most:
+                    return start, end
+        return spans[0] if spans else None

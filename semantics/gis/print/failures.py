@@ -9,6 +9,7 @@ from generalized.kernel.builtins import Fails, Undecided
 from generalized.kernel.clauses import CALL, JUDGEMENT, Premise, is_expression
 from generalized.kernel.errors import Spent
 from generalized.kernel.integers import ANY
+from generalized.kernel.proofs import Result
 from generalized.kernel.recursion import fold
 from generalized.kernel.rules import PLAIN
 from generalized.kernel.terms import Term, Value, term, variable
@@ -21,15 +22,22 @@ _RESULT = variable("$result")
 
 
 class _NoValue(Exception):
-    pass
+    def __init__(self, written: Term, call: Term) -> None:
+        self.written = written
+        self.call = call  # it has the values of the operands
 
 
 class Explainer:
     def __init__(self, file: RuleFile, printer: Printer, relations: Relations) -> None:
-        self.file, self.printer, self._relations = file, printer, relations
+        self.file = file
+        self.printer = printer
+        self._relations = relations
 
-    def explain(self, premise: Premise, values: Mapping[Term, Value], found: Value) -> str:
-        """`found` is what a judgement gave instead; with None, the conclusion did not match."""
+    def explain(self, premise: Premise, values: Mapping[Term, Value], found: Result) -> str:
+        """Say why a premise fails when the rule's variables have these values.
+
+        `found` is what a judgement gave instead. It is None if the conclusion did not match.
+        """
         if premise.kind != JUDGEMENT:
             return self.built_in(premise, values)
         if found is None:
@@ -51,42 +59,46 @@ class Explainer:
         return self.printer.premise(premise, big)
 
     def _known(self, premise: Premise, values: Mapping[Term, Value]) -> str:
+        """Return the end of a message that gives the values of the premise's own variables."""
         show = self.printer.show
-        named = (x for x in premise.variables() if x in values and x[1][0] != "$")
+        named = (x for x in premise.variables() if x in values and not x[1].startswith("$"))
         known = ", ".join(f"{show(x)} = {show(values[x], 80)}" for x in named)
         return f", with {known}" if known else ""
 
     def _no_value(self, root: Term, values: Mapping[Term, Value]) -> str | None:
-        """Of the innermost call that has none."""
-        done, functions = dict[Term, Value](), self._relations.functions
+        """Say which call has no value, if any has none. The innermost is taken."""
+        done: dict[Term, Value] = {}
 
-        def value(e: Term) -> Value:
-            call = term(*e[:2], *(done.get(t, substitute(t, values)) for t in e[2:]))
-            functions.unfit = ()
+        def value(expression: Term) -> Value:
+            _, op, *operands = expression
+            call = term(CALL, op, *(done.get(t, substitute(t, values)) for t in operands))
+            self._relations.functions.unfit = ()
             found = self._relations.builtins.evaluate(PLAIN, call, lambda t: t)
             if isinstance(found, Fails):
-                raise _NoValue(e, call)
+                raise _NoValue(expression, call)
             return _RESULT if isinstance(found, Undecided) else found
 
         try:
-            fold(root, lambda e: filter(is_expression, e[2:]), value, done)
+            fold(root, lambda expression: filter(is_expression, expression[2:]), value, done)
         except _NoValue as failure:
-            written, call = map(self._call, failure.args)
-            why = (
-                f"`{call}` has no value"
-                if written == call
-                else f"`{written}` has no value: it is {call}"
-            )
-            if functions.unfit:
-                inner = self._call(term(CALL, *functions.unfit))
-                why += (
-                    ", which no clause fits" if inner == call else f", and no clause fits {inner}"
-                )
-            return why
+            return self._describe(failure)
         return None
 
+    def _describe(self, failure: _NoValue) -> str:
+        written = self._call(failure.written)
+        call = self._call(failure.call)
+        why = f"`{written}` has no value"
+        if written != call:
+            why += f": it is {call}"
+        if unfit := self._relations.functions.unfit:
+            inner = self._call(term(CALL, *unfit))
+            why += ", which no clause fits" if inner == call else f", and no clause fits {inner}"
+        return why
+
     def _call(self, call: Term) -> str:
+        """Return a call's text. Each operand is cut short alone, by a variable named as its text."""
+        _, op, *operands = call
         short = (
-            t if is_expression(t) else variable((ANY, self.printer.show(t, 80))) for t in call[2:]
+            t if is_expression(t) else variable((ANY, self.printer.show(t, 80))) for t in operands
         )
-        return self.printer.show(term(*call[:2], *short), 400)
+        return self.printer.show(term(CALL, op, *short), 400)

@@ -16,7 +16,7 @@ IS_FIRST_SPELLING = ContextVar("is_first_spelling", default=False)
 
 @contextmanager
 def first_spelling() -> Iterator[None]:
-    """Every printer spells as the first release did, for as long as this lasts."""
+    """Make every printer spell as the first release did, for as long as this context lasts."""
     before = IS_FIRST_SPELLING.set(True)
     try:
         yield
@@ -25,7 +25,7 @@ def first_spelling() -> Iterator[None]:
 
 
 def in_first_order(m: Term) -> list[tuple[Value, Value]]:
-    """A map's keys were integers, then atoms, and then terms in the order of their text."""
+    """Return a map's entries by their keys: integers, then atoms, then terms by their text."""
 
     def pieces(t: Term) -> list[Value]:
         parts = (part if type(part) is Term else repr(part) for part in t)
@@ -41,13 +41,13 @@ def in_first_order(m: Term) -> list[tuple[Value, Value]]:
 
 
 def without_missing_items(root: Value) -> Value:
-    """A missing part was an item `none` of its list, and the grammar printed nothing for it."""
+    """Drop each item `none` from the lists. It was a missing part, and was printed as nothing."""
     done: dict[Term, Value] = {}
 
     def shorten(t: Term) -> Value:
         parts = [done.get(part, part) for part in t]
-        if t[0] == CONS and t[1] == "none":
-            return parts[2]
+        if t[:2] == [CONS, "none"]:
+            return parts[-1]
         return rebuilt(parts) or t
 
     return fold(root, subterms, shorten, done) if type(root) is Term else root

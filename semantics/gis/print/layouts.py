@@ -1,4 +1,9 @@
-"""The rows of tokens and children in which a grammar can write a constructor."""
+"""The rows of tokens and children in which a grammar can write a constructor.
+
+Such a row is a *layout*, and consists of *pieces*. It may go through several rules, such as
+those for brackets, since a rule that *passes* gives its only child as it is. The *homes* of a
+constructor are the rules that build it.
+"""
 
 from __future__ import annotations
 
@@ -8,7 +13,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import cache
 from itertools import count
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from generalized.kernel.terms import NIL
 from semantics.gis.grammar.automaton import built_by, is_list, passes, pieces
@@ -32,6 +37,19 @@ class Piece(NamedTuple):
 Layout = tuple[Piece, ...]
 
 
+class _Production(NamedTuple):
+    builds: str
+    passes: bool
+    layout: Layout
+
+
+class _Suffix(NamedTuple):
+    """The end of a layout, as a linked list that longer ends can share."""
+
+    piece: Piece
+    rest: _Suffix | None
+
+
 def children(layout: Layout) -> Layout:
     return tuple(piece for piece in layout if piece.text is None)
 
@@ -39,14 +57,14 @@ def children(layout: Layout) -> Layout:
 class Layouts:
     def __init__(self, grammar: Grammar) -> None:
         self.patterns = {terminal.name: terminal.pattern for terminal in grammar.parser.terminals}
-        self._productions: dict[str, list[tuple[str, bool, Layout]]] = defaultdict(list)
-        self.homes: dict[str, dict[str, None]] = defaultdict(dict)  # the rules that build a name
+        self._productions: dict[str, list[_Production]] = defaultdict(list)
+        self.homes: dict[str, dict[str, None]] = defaultdict(dict)  # each is an ordered set
         for rule in grammar.parser.rules:
-            origin, name = str(rule.origin.name), built_by(rule)
-            name = LIST if is_list(name) else name
+            origin = str(rule.origin.name)
+            name = LIST if is_list(built_by(rule)) else built_by(rule)
             row = [Piece(x, None if kept else self._spelling(x)) for x, kept in pieces(rule)]
-            self._productions[origin].append((name, passes(rule), _spaced(row)))
-            if origin[0] != "_":
+            self._productions[origin].append(_Production(name, passes(rule), _spaced(row)))
+            if not origin.startswith("_"):
                 self.homes[name][origin] = None
         self.of = cache(self._find)
 
@@ -56,16 +74,28 @@ class Layouts:
         return next((text for text in texts if re.fullmatch(pattern.to_regexp(), text)), "")
 
     def lead_in(self, symbol: str) -> Layout | None:
-        """As in `?body: "=" expr`: what must come before a phrase that the grammar cannot write."""
-        rows = [row for _, is_passed, row in self._productions[symbol] if is_passed]
-        single = [row for row in rows if len(children(row)) == 1 and row[-1].text is None]
+        """Return the layout for a phrase that the grammar cannot write, if tokens must precede it.
+
+        They must in `?body: "=" expr`.
+        """
+        passing = [
+            production.layout for production in self._productions[symbol] if production.passes
+        ]
+        single = [row for row in passing if len(children(row)) == 1 and row[-1].text is None]
+        if any(len(row) == 1 for row in single):
+            return None
         fitting = (row for row in single if row[-1].symbol not in (symbol, *self.patterns))
-        return next(fitting, None) if all(row[1:] for row in single) else None
+        return next(fitting, None)
 
     def _find(self, symbol: str, name: str | None, arity: int) -> list[Layout]:
-        """Shortest first. With no name, the ways to write a bare token."""
+        """Return the layouts of a constructor as a phrase of this symbol, shortest first.
+
+        With no name, they are the ways to write a bare token.
+        """
         found: list[Layout] = []
-        order, visits = count(), Counter[str]()
+        order = count()
+        visits: Counter[str] = Counter()
+        # Each entry has a symbol that was reached by rules that pass, and the tokens around it.
         queue: list[tuple[int, int, str, Layout, Layout]] = [(0, 0, symbol, (), ())]
         while queue:
             length, _, symbol, before, after = heapq.heappop(queue)
@@ -74,52 +104,63 @@ class Layouts:
                 continue
             if name is None and symbol in self.patterns:
                 found.append((*before, Piece(symbol), *after))
-            for built, is_passed, layout in self._productions.get(symbol, ()):
-                if built == name and not (is_passed and arity == 1):
-                    ways = self._expansions(layout, arity, name == LIST)
+            for production in self._productions.get(symbol, ()):
+                if production.builds == name and not (production.passes and arity == 1):
+                    ways = self._expansions(production.layout, arity, name == LIST)
                     found += [before + way + after for way in ways]
-                for way in self._expansions(layout, 1) if is_passed else ():
+                if not production.passes:
+                    continue
+                for way in self._expansions(production.layout, 1):
                     [i] = [i for i, piece in enumerate(way) if piece.text is None]
                     entry = way[i].symbol, before + way[:i], way[i + 1 :] + after
                     heapq.heappush(queue, (length + len(way) - 1, next(order), *entry))
         return sorted(dict.fromkeys(found), key=len)
 
     def _expansions(self, layout: Layout, arity: int, listing: bool = False) -> Iterator[Layout]:
-        """The ways to get `arity` children, once the rules that lark inlines are expanded."""
-        todo: list[tuple[Layout, Any, int]] = [(layout, None, arity)]
+        """Yield the ways to get `arity` children, once the rules that lark inlines are expanded."""
+        # Each entry has the pieces still to expand, those after them, and the children still due.
+        todo: list[tuple[Layout, _Suffix | None, int]] = [(layout, None, arity)]
         for _ in range(_TRIES + 20 * arity):
             if not todo:
                 return
-            before, after, left = todo.pop()
-            if not before:
-                row = []
-                while after and not left:
-                    piece, after = after
-                    row.append(piece)
-                yield from [] if left else [tuple(row)]
-            elif (last := before[-1]).symbol[:1] == "_" and last.symbol in self._productions:
-                if len(before) < 50 + 3 * arity:
-                    inner = (row for _, _, row in self._productions[last.symbol])
-                    todo += [(before[:-1] + r, after, left) for r in sorted(inner, key=len)[::-1]]
+            unexpanded, done, due = todo.pop()
+            if not unexpanded:
+                if due == 0:
+                    yield tuple(_pieces_of(done))
+                continue
+            before, last = unexpanded[:-1], unexpanded[-1]
+            if last.symbol.startswith("_") and last.symbol in self._productions:
+                if len(unexpanded) < 50 + 3 * arity:
+                    rows = sorted((p.layout for p in self._productions[last.symbol]), key=len)
+                    todo += [(before + row, done, due) for row in reversed(rows)]
             elif listing and not last.symbol:  # a missing part is no item
-                todo.append((before[:-1], after, left))
-            elif left >= (last.text is None):
-                todo.append((before[:-1], (last, after), left - (last.text is None)))
+                todo.append((before, done, due))
+            elif last.text is not None:
+                todo.append((before, _Suffix(last, done), due))
+            elif due > 0:
+                todo.append((before, _Suffix(last, done), due - 1))
+
+
+def _pieces_of(suffix: _Suffix | None) -> Iterator[Piece]:
+    while suffix:
+        yield suffix.piece
+        suffix = suffix.rest
 
 
 def _spaced(row: list[Piece]) -> Layout:
-    """As people write: `f(x, y)`, `a.m`, `\\x. b`, `-n` and `n!`."""
+    """Mark where people write no space: `f(x, y)`, `a.m`, `\\x. b`, `-n` and `n!`."""
     spaced = []
     for i, piece in enumerate(row):
-        text, follows_child = piece.text or "", i > 0 and row[i - 1].text is None
-        is_affix = (
-            len(row) == 2 and bool(text) and not text[0].isalnum() and row[1 - i].text is None
-        )
-        calls = text in ("(", "[") and (
-            follows_child or (i == 1 and row[-1].text == ")" and len(row) > 2)
-        )
-        before = text in (")", "]", "⟩", ",", ";", ".") or calls or (is_affix and i == 1)
-        after = text in ("(", "[", "⟨", "\\", "λ") or (text == "." and row[0].text is None)
-        after |= is_affix and i == 0 and text not in (",", ";", "|", "=", "->", ":")
+        text = piece.text or ""
+        is_sign = bool(text) and not text[0].isalnum()
+        is_affix = is_sign and len(row) == 2 and row[1 - i].text is None
+        is_prefix = is_affix and i == 0 and text not in (",", ";", "|", "=", "->", ":")
+        is_postfix = is_affix and i == 1
+        follows_child = i > 0 and row[i - 1].text is None
+        follows_keyword = i == 1 and len(row) > 2 and row[-1].text == ")"
+        opens_call = text in ("(", "[") and (follows_child or follows_keyword)
+        selects = text == "." and row[0].text is None
+        before = text in (")", "]", "⟩", ",", ";", ".") or opens_call or is_postfix
+        after = text in ("(", "[", "⟨", "\\", "λ") or selects or is_prefix
         spaced.append(piece._replace(close_before=before, close_after=after))
     return tuple(spaced)

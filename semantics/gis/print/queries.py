@@ -8,7 +8,7 @@ from functools import cached_property
 from generalized.kernel.clauses import Clause
 from generalized.kernel.errors import InputError
 from generalized.kernel.inference import Clauses
-from generalized.kernel.proofs import Goal, Node
+from generalized.kernel.proofs import Goal, Node, Result
 from generalized.kernel.terms import Value
 from generalized.results.display import CORULES, RULES, Display, Label, Rulebook, Style
 from generalized.results.text import shortened
@@ -21,7 +21,9 @@ class QueryDisplay(Display):
     system: Clauses
 
     def __init__(self, file: RuleFile, system: Clauses, query: Clause | None = None) -> None:
-        self.file, self.system, self._query = file, system, query
+        self.file = file
+        self.system = system
+        self._query = query
         self.printer = Printer(file.notations)
         with suppress(InputError):  # a query needs no grammar
             self.printer = Printer(file.notations, file.grammar)
@@ -30,21 +32,21 @@ class QueryDisplay(Display):
     def style(self) -> Style:
         return style_of(self.file, self.printer)
 
-    def label(self, goal: Goal, result: Value, limit: int) -> Label:
-        if goal[0] != "?" or not self._query:
-            return self.printer.judgement(goal[0], goal[1:], False, limit)
+    def label(self, goal: Goal, result: Result, limit: int) -> Label:
+        """Return a goal's label. The query's own shows its answer, or itself if it has no variable."""
+        name, *arguments = goal
+        if name != "?" or not self._query:
+            return self.printer.judgement(name, arguments, False, limit)
+        if not arguments:
+            premises = self.file.written[self._query].premises[:limit]
+            text = ", ".join(self.printer.premise(premise, False) for premise in premises)
+            return [("term", shortened(text, limit))]
         pieces: Label = []
-        for x, t in zip(self._query.head[1:], goal[1:], strict=True):
-            pieces += [
-                ("symbol", ", "),
-                ("term", x[1]),
-                ("symbol", " = "),
-                ("term", self.printer.show(t, limit)),
-            ]
-        text = ", ".join(
-            self.printer.premise(p, False) for p in self.file.written[self._query].premises[:limit]
-        )
-        return pieces[1:] or [("term", shortened(text, limit))]
+        for (_, x), t in zip(self._query.head[1:], arguments, strict=True):
+            if pieces:
+                pieces.append(("symbol", ", "))
+            pieces += [("term", x), ("symbol", " = "), ("term", self.printer.show(t, limit))]
+        return pieces
 
     def show(self, value: Value, limit: int) -> str:
         return self.printer.show(value, limit)
@@ -57,10 +59,8 @@ class QueryDisplay(Display):
         ]
 
     def rulebook(self) -> Rulebook:
-        corules = [
-            c for c in self.file.corules if c.name in self.system.corules
-        ] or self.system.coclauses
-        both = {RULES: self.file.rules, CORULES: corules}
+        declared = [c for c in self.file.corules if c.name in self.system.corules]
+        both = {RULES: self.file.rules, CORULES: declared or self.system.coclauses}
         return {
             title: [(c.name, schema(self.printer, self.file.written.get(c, c), ())) for c in own]
             for title, own in both.items()

@@ -12,7 +12,11 @@ from semantics.parsing import literals
 
 
 def style_of(file: RuleFile, printer: Printer) -> Style:
-    """The grammar's words, and the names of judgements, functions and constructors."""
+    """Return the file's style. Its keywords are the grammar's words and the names that rules
+    use.
+
+    Those are the names of judgements, functions and constructors.
+    """
     terminals = printer.unparser.grammar.parser.terminals if printer.unparser else []
     texts = {text for terminal in terminals for text in literals(terminal.pattern)}
     called = {equations[0].clause.head[0] for equations in file.functions.values()}

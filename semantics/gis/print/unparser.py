@@ -1,5 +1,9 @@
 """A grammar read backwards: from a term to its text, with no more brackets than it needs.
 
+A *place* is a symbol of the grammar, with the parser's state before it and the token after it. A
+*plan* says how to write a term in a place: by which layout, and in which places its children
+are.
+
 A layout may stand in a place if the parser, in the state that it has there and with the token that
 comes next, would reduce it to just that term. Of those that may, the shortest is taken.
 """
@@ -8,7 +12,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import cache
-from itertools import pairwise
 from typing import NamedTuple
 
 from generalized.kernel.rational import CYCLES
@@ -40,34 +43,50 @@ class Place(NamedTuple):
     following: str | None  # None if anything may
 
 
+class Part(NamedTuple):
+    child: Value
+    place: Place | str  # or the terminal as which it is written
+
+
 class Plan(NamedTuple):
     cost: int  # in tokens
     first: str | None  # the terminal that it starts with, if it has one
     layout: Layout | None = None  # None if the grammar cannot write it here
-    parts: Sequence[tuple[Value, Place | str]] = ()  # each child, with its place or as a token
+    parts: Sequence[Part] = ()
+
+
+# For some pieces of a layout, by their positions: the terminal that the piece starts with.
+_Starts = tuple[tuple[int, str | None], ...]
 
 
 class Unparser:
     def __init__(self, grammar: Grammar, is_foreign: Callable[[Value], bool]) -> None:
         """`is_foreign` says which terms are printed in another way."""
-        self.grammar, self._automaton, self._is_foreign = grammar, grammar.automaton, is_foreign
-        self._layouts, self._plans = Layouts(grammar), dict[tuple[Value, Place], Plan]()
-        self.token, self._states = cache(self._token), cache(self._simulate)
+        self.grammar = grammar
+        self._automaton = grammar.automaton
+        self._is_foreign = is_foreign
+        self._layouts = Layouts(grammar)
+        self._plans: dict[tuple[Value, Place], Plan] = {}
+        self.token = cache(self._token)
+        self._states = cache(self._simulate)
 
     def place_for(self, t: Value, whole: bool) -> Place | None:
-        """Where a term that stands alone is best written. With `whole`, rather as a program."""
+        """Return where a term that stands alone is best written. `whole` prefers a whole
+        program.
+        """
         name = t[0] if type(t) is Term else t
         entries = self._automaton.entries
         homes = [x for x in self._layouts.homes.get(name, ()) if x in entries and name != LIST]
         places = [Place(symbol, entries[symbol], None) for symbol in homes]
         if whole and homes:
             program = Place("start", self._automaton.start, END)
-            if self.plan(t, program).cost < _MISFIT and self.plan(t, program).layout:
+            plan = self.plan(t, program)
+            if plan.cost < _MISFIT and plan.layout:
                 return program
         writable = (place for place in places if self.plan(t, place).layout is not None)
 
         def rank(place: Place) -> tuple[int, int]:
-            """The first rule that serves, but not as the rest of a list, such as `]`."""
+            """Prefer the first rule that serves, but not as the rest of a list, such as `]`."""
             cost, _, layout, _ = self.plan(t, place)
             unpaired = sum(BRACKETS.get(piece.text or "", 0) for piece in layout or ())
             return abs(unpaired), cost - len(layout or ())
@@ -78,20 +97,24 @@ class Unparser:
         return self._plans.get((t, place)) or trampoline(self._plan(t, place))
 
     def _plan(self, t: Value, place: Place) -> Call[Plan]:
-        best = None
-        for name, parts in self._forms(t):
-            tried = set()
+        """Find the cheapest plan, and remember it."""
+        forms = self._forms(t)
+        best: Plan | None = None
+        for name, parts in forms:
+            served = set()  # layouts come shortest first, so one for each row of children will do
             for layout in self._layouts.of(place.symbol, name, len(parts)):
                 slots = children(layout)
-                if slots in tried or not all(map(self._fits, (s.symbol for s in slots), parts)):
+                if slots in served or not all(map(self._fits, (s.symbol for s in slots), parts)):
                     continue
-                if plan := (yield self._placed(name, layout, parts, place)):
-                    tried.add(slots)
-                    best = plan if not best or plan.cost < best.cost else best
-        if not self._forms(t) and (lead := self._layouts.lead_in(place.symbol)):
-            best = yield self._placed(None, lead, [t], place)
-        if not best:
-            is_known = self._forms(t) and (type(t) is not Term or t[0] in self._layouts.homes)
+                plan = yield self._placed(name, layout, parts, place)
+                if plan:
+                    served.add(slots)
+                    if best is None or plan.cost < best.cost:
+                        best = plan
+        if not forms and (lead_in := self._layouts.lead_in(place.symbol)):
+            best = yield self._placed(None, lead_in, [t], place)
+        if best is None:
+            is_known = forms and (type(t) is not Term or t[0] in self._layouts.homes)
             best = Plan(_MISFIT if is_known else 1, self._automaton.first(place.symbol))
         self._plans[t, place] = best
         return best
@@ -99,49 +122,71 @@ class Unparser:
     def _placed(
         self, name: str | None, layout: Layout, parts: Sequence[Value], place: Place
     ) -> Call[Plan | None]:
-        """Where phrases meet, as in `f !x`, it also matters how the later one starts."""
-        patterns, holes = self._layouts.patterns, iter(parts)
-        row = [(piece, next(holes) if piece.text is None else None) for piece in layout]
-        meeting = [
-            (i, b.symbol, child)
-            for i, ((a, _), (b, child)) in enumerate(pairwise(row), 1)
-            if a.symbol not in patterns and b.symbol not in patterns and b.symbol
-        ]
-        if (states := self._states(name, layout, place, ())) is None and meeting:
-            alone = []
-            for i, symbol, child in meeting:
-                free = Place(symbol, self._automaton.entries[symbol], None)
-                alone.append(
-                    (i, (self._plans.get((child, free)) or (yield self._plan(child, free))).first)
-                )
-            states = self._states(name, layout, place, tuple(alone))
+        """Return the plan that has this layout, if the parser would read it as it is meant.
+
+        Where two phrases meet, as in `f !x`, it also matters how the later one starts.
+        """
+        meeting = self._after_phrases(layout, parts)
+        states = self._states(name, layout, place, ())
+        if states is None and meeting:
+            # The typical start fails, so try how each child starts when it stands alone.
+            starts = []
+            for i, child in meeting.items():
+                symbol = layout[i].symbol
+                alone = Place(symbol, self._automaton.entries[symbol], None)
+                plan = self._plans.get((child, alone)) or (yield self._plan(child, alone))
+                starts.append((i, plan.first))
+            states = self._states(name, layout, place, tuple(starts))
         if states is None:
             return None
-        plan, firsts = yield self._fill(layout, parts, states, place.following)
-        actual = tuple((i, firsts[i]) for i, _, _ in meeting)
-        return plan if not meeting or self._states(name, layout, place, actual) else None
+        filled: Plan
+        filled, firsts = yield self._fill(layout, parts, states, place.following)
+        if meeting and not self._states(
+            name, layout, place, tuple((i, firsts[i]) for i in meeting)
+        ):
+            return None
+        return filled
+
+    def _after_phrases(self, layout: Layout, parts: Sequence[Value]) -> dict[int, Value]:
+        """Return the children that are phrases and come right after no token, by their positions."""
+        terminals = self._layouts.patterns
+        positions = (i for i, piece in enumerate(layout) if piece.text is None)
+        found = {}
+        for i, child in zip(positions, parts, strict=False):
+            symbol = layout[i].symbol
+            is_phrase = symbol and symbol not in terminals
+            if is_phrase and i > 0 and layout[i - 1].symbol not in terminals:
+                found[i] = child
+        return found
 
     def _forms(self, t: Value) -> list[tuple[str | None, Sequence[Value]]]:
-        """As a constructor with its children, and with no name as a bare token."""
+        """Return the ways to see a term: as a constructor on children, or with no name as a token."""
         if t in CYCLES or self._is_foreign(t):
             return []
+        if type(t) is str:
+            return [(t, ()), (None, [t])]
         if type(t) is not Term or t[0] == STRING:
-            return [*([(t, ())] if type(t) is str else []), (None, [t])]
-        if t[0] == CONS:
+            return [(None, [t])]
+        name, *parts = t
+        if name == CONS:
             items, tail = _finite_list(t)
             return [(LIST, items)] if tail == NIL else []
-        homes = list(self._layouts.homes.get(t[0], ()))
-        if len(t) == 2 and is_flexible(t[1]):  # `X` alone would read as the variable
-            homes = [x for x in homes if all(row[1:] for row in self._layouts.of(x, t[0], 1))]
-        return [(t[0], t[1:])] if homes else []
+        homes = list(self._layouts.homes.get(name, ()))
+        if len(parts) == 1 and is_flexible(parts[0]):  # `X` alone would read as the variable
+            homes = [x for x in homes if all(len(row) > 1 for row in self._layouts.of(x, name, 1))]
+        return [(name, parts)] if homes else []
 
     def _fits(self, symbol: str, child: Value) -> bool:
+        """Tell whether the child may stand for this symbol. A part that is left out is `none`."""
         if symbol in self._layouts.patterns:
             return is_open(child) or self.token(symbol, child) is not None
         return bool(symbol) or child == "none"
 
     def _token(self, terminal: str, value: Value) -> str | None:
-        """The value as this terminal, if it reads back, but for the primes of a renamed name."""
+        """Return the value as a token of this terminal, if that reads back as the value.
+
+        The primes of a renamed name need not read back.
+        """
         if type(value) is Term and value[0] != STRING:
             return None
         for text in spellings(value[1]) if type(value) is Term else [str(value)]:
@@ -152,63 +197,73 @@ class Unparser:
         return None
 
     def _simulate(
-        self,
-        name: str | None,
-        layout: Layout,
-        place: Place,
-        firsts: tuple[tuple[int, str | None], ...],
+        self, name: str | None, layout: Layout, place: Place, starts: _Starts
     ) -> list[int] | None:
-        """The parser's state before each piece, if it reads the layout as it is meant."""
-        automaton, states, holes = self._automaton, list[int](), list[Value]()
+        """Return the parser's state before each piece, if it reads the layout as it is meant."""
+        automaton = self._automaton
+        known_starts = dict(starts)
+        states: list[int] = []
+        holes: list[Value] = []  # what stands in for the children
         top: Stack | None = Stack(place.state)
-        known = dict(firsts)
         for i, piece in enumerate(layout):
             if piece.text is None:
                 holes.append(variable(len(holes)) if piece.symbol else "none")
             if piece.symbol:
+                first = known_starts.get(i) or automaton.first(piece.symbol)
                 value = holes[-1] if piece.text is None else None
-                top = automaton.push(
-                    top, piece.symbol, known.get(i) or automaton.first(piece.symbol), value
-                )
+                top = automaton.push(top, piece.symbol, first, value)
             if not top:
                 return None
             states.append(top.below.state if top.below else 0)
-        meant = (
-            holes[0]
-            if name is None
-            else make_list(holes)
-            if name == LIST
-            else term(name, *holes)
-            if holes
-            else name
-        )
-        goal = automaton.actions[place.state].get(place.symbol, (None, None))[1]
+        meant = _built(name, holes)
+        _, goal = automaton.actions[place.state].get(place.symbol, (None, None))
         ends = automaton.finish(top, place.following)
         return states if any(end.state == goal and end.values == (meant,) for end in ends) else None
 
     def _fill(
         self, layout: Layout, parts: Sequence[Value], states: Sequence[int], following: str | None
     ) -> Call[tuple[Plan, list[str | None]]]:
-        """From the right, as a child must know the token after it. With each piece's first one."""
-        cost, placed, left, first = 0, list[tuple[Value, Place | str]](), list(parts), None
+        """Plan the children. Return the whole plan, and the first token from each piece on.
+
+        This goes from right to left, as a child must know the token after it.
+        """
+        cost = 0
+        first: str | None = None
         firsts: list[str | None] = []
-        for piece, state in zip(layout[::-1], states[::-1], strict=True):
-            child = left.pop() if piece.text is None else None
+        unplaced = list(parts)
+        placed: list[Part] = []
+        for piece, state in zip(reversed(layout), reversed(states), strict=True):
             if piece.symbol in self._layouts.patterns:
-                cost, first = cost + 1, piece.symbol
-                placed += [(child, piece.symbol)] if piece.text is None else []
+                cost += 1
+                first = piece.symbol
+                if piece.text is None:
+                    placed.append(Part(unplaced.pop(), piece.symbol))
             elif piece.symbol:
+                child = unplaced.pop()
                 place = Place(piece.symbol, state, first or following)
                 plan = self._plans.get((child, place)) or (yield self._plan(child, place))
-                cost, first = min(cost + plan.cost, _MISFIT * 1000), plan.first or first
-                placed.append((child, place))
+                cost = min(cost + plan.cost, _MISFIT * 1000)
+                first = plan.first or first
+                placed.append(Part(child, place))
+            elif piece.text is None:  # a part that is left out
+                unplaced.pop()
             firsts.append(first or following)
         return Plan(cost, first, layout, placed[::-1]), firsts[::-1]
 
 
+def _built(name: str | None, parts: Sequence[Value]) -> Value:
+    """Return the term of which this is a form; see `Unparser._forms`."""
+    if name is None:
+        return parts[0]
+    if name == LIST:
+        return make_list(parts)
+    return term(name, *parts) if parts else name
+
+
 def _finite_list(t: Value) -> tuple[list[Value], Value]:
+    """Return a list's items up to its end or its cycle, and the tail that is left."""
     items = []
     while type(t) is Term and t[0] == CONS and t not in CYCLES:
-        items.append(t[1])
-        t = t[2]
+        _, item, t = t
+        items.append(item)
     return items, t
