@@ -1,4 +1,7 @@
-"""A conflict of a grammar in words: a short text with two readings, and how to settle it."""
+"""A conflict of a grammar in words: a short text with two readings, and how to settle it.
+
+At a conflict the parser could *end* a rule, which is to reduce, or *go on*, which is to shift.
+"""
 
 from __future__ import annotations
 
@@ -16,7 +19,9 @@ from semantics.gis.grammar.samples import samples
 
 
 def author(rule: Rule) -> str:
-    """The rule as the author knows it, and not lark's helper for a `*`, a `+` or a template."""
+    """Return the name of the rule as written, and not of lark's helper for `*`, `+` or a
+    template.
+    """
     return re.sub(r"^__(.+?)_(?:star|plus|repeat|rep)_\w+$", r"\1", rule.origin.name).split("{")[0]
 
 
@@ -36,6 +41,10 @@ def _beside(level: Level, word: str, to_end: str, to_go_on: str) -> _Advice:
     )
 
 
+def _spaced(*texts: str) -> str:
+    return " ".join(text for text in texts if text)
+
+
 class Ambiguity:
     def __init__(
         self,
@@ -44,7 +53,9 @@ class Ambiguity:
         rules: Sequence[Rule],
         precedence: Precedence,
     ) -> None:
-        self.conflict, self._rules, self._shortest = conflict, rules, shortest(rules)
+        self.conflict = conflict
+        self._rules = rules
+        self._shortest = shortest(rules)
         self._precedence = precedence
         self._terminals = {t.name: t for t in terminals}
 
@@ -63,38 +74,32 @@ class Ambiguity:
         )
 
     def _nested(self) -> str | None:
-        """The rule that could end stands last in what the other has read so far."""
+        """Show two bracketings, if the rule that could end is last in what another has read."""
         ended = self.conflict.reductions[0]
         inner = [x.name for x in ended.expansion]
         # A rule that has the token itself comes first, so that the text shows that token.
         continued = self.conflict.continued
         for rule, at in sorted(continued, key=lambda item: item not in self.conflict.shifts):
-            read, rest = (
-                [x.name for x in rule.expansion[:at]],
-                [x.name for x in rule.expansion[at:]],
-            )
-            if (
-                inner[-at:] == read
-                and self._leads_to(read[-1], ended)
-                and self._leads_to(inner[-1], rule)
-            ):
-                outer, first = self._text(read[:-1]), self._text(inner[:-at])
-                middle, last = self._text(read), self._text(rest)
-                texts = (
-                    [outer, first, middle, last],
-                    [outer, f"({first} {middle})".replace("( ", "("), last],
-                    [outer, first, f"({middle} {last})"],
-                )
-                text, one, other = (" ".join(filter(None, parts)) for parts in texts)
-                return f"`{text}` reads as `{one}` and as `{other}`. {self._declaration()}"
+            read = [x.name for x in rule.expansion[:at]]
+            unread = [x.name for x in rule.expansion[at:]]
+            if inner[-at:] != read:
+                continue
+            if not (self._leads_to(read[-1], ended) and self._leads_to(inner[-1], rule)):
+                continue
+            outer, first, middle, last = map(self._text, (read[:-1], inner[:-at], read, unread))
+            text = _spaced(outer, first, middle, last)
+            ending = _spaced(outer, f"({first} {middle})".replace("( ", "("), last)
+            going_on = _spaced(outer, first, f"({middle} {last})")
+            return f"`{text}` reads as `{ending}` and as `{going_on}`. {self._declaration()}"
         return None
 
     def _same_text(self) -> str | None:
+        """Describe the conflict, if it is between two rules that have the same symbols."""
         one, other = self.conflict.reductions[:2]
         if one.expansion != other.expansion:
             return None
         priority = (one.options.priority or 1) + 1
-        following = [self.conflict.lookahead] * (self.conflict.lookahead != END)
+        following = [] if self.conflict.lookahead == END else [self.conflict.lookahead]
         return (
             f"in `{self._text([*self.conflict.prefix, *following])}`, the text "
             f"`{self._text([x.name for x in one.expansion])}` reads as {self._rule(one)} and as "
@@ -103,7 +108,7 @@ class Ambiguity:
         )
 
     def _leads_to(self, symbol: str, rule: Rule) -> bool:
-        """Whether a phrase of the rule is one of that symbol."""
+        """Tell whether a phrase of the rule is also one of that symbol."""
         reached = [symbol]
         for name in reached:
             units = (r.expansion for r in self._rules if r.origin.name == name)
@@ -114,7 +119,8 @@ class Ambiguity:
 
     def _declaration(self) -> str:
         """Say which declarations settle the conflict in either way, given those that there are."""
-        conflict, ended = self.conflict, self.conflict.reductions[0]
+        conflict = self.conflict
+        ended = conflict.reductions[0]
         rewrite = f"Rewrite `{author(ended)}`."
         if len(conflict.reductions) > 1:
             return rewrite
@@ -199,12 +205,15 @@ class Ambiguity:
         )
 
     def _called(self, name: str) -> str:
-        if name not in self._terminals:
-            return "the end" if name == END else "…" if name[:2] == "__" else name.split("{")[0]
-        pattern = self._terminals[name].pattern
-        return (
-            (pattern.raw or name) if isinstance(pattern, PatternStr) or name[:2] == "__" else name
-        )
+        """Return a symbol as the author knows it. Names that lark makes up start with `__`."""
+        is_made_up = name.startswith("__")
+        if name in self._terminals:
+            pattern = self._terminals[name].pattern
+            is_written_out = isinstance(pattern, PatternStr) or is_made_up
+            return pattern.raw if is_written_out and pattern.raw else name
+        if name == END:
+            return "the end"
+        return "…" if is_made_up else name.split("{")[0]
 
     def _rule(self, rule: Rule) -> str:
         parts = (self._called(str(symbol.name)) for symbol in rule.expansion)

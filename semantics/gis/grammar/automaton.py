@@ -1,5 +1,8 @@
 """A grammar's LALR(1) table, run on rows in which a whole phrase may stand for its tokens.
 
+A *phrase* is a text that some rule of the grammar derives. Lark *inlines* a rule whose name
+starts with `_`: its children go to the rule that uses it.
+
 Quotations and the printer use the table that reads programs, so all three agree on precedence.
 """
 
@@ -29,7 +32,7 @@ def is_list(name: str) -> bool:
 
 
 def constructor(label: str) -> str:
-    """What a rule's name or alias builds."""
+    """Return the constructor that a rule's name or alias builds."""
     return "start" if label == ALIAS_START else str(label)
 
 
@@ -38,54 +41,75 @@ def built_by(rule: Rule) -> str:
 
 
 def passes(rule: Rule) -> bool:
-    """Whether it gives an only child as it is."""
+    """Tell whether the rule gives an only child as it is, and builds nothing around it."""
     return not rule.alias and (rule.options.expand1 or rule.origin.name == "start")
 
 
 def pieces(rule: Rule) -> list[tuple[str, bool]]:
-    """Its symbols, each with whether it gives a child. A part that is left out is the empty one."""
-    symbols, found = iter(rule.expansion), []
-    for absent in rule.options.empty_indices or [False] * len(rule.expansion):
-        symbol = None if absent else next(symbols)
-        kept = rule.options.keep_all_tokens or not getattr(symbol, "filter_out", False)
-        found.append((str(symbol.name) if symbol else "", kept))
+    """Return the rule's symbols, each with whether it gives a child.
+
+    An optional part that is left out has the empty symbol.
+    """
+    symbols = iter(rule.expansion)
+    found = []
+    for is_absent in rule.options.empty_indices or [False] * len(rule.expansion):
+        if is_absent:
+            found.append(("", True))
+            continue
+        symbol = next(symbols)
+        is_kept = rule.options.keep_all_tokens or not getattr(symbol, "filter_out", False)
+        found.append((str(symbol.name), is_kept))
     return found
 
 
 def shortest(rules: Sequence[Rule]) -> dict[str, tuple[str, ...]]:
-    """For each rule, the tokens of a shortest phrase, and one that is not empty if it has any."""
-    least, some = dict[str, tuple[str, ...]](), dict[str, tuple[str, ...]]()
+    """Return the tokens of a shortest phrase of each rule. It is not empty if it need not be."""
+    least: dict[str, tuple[str, ...]] = {}
+    least_nonempty: dict[str, tuple[str, ...]] = {}
+
+    def improve(best: dict[str, tuple[str, ...]], name: str, row: tuple[str, ...]) -> bool:
+        is_better = name not in best or len(row) < len(best[name])
+        if is_better:
+            best[name] = row
+        return is_better
+
     changed = True
     while changed:
         changed = False
         for rule in rules:
             parts = [(x.name,) if x.is_term else least.get(x.name) for x in rule.expansion]
-            if None not in parts:
-                row = tuple(token for part in parts for token in part or ())
-                longer = [row] if row else [some[x.name] for x in rule.expansion if x.name in some]
-                for best, new in (least, row), *((some, other) for other in longer):
-                    if len(new) < len(best.get(rule.origin.name, (*new, ""))):
-                        best[str(rule.origin.name)], changed = new, True
-    return least | some
+            if None in parts:
+                continue
+            name = str(rule.origin.name)
+            row = tuple(token for part in parts for token in part or ())
+            changed |= improve(least, name, row)
+            known = [least_nonempty[x.name] for x in rule.expansion if x.name in least_nonempty]
+            for nonempty in [row] if row else known:
+                changed |= improve(least_nonempty, name, nonempty)
+    return least | least_nonempty
 
 
 class Stack(NamedTuple):
+    """The parser's stack is a linked list, so that several readings can share its lower part."""
+
     state: int
-    values: tuple[Value, ...] = ()  # of the top symbol: one, or those of a rule that is inlined
+    # The top symbol has one value, or several if it is inlined. None is a part that is left out.
+    values: tuple[Value | None, ...] = ()
     below: Stack | None = None
     cost: int = 0  # the constructors in all of it
 
 
-def _height(stacks: Sequence[Stack]) -> int:
-    height, top = 0, stacks[0] if stacks else None
+def _height(top: Stack | None) -> int:
+    height = 0
     while top:
-        height, top = height + 1, top.below
+        height += 1
+        top = top.below
     return height
 
 
 class Automaton:
     def __init__(self, parser: Lark, settled: Iterable[tuple[Conflict, str]]) -> None:
-        """The parser's own table is changed, as the conflicts are settled."""
+        """Change the parser's own table, so that each conflict is settled in the given way."""
         self.rules: list[Rule] = parser.rules
         self.actions, self.start = parse_table(parser)
         self._pieces = {rule: pieces(rule) for rule in self.rules}
@@ -95,84 +119,112 @@ class Automaton:
                 self.actions[state][conflict.lookahead] = Reduce, conflict.reductions[0]
             elif how != SHIFT:
                 del self.actions[state][conflict.lookahead]
+        # In these states an operator is waiting for its precedence to be compared.
         self._open = {
             state for state, conflict, _ in changes if len(conflict.reductions[0].expansion) > 1
         }
 
     def after(self, symbols: Sequence[str]) -> int:
+        """Return the state that shifting these symbols leads to from the start."""
         state = self.start
         for symbol in symbols:
-            state = self.actions[state][symbol][1]
+            state = self._goto(state, symbol)
         return state
+
+    def _goto(self, state: int, symbol: str) -> int:
+        target: int
+        _, target = self.actions[state][symbol]
+        return target
 
     @cached_property
     def shortest(self) -> dict[str, tuple[str, ...]]:
         return shortest(self.rules)
 
     def first(self, symbol: str) -> str | None:
-        """A token that it typically starts with."""
+        """Return a token with which the symbol's phrases typically start."""
         return next(iter(self.shortest.get(symbol, (symbol,))), None)
 
     @cached_property
     def entries(self) -> dict[str, int]:
-        """For each rule, a state in which a phrase of it may start, with no operator waiting."""
-        order, seen, found = [self.start], {self.start}, dict[str, list[int]]()
+        """Give each rule a state in which a phrase of it may start, with no operator waiting."""
+        order = [self.start]  # it grows, breadth first
+        seen = {self.start}
+        found: dict[str, list[int]] = {}
         for state in order:
-            for symbol, (action, target) in sorted(self.actions[state].items(), key=lambda a: a[0]):
+            for symbol in sorted(self.actions[state]):
+                action, target = self.actions[state][symbol]
                 if action is Shift and target not in seen:
                     seen.add(target)
                     order.append(target)
-                if symbol in self.shortest and symbol[0] != "_":
+                if symbol in self.shortest and not symbol.startswith("_"):
                     found.setdefault(symbol, []).append(state)
         return {
-            symbol: min(states, key=lambda state: self.actions[state][symbol][1] in self._open)
+            symbol: min(states, key=lambda state: self._goto(state, symbol) in self._open)
             for symbol, states in found.items()
         }
 
-    def push(self, top: Stack | None, symbol: str, first: str | None, value: Value) -> Stack | None:
-        """Read a token, or a phrase that starts with the token `first`. None is a syntax error."""
+    def push(
+        self, top: Stack | None, symbol: str, first: str | None, value: Value | None
+    ) -> Stack | None:
+        """Read a token, or a phrase that starts with the token `first`.
+
+        Return the new stack, or None for a syntax error.
+        """
         while top:
             row = self.actions[top.state]
             action, rule = row.get(first or "", (None, None))
-            if action is not Reduce or (symbol in row and symbol != first and not rule.expansion):
-                fits = symbol in row and (action or not first)
-                return Stack(row[symbol][1], (value,), top, top.cost) if fits else None
-            top = self._reduce(top, rule)
+            if action is Reduce:
+                # An empty rule would be the start of the phrase, which is read here as a whole.
+                is_inside_phrase = symbol in row and symbol != first and not rule.expansion
+                if not is_inside_phrase:
+                    top = self._reduce(top, rule)
+                    continue
+            if symbol not in row or (first and not action):
+                return None
+            _, target = row[symbol]
+            return Stack(target, (value,), top, top.cost)
         return None
 
     def finish(self, top: Stack | None, following: str | None) -> Iterator[Stack]:
-        """Each way to reduce it to one phrase before this token, or with None before any."""
+        """Yield each way to reduce the stack to one phrase before this token. None allows any."""
         todo = [top] if top else []
-        for top in islice(todo, _MOST_REDUCTIONS + 30 * _height(todo)):
-            if top.below and not top.below.below:
-                yield top
-            row = self.actions[top.state]
+        for stack in islice(todo, _MOST_REDUCTIONS + 30 * _height(top)):
+            if stack.below and not stack.below.below:
+                yield stack
+            row = self.actions[stack.state]
             actions = [row.get(following, (None, None))] if following else row.values()
             rules = dict.fromkeys(rule for action, rule in actions if action is Reduce)
-            todo += filter(None, (self._reduce(top, rule) for rule in rules))
+            todo += filter(None, (self._reduce(stack, rule) for rule in rules))
 
     def is_phrase(self, top: Stack) -> bool:
-        """Whether the one symbol on the stack is a rule with a value, and no token or helper."""
+        """Tell whether the one symbol on the stack is a rule with a value, and no token or
+        helper.
+        """
         row = self.actions[top.below.state] if top.below else {}
         return any(row.get(symbol) == (Shift, top.state) for symbol in self.entries)
 
     def _reduce(self, top: Stack, rule: Rule) -> Stack | None:
-        """None if the rule reaches below the stack."""
-        children: list[Value] = []
+        """Return the stack after reducing by the rule, or None if the rule reaches below it."""
+        children: list[Value | None] = []
         cost = top.cost
-        for symbol, kept in reversed(self._pieces[rule]):
+        for symbol, is_kept in reversed(self._pieces[rule]):
             if not symbol:
                 children.insert(0, None)
-            elif not top.below:
+                continue
+            if not top.below:
                 return None
-            else:
-                children[:0], top = top.values if kept else (), top.below
-        origin, name = str(rule.origin.name), built_by(rule)
-        if origin[0] != "_":
-            parts = ["none" if child is None else child for child in children]
-            if not passes(rule) or len(parts) != 1:
-                items = [child for child in children if child is not None]
-                made = make_list(items) if is_list(name) else term(name, *parts) if parts else name
-                parts, cost = [made], cost + (len(items) + 1 if is_list(name) else 1)
-            children = parts
-        return Stack(self.actions[top.state][origin][1], tuple(children), top, cost)
+            if is_kept:
+                children[:0] = top.values
+            top = top.below
+        origin = str(rule.origin.name)
+        state = self._goto(top.state, origin)
+        if origin.startswith("_"):
+            return Stack(state, tuple(children), top, cost)
+        parts = ["none" if child is None else child for child in children]
+        if passes(rule) and len(parts) == 1:
+            return Stack(state, tuple(parts), top, cost)
+        name = built_by(rule)
+        if is_list(name):
+            items = [child for child in children if child is not None]
+            return Stack(state, (make_list(items),), top, cost + len(items) + 1)
+        return Stack(state, (term(name, *parts) if parts else name,), top, cost + 1)

@@ -32,7 +32,8 @@ def conflicts_in(analysis: Analysis, rules: Sequence[Rule]) -> list[Conflict]:
     found = []
     for number, state in enumerate(states):
         for symbol in _by_name(state.transitions):
-            if (following := state.transitions[symbol]) not in prefixes:
+            following = state.transitions[symbol]
+            if following not in prefixes:
                 prefixes[following] = (*prefixes[state], str(symbol.name))
                 states.append(following)
         going_on = [item for item in state.kernel if item.rule in order and not item.is_satisfied]
@@ -46,10 +47,11 @@ def conflicts_in(analysis: Analysis, rules: Sequence[Rule]) -> list[Conflict]:
             reductions = sorted(_foremost(state.lookaheads[symbol]), key=order.__getitem__)
             moved = state.transitions[symbol].kernel if symbol in state.transitions else ()
             shifts = sorted((order[item.rule], item.index - 1) for item in moved)
-            if shifts or reductions[1:]:
+            if shifts or len(reductions) > 1:
                 items = tuple((rules[i], position) for i, position in shifts)
                 continued = tuple((rules[i], position) for i, position in sorted(starting[symbol]))
-                lookahead, prefix = str(symbol.name), prefixes[state]
+                prefix = prefixes[state]
+                lookahead = str(symbol.name)
                 found.append(
                     Conflict(number, prefix, lookahead, items, tuple(reductions), continued)
                 )
@@ -61,6 +63,6 @@ def _by_name(symbols: Iterable[Any]) -> list[Any]:
 
 
 def _foremost(rules: set[Rule]) -> list[Rule]:
-    """A priority, as in `name.2:`, is the author's own choice between two reductions."""
+    """Keep the rules of the highest priority, as in `name.2:`, which is the author's own choice."""
     best = max(rule.options.priority or 0 for rule in rules)
     return [rule for rule in rules if (rule.options.priority or 0) == best]

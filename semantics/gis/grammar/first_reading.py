@@ -36,8 +36,11 @@ class FirstGrammar(Grammar):
         except Exception:  # lark lets many kinds through
             raise file.error(span, "the first release could not read this grammar") from None
 
-    def value(self, terminal: str, text: str) -> Value:
-        """The printer tries spellings with this method, and a string was spelt only as in JSON."""
+    def value(self, terminal: str, text: str) -> Value | None:
+        """Return a token's value, or None for a string that is not spelt as in JSON.
+
+        The printer tries spellings with this method, and the first release had only that one.
+        """
         if terminal.endswith("STRING") and not text.startswith('"'):
             return None
         return _token_value(terminal, text)
@@ -50,7 +53,8 @@ class FirstGrammar(Grammar):
                 if tree[-1:].isdigit():
                     require_short(source, tree)
                 return _token_value(tree.type, source[span_of(tree)])
-            name, parts = str(tree.data), []
+            name = str(tree.data)
+            parts = []
             for child in tree.children:
                 parts.append((yield convert(child)))
             if is_list(name):
@@ -67,12 +71,14 @@ class FirstGrammar(Grammar):
 
 
 def _never_matching(declaration: re.Match[str]) -> str:
-    """A rule could use a terminal that was only declared, which no text matches."""
+    """Define each terminal that is only declared, which a rule could use, to match no text."""
     return "".join(f"{name}: /(?!){name}/\n" for name in declaration[1].split())
 
 
 def _token_value(terminal: str, text: str) -> Value:
-    """A string that was not JSON lost its first and last character, and kept its backslashes."""
+    """Return a token's value. A string that is not JSON loses its ends, and keeps its
+    backslashes.
+    """
     if not terminal.endswith("STRING"):
         return token_value(text, False)
     with suppress(ValueError, RecursionError):

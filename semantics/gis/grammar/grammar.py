@@ -12,7 +12,7 @@ from lark.lexer import PatternStr, TerminalDef
 from generalized.kernel.clauses import Span
 from generalized.kernel.errors import InputError
 from generalized.kernel.recursion import Call, trampoline
-from generalized.kernel.terms import CONS, NIL, Value, term
+from generalized.kernel.terms import Value, make_list, term
 from generalized.results.characters import named
 from generalized.results.source import Source
 from semantics.gis.grammar.automaton import constructor, is_list
@@ -27,12 +27,14 @@ _UNICODE_SPACES = re.compile(r"[^\S \t\n]")
 
 class Grammar:
     def __init__(self, file: Source, span: Span) -> None:
-        self._file, self._span = file, span
-        self._text = text = _UNICODE_SPACES.sub(" ", file[span])
+        self._file = file
+        self._span = span
+        self._text = _UNICODE_SPACES.sub(" ", file[span])
         try:
-            self.parser, self.automaton, self.rules = build_parser(text)
+            self.parser, self.automaton, self.rules = build_parser(self._text)
         except Mistake as mistake:
-            raise self._error(mistake.args[1], mistake.args[0]) from None
+            complaint, offset = mistake.args
+            raise self._error(offset, complaint) from None
         except RecursionError:
             raise self._error(0, "in the grammar: its brackets are nested too deeply") from None
         except Exception as error:  # lark lets many kinds through
@@ -44,7 +46,7 @@ class Grammar:
         return self._file.error((at, at + 1), message)
 
     def _mistake(self, message: str) -> InputError:
-        """Lark's complaint, at the place that it speaks of."""
+        """Turn lark's complaint into an error at the place that it speaks of."""
         offset = 0
         if place := re.search(r" ?at line (\d+),? col(?:umn)? (\d+)", message):
             lines = self._text.split("\n")[: int(place[1]) - 1]
@@ -58,7 +60,7 @@ class Grammar:
         return self._error(min(offset, len(self._text)), message)
 
     def values_of(self, terminal: TerminalDef) -> tuple[list[str], list[Value]]:
-        """The built-in sorts, or the constants, that its tokens are among."""
+        """Return the built-in sorts, and the constants, that the terminal's tokens are among."""
         if terminal.name in self._strings:
             return ["string"], []
         if isinstance(terminal.pattern, PatternStr) and not terminal.pattern.flags:
@@ -66,24 +68,26 @@ class Grammar:
         return bases_of(terminal.pattern.to_regexp()), []
 
     def token_at(self, text: str, at: int = 0) -> tuple[str, str] | None:
-        """The terminal and the text that the lexer takes there, which may be one to ignore."""
+        """Return the terminal and the text that the lexer takes there, even one to ignore."""
         return token_at(self.parser, text, at)
 
-    def value(self, terminal: str, text: str) -> Value:
+    def value(self, terminal: str, text: str) -> Value | None:
+        """Return a token's value. Only the first release's grammar may give it none."""
         return token_value(text, terminal in self._strings)
 
     def read(self, source: Source, places: dict[Value, list[Span]]) -> Value:
+        """Read a program, and note in `places` where each of its terms stands."""
+
         def convert(tree: Tree) -> Call[Value]:
-            name, parts, result = constructor(tree.data), [], NIL
+            name = constructor(tree.data)
+            parts = []
             for child in tree.children:
                 if isinstance(child, lark.Tree):
                     parts.append((yield convert(child)))
                 elif child is not None or not is_list(name):  # a missing part is no item
                     parts.append(leaf(child))
             if is_list(name):
-                for part in reversed(parts):
-                    result = term(CONS, part, result)
-                return result
+                return make_list(parts)
             made = term(name, *parts) if parts else name
             places.setdefault(made, []).append(span_of(tree))
             return made

@@ -1,4 +1,8 @@
-"""`%left`, `%right`, `%nonassoc` and `%prec`, which settle a grammar's conflicts as in yacc."""
+"""`%left`, `%right`, `%nonassoc` and `%prec`, which settle a grammar's conflicts as in yacc.
+
+Each declaration makes a *level*, and a later one binds more tightly. A *word* is what it names:
+a token, a terminal, an alias, or a name that only `%prec` uses.
+"""
 
 from __future__ import annotations
 
@@ -25,9 +29,9 @@ class Level(NamedTuple):
 
 class Precedence:
     def __init__(self, text: str) -> None:
-        """`text` becomes the grammar for lark, with the same offsets."""
+        """Read the declarations. `self.text` is the grammar without them, with the same offsets."""
         self._declared: dict[str, tuple[Level, int]] = {}
-        self._likes: dict[str, tuple[str, int]] = {}  # by alias
+        self._likes: dict[str, tuple[str, int]] = {}  # each alias's `%prec` word, and its offset
         self._split_off: set[str] = set()
         ours: list[Token] = []
         for line in lines_of(text):
@@ -79,7 +83,7 @@ class Precedence:
         for alias, (like, at) in self._likes.items():
             if like not in self._declared:
                 raise Mistake(f"{like} has no precedence; declare it, as in `%left {like}`", at)
-            self._levels[alias] = self._declared[like][0]
+            self._levels[alias], _ = self._declared[like]
         operators = defaultdict(set)  # a rule such as `sign: "+" | "-"` stands for its tokens
         for rule in rules:
             single = rule.expansion[0] if len(rule.expansion) == 1 else None
@@ -97,23 +101,27 @@ class Precedence:
         return name in self._split_off
 
     def of_rule(self, rule: Rule) -> Level | None:
-        """That of its alias, or else of the last of its tokens that has one."""
-        each = (
-            (self._levels if x.is_term else self._operators).get(x.name)
-            for x in rule.expansion[::-1]
-        )
-        return self._levels.get(str(rule.alias)) or next(filter(None, each), None)
+        """Return the level of the rule's alias, or else of the last of its tokens that has one."""
+        if level := self._levels.get(str(rule.alias)):
+            return level
+        for symbol in reversed(rule.expansion):
+            levels = self._levels if symbol.is_term else self._operators
+            if level := levels.get(symbol.name):
+                return level
+        return None
 
     def of_lookahead(self, conflict: Conflict) -> Level | None:
-        """That of the token, or else, as in `f x`, of the alias that it would go on with."""
+        """Return the level of the token, or else, as in `f x`, of the alias that would go on."""
         if conflict.lookahead in self._levels:
             return self._levels[conflict.lookahead]
         going_on = {self._levels.get(str(rule.alias)) for rule, _ in conflict.continued}
         return going_on.pop() if len(going_on) == 1 else None
 
     def settle(self, conflict: Conflict) -> str | None:
-        ours, theirs = self.of_rule(conflict.reductions[0]), self.of_lookahead(conflict)
-        if not (ours and theirs) or conflict.reductions[1:]:
+        """Return SHIFT, REDUCE or REFUSE, or None if the declarations leave the conflict open."""
+        ours = self.of_rule(conflict.reductions[0])
+        theirs = self.of_lookahead(conflict)
+        if not (ours and theirs) or len(conflict.reductions) > 1:
             return None
         if ours != theirs:
             return SHIFT if theirs.tightness > ours.tightness else REDUCE

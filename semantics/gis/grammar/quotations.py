@@ -1,10 +1,15 @@
-"""Backquoted text in the file's grammar, with variables in it."""
+"""Backquoted text in the file's grammar, with variables in it.
+
+A quotation may be a phrase of any rule, and so may each variable. So all readings are parsed
+side by side, and those with the fewest constructors win.
+"""
 
 from __future__ import annotations
 
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
 
 from generalized.kernel.clauses import Span
 from generalized.kernel.terms import Value
@@ -19,38 +24,47 @@ MOST_READINGS = 2000  # of a prefix, since a variable may be a phrase of any rul
 _WORD = re.compile(r"[^\W\d]\w*'*")
 _AS_TYPED = str.maketrans("−“”‘’", "-\"\"''")  # for what the grammar has no token for
 
-Piece = tuple[str, Value, Span]  # a token's terminal, its value and its place
+
+class QuotedToken(NamedTuple):
+    terminal: str
+    value: Value | None
+    place: Span
 
 
 def tokens(
     grammar: Grammar, source: Source, span: Span, variable: Callable[[str], Value]
-) -> Iterator[Piece]:
-    text, at = source[span], 0
+) -> Iterator[QuotedToken]:
+    """Yield the tokens in this span. A word that starts with a capital or `_` is a variable."""
+    text = source[span]
     typed = text.translate(_AS_TYPED)
+    base, _ = span
+    at = 0
     while at < len(text):
         word = _WORD.match(text, at)
         token = grammar.token_at(text, at) or grammar.token_at(typed, at)
-        if word and (word[0][0].isupper() or word[0][0] == "_"):
+        if word and (text[at].isupper() or text[at] == "_"):
             token = VARIABLE, word[0]
-        elif not token and not text[at].isspace():
-            place = span[0] + at, span[0] + at + 1
-            raise source.error(
-                place, f"the grammar has no token that starts with {named(text[at])}"
-            )
-        kind, written = token or (None, " ")
-        place = span[0] + at, span[0] + (at := at + len(written))
+        if not token:
+            if not text[at].isspace():
+                complaint = f"the grammar has no token that starts with {named(text[at])}"
+                raise source.error((base + at, base + at + 1), complaint)
+            at += 1
+            continue
+        terminal, written = token
+        place = base + at, base + at + len(written)
+        at += len(written)
         if len(written) > LONGEST_NUMBER and written[-1].isdigit():
             raise source.error(place, f"a number may have at most {LONGEST_NUMBER} digits")
-        if kind is not None and kind not in grammar.parser.ignore_tokens:
-            yield (
-                kind,
-                variable(written) if kind == VARIABLE else grammar.value(kind, written),
-                place,
-            )
+        if terminal == VARIABLE:
+            yield QuotedToken(terminal, variable(written), place)
+        elif terminal not in grammar.parser.ignore_tokens:
+            yield QuotedToken(terminal, grammar.value(terminal, written), place)
 
 
-def readings(automaton: Automaton, source: Source, row: Iterable[Piece], end: int) -> list[Value]:
-    """Those with the fewest constructors, as any rule of the grammar. It gives at most two."""
+def readings(
+    automaton: Automaton, source: Source, row: Iterable[QuotedToken], end: int
+) -> list[Value]:
+    """Return at most two of the readings that have the fewest constructors."""
     phrases = {
         x: None for rule in automaton.rules for x, kept in pieces(rule) if kept and x[:1] not in "_"
     }
@@ -73,7 +87,8 @@ def readings(automaton: Automaton, source: Source, row: Iterable[Piece], end: in
     if not whole:
         raise source.error((end, end + 1), "this quotation ends too early")
     least = min(top.cost for top in whole)
-    return list(dict.fromkeys(top.values[0] for top in whole if top.cost == least))[:2]
+    cheapest = dict.fromkeys(top.values[0] for top in whole if top.cost == least)
+    return [t for t in cheapest if t is not None][:2]
 
 
 class _Pruning:
@@ -81,9 +96,12 @@ class _Pruning:
 
     def __init__(self) -> None:
         self._numbers: dict[object, int] = {}
-        self._seen: dict[int, tuple[int, int, Stack]] = {}  # by id, which the stack keeps taken
+        self._seen: dict[
+            int, tuple[int, int, Stack]
+        ] = {}  # by id; the stack is kept so its id lasts
 
     def cheapest(self, stacks: Iterable[Stack | None]) -> list[Stack]:
+        """Keep the two cheapest stacks for each row of states, without repeats."""
         alike: dict[int, dict[int, Stack]] = defaultdict(dict)
         for stack in filter(None, stacks):
             states, values = self._numbered(stack)
@@ -91,8 +109,9 @@ class _Pruning:
         return [s for own in alike.values() for s in sorted(own.values(), key=lambda s: s.cost)[:2]]
 
     def _numbered(self, top: Stack | None) -> tuple[int, int]:
-        """Its row of states and its row of values. Only the frames that are new cost time."""
-        new, numbers = [], self._numbers
+        """Number the stack's row of states and its row of values. Only new frames cost time."""
+        numbers = self._numbers
+        new = []
         while top and id(top) not in self._seen:
             new.append(top)
             top = top.below

@@ -1,4 +1,8 @@
-"""A few short texts that a regular expression matches."""
+"""A few short texts that a regular expression matches.
+
+The expression is taken apart by Python's own parser, into a row of *items*. Each is a kind, such
+as LITERAL or BRANCH, with a value whose shape depends on the kind.
+"""
 
 from __future__ import annotations
 
@@ -18,12 +22,13 @@ _FEW = 12
 
 @lru_cache(256)
 def samples(pattern: str) -> list[str]:
+    """Return some texts that match the pattern, shortest first. None of them is empty."""
     found = dict.fromkeys(_row(_parser.parse(pattern)))
     return sorted((text for text in found if text and re.fullmatch(pattern, text)), key=len)
 
 
 def _row(items: Any) -> list[str]:
-    """The first choice everywhere, and each other choice in one place."""
+    """Return the text with the first choice for every item, and those that differ in one item."""
     each = [_item(str(kind), value) or [""] for kind, value in items]
     firsts = [texts[0] for texts in each]
     varied = (
@@ -37,24 +42,19 @@ def _row(items: Any) -> list[str]:
 def _item(kind: str, value: Any) -> list[str]:
     if kind == "LITERAL":
         return [chr(value)]
-    if kind in ("IN", "ANY", "NOT_LITERAL"):
-        members = value if kind == "IN" else [("NEGATE", 0), ("LITERAL", value or 10)]
-        own = [
-            chr(v[0] if type(v) is tuple else v)
-            for k, v in members
-            if str(k) in ("LITERAL", "RANGE")
-        ]
-        fitting = [c for c in (*_CHARACTERS, *own) if _has(members, c)]
-        kinds = {(c.isalpha(), c.isupper(), c.isdigit()): c for c in reversed(fitting)}
-        return list(dict.fromkeys([*fitting[:2], *kinds.values()]))
+    if kind == "IN":
+        return _characters(value)
+    if kind in ("ANY", "NOT_LITERAL"):
+        return _characters([("NEGATE", 0), ("LITERAL", value or ord("\n"))])
     if kind == "BRANCH":
-        return [
-            text
-            for texts in zip(*(_row(way) * 2 for way in value[1]), strict=False)
-            for text in texts
-        ]
-    if kind in ("SUBPATTERN", "ATOMIC_GROUP"):
-        return _row(value[3] if kind == "SUBPATTERN" else value)
+        _, ways = value
+        in_turns = zip(*(_row(way) * 2 for way in ways), strict=False)
+        return [text for turn in in_turns for text in turn]
+    if kind == "SUBPATTERN":
+        *_, inner = value
+        return _row(inner)
+    if kind == "ATOMIC_GROUP":
+        return _row(value)
     if kind.endswith("_REPEAT"):
         least, most, inner = value
         counts = range(min(least, 100), min(most, least + 1, 100) + 1)
@@ -62,7 +62,20 @@ def _item(kind: str, value: Any) -> list[str]:
     return []
 
 
+def _characters(members: Any) -> list[str]:
+    """Return two characters of a class, and one each of its letters, capitals, digits and signs."""
+    mentioned = [
+        chr(value[0] if type(value) is tuple else value)
+        for kind, value in members
+        if str(kind) in ("LITERAL", "RANGE")
+    ]
+    fitting = [c for c in (*_CHARACTERS, *mentioned) if _has(members, c)]
+    kinds = {(c.isalpha(), c.isupper(), c.isdigit()): c for c in reversed(fitting)}
+    return list(dict.fromkeys([*fitting[:2], *kinds.values()]))
+
+
 def _has(members: Any, char: str) -> bool:
+    """Tell whether the character class with these members has the character."""
     found = False
     for kind, value in members:
         if str(kind) == "CATEGORY":
@@ -71,4 +84,6 @@ def _has(members: Any, char: str) -> bool:
         elif str(kind) != "NEGATE":
             low, high = value if type(value) is tuple else (value, value)
             found |= low <= ord(char) <= high
-    return found != (str(members[0][0]) == "NEGATE")
+    first_kind, _ = members[0]
+    is_negated = str(first_kind) == "NEGATE"
+    return found != is_negated

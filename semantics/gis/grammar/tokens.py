@@ -22,7 +22,7 @@ _ESCAPE = re.compile(r"((?:\\u[0-9a-fA-F]{4})+)|\\(.)", re.DOTALL)
 
 
 def string_terminals(parser: Lark) -> frozenset[str]:
-    """Only those that the author named: lark calls the keyword "tostring" TOSTRING."""
+    """Return the terminals that the author named …STRING, unlike lark's TOSTRING for "tostring"."""
     return frozenset(str(name) for name, _ in parser.grammar.term_defs if name.endswith("STRING"))
 
 
@@ -41,16 +41,17 @@ def _unquoted(text: str) -> str:
 
 def _unescaped(text: str, quotes: str) -> str:
     def meaning(escape: re.Match[str]) -> str:
-        if escape[1]:  # a run of them, since two may be one character
-            units = bytes.fromhex(escape[1].replace("\\u", ""))
+        codes, char = escape.groups()
+        if codes:  # a run of them, since two may be one character
+            units = bytes.fromhex(codes.replace("\\u", ""))
             return units.decode("utf-16-be", "surrogatepass")
-        return escape[2] if escape[2] in "\\/\"'" + quotes else _LETTERS.get(escape[2], escape[0])
+        return char if char in "\\/\"'" + quotes else _LETTERS.get(char, escape[0])
 
     return _ESCAPE.sub(meaning, text)
 
 
 def spellings(string: str) -> Iterator[str]:
-    """Tokens to try for it, the most usual first. A terminal may allow few of them, or none."""
+    """Yield tokens to try for a string, the most usual first. A terminal may allow few, or none."""
     for left, right in _QUOTES:
         for quote in (f"\\{right[0]}", _coded(right[0])):
             written = _WRITTEN | {right[0]: quote}
@@ -65,9 +66,11 @@ def _coded(char: str) -> str:
 
 
 def bases_of(pattern: str) -> list[str]:
-    """Whether its tokens may be integers, and whether they may be names."""
+    """Return which of the sorts `integer` and `name` this pattern's tokens may have."""
     digits = ("0", "1", "7", "9", "-1", "+1")
     numbers = (x[:-1] + x[-1] * n for x in digits for n in (1, 2, 3, 4, 8, 16, 32))
     is_integer = any(re.fullmatch(pattern, number) for number in numbers)
     only_digits = re.fullmatch(r"(?:[-+0-9\[\](){}|*?,]|\\[-+d]|(?<=\?):)+", pattern)
-    return ["integer"] * is_integer + ["name"] * (not is_integer or not only_digits)
+    if not is_integer:
+        return ["name"]
+    return ["integer"] if only_digits else ["integer", "name"]

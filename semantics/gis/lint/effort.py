@@ -1,4 +1,4 @@
-"""A limit on the work of looking for slips. It counts steps, so a file always gets the same."""
+"""A limit on the work of looking for slips. Steps are counted, so the warnings never vary."""
 
 from __future__ import annotations
 

@@ -23,9 +23,10 @@ from semantics.gis.parse.sort_declarations import WORD
 def load_rules(
     source: Source, saved: Mapping[str, str] | None = None, is_first: bool = False
 ) -> RuleFile:
-    """With `saved`, the imports are those texts, and no file is opened.
+    """Read a rule file, and check it against its sorts.
 
-    `is_first` asks for the first release's reading, which a file with later features cannot have.
+    If `saved` is given, the imports are those texts, and no file is opened. `is_first` asks for
+    the first release's reading, which a file with later features cannot have.
     """
     file = read_rules(source, saved)
     is_later = file.named_sorts or file.imports or file.quoted or file.functions.keys() - {START}
@@ -51,10 +52,11 @@ def require_sorted_goal(file: RuleFile, goal: Goal, source: Source, places: Plac
 
 
 class SortedFile:
-    """Making one checks the file."""
+    """A sorted file has the sort checks of all its clauses. Making one checks the file."""
 
     def __init__(self, file: RuleFile) -> None:
-        self.file, self.inhabitants = file, Inhabitants(file.sorts)
+        self.file = file
+        self.inhabitants = Inhabitants(file.sorts)
         self.intersections = Intersections(file.sorts)
         self._functions: dict[str, Signature] = {}
         self.equations: dict[Clause, SortCheck] = {}
@@ -72,8 +74,10 @@ class SortedFile:
                 self.checking().term(t, sort, start.span)
 
     def checking(self, source: Source | None = None, places: Places | None = None) -> SortCheck:
-        """Of something in the file, or in another source."""
-        error, places = (source or self.file).error, self.file.places if places is None else places
+        """Return a new check, for something in the file or in another source."""
+        error = (source or self.file).error
+        if places is None:
+            places = self.file.places
         return SortCheck(self.file, self.intersections, self._functions, error, places)
 
     def _check_declarations(self) -> None:
@@ -87,21 +91,23 @@ class SortedFile:
                 raise file.error(spans[-1], f"there is no sort `{sort.name}`{close}")
 
     def _called(self, key: str) -> list[str]:
-        sides = (
-            t
-            for e in self.file.functions[key]
-            for p in e.clause.premises
-            for t in (p.left, p.right)
-        )
-        return [t[1] for t in within(*sides) if is_expression(t) and t[1] in self.file.functions]
+        """Return the file's functions that this one calls."""
+        sides = []
+        for equation in self.file.functions[key]:
+            for premise in equation.clause.premises:
+                sides += [premise.left, premise.right]
+        operations = (call[1] for call in within(*sides) if is_expression(call))
+        return [op for op in operations if op in self.file.functions]
 
     def _signature(self, key: str) -> Signature:
+        """Check a function's clauses, and return the union of what they take and give."""
         file = self.file
-        checks = {e.clause: self.checking() for e in file.functions[key]}
-        each = [check.equation(file.written[clause]) for clause, check in checks.items()]
+        checks = {equation.clause: self.checking() for equation in file.functions[key]}
+        signatures = [check.equation(file.written[clause]) for clause, check in checks.items()]
         self.equations |= checks
-        columns = zip(*(taken for taken, _ in each), strict=True)
-        return [*map(file.sorts.union, columns)], file.sorts.union(given for _, given in each)
+        columns = zip(*(signature.takes for signature in signatures), strict=True)
+        takes = [file.sorts.union(column) for column in columns]
+        return Signature(takes, file.sorts.union(signature.gives for signature in signatures))
 
 
 sorted_file = lru_cache(1)(SortedFile)

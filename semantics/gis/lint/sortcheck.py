@@ -1,10 +1,16 @@
-"""Holding rules against the sorts. Overlap is enough: only what can never fit is an error."""
+"""Holding rules against the sorts. Overlap is enough: only what can never fit is an error.
+
+A sort is *due* at a place if the term there must have it. *Checking* goes from the sort that is
+due down into a term, and *inferring* goes from a term's parts up to a sort with all that it can
+be.
+"""
 
 from __future__ import annotations
 
 import difflib
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 from generalized.kernel.clauses import EMIT, JUDGEMENT, NEW, Clause, Premise, Span, is_expression
 from generalized.kernel.errors import InputError
@@ -27,11 +33,25 @@ INTEGER, STRING, LOCATION = (Sort(base, {base}) for base in ("integer", "string"
 TRUTH = Sort("true | false", constants={"true": None, "false": None})
 ANY_MAP = Sort("{any: any}", forms={(MAP, 2): [(ANY, ANY)]})
 
-Signature = tuple[Sequence[Sort], Sort]  # what a function may take, and what it may give
+_KINDS = {CONS: "a list", NIL: "a list", TUPLE: "a tuple", MAP: "a map"}
+
+
+class Signature(NamedTuple):
+    """A signature has what a function may take, and what it may give."""
+
+    takes: Sequence[Sort]
+    gives: Sort
+
+
+class _Definition(NamedTuple):
+    """A premise such as `X is f(Y)` gives a variable this value."""
+
+    value: Value
+    span: Span
 
 
 class SortCheck:
-    """For one clause, in the order in which it runs."""
+    """A sort check goes through one clause, in the order in which that runs."""
 
     def __init__(
         self,
@@ -41,18 +61,22 @@ class SortCheck:
         error: Callable[[Span, str], InputError],
         places: Places,
     ) -> None:
-        self.file, self._inhabitants, self._functions = file, inhabitants, functions
-        self._error, self._places, self._span = error, places, (0, 0)
+        self.file = file
+        self._inhabitants = inhabitants
+        self._functions = functions
+        self._error = error
+        self._places = places
+        self._span = (0, 0)  # of the premise that is being checked
         self.due: dict[Term, dict[Sort, Span]] = defaultdict(dict)  # at each variable's places
-        self._origins: dict[Term, Sort] = {}  # all that a variable may be, before it is tested
+        self._origins: dict[Value, Sort] = {}  # all that a variable may be, before it is tested
         self._bound: set[Term] = set()
-        self._definitions: dict[Term, tuple[Value, Span]] = {}
+        self._definitions: dict[Value, _Definition] = {}
         self._calls: dict[Term, set[Sort]] = {}  # of the file's functions, with the sorts due
         self._tested: set[Value] = set()  # terms that `!=` may turn away before they are used
         self.skipped: list[Span] = []  # where it took too long to see whether sorts overlap
 
     def demands(self) -> Iterator[tuple[str, Meet]]:
-        """Each function that was called, with the sorts that its value must have there."""
+        """Yield each function that was called, with the sorts that its value must have there."""
         for call, sorts in self._calls.items():
             yield call[1], meet(() if call in self._tested else sorts)
 
@@ -64,19 +88,21 @@ class SortCheck:
             return False
 
     def rule(self, clause: Clause) -> None:
-        head, big = clause.conclusion, clause.head[0] in self.file.bigstep
-        self._judgement(head, slice(-1 if big else None))
-        self._bound = set(variables(*clause.head[1:-1]) if big else ())
+        """Check a rule. A big-step one's configuration comes first, and its result last."""
+        is_big_step = clause.head[0] in self.file.bigstep
+        self._judgement(clause.conclusion, slice(-1) if is_big_step else slice(None))
+        self._bound = set(variables(*clause.head[1:-1])) if is_big_step else set()
         self._premises(clause)
-        self._judgement(head, slice(-1 if big else 0, None))
+        self._judgement(clause.conclusion, slice(-1, None) if is_big_step else slice(None))
 
     def equation(self, clause: Clause) -> Signature:
+        """Check a function's clause, and return what that clause takes and gives."""
         self._bound = set(variables(clause.head))
         self._premises(clause)
         self._span = clause.conclusion.span
         value = trampoline(self._infer(clause.conclusion.right))
         self._origins = {x: next(iter(self.due[x]), ANY) for x in variables(clause.head)}
-        return [trampoline(self._infer(t)) for t in clause.head[1:]], value
+        return Signature([trampoline(self._infer(t)) for t in clause.head[1:]], value)
 
     def term(self, t: Value, sort: Sort, span: Span) -> None:
         self._span = span
@@ -99,9 +125,11 @@ class SortCheck:
                 self._equal(p.left, p.right)
             else:
                 trampoline(self._compare(p.kind, p.left, p.right))
-            self._bound.update(p.variables() if p.kind not in ("!=", *ORDER) else ())
+            if p.kind not in ("!=", *ORDER):
+                self._bound.update(p.variables())
 
     def _equal(self, pattern: Value, value: Value) -> None:
+        """Check `=` or `is`. The side of which more is known says what is due of the other."""
         is_known = pattern in self._origins or is_expression(pattern)
         if is_known and not is_expression(value) and value not in self._bound:
             pattern, value = value, pattern
@@ -110,7 +138,7 @@ class SortCheck:
             for earlier in list(self.due[pattern]):
                 trampoline(self._check(value, earlier))
             trampoline(self._check(pattern, sort))
-            self._definitions[pattern] = value, self._span
+            self._definitions[pattern] = _Definition(value, self._span)
         else:
             trampoline(self._check(pattern, sort))
 
@@ -121,113 +149,149 @@ class SortCheck:
             return
         for side in (left, right):
             if side in self._definitions:
-                value, _ = self._definitions[side]
-                self._tested.add(value)
+                self._tested.add(self._definitions[side].value)
         if not (is_variable(left) or is_expression(left)):
             left, right = right, left
         sort = yield self._infer(left)
         if op == "!=" and self.file.sorts.has(self.file.constructors, right):
             return  # a test that always holds is idle, but no misspelling
-        yield self._check(right, sort if is_variable(left) or is_expression(left) else ANY, False)
+        due = sort if is_variable(left) or is_expression(left) else ANY
+        yield self._check(right, due, binding=False)
 
     def _check(self, t: Value, sort: Sort, binding: bool = True) -> Call[None]:
-        """Unless `binding`, the rule goes on when t is not of the sort, so nothing is learnt."""
-        sorts = self.file.sorts
-        if is_variable(t) and binding:
+        """Raise an error if the term can never be of the sort.
+
+        Without `binding`, the rule goes on when the term is not of the sort, so nothing is learnt.
+        """
+        if type(t) is not Term or base_of(t):
+            if not self.file.sorts.has(sort, t):
+                raise self._misfit(t, sort)
+        elif is_variable(t) and binding:
             yield self._narrow(t, sort)
         elif is_variable(t) or is_expression(t):
-            if is_expression(t) and t[1] == "put" and "any" not in sort.bases and sort.rows(MAP, 2):
-                for part, due in zip(t[2:], (sort, *self._keys_and_values(sort)), strict=True):
-                    yield self._check(part, due, binding)
-            own = yield self._infer(t)
-            if binding and t in self._calls:
-                self._calls[t].add(sort)
-            if self._are_disjoint([own, sort]):
-                raise self._complaint(t, f"is of the sort {self._named(own)}", sort)
+            yield self._check_overlap(t, sort, binding)
         elif t in CYCLES:
             if sort is not ANY:
                 raise self._complaint(t, "is cyclic", sort)
-        elif type(t) is not Term or base_of(t):
-            if not sorts.has(sort, t):
-                raise self._misfit(t, sort)
-        elif (parts := sorts.places(sort, t)) is None:
-            raise self._misfit(t, sort)
         else:
+            parts = self.file.sorts.places(sort, t)
+            if parts is None:
+                raise self._misfit(t, sort)
             for part, due in parts:
                 yield self._check(part, due, binding)
 
+    def _check_overlap(self, t: Term, sort: Sort, binding: bool) -> Call[None]:
+        """Check a variable or a call, by whether its inferred sort overlaps the one that is due."""
+        if is_expression(t) and t[1] == "put" and "any" not in sort.bases and sort.rows(MAP, 2):
+            for operand, due in zip(t[2:], (sort, *self._keys_and_values(sort)), strict=True):
+                yield self._check(operand, due, binding)
+        inferred = yield self._infer(t)
+        if binding and t in self._calls:
+            self._calls[t].add(sort)
+        if self._are_disjoint([inferred, sort]):
+            raise self._complaint(t, f"is of the sort {self._named(inferred)}", sort)
+
     def _narrow(self, x: Term, sort: Sort) -> Call[None]:
+        """Note that one more sort is due of a variable, and check that some term has them all."""
         if x not in self._bound:
             self._origins[x] = self.file.sorts.union([self._origins.get(x, sort), sort])
-        if sort in (known := self.due[x]) or "any" in sort.bases:
+        known = self.due[x]
+        if sort in known or "any" in sort.bases:
             return
         known[sort] = place_of(self._places, x, self._span)
-        if definition := self._definitions.pop(x, None):  # meanwhile, since it may mention x
-            span, self._span = self._span, definition[1]
-            yield self._check(definition[0], sort)
-            self._span, self._definitions[x] = span, definition
+        # The definition is taken away while it is checked, since it may mention x.
+        if definition := self._definitions.pop(x, None):
+            here = self._span
+            self._span = definition.span
+            yield self._check(definition.value, sort)
+            self._span = here
+            self._definitions[x] = definition
         if self._are_disjoint(known):
-            others = [s for s in known if self._are_disjoint([s, sort])]
-            names = " and ".join(map(self._named, others[:1] or list(known)[:-1]))
+            clashing = [other for other in known if self._are_disjoint([other, sort])]
+            earlier = list(known)[:-1]
+            names = " and ".join(map(self._named, clashing[:1] or earlier))
             raise self._complaint(x, f"has the sort {names} elsewhere", sort)
 
     def _infer(self, t: Value) -> Call[Sort]:
-        """A sort with all that t can be."""
-        union = self.file.sorts.union
+        """Return a sort with all that the term can be."""
         if is_variable(t) or t in CYCLES:
             return self._origins.get(t, ANY)
         if type(t) is not Term or base_of(t):
             return Sort(_text(t), constants={t: None})
+        name, *parts = t
         if is_expression(t):
-            if t[1] in self.file.functions:
+            op, *operands = parts
+            if op in self.file.functions:
                 self._calls.setdefault(t, set())
-            return (yield self._result(t[1], t[2:]))
-        parts = []
-        for part in [p for entry in entries(t) for p in entry] if is_map(t) else t[1:]:
-            parts.append((yield self._infer(part)))
+            result: Sort = yield self._result(op, operands)
+            return result
         if is_map(t):
-            return (
-                Sort(_text(t), forms={(MAP, 2): [(union(parts[::2]), union(parts[1::2]))]})
-                if parts
-                else ANY_MAP
-            )
-        return Sort(_text(t), forms={(t[0], len(parts)): [tuple(parts)]})
+            keys, values = [], []
+            for key, value in entries(t):
+                keys.append((yield self._infer(key)))
+                values.append((yield self._infer(value)))
+            if not keys:
+                return ANY_MAP
+            union = self.file.sorts.union
+            return Sort(_text(t), forms={(MAP, 2): [(union(keys), union(values))]})
+        row = []
+        for part in parts:
+            row.append((yield self._infer(part)))
+        return Sort(_text(t), forms={(name, len(row)): [tuple(row)]})
 
     def _result(self, op: str, operands: Sequence[Value]) -> Call[Sort]:
-        signature = self._functions.get(op)
-        if op in ARITHMETIC or op == "concat":
-            signature = ([STRING] * 2, STRING) if op == "concat" else ([INTEGER] * 2, INTEGER)
+        """Check the operands of a call, and return the sort of its value."""
         if op in ("=", "!=", *ORDER):
             yield self._compare(op, *operands)
             return TRUTH
+        if signature := self._signature(op):
+            for t, due in zip(operands, signature.takes, strict=True):
+                yield self._infer(t) if due is ANY else self._check(t, due)
+            return signature.gives
         sorts = []
-        for t, due in zip(
-            operands, signature[0] if signature else [ANY] * len(operands), strict=True
-        ):
-            sorts.append((yield self._infer(t) if due is ANY else self._check(t, due)))
-        if signature:
-            return signature[1]
-        if op not in ("get", "has", "put", "remove"):
-            return {"size": INTEGER, "subst": self.file.sorts.union(sorts[::2])}.get(op, ANY)
-        if not sorts[0].rows(MAP, 2):
-            raise self._complaint(operands[0], f"is of the sort {self._named(sorts[0])}", ANY_MAP)
-        keys, values = self._keys_and_values(sorts[0])
+        for t in operands:
+            sorts.append((yield self._infer(t)))
+        if op in ("get", "has", "put", "remove"):
+            result: Sort = yield self._map_result(op, operands, sorts)
+            return result
+        if op == "subst":  # it gives its first operand, with the third in some places
+            return self.file.sorts.union(sorts[::2])
+        return INTEGER if op == "size" else ANY
+
+    def _signature(self, op: str) -> Signature | None:
+        if op == "concat":
+            return Signature([STRING, STRING], STRING)
+        if op in ARITHMETIC:
+            return Signature([INTEGER, INTEGER], INTEGER)
+        return self._functions.get(op)
+
+    def _map_result(self, op: str, operands: Sequence[Value], sorts: list[Sort]) -> Call[Sort]:
+        """Return the sort of an operation on a map and a key, given those of its operands."""
+        the_map, key, *_ = operands
+        map_sort = sorts[0]
+        if not map_sort.rows(MAP, 2):
+            raise self._complaint(the_map, f"is of the sort {self._named(map_sort)}", ANY_MAP)
+        keys, values = self._keys_and_values(map_sort)
         if op == "put":
-            row = tuple(map(self.file.sorts.union, ([keys, sorts[1]], [values, sorts[2]])))
-            return Sort(sorts[0].name, forms={(MAP, 2): [row]})
-        if is_variable(operands[0]):
-            yield self._check(operands[1], keys, op == "get" and operands[1] in self._bound)
-        return values if op == "get" else TRUTH if op == "has" else sorts[0]
+            _, key_sort, value_sort = sorts
+            union = self.file.sorts.union
+            row = union([keys, key_sort]), union([values, value_sort])
+            return Sort(map_sort.name, forms={(MAP, 2): [row]})
+        if is_variable(the_map):
+            yield self._check(key, keys, binding=op == "get" and key in self._bound)
+        if op == "get":
+            return values
+        return TRUTH if op == "has" else map_sort
 
     def _keys_and_values(self, sort: Sort) -> Iterable[Sort]:
         return map(self.file.sorts.union, zip(*sort.rows(MAP, 2), strict=True))
 
     def _named(self, sort: Sort) -> str:
-        if not (
-            meant := misspelt_sort(self.file, sort.name) if sort.name in sort.constants else None
-        ):
+        """Return a sort's name for a message, with advice if it is a misspelling of another."""
+        meant = misspelt_sort(self.file, sort.name) if sort.name in sort.constants else None
+        if not meant:
             return f"`{sort.name[:80]}`"
-        span = self.file.constant_places[WORD, sort.name][0]
+        span, *_ = self.file.constant_places[WORD, sort.name]
         place = self.file.source_at(span).place(span[0])
         return f"`{sort.name}` (a constant, at {place}; did you mean `{meant}`?)"
 
@@ -236,27 +300,36 @@ class SortCheck:
         return self._error(place_of(self._places, t, self._span), message)
 
     def _misfit(self, t: Value, sort: Sort) -> InputError:
-        kinds = {CONS: "a list", NIL: "a list", TUPLE: "a tuple", MAP: "a map"}
-        name, arity = (MAP if is_map(t) else t[0], len(t) - 1) if type(t) is Term else (t, 0)
-        if name in kinds or (base_of(t) and type(t) is not str):
-            what = kinds.get(name) or f"a{'n' * (type(t) is int)} {base_of(t)}"
-            return self._complaint(t, f"is {what}" + f" of {arity}" * (name == TUPLE), sort)
-        known = {c: 0 for c in sort.constants if type(c) is str} | dict(iter(sort.forms))
-        if name in known:
-            advice = f", in which `{name}` takes {arguments(known[name])}"
+        """Return the error for a constant or a constructor that the sort does not have."""
+        if type(t) is Term:
+            name = MAP if is_map(t) else t[0]
+            arity = len(t) - 1
+        elif type(t) is str:
+            name, arity = t, 0
+        else:
+            return self._complaint(t, "is an integer", sort)
+        if name == TUPLE:
+            return self._complaint(t, f"is a tuple of {arity}", sort)
+        if name in _KINDS:
+            return self._complaint(t, f"is {_KINDS[name]}", sort)
+        if type(t) is Term and base_of(t):
+            return self._complaint(t, f"is a {base_of(t)}", sort)
+
+        arities = {c: 0 for c in sort.constants if type(c) is str} | dict(sort.forms.keys())
+        if name in arities:
+            advice = f", in which `{name}` takes {arguments(arities[name])}"
             return self._complaint(t, f"has {arguments(arity)}", sort, advice)
-        homes = [
-            s.name
-            for s in self.file.named_sorts.values()
-            if s is not ANY and (s.rows(name, arity) if arity else t in s.constants)
-        ]
-        what = (
-            f"is of the sort `{homes[-1]}`" if homes else "is in no sort" if arity else "is a name"
-        )
-        functions = [key.split(">")[-1].split("/")[0] for key in self.file.functions]
-        advice = suggestion(name, (c for c in known if c[:1] not in "$["))
-        advice = advice or suggestion(name, [*functions, *ARITIES] if arity else ())
-        return self._complaint(t, what, sort, library_advice(name) or advice)
+        advice = library_advice(name) or suggestion(name, (c for c in arities if c[:1] not in "$["))
+        if arity and not advice:
+            functions = [key.split(">")[-1].split("/")[0] for key in self.file.functions]
+            advice = suggestion(name, [*functions, *ARITIES])
+        return self._complaint(t, self._what_it_is(name, arity, t), sort, advice)
+
+    def _what_it_is(self, name: str, arity: int, t: Value) -> str:
+        for sort in reversed(self.file.named_sorts.values()):
+            if sort is not ANY and (sort.rows(name, arity) if arity else t in sort.constants):
+                return f"is of the sort `{sort.name}`"
+        return "is in no sort" if arity else "is a name"
 
 
 def _text(t: Value) -> str:
@@ -264,7 +337,7 @@ def _text(t: Value) -> str:
 
 
 def misspelt_sort(file: RuleFile, word: str) -> str | None:
-    """The sort that a bare word in a declaration, which is taken for a constant, is nearly."""
+    """Return the sort that a bare word in a declaration nearly spells, if it became a constant."""
     close = difflib.get_close_matches(word, file.named_sorts, 1, 0.75)
-    close += [name for name in file.named_sorts if word[2:] and name.startswith(word)]
+    close += [name for name in file.named_sorts if len(word) > 2 and name.startswith(word)]
     return close[0] if close and (WORD, word) in file.constant_places else None

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from itertools import islice
+from typing import NamedTuple
 
 from lark.lexer import Pattern, PatternStr
 
@@ -15,33 +15,47 @@ from semantics.gis.parse.rulefile import RuleFile
 from semantics.parsing import literals
 
 
+class _Clash(NamedTuple):
+    hider: str
+    hidden: str
+    text: str  # which the hidden terminal matches
+
+
 def hidden_terminals(file: RuleFile) -> Iterator[Finding]:
-    if not (grammar := file.grammar):
+    """Find the first clash of each terminal that is not ignored."""
+    grammar = file.grammar
+    if not grammar:
         return
     patterns = {t.name: t.pattern for t in grammar.parser.terminals}
 
     def called(name: str) -> str:
-        unnamed = isinstance(patterns[name], PatternStr) or name.startswith("__")
-        return patterns[name].raw or name if unnamed else name
+        pattern = patterns[name]
+        is_unnamed = isinstance(pattern, PatternStr) or name.startswith("__")
+        return pattern.raw if is_unnamed and pattern.raw else name
 
-    for name in (name for name in patterns if name not in grammar.parser.ignore_tokens):
-        for hider, hidden, text in islice(_clashes(grammar, name, patterns), 1):
-            advice = (
-                "write keywords in the rules, each in its own quotes, or tell the patterns apart"
-            )
-            said = f"the terminal {called(hider)} hides {called(hidden)}, and takes `{text}`"
-            yield in_grammar(file, called(name)), f"{said}; {advice}"
+    advice = "write keywords in the rules, each in its own quotes, or tell the patterns apart"
+    for name in patterns:
+        if name in grammar.parser.ignore_tokens:
+            continue
+        if clash := next(_clashes(grammar, name, patterns), None):
+            said = f"the terminal {called(clash.hider)} hides {called(clash.hidden)}"
+            yield in_grammar(file, called(name)), f"{said}, and takes `{clash.text}`; {advice}"
 
 
-def _clashes(
-    grammar: Grammar, name: str, patterns: dict[str, Pattern]
-) -> Iterator[tuple[str, str, str]]:
-    """The terminal that hides, the hidden one, and a text of that one."""
+def _clashes(grammar: Grammar, name: str, patterns: dict[str, Pattern]) -> Iterator[_Clash]:
+    """Yield the clashes in which this terminal is hidden, and then those in which it hides."""
     words = literals(patterns[name])
     texts = words or samples(patterns[name].to_regexp())
-    taken = [(t[0], name, text) for text in texts if (t := grammar.token_at(text)) and t[0] != name]
-    yield from taken if words or len(taken) == len(texts) else ()
+    lost = []
+    for text in texts:
+        taker, _ = grammar.token_at(text) or (name, text)
+        if taker != name:
+            lost.append(_Clash(taker, name, text))
+    if words or len(lost) == len(texts):  # a pattern may well lose some texts, to keywords
+        yield from lost
     for word in filter(str.isalpha, words):  # one that is tried first cuts longer names short
-        if grammar.token_at(longer := word + word[-1]) == (name, word):
-            fitting = (x for x, p in patterns.items() if re.fullmatch(p.to_regexp(), longer))
-            yield from ((name, other, longer) for other in fitting)
+        longer = word + word[-1]
+        if grammar.token_at(longer) == (name, word):
+            for other, pattern in patterns.items():
+                if re.fullmatch(pattern.to_regexp(), longer):
+                    yield _Clash(name, other, longer)

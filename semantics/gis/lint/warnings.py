@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 
-from generalized.kernel.clauses import Clause
+from generalized.kernel.clauses import Clause, Span
 from generalized.kernel.errors import InputError
 from generalized.kernel.terms import NIL, Term, is_variable
 from generalized.kernel.unification import variables
@@ -29,7 +29,7 @@ from semantics.gis.parse.sort_declarations import WORD
 
 
 def inspect(file: RuleFile) -> list[str]:
-    """The warnings. What would keep `derive` or `prove` from using the file raises an error."""
+    """Return the warnings. What would keep `derive` or `prove` from using the file is an error."""
     runs = file.bigstep and not any(c.head[0] in file.bigstep for c in file.corules)
     if not runs:
         Relations(file)
@@ -40,7 +40,7 @@ def inspect(file: RuleFile) -> list[str]:
 
 @contextmanager
 def explained(file: RuleFile) -> Iterator[None]:
-    """An error in compiling a rule may follow from a slip in another, so it brings the warnings."""
+    """Add the warnings to an error in compiling a rule, which may follow from a slip in another."""
     try:
         yield
     except InputError as error:
@@ -51,7 +51,9 @@ def explained(file: RuleFile) -> Iterator[None]:
 
 
 def query_warnings(file: RuleFile) -> list[str]:
-    """A query can use rules that could not be run, and needs no grammar."""
+    """Return the warnings for a query, which can use rules that cannot run, and needs no
+    grammar.
+    """
     for attempt in (inspect, warnings):
         with suppress(InputError):
             return attempt(file)
@@ -63,7 +65,7 @@ def warnings(file: RuleFile, modes: Iterable[Mode] = ()) -> list[str]:
     unfinished: list[str] = []
 
     def sought(kind: str, search: Callable[[Effort], Iterable[Finding]]) -> list[Finding]:
-        """What the search finds before its steps run out."""
+        """Return what the search finds before its steps run out."""
         own = []
         try:
             for finding in search(Effort()):
@@ -76,7 +78,7 @@ def warnings(file: RuleFile, modes: Iterable[Mode] = ()) -> list[str]:
     dead = sought("premises that fit no conclusion", constructors.dead_premises)
     found = [
         *slips,
-        *(f for f in dead if not any(f[0][0] <= span[0] < f[0][1] for span, _ in slips)),
+        *((span, text) for span, text in dead if not _has_any_inside(span, slips)),
         *constructors.missing_rules(),
         *sought("idle binders", constructors.idle_binders),
         *sought("unused variables", partial(_unused, file)),
@@ -96,6 +98,11 @@ def warnings(file: RuleFile, modes: Iterable[Mode] = ()) -> list[str]:
         limit = f"the search for {kind} stopped after {MOST_STEPS:,} steps"
         said.append(f"{file.source.name}:1:1: warning: {limit}, so some may have been missed")
     return said
+
+
+def _has_any_inside(span: Span, findings: Iterable[Finding]) -> bool:
+    start, end = span
+    return any(start <= at < end for (at, _), _ in findings)
 
 
 def _misfit_values(file: RuleFile, effort: Effort) -> Iterator[Finding]:
@@ -120,27 +127,35 @@ def _unused(file: RuleFile, effort: Effort) -> Iterator[Finding]:
 
 
 def _unused_in(file: RuleFile, clause: Clause, effort: Effort) -> Iterator[Finding]:
-    """A variable that is only in the conclusion is how papers write."""
-    premises = clause.conclusion, *clause.premises
-    todo, counts = [t for p in premises for t in (p.left, p.right)], Counter[Term]()
+    """Find the variables that stand once, in a premise. Once in a conclusion is how papers
+    write.
+    """
+    counts: Counter[Term] = Counter()
+    todo = [t for p in (clause.conclusion, *clause.premises) for t in (p.left, p.right)]
     while todo:
-        if is_variable(t := todo.pop()):
+        t = todo.pop()
+        if is_variable(t):
             counts[t] += 1
         elif type(t) is Term and t.open:
             todo += t[1:]
     for premise in clause.premises:
         for x in premise.variables():
-            if counts[x] == 1 and not x[1].startswith("_"):
-                others = (y[1] for y in counts if y is not x and counts[y] == 1)
-                advice = suggestion(x[1], effort.counted(others, COMPARING))
-                said = f"nothing uses `{x[1]}`{advice or f'; write `_{x[1]}` if that is meant'}"
-                yield place_of(file.places, x, premise.span), said
+            _, name = x
+            if counts[x] != 1 or name.startswith("_"):
+                continue
+            others = (y[1] for y in counts if y is not x and counts[y] == 1)
+            advice = suggestion(name, effort.counted(others, COMPARING))
+            advice = advice or f"; write `_{name}` if that is meant"
+            yield place_of(file.places, x, premise.span), f"nothing uses `{name}`{advice}"
 
 
 def _misspelt_sorts(
     file: RuleFile, constructors: Constructors, effort: Effort
 ) -> Iterator[Finding]:
-    """A constant that no rule mentions, and that is all that an argument may be."""
+    """Find the constants that no rule mentions, and that nearly spell a sort's name.
+
+    A loose likeness counts only if the constant is all that some argument may be.
+    """
     rows = (row for rows in file.constructors.forms.values() for row in rows)
     alone = {sort.name for row in rows for sort in row}
     for word in (c for c in file.constructors.constants if type(c) is str):
@@ -154,18 +169,20 @@ def _misspelt_sorts(
 
 
 def _groundless(file: RuleFile) -> Iterator[Finding]:
-    """Without corules, a judgement that is not big-step needs a rule at which it can end."""
-    ending = _ending(file)
-    for clause in file.rules if file.bigstep and not file.corules else ():
-        if (name := clause.head[0]) not in ending and any(
-            p.left[0] == name for p in clause.judgements
-        ):
-            ending.add(name)
+    """Find the side conditions that have no rule at which they can end, if there is no corule."""
+    if file.corules or not file.bigstep:
+        return
+    passed_over = _ending(file)
+    for clause in file.rules:
+        name = clause.head[0]
+        is_recursive = any(premise.left[0] == name for premise in clause.judgements)
+        if is_recursive and name not in passed_over:
+            passed_over.add(name)  # one warning is enough
             yield clause.conclusion.span, f"no finite proof concludes `{name}`; is a rule missing?"
 
 
 def _ending(file: RuleFile) -> set[str]:
-    """The judgements that are big-step, or have a rule whose premises can all end."""
+    """Return the judgements that are big-step, or have a rule whose premises can all end."""
     lacking = {clause: {p.left[0] for p in clause.judgements} for clause in file.rules}
     askers = defaultdict(list)
     for clause, names in lacking.items():
@@ -184,8 +201,9 @@ def _ending(file: RuleFile) -> set[str]:
 
 
 def _stray_slots(file: RuleFile) -> Iterator[Finding]:
+    """Find the notations that leave a variable out, and have text that looks like one."""
     for notation in (n for own in file.notations.values() for n in own):
-        text = " ".join(piece for piece in notation.pieces if type(piece) is str)
+        text = " ".join(notation.texts)
         unshown = [x[1] for x in variables(notation.pattern) if x not in notation.pieces]
         stray = re.search(r"\b[A-Z][0-9']*(?!\w)", text)
         if stray and any(name[0] != "_" for name in unshown):
@@ -194,7 +212,7 @@ def _stray_slots(file: RuleFile) -> Iterator[Finding]:
 
 
 def _only_empty(file: RuleFile) -> Iterator[Finding]:
-    """Any two sorts of maps, or of lists, have a term in common."""
+    """Find the variables whose sorts share only the empty map or list, as any two such sorts do."""
     checked = sorted_file(file)
     inhabitants = checked.intersections
     for check in checked.checks.values():
@@ -204,7 +222,5 @@ def _only_empty(file: RuleFile) -> Iterator[Finding]:
                 continue
             if inhabitants.constants(among) in ([], [NIL]) and all(sort.forms for sort in due):
                 names = " and ".join(f"`{sort.name}`" for sort in due)
-                yield (
-                    [*due.values()][-1],
-                    f"`{x[1]}` has the sorts {names}, so it can only be empty",
-                )
+                *_, last_place = due.values()
+                yield last_place, f"`{x[1]}` has the sorts {names}, so it can only be empty"

@@ -80,7 +80,8 @@ class NotationReader(Reader):
         except InputError as error:
             raise _Misquoted(error) from None
         for _, value, place in row:
-            self.places.setdefault(value, []).append(place)
+            if value is not None:
+                self.places.setdefault(value, []).append(place)
         [quoted] = found
         for t in within(quoted):
             self.file.quoted.add(t)

@@ -96,7 +96,9 @@ class Explainer:
         return why
 
     def _call(self, call: Term) -> str:
-        """Return a call's text. Each operand is cut short alone, by a variable named as its text."""
+        """Return a call's text. Each operand is cut short alone, and stands as a variable's
+        name.
+        """
         _, op, *operands = call
         short = (
             t if is_expression(t) else variable((ANY, self.printer.show(t, 80))) for t in operands

@@ -33,7 +33,7 @@ class QueryDisplay(Display):
         return style_of(self.file, self.printer)
 
     def label(self, goal: Goal, result: Result, limit: int) -> Label:
-        """Return a goal's label. The query's own shows its answer, or itself if it has no variable."""
+        """Return a goal's label. The query shows its answer, or itself if it has no variable."""
         name, *arguments = goal
         if name != "?" or not self._query:
             return self.printer.judgement(name, arguments, False, limit)

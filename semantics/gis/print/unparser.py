@@ -148,7 +148,7 @@ class Unparser:
         return filled
 
     def _after_phrases(self, layout: Layout, parts: Sequence[Value]) -> dict[int, Value]:
-        """Return the children that are phrases and come right after no token, by their positions."""
+        """Return, by position, the children that are phrases and do not follow a token."""
         terminals = self._layouts.patterns
         positions = (i for i, piece in enumerate(layout) if piece.text is None)
         found = {}
@@ -160,7 +160,7 @@ class Unparser:
         return found
 
     def _forms(self, t: Value) -> list[tuple[str | None, Sequence[Value]]]:
-        """Return the ways to see a term: as a constructor on children, or with no name as a token."""
+        """Return the ways to see a term: as a constructor on children, or as a nameless token."""
         if t in CYCLES or self._is_foreign(t):
             return []
         if type(t) is str:
