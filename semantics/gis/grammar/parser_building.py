@@ -62,6 +62,7 @@ def build_parser(text: str) -> Built:
     _require_patterns(written, rules, text)
     precedence.resolve(terminals, rules)
 
+    # If conflicts are left, there is one more try, with the operators split by precedence.
     used = rules
     while True:
         try:
@@ -81,6 +82,7 @@ def _settled(
     compiled: tuple[list[TerminalDef], list[Rule], list[str]],
     precedence: Precedence,
 ) -> tuple[Lark, Automaton]:
+    """Build the parser with each conflict settled, or raise `_Unsettled`."""
     settled: list[tuple[Conflict, str]] = []
 
     def settle(analysis: Analysis, rules: Sequence[Rule]) -> None:
@@ -106,6 +108,7 @@ def _explained(
     rules: Sequence[Rule],
     precedence: Precedence,
 ) -> Mistake:
+    """Return the mistake that explains one of these conflicts, at the rule that could end."""
     from semantics.gis.grammar.ambiguities import Ambiguity, author
 
     # An operator against itself is the simplest to explain.

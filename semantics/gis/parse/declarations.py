@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from generalized.kernel.binders import Form
 from generalized.kernel.clauses import JUDGEMENT, Clause, Premise, Span
+from generalized.kernel.errors import InputError
 from generalized.kernel.recursion import trampoline
 from generalized.kernel.terms import TUPLE, Term, is_variable, term, variable, within
 from generalized.kernel.unification import canonical, variables
@@ -111,18 +112,20 @@ class FileReader(NotationReader):
             self._rule()
         elif self.token.kind == "word" and self.token.text in _DECLARATIONS:
             getattr(self, f"_{self.take().text}")()
-        elif close := suggestion(self.token.text, [*_DECLARATIONS, "rule", "corule"]):
-            wrong = (
-                "a rule starts with `rule NAME:`"
-                if self.token.text.endswith("rule")
-                else f"there is no declaration `{self.token.text}`{close}"
-            )
-            raise self.source.error(self.token.span, wrong)
         else:
-            raise self.unexpected("`rule NAME:` or a declaration")
+            raise self._no_declaration()
         if self.token.kind != "end":
             self.expect("newline", "the end of the line")
         self.skip_lines()
+
+    def _no_declaration(self) -> InputError:
+        word = self.token.text
+        advice = suggestion(word, [*_DECLARATIONS, "rule", "corule"])
+        if not advice:
+            return self.unexpected("`rule NAME:` or a declaration")
+        if word.endswith("rule"):
+            return self.source.error(self.token.span, "a rule starts with `rule NAME:`")
+        return self.source.error(self.token.span, f"there is no declaration `{word}`{advice}")
 
     def _blank_lines(self) -> int:
         ahead = 0
@@ -303,10 +306,10 @@ class FileReader(NotationReader):
 
     def _bigstep(self) -> None:
         for signature in self._signatures():
-            name, arity = signature.left[0], len(signature.left) - 1
-            if arity < 2:
+            name, *arguments = signature.left
+            if len(arguments) < 2:
                 raise self.source.error(signature.span, "it needs a configuration and a result")
-            self.file.arities.setdefault(name, arity)
+            self.file.arities.setdefault(name, len(arguments))
             self.file.bigstep.append(name)
             self._unresolved.mentions.append(signature)
 
@@ -397,28 +400,29 @@ class FileReader(NotationReader):
             raise self.source.error(self.since(start), "it takes just the name, as in var(X)")
 
     def _binder(self) -> None:
-        key, positions = self._form()
-
-        def listed() -> list[int]:
-            found: list[int] = []
-            while not found or self.accept(","):
-                if self.token.text not in positions:
-                    raise self.unexpected("one of its variables")
-                found.append(positions[self.take().text])
-            return found
-
+        form, positions = self._form()
         start = self.expect(":", "`:`, as in `binder lam(X, B): X in B`").start
-        names = listed()
+        names = self._positions(positions)
         if not self.accept("word", "in"):
             raise self.unexpected("`in`")
-        scope = listed()
-        binds = self.file.scopes.setdefault(key, {})
+        scope = self._positions(positions)
+        span = self.since(start)
+
+        scopes = self.file.scopes.setdefault(form, {})
         for name in names:
-            binds.setdefault(name, []).extend(scope)
-        if any(i in binds for scope in binds.values() for i in scope):
-            raise self.source.error(self.since(start), "a bound name cannot be a scope as well")
-        self.file.binder_spans[key] = self.since(start)
+            scopes.setdefault(name, []).extend(scope)
+        if any(position in scopes for scope in scopes.values() for position in scope):
+            raise self.source.error(span, "a bound name cannot be a scope as well")
+        self.file.binder_spans[form] = span
         if not self.file.use:
-            raise self.source.error(
-                self.since(start), "first say what a variable looks like, as in `variable var(X)`"
-            )
+            complaint = "first say what a variable looks like, as in `variable var(X)`"
+            raise self.source.error(span, complaint)
+
+    def _positions(self, positions: dict[str, int]) -> list[int]:
+        """Read some of a binder's variables, with commas between, and return their positions."""
+        found: list[int] = []
+        while not found or self.accept(","):
+            if self.token.text not in positions:
+                raise self.unexpected("one of its variables")
+            found.append(positions[self.take().text])
+        return found

@@ -246,7 +246,9 @@ class Reader(Scanner):
             self.expect(":")
             entries[key] = yield self._expression()
         self.expect("}", "`,` or `}`")
-        return make_map(entries.items())
+        made = make_map(entries.items())
+        assert made is not None  # the keys are distinct, and have no variables
+        return made
 
 
 @lru_cache(16)

@@ -27,7 +27,7 @@ def first_spelling() -> Iterator[None]:
 def in_first_order(m: Term) -> list[tuple[Value, Value]]:
     """Return a map's entries by their keys: integers, then atoms, then terms by their text."""
 
-    def pieces(t: Term) -> list[Value]:
+    def pieces(t: Term) -> list[Term | str]:
         parts = (part if type(part) is Term else repr(part) for part in t)
         return ["(", *separated(",", parts), ")"]
 

@@ -219,7 +219,8 @@ class Printer:
         self._shared = _met_again(value, limit) if CYCLES else set()
         self._names: dict[Term, str] = {}  # of the shared terms that have been printed
         self._spelt: dict[str, str] = {}  # how each name with primes is printed
-        return spell((value, None), self._expand_naming if self._shared else self._expand, limit)
+        root: Item = (value, None)
+        return spell(root, self._expand_naming if self._shared else self._expand, limit)
 
     def _expand_naming(self, item: Item) -> list[Item]:
         """Expand an item, and give a shared term a name by which it goes from then on."""
@@ -384,8 +385,8 @@ class Printer:
         """
         template = self._noted([name, *arguments])
         if template is None:
-            inputs = separated(", ", map(_Slot, arguments[:-1] if big else arguments))
-            template = [atom(name) + "(", *inputs, ")"] if inputs else [atom(name)]
+            inputs = [_Slot(t) for t in (arguments[:-1] if big else arguments)]
+            template = [atom(name) + "(", *separated(", ", inputs), ")"] if inputs else [atom(name)]
             if big:
                 template += [" ⇒ ", _Slot(arguments[-1])]
         return [self._label_piece(part, limit) for part in template if part != ""]

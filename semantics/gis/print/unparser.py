@@ -75,8 +75,10 @@ class Unparser:
         program.
         """
         name = t[0] if type(t) is Term else t
+        if type(name) is not str or name == LIST:
+            return None
         entries = self._automaton.entries
-        homes = [x for x in self._layouts.homes.get(name, ()) if x in entries and name != LIST]
+        homes = [symbol for symbol in self._layouts.homes.get(name, ()) if symbol in entries]
         places = [Place(symbol, entries[symbol], None) for symbol in homes]
         if whole and homes:
             program = Place("start", self._automaton.start, END)
