@@ -1,4 +1,7 @@
-"""What the values of a typing proof are. Trusted. See docs/reference/proof-format/graded.md."""
+"""What the values of a typing proof are. This is trusted.
+
+See docs/reference/proof-format/graded.md.
+"""
 
 from __future__ import annotations
 
@@ -7,7 +10,7 @@ from functools import cache
 
 from generalized.kernel.kinds import Kind, Kinds, dict_of, each, satisfying
 from generalized.kernel.proofs import HOLDS, Goal
-from generalized.kernel.terms import Term, Value
+from generalized.kernel.terms import Term
 from semantics.graded.rules.kinds import (
     NO_DETAIL,
     POSITION,
@@ -27,9 +30,11 @@ _HOLDS = satisfying("the result of a judgement that holds", lambda result: resul
 
 class TypingKinds:
     def __init__(self, program: Program, types: Signatures) -> None:
-        self.program, self.types = program, types
+        self.program = program
+        self.types = types
         self.grade = grade_of(program.algebra)
-        self.type, self.scope = Kind("a type", self._type), Kind("a scope", self._scope)
+        self.type = Kind("a type", self._type)
+        self.scope = Kind("a scope", self._scope)
         self.resource = satisfying(
             "a resource's number", lambda x: is_position(x) and x < len(program.resources)
         )
@@ -52,8 +57,8 @@ class TypingKinds:
         choices |= {"t": either if "t" in choices else self.grade, "Γ": grades, "Δ": grades}
         return Kinds(Kind("a goal", self._goal), self._result, choices, cyclic=True)
 
-    def _type(self, tau: Value) -> Parts:
-        graded = [self.grade, self.type]
+    def _type(self, tau: object) -> Parts:
+        graded = [self.grade, self.type]  # the kinds of one component
         match tau:
             case Term() if tau is UNIT:
                 return ()
@@ -70,8 +75,8 @@ class TypingKinds:
                 return each(graded * len(tags), rest) if ascending(tags) else None
         return None
 
-    def _scope(self, theta: Value) -> Parts:
-        """Sizes fall by one, so it is finite. A resource is known by its position."""
+    def _scope(self, theta: object) -> Parts:
+        """A scope is finite, as sizes fall by one. A resource is known by its position."""
         match theta:
             case Term() if theta is NO_SCOPE:
                 return ()
@@ -82,7 +87,7 @@ class TypingKinds:
         return None
 
     def _context(self, count: int) -> Kind:
-        """Of the first `count` variables. It leaves out those graded 0, unless 1 is 0."""
+        """Return the kind of a context of the first `count` variables, with no 0 unless 1 is 0."""
         A = self.program.algebra
         variable = satisfying("a variable in scope", lambda x: is_position(x) and x < count)
         grade = satisfying(
@@ -90,7 +95,7 @@ class TypingKinds:
         )
         return dict_of("a grade context", variable, grade)
 
-    def _goal(self, goal: Value) -> Parts:
+    def _goal(self, goal: object) -> Parts:
         match goal:
             case "⊢", *rest:
                 return each([self.term, self.scope, self.type, self.grade], rest)

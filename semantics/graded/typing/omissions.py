@@ -19,8 +19,12 @@ _MOST_EDITS = 8
 def omitted_grade(
     program: ProgramFile, algebra: str | None, grade: str | None, budget: Budget
 ) -> Note | None:
-    """The first of them, if writing them all makes the file well typed, so that it runs."""
-    source, first = program.source, None
+    """Return a note on the first omitted grade, if writing them all makes the file well typed.
+
+    Such a file runs, so the omissions are why this one is stuck.
+    """
+    source = program.source
+    first: Note | None = None
     if not (program.algebra.integral and "^" in source.text):
         return None
     with briefly(budget), suppress(InputError):
@@ -33,8 +37,11 @@ def omitted_grade(
             except Mismatch as mismatch:
                 if not mismatch.insertion:
                     return None
-                (at, text), first = mismatch.insertion, first or mismatch.note
+                first = first or mismatch.note
+                at, text = mismatch.insertion
                 source = replace(source, text=source.text[:at] + text + source.text[at:])
             else:
-                return first if first and all(g.solve(plain=False)[0] for g in gradings) else None
+                if first and all(grading.solve(plain=False).solvable for grading in gradings):
+                    return first
+                return None
     return None

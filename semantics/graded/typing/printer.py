@@ -1,4 +1,8 @@
-"""Types as text, in the syntax of `.gl` files."""
+"""Printing types in the syntax of `.gl` files.
+
+A place is where a type stands, and a constructor's tightness is the narrowest place that it may
+stand in without parentheses. A path is the enclosing types that a `mu` has bound, outermost first.
+"""
 
 from __future__ import annotations
 
@@ -7,12 +11,23 @@ from itertools import count, islice
 
 from algebras.base import Grade
 from generalized.kernel.rational import CYCLES
-from generalized.kernel.terms import Value
 from generalized.results.text import spell
-from semantics.graded.syntax.terms import NO_GRADE
-from semantics.graded.typing.types import UNIT, Type, components
+from semantics.graded.syntax.terms import NO_GRADE, form
+from semantics.graded.typing.types import (
+    UNIT,
+    Component,
+    Type,
+    arms_of,
+    components,
+    recursion_grade,
+    tags_of,
+)
 
 _ARROW, _SUM, _PRODUCT, _ATOM = range(4)
+
+Path = tuple[Type, ...]
+Item = tuple[Type, int, Path]  # a type that is still to print, its place, and its path
+Piece = str | Item
 
 
 class TypePrinter:
@@ -25,64 +40,92 @@ class TypePrinter:
         declared: Collection[str],
         as_version_1: bool = False,
     ) -> None:
-        self.names, self.zero, self.one, self.show = names, zero, one, show
-        self._declared, self._as_version_1 = () if as_version_1 else declared, as_version_1
+        self.names = names
+        self.zero = zero
+        self.one = one
+        self.show = show
+        self._declared = () if as_version_1 else declared
+        self._as_version_1 = as_version_1
 
     def _binder(self, depth: int) -> str:
-        """It must not hide a declared type."""
+        """Return the name that the `mu` at this depth binds. It hides no declared type."""
         spellings = ("T" + "'" * n for n in count())
         return next(islice((t for t in spellings if t not in self._declared), depth, None))
 
     def text(self, root: Type, limit: int) -> str:
-        return spell((root, _ARROW, ()), self._expand, limit)
+        item: Item = root, _ARROW, ()
+        return spell(item, self._expand, limit)
 
-    def _expand(self, item: tuple[Type, int, tuple[Type, ...]]) -> list[Value]:
+    def _expand(self, item: Item) -> list[Piece]:
         tau, place, path = item
-        if tau in self.names or tau[0] == "abstract":
-            return [self.names.get(tau, tau[1])]
+        if tau in self.names:
+            return [self.names[tau]]
+        if form(tau) == "abstract":
+            _, name = tau
+            return [name]
         if tau in path:
             return [self._binder(path.index(tau))]
-        binds = tau in CYCLES and self._loops(tau, path)
-        tightness, pieces = self._pieces(tau, (*path, tau) if binds else path)
-        if binds:
-            tightness, pieces = _ARROW, [f"mu {self._binder(len(path))}. ", *pieces]
+        if tau in CYCLES and self._loops(tau, path):
+            _, body = self._pieces(tau, (*path, tau))
+            tightness = _ARROW
+            pieces = [f"mu {self._binder(len(path))}. ", *body]
+        else:
+            tightness, pieces = self._pieces(tau, path)
         return pieces if tightness >= place else ["(", *pieces, ")"]
 
-    def _loops(self, tau: Type, path: tuple[Type, ...]) -> bool:
-        """Whether tau contains itself other than through a type that has a name."""
-        seen, todo = {*path, *self.names}, [inner for _, inner in components(tau)]
+    def _loops(self, tau: Type, path: Path) -> bool:
+        """Tell whether tau contains itself other than through a type that has a name."""
+        seen = {*path, *self.names}
+        todo = [component.type for component in components(tau)]
         while todo and tau not in seen:
-            if (inner := todo.pop()) not in seen:
+            inner = todo.pop()
+            if inner not in seen:
                 seen.add(inner)
-                todo += [part for _, part in components(inner)]
+                todo += [component.type for component in components(inner)]
         return tau in seen
 
-    def _is_one_tag(self, r: Grade, tau: Type) -> bool:
-        """Such a part of `A + B` would be read as a tag of that sum, even in parentheses."""
+    def _pieces(self, tau: Type, path: Path) -> tuple[int, list[Piece]]:
+        """Return the tightness of the outermost constructor of `tau`, and its pieces."""
+        if form(tau) == "fun":
+            argument, result = components(tau)
+            s = recursion_grade(tau)
+            arrow = " -> " if s in (NO_GRADE, self.zero) else f" ->_{self.show(s)} "
+            left = self._graded(argument, _SUM, path)
+            return _ARROW, [*left, arrow, *self._graded(result, _ARROW, path)]
+        if form(tau) == "sum":
+            return _SUM, self._sum(tau, path)
+        sign = " * " if form(tau) == "pair" else " & "
+        return _PRODUCT, _joined(sign, [self._graded(c, _ATOM, path) for c in components(tau)])
+
+    def _graded(self, component: Component, place: int, path: Path) -> list[Piece]:
+        r, tau = component
+        if r in (NO_GRADE, self.one):
+            return [(tau, place, path)]
+        return [(tau, _ATOM, path), f"^{self.show(r)}"]
+
+    def _sum(self, tau: Type, path: Path) -> list[Piece]:
+        arms = arms_of(tau)
+        if tags_of(tau) == ("inl", "inr") and not any(map(self._is_one_tag, arms.values())):
+            return _joined(" + ", [self._graded(arm, _PRODUCT, path) for arm in arms.values()])
+        addends: list[list[Piece]] = []
+        for tag, arm in arms.items():
+            if arm.grade == self.zero and arm.type is UNIT:
+                addends.append([tag])
+            else:
+                addends.append([f"{tag}:", *self._graded(arm, _ATOM, path)])
+        return _joined(" + ", addends)
+
+    def _is_one_tag(self, addend: Component) -> bool:
+        """Tell whether a part of `A + B` would be read as a tag of that sum, even in brackets."""
+        r, tau = addend
         plain = r in (NO_GRADE, self.one) and tau not in self.names and not self._as_version_1
-        return plain and tau[0] == "sum" and len(tau[1]) == 1
+        return plain and form(tau) == "sum" and len(tags_of(tau)) == 1
 
-    def _pieces(self, tau: Type, path: tuple[Type, ...]) -> tuple[int, list[Value]]:
-        def graded(r: Grade, inner: Type, place: int) -> list[Value]:
-            plain = r in (NO_GRADE, self.one)
-            return [(inner, place, path)] if plain else [(inner, _ATOM, path), f"^{self.show(r)}"]
 
-        inner = components(tau)
-        if tau[0] == "fun":
-            arrow = " -> " if tau[6] in (NO_GRADE, self.zero) else f" ->_{self.show(tau[6])} "
-            return _ARROW, [*graded(*inner[0], _SUM), arrow, *graded(*inner[1], _ARROW)]
-        if tau[0] != "sum":
-            sign = " * " if tau[0] == "pair" else " & "
-            return _PRODUCT, [p for part in inner for p in (sign, *graded(*part, _ATOM))][1:]
-        pieces: list[Value] = []
-        anonymous = tau[1] == ("inl", "inr") and not any(self._is_one_tag(*p) for p in inner)
-        for tag, (r, payload) in zip(tau[1], inner, strict=True):
-            bare = r == self.zero and payload is UNIT
-            label = [] if anonymous else [tag] if bare else [f"{tag}:"]
-            rest = (
-                []
-                if bare and not anonymous
-                else graded(r, payload, _PRODUCT if anonymous else _ATOM)
-            )
-            pieces += [" + ", *label, *rest]
-        return _SUM, pieces[1:]
+def _joined(sign: str, operands: list[list[Piece]]) -> list[Piece]:
+    pieces: list[Piece] = []
+    for operand in operands:
+        if pieces:
+            pieces.append(sign)
+        pieces += operand
+    return pieces

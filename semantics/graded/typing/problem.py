@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from algebras.base import Grade
-from generalized.kernel.proofs import HOLDS, STUCK, Goal, Node
-from generalized.kernel.terms import Value, term
+from generalized.kernel.proofs import HOLDS, STUCK, Node
+from generalized.kernel.terms import term
 from generalized.results.budget import Budget
 from generalized.results.findings import Finding, Note, Problem
 from generalized.results.source import Source
@@ -18,10 +19,10 @@ from semantics.graded.syntax.user_algebras import Tables
 from semantics.graded.typing.display import TypingDisplay
 from semantics.graded.typing.grade_search import Grading, open_rules
 from semantics.graded.typing.inference import Inference, Mismatch
-from semantics.graded.typing.rules import Typing, typed
+from semantics.graded.typing.rules import Typing, TypingGoal, typed
 from semantics.graded.typing.shapes import Shape
 from semantics.graded.typing.signatures import Types
-from semantics.graded.typing.types import NO_SCOPE
+from semantics.graded.typing.types import NO_SCOPE, Type
 
 
 class TypingProblem(Problem):
@@ -36,11 +37,12 @@ class TypingProblem(Problem):
         tables: Tables | None = None,
     ) -> None:
         self._options = {"algebra": algebra, "grade": grade}
-        self.program = program = read_program(source, algebra, grade, tables, inline=False)
-        self.source, self.types = program.source, Types(program)
-        for declaration in (*program.definitions.values(), *program.resources, program.main):
-            if declaration:
-                self.types.signature(declaration)
+        program = read_program(source, algebra, grade, tables, inline=False)
+        self.program = program
+        self.source = program.source
+        self.types = Types(program)
+        for declaration in program.declarations():
+            self.types.signature(declaration)  # so that a faulty one is reported at once
         self.system = Typing(program, self.types, program.algebra)
         self.display = TypingDisplay(self.system, self.types)
         self._open = open_rules(self.system)
@@ -65,12 +67,16 @@ class TypingProblem(Problem):
         return super().proved(roots, budget)
 
     def conclusion(self, root: Node) -> dict[str, Any]:
-        types = {d.name: p.goal[3] for d, p in zip(self._defined, root.premises, strict=False)}
+        types: dict[str, Type] = {}
+        for definition, premise in zip(self._defined, root.premises, strict=False):
+            types[definition.name] = _type_in(premise)
+        # The definitions' premises are followed by the configuration's, if the file has one.
         for configuration in root.premises[len(self._defined) :]:
-            values = zip(self.program.resources, configuration.premises[-1].premises, strict=False)
-            types |= {resource.name: value.goal[3] for resource, value in values}
+            environment = configuration.premises[-1]
+            for resource, value in zip(self.program.resources, environment.premises, strict=False):
+                types[resource.name] = _type_in(value)
             if self.program.main:
-                types["main"] = configuration.premises[0].goal[3]
+                types["main"] = _type_in(configuration.premises[0])
         return {"verdict": "well-typed", "types": {x: self.types.show(t) for x, t in types.items()}}
 
     def listed(self, conclusion: dict[str, Any]) -> list[str]:
@@ -85,10 +91,7 @@ class TypingProblem(Problem):
 
     def definitions(self, budget: Budget) -> Iterator[Grading]:
         for definition in self._defined:
-
-            def goal(tau: Value, body: Value = definition.body) -> Goal:
-                return typed(body, NO_SCOPE, tau, self.program.algebra.one)
-
+            goal = partial(typed, definition.body, NO_SCOPE, r=self.program.algebra.one)
             inference = Inference(self.types, budget)
             yield Grading(self._open, inference, inference.definition(definition), goal, budget)
 
@@ -99,7 +102,8 @@ class TypingProblem(Problem):
 
     def solve(self, budget: Budget) -> Finding:
         finding = self._decide(budget)
-        if not (algebra := self.program.algebra).integral:
+        algebra = self.program.algebra
+        if not algebra.integral:
             warning = (
                 f"Warning: {algebra.name} is not integral, so a well-typed program may be stuck."
             )
@@ -107,7 +111,7 @@ class TypingProblem(Problem):
         return finding
 
     def derivation(self, budget: Budget) -> Node | None:
-        """The checked typing, if there is one. It spends nothing on why there is none."""
+        """Return the checked typing, if there is one. Nothing is spent on why there is none."""
         premises = []
         with suppress(Mismatch):
             for grading in self._parts(budget):
@@ -135,8 +139,15 @@ class TypingProblem(Problem):
         return self._concluded(premises, budget)
 
     def _concluded(self, premises: list[Node], budget: Budget) -> Finding:
-        both = zip(self._defined, premises, strict=False)
-        inferred = {d.name: premise.goal[3] for d, premise in both if d.signature is None}
-        return self.proved(
-            [Node(("program",), HOLDS, "t-program", premises, inferred or None)], budget
-        )
+        """Return the checked finding for the whole file, given the derivations of its parts."""
+        inferred = {}
+        for definition, premise in zip(self._defined, premises, strict=False):
+            if definition.signature is None:
+                inferred[definition.name] = _type_in(premise)
+        root = Node(("program",), HOLDS, "t-program", premises, inferred or None)
+        return self.proved([root], budget)
+
+
+def _type_in(node: Node) -> Type:
+    """Return the type that a node gives to a term or to a resource's value."""
+    return TypingGoal(*node.goal).type

@@ -3,14 +3,21 @@
 A goal is ("⊢", e, Θ, τ, r), where Θ gives the variables' types. Its result is the grade context γ
 with which e has the type τ^r. (t-sub) is folded into the other rules, as their side conditions
 with ⪯, so that each construct has one rule. A variable is known by its position in Θ.
+
+Four more goals make up the typing of a whole file:
+
+    ("val", x, Θ, τ, r)          the annotated value of resource x has the type τ^r
+    ("env", Θ, supplies, Δ)      the resources, at these grades, are enough for themselves and Δ
+    ("conf", supplies)           `main` and the resources, at these grades, are well typed
+    ("program",)                 so is every definition
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 from functools import partial, reduce
-from typing import Any
+from typing import NamedTuple, TypeVar
 
 from algebras.base import Algebra, Grade
 from algebras.contexts import Context, add, differences, scale
@@ -18,17 +25,19 @@ from generalized.kernel.bigstep import BigStep
 from generalized.kernel.errors import require
 from generalized.kernel.kinds import Kinds
 from generalized.kernel.proofs import HOLDS, Goal
-from generalized.kernel.rules import Premises, Rule, Step
-from generalized.kernel.terms import Term, Value, term
+from generalized.kernel.rules import Rule, Step
+from generalized.kernel.terms import Term, term
 from semantics.graded.syntax.program import Program
 from semantics.graded.syntax.terms import Name, form
 from semantics.graded.typing.kinds import TypingKinds
 from semantics.graded.typing.types import (
     NO_SCOPE,
     UNIT,
+    Component,
     Scope,
     Signatures,
     Type,
+    arms_of,
     components,
     size,
     with_variable,
@@ -38,13 +47,34 @@ _RULES = "var def assumed fun unit pair tag apair ret let app match-u match-p ma
 _RULES += " val env conf program"
 
 
+T = TypeVar("T")
+Proving = Generator[Goal, Context, T]  # it asks for premises, is sent their contexts, and gives a T
+Premises = Proving[Context]
+
+
+class TypingGoal(NamedTuple):
+    """This names the parts of a goal ("⊢", e, Θ, τ, r), for those who read a proof."""
+
+    judgement: str
+    term: Term
+    scope: Scope
+    type: Type
+    grade: Grade
+
+
+def judgement_of(goal: Goal) -> str:
+    """Return which of the five goals this is."""
+    judgement: str = goal[0]
+    return judgement
+
+
 def typed(e: Term, theta: Scope, tau: Type, r: Grade) -> Goal:
     return "⊢", e, theta, tau, r
 
 
 @dataclass
 class Shortfall:
-    """Why a variable's grade does not do. It is put into words only if that happens."""
+    """A shortfall is why a variable's grade does not do. It is put into words only if shown."""
 
     x: int
     name: Name
@@ -56,21 +86,23 @@ class Shortfall:
 
 
 class Typing(BigStep):
-    """It has one method for each rule, named after it. Its docstring is the figure."""
+    """The type system has one method for each rule, named after it. Its docstring is the figure."""
 
     kinds: Kinds
 
     def __init__(self, program: Program, types: Signatures, algebra: Algebra) -> None:
-        self.program, self.types, self.algebra = program, types, algebra
+        self.program = program
+        self.types = types
+        self.algebra = algebra
         self.kinds = TypingKinds(program, types).declared()
         super().__init__([self._rule(f"t-{kind}") for kind in _RULES.split()])
         self.corules = {}
         self._found: dict[tuple[Scope, Name], Scope] = {}
 
     def _rule(self, name: str) -> Rule:
-        method: Callable[..., Any] = getattr(self, name.replace("-", "_"))
+        method: Callable[..., object] = getattr(self, name.replace("-", "_"))
 
-        def body(step: Step, goal: Goal) -> Any:
+        def body(step: Step, goal: Goal) -> object:
             require(self.rule_for(goal) == name, "the rule is for another construct")
             _, *inputs = goal
             return method(step, *inputs)
@@ -81,8 +113,7 @@ class Typing(BigStep):
         match goal:
             case "⊢", e, _, _, _:
                 return f"t-{form(e)}"
-        judgement, *_ = goal
-        return f"t-{judgement}"
+        return f"t-{judgement_of(goal)}"
 
     def may_diverge(self, goal: Goal) -> bool:
         return False
@@ -92,7 +123,7 @@ class Typing(BigStep):
 
     # Value expressions.
 
-    def t_var(self, step: Step, e: Term, theta: Scope, tau: Type, r: Grade) -> Value:
+    def t_var(self, step: Step, e: Term, theta: Scope, tau: Type, r: Grade) -> Context:
         """
         ---
         x^r: τ ⊢ x : τ^r
@@ -110,7 +141,8 @@ class Typing(BigStep):
         """
         _, _, name = e
         definition = self.program.definitions[name]
-        if signature := self.types.signature(definition):
+        signature = self.types.signature(definition)
+        if signature:
             require(signature is tau, "its signature is another type")
         else:
             yield typed(definition.body, NO_SCOPE, tau, self.algebra.one)
@@ -135,7 +167,7 @@ class Typing(BigStep):
         gamma = yield from self.under(step, body, theta, tau2, r2, [f, x], [(s, tau), (r1, tau1)])
         return scale(self.algebra, r, gamma)
 
-    def t_unit(self, step: Step, e: Term, theta: Scope, tau: Type, r: Grade) -> Value:
+    def t_unit(self, step: Step, e: Term, theta: Scope, tau: Type, r: Grade) -> Context:
         """
         ---
         ∅ ⊢ unit : Unit^r
@@ -184,7 +216,8 @@ class Typing(BigStep):
         Γ ⊢ return ve : τ^r
         """
         _, _, _, ve = e
-        self.require_covered(step, r, t := self.nonzero(step))
+        t = self.nonzero(step)
+        self.require_covered(step, r, t)
         return (yield typed(ve, theta, tau, t))
 
     def t_let(self, step: Step, e: Term, theta: Scope, tau: Type, r: Grade) -> Premises:
@@ -209,12 +242,14 @@ class Typing(BigStep):
         Γ₁ + Γ₂ ⊢ ve₁ ve₂ : τ^r
         """
         _, _, _, ve1, ve2 = e
-        A, sigma, t = self.algebra, step.choose("σ"), self.nonzero(step)
+        A = self.algebra
+        sigma, t = step.choose("σ"), self.nonzero(step)
         _, _, r1, tau1, r2, tau2, s = self.expect(sigma, "fun")
         require(tau2 is tau, "the function has another result type")
         self.require_covered(step, r, A.mul(t, r2))
         function = yield typed(ve1, theta, sigma, A.add(t, A.mul(t, s)))
-        return self.total(function, (yield typed(ve2, theta, tau1, A.mul(t, r1))))
+        argument = yield typed(ve2, theta, tau1, A.mul(t, r1))
+        return self.total(function, argument)
 
     def t_match_u(self, step: Step, e: Term, theta: Scope, tau: Type, r: Grade) -> Premises:
         """
@@ -225,7 +260,8 @@ class Typing(BigStep):
         """
         _, _, _, ve, body = e
         first = yield typed(ve, theta, UNIT, self.nonzero(step))
-        return self.total(first, (yield typed(body, theta, tau, r)))
+        rest = yield typed(body, theta, tau, r)
+        return self.total(first, rest)
 
     def t_match_p(self, step: Step, e: Term, theta: Scope, tau: Type, r: Grade) -> Premises:
         """
@@ -238,7 +274,8 @@ class Typing(BigStep):
         sigma, t = step.choose("σ"), self.nonzero(step)
         bound = [(self.algebra.mul(t, ri), ti) for ri, ti in self.parts(sigma, "pair", len(xs))]
         first = yield typed(ve, theta, sigma, t)
-        return self.total(first, (yield from self.under(step, body, theta, tau, r, xs, bound)))
+        rest = yield from self.under(step, body, theta, tau, r, xs, bound)
+        return self.total(first, rest)
 
     def t_match_tag(self, step: Step, e: Term, theta: Scope, tau: Type, r: Grade) -> Premises:
         """
@@ -251,10 +288,10 @@ class Typing(BigStep):
         _, _, patterns, ve, *bodies = e
         sigma, t = step.choose("σ"), self.nonzero(step)
         arms = self.arms(sigma)
-        require(
-            arms.keys() == {tag for tag, _ in patterns}, "the arms are not the tags of the type"
-        )
-        first, gammas = (yield typed(ve, theta, sigma, t)), []
+        matched = {tag for tag, _ in patterns}
+        require(arms.keys() == matched, "the arms are not the tags of the type")
+        first = yield typed(ve, theta, sigma, t)
+        gammas = []
         for (tag, x), body in zip(patterns, bodies, strict=True):
             ri, tau_i = arms[tag]
             bound = [(self.algebra.mul(t, ri), tau_i)]
@@ -292,7 +329,7 @@ class Typing(BigStep):
 
     def t_env(
         self, step: Step, theta: Scope, supplies: Sequence[Grade], delta: Context
-    ) -> Premises:
+    ) -> Proving[Term]:
         """
         Γᵢ ⊢ vᵢ{γᵢ} : τᵢ^rᵢ, for each xᵢ^rᵢ: vᵢ{γᵢ} of ρ
         Γ₁ + … + Γₙ + Δ ⪯ x₁^r₁: τ₁, …, xₙ^rₙ: τₙ
@@ -306,14 +343,15 @@ class Typing(BigStep):
             self.require_enough(step, x, x, delta, r)
         return HOLDS
 
-    def t_conf(self, step: Step, supplies: Sequence[Grade]) -> Premises:
+    def t_conf(self, step: Step, supplies: Sequence[Grade]) -> Proving[Term]:
         """
         Δ ⊢ e : τ^r
         ⊢ ρ ▷ Δ
         ---
         ⊢ e | ρ ok
         """
-        theta, main = NO_SCOPE, self.program.main
+        theta = NO_SCOPE
+        main = self.program.main
         for x, resource in enumerate(self.program.resources):
             theta = with_variable(theta, x, self.types.signature(resource) or step.choose(f"τ{x}"))
         if main:  # without one, the resources need only be enough for one another
@@ -325,7 +363,7 @@ class Typing(BigStep):
             yield "env", theta, supplies, delta
         return HOLDS
 
-    def t_program(self, step: Step) -> Premises:
+    def t_program(self, step: Step) -> Proving[Term]:
         """
         ∅ ⊢ v : τ, for each definition of v, with its signature if it has one
         ⊢ e | ρ ok
@@ -343,7 +381,7 @@ class Typing(BigStep):
     # What the rules are written with.
 
     def lookup(self, theta: Scope, name: Name) -> Scope:
-        """The part of Θ that ends with this variable."""
+        """Return the part of Θ that ends with this variable."""
         start = theta
         while True:
             _, before, _, last, _ = theta
@@ -358,7 +396,8 @@ class Typing(BigStep):
         return t
 
     def nonzero(self, step: Step) -> Grade:
-        step.require(self.algebra.nonzero(t := self.grade(step)), "it needs a grade other than 0")
+        t = self.grade(step)
+        step.require(self.algebra.nonzero(t), "it needs a grade other than 0")
         return t
 
     def context(self, grades: Context) -> Context:
@@ -368,17 +407,18 @@ class Typing(BigStep):
         require(form(tau) == kind, "the type has another form")
         return tau
 
-    def parts(self, tau: Type, kind: str, count: int) -> list[tuple[Grade, Type]]:
+    def parts(self, tau: Type, kind: str, count: int) -> list[Component]:
         found = components(self.expect(tau, kind))
         require(len(found) == count, "the type has another form")
         return found
 
-    def arms(self, tau: Type) -> dict[str, tuple[Grade, Type]]:
-        _, tags, *_ = self.expect(tau, "sum")
-        return dict(zip(tags, components(tau), strict=True))
+    def arms(self, tau: Type) -> dict[str, Component]:
+        return arms_of(self.expect(tau, "sum"))
 
-    def each_component(self, e: Term, theta: Scope, tau: Type) -> Premises:
-        (kind, _, grades, *ves), gammas = e, []
+    def each_component(self, e: Term, theta: Scope, tau: Type) -> Proving[list[Context]]:
+        """Type each component of a tuple or a Cartesian pair, and return their contexts."""
+        kind, _, grades, *ves = e
+        gammas = []
         wanted = self.parts(tau, kind, len(ves))
         for ve, written, (ri, tau_i) in zip(ves, grades, wanted, strict=True):
             require(ri == written, "the type gives a component another grade")
@@ -389,7 +429,7 @@ class Typing(BigStep):
         self, step: Step, e: Term, theta: Scope, tau: Type, r: Grade,
         names: Sequence[str], bound: Sequence[tuple[Grade, Type]],
     ) -> Premises:  # fmt: skip
-        """Γ, where Γ and the bound variables at their grades give e : τ^r."""
+        """Return Γ, where Γ and the bound variables at their grades give e : τ^r."""
         inner = theta
         for name, (_, sigma) in zip(names, bound, strict=True):
             inner = with_variable(inner, name, sigma)
@@ -399,7 +439,7 @@ class Typing(BigStep):
         return {x: used for x, used in gamma.items() if x < size(theta)}
 
     def shared(self, step: Step, gammas: Sequence[Context]) -> Context:
-        """A chosen Γ above them all. Where they agree, nothing need be chosen."""
+        """Return a chosen Γ above them all. Where they agree, nothing need be chosen."""
         chosen = self.above(step, gammas)
         for gamma in gammas:
             for x, r, s in differences(self.algebra, gamma, chosen):
@@ -407,6 +447,7 @@ class Typing(BigStep):
         return chosen
 
     def above(self, step: Step, gammas: Sequence[Context]) -> Context:
+        """Return the first context, with the grades that are chosen as Γ laid over it."""
         first, *_ = gammas
         return self.context(first | (step.choices or {}).get("Γ", {}))
 

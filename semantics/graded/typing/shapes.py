@@ -1,31 +1,43 @@
-"""Types under inference, and their unification. Sums stay open until a match or a signature."""
+"""Shapes, which are types under inference, and their unification.
+
+To thaw a type is to make a shape of it, and to freeze a shape is to make a type of it again. A sum
+is open, so that it may gain more tags, until a match or a signature closes it.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import Any
 
 from algebras.base import Grade
 from generalized.kernel.rational import Cell, tie
-from generalized.kernel.terms import Term, Value
-from semantics.graded.typing.types import Type
+from generalized.kernel.terms import Term
+from semantics.graded.syntax.terms import form
+from semantics.graded.typing.types import Type, tags_of
 
 GRADE = "grade"
+
+# The parts of a shape are grades and types by turns. A sum's are found by a tag and by 0 for the
+# grade or 1 for the payload, and any other shape's by position.
+Key = int | tuple[str, int]
 
 
 @dataclass(eq=False, slots=True, repr=False)
 class Shape:
-    """A type, or a grade in one. It has no kind for as long as nothing is known of it."""
+    """A shape is a type, or a grade in one. It has no kind while nothing is known of it."""
 
     kind: str | None = None
-    label: Value = ()  # a grade's value, or an abstract type's name
-    parts: dict[Any, Shape] = field(default_factory=dict)  # by position, or by tag and 0 or 1
+    label: Grade = ()  # a grade's value, or an abstract type's name
+    parts: dict[Key, Shape] = field(default_factory=dict)
     open: bool = False  # whether a sum may have more tags
-    known: Type | None = None
-    link: Shape | None = None
+    known: Type | None = None  # the type that it was thawed from
+    link: Shape | None = None  # a shape that it has been unified with, and that stands for it
+
+    def tags(self) -> list[str]:
+        return _tags(self.parts)
 
     def root(self) -> Shape:
+        """Return the shape that stands for all those that this one has been unified with."""
         shape = self
         while shape.link:
             shape = shape.link
@@ -37,7 +49,12 @@ def shape(kind: str, *parts: Shape) -> Shape:
 
 
 def sum_of(arms: dict[str, tuple[Shape, Shape]], open: bool) -> Shape:
-    return Shape("sum", (), {(tag, i): arm[i] for tag, arm in arms.items() for i in (0, 1)}, open)
+    """Return the sum with this grade and this payload for each tag."""
+    parts: dict[Key, Shape] = {}
+    for tag, (grade, payload) in arms.items():
+        parts[tag, 0] = grade
+        parts[tag, 1] = payload
+    return Shape("sum", (), parts, open)
 
 
 class Unifier:
@@ -47,69 +64,95 @@ class Unifier:
     def thaw(self, root: Type) -> Shape:
         todo: list[Type] = []
 
-        def of(t: Value) -> Shape:
-            if type(t) is not Term:
-                return Shape(GRADE, t)
-            if t not in self._thawed:
-                self._thawed[t] = Shape(t[0], t[1] if t[0] == "abstract" else (), known=t)
-                todo.append(t)
-            return self._thawed[t]
+        def shape_of(part: Type | Grade) -> Shape:
+            if type(part) is not Term:
+                return Shape(GRADE, part)
+            if part not in self._thawed:
+                kind, label, *_ = part
+                self._thawed[part] = Shape(kind, label if kind == "abstract" else (), known=part)
+                todo.append(part)
+            return self._thawed[part]
 
-        found = of(root)
+        found = shape_of(root)
         while todo:
-            t = todo.pop()
-            keys = (
-                [(tag, i) for tag in t[1] for i in (0, 1)] if t[0] == "sum" else range(len(t) - 2)
-            )
-            self._thawed[t].parts = dict(zip(keys, map(of, t[2:]), strict=True))
+            tau = todo.pop()
+            _, _, *parts = tau
+            keys: Iterable[Key] = range(len(parts))
+            if form(tau) == "sum":
+                keys = [(tag, i) for tag in tags_of(tau) for i in (0, 1)]
+            self._thawed[tau].parts = dict(zip(keys, map(shape_of, parts), strict=True))
         return found
 
     def unify(self, first: Shape, second: Shape) -> bool:
-        """If they cannot be made equal, nothing is changed."""
-        trail: list[tuple[Shape, Shape, dict[Any, Shape]]] = []
+        """Make two shapes equal, and tell whether that worked. If not, nothing is changed."""
+        trail: list[tuple[Shape, Shape, dict[Key, Shape]]] = []  # what to undo
         todo = [(first, second)]
         while todo:
-            a, b = sorted((s.root() for s in todo.pop()), key=_firmness)
-            if a is b:
+            loose, firm = sorted((s.root() for s in todo.pop()), key=_firmness)
+            if loose is firm:
                 continue
-            fits = a.parts.keys() == b.parts.keys() or (
-                a.open and (b.open or a.parts.keys() <= b.parts.keys())
-            )
-            if a.kind and not (a.kind == b.kind and a.label == b.label and fits):
+            if not _fits(loose, firm):
                 for linked, target, parts in reversed(trail):
-                    linked.link, target.parts = None, parts
+                    linked.link = None
+                    target.parts = parts
                 return False
-            trail.append((a, b, b.parts))
-            todo += [(part, b.parts[key]) for key, part in a.parts.items() if key in b.parts]
-            a.link, b.parts = b, a.parts | b.parts if b.open else b.parts
+            trail.append((loose, firm, firm.parts))
+            for key, part in loose.parts.items():
+                if key in firm.parts:
+                    todo.append((part, firm.parts[key]))
+            loose.link = firm
+            if firm.open:
+                firm.parts = loose.parts | firm.parts
         return True
 
 
 def _firmness(s: Shape) -> tuple[bool, ...]:
+    """Return a key by which the shape of which more is known comes later."""
     return s.kind is not None, not s.open, s.known is not None
+
+
+def _fits(loose: Shape, firm: Shape) -> bool:
+    """Tell whether two shapes can be equal, as far as their outermost constructors show."""
+    if not loose.kind:
+        return True
+    if loose.kind != firm.kind or loose.label != firm.label:
+        return False
+    if loose.open:
+        return firm.open or loose.parts.keys() <= firm.parts.keys()
+    return loose.parts.keys() == firm.parts.keys()
 
 
 def freeze(
     roots: Iterable[Shape], grade: Callable[[Shape], Grade], variable: Callable[[Shape], Type]
 ) -> dict[Shape, Type]:
-    """The type that each shape has become. The functions say what stands for the unknown."""
+    """Return the type that each shape has become. The functions say what stands for an unknown."""
     cells: dict[Shape, Cell] = {}
     todo: list[Shape] = []
 
-    def of(s: Shape, is_grade: bool = False) -> Value:
-        if (s := s.root()).kind is None:
+    def frozen(s: Shape, is_grade: bool = False) -> Grade | Type | Cell:
+        s = s.root()
+        if s.kind is None:
             return grade(s) if is_grade else variable(s)
-        if s.kind == GRADE or s.known:
-            return s.known or s.label
+        if s.known:
+            return s.known
+        if s.kind == GRADE:
+            return s.label
         if s not in cells:
             cells[s] = Cell()
             todo.append(s)
         return cells[s]
 
-    made = {root: of(root) for root in roots}
+    made = {root: frozen(root) for root in roots}
     while todo:
-        keys = sorted((s := todo.pop()).parts)
-        label = tuple(tag for tag, _ in keys[::2]) if s.kind == "sum" else s.label
-        cells[s] += [s.kind, label, *(of(s.parts[key], not i % 2) for i, key in enumerate(keys))]
-    done = tie(cells.values())
-    return {root: done.get(t, t) for root, t in made.items()}
+        s = todo.pop()
+        keys = sorted(s.parts)
+        label = tuple(_tags(keys)) if s.kind == "sum" else s.label
+        parts = [frozen(s.parts[key], is_grade=i % 2 == 0) for i, key in enumerate(keys)]
+        cells[s] += [s.kind, label, *parts]
+    tied = tie(cells.values())
+    return {root: tied[tau] if isinstance(tau, Cell) else tau for root, tau in made.items()}
+
+
+def _tags(keys: Iterable[Key]) -> list[str]:
+    """Return the tags in the keys of a sum, each once."""
+    return list(dict.fromkeys(key[0] for key in keys if isinstance(key, tuple)))

@@ -1,15 +1,20 @@
-"""Reading the types that a file declares, and the signatures of its names."""
+"""Reading the types that a file declares, and the signatures of its names.
+
+A name or a `mu` stands for a graded type, as in `type T = A^2`. A type may contain itself, so each
+constructor is first an empty cell. The cells are filled later, and then tied into rational terms.
+"""
 
 from __future__ import annotations
 
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 from algebras.base import Grade
 from generalized.kernel.rational import Cell, tie
 from generalized.kernel.recursion import Call, trampoline
-from generalized.kernel.terms import Value, term
+from generalized.kernel.terms import term
 from generalized.results.findings import Note
 from generalized.results.source import suggestion
 from semantics.graded.syntax.literals import read_grade
@@ -21,135 +26,182 @@ from semantics.graded.typing.types import UNIT, Type
 from semantics.parsing import Tree, span_of
 
 _KINDS = {"tensor_type": "pair", "cartesian_type": "apair"}
+_A_IN_A_TYPE = re.compile(r"(?:type|but) (?:[^,]*[ (:])?a(?:[,)]|$| is | [-+*&])")
+
+
+class _Graded(NamedTuple):
+    """This is τ^r while it is being read."""
+
+    grade: Grade
+    type: Type | Cell
 
 
 class Types:
     def __init__(self, program: ProgramFile) -> None:
-        self.program, self.source, self.algebra = program, program.source, program.algebra
-        self._trees: dict[str, Tree] = {}
+        self.program = program
+        self.source = program.source
+        self.algebra = program.algebra
+        self.as_version_1 = False  # whose proofs state types that may not read back
+        self._trees: dict[str, Tree] = {}  # the body of each declared type; None if it is abstract
         for name, body in (tree.children for tree in program.types):
             if name in self._trees or name == "Unit":
                 raise self.source.error(span_of(name), f"there is already a type `{name}`")
             self._trees[str(name)] = body
-        self._named: dict[str, tuple[Grade, Value] | None] = {"Unit": (self.algebra.one, UNIT)}
-        self._pending: list[tuple[Cell, Tree]] = []
+
+        # What each name and each `mu` stands for. It is None while its own body is being read.
+        self._named: dict[str, _Graded | None] = {"Unit": _Graded(self.algebra.one, UNIT)}
+        self._knots: dict[int, _Graded | None] = {}
         self._binders: dict[int, Tree] = {}  # the `mu` of each name that one binds, by its offset
-        self._knots: dict[int, tuple[Grade, Value] | None] = {}  # what each `mu` stands for
+        self._pending: list[tuple[Cell, Tree]] = []  # the cells that are still to fill
+        self._signatures: dict[int, Type | None] = {}
         for body in filter(None, self._trees.values()):
             self._resolve(body)
         names = [tree.children[0] for tree in program.types]
         self.declared = dict(zip(self._trees, self._read(names), strict=True))
-        self._all_names = {tau: name for name, tau in reversed(self.declared.items())}
-        # A name for `A^2` brings its grade with it, so it is no name for A.
-        plain = {x for x, found in self._named.items() if found and found[0] == self.algebra.one}
-        self._names = {tau: x for x, tau in reversed(self.declared.items()) if x in plain}
-        self._names[UNIT] = self._all_names[UNIT] = "Unit"
-        self.as_version_1 = False  # whose proofs state types that may not read back
-        self._signatures: dict[int, Type | None] = {}
+
+        # A type is printed by the first name that it has.
+        self._all_names: dict[Type, str] = {UNIT: "Unit"}
+        self._names: dict[Type, str] = {UNIT: "Unit"}
+        for name, tau in self.declared.items():
+            self._all_names.setdefault(tau, name)
+            # A name for `A^2` brings its grade with it, so it is no name for A.
+            meaning = self._named[name]
+            if meaning and meaning.grade == self.algebra.one:
+                self._names.setdefault(tau, name)
 
     def signature(self, declaration: Declaration) -> Type | None:
         tree = declaration.signature
         if tree is not None and id(tree) not in self._signatures:
-            costs = declaration.name not in self.program.definitions
-            if costs and getattr(tree, "data", "") == "graded_type":
+            has_grade = declaration.name not in self.program.definitions
+            if has_grade and getattr(tree, "data", "") == "graded_type":
                 complaint = f"write this grade after the name, as in `{declaration.name}^2 : T`"
-                raise self.source.error(span_of(tree.children[1]), complaint)
+                _, grade = tree.children
+                raise self.source.error(span_of(grade), complaint)
             self._resolve(tree)
-            [self._signatures[id(tree)]] = self._read([tree])
+            [tau] = self._read([tree])
+            self._signatures[id(tree)] = tau
         return self._signatures.get(id(tree))
 
     def _resolve(self, root: Tree) -> None:
-        scope: dict[str, list[Tree]] = defaultdict(list)
+        """Find the `mu` that binds each name in a type's tree."""
+        scope: dict[str, list[Tree]] = defaultdict(list)  # the innermost binder is last
         todo = [(root, False)]
         while todo:
             tree, leaving = todo.pop()
-            if leaving:
-                scope[tree.children[0]].pop()
-            elif tree.data == "mu_type":
-                if (name := tree.children[0]) == "Unit":
+            if tree.data == "mu_type":
+                name, body = tree.children
+                if leaving:
+                    scope[name].pop()
+                elif name == "Unit":
                     raise self.source.error(span_of(name), "there is already a type `Unit`")
-                scope[name].append(tree)
-                todo += [(tree, True), (tree.children[1], False)]
-            elif tree.data == "named_type" and (binders := scope[tree.children[0]]):
-                self._binders[span_of(tree.children[0])[0]] = binders[-1]
+                else:
+                    scope[name].append(tree)
+                    todo += [(tree, True), (body, False)]
+            elif tree.data == "named_type":
+                [name] = tree.children
+                if scope[name]:
+                    offset, _ = span_of(name)
+                    self._binders[offset] = scope[name][-1]
             else:
                 todo += [(child, False) for child in tree.children if hasattr(child, "data")]
 
     def _read(self, trees: list[Tree]) -> list[Type]:
-        roots = [trampoline(self._graded(tree))[1] for tree in trees]
+        """Return the types, without their grades, that these trees or names stand for."""
+        roots = [trampoline(self._graded(tree)).type for tree in trees]
         while self._pending:
             self._fill(*self._pending.pop())
-        done = tie(root for root in roots if type(root) is Cell)
-        for name in trees:
-            if isinstance(name, str) and (found := self._named[name]):
-                self._named[name] = found[0], done.get(found[1], found[1])
-        return [done.get(root, root) for root in roots]
+        tied = tie(root for root in roots if isinstance(root, Cell))
+        types = [tied[root] if isinstance(root, Cell) else root for root in roots]
+        for tree, tau in zip(trees, types, strict=True):
+            meaning = self._named[tree] if isinstance(tree, str) else None
+            if meaning:
+                self._named[tree] = _Graded(meaning.grade, tau)
+        return types
 
-    def _graded(self, tree: Tree) -> Call[tuple[Grade, Value]]:
-        """A constructor is filled in later, which is what lets a name stand inside itself."""
+    def _graded(self, tree: Tree) -> Call[_Graded]:
+        """Read a type as far as its constructor. That is filled in later, so it may recur."""
         if isinstance(tree, str):
-            if tree not in self._named:
-                if tree not in self._trees:
-                    close = suggestion(tree, [*self._trees, "Unit"])
-                    raise self.source.error(span_of(tree), f"there is no type `{tree}`{close}")
-                self._named[tree], body = None, self._trees[tree]
-                abstract = self.algebra.one, term("abstract", str(tree))
-                self._named[tree] = abstract if body is None else (yield self._graded(body))
-            if (found := self._named[tree]) is None:
-                raise self.source.error(span_of(tree), f"`{tree}` is only a name for itself")
-            return found
+            return (yield self._declared(tree))
         if tree.data == "named_type":
             [name] = tree.children
-            return (yield self._graded(self._binders.get(span_of(name)[0], name)))
+            offset, _ = span_of(name)
+            return (yield self._graded(self._binders.get(offset, name)))
         if tree.data == "stand_in":
-            return self.algebra.one, term("abstract", str(tree.children[0]))
+            [name] = tree.children
+            return _Graded(self.algebra.one, term("abstract", str(name)))
         if tree.data == "mu_type":
             name, body = tree.children
             if id(tree) not in self._knots:
                 self._knots[id(tree)] = None
                 self._knots[id(tree)] = yield self._graded(body)
-            if (found := self._knots[id(tree)]) is None:
-                raise self.source.error(span_of(name), f"`{name}` is only a name for itself")
-            return found
+            return self._require_constructor(name, self._knots[id(tree)])
         if tree.data == "graded_type":
-            r, tau = yield self._graded(tree.children[0])
-            return self.algebra.mul(read_grade(self.source, self.algebra, tree.children[1]), r), tau
-        self._pending.append((cell := Cell(), tree))
-        return self.algebra.one, cell
+            inner, written = tree.children
+            r, tau = yield self._graded(inner)
+            return _Graded(self.algebra.mul(read_grade(self.source, self.algebra, written), r), tau)
+        cell = Cell()
+        self._pending.append((cell, tree))
+        return _Graded(self.algebra.one, cell)
+
+    def _declared(self, name: Tree) -> Call[_Graded]:
+        if name not in self._named:
+            if name not in self._trees:
+                close = suggestion(name, [*self._trees, "Unit"])
+                raise self.source.error(span_of(name), f"there is no type `{name}`{close}")
+            body = self._trees[name]
+            if body is None:
+                self._named[name] = _Graded(self.algebra.one, term("abstract", str(name)))
+            else:
+                self._named[name] = None
+                self._named[name] = yield self._graded(body)
+        return self._require_constructor(name, self._named[name])
+
+    def _require_constructor(self, name: Tree, meaning: _Graded | None) -> _Graded:
+        """Refuse a name that is met again before its body has reached a constructor."""
+        if meaning is None:
+            raise self.source.error(span_of(name), f"`{name}` is only a name for itself")
+        return meaning
+
+    def _components(self, trees: list[Tree]) -> list[Grade | Type | Cell]:
+        """Return the grade and the type of each tree, by turns. None is a bare tag's payload."""
+        found: list[Grade | Type | Cell] = []
+        for tree in trees:
+            if tree is None:
+                found += [self.algebra.zero, UNIT]
+            else:
+                found += trampoline(self._graded(tree))
+        return found
 
     def _fill(self, cell: Cell, tree: Tree) -> None:
-        def parts(*trees: Tree) -> list[Value]:
-            bare = self.algebra.zero, UNIT
-            return [p for t in trees for p in (bare if t is None else trampoline(self._graded(t)))]
-
         children = tree.children
         if tree.data in _KINDS:
-            cell += [_KINDS[tree.data], (), *parts(*children)]
+            cell += [_KINDS[tree.data], (), *self._components(children)]
         elif tree.data.endswith("function_type"):
-            s = (
-                read_grade(self.source, self.algebra, children[1])
-                if children[2:]
-                else self.algebra.zero
-            )
-            cell += ["fun", (), *parts(children[0], children[-1]), s]
+            argument, *written, result = children
+            s = read_grade(self.source, self.algebra, written[0]) if written else self.algebra.zero
+            cell += ["fun", (), *self._components([argument, result]), s]
         else:
             arms = self._arms(children if tree.data == "sum_type" else [tree])
-            cell += ["sum", tuple(sorted(arms)), *parts(*(arms[tag] for tag in sorted(arms)))]
+            tags = tuple(sorted(arms))
+            cell += ["sum", tags, *self._components([arms[tag] for tag in tags])]
 
     def _arms(self, addends: list[Tree]) -> dict[str, Tree]:
+        """Return the payload of each tag of a sum. `A + B + C` is read as `A + (B + C)`."""
         if len(addends) > 2 and all(addend.data != "tag_type" for addend in addends):
-            addends = [addends[0], type(addends[0])("sum_type", addends[1:])]
+            first, *rest = addends
+            addends = [first, type(first)("sum_type", rest)]
         arms: dict[str, Tree] = {}
         for i, addend in enumerate(addends):
-            if addend.data != "tag_type" and len(addends) != 2:
+            if addend.data == "tag_type":
+                tag, payload = addend.children
+            elif len(addends) == 2:
+                tag = "inr" if i else "inl"
+                payload = addend
+            else:
                 raise self.source.error(span_of(addend), "this part of the sum needs a tag")
-            tag, payload = (
-                addend.children if addend.data == "tag_type" else (("inl", "inr")[i], addend)
-            )
             if tag in arms:
-                raise self.source.error(
-                    span_of(addend), f"the tag `{tag}` stands twice in this sum"
-                )
+                complaint = f"the tag `{tag}` stands twice in this sum"
+                raise self.source.error(span_of(addend), complaint)
             arms[str(tag)] = payload
         return arms
 
@@ -157,16 +209,14 @@ class Types:
         self, root: Type, limit: int = 2000, grade: Callable[[Grade], str] | None = None
     ) -> str:
         A = self.algebra
-        old = self.as_version_1
-        names = self._all_names if old else self._names
-        return TypePrinter(names, A.zero, A.one, grade or A.show, self._trees, old).text(
-            root, limit
-        )
+        names = self._all_names if self.as_version_1 else self._names
+        printer = TypePrinter(names, A.zero, A.one, grade or A.show, self._trees, self.as_version_1)
+        return printer.text(root, limit)
 
     def explained(self, mismatch: Note) -> list[Note]:
-        """A mismatch, with its cause if that is a word which was taken for a type variable."""
+        """Return the mismatch, with its cause if that is a word taken for a type variable."""
         shown = set(re.split(r"[\s(),^:]+", re.sub("`[^`]*`", "", mismatch.text)))
-        if not re.search(r"(?:type|but) (?:[^,]*[ (:])?a(?:[,)]|$| is | [-+*&])", mismatch.text):
+        if not _A_IN_A_TYPE.search(mismatch.text):
             shown.discard("a")  # it is only the article
         for word in self._lookalikes():
             if word in shown and word.type == "NAME":
@@ -177,16 +227,22 @@ class Types:
         return [mismatch]
 
     def _lookalikes(self) -> Iterator[Tree]:
-        """In signatures: stand-ins, and bare tags that no value, pattern or declaration has."""
-        program = self.program
-        real = program.tags.used | {
-            tag.children[0] for tree in program.types for tag in tree.find_data("tag_type")
-        }
-        for declaration in (*program.definitions.values(), *program.resources, program.main):
-            if declaration and declaration.signature:
-                trees = list(declaration.signature.iter_subtrees_topdown())
-                arms = {id(arm) for t in trees if t.data == "sum_type" for arm in t.children}
-                for tree in trees:
-                    bare = tree.data == "tag_type" and not tree.children[1] and id(tree) not in arms
-                    if tree.data == "stand_in" or (bare and tree.children[0] not in real):
-                        yield tree.children[0]
+        """Yield the words in signatures that look like type variables.
+
+        They are stand-ins such as α, and lone bare tags that no value, pattern or type has.
+        """
+        real_tags = set(self.program.tags.used)
+        for declared in self.program.types:
+            real_tags.update(tag.children[0] for tag in declared.find_data("tag_type"))
+        for declaration in self.program.declarations():
+            if not declaration.signature:
+                continue
+            trees = list(declaration.signature.iter_subtrees_topdown())
+            addends = {id(addend) for t in trees if t.data == "sum_type" for addend in t.children}
+            for tree in trees:
+                if tree.data == "stand_in":
+                    yield tree.children[0]
+                elif tree.data == "tag_type" and id(tree) not in addends:
+                    tag, payload = tree.children
+                    if not payload and tag not in real_tags:
+                        yield tag
