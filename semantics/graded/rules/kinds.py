@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import lru_cache
 from itertools import pairwise
-from typing import TypeGuard
+from typing import TypeGuard, TypeVar
 
 from algebras.base import Algebra
 from algebras.contexts import Context
@@ -39,6 +39,8 @@ Parts = Iterable[tuple[Kind, Value]] | None  # the kind that is due of each part
 # A layout takes a term's detail, and gives the kinds of that detail and of the subterms.
 Layout = Callable[[object], Sequence[Kind] | None]
 
+Ordered = TypeVar("Ordered", int, str)
+
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
@@ -52,7 +54,7 @@ def is_position(x: object) -> TypeGuard[int]:
     return type(x) is int and x >= 0
 
 
-def ascending(items: Iterable[int] | Iterable[str]) -> bool:
+def ascending(items: Iterable[Ordered]) -> bool:
     return all(a < b for a, b in pairwise(items))
 
 
@@ -120,13 +122,20 @@ class TermKinds:
 
         def holding(inner: Kind) -> dict[str, Layout]:
             """Return the layouts of values, where a tuple or a tag holds terms of kind `inner`."""
+
+            def pair(rs: object) -> list[Kind] | None:
+                return [grades, *[inner] * _length(rs)] if _length(rs) > 1 else None
+
             return {
                 "unit": _fixed(NO_DETAIL),
                 "fun": _fixed(tuple_of("two names", NAME, NAME), e),
                 "apair": _fixed(tuple_of("two grades", grade, grade), ve, ve),
-                "pair": lambda rs: [grades, *[inner] * len(rs)] if _length(rs) > 1 else None,
+                "pair": pair,
                 "tag": _fixed(tag, inner),
             }
+
+        def match_tag(arms: object) -> list[Kind] | None:
+            return [_ARMS, ve, *[e] * _length(arms)] if _length(arms) > 0 else None
 
         values |= holding(self.value) | {HOLE: _fixed(satisfying("a hole's number", is_position))}
         operands |= holding(ve) | {form: _fixed(detail) for form, detail in leaves.items()}
@@ -136,7 +145,7 @@ class TermKinds:
             "app": _fixed(NO_DETAIL, ve, ve),
             "match-u": _fixed(NO_DETAIL, ve, e),
             "match-p": lambda xs: [_NAMES, ve, e] if _length(xs) > 1 else None,
-            "match-tag": lambda arms: [_ARMS, ve, *[e] * len(arms)] if _length(arms) > 0 else None,
+            "match-tag": match_tag,
             "proj": _fixed(one_of("0 or 1", [0, 1]), ve),
         }
         self.either = _syntax("an expression or a value expression", operands | computations)

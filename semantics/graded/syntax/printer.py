@@ -114,7 +114,8 @@ class Printer:
                 pieces = ["(", *pieces, ")"]
             return [piece if isinstance(piece, str) else (*piece, primed) for piece in pieces]
 
-        return spell((root, _OPEN, frozenset()), expand, limit)
+        whole: FinalItem = root, _OPEN, frozenset()
+        return spell(whole, expand, limit)
 
     def _free_names(self, root: Term, name: Callable[[int], str], primes: Primes) -> dict[int, str]:
         """Return new names for the numbered variables that look like a tag or like one another."""

@@ -74,7 +74,7 @@ def missing_grade(types: Types, goal: Goal, node: Node, why: Why, budget: Budget
     A = program.algebra
     if not (isinstance(why, Shortfall) and is_about_recursion(node, why)):
         return None
-    _, e, _, tau, _ = node.goal
+    _, e, _, tau, _ = TypingGoal(*node.goal)
     owner = next((d for d in program.declarations() if d.signature and _within(e, d.body)), None)
     if not owner or why.needed == A.zero:
         return None
@@ -89,7 +89,7 @@ def missing_grade(types: Types, goal: Goal, node: Node, why: Why, budget: Budget
         arrow = result.type
         if tree.data.endswith("function_type"):
             tree = tree.children[-1]
-    if arrow is not tau:
+    if arrow is None or arrow is not tau:
         return None
 
     where = f"the signature of `{owner.name}`" if owner.name != why.name else "its signature"
