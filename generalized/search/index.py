@@ -15,21 +15,25 @@ from generalized.kernel.terms import Term, Value
 Item = TypeVar("Item")
 
 
-def constructor_of(t: Value) -> Value:
+def constructor_of(t: Value) -> Value | None:
     """Return a term's constructor, a constant itself, or None if its instances may have any."""
     if type(t) is not Term:
         return t
-    return None if t[0] in STAND_FOR_OTHERS else t[0]
+    constructor: str = t[0]
+    return None if constructor in STAND_FOR_OTHERS else constructor
 
 
 class Column(Generic[Item]):
-    """The items that may fit each constructor at one position of a goal, in their given order."""
+    """A column gives the items that may fit each constructor at one position, in their order."""
 
     __slots__ = ("constructors", "fitting", "general", "position")
 
-    def __init__(self, position: int, items: list[Item], constructors: Sequence[Value]) -> None:
+    def __init__(
+        self, position: int, items: list[Item], constructors: Sequence[Value | None]
+    ) -> None:
         self.position = position
-        self.constructors = set(constructors) - {None}  # those that some head names
+        # These are the constructors that some head names.
+        self.constructors = {name for name in constructors if name is not None}
         self.general: list[Item] = []  # the items that fit any constructor
         self.fitting: dict[Value, list[Item]] = {name: [] for name in self.constructors}
         for item, name in zip(items, constructors, strict=True):
@@ -48,12 +52,15 @@ class Column(Generic[Item]):
 
 
 class Index(Generic[Item]):
-    """The rules of one judgement, each given as an item and its head, with a column an argument."""
+    """An index holds the rules of one judgement, and has a column for each argument.
+
+    Each rule is given as an item, which is what a look-up returns, and its head.
+    """
 
     def __init__(
         self,
         entries: Sequence[tuple[Item, Sequence[Value]]],
-        constructor: Callable[[Value], Value] = constructor_of,
+        constructor: Callable[[Value], Value | None] = constructor_of,
     ) -> None:
         self.items = [item for item, _ in entries]
         heads = [head for _, head in entries]

@@ -1,4 +1,4 @@
-"""Choosing fresh locations."""
+"""Choosing fresh locations: a search takes them in order, each above all that are held."""
 
 from __future__ import annotations
 
@@ -8,12 +8,12 @@ from dataclasses import dataclass
 from generalized.kernel.locations import location
 from generalized.kernel.proofs import FRESH, Node
 from generalized.kernel.rules import PLAIN, Step
-from generalized.kernel.terms import Value
+from generalized.kernel.terms import Location, Polynomial, Value
 
 
 @dataclass(slots=True)
 class Floor:
-    """The number above which no location is held."""
+    """A floor is the number above which no location is held."""
 
     number: int
 
@@ -27,19 +27,22 @@ class Allocating(Step):
     __slots__ = ("_conditions", "_floor", "_node", "emitted")
 
     def __init__(self, node: Node, floor: Floor, conditions: Step = PLAIN) -> None:
-        self.choices, self._node, self._floor, self._conditions = None, node, floor, conditions
+        self.choices = None
+        self._node = node
+        self._floor = floor
+        self._conditions = conditions
         self.emitted: list[Value] = []
 
     def emit(self, value: Value) -> None:
         self.emitted.append(value)
 
-    def fresh(self, number: int, seen: Sequence[Value]) -> Value:
-        chosen = self._node.choices[FRESH] if self._node.choices else ()
-        if number == len(chosen):
+    def fresh(self, number: int, seen: Sequence[Value]) -> Location:
+        chosen: tuple[Location, ...] = self._node.choices[FRESH] if self._node.choices else ()
+        if number == len(chosen):  # no rule for this node has asked for so many yet
             self._floor.number += 1
             chosen = (*chosen, location(self._floor.number))
             self._node.choices = {FRESH: chosen}
         return chosen[number]
 
-    def knows(self, form: Value) -> bool:
+    def knows(self, form: Polynomial) -> bool:
         return self._conditions.knows(form)

@@ -1,24 +1,26 @@
-"""Search a non-deterministic big-step language, fairly and with tabling.
+"""Searching a non-deterministic big-step language, fairly and with tabling.
 
 Each goal is worked on once, and every rule that waits for it is fed each of its results. So left
 recursion is harmless. A goal diverges if a chain of waiting rules leads from it into a cycle.
+
+An *attempt* is a rule for a goal, with the premises that it has had so far. One step of the search
+takes one attempt further. A *trail* is a chain of attempts, each waiting for the goal of the next.
 """
 
 from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from generalized.kernel.core import as_row
 from generalized.kernel.errors import Depends, Spent, TooLarge, Unmet
 from generalized.kernel.locations import newest
-from generalized.kernel.proofs import FRESH, OPEN, STUCK, Goal, Link, Node
+from generalized.kernel.proofs import FRESH, OPEN, STUCK, Choices, Goal, Link, Node, Result
 from generalized.kernel.rules import PLAIN, Rule, Step, resume
 from generalized.kernel.tables import Instance, Outcomes, Row
-from generalized.kernel.terms import Value
 from generalized.results.budget import Budget
 from generalized.search.bigstep.allocating import Allocating, Floor
 from generalized.search.bigstep.evaluator import Failures, Run
@@ -27,7 +29,7 @@ from generalized.search.bigstep.watching import Watcher
 
 
 class _Failure(NamedTuple):
-    """How far a rule got with a goal, and what stopped it."""
+    """A failure tells how far a rule got with a goal, and what stopped it."""
 
     node: Node
     why: Unmet
@@ -43,17 +45,29 @@ class Tabled:
 
     goal: Goal
     floor: int  # a fresh location is newer, so that it is none that a waiting rule holds
-    results: dict[Value, Node] = field(default_factory=dict)
+    results: dict[Result, Node] = field(default_factory=dict)
     waiting: list[_Attempt] = field(default_factory=list)  # on this goal
-    asks: list[tuple[_Attempt, Tabled]] = field(default_factory=list)
+    asks: list[_Wait] = field(default_factory=list)
     failures: dict[str, _Failure] = field(default_factory=dict)
     reason: Instance | Node | None = None  # why it has no result, if it is not run at all
 
 
-_Attempt = tuple[Tabled, Rule, tuple[Node, ...]]  # a rule for a goal, with the premises so far
+class _Attempt(NamedTuple):
+    owner: Tabled  # the goal that the rule is to conclude
+    rule: Rule
+    premises: tuple[Node, ...]
+
+
+class _Wait(NamedTuple):
+    """A wait is an attempt together with the goal that it has asked for."""
+
+    attempt: _Attempt
+    asked: Tabled
 
 
 class Branching:
+    """A search among many ways, which can be paused and taken further."""
+
     root: Tabled
 
     def __init__(
@@ -63,17 +77,21 @@ class Branching:
         conditions: Step = PLAIN,
         reason: Callable[[Goal], Instance | Node | None] = lambda goal: None,
     ) -> None:
-        """`conditions` knows what holds of the variables, if goals have any.
+        """Start a search at the goal, or an empty one if there is none.
 
-        A goal other than the root is not run if `reason` can tell why it has no result.
+        `conditions` knows what holds of the variables, if goals have any. A goal other than the
+        root is not run if `reason` can tell why it has no result.
         """
-        self.hints, self._conditions, self._reason = hints, conditions, reason
+        self.hints = hints
+        self._conditions = conditions
+        self._reason = reason
         self._tables: dict[Row, Tabled] = {}
-        self._choices: dict[_Attempt, Mapping[str, Value]] = {}
+        self._choices: dict[_Attempt, Choices] = {}
         # The newest location that a derivation emits. No later premise may take it again.
         self._emitted: dict[Node, int] = {}
         self._queue: deque[_Attempt] = deque()
-        self._steps, self.is_paused = 0, False
+        self._steps = 0
+        self.is_paused = False
         self.spent: Spent | None = None
         if goal:
             self.root = self._start(goal, newest(goal) if hints.allocates else 0, None)
@@ -111,6 +129,7 @@ class Branching:
             raise self.spent
 
     def table(self, goal: Goal, floor: int) -> Tabled:
+        """Return what is known of the goal at this floor, and start on it if it is new."""
         return self._tables.get((goal, floor)) or self._start(goal, floor, self._reason(goal))
 
     def outcomes(self, table: Tabled) -> Outcomes:
@@ -118,6 +137,7 @@ class Branching:
         return {result: self._after(table.floor, node) for result, node in table.results.items()}
 
     def _after(self, floor: int, premise: Node) -> int:
+        """Return the floor at which a rule goes on once it has had this premise."""
         if not self.hints.allocates:
             return 0
         return max(floor, newest(as_row(premise.result)), self._emitted[premise])
@@ -125,20 +145,22 @@ class Branching:
     def _start(self, goal: Goal, floor: int, reason: Instance | Node | None) -> Tabled:
         table = self._tables[goal, floor] = Tabled(goal, floor, reason=reason)
         if not reason:
-            self._queue += [(table, rule, ()) for rule in self.hints.candidates(goal)]
+            self._queue += [_Attempt(table, rule, ()) for rule in self.hints.candidates(goal)]
         return table
 
     def _step(self, budget: Budget) -> tuple[Tabled, Node | None]:
         """Take the next attempt further. Return its goal, and any derivation of a new result."""
         budget.spend(1)
         self._steps += 1
-        table, rule, premises = attempt = self._queue.popleft()
-        node, floor = Node(table.goal, OPEN, rule.name, premises), Floor(table.floor)
+        attempt = self._queue.popleft()
+        table, rule, premises = attempt
+        node = Node(table.goal, OPEN, rule.name, premises)
+        floor = Floor(table.floor)
         step = self._conditions
         if self.hints.allocates:
             step = Allocating(node, floor, self._conditions)
 
-        def answers() -> Iterator[tuple[Goal, Value]]:
+        def answers() -> Iterator[tuple[Goal, Result]]:
             for premise in premises:
                 floor.number = self._after(floor.number, premise)
                 yield premise.goal, premise.result
@@ -163,19 +185,23 @@ class Branching:
         return table, None
 
     def _wait(self, attempt: _Attempt, node: Node, asked: Tabled) -> None:
+        """Let the attempt wait for a goal, and feed it the results that the goal has already."""
         table, rule, premises = attempt
         if node.choices:
             self._choices[attempt] = node.choices
         asked.waiting.append(attempt)
-        table.asks.append((attempt, asked))
-        self._queue += [(table, rule, (*premises, found)) for found in asked.results.values()]
+        table.asks.append(_Wait(attempt, asked))
+        for found in asked.results.values():
+            self._queue.append(_Attempt(table, rule, (*premises, found)))
 
     def _conclude(self, table: Tabled, node: Node, step: Step) -> None:
+        """Note a new result of a goal, and feed it to each attempt that waits for that goal."""
         table.results[node.result] = node
         if isinstance(step, Allocating):
             above = [self._emitted[premise] for premise in node.premises]
             self._emitted[node] = max([newest(step.emitted), *above])
-        self._queue += [(owner, rule, (*before, node)) for owner, rule, before in table.waiting]
+        for owner, rule, before in table.waiting:
+            self._queue.append(_Attempt(owner, rule, (*before, node)))
 
     def divergence(self, budget: Budget, effort: int | None = None) -> Node | None:
         """Return a derivation of ∞ among the goals met so far.
@@ -183,63 +209,85 @@ class Branching:
         With an `effort`, about so many steps also go into looking for a growing loop.
         """
         may_diverge = self.hints.system.may_diverge
-        stack, trail = [(self.root, iter(self.root.asks))], list[_Attempt]()
-        depth, seen = {self.root.goal: 0}, {self.root}
-        deepest, came = (0, self.root), dict[Tabled, _Attempt]()
+        # The search is depth-first. Each goal on the stack has the waits that are yet to be tried.
+        stack = [(self.root, iter(self.root.asks))]
+        trail: list[_Attempt] = []
+        depth_of = {self.root.goal: 0}  # of the goals on the stack
+        seen = {self.root}
+        reached_by: dict[Tabled, _Attempt] = {}
+        deepest, greatest_depth = self.root, 0
         while stack:
-            for attempt, asked in stack[-1][1]:
-                if asked.goal in depth:
+            table, waits = stack[-1]
+            for attempt, asked in waits:
+                if asked.goal in depth_of:
                     path = self._path([*trail, attempt], asked, OPEN)
-                    close(path, Link(path[depth[asked.goal]]))
+                    close(path, Link(path[depth_of[asked.goal]]))
                     return path[0]
                 if asked not in seen and may_diverge(asked.goal):
                     seen.add(asked)
-                    depth[asked.goal] = len(stack)
+                    depth_of[asked.goal] = len(stack)
                     stack.append((asked, iter(asked.asks)))
                     trail.append(attempt)
-                    came[asked] = attempt
-                    deepest = deepest if deepest[0] >= len(trail) else (len(trail), asked)
+                    reached_by[asked] = attempt
+                    if len(trail) > greatest_depth:
+                        deepest, greatest_depth = asked, len(trail)
                     break
             else:
-                del depth[stack.pop()[0].goal], trail[-1:]
+                stack.pop()
+                del depth_of[table.goal]
+                if trail:
+                    trail.pop()
         if effort is None:
             return None
-        table = deepest[1]  # with no cycle, the longest chain may still be a growing loop
-        while table in came:
-            trail.append(came[table])
-            table = came[table][0]
-        path = self._path(trail[::-1], deepest[1], OPEN)
+        # With no cycle, the longest chain may still be a growing loop.
+        path = self._path(_trail_to(deepest, reached_by), deepest, OPEN)
         watcher = Watcher(self.hints, self.root.goal, budget, alone=False)
         return path[0] if watcher.last_try(path, effort) else None
 
     def furthest(self) -> Run:
-        """Why there is no result: follow the rules that got furthest, down to where all fail."""
-        table, trail, seen = self.root, [], {self.root}
+        """Return a run that shows why there is no result.
+
+        It follows the rules that got furthest, down to a goal at which they all fail.
+        """
+        table = self.root
+        trail: list[_Attempt] = []
+        seen = {self.root}
         while True:
-            asks = [
-                (a, asked) for a, asked in table.asks if not asked.results and asked not in seen
-            ]
             failed = max(table.failures.values(), key=_Failure.progress, default=None)
-            done = failed.node.premises if failed else ()
-            attempt, asked = max(asks, key=lambda ask: len(ask[0][2]), default=(None, table))
-            if attempt is None or len(attempt[2]) < len(done):
+            derived = failed.node.premises if failed else ()
+            in_vain = [w for w in table.asks if not w.asked.results and w.asked not in seen]
+            best = max(in_vain, key=lambda wait: len(wait.attempt.premises), default=None)
+            if best is None or len(best.attempt.premises) < len(derived):
                 break
-            trail.append(attempt)
-            seen.add(table := asked)
+            trail.append(best.attempt)
+            table = best.asked
+            seen.add(table)
         path = self._path(trail, table, STUCK)
-        if failed:  # with its locations, so that its output can be read off
-            path[-1].premises, path[-1].choices = done, failed.node.choices
+        if failed:
+            path[-1].premises = derived
+            path[-1].choices = failed.node.choices  # its locations, by which its output is read off
         failures: Failures = [(name, failure.why) for name, failure in table.failures.items()]
-        for (_, rule, _), asked in table.asks:
+        for attempt, asked in table.asks:
             if not asked.results:
-                again = "has no result" if asked not in seen else "leads back to a goal that waits"
-                failures.append((rule.name, Unmet(f"a premise {again}")))
+                why = "leads back to a goal that waits" if asked in seen else "has no result"
+                failures.append((attempt.rule.name, Unmet(f"a premise {why}")))
         return Run(path[0], failures)
 
-    def _path(self, trail: list[_Attempt], last: Tabled, result: Value) -> list[Node]:
+    def _path(self, trail: Sequence[_Attempt], last: Tabled, result: Result) -> list[Node]:
+        """Return a node for each attempt of the trail and one for `last`, all with this result."""
         path = [Node(last.goal, result, "")]
         for attempt in reversed(trail):
             table, rule, premises = attempt
             choices = self._choices.get(attempt)
             path.append(Node(table.goal, result, rule.name, [*premises, path[-1]], choices))
         return path[::-1]
+
+
+def _trail_to(table: Tabled, reached_by: dict[Tabled, _Attempt]) -> list[_Attempt]:
+    """Return the trail from the root to a goal, given the attempt that led to each goal."""
+    trail = []
+    while table in reached_by:
+        attempt = reached_by[table]
+        trail.append(attempt)
+        table = attempt.owner
+    return trail[::-1]

@@ -8,6 +8,7 @@ goal that is an instance of the loop's pattern. Summaries get a table for each c
 from __future__ import annotations
 
 from contextlib import suppress
+from typing import NamedTuple
 
 from generalized.kernel.checker import require_instance
 from generalized.kernel.core_system import CoreSystem
@@ -55,7 +56,7 @@ def is_growing(proof: Node) -> bool:
 def _add_rows(table: Table, hints: Hints, run: Run, last: Node | None) -> Row:
     """Add a row for each node, premises first, with none above `last`. Return the row of `last`."""
     nodes = [run.root]
-    for node in nodes:
+    for node in nodes:  # the list grows as it is read, so each node comes before its premises
         if node is not last:
             nodes += node.premises
     if not hints.allocates:
@@ -64,24 +65,31 @@ def _add_rows(table: Table, hints: Hints, run: Run, last: Node | None) -> Row:
         listed[STUCK] = {}
         table.rows = {(node.goal, 0): listed[node.result] for node in reversed(nodes)}
         return (last or run.root).goal, 0
-    floors, afters = _floors(nodes, run, last)
+    before, after = _floors(nodes, run, last)
     for node in reversed(nodes):
-        outcomes = {} if node.result is STUCK else {node.result: afters[node]}
-        table.rows[node.goal, floors[node]] = outcomes
-    return (last or run.root).goal, floors[last or run.root]
+        outcomes = {} if node.result is STUCK else {node.result: after[node]}
+        table.rows[node.goal, before[node]] = outcomes
+    return (last or run.root).goal, before[last or run.root]
 
 
-def _floors(nodes: list[Node], run: Run, last: Node | None) -> tuple[dict[Node, int], ...]:
+class _Floors(NamedTuple):
+    before: dict[Node, int]
+    after: dict[Node, int]
+
+
+def _floors(nodes: list[Node], run: Run, last: Node | None) -> _Floors:
     """Return the newest location that the run had taken before each node, and after it."""
-    floors, afters = dict(run.floors), dict[Node, int]()
+    before = dict(run.floors)
     for node in nodes:
-        for premise in node.premises if node is not last else ():
-            floors.setdefault(premise, floors[node])  # the run notes none within a shortcut
+        if node is not last:
+            for premise in node.premises:
+                before.setdefault(premise, before[node])  # the run notes none within a shortcut
+    after: dict[Node, int] = {}
     for node in reversed(nodes):
         taken = [number for _, number in (node.choices or {}).get(FRESH, ())]
-        above = [afters[premise] for premise in node.premises] if node is not last else []
-        afters[node] = max([floors[node], *taken, *above])
-    return floors, afters
+        above = [after[premise] for premise in node.premises] if node is not last else []
+        after[node] = max([before[node], *taken, *above])
+    return _Floors(before, after)
 
 
 def table_of_search(search: Branching) -> Table:
@@ -95,7 +103,8 @@ def table_of_search(search: Branching) -> Table:
         is_big_step = may_diverge(tabled.goal)
         return [other for other in asked(tabled) if is_big_step and may_diverge(other.goal)]
 
-    table, diverging = Table(), set[Tabled]()
+    table = Table()
+    diverging: set[Tabled] = set()
     in_order = [tabled for group in components(search.tabled, asked) for tabled in group]
     for group in components(in_order, big_steps):
         first = group[0]
@@ -118,7 +127,9 @@ class Loop:
 
     def __init__(self, hints: Hints, proof: Node, budget: Budget) -> None:
         assert isinstance(hints.system, CoreSystem)
-        self._hints, self._system, self._budget = hints, hints.system, budget
+        self._hints = hints
+        self._system = hints.system
+        self._budget = budget
         self.tables: list[Table] = []
         path = spine(proof)
         self._top = path[-1]  # the node `by summaries`, or the companion
@@ -143,7 +154,7 @@ class Loop:
             if link := self._hints.instance(goal, top):
                 link.target = Node(top.goal, DIVERGES, "", choices=top.choices)
                 for form in link.conditions():
-                    conditions.knows(form)
+                    conditions.knows(form)  # this notes the evidence that the checker will want
                 node = Node(goal, DIVERGES, "", choices=conditions.noted())
                 require_instance(self._system, node, link)
                 row = top.goal, floor_of(self._system, top.goal)
@@ -151,6 +162,7 @@ class Loop:
         return None
 
     def note(self, table: Table, row: Row, reason: Instance | Node | None) -> None:
+        """Write into the table why a row is not run, if it has a reason."""
         if isinstance(reason, Instance):
             table.instances[row] = reason
         elif reason:
@@ -158,7 +170,8 @@ class Loop:
 
     def search_from(self, goal: Goal) -> tuple[list[Node], Table]:
         """Return a proof of each result of a goal that leads into the loop, and its table."""
-        table, row = Table(), (goal, floor_of(self._system, goal))
+        table = Table()
+        row = goal, floor_of(self._system, goal)
         if reason := self.reason(goal, Knowing(())):
             table.rows[row] = {DIVERGES: 0}
             self.note(table, row, reason)
@@ -169,16 +182,20 @@ class Loop:
         return values, table
 
     def _search(self, conditions: Knowing, goal: Goal) -> Branching:
+        """Return a search from the goal that stops wherever it enters the loop."""
         return Branching(self._hints, goal, conditions, lambda g: self.reason(g, conditions))
 
     def _fill(self, table: Table, search: Branching) -> None:
+        """Finish the search, and give its rows to the table."""
         search.finish(self._budget)
         table.rows = table_of_search(search).rows
         for tabled in search.tabled:
             self.note(table, (tabled.goal, tabled.floor), tabled.reason)
 
     def _close_lap(self) -> None:
-        table, conditions = Table(), Knowing((self._top.choices or {}).get(GIVEN, ()))
+        """Make the table of the companion, or raise `Depends` if that has a result."""
+        table = Table()
+        conditions = Knowing((self._top.choices or {}).get(GIVEN, ()))
         self.tables.append(table)
         search = self._search(conditions, self._top.goal)
         self._fill(table, search)
@@ -187,6 +204,7 @@ class Loop:
         table.choices = conditions.noted() or None
 
     def _close_cases(self) -> None:
+        """Make a table for each case of the summaries that needs one."""
         summaries = Summaries(self._system, self._top)
         for _ in summaries.check():
             self._budget.spend()
@@ -194,6 +212,7 @@ class Loop:
             self._close_case(summaries, case)
 
     def _close_case(self, summaries: Summaries, case: RuleCase) -> None:
+        """Make the table of a case's premises, or raise `Depends` if a rule leaves the summary."""
         conditions = Knowing((case.node.choices or {}).get(GIVEN, ()))
         search = Branching(self._hints, None, conditions)
 
@@ -207,5 +226,6 @@ class Loop:
                 raise Depends("the loop has a way out")
         table = table_of_search(search)
         if table.rows or conditions.choices:
-            table.choices, table.case = conditions.noted() or None, case.node
+            table.choices = conditions.noted() or None
+            table.case = case.node
             self.tables.append(table)

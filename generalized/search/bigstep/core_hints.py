@@ -1,4 +1,8 @@
-"""What the form of core rules tells the search."""
+"""The hints that can be read off the form of core rules.
+
+A judgement's *phrase* is the input that tells most of its rules apart, such as the expression of
+an evaluation. A rule *descends* if it asks only about parts of its phrase.
+"""
 
 from __future__ import annotations
 
@@ -18,7 +22,7 @@ _NO_RULES: Column[Rule] = Column(0, [], [])
 
 
 class CoreHints(Hints):
-    """A judgement's *phrase* is the input that tells most of its rules apart."""
+    """These hints index the rules of a rule file by their phrases."""
 
     system: CoreSystem
 
@@ -29,32 +33,36 @@ class CoreHints(Hints):
             self.binders = system.binders
         entries: dict[str, list[tuple[Rule, Goal]]] = {}
         for rule in system.rules.values():
-            entries.setdefault(rule.figure.goal[0], []).append((rule, rule.figure.goal))
+            head = rule.figure.goal
+            entries.setdefault(head[0], []).append((rule, head))
         self._phrases = {name: Index(own).subject for name, own in entries.items()}
         self.descending = {rule.name for rule in system.core.rules if self._descends(rule)}
 
     def shortcut(self) -> Shortcut:
         def fitting(name: str, phrase: Value) -> list[CoreRule]:
+            # Only the phrase is looked at, so it may stand for the inputs before it too.
             goal = name, *[phrase] * self._position(name)
             return [rule.figure for rule in self.candidates(goal)]
 
         return Specialiser(self.system, self._position, fitting).unfolded
 
     def _position(self, judgement: str) -> int:
+        """Return where the phrase stands in the judgement's goals."""
         return self._phrases.get(judgement, _NO_RULES).position
 
     def _descends(self, rule: CoreRule) -> bool:
         """Tell whether the rule asks only about parts of its phrase. No loop has only these."""
 
         def phrase(goal: Goal) -> Value:
-            return goal[self._position(goal[0])]
+            found: Value = goal[self._position(goal[0])]
+            return found
 
-        own, may_diverge = phrase(rule.goal), self.system.may_diverge
+        may_diverge = self.system.may_diverge
+        own = phrase(rule.goal)
         smaller = [] if is_variable(own) else variables(own)
         asked = [step.goal for step in rule.steps if isinstance(step, Ask)]
-        return may_diverge(rule.goal) and all(
-            may_diverge(g) and phrase(g) in smaller for g in asked
-        )
+        asks_of_parts = all(may_diverge(goal) and phrase(goal) in smaller for goal in asked)
+        return may_diverge(rule.goal) and asks_of_parts
 
     def candidates(self, goal: Goal) -> Sequence[Rule]:
         # This is `Column.candidates` written out, which saves a call for each node of a run.
@@ -63,4 +71,5 @@ class CoreHints(Hints):
         return column.fitting.get(t[0] if type(t) is Term else t, column.general)
 
     def link(self, goal: Goal, target: Node) -> Link | None:
+        # A goal is its own key, so the search offers only a target with this very goal.
         return Link(target)

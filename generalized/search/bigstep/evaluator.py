@@ -1,4 +1,8 @@
-"""Run a big-step language on an explicit stack, for as long as it has only one way to go."""
+"""Running a big-step language on an explicit stack, for as long as it has only one way to go.
+
+The *path* leads from the root to the goal in hand. Each node on it has a rule that is *waiting* for
+the result of a premise. If a goal comes back on the path, then the run diverges.
+"""
 
 from __future__ import annotations
 
@@ -9,7 +13,7 @@ from typing import Any
 
 from generalized.kernel.errors import Depends, Spent, TooLarge, Unmet
 from generalized.kernel.locations import newest
-from generalized.kernel.proofs import OPEN, STUCK, Goal, Node
+from generalized.kernel.proofs import OPEN, STUCK, Goal, Node, Result
 from generalized.kernel.rules import PLAIN, Premises, Rule, Step, resume
 from generalized.results.budget import Budget
 from generalized.search.bigstep.allocating import Allocating, Floor
@@ -28,6 +32,8 @@ class Fork(Exception):
 
 @dataclass
 class Run:
+    """A run is a derivation, whole or partial, with the reason why it stopped."""
+
     root: Node  # its result is a value, DIVERGES, STUCK or OPEN
     failures: Failures = field(default_factory=list)
     spent: Spent | None = None
@@ -43,105 +49,138 @@ def evaluate(
     loops: bool = True,
     watch: Callable[[Sequence[Node]], bool] | None = None,
 ) -> Run:
-    """Since no other rule ever applied, a stuck or looping run has no other outcome.
+    """Run a goal until it has a result, is stuck, comes back to a goal or spends the budget.
 
-    `watch` is shown the path now and then, and may turn it into a proof.
+    This raises `Fork` where two rules go different ways. So a stuck or looping run that it returns
+    has no other outcome. Without `loops`, no goal is compared with earlier ones. `watch` is shown
+    the path now and then, and may turn it into a proof.
     """
-    candidates, repeats = hints.candidates, Repeats(hints)
+    # This function is long on purpose. Its loop turns once for each node of every run, so its
+    # state is in locals, and it calls no helper on the way that most nodes take.
+    candidates = hints.candidates
+    repeats = Repeats(hints) if loops else None
     shortcut = hints.shortcut() if loops and not oracle else None
     root = node = Node(goal, OPEN, "")
     path: list[Node] = []
-    waiting: list[Any] = []  # the rule of each node of the path, or None if it passes its result on
+    # The rule of each node of the path, or None if the node passes on its last premise's result.
+    waiting: list[Premises | None] = []
     step: Step | None = PLAIN
-    floor, floors = Floor(newest(goal)) if hints.allocates else None, dict[Node, int]()
-    steps, stride, start, due = 0, min(64, budget.steps), budget.used, budget.used
-
-    def closes() -> bool:
-        """Whether a goal has come back. Then the path ends there, with a bud."""
-        path.append(node)
-        found = loops and repeats.first(path)
-        if found and not all(hints.system.may_diverge(n.goal) for n in path[: found[0]]):
-            raise Fork
-        if found:
-            close(path[: found[0] + 1], found[1])
-        path.pop()
-        return bool(found)
+    floor = Floor(newest(goal)) if hints.allocates else None
+    floors: dict[Node, int] = {}
+    unpaid = 0  # the steps that the budget has not yet been charged
+    stride = min(64, budget.steps)
+    start = due = budget.used  # at `due`, the path is next searched for a repeat
+    result: Result
 
     try:
         while True:
-            steps += 1
-            if steps >= stride or budget.used > due:  # functions spend steps too
-                budget.spend(steps)
-                steps = 0
+            unpaid += 1
+            if unpaid >= stride or budget.used > due:  # functions spend steps too
+                budget.spend(unpaid)
+                unpaid = 0
                 if budget.used >= due:
                     due = budget.used + (budget.used - start) // _OVERSHOOT
-                    if closes():
+                    if _close_loop(hints, repeats, path, node):
                         return Run(root, floors=floors)
                 if watch and watch(path):
                     return Run(root, floors=floors)
-            done = None
             if floor:
                 floors[node] = floor.number
+
+            # Start on the goal, by a shortcut if there is one, and otherwise by its rules.
+            done = None
             if shortcut and (unfolded := shortcut(goal)):
                 try:
                     done = unfolded(node, goal)
                 except (Unmet, TooLarge):  # the long way keeps how far it got
                     shortcut = None
             if done:
-                steps += done[0]
-                run, tail = None, done[1]
-                result, is_waiting = node.result, tail is not None
+                size, asked = done
+                unpaid += size
+                result = node.result
+                if asked is not None:
+                    path.append(node)
+                    waiting.append(None)
             else:
-                if oracle and (step := oracle(goal)):
-                    node.choices = step.choices
-                elif floor and not oracle:
+                if oracle:
+                    step = oracle(goal)
+                    if step:
+                        node.choices = step.choices
+                elif floor:
                     step = Allocating(node, floor)
                 if step is None:
-                    closes()
+                    _close_loop(hints, repeats, path, node)
                     return Run(root, floors=floors)
-                if len(rules := candidates(goal)) == 1:
+                rules = candidates(goal)
+                if len(rules) == 1:
                     node.rule = rules[0].name
-                    run = rules[0].body(step, goal)
+                    started = rules[0].body(step, goal)
                 else:
-                    run = _in_lockstep(rules, step, node, waiting)
-                tail = result = None
-                if is_waiting := type(run) is GeneratorType:
+                    started = _in_lockstep(rules, step, node, waiting)
+                asked = result = None
+                if type(started) is GeneratorType:
                     node.premises = []
-                else:
-                    result = node.result = run
-            if is_waiting:
-                path.append(node)
-                waiting.append(run)
+                    path.append(node)
+                    waiting.append(started)
+                else:  # an axiom just returns its result
+                    result = node.result = started
 
-            while tail is None:  # hand results down until some rule asks for a premise
+            # Hand results down the path, until some rule asks for a premise.
+            while asked is None:
                 if not path:
                     return Run(root, floors=floors)
                 node = path[-1]
-                if run := waiting[-1]:
+                rule = waiting[-1]
+                if rule:
                     try:
-                        tail = run.send(result)
+                        asked = rule.send(result)
                         break
                     except StopIteration as returned:
                         result = returned.value
-                node.result, node.premises = result, tuple(node.premises)  # smaller than a list
+                node.result = result
+                node.premises = tuple(node.premises)  # smaller than a list
                 path.pop()
                 waiting.pop()
-            premises: Any = node.premises
-            premises.append(node := Node(goal := tail, OPEN, ""))
+            premises: Any = node.premises  # they are a list while the node is on the path
+            goal = asked
+            node = Node(goal, OPEN, "")
+            premises.append(node)
     except (Unmet, Spent) as stop:
         if path and path[-1] is node:
             path.pop()
-        if closes():
+        if _close_loop(hints, repeats, path, node):
             return Run(root, floors=floors)
         if isinstance(stop, Spent):
             return Run(root, spent=stop.with_traceback(None), floors=floors)
         for stuck in (*path, node):
             stuck.result = STUCK
-        if len(rules := candidates(node.goal)) == 1:
-            return Run(root, [(node.rule, stop)], floors=floors)
-        node.rule = ""
-        failures = [(rule.name, why) for rule in rules if (why := _failure(rule, node))]
-        return Run(root, failures, floors=floors)
+        return Run(root, _failures_at(node, candidates(node.goal), stop), floors=floors)
+
+
+def _close_loop(hints: Hints, repeats: Repeats | None, path: list[Node], node: Node) -> bool:
+    """Tell whether a goal has come back on the way to `node`. If so, make it a bud."""
+    if repeats is None:
+        return False
+    path.append(node)
+    repeat = repeats.first(path)
+    if repeat:
+        if not all(hints.system.may_diverge(n.goal) for n in path[: repeat.position]):
+            raise Fork
+        close(path[: repeat.position + 1], repeat.link)
+    path.pop()
+    return repeat is not None
+
+
+def _failures_at(node: Node, rules: Sequence[Rule], last_failure: Unmet) -> Failures:
+    """Return why each rule fails at a stuck node. If there are several, the node names none."""
+    if len(rules) == 1:
+        return [(node.rule, last_failure)]
+    node.rule = ""
+    failures = []
+    for rule in rules:
+        if why := _failure(rule, node):
+            failures.append((rule.name, why))
+    return failures
 
 
 def _failure(rule: Rule, node: Node) -> Unmet | None:
@@ -154,18 +193,24 @@ def _failure(rule: Rule, node: Node) -> Unmet | None:
 
 
 def _in_lockstep(
-    rules: Sequence[Rule], step: Step, node: Node, waiting: list[Premises]
+    rules: Sequence[Rule], step: Step, node: Node, waiting: list[Premises | None]
 ) -> Premises:
     """Run the rules side by side, so that a premise which they share is derived once."""
-    live: list[tuple[Rule, Any]] = [(rule, None) for rule in rules]
-    sent = None
+    # Plain pairs are used, since this runs for every node that has several candidates.
+    live: Sequence[tuple[Rule, Premises | None]] = [(rule, None) for rule in rules]
+    sent: Result = None
     while True:
-        asking, results, goal = [], [], None
+        asking: list[tuple[Rule, Premises]] = []
+        results: list[tuple[str, Result]] = []  # each with the name of its rule
+        goal = None
         for rule, run in live:
             try:
-                if run is None and type(run := rule.body(step, node.goal)) is not GeneratorType:
-                    results.append((rule.name, run))
-                    continue
+                if run is None:
+                    started = rule.body(step, node.goal)
+                    if type(started) is not GeneratorType:
+                        results.append((rule.name, started))
+                        continue
+                    run = started
                 asked = run.send(sent)
             except StopIteration as returned:
                 results.append((rule.name, returned.value))
@@ -179,13 +224,16 @@ def _in_lockstep(
                 goal = asked
                 asking.append((rule, run))
         if results:
-            if asking or any(other != results[0][1] for _, other in results):
+            name, result = results[0]
+            if asking or any(other != result for _, other in results):
                 raise Fork
-            node.rule, result = results[0]
+            node.rule = name
             return result
         if goal is None:
             raise Unmet("no rule applies")
-        live, node.rule = asking, asking[0][0].name
-        if not live[1:]:  # the last one left takes this generator's place
-            waiting[-1] = live[0][1]
+        live = asking
+        first_rule, first_run = asking[0]
+        node.rule = first_rule.name
+        if len(asking) == 1:  # the last one left takes this generator's place
+            waiting[-1] = first_run
         sent = yield goal

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
-from itertools import product
 
 from generalized.kernel.bigstep import CO_DIV, BigStep
 from generalized.kernel.binders import Binders
@@ -11,11 +10,12 @@ from generalized.kernel.errors import Unmet
 from generalized.kernel.locations import locations, renamed
 from generalized.kernel.proofs import DIVERGES, Goal, Link, Node
 from generalized.kernel.rules import Rule
-from generalized.search.loops.aligning import corresponding
+from generalized.search.loops.aligning import Terms, corresponding
 from generalized.search.loops.patterns import generalise, substitution_for
 
-# It fills in the node, and gives the number of nodes that it put above it. It may leave a last
-# premise, whose result is the node's, and give its goal too. Where it fails, it changes nothing.
+# An unfolding fills in the node, and gives the number of nodes that it put above it. It may
+# leave a last premise, whose result is the node's, and give that premise's goal too. Where it
+# fails, it returns None and changes nothing.
 Unfolded = Callable[[Node, Goal], tuple[int, Goal | None] | None]
 Shortcut = Callable[[Goal], Unfolded | None]
 
@@ -23,7 +23,10 @@ _DEEPEST_CELL = 3  # pointers from the goal
 
 
 class Hints:
-    """`stuck` rests on `candidates`, which must leave out no rule that applies."""
+    """These hints suit any language. A subclass gives better ones for its own.
+
+    The verdict `stuck` rests on `candidates`, which must leave out no rule that applies.
+    """
 
     system: BigStep
     binders = Binders(None, {})
@@ -34,48 +37,57 @@ class Hints:
         self.system = system
 
     def candidates(self, goal: Goal) -> Sequence[Rule]:
-        """At least the rules that may conclude the goal."""
+        """Return at least the rules that may conclude the goal."""
         return list(self.system.rules.values())
 
     def shortcut(self) -> Shortcut | None:
-        """For one run: a quicker way for some goals, at which the rules leave no choice."""
+        """Return, for one run, a quicker way for some goals at which the rules leave no choice."""
         return None
 
     def key(self, goal: Goal) -> Hashable | None:
-        """Equal for goals that may be linked. None for a goal at which no loop need be sought."""
+        """Return what is equal for goals that may be linked, or None if no loop need be sought."""
         return goal
 
     def link(self, goal: Goal, target: Node) -> Link | None:
-        """A link that `require_same` accepts, if there is one."""
+        """Return a link that `require_same` accepts, if there is one."""
         return Link(target) if goal == target.goal else None
 
     def patterns(self, goals: Sequence[Goal]) -> Iterator[Goal]:
-        """Goals with variables, of which all these are instances. The likeliest comes first."""
+        """Yield goals with variables, of which all these are instances, the likeliest first."""
         found: list[Goal] = []
-        depths = range(_DEEPEST_CELL + 1) if self.allocates else ()
-        ways = dict.fromkeys(tuple(corresponding(goals, depth)) for depth in depths)
-        for strides, named in product((False, True), ways or [None]):
-            try:
-                pattern = generalise(goals, True, strides, self.binders, named=named)
-            except Unmet:
-                if not ways:
-                    raise
-            else:
-                yield from [pattern] * (pattern not in found)
-                found.append(pattern)
+        namings = self._namings(goals)
+        for strides in (False, True):
+            for named in namings:
+                try:
+                    pattern = generalise(
+                        goals, integers=True, strides=strides, binders=self.binders, named=named
+                    )
+                except Unmet:
+                    if named is None:  # there is no other naming to try
+                        raise
+                    continue
+                if pattern not in found:
+                    found.append(pattern)
+                    yield pattern
+
+    def _namings(self, goals: Sequence[Goal]) -> Sequence[Sequence[Terms] | None]:
+        """Return the choices of locations that a pattern may name, the nearest ones first."""
+        if not self.allocates:
+            return [None]
+        depths = range(_DEEPEST_CELL + 1)
+        return list(dict.fromkeys(tuple(corresponding(goals, depth)) for depth in depths))
 
     def instance(self, goal: Goal, pattern: Node) -> Link | None:
-        pairs = (
-            corresponding([pattern.goal, goal], len(locations(pattern.goal)))
-            if self.allocates
-            else ()
-        )
-        renaming = {column[0]: column[1] for column in pairs}
-        if any(x not in renaming for x in locations(pattern.goal)):
+        """Return a link that makes the goal an instance of the pattern, if one is found."""
+        named = locations(pattern.goal)
+        pairs = corresponding([pattern.goal, goal], len(named)) if self.allocates else []
+        if not {ours for ours, _ in pairs}.issuperset(named):
             return None
-        renaming = {ours: theirs for ours, theirs in renaming.items() if ours is not theirs}
+        renaming = {ours: theirs for ours, theirs in pairs if ours is not theirs}
         substitution = substitution_for(tuple(renamed(t, renaming) for t in pattern.goal), goal)
-        return None if substitution is None else Link(pattern, renaming, None, substitution)
+        if substitution is None:
+            return None
+        return Link(pattern, renaming, substitution=substitution)
 
 
 def close(path: Sequence[Node], link: Link) -> None:
@@ -84,4 +96,7 @@ def close(path: Sequence[Node], link: Link) -> None:
         node.result = DIVERGES
     link.finite = Node(link.target.goal, DIVERGES, CO_DIV)
     bud = path[-1]
-    bud.rule, bud.premises, bud.choices, bud.link = "", (), None, link
+    bud.rule = ""
+    bud.premises = ()
+    bud.choices = None
+    bud.link = link

@@ -1,4 +1,9 @@
-"""Running a big-step language round one lap of a long path, schematically."""
+"""Running a big-step language round one lap of a long path, schematically.
+
+Where the rules along a path repeat, one period of them is a *lap*. The *samples* are goals of the
+path that are a lap apart, and their *pattern* is a goal with variables of which they are instances.
+If the first lap's rules lead from the pattern to an instance of it, then the pattern diverges.
+"""
 
 from __future__ import annotations
 
@@ -9,7 +14,7 @@ from itertools import islice
 from generalized.kernel.errors import Spent, TooLarge, Unmet
 from generalized.kernel.proofs import DIVERGES, OPEN, Goal, Node, spine
 from generalized.kernel.rules import Rule, Step
-from generalized.kernel.terms import Value
+from generalized.kernel.terms import Polynomial
 from generalized.results.budget import Budget
 from generalized.search.bigstep.evaluator import Fork, evaluate
 from generalized.search.bigstep.hints import Hints, close
@@ -18,19 +23,21 @@ from generalized.search.loops.evidence import degree
 from generalized.search.loops.periods import SAMPLES, earliest_lap
 
 _LONGEST_SIGNATURE = 60
-_PER_PATTERN, _PER_CONDITION = 10, 20  # steps that they are worth
+_PER_PATTERN = 10  # the steps that trying a pattern is worth
+_PER_CONDITION = 20  # and the steps that a linear condition is worth
 
 
 def _tree(node: Node) -> Iterator[Node]:
-    """In the order of evaluation, and a shared node as often as it is used."""
+    """Yield the nodes in the order of evaluation, and a shared one as often as it is used."""
     todo = [node]
     while todo:
-        yield (node := todo.pop())
+        node = todo.pop()
+        yield node
         todo += reversed(node.premises)
 
 
 class _Replaying(Hints):
-    """Only the rule that the sample used."""
+    """These hints offer only the rule that the sample used."""
 
     current = ""
 
@@ -46,23 +53,28 @@ def close_lap(
     alone: bool,
     failures: list[str] | None = None,
 ) -> Node | None:
-    """A proof that the first sample diverges, by the rules that lead from it to the second.
+    """Return a proof that the first sample diverges, by the rules that lead to the second.
 
-    With `alone`, no other rule may apply on the way, so that it has no other outcome.
+    The samples are positions on the path. With `alone`, no other rule may apply on the way, so that
+    there is no other outcome. `failures` gains the reason why each pattern failed.
     """
     start, end = path[samples[0]], path[samples[1]]
     failures = [] if failures is None else failures
 
     def attempt(pattern: Goal) -> Node:
-        if not (entry := hints.instance(start.goal, Node(pattern, DIVERGES, ""))):
+        entry = hints.instance(start.goal, Node(pattern, DIVERGES, ""))
+        if not entry:
             raise Unmet("the laps have no pattern in common")
-        assumed: dict[Value, None] = {}
+        assumed: dict[Polynomial, None] = {}
         step = Sampling(dict(entry.substitution), assumed)
         lap = _replayed(hints, start, end, pattern, step, budget, alone)
-        if not (link := hints.instance(lap[-1].goal, lap[0])):
+        companion, bud = lap[0], lap[-1]
+        link = hints.instance(bud.goal, companion)
+        if not link:
             raise Unmet("one lap does not lead back into the pattern")
         close(lap, link)
-        entry.target = lap[0]
+        entry.target = companion
+        # Evidence for a condition that is not linear is much dearer to find.
         budget.used += sum(_PER_CONDITION * min(degree(form), 2) ** 4 for form in assumed)
         return instance_of(hints.system, start.goal, entry, assumed)
 
@@ -75,8 +87,10 @@ def close_lap(
                 failures.append(
                     str(failure) or "another rule might apply, or a rule inspects what varies"
                 )
-    except (Unmet, Spent) as failure:
-        failures += [str(failure)] * isinstance(failure, Unmet)
+    except Unmet as failure:  # the samples have no pattern
+        failures.append(str(failure))
+    except Spent:
+        pass
     return None
 
 
@@ -89,12 +103,16 @@ def _replayed(
     budget: Budget,
     alone: bool,
 ) -> list[Node]:
-    replaying, samples, arrived = _Replaying(hints.system), _tree(start), False
+    """Run the pattern as the lap from `start` to `end` ran, and return the path of that run."""
+    replaying = _Replaying(hints.system)
+    samples = _tree(start)
+    arrived = False
 
     def oracle(goal: Goal) -> Step | None:
         nonlocal arrived
         sample = next(samples, end)
-        arrived, replaying.current = sample is end, sample.rule
+        arrived = sample is end
+        replaying.current = sample.rule
         return None if arrived else Sampling(step.sample, step.assumed, sample.choices)
 
     run = evaluate(hints if alone else replaying, pattern, budget, oracle, loops=False)
@@ -102,9 +120,8 @@ def _replayed(
         raise run.spent
     if not arrived or run.root.result is not OPEN:
         rule = spine(run.root)[-1].rule
-        raise Unmet(
-            f"{f'the rule ({rule})' if rule else 'a rule'} depends on what varies from lap to lap"
-        )
+        culprit = f"the rule ({rule})" if rule else "a rule"
+        raise Unmet(f"{culprit} depends on what varies from lap to lap")
     return spine(run.root)
 
 
@@ -115,14 +132,12 @@ def graft(path: Sequence[Node], index: int, proof: Node) -> None:
     cut = path[index]
     if proof.link and proof.link.target.goal == cut.goal:  # with no variable, no step is needed
         proof = proof.link.target
-        if bud := spine(proof)[-1].link:
-            bud.target = cut
-    cut.rule, cut.premises, cut.choices, cut.link = (
-        proof.rule,
-        proof.premises,
-        proof.choices,
-        proof.link,
-    )
+        if back_edge := spine(proof)[-1].link:
+            back_edge.target = cut
+    cut.rule = proof.rule
+    cut.premises = proof.premises
+    cut.choices = proof.choices
+    cut.link = proof.link
 
 
 def prove_growing(
@@ -133,22 +148,27 @@ def prove_growing(
     failures: list[str] | None = None,
 ) -> bool:
     """Turn an unfinished path into a proof of divergence, if about `effort` steps find one."""
+    if not hints.system.schematic:
+        return False
     budget = Budget(math.inf, 1000 + effort)
 
     def signature(i: int) -> Hashable:
+        """Return the rule at a position of the path, and the rules that derive its side trees."""
         before = (node.rule for premise in path[i].premises[:-1] for node in _tree(premise))
         return path[i].rule, *islice(before, _LONGEST_SIGNATURE)
 
     def attempt(i: int, period: int) -> tuple[int, Node] | None:
         if budget.used > budget.steps or hints.key(path[i].goal) is None:
             return None
-        found = close_lap(
-            hints, path, range(i, i + SAMPLES * period, period), budget, alone, failures
-        )
-        return (i, found) if found else None
+        samples = range(i, i + SAMPLES * period, period)
+        proof = close_lap(hints, path, samples, budget, alone, failures)
+        return (i, proof) if proof else None
 
-    found = earliest_lap(len(path), signature, attempt) if hints.system.schematic else None
-    if not found or not all(hints.system.may_diverge(node.goal) for node in path[: found[0]]):
+    found = earliest_lap(len(path), signature, attempt)
+    if not found:
         return False
-    graft(path, *found)
+    index, proof = found
+    if not all(hints.system.may_diverge(node.goal) for node in path[:index]):
+        return False
+    graft(path, index, proof)
     return True

@@ -1,4 +1,8 @@
-"""Finding the outcomes of a big-step goal, with checked proofs and a closed table."""
+"""Finding the outcomes of a big-step goal, with checked proofs and a closed table.
+
+An *outcome* is a result or ∞. The proofs show that the goal has the outcomes that were found, and
+the closed table shows that it has no others. Only a language of core rules gets a table.
+"""
 
 from __future__ import annotations
 
@@ -9,9 +13,8 @@ from dataclasses import dataclass
 from generalized.kernel.checker import Checked, check
 from generalized.kernel.core_system import CoreSystem
 from generalized.kernel.errors import Depends, Spent, require
-from generalized.kernel.proofs import DIVERGES, STUCK, Goal, Node
+from generalized.kernel.proofs import DIVERGES, STUCK, Goal, Node, Result
 from generalized.kernel.tables import Closed, NotClosed, Table, check_tables
-from generalized.kernel.terms import Value
 from generalized.results.budget import Budget
 from generalized.search.bigstep.branching import Branching
 from generalized.search.bigstep.closing import Loop, is_growing, table_of_search, tables_of_run
@@ -26,7 +29,7 @@ Spending = Callable[[Callable[[int], None]], AbstractContextManager[None]]
 
 @dataclass
 class Found:
-    """What is known of a goal. It is stuck if it has no proof."""
+    """A finding holds what is known of a goal. The goal is stuck if it has no proof."""
 
     checked: Checked | None
     closed: Closed | None = None
@@ -43,7 +46,7 @@ class Outcomes:
     goal: Goal
     budget: Budget
     most: int | None
-    identity: Callable[[Value], Hashable]  # it is equal for results that count as one
+    identity: Callable[[Result], Hashable]  # it is equal for results that count as one
     spending: Spending  # it charges to a budget what the rules compute
 
     def of_run(self, run: Run) -> Found:
@@ -78,12 +81,16 @@ class Outcomes:
 
     def search(self) -> Found:
         """Search among many ways, and look for a growing loop whenever the search has grown."""
-        search, values = Branching(self.hints, self.goal), dict[Hashable, Node]()
-        due, budget = _FIRST_LOOK, self.budget
+        budget = self.budget
+        search = Branching(self.hints, self.goal)
+        values: dict[Hashable, Node] = {}
+        due = _FIRST_LOOK
         with budget.share(0.7):
             while self._gather(search.values(budget, due), values) and search.is_paused:
-                if (self.most or not values) and (found := self._by_loop(search, due // 64)):
-                    return found
+                if self.most or not values:
+                    found = self._by_loop(search, due // 64)
+                    if found:
+                        return found
                 due *= 4
         roots = list(values.values())
         if roots and not self.most:
@@ -94,7 +101,8 @@ class Outcomes:
             roots.append(diverging)
         if search.exhausted:
             return self._exhausted(search, roots)
-        if diverging and (found := self._with_loop(diverging)):
+        found = self._with_loop(diverging) if diverging else None
+        if found:
             return found
         why = search.spent or Spent(
             f"the limit of {self.most:,} was reached; raise it with --limit"
@@ -112,6 +120,7 @@ class Outcomes:
         return True
 
     def _exhausted(self, search: Branching, roots: Sequence[Node]) -> Found:
+        """Return the finding of a search that has ended, with its table if that is closed."""
         found = Found(self._checked(roots)) if roots else Found(None, stuck=search.furthest())
         if not isinstance(self.hints.system, CoreSystem):
             return found
@@ -128,6 +137,7 @@ class Outcomes:
         return found
 
     def _by_loop(self, search: Branching, effort: int) -> Found | None:
+        """Return all the outcomes, if a loop is found that accounts for the rest of the search."""
         if not isinstance(self.hints.system, CoreSystem):
             return None
         diverging = search.divergence(self.budget, effort)
@@ -138,7 +148,8 @@ class Outcomes:
         never_repeats = self.hints.allocates or is_growing(diverging)
         if not isinstance(self.hints.system, CoreSystem) or not never_repeats:
             return None
-        allowed, values = self._allowance(self.budget.used // 64), dict[Hashable, Node]()
+        allowed = self._allowance(self.budget.used // 64)
+        values: dict[Hashable, Node] = {}
         with suppress(Spent, Depends, NotClosed), self.spending(allowed.spend):
             loop = Loop(self.hints, diverging, allowed)
             proofs, table = loop.search_from(self.goal)
@@ -148,6 +159,7 @@ class Outcomes:
         return None
 
     def _allowance(self, nodes: int) -> Budget:
+        """Return the budget for making the tables of a proof with so many nodes."""
         allowed = self.budget.renewed()
         allowed.steps = _LEAST_STEPS + 20 * nodes
         return allowed

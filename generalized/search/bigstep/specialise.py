@@ -23,7 +23,9 @@ Position = Callable[[str], int]  # of the phrase in a judgement's goals
 Fitting = Callable[[str, Value], Sequence[CoreRule]]  # the rules that may fit a judgement's phrase
 
 _SIGHTINGS = 64  # of a phrase, before it is worth compiling
-_LONGEST, _DEEPEST, _WIDEST = 2000, 40, 16  # in lines, nodes and rules; Python limits nesting
+_LONGEST = 2000  # lines of one function
+_DEEPEST = 40  # nodes above one another, since Python limits nesting
+_WIDEST = 16  # rules that fit one phrase
 
 
 class _Unfit(Exception):
@@ -40,18 +42,24 @@ class _Case:
 
 
 class _Unfolding(Writer):
-    """It writes out the rules for each part of a phrase, in the order in which they run.
+    """An unfolding writes out the rules for each part of a phrase, in the order in which they run.
 
-    The local for a node's result has the name of the node's, with `r` after it.
+    In the code that it writes, the nodes are the locals `n0`, `n1`, … and their results are `n0r`,
+    `n1r`, …. The local `size` counts the nodes that were made in the branches that were taken.
     """
 
     def __init__(self, system: CoreSystem, position: Position, fitting: Fitting) -> None:
         super().__init__(system.operators)
-        self._is_big_step, self._position, self._fitting = system.may_diverge, position, fitting
+        self._is_big_step = system.may_diverge
+        self._position = position
+        self._fitting = fitting
         self.table |= {"Node": Node, "step": PLAIN}
-        self._numbers, self._depth, self._size = count(), 0, 0
+        self._numbers = count()
+        self._depth = 0  # of the node that is being written
+        self._size = 0  # the nodes that have been written in the current branch
 
     def write(self, goal: Goal) -> Unfolded:
+        """Return the function that derives goals with this one's phrase, or raise `_Unfit`."""
         name, *inputs = goal
         if not self._is_big_step(goal) or not inputs:
             raise _Unfit
@@ -67,29 +75,40 @@ class _Unfolding(Writer):
         """Write the derivation of a phrase, and return the local for its node."""
         if self._depth > _DEEPEST or len(self.lines) > _LONGEST:
             raise _Unfit
-        node, cases = f"n{next(self._numbers)}", self._cases(name, phrase, inputs)
+        node = f"n{next(self._numbers)}"
+        cases = self._cases(name, phrase, inputs)
         goal = as_tuple([self.constant(name), *inputs])
         if len(cases) > _WIDEST:
             raise _Unfit
         if len(cases) == 1:
             self._apply(cases[0], node, goal, [])
-            return node
+        else:
+            self._branch(cases, node, goal)
+        return node
+
+    def _branch(self, cases: list[_Case], node: Code, goal: Code) -> None:
+        """Write the cases' first premise, and a branch for each of the results that they want."""
         deciding = [self._first_premise(case) for case in cases]
         first = self._shared(cases, deciding)
         for case, premise in zip(cases, deciding, strict=True):
             keyword = "if" if case is cases[0] else "elif"
             self.lines.append(f"{keyword} {first}r == {self.constant(premise.result)}:")
-            start, size, self._size = len(self.lines), self._size, 0
-            self._apply(case, node, goal, [first], size)
+            start = len(self.lines)
+            size_outside = self._size
+            self._size = 0
+            self._apply(case, node, goal, [first], size_outside)
             self.lines.append(f"size += {self._size}")
-            self.lines[start:], self._size = [f" {line}" for line in self.lines[start:]], size
+            self.lines[start:] = [f" {line}" for line in self.lines[start:]]
+            self._size = size_outside
         self.lines.append("else: return None")
-        return node
 
     def _cases(self, name: str, phrase: Value, inputs: list[Code]) -> list[_Case]:
-        cases, position = [], self._position(name)
+        """Return the rules that fit the phrase, and write the matching of the other inputs."""
+        position = self._position(name)
+        cases = []
         for rule in self._fitting(name, phrase):
-            if (parts := match([rule.goal[position]], [phrase])) is not None:
+            parts = match([rule.goal[position]], [phrase])
+            if parts is not None:
                 cases.append(_Case(rule, parts))
         for case in cases:
             start = len(self.lines)
@@ -116,6 +135,7 @@ class _Unfolding(Writer):
         asked = set()
         for case, premise in zip(cases, premises, strict=True):
             name, *inputs = premise.goal
+            # A part of the phrase is wrapped, so that an atom never equals a piece of code.
             values = [(case.parts[x],) if x in case.parts else case.bound[x] for x in inputs]
             asked.add((name, *values))
         if len(asked) != 1 or len({premise.result for premise in premises}) < len(cases):
@@ -123,20 +143,28 @@ class _Unfolding(Writer):
         return self._premise(cases[0], premises[0])
 
     def _premise(self, case: _Case, premise: Ask) -> Code:
+        """Write the derivation of a premise about a part of the phrase, and return its local."""
         name, *inputs = premise.goal
         phrase = premise.goal[self._position(name)]
         if not self._is_big_step(premise.goal) or phrase not in case.parts:
             raise _Unfit
-        self.bound, self._depth = case.bound, self._depth + 1
+        self.bound = case.bound
+        self._depth += 1
         node = self._derive(name, case.parts[phrase], [*map(self.build, inputs)])
-        self.bound, self._depth, self._size = case.bound, self._depth - 1, self._size + 1
+        self.bound = case.bound
+        self._depth -= 1
+        self._size += 1
         return node
 
     def _apply(
         self, case: _Case, node: Code, goal: Code, nodes: list[Code], before: int = 0
     ) -> None:
-        """Write the steps of a rule that come after the premises `nodes`, and then its node."""
-        self.bound, tail = case.bound, None
+        """Write the steps of a rule that come after the premises `nodes`, and then its node.
+
+        `before` counts the nodes that were written outside the current branch.
+        """
+        self.bound = case.bound
+        tail = None
         for step in case.rule.steps[len(nodes) :]:
             if isinstance(step, Fresh):
                 raise _Unfit
@@ -147,7 +175,8 @@ class _Unfolding(Writer):
             else:
                 nodes.append(self._premise(case, step))
                 self.match(step.result, f"{nodes[-1]}r")
-        rule, premises = self.constant(case.rule.name), "".join(f"{node}, " for node in nodes)
+        rule = self.constant(case.rule.name)
+        premises = "".join(f"{premise}, " for premise in nodes)
         size = f"size + {before + self._size}"
         if tail:
             self.lines.append(f"root.rule = {rule}; root.premises = [{premises}]")
@@ -169,15 +198,18 @@ class _Unfolding(Writer):
 
 
 class Specialiser:
-    """It learns which phrases recur in one run, and compiles those."""
+    """A specialiser learns which phrases recur in one run, and compiles those."""
 
     def __init__(self, system: CoreSystem, position: Position, fitting: Fitting) -> None:
-        self._system, self._position, self._fitting = system, position, fitting
+        self._system = system
+        self._position = position
+        self._fitting = fitting
         self._positions: dict[str, int] = {}
         self._known: dict[tuple[str, Value], Unfolded | None] = {}
         self._seen: dict[tuple[str, Value], int] = {}
 
     def unfolded(self, goal: Goal) -> Unfolded | None:
+        """Return the function for the goal's phrase, if it has recurred enough and can have one."""
         name = goal[0]
         if name not in self._positions:
             self._positions[name] = self._position(name)

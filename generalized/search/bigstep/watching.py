@@ -1,4 +1,8 @@
-"""A run that is watched for loops in which no configuration comes back."""
+"""A run that is watched for growing loops, in which no configuration comes back.
+
+Two searches share the run's time: one for a lap that repeats (laps.py), and one for summaries
+(loops/levels.py). Either turns the run's unfinished path into a proof of divergence.
+"""
 
 from __future__ import annotations
 
@@ -14,11 +18,15 @@ from generalized.search.loops.levels import Levels
 from generalized.search.loops.summarising import Guide
 
 _SHARE = 16  # steps of the run for each of the search for summaries, which are dearer
-_FIRST, _LAST = 4096, 100_000  # the steps after which that search starts, and its most at the end
+_FIRST = 4096  # the steps after which that search starts
+_LAST = 100_000  # the most steps that it gets once the run has stopped
 _LATER = 200  # how far along the path it may start
+_FIRST_LAPS = 256  # the steps after which laps are first tried
 
 
 class Watcher:
+    """A watcher runs one goal, and keeps what it tried so that `unknown` can be explained."""
+
     def __init__(
         self,
         hints: Hints,
@@ -27,22 +35,26 @@ class Watcher:
         alone: bool = True,
         also: Callable[[int], object] = lambda steps: False,
     ) -> None:
-        """With `alone`, a loop counts only if no other rule could apply in it.
+        """Prepare to watch a run of the goal.
 
+        With `alone`, a loop counts only if no other rule could apply in it.
         `also` is told the steps so far whenever laps are tried, and may stop the run.
         """
-        self.hints, self._budget, self._alone = hints, budget, alone
+        self.hints = hints
+        self._budget = budget
+        self._alone = alone
         self._also = also
         self.lap_failures: list[str] = []  # of the last attempt
         self.path: Sequence[Node] = ()
-        self._start, self._due = budget.used, 256
+        self._start = budget.used
+        self._laps_due = _FIRST_LAPS
         system = hints.system
         guide = Guide(
-            hints.candidates,
-            lambda goal: not system.may_diverge(goal),
-            lambda rule: rule.name in hints.descending,
-            DIVERGES,
-            alone,
+            candidates=hints.candidates,
+            is_side=lambda goal: not system.may_diverge(goal),
+            descends=lambda rule: rule.name in hints.descending,
+            result=DIVERGES,
+            alone=alone,
         )
         self.levels = Levels(guide, lambda: Program(goal[1:], hints.binders), self._starts)
         self.levels.is_over = not system.summarises
@@ -60,31 +72,34 @@ class Watcher:
         return self._by_laps(effort) or self._by_summaries(self.levels.work + more)
 
     def _watch(self, path: Sequence[Node]) -> bool:
-        """Laps are tried whenever the run has become four times as long."""
-        self.path, budget = path, self._budget
-        if (used := budget.used - self._start) >= self._due:
-            self._due *= 4
+        """Give each search its turn if that is due, and tell whether the run should stop."""
+        self.path = path
+        used = self._budget.used - self._start
+        if used >= self._laps_due:
+            self._laps_due *= 4
             if self._by_laps(used // 64) or self._also(used):
                 return True
-        if budget.remaining() < budget.seconds / 5:
+        if self._budget.remaining() < self._budget.seconds / 5:  # the run is unlikely to end now
             return self._by_summaries(None)
-        return (
-            used >= _FIRST
-            and self.levels.work < used // _SHARE
-            and self._by_summaries(used // _SHARE)
-        )
+        allowed = used // _SHARE
+        if used >= _FIRST and self.levels.work < allowed:
+            return self._by_summaries(allowed)
+        return False
 
     def _by_laps(self, effort: int) -> bool:
         self.lap_failures.clear()
         return prove_growing(self.hints, self.path, effort, self._alone, self.lap_failures)
 
     def _starts(self) -> list[Goal]:
-        """The program, and a goal after its first steps, where its cells have been made."""
+        """Return the program, and a goal after its first steps, where its cells have been made."""
         path = self.path[: _LATER * 2]
-        waits = all(self.hints.system.may_diverge(node.goal) for node in path)
-        return list(dict.fromkeys(node.goal for node in (path[0], path[len(path) // 2 * waits])))
+        first, later = path[0].goal, path[len(path) // 2].goal
+        if later != first and all(self.hints.system.may_diverge(node.goal) for node in path):
+            return [first, later]
+        return [first]
 
     def _by_summaries(self, most: int | None) -> bool:
+        """Search for summaries until `most` steps have gone into them in all, or time is short."""
         budget, levels = self._budget, self.levels
 
         def is_enough() -> bool:

@@ -1,8 +1,13 @@
-"""Trying ever finer summaries, a little at a time."""
+"""Trying ever finer summaries, a little at a time.
+
+A *level* is an abstraction of some depth (see abstraction.py). The search takes the levels in turn,
+and can be paused between small pieces of work, so that it shares its time with a run.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 from generalized.kernel.errors import TooLarge, Unmet
 from generalized.kernel.proofs import Goal, Node
@@ -10,51 +15,79 @@ from generalized.search.loops.abstraction import Abstraction, Program
 from generalized.search.loops.summarising import ALLOCATES, Failure, Guide, Summarising
 
 _DEPTHS = range(13)
+_PER_ATTEMPT = 20  # the steps that starting an attempt is worth
+
+
+class Setback(NamedTuple):
+    """A setback tells why an attempt found no summaries, and perhaps at which goal."""
+
+    why: str
+    goal: Goal | None = None
 
 
 class Levels:
+    """A search for summaries that goes through the levels, and counts its `work` in steps."""
+
     def __init__(
         self, guide: Guide, program: Callable[[], Program], starts: Callable[[], Sequence[Goal]]
     ) -> None:
-        """`starts` gives goals of which it is enough to prove one."""
-        self.failure: tuple[str, Goal | None] | None = None  # of the last attempt
-        self.depth, self.work, self.is_over = 0, 0, False
-        self._steps = self._run(guide, program, starts)
+        """Prepare the search. `starts` gives goals of which it is enough to prove one."""
+        self.failure: Setback | None = None  # of the last attempt
+        self.depth = 0
+        self.work = 0
+        self.is_over = False
+        self._guide = guide
+        self._hopeless: set[Goal] = set()  # the starts that no finer level can help
+        self._pieces = self._run(program, starts)
 
     def advance(self, until: Callable[[], bool]) -> Node | None:
+        """Go on until `until` holds or the levels run out, or return a proof as it is found."""
         while not self.is_over and not until():
-            step = next(self._steps, None)
-            if isinstance(step, Node):
-                return step
-            self.is_over, self.work = step is None, self.work + (step or 0)
+            piece = next(self._pieces, None)
+            if isinstance(piece, Node):
+                return piece
+            if piece is None:
+                self.is_over = True
+            else:
+                self.work += piece
         return None
 
     def _run(
-        self, guide: Guide, program: Callable[[], Program], starts: Callable[[], Sequence[Goal]]
+        self, program: Callable[[], Program], starts: Callable[[], Sequence[Goal]]
     ) -> Iterator[int | Node]:
+        """Yield the cost of each piece of work, and each proof."""
         try:
             known = program()
         except Unmet as failure:
-            self.failure = str(failure), None
+            self.failure = Setback(str(failure))
             return
         yield len(known.terms)
-        has_integers, hopeless = False, set[Goal]()
-        for self.depth in _DEPTHS:
-            if self.depth == 1 and not has_integers:
+        has_integers = False
+        for depth in _DEPTHS:
+            self.depth = depth
+            if depth == 1 and not has_integers:  # it differs from depth 0 only in its integers
                 continue
-            cuts = False
-            for goal in (goal for goal in starts() if goal not in hopeless):
-                abstraction = Abstraction(known, self.depth)
-                try:
-                    yield from Summarising(guide, abstraction).prove(goal)
-                except (Failure, Unmet, TooLarge) as failure:
-                    at = failure.args[1] if type(failure) is Failure and failure.args[1:] else None
-                    self.failure = str(failure.args[0] if type(failure) is Failure else failure), at
-                    hopeless.update([goal] * (self.depth > 0 and self.failure[0] == ALLOCATES))
-                except RecursionError:
-                    self.failure = "it splits into ever more cases", None
-                yield abstraction.work + 20
+            has_sorts = False
+            for goal in starts():
+                if goal in self._hopeless:
+                    continue
+                abstraction = Abstraction(known, depth)
+                yield from self._attempt(goal, abstraction)
+                yield abstraction.work + _PER_ATTEMPT
                 has_integers |= abstraction.has_integers
-                cuts |= bool(abstraction.sorts)
-            if self.depth > 1 and not cuts:  # greater depths would change nothing
+                has_sorts |= bool(abstraction.sorts)
+            if depth > 1 and not has_sorts:  # greater depths would change nothing
                 return
+
+    def _attempt(self, goal: Goal, abstraction: Abstraction) -> Iterator[int | Node]:
+        """Try one goal at one level, and note why if that fails."""
+        try:
+            yield from Summarising(self._guide, abstraction).prove(goal)
+        except Failure as failure:
+            self.failure = Setback(failure.why, failure.goal)
+            if abstraction.depth > 0 and failure.why == ALLOCATES:
+                self._hopeless.add(goal)
+        except (Unmet, TooLarge) as failure:
+            self.failure = Setback(str(failure))
+        except RecursionError:
+            self.failure = Setback("it splits into ever more cases")

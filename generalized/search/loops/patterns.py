@@ -1,9 +1,15 @@
-"""The pattern that successive laps have in common, and how a goal is an instance of it."""
+"""The pattern that successive laps have in common, and how a goal is an instance of it.
+
+A *pattern* is a goal with schematic variables. It is made by walking some goals side by side, a
+column at a time (see aligning.py): what they share stays, and what differs becomes a variable.
+A *frame* stands for a heap: it shows some cells, and has a variable for the rest.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from itertools import count, islice
 
 from generalized.kernel.binders import Binders
@@ -38,7 +44,7 @@ from generalized.kernel.terms import (
     term,
 )
 from generalized.kernel.unification import Bindings, frontier, is_alike
-from generalized.search.loops.aligning import Column, cells, is_heap
+from generalized.search.loops.aligning import Column, Terms, are_compound, cells, is_heap
 
 DEEPEST = 50  # below this, whatever differs is a variable
 _LARGEST = 2000  # terms in which the samples differ
@@ -51,84 +57,130 @@ def generalise(
     strides: bool,
     binders: Binders | None = None,
     make: Callable[..., Term] = term,
-    named: Sequence[Column] | None = None,
+    named: Sequence[Terms] | None = None,
 ) -> Goal:
-    """With `strides`, integers that keep their remainder keep it in the pattern: 2·N + 1.
+    """Return a pattern of which all the goals are instances, or raise `Unmet`.
+
+    With `integers`, integers that differ become an integer variable. With `strides` too, those
+    that keep their remainder keep it in the pattern, as in 2·N + 1.
 
     A variable stands for a closed term, so it takes the place of the nearest one that differs.
     With `named`, just those locations stay, as they are in the first goal, and heaps become frames.
     """
-    done: dict[tuple[Value, ...], Value] = {}
-    names: set[str] = set()
-    visits = count()
-
-    def fresh(sort: str, key: Value) -> Term:
-        stems = (
-            [key.upper()]
-            if type(key) is str and key.isidentifier()
-            else "NMK"
-            if sort == INTEGER
-            else "TUV"
-        )
-        name = next(x for n in count() for stem in stems if (x := f"{stem}{n or ''}") not in names)
-        names.add(name)
-        return schematic(sort, name)
-
-    def common(column: tuple[Value, ...], key: Value = None, depth: int = 0) -> Call[Value]:
-        """None if only a variable further out will do."""
-        first = column[0]
-        if all(t == first for t in column) and (named is None or not newest([first])):
-            return first
-        if named is not None and is_location(first):
-            return (
-                first
-                if column in named
-                else done.get(column) or done.setdefault(column, fresh(ANY, key))
-            )
-        if named is not None and column not in done and is_heap(column):
-            done[column] = yield framed(column, named, depth + 1)
-        if column not in done:
-            require(next(visits) < _LARGEST, "the laps differ in too much")
-            alike = (type(t) is Term and t not in CYCLES and _is_like(t, first) for t in column)
-            done[column] = (
-                (yield inside(column, depth + 1)) if depth < DEEPEST and all(alike) else None
-            )
-            if integers and all(type(t) is int for t in column):
-                stride = math.gcd(*(t - first for t in column)) if strides else 1
-                done[column] = total((stride, fresh(INTEGER, key)), (first % stride, 1))
-            elif done[column] is None and not (binders and any(map(binders.free, column))):
-                done[column] = fresh(ANY, key)
-        return done[column]
-
-    def framed(heaps: Column, named: Sequence[Column], depth: int) -> Call[Term]:
-        plain = (k for k, _ in islice(entries(heaps[0]), _LARGEST) if not is_location(k))
-        shown = []
-        for keys in (*named, *((key,) * len(heaps) for key in plain)):
-            held = tuple(map(get, heaps, keys))
-            require(None not in held or set(held) == {None}, "a cell is in only some of the laps")
-            if None not in held:
-                shown.append((keys[0], (yield common(held, None, depth))))
-        require(all(v is not None and is_plain_key(k) for k, v in shown), "a cell is not closed")
-        if all(size(heap) == len(shown) for heap in heaps):
-            return make_map(shown)
-        return term(FRAME, make_map(shown), fresh(REST, "R"))
-
-    def inside(column: tuple[Term, ...], depth: int) -> Call[Term | None]:
-        first, parts = column[0], list[Value]()
-        if binders and any(t[i] != first[i] for t in column for i in binders.naming(first)):
-            return None
-        for i, inner in enumerate(zip(*column, strict=True)):
-            parts.append((yield common(inner, first[0] == MAP and first[i - 1], depth)))
-        return None if None in parts else make(*parts)
-
     require(len({(goal[0], len(goal)) for goal in goals}) == 1, "the judgements differ")
-    pattern = tuple(trampoline(common(column)) for column in zip(*goals, strict=True))
+    generaliser = _Generaliser(integers, strides, binders, make, named)
+    pattern = tuple(trampoline(generaliser.common(column)) for column in zip(*goals, strict=True))
     require(None not in pattern, "what differs is not closed")
     return pattern
 
 
-def _is_like(t: Term, first: Value) -> bool:
-    """Maps with the same keys have the same shape, so they differ only in values."""
+@dataclass
+class _Generaliser:
+    """A generaliser makes one pattern, in which equal columns get the same variable."""
+
+    integers: bool
+    strides: bool
+    binders: Binders | None
+    make: Callable[..., Term]
+    named: Sequence[Terms] | None
+    _done: dict[Column, Value | None] = field(default_factory=dict)
+    _names: set[str] = field(default_factory=set)
+    _visits: int = 0
+
+    def common(
+        self, column: Column, key: Value | None = None, depth: int = 0
+    ) -> Call[Value | None]:
+        """Return the column's pattern, or None if only a variable further out will do.
+
+        If the column stands in maps under a `key`, then a variable for it is named after that.
+        """
+        first = column[0]
+        # Where locations are renamed, equal terms that hold one need not play the same part.
+        if all(t == first for t in column) and (self.named is None or not newest([first])):
+            return first
+        if self.named is not None and is_location(first) and column in self.named:
+            return first
+        if column in self._done:
+            return self._done[column]
+        pattern: Value | None
+        if self.named is not None and is_location(first):
+            pattern = self._fresh(ANY, key)
+        elif self.named is not None and are_compound(column) and is_heap(column):
+            pattern = yield self._framed(column, self.named, depth + 1)
+        else:
+            pattern = yield self._differing(column, key, depth)
+        self._done[column] = pattern
+        return pattern
+
+    def _differing(self, column: Column, key: Value | None, depth: int) -> Call[Value | None]:
+        """Return the pattern of a column that holds neither locations nor heaps."""
+        require(self._visits < _LARGEST, "the laps differ in too much")
+        self._visits += 1
+        numbers = [n for n in column if type(n) is int]
+        if self.integers and len(numbers) == len(column):
+            first = numbers[0]
+            stride = math.gcd(*(n - first for n in numbers)) if self.strides else 1
+            return total((stride, self._fresh(INTEGER, key)), (first % stride, 1))
+        if depth < DEEPEST and are_compound(column) and _have_one_shape(column):
+            pattern: Term | None = yield self._inside(column, depth + 1)
+            if pattern is not None:
+                return pattern
+        if self.binders and any(self.binders.free(t) for t in column):
+            return None
+        return self._fresh(ANY, key)
+
+    def _framed(self, heaps: Terms, named: Sequence[Terms], depth: int) -> Call[Value]:
+        """Return a frame that shows the named cells and those whose keys are not locations."""
+        all_keys: list[Column] = list(named)
+        for key, _ in islice(entries(heaps[0]), _LARGEST):
+            if not is_location(key):
+                all_keys.append((key,) * len(heaps))
+        shown = []
+        for keys in all_keys:
+            held = tuple(cell for cell in map(get, heaps, keys) if cell is not None)
+            if held:
+                require(len(held) == len(heaps), "a cell is in only some of the laps")
+                pattern = yield self.common(held, None, depth)
+                shown.append((keys[0], pattern))
+        are_closed = all(cell is not None and is_plain_key(key) for key, cell in shown)
+        require(are_closed, "a cell is not closed")
+        if all(size(heap) == len(shown) for heap in heaps):
+            return make_map(shown)
+        return term(FRAME, make_map(shown), self._fresh(REST, "R"))
+
+    def _inside(self, column: Terms, depth: int) -> Call[Term | None]:
+        """Return the terms' constructor with a pattern for each argument, if each has one."""
+        first = column[0]
+        naming = self.binders.naming(first) if self.binders else ()
+        if any(t[i] != first[i] for i in naming for t in column):  # no variable stands for a name
+            return None
+        parts = []
+        for i, inner in enumerate(zip(*column, strict=True)):
+            key = first[i - 1] if first[0] == MAP else None
+            part = yield self.common(inner, key, depth)
+            parts.append(part)
+        return None if None in parts else self.make(*parts)
+
+    def _fresh(self, sort: str, key: Value | None) -> Term:
+        """Return a new variable, which is named after the key if that is a word."""
+        if type(key) is str and key.isidentifier():
+            stems = [key.upper()]
+        elif sort == INTEGER:
+            stems = ["N", "M", "K"]
+        else:
+            stems = ["T", "U", "V"]
+        names = (f"{stem}{number or ''}" for number in count() for stem in stems)
+        name = next(name for name in names if name not in self._names)
+        self._names.add(name)
+        return schematic(sort, name)
+
+
+def _have_one_shape(column: Terms) -> bool:
+    return all(t not in CYCLES and _is_like(t, column[0]) for t in column)
+
+
+def _is_like(t: Term, first: Term) -> bool:
+    """Tell whether two terms differ only in their arguments, or as maps only in their values."""
     if is_map(t) and is_map(first):
         pairs = zip(entries(t), entries(first), strict=False)
         return size(t) == size(first) and all(a == b for (a, _), (b, _) in pairs)
@@ -148,30 +200,34 @@ def substitution_for(
     """
     found: Bindings = {}
     ends = frontier(pattern, goal, _SOLVED)
-    for ours, theirs in ends:
+    for ours, theirs in ends:  # the list grows as frames are opened
         if not is_open(ours):
             continue
-        if is_integer(ours) and not is_integer(theirs):
-            return None
-        if ours[0] == VARIABLE:
-            found[ours] = theirs
-        elif ours[0] == LINEAR:
-            x, stride, remainder = ours[1], ours[2], ours[-1]
-            multiple = coefficients(total((1, theirs), (-remainder, 1)))
-            found[x] = total(*((k // stride, atom) for atom, k in multiple.items()))
-        elif ours[0] == FRAME:
+        if ours[0] == FRAME:
             _, shown, hidden = ours
-            rest = cells(theirs)
-            if not is_map(rest):
+            if type(theirs) is not Term or not is_map(cells(theirs)):
                 return None
+            rest = cells(theirs)
             for key, value in entries(shown):
-                if (held := get(rest, key)) is None:
+                held = get(rest, key)
+                if held is None:
                     return None
                 ends += frontier([value], [held], _SOLVED)
                 rest = remove(rest, key)
-            found[hidden] = term(FRAME, rest, theirs[2]) if is_frame(theirs) else rest
+            if is_frame(theirs):
+                _, _, their_hidden = theirs
+                rest = term(FRAME, rest, their_hidden)
+            found[hidden] = rest
+        elif is_integer(ours) and not is_integer(theirs):
+            return None
+        elif ours[0] == VARIABLE:
+            found[ours] = theirs
+        elif ours[0] == LINEAR and is_integer(theirs):
+            _, x, stride, *_, remainder = ours  # it is stride·x + remainder
+            multiple = coefficients(total((1, theirs), (-remainder, 1)))
+            found[x] = total(*((k // stride, atom) for atom, k in multiple.items()))
     return found if tuple(instantiate(t, found) for t in pattern) == goal else None
 
 
 def schematic_variables(t: Term) -> list[Term]:
-    return list(filter(sort_of, variables_of(t)))
+    return [x for x in variables_of(t) if sort_of(x)]

@@ -1,15 +1,24 @@
-"""Finding summaries: a tabled run on patterns, which splits a case when a rule must know more."""
+"""Finding summaries: a tabled run on patterns, which splits a case when a rule must know more.
+
+A *summary* gives a pattern of goals the patterns of all the results that its instances may have.
+Its proof is a tree of *cases*. In each case one rule runs to its end, or to a *call*: a premise
+that is answered by a summary, after which there is a case for each of that summary's results.
+A case is *split* on the alternatives of a variable's sort, or on whether a form is at least 0.
+
+A summary is worked out again whenever one that it calls gains a result, or a sort that it splits
+gains an alternative. If at last the start's summary has no result, then the start diverges.
+"""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from generalized.kernel.errors import Depends, Unmet
 from generalized.kernel.instances import instantiate, matched, variables_of
-from generalized.kernel.integers import ANY, INTEGER, is_integer, sort_of, total
+from generalized.kernel.integers import ANY, INTEGER, is_integer, sort_of
 from generalized.kernel.proofs import (
     BY_CASES,
     BY_SUMMARIES,
@@ -24,22 +33,26 @@ from generalized.kernel.proofs import (
     Goal,
     Link,
     Node,
+    Result,
 )
 from generalized.kernel.rules import Rule, Step, resume
 from generalized.kernel.summaries import replaced
-from generalized.kernel.terms import Value, term
-from generalized.search.loops.abstraction import Abstraction, Pattern, as_result, renamed_apart
-from generalized.search.loops.evidence import evidence_for
+from generalized.kernel.terms import Polynomial, Term, Value, term
+from generalized.search.loops.abstraction import Abstraction, Pattern, renamed_apart
+from generalized.search.loops.evidence import evidence_for, negation
 
-SoFar = tuple[tuple[Goal, Value], ...]
+SoFar = tuple[tuple[Goal, Result], ...]  # the premises that a rule has had, with their results
+Given = tuple[Polynomial, ...]  # the forms that are at least 0 in a case
 
 ALLOCATES = "a summary cannot take a fresh location"
 
-_MOST_SUMMARIES, _MOST_SPLITS, _DEEPEST = 4000, 40, 60
+_MOST_SUMMARIES = 4000
+_MOST_SPLITS = 40  # of one case, with no call between them
+_DEEPEST = 60  # of a premise that is derived in place
 
 
 class Guide(NamedTuple):
-    """What the search is told of a system."""
+    """A guide holds what the search is told of a system."""
 
     candidates: Callable[[Goal], Sequence[Rule]]
     is_side: Callable[[Goal], bool]  # such a premise is always derived
@@ -49,39 +62,50 @@ class Guide(NamedTuple):
 
 
 class Failure(Exception):
-    """These patterns are too coarse, or the goal does not diverge. With it may come a goal."""
+    """The patterns are too coarse, or the goal does not diverge. `goal` is where that showed."""
+
+    def __init__(self, why: str, goal: Goal | None = None) -> None:
+        super().__init__(why)
+        self.why = why
+        self.goal = goal
 
 
 class _Split(Exception):
-    """On a variable, or on a form."""
+    """A rule cannot go on until its case is split on this variable or form."""
+
+    def __init__(self, on: Term) -> None:
+        self.on = on
 
 
 class _Recursive(Exception):
-    pass
+    """A premise may not end, so it needs a summary."""
 
 
 class Knowing(Step):
-    """It finds the evidence that is asked for, and notes what it could not decide."""
+    """This step finds the evidence that is asked for, and notes what it could not decide."""
 
-    __slots__ = ("asked", "given")
+    __slots__ = ("given", "undecided")
 
-    def __init__(self, given: tuple[Value, ...]) -> None:
-        self.choices: dict[str, Value] = {}
-        self.given, self.asked = given, list[Value]()
+    def __init__(self, given: Given) -> None:
+        self.choices: dict[str, Any] = {}
+        self.given = given
+        self.undecided: list[Term] = []
 
-    def knows(self, form: Value) -> bool:
-        if type(form) is int:
+    def knows(self, form: Polynomial) -> bool:
+        if isinstance(form, int):
             return form >= 0
-        if evidence := evidence_for(form, self.given):
+        evidence = evidence_for(form, self.given)
+        if evidence:
             self.choices.setdefault(EVIDENCE, {})[form] = evidence
         else:
-            self.asked.append(form)
+            self.undecided.append(form)
         return bool(evidence)
 
-    def fresh(self, number: int, seen: Sequence[Value]) -> Value:
+    def fresh(self, number: int, seen: Sequence[Value]) -> Term:
         raise Failure(ALLOCATES)
 
-    def noted(self) -> dict[str, Value]:
+    def noted(self) -> dict[str, Any]:
+        """Return the choices of a node that has this step's conditions and evidence."""
         return self.choices | ({GIVEN: self.given} if self.given else {})
 
 
@@ -91,140 +115,199 @@ class _Summary:
     node: Node
     results: dict[Pattern, None] = field(default_factory=dict)
     callers: dict[_Summary, None] = field(default_factory=dict)
-    marked: list[tuple[Node, _Summary]] = field(default_factory=list)  # whose result is a summary's
+    # The nodes of its proof whose result is that of a summary, which is known only at the end.
+    unfinished: list[tuple[Node, _Summary]] = field(default_factory=list)
+
+
+class _Case(NamedTuple):
+    """A case is a goal with variables, what holds of those, and the premises that it has had."""
+
+    goal: Goal
+    given: Given
+    so_far: SoFar
+    used: int  # the variables are numbered, and so many are in use
 
 
 class _Way(NamedTuple):
+    """A way is how a rule goes on: it asks for a goal, or if that is None it has a result."""
+
     rule: Rule
     step: Knowing
     asked: Goal | None
-    result: Value = None
+    result: Result = None
 
 
 class Summarising:
+    """A search for the summaries of one goal, under one abstraction."""
+
+    _current: _Summary  # the one that is being worked out
+
     def __init__(self, guide: Guide, abstraction: Abstraction) -> None:
-        self.guide, self.abstraction = guide, abstraction
+        self.guide = guide
+        self.abstraction = abstraction
         self._summaries: dict[Pattern, _Summary] = {}
         self._pending: dict[_Summary, None] = {}
         self._splitting: dict[str, dict[_Summary, None]] = defaultdict(dict)  # by sort
         self._work = 0
 
     def prove(self, goal: Goal) -> Iterator[int | Node]:
-        """The work that it does, piece by piece, and at last the proof. Or it raises `Failure`."""
+        """Yield the cost of each piece of work and at last the proof, or raise `Failure`."""
         root, call = self._call(goal, Knowing(()))
         while self._pending:
-            self._at = summary = next(iter(self._pending))
+            summary = next(iter(self._pending))
             del self._pending[summary]
-            pattern, summary.marked = summary.node.goal, []
-            used = len(variables_of(*pattern))
-            summary.node.premises = [self._case(pattern, summary.pattern.conditions, (), used, 0)]
+            self._work_out(summary)
             if root.results and self.guide.result is not HOLDS:
                 raise Failure("its patterns allow a value")
             while self.abstraction.grown:
                 self._pending |= self._splitting[self.abstraction.grown.pop()]
             yield self._work + self.abstraction.work
             self._work = self.abstraction.work = 0
+        self._fill_in_results()
+        call.result = root.node.result
+        sorts = {name: tuple(own) for name, own in self.abstraction.sorts.items()}
+        premises = [call, *(summary.node for summary in self._summaries.values())]
+        choices = {SORTS: sorts} if sorts else None
+        yield Node(goal, self.guide.result, BY_SUMMARIES, premises, choices)
+
+    def _work_out(self, summary: _Summary) -> None:
+        """Prove a summary afresh, from the results and alternatives that are known by now."""
+        self._current = summary
+        summary.unfinished = []
+        goal = summary.node.goal
+        whole = _Case(goal, summary.pattern.conditions, (), len(variables_of(*goal)))
+        summary.node.premises = [self._prove_case(whole, 0)]
+
+    def _fill_in_results(self) -> None:
         for summary in self._summaries.values():
-            summary.node.result = term(
-                SUMMARY, *(term(SUCH, t, *forms) for t, forms in summary.results)
-            )
-        for node, summary in (pair for s in self._summaries.values() for pair in s.marked):
-            node.result = summary.node.result
-        call.result, sorts = (
-            root.node.result,
-            {name: tuple(own) for name, own in self.abstraction.sorts.items()},
-        )
-        nodes = [summary.node for summary in self._summaries.values()]
-        yield Node(
-            goal, self.guide.result, BY_SUMMARIES, [call, *nodes], {SORTS: sorts} if sorts else None
-        )
+            results = (term(SUCH, t, *conditions) for t, conditions in summary.results)
+            summary.node.result = term(SUMMARY, *results)
+        for summary in self._summaries.values():
+            for node, source in summary.unfinished:
+                node.result = source.node.result
 
     def _call(self, goal: Goal, step: Knowing) -> tuple[_Summary, Node]:
-        pattern = self.abstraction.pattern(whole := term(*goal), step.knows)
-        if pattern not in self._summaries:
-            if len(self._summaries) == _MOST_SUMMARIES:
-                raise Failure(f"it needs more than {_MOST_SUMMARIES:,} patterns")
-            choices = {GIVEN: pattern.conditions} if pattern.conditions else None
-            new = _Summary(pattern, Node(tuple(pattern.term), None, "", choices=choices))
-            if self.guide.result is HOLDS:
-                new.results[Pattern(HOLDS, ())] = None
-            self._summaries[pattern], self._pending[new] = new, None
-        summary = self._summaries[pattern]
-        return summary, Node(
-            goal, None, "", link=Link(summary.node, substitution=matched(pattern.term, whole) or {})
-        )
+        """Return the summary of the goal's pattern, and a node that links the goal to it."""
+        whole = term(*goal)
+        pattern = self.abstraction.goal_pattern(whole, step.knows)
+        summary = self._summaries.get(pattern) or self._new_summary(pattern)
+        link = Link(summary.node, substitution=matched(pattern.term, whole) or {})
+        return summary, Node(goal, None, "", link=link)
 
-    def _case(
-        self, goal: Goal, given: tuple[Value, ...], so_far: SoFar, used: int, splits: int
-    ) -> Node:
-        self._at.marked.append((node := Node(goal, None, BY_CASES), self._at))
+    def _new_summary(self, pattern: Pattern) -> _Summary:
+        if len(self._summaries) == _MOST_SUMMARIES:
+            raise Failure(f"it needs more than {_MOST_SUMMARIES:,} patterns")
+        assert isinstance(pattern.term, Term)
+        choices = {GIVEN: pattern.conditions} if pattern.conditions else None
+        summary = _Summary(pattern, Node(tuple(pattern.term), None, "", choices=choices))
+        if self.guide.result is HOLDS:
+            summary.results[Pattern(HOLDS, ())] = None
+        self._summaries[pattern] = summary
+        self._pending[summary] = None
+        return summary
+
+    def _prove_case(self, case: _Case, splits: int) -> Node:
+        """Return the node of a case that has been split so many times since its last call."""
+        node = Node(case.goal, None, BY_CASES)
+        self._current.unfinished.append((node, self._current))
         try:
-            self._apply(node, given, so_far, used)
+            self._apply(node, case)
             return node
         except _Split as split:
-            [x] = split.args
+            on = split.on
         if splits == _MOST_SPLITS:
-            raise Failure("it splits into ever more cases", goal)
-        cases: list[Node] = []
-        if (sort := sort_of(x) or "") in self.abstraction.sorts:
-            self._splitting[sort][self._at] = None
-            for alternative in list(self.abstraction.sorts[sort]):
-                new = renamed_apart(alternative, used)
-                known = {x: instantiate(alternative, new)}
-                inner = replaced(goal, known), given, replaced(so_far, known)
-                cases.append(
-                    _labelled(self._case(*inner, used + len(new), splits + 1), known[x], x)
-                )
+            raise Failure("it splits into ever more cases", case.goal)
+        sort = sort_of(on)
+        if sort is not None and sort in self.abstraction.sorts:
+            node.premises = self._split_on_variable(case, on, sort, splits + 1)
         else:
-            for form in (x, total((-1, x), (-1, 1))):
-                cases.append(
-                    _labelled(self._case(goal, (*given, form), so_far, used, splits + 1), form)
-                )
-        node.rule, node.premises = BY_CASES, cases
+            node.premises = self._split_on_form(case, on, splits + 1)
         return node
 
-    def _apply(self, node: Node, given: tuple[Value, ...], so_far: SoFar, used: int) -> None:
-        """Go on with a rule, up to its end or its next call."""
-        premises, candidates = list[Node](), self.guide.candidates(node.goal)
-        while (way := self._way(node.goal, given, so_far, candidates)).asked:
-            try:
-                premises.append(self._derive(way.asked, given, 0))
-            except _Recursive:
-                summary, call = self._call(way.asked, way.step)
-                summary.callers[self._at] = None
-                self._at.marked.append((call, summary))
-                premises.append(call)
-                for t, forms in list(summary.results):
-                    new = renamed_apart(t, used)
-                    result, more = instantiate(t, new), replaced(forms, new)
-                    after = (*given, *more), (*so_far, (way.asked, result)), used + len(new)
-                    premises.append(_labelled(self._case(node.goal, *after, 0), result))
-                break
-            so_far += ((way.asked, premises[-1].result),)
-        else:
-            if way.result is not HOLDS:
-                found = as_result(
-                    self.abstraction.pattern(term("result", way.result), way.step.knows)
-                )
-                if found not in self._at.results:
-                    self._at.results[found] = None
-                    self._pending |= self._at.callers
-        node.rule, node.premises, node.choices = way.rule.name, premises, way.step.noted()
+    def _split_on_variable(self, case: _Case, x: Term, sort: str, splits: int) -> list[Node]:
+        """Return a node for each alternative of the variable's sort."""
+        self._splitting[sort][self._current] = None
+        nodes = []
+        for alternative in list(self.abstraction.sorts[sort]):  # the sort may grow meanwhile
+            renaming = renamed_apart(alternative, case.used)
+            known = {x: instantiate(alternative, renaming)}
+            goal, so_far = replaced(case.goal, known), replaced(case.so_far, known)
+            inner = _Case(goal, case.given, so_far, case.used + len(renaming))
+            nodes.append(_labelled(self._prove_case(inner, splits), known[x], on=x))
+        return nodes
 
-    def _derive(self, goal: Goal, given: tuple[Value, ...], depth: int) -> Node:
-        """A premise, if it ends whatever the variables are. Otherwise it needs a summary."""
-        candidates, is_side = self.guide.candidates(goal), self.guide.is_side(goal)
+    def _split_on_form(self, case: _Case, form: Polynomial, splits: int) -> list[Node]:
+        """Return a node for when the form is at least 0, and one for when it is not."""
+        nodes = []
+        for condition in (form, negation(form)):
+            inner = case._replace(given=(*case.given, condition))
+            nodes.append(_labelled(self._prove_case(inner, splits), condition))
+        return nodes
+
+    def _apply(self, node: Node, case: _Case) -> None:
+        """Go on with the case's rule, up to its end or its next call, and fill in the node."""
+        candidates = self.guide.candidates(case.goal)
+        premises: list[Node] = []
+        while True:
+            way = self._way(case.goal, case.given, case.so_far, candidates)
+            if not way.asked:
+                self._add_result(way)
+                break
+            try:
+                premise = self._derive(way.asked, case.given, 0)
+            except _Recursive:
+                premises += self._call_and_go_on(case, way.asked, way.step)
+                break
+            premises.append(premise)
+            case = case._replace(so_far=(*case.so_far, (way.asked, premise.result)))
+        node.rule = way.rule.name
+        node.premises = premises
+        node.choices = way.step.noted()
+
+    def _add_result(self, way: _Way) -> None:
+        """Give the current summary the pattern of a rule's result, and wake its callers if new."""
+        if way.result is HOLDS:
+            return
+        found = self.abstraction.result_pattern(way.result, way.step.knows)
+        if found not in self._current.results:
+            self._current.results[found] = None
+            self._pending |= self._current.callers
+
+    def _call_and_go_on(self, case: _Case, asked: Goal, step: Knowing) -> list[Node]:
+        """Return the node of a call, and then a case for each result that the call may have."""
+        summary, call = self._call(asked, step)
+        summary.callers[self._current] = None
+        self._current.unfinished.append((call, summary))
+        nodes = [call]
+        for pattern in list(summary.results):  # the summary may gain results meanwhile
+            renaming = renamed_apart(pattern.term, case.used)
+            result = instantiate(pattern.term, renaming)
+            given = (*case.given, *replaced(pattern.conditions, renaming))
+            so_far = (*case.so_far, (asked, result))
+            after = _Case(case.goal, given, so_far, case.used + len(renaming))
+            nodes.append(_labelled(self._prove_case(after, 0), result))
+        return nodes
+
+    def _derive(self, goal: Goal, given: Given, depth: int) -> Node:
+        """Derive a premise that ends whatever the variables are, or raise `_Recursive`."""
+        candidates = self.guide.candidates(goal)
+        is_side = self.guide.is_side(goal)
         if is_side and depth > _DEEPEST:
             raise Failure("a side condition goes too deep", goal)
         if not is_side and (depth > _DEEPEST or not all(map(self.guide.descends, candidates))):
             raise _Recursive
-        premises, so_far = list[Node](), tuple[tuple[Goal, Value], ...]()
+        premises: list[Node] = []
+        so_far: SoFar = ()
         try:
-            while (way := self._way(goal, given, so_far, candidates)).asked:
-                premises.append(self._derive(way.asked, given, depth + 1))
-                so_far += ((way.asked, premises[-1].result),)
+            way = self._way(goal, given, so_far, candidates)
+            while way.asked:
+                premise = self._derive(way.asked, given, depth + 1)
+                premises.append(premise)
+                so_far = (*so_far, (way.asked, premise.result))
+                way = self._way(goal, given, so_far, candidates)
         except _Split as split:
-            if not is_side and split.args[0] in goal and not is_integer(split.args[0]):
+            # Splitting a whole input would only lead to the same goal for its parts, for ever.
+            if not is_side and split.on in goal and not is_integer(split.on):
                 raise _Recursive from None
             raise
         except _Recursive:
@@ -233,45 +316,46 @@ class Summarising:
             raise
         return Node(goal, way.result, way.rule.name, premises, way.step.noted() or None)
 
-    def _way(
-        self, goal: Goal, given: tuple[Value, ...], so_far: SoFar, candidates: Sequence[Rule]
-    ) -> _Way:
-        """How a rule goes on from the premises so far."""
+    def _way(self, goal: Goal, given: Given, so_far: SoFar, candidates: Sequence[Rule]) -> _Way:
+        """Return how a rule goes on from the premises so far, or raise `_Split` or `Failure`."""
         ways = []
         for rule in candidates:
             step = Knowing(given)
             self._work += 1
             try:
-                if way := _replayed(rule, step, goal, so_far):
-                    ways.append(way)
+                progress = resume(rule, step, goal, so_far)
             except Depends as depends:
-                raise _Split(self._wanted(depends, step, goal)) from None
+                raise _Split(_wanted(depends, step, goal)) from None
             except Unmet:
                 continue
-            if ways and not self.guide.alone:
-                break
+            if progress.answered == len(so_far):  # otherwise the rule has other premises
+                ways.append(_Way(rule, step, progress.asked, progress.result))
+                if not self.guide.alone:
+                    break
         if not ways:
             raise Failure("a pattern may be stuck", goal)
-        if any(way[2:] != ways[0][2:] for way in ways):
+        first, *others = ways
+        if any((way.asked, way.result) != (first.asked, first.result) for way in others):
             raise Failure("two rules apply", goal)
-        return ways[0]
+        return first
 
-    def _wanted(self, depends: Depends, step: Knowing, goal: Goal) -> Value:
-        culprit = depends.args[1] if depends.args[1:] else None
-        if sort_of(culprit) not in (None, ANY, INTEGER):
-            return culprit
-        for form in step.asked if culprit is None else ():
-            if not evidence_for(total((-1, form), (-1, 1)), step.given):
+
+def _wanted(depends: Depends, step: Knowing, goal: Goal) -> Term:
+    """Return the variable or form on which a split would let the rule go on."""
+    culprit: Term | None = depends.args[1] if len(depends.args) > 1 else None
+    if culprit is None:
+        for form in step.undecided:
+            if not evidence_for(negation(form), step.given):
                 return form
-        raise Failure("a rule needs the value of a variable", goal)
+    elif sort_of(culprit) not in (None, ANY, INTEGER):
+        return culprit
+    raise Failure("a rule needs the value of a variable", goal)
 
 
-def _replayed(rule: Rule, step: Knowing, goal: Goal, so_far: SoFar) -> _Way | None:
-    """Return how the rule goes on, or None if it has other premises."""
-    answered, asked, result = resume(rule, step, goal, so_far)
-    return _Way(rule, step, asked, result) if answered == len(so_far) else None
-
-
-def _labelled(node: Node, case: Value, on: Value = None) -> Node:
-    node.choices = {**(node.choices or {}), CASE: case, **({ON: on} if on else {})}
+def _labelled(node: Node, case: Value, on: Term | None = None) -> Node:
+    """Note in a node which case it is, and on which variable if its parent splits on one."""
+    choices = {**(node.choices or {}), CASE: case}
+    if on:
+        choices[ON] = on
+    node.choices = choices
     return node
