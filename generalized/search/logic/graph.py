@@ -1,7 +1,9 @@
 """The ground judgements met so far, and what follows about them by fixed points.
 
-Each has *candidates*, which prove it if what they need holds, and *covers*, of which one must have
-all that it needs if it holds. Nothing is assumed along the way, so nothing has to be taken back.
+A *way* to a judgement is an instance of a rule, or of several, that *needs* other judgements. Each
+judgement has ways of two kinds. A *candidate* proves it if all that the candidate needs holds. If
+the judgement holds, then one of its *covers* has all that it needs. Nothing is assumed as the
+search goes, so nothing has to be taken back.
 """
 
 from __future__ import annotations
@@ -23,11 +25,15 @@ TRUTH = attrgetter("truth")
 
 
 class Partial(Protocol):
+    """This is what the graph needs of a `Fragment`, whose module depends on this one."""
+
     def conclusions(self, restrictions: Restrictions) -> list[Restricted]: ...
 
 
 @dataclass(eq=False, slots=True, repr=False)
 class Way:
+    """A way starts with `clause` under `env`, and leaves the judgements `needs` to be proved."""
+
     clause: Clause
     env: Bindings
     needs: Sequence[Judgement]
@@ -35,32 +41,36 @@ class Way:
     _answers: list[Restricted] | None = None
 
     def answers(self, restrictions: Restrictions) -> list[Restricted]:
-        """Return what it makes of a query's variables."""
+        """Return what the way makes of a query's variables."""
         assert self.fragment
         if self._answers is None:
             self._answers = self.fragment.conclusions(restrictions)
         return self._answers
 
     def is_lost(self) -> bool:
+        """Tell whether something that the way needs has been refuted."""
         return False in map(TRUTH, self.needs)
 
     def is_won(self) -> bool:
+        """Tell whether all that the way needs has been proved."""
         return all(map(TRUTH, self.needs))
 
 
 @dataclass(eq=False, slots=True, repr=False)
 class Judgement:
+    """A node of the graph holds all that is known of one ground judgement."""
+
     goal: Term
-    truth: bool | None = None
+    truth: bool | None = None  # None while it is undecided
     bound: Answer | None = None  # its finite proof from rules and corules
     candidates: Sequence[Way] = ()
     covers: Sequence[Way] | None = None  # None until it is expanded
     consulted: Sequence[Judgement] = ()  # others that may help to refute it
-    effort: int = 0
-    bounded: bool = False  # more effort would not change `bound`
-    expanded: bool = False  # nor the candidates and covers
+    effort: int = 0  # the steps that it was last allowed
+    bounded: bool = False  # whether more effort would leave `bound` as it is
+    expanded: bool = False  # whether more effort would leave the candidates and covers as they are
     proof: Way | None = None
-    ready: Node | None = None  # a schematic proof, in place of that
+    ready: Node | None = None  # a schematic proof, in place of `proof`
     refuted_at: int = 0  # later than what refutes it; 0 if it has no finite proof
 
 
@@ -69,18 +79,22 @@ def settle(nodes: Sequence[Judgement], clock: Callable[[], int]) -> None:
     covers = {node: node.covers for node in nodes if node.truth is None and node.covers is not None}
     for gone in _excluded(covers, lambda need: need.truth is False):
         if isinstance(gone, Judgement) and gone.truth is None:
-            gone.truth, gone.refuted_at = False, clock()
+            gone.truth = False
+            gone.refuted_at = clock()
+    # A cycle of candidates is a proof only if each judgement on it has a finite proof.
     candidates = {node: node.candidates for node in covers if node.truth is None and node.bound}
     lost = set(_excluded(candidates, lambda need: not need.truth and need not in candidates))
     for node, own in candidates.items():
         for way in own:
             if way not in lost:
-                node.truth, node.proof = True, way
+                node.truth = True
+                node.proof = way
                 break
     for node in reversed(covers):  # off every cycle, no finite proof need be known
         for way in node.candidates:
             if node.truth is None and way.is_won():
-                node.truth, node.proof = True, way
+                node.truth = True
+                node.proof = way
 
 
 def _excluded(

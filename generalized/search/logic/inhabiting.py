@@ -1,9 +1,14 @@
-"""The terms that several sorts have in common: whether there is one, the smallest, or all."""
+"""The terms that several sorts have in common: whether there is one, the smallest, or all.
+
+A *meet* is a set of sorts, and stands for the terms that are in all of them. Those terms are its
+*leaves* (constants, samples of the base sorts, the empty map) and what its *rows* build. A row is a
+constructor with a meet for each argument, and it is *live* if each of those has a term.
+"""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import cache
 from itertools import islice, product
 
@@ -26,15 +31,21 @@ MOST_LISTED = 500
 
 
 def meet(sorts: Iterable[Sort]) -> Meet:
+    """Return the meet of some sorts, without those that hold every term."""
     return frozenset(sort for sort in sorts if "any" not in sort.bases)
 
 
 class Inhabitants:
+    """This finds the terms of meets, and remembers what it has found."""
+
     def __init__(self, sorts: Sorts) -> None:
-        self.sorts, self._smallest = sorts, dict[Meet, Value]()
-        self.rows, self.listed = cache(self._rows), cache(self._listed)
+        self.sorts = sorts
+        self.rows = cache(self._rows)
+        self.listed = cache(self._listed)
+        self._smallest: dict[Meet, Value | None] = {}
 
     def bases(self, among: Meet) -> list[str]:
+        """Return the base sorts, such as the integers, that all the sorts include."""
         return [base for base in BASES if all(base in sort.bases for sort in among)]
 
     def constants(self, among: Meet) -> list[Value]:
@@ -42,84 +53,115 @@ class Inhabitants:
         return [c for c in named if all(self.sorts.has(sort, c) for sort in among)]
 
     def _rows(self, among: Meet) -> list[Row]:
+        """Return a row for each way to choose an alternative of one form from every sort."""
         sorts = by_name(among)
-        forms = {(f, 1 if n == VARIADIC else n): None for sort in sorts for f, n in sort.forms}
-        return list(dict.fromkeys(
-            (form[0], tuple(map(meet, zip(*rows, strict=True))))
-            for form in forms
-            for rows in product(*(sort.rows(*form) for sort in sorts))
-        ))  # fmt: skip
+        forms = [(name, 1 if n == VARIADIC else n) for sort in sorts for name, n in sort.forms]
+        found: list[Row] = []
+        for name, arity in dict.fromkeys(forms):
+            for chosen in product(*(sort.rows(name, arity) for sort in sorts)):
+                arguments = tuple(meet(place) for place in zip(*chosen, strict=True))
+                found.append((name, arguments))
+        return list(dict.fromkeys(found))
 
-    def _below(self, among: Meet) -> Iterator[Meet]:
-        return (part for _, parts in self.rows(among) for part in parts)
+    def _has_maps(self, among: Meet) -> bool:
+        return any(name == MAP for name, _ in self.rows(among))
 
     def _leaves(self, among: Meet) -> list[Value]:
-        samples = [t for base in self.bases(among) for t in _SAMPLES[base]]
-        has_maps = any(name == MAP for name, _ in self.rows(among))
-        return list(dict.fromkeys([*self.constants(among), *samples, *[EMPTY] * has_maps]))
+        leaves = self.constants(among)
+        leaves += [t for base in self.bases(among) for t in _SAMPLES[base]]
+        if self._has_maps(among):
+            leaves.append(EMPTY)
+        return list(dict.fromkeys(leaves))
 
-    def example(self, among: Meet) -> Value:
-        """One of the least depth, or None if there is none."""
+    def example(self, among: Meet) -> Value | None:
+        """Return a term of the least depth, or None if the meet has no term."""
         known = self._smallest
+        if among in known:
+            return known[among]
 
-        def needed(m: Meet) -> list[Meet]:
-            return [] if m in known or self._leaves(m) else list(self._below(m))
+        def needed(inner: Meet) -> list[Meet]:
+            if inner in known or self._leaves(inner):
+                return []
+            return [part for _, parts in self.rows(inner) for part in parts]
 
-        for group in components([] if among in known else [among], needed):
-            while found := {
-                m: t for m in group if m not in known if (t := self._first(m)) is not None
-            }:
-                known |= found
-            known |= {m: None for m in group if m not in known}
+        for group in components([among], needed):
+            self._inhabit(group)
         return known[among]
 
-    def _first(self, among: Meet) -> Value:
-        for leaf in self._leaves(among):
-            return leaf
-        rows = ([name, *map(self._smallest.get, parts)] for name, parts in self.rows(among))
-        return next((term(*row) for row in rows if None not in row), None)
+    def _inhabit(self, group: list[Meet]) -> None:
+        """Find the examples of meets that are built from one another, one depth after another."""
+        known = self._smallest
+        while True:
+            tried = {among: self._first(among) for among in group if among not in known}
+            found = {among: t for among, t in tried.items() if t is not None}
+            if not found:
+                known |= tried  # these have no term
+                return
+            known |= found
+
+    def _first(self, among: Meet) -> Value | None:
+        """Return a leaf, or else the first term that a row builds from the examples so far."""
+        leaves = self._leaves(among)
+        if leaves:
+            return leaves[0]
+        for name, parts in self.rows(among):
+            arguments = [self._smallest.get(part) for part in parts]
+            if None not in arguments:
+                return term(name, *arguments)
+        return None
 
     def live_rows(self, among: Meet) -> list[Row]:
-        return [row for row in self.rows(among) if None not in map(self.example, row[1])]
+        rows = self.rows(among)
+        return [(name, parts) for name, parts in rows if None not in map(self.example, parts)]
 
     def _listed(self, among: Meet) -> list[Value] | None:
-        """All its terms, if they are few."""
+        """Return all the terms of the meet, if they are few."""
         found: dict[Meet, list[Value]] = {}
 
-        def below(m: Meet) -> list[Meet]:
-            return [part for _, parts in self.live_rows(m) for part in parts]
+        def below(outer: Meet) -> list[Meet]:
+            return [part for _, parts in self.live_rows(outer) for part in parts]
 
-        for m, *others in components([among], below):
-            if others or m in below(m) or self.bases(m) or any(f == MAP for f, _ in self.rows(m)):
-                return None
-            if any(n == VARIADIC for sort in m for _, n in sort.forms):
+        for inner, *others in components([among], below):
+            is_recursive = bool(others) or inner in below(inner)
+            is_variadic = any(arity == VARIADIC for sort in inner for _, arity in sort.forms)
+            if is_recursive or is_variadic or self.bases(inner) or self._has_maps(inner):
                 return None
             built = (
-                term(name, *parts)
-                for name, row in self.live_rows(m)
-                for parts in product(*map(found.__getitem__, row))
+                term(name, *arguments)
+                for name, parts in self.live_rows(inner)
+                for arguments in product(*(found[part] for part in parts))
             )
-            found[m] = [*self.constants(m), *islice(built, MOST_LISTED + 1)]
-            if found[m][MOST_LISTED:]:
+            found[inner] = [*self.constants(inner), *islice(built, MOST_LISTED + 1)]
+            if len(found[inner]) > MOST_LISTED:
                 return None
         return list(dict.fromkeys(found[among]))
 
     def some(self, among: Meet, depth: int = 2) -> list[Value]:
-        """A few small terms, of every constructor."""
+        """Return a few small terms of the meet, with some of every constructor."""
         found = self._leaves(among)
-        for name, row in self.live_rows(among):
-            pools = [self.some(m, depth - 1)[:3] if depth else [self.example(m)] for m in row]
-            for parts in islice(product(*pools), 4):
-                found.append(
-                    make_map([(parts[0], parts[1])]) if name == MAP else term(name, *parts)
-                )
+        for name, parts in self.live_rows(among):
+            pools = [self._few(part, depth) for part in parts]
+            for arguments in islice(product(*pools), 4):
+                if name == MAP:
+                    key, value = arguments
+                    found.append(make_map([(key, value)]))
+                else:
+                    found.append(term(name, *arguments))
         return found
 
+    def _few(self, among: Meet, depth: int) -> list[Value]:
+        """Return the terms that `some` tries for an argument of a live row."""
+        if depth:
+            return self.some(among, depth - 1)[:3]
+        example = self.example(among)
+        return [] if example is None else [example]
+
     def demands(self, wanted: Iterable[tuple[Value, Iterable[Sort]]]) -> dict[Term, Meet]:
-        """What the unknowns must be, for the terms to be in their sorts."""
+        """Return what the unknowns must be, for the terms to be in their sorts."""
         found: dict[Term, set[Sort]] = defaultdict(set)
-        todo, seen = [(t, sort) for t, sorts in wanted for sort in sorts], set()
-        for t, sort in todo:
+        seen: set[tuple[Term, Sort]] = set()
+        todo = [(t, sort) for t, sorts in wanted for sort in sorts]
+        for t, sort in todo:  # the list grows as terms are taken apart
             if is_flexible(t):
                 found[t].add(sort)
             elif is_open(t) and t not in CYCLES and (t, sort) not in seen:

@@ -1,9 +1,14 @@
-"""Schematic proofs for a query: where judgements keep growing, prove their pattern instead."""
+"""Schematic proofs for a query: where judgements keep growing, prove their pattern instead.
+
+A *chain* is a row of undecided judgements, each of which is needed by the one before it. Where the
+rules along it repeat, judgements that are a lap apart give a pattern (see loops/patterns.py).
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from typing import NamedTuple
 
 from generalized.kernel.checker import Refused, check
 from generalized.kernel.clauses import JUDGEMENT, Clause, Premise
@@ -21,7 +26,14 @@ from generalized.search.loops.levels import Levels
 from generalized.search.loops.patterns import generalise, substitution_for
 from generalized.search.loops.periods import SAMPLES, earliest_lap
 
-_LEAST_STEPS = 1000
+_LEAST_STEPS = 1000  # before summaries are tried
+
+
+class _Needed(NamedTuple):
+    """This is a judgement of a chain, with the rule by which the one before it needs it."""
+
+    judgement: Judgement
+    rule: str
 
 
 class _Assuming(Search):
@@ -38,22 +50,28 @@ class _Assuming(Search):
         if node.truth is None and goal is not self.pattern and goal[0] == self.pattern[0]:
             found = substitution_for(tuple(self.pattern), tuple(goal))
             if found is not None:
-                node.truth, node.ready = True, Node(tuple(goal), HOLDS, "")
-                node.ready.link = Link(node.ready, substitution=found)
-                self.buds.append(node.ready)
+                bud = Node(tuple(goal), HOLDS, "")
+                bud.link = Link(bud, substitution=found)  # its companion is not yet built
+                self.buds.append(bud)
+                _accept(node, bud)
         return node
 
 
 def _prove_pattern(
     outer: Search, goals: Sequence[Goal], strides: bool, budget: Budget
 ) -> Node | None:
-    pattern = generalise(goals, True, strides)
+    """Return a checked proof of the first goal, as an instance of the pattern of them all."""
+    pattern = generalise(goals, integers=True, strides=strides)
     sample = substitution_for(pattern, goals[0])
-    if not sample or (strides and pattern == generalise(goals, True, False)):
+    if not sample:
+        return None
+    if strides and pattern == generalise(goals, integers=True, strides=False):  # it has been tried
         return None
     search = _Assuming(outer, pattern, Sampling(sample, {}), budget)
     wanted = search.meet(search.pattern)
-    next((None for _ in search.rounds() if wanted.truth), None)
+    for _ in search.rounds():
+        if wanted.truth:
+            break
     if not (wanted.truth and wanted.bound):
         return None
     builder = Builder()
@@ -61,21 +79,26 @@ def _prove_pattern(
     finite = trampoline(builder.finite(wanted.goal, wanted.bound))
     for bud in search.buds:
         assert bud.link
-        bud.link.target, bud.link.finite = companion, finite
+        bud.link.target = companion
+        bud.link.finite = finite
     return instance_of(outer.system, goals[0], Link(companion, substitution=sample))
 
 
 def rounds_with_growth(search: Search) -> Iterator[None]:
-    """The search's rounds, and after every other one a look along its longest open chain."""
-    chain: list[tuple[Judgement, str]] = []
+    """Take the search's rounds, and after every other one look along its longest chain."""
+    chain: list[_Needed] = []
+
+    def first() -> Goal:
+        return tuple(chain[0].judgement.goal)
 
     def starts() -> list[Goal]:
-        nodes = [node for node, _ in chain if node.goal[0] in search.kinds.unbounded]
-        return [
-            tuple(node.goal) for node in dict.fromkeys(nodes[:1] + nodes[len(nodes) // 2 :][:1])
-        ]
+        """Return the first and the middle one of the chain's judgements that are unbounded."""
+        goals = [node.goal for node, _ in chain if node.goal[0] in search.kinds.unbounded]
+        if not goals:
+            return []
+        return [tuple(goal) for goal in dict.fromkeys([goals[0], goals[len(goals) // 2]])]
 
-    levels = levels_for(search, lambda: tuple(chain[0][0].goal), starts)
+    levels = levels_for(search, first, starts)
     for number, _ in enumerate(search.rounds()):
         yield
         if number % 2:
@@ -85,47 +108,63 @@ def rounds_with_growth(search: Search) -> Iterator[None]:
                 _try_summaries(search, levels)
 
 
+def _accept(judgement: Judgement, proof: Node) -> None:
+    judgement.truth = True
+    judgement.ready = proof
+
+
 def _try_summaries(search: Search, levels: Levels) -> None:
+    """Give the search for summaries its share of the steps, and accept a proof that checks."""
     budget = search.budget
-    if proof := levels.advance(lambda: levels.work > budget.used // 8 or budget.remaining() < 0):
+    proof = levels.advance(lambda: levels.work > budget.used // 8 or budget.remaining() < 0)
+    if proof:
         with suppress(Refused):
             check(search.system, [proof], lambda root: None)
-            node = search.meet(term(*proof.goal))
-            node.truth, node.ready = True, proof
+            _accept(search.meet(term(*proof.goal)), proof)
 
 
-def _longest_chain(root: Judgement) -> list[tuple[Judgement, str]]:
-    """Of open judgements, each with the rule by which the one before it needs it."""
-    came: dict[Judgement, tuple[Judgement, str]] = {}
-    todo, deepest = [(root, root, "", 0)], (0, root)
+def _longest_chain(root: Judgement) -> list[_Needed]:
+    """Return the longest chain below the root that a depth-first walk finds."""
+    reached_by: dict[Judgement, tuple[Judgement, str]] = {}  # what needs each, and by which rule
+    deepest, greatest_depth = root, 0
+    todo = [(root, root, "", 0)]
     while todo:
         node, before, rule, depth = todo.pop()
-        if node not in came:
-            came[node] = before, rule
-            deepest = deepest if deepest[0] >= depth else (depth, node)
-            for way in reversed(node.candidates):
-                for need in () if way.is_lost() else way.needs:
-                    if need.truth is None:
-                        todo.append((need, node, way.clause.name, depth + 1))
-    chain, node = [], deepest[1]
+        if node in reached_by:
+            continue
+        reached_by[node] = before, rule
+        if depth > greatest_depth:
+            deepest, greatest_depth = node, depth
+        for way in reversed(node.candidates):
+            if way.is_lost():
+                continue
+            for need in way.needs:
+                if need.truth is None:
+                    todo.append((need, node, way.clause.name, depth + 1))
+    chain = []
+    node = deepest
     while node is not root:
-        chain.append((node, came[node][1]))
-        node = came[node][0]
+        before, rule = reached_by[node]
+        chain.append(_Needed(node, rule))
+        node = before
     return chain[::-1]
 
 
-def _try_chain(search: Search, chain: Sequence[tuple[Judgement, str]]) -> None:
+def _try_chain(search: Search, chain: Sequence[_Needed]) -> None:
+    """Prove a judgement of the chain by its pattern, if the rules repeat and a few steps do it."""
     budget = Budget(max(search.budget.remaining(), 0), 2000 + search.budget.used // 32)
 
     def attempt(i: int, period: int) -> tuple[Judgement, Node] | None:
         goals = [tuple(node.goal) for node, _ in chain[i : i + SAMPLES * period : period]]
         for strides in (False, True):
+            if budget.used >= budget.steps:
+                break
             with suppress(Unmet, Spent):
-                if budget.used < budget.steps and (
-                    found := _prove_pattern(search, goals, strides, budget)
-                ):
-                    return chain[i][0], found
+                proof = _prove_pattern(search, goals, strides, budget)
+                if proof:
+                    return chain[i].judgement, proof
         return None
 
-    if found := earliest_lap(len(chain), lambda i: chain[i][1], attempt):
-        found[0].truth, found[0].ready = True, found[1]
+    found = earliest_lap(len(chain), lambda i: chain[i].rule, attempt)
+    if found:
+        _accept(*found)

@@ -1,4 +1,9 @@
-"""What can be told of a judgement from the form of its rules."""
+"""What can be told of a judgement from the form of its rules.
+
+A judgement is *impure* if a corule concludes it, or one that it depends on. The others mean what
+they do inductively. An impure judgement is *well-founded* if no proof can stay among such
+judgements for ever, and *unbounded* if a corule concludes its every instance.
+"""
 
 from __future__ import annotations
 
@@ -17,7 +22,7 @@ _MOST_COMPARED = 100  # rules of one judgement
 
 
 class Predicates:
-    """Clauses by judgement. A judgement's clauses are indexed when it is first asked."""
+    """This holds clauses by judgement, and indexes a judgement's when it is first asked."""
 
     def __init__(self, clauses: Sequence[Clause]) -> None:
         self.by_name: dict[str, list[Clause]] = defaultdict(list)
@@ -39,38 +44,47 @@ class Predicates:
 class Kinds(NamedTuple):
     impure: set[str]  # the judgements that corules bear on
     founded: set[str]  # those of them that are well-founded
-    unbounded: dict[str, Term]  # those of which a corule concludes every instance, with its head
+    unbounded: dict[str, Term]  # each with the head of the corule that concludes every instance
 
 
 def classify(rules: Predicates, corules: Predicates) -> Kinds:
-    """A proof of a well-founded judgement cannot stay among such judgements for ever.
+    """Return which judgements are impure, well-founded and unbounded.
 
-    That is so if it is not recursive. It is also so if it has no corule and its conclusion
-    determines the rule and the recursive premises: then its finite proof and its proof tree start
-    alike.
+    A judgement is well-founded if it is not recursive. It is also so if it has no corule and its
+    conclusion determines the rule and the recursive premises: then its finite proof and its proof
+    tree start alike.
     """
     names = sorted({*rules.by_name, *corules.by_name})
     uses = {name: [p.left[0] for c in rules.by_name[name] for p in c.judgements] for name in names}
     impure: set[str] = set()
     founded: set[str] = set()
+    # Each group of mutually recursive judgements comes after all that it uses.
     for group in map(set, components(names, lambda name: uses.get(name, ()))):
         reached = {used for name in group for used in uses.get(name, ())}
-        if reached & impure or any(corules.by_name[name] for name in group):
-            impure |= group
-            founded |= {
-                name
-                for name in group
-                if not reached & group
-                or (not corules.by_name[name] and _determined(rules.by_name[name], group))
-            }
-    axioms = [c.head for name in names for c in corules.by_name[name] if not c.premises]
-    return Kinds(impure, founded, {t[0]: canonical(t) for t in axioms if variables(t) == t[1:]})
+        if not reached & impure and not any(corules.by_name[name] for name in group):
+            continue
+        impure |= group
+        is_recursive = bool(reached & group)
+        for name in group:
+            has_corule = bool(corules.by_name[name])
+            if not is_recursive or (not has_corule and _determined(rules.by_name[name], group)):
+                founded.add(name)
+    unbounded = {}
+    for name in names:
+        for corule in corules.by_name[name]:
+            _, *arguments = corule.head
+            if not corule.premises and variables(corule.head) == arguments:
+                unbounded[name] = canonical(corule.head)
+    return Kinds(impure, founded, unbounded)
 
 
 def _determined(clauses: list[Clause], group: set[str]) -> bool:
+    """Tell whether a conclusion fixes the clause, and its premises that are in the group."""
     for clause in clauses:
         recursive = [p.left for p in clause.judgements if p.left[0] in group]
         if set(variables(*recursive)) & set(clause.locals):
             return False
+    if len(clauses) > _MOST_COMPARED:
+        return False
     pairs = combinations([clause.head for clause in clauses], 2)
-    return len(clauses) <= _MOST_COMPARED and all(unify(a, canonical(b)) is None for a, b in pairs)
+    return all(unify(a, canonical(b)) is None for a, b in pairs)

@@ -25,15 +25,18 @@ _MOST_WAYS = 10_000
 
 
 class Restricted(NamedTuple):
-    """A canonical term, which stands for its instances that meet the restriction."""
+    """This is a canonical term, which stands for its instances that meet the restriction."""
 
     term: Term
     restriction: tuple[tuple[Term, Meet], ...]
 
 
 class Restrictions:
+    """This turns demands into restrictions, and compares restrictions."""
+
     def __init__(self, inhabitants: Inhabitants) -> None:
-        self.inhabitants, self.sorts = inhabitants, inhabitants.sorts
+        self.inhabitants = inhabitants
+        self.sorts = inhabitants.sorts
 
     def solve(self, demands: Iterable[Demand]) -> list[Restriction]:
         """Return the restrictions under which all the demands are met. Each has a solution."""
@@ -41,10 +44,12 @@ class Restrictions:
         if not all(self.sorts.has(sort, t) for t, sort in demands):
             return []
         found: list[Restriction] = []
+        # Each way has a restriction, the demands that it must still meet, and those that it has.
         ways: list[tuple[Restriction, list[Demand], set[Demand]]] = [({}, demands, set())]
         for _ in range(_MOST_WAYS):
             restriction, todo, seen = ways.pop()
-            if choice := self._simplify(restriction, todo, seen):
+            choice = self._simplify(restriction, todo, seen)
+            if choice:
                 ways += [(dict(restriction), todo + row, set(seen)) for row in reversed(choice)]
             elif self._has_solution(restriction) and not self._adds_nothing(restriction, found):
                 found.append(restriction)
@@ -57,7 +62,8 @@ class Restrictions:
     ) -> list[list[Demand]]:
         """Move the demands into the restriction, up to one that leaves a choice. Return that."""
         while todo:
-            t, sort = demand = todo.pop()
+            demand = todo.pop()
+            t, sort = demand
             if is_flexible(t):
                 restriction[t] = restriction.get(t, frozenset()) | meet([sort])
             elif type(t) is Term and t.open and demand not in seen:
@@ -65,15 +71,19 @@ class Restrictions:
                 rows = self._rows(t, sort)
                 if len(rows) > 1:
                     return rows
-                todo += rows[0] if rows else []
+                if rows:
+                    todo += rows[0]
         return []
 
     def _rows(self, t: Term, sort: Sort) -> list[list[Demand]]:
         """Return the ways in which the term may be of the sort, as demands on its parts."""
-        if is_map(t):
-            groups, rows = [list(entry) for entry in entries(t)], sort.rows(MAP, 2)
+        if is_map(t):  # one row must do for all its entries
+            groups = [list(entry) for entry in entries(t)]
+            rows = sort.rows(MAP, 2)
         else:
-            groups, rows = [t[1:]], sort.rows(t[0], len(t) - 1)
+            constructor, *arguments = t
+            groups = [arguments]
+            rows = sort.rows(constructor, len(arguments))
         each = [[pair for parts in groups for pair in zip(parts, row, strict=True)] for row in rows]
         return [row for row in each if all(self.sorts.has(due, part) for part, due in row)]
 
@@ -107,8 +117,10 @@ class Restrictions:
     def covers(self, general: Restricted, special: Restricted) -> bool:
         """Tell whether each instance of `special` is seen to be one of `general`."""
         values = match(general.term, special.term)
-        if values is None or not general.restriction:
-            return values is not None
+        if values is None:
+            return False
+        if not general.restriction:
+            return True
         demands = [(values[x], sort) for x, among in general.restriction for sort in among or [ANY]]
         known = dict(special.restriction)
         return any(self.implies(known, wanted) for wanted in self.solve(demands))

@@ -1,12 +1,17 @@
-"""Answering a query: grow the graph of ground judgements in rounds, with ever more effort."""
+"""Answering a query: grow the graph of ground judgements in rounds, with ever more effort.
+
+To *work* on a judgement is to look for its finite proof from rules and corules, and to *expand* it
+into its candidates and covers (see graph.py). A *round* works on the undecided judgements that the
+query depends on, and then settles the graph. A *claim* is a set of instances of the query.
+"""
 
 from __future__ import annotations
 
 import heapq
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import count, starmap
-from operator import attrgetter
+from itertools import count
+from typing import NamedTuple
 
 from generalized.kernel.builtins import Fails, Undecided
 from generalized.kernel.clauses import JUDGEMENT, Clause
@@ -24,12 +29,21 @@ from generalized.search.logic.restrictions import Restricted, Restrictions
 from generalized.search.logic.solving import Solving
 from generalized.search.logic.tables import Table, Tables
 
-_IS_SURE = attrgetter("sure")
-_FIRST_EFFORT = 32
+_FIRST_EFFORT = 32  # steps
+_BRIEF = 2  # steps
 _MANY = 100  # judgements, past which compiling a clause pays
 
 
+class _Instance(NamedTuple):
+    """An instance gives values to a clause's variables, from its conclusion and its built-ins."""
+
+    env: Bindings
+    is_decided: bool  # whether all the built-ins were decided, and gave only ground values
+
+
 class Search:
+    """A search gathers `answers` to one query, as its `rounds` are taken."""
+
     def __init__(
         self,
         system: Clauses,
@@ -38,15 +52,20 @@ class Search:
         step: Step = PLAIN,
         like: Search | None = None,
     ) -> None:
-        """`like` is a search in the same system, whose analysis of it is shared."""
-        self.system, self.query, self.budget, self.step = system, query, budget, step
+        """Prepare the search. `like` is one in the same system, whose analysis of it is shared."""
+        self.system = system
+        self.query = query
+        self.budget = budget
+        self.step = step
         self.rules: Predicates = like.rules if like else Predicates(system.clauses)
         self.kinds: Kinds = (
             like.kinds if like else classify(self.rules, Predicates(system.coclauses))
         )
         self.builtins: Solving = Solving(system.builtins)
         both = like.bound.clauses if like else Predicates([*system.clauses, *system.coclauses])
+        # These tables have what has a finite proof from rules and corules, as all that holds must.
         self.bound: Tables = Tables(both, set(system.coclauses), self.builtins, step, budget)
+        # These have what may hold, for all that has been refuted so far.
         self._possible = Tables(self.rules, (), self.builtins, step, budget, self._not_refuted)
         self.nodes: dict[Term, Judgement] = {}
         self.root = Judgement(query.head, bounded=True)
@@ -58,19 +77,24 @@ class Search:
         self.admits: Callable[[Way], object] = lambda way: True  # a last look at an answer
 
     def meet(self, goal: Term) -> Judgement:
+        """Return the graph's node for a ground judgement, and add it if it is new."""
         node = self.nodes.get(goal)
         if node is None:
             node = self.nodes[goal] = Judgement(goal)
         return node
 
     def _not_refuted(self, goal: Term, fuel: int) -> Table | None:
-        """What holds has a finite proof. A well-founded judgement is built from the others."""
-        if goal[0] in self.kinds.founded:
+        """Return a table of the goal's instances that have finite proofs and are not refuted.
+
+        A well-founded judgement gets None, since its table is built from those of the others.
+        """
+        name = goal[0]
+        if name in self.kinds.founded:
             return None
         table = self.bound.solve(goal, fuel)
         if not table.complete:  # an earlier search may have gone much further than is asked
             table = Table(goal, table.answers[:fuel])
-        if goal[0] not in self.kinds.impure:
+        if name not in self.kinds.impure:
             return table
         nodes = {a: self.meet(a.judgement) for a in table.answers if not a.unknowns}
         self._consulted += nodes.values()
@@ -97,19 +121,20 @@ class Search:
 
     @property
     def complete(self) -> bool:
-        """Whether every true instance of the query is an instance of an answer."""
+        """Tell whether every true instance of the query is an instance of an answer."""
         covers = self.root.covers
         return covers is not None and all(w.is_lost() or self._is_known(w.answers) for w in covers)
 
     def rounds(self) -> Iterator[None]:
-        """Ends when the answers are complete, or when more effort could not help."""
-        allowance, more = _FIRST_EFFORT, True
-        while more and not self.complete:
+        """Yield after each round, until the answers are complete or more effort could not help."""
+        allowance = _FIRST_EFFORT
+        may_learn_more = True
+        while may_learn_more and not self.complete:
             self._possible.known.clear()
-            nodes, more = self._round(allowance)
-            undecided = [*map(TRUTH, nodes)].count(None)
-            settle(nodes, self._clock.__next__)
-            more |= [*map(TRUTH, nodes)].count(None) < undecided
+            nodes, has_work_left = self._round(allowance)
+            undecided = _undecided(nodes)
+            settle(nodes, lambda: next(self._clock))
+            may_learn_more = has_work_left or _undecided(nodes) < undecided
             for way in self.root.candidates:
                 if way.is_won() and not self._is_known(way.answers) and self.admits(way):
                     self._accept(way)
@@ -120,52 +145,65 @@ class Search:
         """Work on what the query still depends on. The nearer a judgement, the more it gets.
 
         Later alternatives count as further away, or an endless row of them would hide the depths.
+        This returns the judgements that it came to, and whether more effort might tell more.
         """
-        nodes, more, rank, left = dict[Judgement, None](), False, 0, 2 * allowance
-        queue, order = [(0, 0, self.root)], count(1)
+        visited: dict[Judgement, None] = {}
+        has_work_left = False
+        unfinished = 0  # how many nearer judgements are still being worked on
+        left_for_new = 2 * allowance  # the steps for judgements that have had none
+        queue = [(0, 0, self.root)]
+        order = count(1)  # it breaks ties between equal distances
         while queue:
             distance, _, node = heapq.heappop(queue)
-            if node in nodes:
+            if node in visited:
                 continue
-            nodes[node] = None
+            visited[node] = None
             if not node.effort:
-                if left > 0:
-                    left += self.budget.used
+                if left_for_new > 0:
+                    used_before = self.budget.used
                     self._work(node, _FIRST_EFFORT)
-                    left -= self.budget.used
+                    left_for_new -= self.budget.used - used_before
             elif not (node.bounded and node.expanded):
-                rank += 1
-                if (effort := int(allowance / rank**1.2)) >= 2 * node.effort:
+                unfinished += 1
+                effort = int(allowance / unfinished**1.2)  # the sum of these is bounded
+                if effort >= 2 * node.effort:
                     self._work(node, effort)
             if node.truth is None:
-                more |= not (node.bounded and node.expanded)
-                for further, need in self._needs(node):
-                    if need.truth is None and need not in nodes:
-                        heapq.heappush(queue, (distance + 1 + 4 * further, next(order), need))
+                has_work_left |= not (node.bounded and node.expanded)
+                for place, need in self._needs(node):
+                    if need.truth is None and need not in visited:
+                        heapq.heappush(queue, (distance + 1 + 4 * place, next(order), need))
         self.budget.spend()
-        return list(nodes)[1:], more
+        del visited[self.root]
+        return list(visited), has_work_left
 
     def _needs(self, node: Judgement) -> list[tuple[int, Judgement]]:
+        """Return what the judgement depends on, each after its place among the alternatives."""
         found: list[tuple[int, Judgement]] = []
         if node.consulted:
             found += enumerate(need for need in node.consulted if need.truth is None)
-        for ways in (node.candidates, () if node.covers is node.candidates else node.covers or ()):
-            i = 0
+        covers = node.covers if node.covers is not node.candidates else None
+        for ways in (node.candidates, covers or ()):
+            place = 0
             for way in ways:
-                if not way.is_lost() and not (node is self.root and self._is_known(way.answers)):
-                    for need in way.needs:
-                        found.append((i, need))
-                    i += 1
+                if way.is_lost() or (node is self.root and self._is_known(way.answers)):
+                    continue
+                for need in way.needs:
+                    found.append((place, need))
+                place += 1
         return found
 
     def _work(self, node: Judgement, effort: int) -> None:
+        """Look for the judgement's finite proof, and expand it unless that decides it."""
         self.budget.spend(1)
+        name = node.goal[0]
         # A first look for a finite proof is brief, since the root's may well settle it.
-        fuel = effort if (name := node.goal[0]) not in self.kinds.impure or node.effort else 2
+        is_brief = name in self.kinds.impure and not node.effort
         node.effort = effort
         if not node.bounded:
-            table = self.bound.solve(self.kinds.unbounded.get(name, node.goal), fuel)
-            node.bound = next(filter(_IS_SURE, table.answers), None)
+            goal = self.kinds.unbounded.get(name, node.goal)
+            table = self.bound.solve(goal, _BRIEF if is_brief else effort)
+            node.bound = next((answer for answer in table.answers if answer.sure), None)
             node.bounded = table.complete
             if not table.answers and table.complete:
                 node.truth = False
@@ -175,58 +213,80 @@ class Search:
             self._expand(node, effort)
 
     def _expand(self, node: Judgement, effort: int) -> None:
-        ways, harder = [], []
-        is_quick = len(self.nodes) > _MANY and not node.goal.open and node is not self.root
-        for clause in [self.query] if node is self.root else self.rules(node.goal):
-            if is_quick and (ground := self.system.ground(clause)):
+        """Find the judgement's candidates and covers."""
+        if node is self.root:
+            self._narrow(node, [], [self.query], effort)
+            return
+        ways: list[Way] = []
+        harder: list[Clause] = []  # these leave a variable or a built-in open
+        is_quick = len(self.nodes) > _MANY and not node.goal.open
+        for clause in self.rules(node.goal):
+            compiled = self.system.ground(clause) if is_quick else None
+            if compiled:
                 try:
-                    if found := ground(node.goal):
-                        ways.append(
-                            Way(clause, found[1], [*map(self.meet, starmap(term, found[0]))])
-                        )
+                    if found := compiled(node.goal):
+                        premises, values = found
+                        needs = [self.meet(term(*premise)) for premise in premises]
+                        ways.append(Way(clause, values, needs))
                     continue
-                except (Depends, TooLarge):
+                except (Depends, TooLarge):  # the compiled clause cannot tell
                     pass
-            env = {} if node is self.root else match(clause.head, node.goal)
-            if env is not None and (ready := self._decide_builtins(clause, env)):
-                env, decided = ready
-                if decided and len(env) == len(clause.variables) and node is not self.root:
-                    needs = [self.meet(substitute(p.left, env)) for p in clause.judgements]
-                    ways.append(Way(clause, env, needs))
-                else:
-                    harder.append(clause)
-        if not harder:
+            instance = self._instance(clause, node.goal)
+            if instance is None:
+                continue
+            env = instance.env
+            if instance.is_decided and len(env) == len(clause.variables):
+                needs = [self.meet(substitute(p.left, env)) for p in clause.judgements]
+                ways.append(Way(clause, env, needs))
+            else:
+                harder.append(clause)
+        if harder:
+            self._narrow(node, ways, harder, effort)
+        else:
             node.candidates = node.covers = ways
             node.expanded = True
-        else:  # the node changes only at the end, since the budget may run out before
 
-            def is_known(fragment: Fragment) -> bool:
-                return node is self.root and self._is_known(fragment.conclusions)
+    def _narrow(self, node: Judgement, ways: list[Way], clauses: list[Clause], effort: int) -> None:
+        """Give the judgement these ways, and those that narrowing finds for the clauses."""
 
-            narrowing = Narrowing(
-                self.rules, self.kinds, self.bound, self._possible, self.meet, effort, is_known
-            )
-            self._consulted = []
-            for clause in harder:
-                narrowing.explore(
-                    clause, {} if node is self.root else match(clause.head, node.goal) or {}
-                )
-            node.candidates, node.covers = ways + narrowing.candidates, ways + narrowing.covers
-            node.expanded = narrowing.finished
-            node.consulted = () if node.expanded else list(dict.fromkeys(self._consulted))
+        def is_known(fragment: Fragment) -> bool:
+            return node is self.root and self._is_known(fragment.conclusions)
 
-    def _decide_builtins(self, clause: Clause, env: Bindings) -> tuple[Bindings, bool] | None:
-        """One pass, which is all that most rules need. With it, whether all is now ground."""
+        narrowing = Narrowing(
+            self.rules, self.kinds, self.bound, self._possible, self.meet, effort, is_known
+        )
+        self._consulted = []
+        for clause in clauses:
+            env = None if node is self.root else match(clause.head, node.goal)
+            narrowing.explore(clause, env or {})
+        # The node changes only now, since the budget may run out before.
+        node.candidates = ways + narrowing.candidates
+        node.covers = ways + narrowing.covers
+        node.expanded = narrowing.finished
+        node.consulted = () if node.expanded else list(dict.fromkeys(self._consulted))
+
+    def _instance(self, clause: Clause, goal: Term) -> _Instance | None:
+        """Match the clause and decide its built-ins, or return None if it does not apply.
+
+        This makes one pass over the built-ins, which is all that most rules need.
+        """
+        env = match(clause.head, goal)
+        if env is None:
+            return None
         for premise in clause.premises if clause is not self.query else ():
-            if premise.kind != JUDGEMENT:
-                look = partial(substitute, bindings=env)
-                decision = self.builtins.decide(self.step, premise, look)
-                if isinstance(decision, Fails):
-                    return None
-                if isinstance(decision, Undecided):
-                    return env, False
-                if decision.bindings:
-                    if variables(*decision.bindings.values()):
-                        return env, False
-                    env = extended(env, decision.bindings)
-        return env, True
+            if premise.kind == JUDGEMENT:
+                continue
+            decision = self.builtins.decide(self.step, premise, partial(substitute, bindings=env))
+            if isinstance(decision, Fails):
+                return None
+            if isinstance(decision, Undecided):
+                return _Instance(env, is_decided=False)
+            if decision.bindings:
+                if variables(*decision.bindings.values()):
+                    return _Instance(env, is_decided=False)
+                env = extended(env, decision.bindings)
+        return _Instance(env, is_decided=True)
+
+
+def _undecided(nodes: Sequence[Judgement]) -> int:
+    return list(map(TRUTH, nodes)).count(None)

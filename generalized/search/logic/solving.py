@@ -1,8 +1,13 @@
-"""Built-in premises with unknowns: running arithmetic backwards, and guessing."""
+"""Built-in premises with unknowns: running arithmetic backwards, and guessing.
+
+A built-in *waits* if it cannot be decided until an unknown has a value. It comes with a *look*,
+which gives a term of the premise with all that is known of its variables put in.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from itertools import islice, product
 
 from generalized.kernel.builtins import Builtins, Decision, Fails, Holds, Look, Undecided
@@ -23,7 +28,10 @@ Waiting = Sequence[tuple[Premise, Look]]
 
 
 def binds_nothing(premises: Iterable[Premise]) -> bool:
-    """Whether a proof may leave them waiting: its unknowns then range over their sorts."""
+    """Tell whether a proof may leave the premises waiting, since they only demand sorts.
+
+    Its unknowns then range over those sorts.
+    """
     return all(premise.kind == SORTED for premise in premises)
 
 
@@ -38,8 +46,12 @@ def demands_of(waiting: Waiting) -> list[Demand]:
 
 
 class Solving(Builtins):
+    """These built-ins decide what the checker's do, and also find values for unknowns."""
+
     def __init__(self, builtins: Builtins) -> None:
-        self.operators, self.sorts, self.limits = builtins.operators, builtins.sorts, []
+        self.operators = builtins.operators
+        self.sorts = builtins.sorts
+        self.limits = []
         self.inhabitants = Inhabitants(self.sorts)
         self.restrictions = Restrictions(self.inhabitants)
         self.taken: dict[tuple[Premise, Value], Term] = {}  # the locations that were chosen
@@ -51,13 +63,18 @@ class Solving(Builtins):
         if premise.kind == SORTED:
             demands = self._demands([(premise, look)]).values()
             return Fails() if None in map(self.inhabitants.example, demands) else decision
-        if premise.kind == NEW and not is_open(seen := look(premise.right)):
-            last = next(reversed(self.taken.values()), None)
-            new = self.taken.setdefault((premise, seen), location(newest([seen, last]) + 1))
-            return Holds({x: new}) if is_flexible(x := look(premise.left)) else Fails()
+        if premise.kind == NEW and not is_open(look(premise.right)):
+            new = self._take_location(premise, look(premise.right))
+            x = look(premise.left)
+            return Holds({x: new}) if is_flexible(x) else Fails()
         if premise.kind == "is":
             return self._backwards(step, premise.right, look(premise.left), look)
         return decision
+
+    def _take_location(self, premise: Premise, seen: Value) -> Term:
+        """Return a location above all that were seen or taken, and the same one if asked again."""
+        held = [seen, *islice(reversed(self.taken.values()), 1)]
+        return self.taken.setdefault((premise, seen), location(newest(held) + 1))
 
     def _backwards(self, step: Step, e: Term, wanted: Value, look: Look) -> Decision:
         """Solve `wanted is e` where e has one unknown, and only one value of it can do."""
@@ -67,7 +84,8 @@ class Solving(Builtins):
             _, operator, left, right = e
             m, n = self.evaluate(step, left, look), self.evaluate(step, right, look)
             if type(m) is int:
-                e, solution = right, _inverse(operator, m, wanted)
+                e = right
+                solution = _inverse(operator, m, wanted)
             elif type(n) is int:
                 e = left
                 solution = wanted + n if operator == "-" else _inverse(operator, n, wanted)
@@ -76,9 +94,10 @@ class Solving(Builtins):
             if not isinstance(solution, int):
                 return solution
             wanted = solution
-        if not is_expression(e) and is_flexible(x := look(e)):
-            return Holds({x: wanted})
-        return Undecided()
+        if is_expression(e):
+            return Undecided()
+        x = look(e)
+        return Holds({x: wanted}) if is_flexible(x) else Undecided()
 
     def _demands(self, waiting: Waiting) -> dict[Term, Meet]:
         """Return the sorts that the unknowns must have, as the checker reads the rules."""
@@ -94,19 +113,23 @@ class Solving(Builtins):
         )
 
     def cases(self, waiting: Waiting) -> list[Bindings]:
-        """Every value of an unknown that a built-in waits for, if its sort has few."""
+        """Return every value of an unknown that a built-in waits for, if its sort has few."""
         demands = self._demands(waiting)
-        for x in _awaited(waiting)[0] if demands else ():
-            if x in demands and (values := self.inhabitants.listed(demands[x])):
+        if not demands:
+            return []
+        for x in _awaited(waiting):
+            values = self.inhabitants.listed(demands[x]) if x in demands else None
+            if values:
                 return [{x: t} for t in values]
         return []
 
     def guess(self, step: Step, waiting: Waiting) -> Bindings | None:
-        """Some small values with which all the waiting premises hold. Failing shows nothing."""
-        (xs, sides), demands = _awaited(waiting), self._demands(waiting)
+        """Return small values with which all the waiting premises hold. None shows nothing."""
+        unknowns = _awaited(waiting)
+        demands = self._demands(waiting)
         likely = self._likely(waiting)
-        near = [n + d for n in _integers(sides) for d in (0, 1, -1)]
-        numbers = list(dict.fromkeys([0, 1, *near, -1, 2, 3]))
+        near = [n + offset for n in _integers(_sides(waiting)) for offset in (0, 1, -1)]
+        numbers: list[Value] = list(dict.fromkeys([0, 1, *near, -1, 2, 3]))
 
         def some(among: Meet | None) -> list[Value]:
             if not among:
@@ -117,17 +140,25 @@ class Solving(Builtins):
         def pool(x: Term) -> list[Value]:
             return list(dict.fromkeys([*some(likely.get(x)), *some(demands.get(x))]))
 
-        for values in islice(product(*map(pool, xs)), _MOST_GUESSES):
-            env: Bindings = dict(zip(xs, values, strict=True))
-            for premise, look in waiting:
-                decision = self.decide(step, premise, lambda t: substitute(look(t), env))  # noqa: B023
-                if isinstance(decision, Holds):
-                    env = extended(env, decision.bindings)
-                elif isinstance(decision, Fails) or premise.kind != SORTED:
-                    break
-            else:
+        for values in islice(product(*map(pool, unknowns)), _MOST_GUESSES):
+            env = self._try_guess(step, waiting, dict(zip(unknowns, values, strict=True)))
+            if env is not None:
                 return env
         return None
+
+    def _try_guess(self, step: Step, waiting: Waiting, env: Bindings) -> Bindings | None:
+        """Return the guess with what follows from it, if all the waiting premises then hold."""
+        for premise, look in waiting:
+            decision = self.decide(step, premise, partial(_look_further, look, env))
+            if isinstance(decision, Holds):
+                env = extended(env, decision.bindings)
+            elif isinstance(decision, Fails) or premise.kind != SORTED:
+                return None
+        return env
+
+
+def _look_further(look: Look, env: Bindings, t: Value) -> Value:
+    return substitute(look(t), env)
 
 
 def _inverse(operator: str, known: int, wanted: int) -> int | Fails | Undecided:
@@ -146,16 +177,24 @@ def _inverse(operator: str, known: int, wanted: int) -> int | Fails | Undecided:
     return wanted if is_chosen else Fails()
 
 
-def _awaited(waiting: Waiting) -> tuple[list[Term], list[Value]]:
-    """The unknowns that built-ins wait for, and those built-ins' sides."""
-    sides = [look(t) for p, look in waiting if p.kind != SORTED for t in (p.left, p.right)]
+def _sides(waiting: Waiting) -> list[Value]:
+    """Return both sides of each waiting premise, but for those that only demand sorts."""
+    return [look(t) for p, look in waiting if p.kind != SORTED for t in (p.left, p.right)]
+
+
+def _awaited(waiting: Waiting) -> list[Term]:
+    """Return the unknowns that built-ins wait for, without those that an `is` will compute."""
     results = {look(p.left) for p, look in waiting if p.kind == "is"}
-    return [x for x in variables(*sides) if x not in results], sides
+    return [x for x in variables(*_sides(waiting)) if x not in results]
 
 
-def _integers(values: list[Value]) -> Iterator[int]:
-    while values:
-        if type(t := values.pop()) is int:
+def _integers(expressions: Sequence[Value]) -> Iterator[int]:
+    """Yield the integers that the expressions mention, from the last to the first."""
+    todo = list(expressions)
+    while todo:
+        t = todo.pop()
+        if type(t) is int:
             yield t
         elif is_expression(t):
-            values += t[2:]
+            _, _, *operands = t
+            todo += operands

@@ -1,4 +1,8 @@
-"""Summaries for a query: patterns that a corule concludes, each case of which has a rule."""
+"""Summaries for a query: patterns that a corule concludes, each case of which has a rule.
+
+The search for them is that of loops/summarising.py. It runs rules that are functions, so this
+module makes one of each clause.
+"""
 
 from __future__ import annotations
 
@@ -33,34 +37,40 @@ from generalized.search.loops.summarising import Guide
 def levels_for(
     search: Search, first: Callable[[], Goal], starts: Callable[[], Sequence[Goal]]
 ) -> Levels:
-    rules = {c: Rule(c.name, partial(_instance, search, c)) for c in search.system.clauses}
+    """Return a search for summaries of one of the `starts`, which never cuts the terms of `first`."""
+    rules = {c: Rule(c.name, partial(_run_clause, search, c)) for c in search.system.clauses}
     guide = Guide(
-        lambda goal: [rules[c] for c in search.rules.by_name[goal[0]]],
-        lambda goal: goal[0] not in search.kinds.unbounded,
-        lambda rule: False,
-        HOLDS,
+        candidates=lambda goal: [rules[c] for c in search.rules.by_name[goal[0]]],
+        is_side=lambda goal: goal[0] not in search.kinds.unbounded,
+        descends=lambda rule: False,
+        result=HOLDS,
         alone=False,
     )
     return Levels(guide, lambda: Program(first()[1:], Binders(None, {})), starts)
 
 
-def _instance(search: Search, clause: Clause, step: Step, goal: Goal) -> Premises:
-    """As the checker runs a rule, but it finds the values to choose, and says what it must know."""
-    if (env := match(clause.head, goal)) is None:
+def _run_clause(search: Search, clause: Clause, step: Step, goal: Goal) -> Premises:
+    """Run a clause as the checker does, but find the values to choose.
+
+    If that turns on a schematic variable, the `Depends` that this raises says which.
+    """
+    env = match(clause.head, goal)
+    if env is None:
         raise _mismatch(clause.head, goal)
-    for premise in (p for p in clause.premises if p.kind not in (JUDGEMENT, SORTED)):
+    for premise in clause.premises:
+        if premise.kind in (JUDGEMENT, SORTED):
+            continue
         decision = search.builtins.decide(step, premise, partial(substitute, bindings=env))
         if isinstance(decision, Undecided):
             sides = variables_of(substitute(premise.left, env), substitute(premise.right, env))
-            raise Depends(
-                "", next((x for x in sides if not is_integer(x) and not is_flexible(x)), None)
-            )
+            culprits = (x for x in sides if not is_integer(x) and not is_flexible(x))
+            raise Depends("", next(culprits, None))
         if isinstance(decision, Fails):
             raise Unmet("a built-in fails")
         env = extended(env, decision.bindings)
     if any(x not in env or variables(env[x]) for x in clause.variables):
         raise Unmet("a premise has an unknown")
-    step.choices |= {x[1]: env[x] for x in clause.locals}  # type: ignore[operator]
+    step.choices = {**(step.choices or {}), **{x[1]: env[x] for x in clause.locals}}
     for premise in clause.judgements:
         yield tuple(substitute(premise.left, env))
     return HOLDS

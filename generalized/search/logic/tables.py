@@ -1,4 +1,10 @@
-"""Inductive search, with goals tabled up to variance. It ends on left recursion and on cycles."""
+"""Inductive search, with goals tabled up to variance. It ends on left recursion and on cycles.
+
+A goal is *canonical* if its variables are numbered in order from 0, so that goals which differ only
+in their variables' names are one. Each has a *table* of *answers*, which are its instances that
+have finite proofs. A *session* fills tables for as long as its *fuel*, a number of steps, lasts.
+A variable that is made on the way has a negative number, and `fresh` counts those.
+"""
 
 from __future__ import annotations
 
@@ -6,13 +12,12 @@ from collections import deque
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from functools import partial
-from operator import attrgetter
 from typing import NamedTuple
 
 from generalized.kernel.builtins import Holds, Undecided
 from generalized.kernel.clauses import JUDGEMENT, Clause, Premise
 from generalized.kernel.rules import Step
-from generalized.kernel.terms import Term, Value, is_open, variable
+from generalized.kernel.terms import Term, is_open, variable
 from generalized.kernel.unification import (
     Bindings,
     canonical,
@@ -33,27 +38,30 @@ from generalized.search.logic.solving import Solving, binds_nothing, demands_of
 
 @dataclass(eq=False, slots=True, repr=False)
 class Answer:
-    """Each instance of `judgement` that meets the restriction has a finite proof.
+    """An answer says that each instance of `judgement` has a finite proof.
 
-    That proof ends with `clause` under `env`.
+    The instance must meet the restriction. The proof ends with `clause` under `env`.
     """
 
     judgement: Term
     unknowns: int  # how many variables it has
     clause: Clause
     env: Bindings
-    used: dict[Premise, Answer]
+    used: dict[Premise, Answer]  # the answer that proves each premise
     sure: bool  # if not, some premise could not be decided, and only some instances may have one
     inductive: bool  # sure, and with no corule
     restriction: tuple[tuple[Term, Meet], ...] = ()
 
     def restricting(self, fresh: int) -> tuple[Premise, ...]:
         """Return the restriction as premises, with its variables named as `bindings` names them."""
-        apart = [(variable(-fresh - x[1]), among) for x, among in self.restriction]
+        apart = [(variable(-fresh - number), among) for (_, number), among in self.restriction]
         return (as_premise(apart),) if apart else ()
 
     def bindings(self, goal: Term, fresh: int) -> Bindings:
-        """What it says of the goal's variables. Its own become those from -fresh downwards."""
+        """Return what the answer says of the goal's variables.
+
+        Its own variables become those from -fresh downwards.
+        """
         apart = {variable(i): variable(-fresh - i) for i in range(self.unknowns)}
         found = match(goal, substitute(self.judgement, apart))
         assert found is not None
@@ -62,6 +70,8 @@ class Answer:
 
 @dataclass(eq=False, slots=True, repr=False)
 class Table:
+    """A table holds the answers to a canonical goal that have been found so far."""
+
     goal: Term
     answers: list[Answer] = field(default_factory=list)
     complete: bool = False  # every instance with a finite proof is an instance of an answer
@@ -69,7 +79,7 @@ class Table:
 
 
 class _State(NamedTuple):
-    """A clause part of the way through its premises."""
+    """A state is a clause that is part of the way through its premises, for a table's goal."""
 
     table: Table
     clause: Clause
@@ -80,8 +90,18 @@ class _State(NamedTuple):
     fresh: int
 
 
+class _Task(NamedTuple):
+    """A task is a state to take further, perhaps with an answer to the premise that it asked."""
+
+    state: _State
+    premise: Premise | None = None
+    answer: Answer | None = None
+
+
 @dataclass
 class Tables:
+    """The tables of some clauses. `elsewhere` may give a goal's table, in place of a search."""
+
     clauses: Predicates
     corules: Collection[Clause]
     builtins: Solving
@@ -91,125 +111,178 @@ class Tables:
     known: dict[Term, Table] = field(default_factory=dict)
 
     def solve(self, goal: Term, fuel: int) -> Table:
-        """The answers that `fuel` steps find. The goal is canonical."""
+        """Return the table of a canonical goal, with the answers that `fuel` steps find."""
         table = self.known.get(goal)
         if table and (table.complete or table.fuel >= fuel):
             return table
         if table := self.elsewhere(goal, fuel):
             return table
         # Whether the search ends can turn on the order of the premises, so both are tried.
-        forwards = _Session(self, fuel, 1)
+        forwards = _Session(self, fuel, is_backwards=False)
         if not forwards.run(goal).complete and forwards.had_a_choice:
-            _Session(self, fuel, -1).run(goal)
+            _Session(self, fuel, is_backwards=True).run(goal)
         self.known[goal].fuel = fuel
         return self.known[goal]
 
     def keep(self, table: Table) -> None:
-        """A complete table replaces an earlier one, and an incomplete one adds to it."""
+        """Keep a table. If it is complete it replaces an earlier one, and if not it adds to it."""
         old = self.known.setdefault(table.goal, table)
         if old is table or old.complete:
             return
         if table.complete:
             self.known[table.goal] = table
         else:
-            claim = attrgetter("judgement", "restriction", "sure")
-            seen = set(map(claim, old.answers))
-            old.answers += [answer for answer in table.answers if claim(answer) not in seen]
+            seen = {_claim(answer) for answer in old.answers}
+            old.answers += [answer for answer in table.answers if _claim(answer) not in seen]
+
+
+def _claim(answer: Answer) -> object:
+    """Return what an answer says, without its proof."""
+    return answer.judgement, answer.restriction, answer.sure
 
 
 class _Session:
-    def __init__(self, tables: Tables, fuel: int, direction: int) -> None:
-        self.tables, self.fuel, self.direction = tables, fuel, direction
-        self.had_a_choice = False
+    """A session is one breadth-first search for a goal's answers, and for those of its premises.
+
+    Among equally vague premises it asks the first, or if it `is_backwards` the last.
+    """
+
+    def __init__(self, tables: Tables, fuel: int, is_backwards: bool) -> None:
+        self.tables = tables
+        self.fuel = fuel
+        self.is_backwards = is_backwards
+        self.had_a_choice = False  # between premises, so that another order might fare better
         self._open: dict[Term, Table] = {}
-        self._queue: deque[tuple[_State, Premise | None, Answer | None]] = deque()
+        self._queue: deque[_Task] = deque()
         self._waiting: dict[Table, list[tuple[_State, Premise]]] = {}
         self._seen: set[tuple[Table, Restricted, bool]] = set()
         self._general: dict[Table, list[Restricted]] = {}  # the sure answers that have variables
         self._short: list[Table] = []  # those that lack answers from elsewhere
 
     def run(self, goal: Term) -> Table:
-        budget, root = self.tables.budget, self._start(goal)
+        """Search until the goal's table is complete or the fuel is spent, and keep all tables."""
+        budget = self.tables.budget
+        root = self._start(goal)
         limit = budget.used + self.fuel
         while self._queue and not root.complete and budget.used < limit:
             state, premise, answer = self._queue.popleft()
-            if not state.table.complete:
-                budget.spend(1)
-                self._advance(
-                    self._consume(state, premise, answer) if premise and answer else state
-                )
-        # A table is complete if nothing that it waits for, directly or not, has work left.
-        todo, unfinished = [state.table for state, _, _ in self._queue] + self._short, set()
-        while todo:
-            if not (table := todo.pop()).complete and table not in unfinished:
-                unfinished.add(table)
-                todo += [state.table for state, _ in self._waiting[table]]
+            if state.table.complete:
+                continue
+            budget.spend(1)
+            if premise and answer:
+                state = self._consume(state, premise, answer)
+            self._advance(state)
+        unfinished = self._unfinished()
         for table in self._open.values():
             table.complete = table not in unfinished
             self.tables.keep(table)
         return root
 
+    def _unfinished(self) -> set[Table]:
+        """Return the tables that have work left, or wait for one that has, directly or not."""
+        unfinished: set[Table] = set()
+        todo = [task.state.table for task in self._queue] + self._short
+        while todo:
+            table = todo.pop()
+            if not table.complete and table not in unfinished:
+                unfinished.add(table)
+                todo += [state.table for state, _ in self._waiting[table]]
+        return unfinished
+
     def _start(self, goal: Term) -> Table:
+        """Open a table for the goal, and start on each clause whose conclusion fits it."""
         table = self._open[goal] = Table(goal)
         self._waiting[table] = []
         for clause in self.tables.clauses(goal):
             env = unify(clause.head, goal) if goal.open else match(clause.head, goal)
-            if env is not None and not table.complete:
-                env = extended({}, env) if goal.open else env
-                state = _State(table, clause, env, clause.premises, {}, {}, 1)
-                if clause.judgements:
-                    self._queue.append((state, None, None))
-                else:  # at once, since it may make the other clauses needless
-                    self._advance(state)
+            if env is None or table.complete:
+                continue
+            if goal.open:
+                env = extended({}, env)
+            state = _State(table, clause, env, clause.premises, used={}, doubted={}, fresh=1)
+            if clause.judgements:
+                self._queue.append(_Task(state))
+            else:  # at once, since it may make the other clauses needless
+                self._advance(state)
         return table
 
     def _consume(self, state: _State, premise: Premise, answer: Answer) -> _State:
+        """Return the state after one of its premises has been given an answer."""
         table, clause, env, todo, used, doubted, fresh = state
-        if (goal := substitute(premise.left, env)).open:
+        goal = substitute(premise.left, env)
+        if goal.open:
             env = extended(env, answer.bindings(goal, fresh))
         if answer.sure:
-            todo, used = tuple([p for p in todo if p is not premise]), used | {premise: answer}
-            todo += answer.restricting(fresh)
+            todo = _without(todo, premise) + answer.restricting(fresh)
+            used = used | {premise: answer}
         else:
             doubted = doubted | {premise: answer.judgement}
         return _State(table, clause, env, todo, used, doubted, fresh + answer.unknowns)
 
-    def _advance(self, state: _State) -> None:
-        builtins, step, env, todo = self.tables.builtins, self.tables.step, state.env, state.todo
-        while True:
-            look = partial(substitute, bindings=env)
-            decisions = ((p, builtins.decide(step, p, look)) for p in todo if p.kind != JUDGEMENT)
-            decided = next(((p, d) for p, d in decisions if not isinstance(d, Undecided)), None)
-            if decided is None:
-                break
-            premise, decision = decided
-            if not isinstance(decision, Holds):
-                return
-            if decision.bindings:
-                env = extended(env, decision.bindings)
-            todo = tuple([p for p in todo if p is not premise])
-        state = state._replace(env=env, todo=todo) if todo is not state.todo else state
-        goals = [(p, substitute(p.left, env)) for p in todo if p.kind == JUDGEMENT]
-        if state.doubted:
-            goals = [(p, goal) for p, goal in goals if state.doubted.get(p) != canonical(goal)]
-        if goals:
-            self.had_a_choice |= len(goals) > 1
-            self._ask(state, *min(goals[:: self.direction], key=lambda both: _vagueness(both[1])))
+    def _advance(self, before: _State) -> None:
+        """Decide the built-ins that are ready, and then ask a premise or finish the clause."""
+        state = self._decide_builtins(before)
+        if state is None:
             return
-        waiting = [(p, look) for p in todo if p.kind != JUDGEMENT]
-        if not (cases := builtins.cases(waiting)):
+        goals = {p: substitute(p.left, state.env) for p in state.todo if p.kind == JUDGEMENT}
+        if state.doubted:  # a premise is asked again only once more is known of it
+            goals = {p: t for p, t in goals.items() if state.doubted.get(p) != canonical(t)}
+        if not goals:
+            self._finish(state)
+            return
+        self.had_a_choice |= len(goals) > 1
+        in_order = reversed(goals) if self.is_backwards else iter(goals)
+        premise = min(in_order, key=lambda premise: _vagueness(goals[premise]))
+        self._ask(state, premise, goals[premise])
+
+    def _decide_builtins(self, state: _State) -> _State | None:
+        """Return the state without the built-ins that can be decided, or None if one fails."""
+        builtins, step = self.tables.builtins, self.tables.step
+        env, todo = state.env, state.todo
+        has_progressed = True
+        while has_progressed:
+            has_progressed = False
+            look = partial(substitute, bindings=env)
+            for premise in todo:
+                if premise.kind == JUDGEMENT:
+                    continue
+                decision = builtins.decide(step, premise, look)
+                if isinstance(decision, Undecided):
+                    continue
+                if not isinstance(decision, Holds):
+                    return None
+                if decision.bindings:
+                    env = extended(env, decision.bindings)
+                todo = _without(todo, premise)
+                has_progressed = True  # an earlier one may be ready now
+                break
+        return state if todo is state.todo else state._replace(env=env, todo=todo)
+
+    def _finish(self, state: _State) -> None:
+        """Go on from a state that has no premise to ask, though built-ins may still wait."""
+        builtins = self.tables.builtins
+        look = partial(substitute, bindings=state.env)
+        waiting = [(premise, look) for premise in state.todo if premise.kind != JUDGEMENT]
+        cases = builtins.cases(waiting)
+        if not cases:
             self._conclude(state)
-            cases = [guessed] if waiting and (guessed := builtins.guess(step, waiting)) else []
-        self._queue += [(state._replace(env=extended(env, new)), None, None) for new in cases]
+            guessed = builtins.guess(self.tables.step, waiting) if waiting else None
+            if guessed:
+                cases = [guessed]
+        for case in cases:
+            self._queue.append(_Task(state._replace(env=extended(state.env, case))))
 
     def _canonical(self, t: Term) -> tuple[Term, Bindings]:
+        """Return the canonical term and the renaming that makes it, and charge for its size."""
         if not t.open:
             return t, {}
-        xs, size = survey(t)
+        unknowns, size = survey(t)
         self.tables.budget.used += size // 8
-        return substitute(t, renaming := numbering(xs)), renaming
+        renaming = numbering(unknowns)
+        return substitute(t, renaming), renaming
 
     def _ask(self, state: _State, premise: Premise, goal: Term) -> None:
+        """Feed the state the goal's answers so far, and let it wait for more if any may come."""
         goal, _ = self._canonical(goal)
         table = self._open.get(goal) or self.tables.known.get(goal)
         if not table or not (table.complete or table in self._waiting):
@@ -218,9 +291,10 @@ class _Session:
             self._waiting[table].append((state, premise))
         elif not table.complete:
             self._short.append(state.table)
-        self._queue += [(state, premise, answer) for answer in table.answers]
+        self._queue += [_Task(state, premise, answer) for answer in table.answers]
 
     def _conclude(self, state: _State) -> None:
+        """Give the state's table its conclusion, once for each restriction that its sorts allow."""
         instance = substitute(state.table.goal, state.env)
         judgement, renaming = self._canonical(instance)
         claims = [Restricted(judgement, ())]
@@ -236,30 +310,51 @@ class _Session:
 
     def _add(self, state: _State, claim: Restricted, renaming: Bindings) -> None:
         """Give the state's table this answer, unless an earlier one covers it."""
-        table, clause, env, sure = state.table, state.clause, state.env, binds_nothing(state.todo)
-        judgement, general = claim.term, self._general.get(table, ())
+        table, clause, judgement = state.table, state.clause, claim.term
+        sure = binds_nothing(state.todo)
+        general = self._general.get(table, ())
         self.tables.budget.used += len(general) // 4
         covers = self.tables.builtins.restrictions.covers
         if (table, claim, sure) in self._seen or any(covers(other, claim) for other in general):
             return
         self._seen.add((table, claim, sure))
-        if renaming or any(map(is_open, env.values())) or not env.keys() >= {*clause.variables}:
-            values = [env.get(x, x) for x in clause.variables]
-            inner = numbering(list(dict.fromkeys([*renaming, *variables(*values)])))
-            env = {x: substitute(t, inner) for x, t in zip(clause.variables, values, strict=True)}
-        plain = clause not in self.tables.corules and all(a.inductive for a in state.used.values())
-        answer = Answer(judgement, len(renaming), clause, env, state.used, sure, sure and plain)
-        answer.restriction = claim.restriction
+        env = _renumbered(state, renaming)
+        is_rule = clause not in self.tables.corules
+        inductive = sure and is_rule and all(used.inductive for used in state.used.values())
+        answer = Answer(
+            judgement, len(renaming), clause, env, state.used, sure, inductive, claim.restriction
+        )
         table.answers.append(answer)
         if sure and not renaming and judgement is not table.goal:  # it settles that goal too
             self.tables.keep(Table(judgement, [answer], complete=True))
-        if sure and judgement is table.goal and not claim.restriction:
-            table.answers, table.complete = [answer], True
+        if sure and judgement is table.goal and not claim.restriction:  # it covers all the others
+            table.answers = [answer]
+            table.complete = True
         elif sure and renaming:
             self._general.setdefault(table, []).append(claim)
-        self._queue += [(waiter, premise, answer) for waiter, premise in self._waiting[table]]
+        self._queue += [_Task(waiter, premise, answer) for waiter, premise in self._waiting[table]]
 
 
-def _vagueness(goal: Value) -> int:
-    """Ground goals go first, and goals of which nothing is known go last."""
-    return goal.open + all(map(is_open, goal[1:])) if goal.open else 0
+def _renumbered(state: _State, renaming: Bindings) -> Bindings:
+    """Return the values of the clause's variables, with their unknowns numbered from 0.
+
+    The unknowns of the conclusion, which `renaming` numbers, come first.
+    """
+    env, own = state.env, state.clause.variables
+    is_ground = not renaming and not any(map(is_open, env.values())) and env.keys() >= set(own)
+    if is_ground:
+        return env
+    values = [env.get(x, x) for x in own]
+    numbers = numbering(list(dict.fromkeys([*renaming, *variables(*values)])))
+    return {x: substitute(t, numbers) for x, t in zip(own, values, strict=True)}
+
+
+def _without(premises: tuple[Premise, ...], done: Premise) -> tuple[Premise, ...]:
+    return tuple([premise for premise in premises if premise is not done])
+
+
+def _vagueness(goal: Term) -> int:
+    """Rank a goal, so that ground ones go first, and those of which nothing is known go last."""
+    if not goal.open:
+        return 0
+    return 2 if all(map(is_open, goal[1:])) else 1
