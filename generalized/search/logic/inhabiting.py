@@ -144,7 +144,9 @@ class Inhabitants:
             for arguments in islice(product(*pools), 4):
                 if name == MAP:
                     key, value = arguments
-                    found.append(make_map([(key, value)]))
+                    singleton = make_map([(key, value)])
+                    assert singleton is not None  # its one key is ground
+                    found.append(singleton)
                 else:
                     found.append(term(name, *arguments))
         return found

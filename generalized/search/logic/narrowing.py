@@ -53,7 +53,7 @@ class Narrowing:
     _misses: int = 0  # the tables that did not end
 
     def explore(self, clause: Clause, env: Bindings) -> None:
-        """Find the ways by one clause: breadth first to be fair, and then depth first to get far."""
+        """Find the ways by one clause: breadth first to be fair, then depth first to get far."""
         root, fresh = unfold(clause, env, None, 1)
         start = Fragment(root, tuple(root.premises), fresh, bindings={}, refined={})
         open_cases = self._breadth_first(start)

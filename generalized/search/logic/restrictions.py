@@ -14,8 +14,8 @@ from generalized.kernel.clauses import SORTED, Premise, Ranges
 from generalized.kernel.errors import TooLarge
 from generalized.kernel.maps import entries, is_map
 from generalized.kernel.sorts import ANY, Sort
-from generalized.kernel.terms import MAP, TUPLE, Term, Value, term
-from generalized.kernel.unification import is_flexible, match, numbering, substitute, variables
+from generalized.kernel.terms import MAP, TUPLE, Term, Value, term, variable
+from generalized.kernel.unification import is_flexible, match, substitute, variables
 from generalized.search.logic.inhabiting import Inhabitants, Meet, by_name, meet
 
 Demand = tuple[Value, Sort]  # that the term be of the sort
@@ -105,7 +105,7 @@ class Restrictions:
 
         With `is_finite`, whoever uses the term sees to it that it is finite.
         """
-        names = numbering(variables(t))
+        names = {x: variable(number) for number, x in enumerate(variables(t))}
         canonical = substitute(t, names)
         found = []
         for restriction in self.solve(demands):

@@ -41,8 +41,15 @@ def demands_of(waiting: Waiting) -> list[Demand]:
         demand
         for premise, look in waiting
         if premise.kind == SORTED
-        for demand in zip(look(premise.left)[1:], premise.right.due, strict=True)
+        for demand in zip(_ranged(premise, look), premise.right.due, strict=True)
     ]
+
+
+def _ranged(premise: Premise, look: Look) -> list[Value]:
+    """Return the terms of which a `sorted` premise demands sorts."""
+    row = look(premise.left)
+    assert isinstance(row, Term)
+    return row[1:]
 
 
 class Solving(Builtins):
@@ -109,7 +116,7 @@ class Solving(Builtins):
             wanted
             for premise, look in waiting
             if premise.kind == SORTED
-            for wanted in zip(look(premise.left)[1:], premise.right.places, strict=True)
+            for wanted in zip(_ranged(premise, look), premise.right.places, strict=True)
         )
 
     def cases(self, waiting: Waiting) -> list[Bindings]:

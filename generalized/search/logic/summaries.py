@@ -37,7 +37,7 @@ from generalized.search.loops.summarising import Guide
 def levels_for(
     search: Search, first: Callable[[], Goal], starts: Callable[[], Sequence[Goal]]
 ) -> Levels:
-    """Return a search for summaries of one of the `starts`, which never cuts the terms of `first`."""
+    """Return a search for summaries of one of the `starts`. No term of `first` is cut."""
     rules = {c: Rule(c.name, partial(_run_clause, search, c)) for c in search.system.clauses}
     guide = Guide(
         candidates=lambda goal: [rules[c] for c in search.rules.by_name[goal[0]]],

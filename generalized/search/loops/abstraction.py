@@ -18,7 +18,14 @@ from typing import NamedTuple
 from generalized.kernel.binders import Binders
 from generalized.kernel.errors import require
 from generalized.kernel.instances import instantiate, variables_of
-from generalized.kernel.integers import INTEGER, is_integer, schematic, sort_of, total
+from generalized.kernel.integers import (
+    INTEGER,
+    as_polynomial,
+    is_integer,
+    schematic,
+    sort_of,
+    total,
+)
 from generalized.kernel.maps import is_map
 from generalized.kernel.rational import CYCLES
 from generalized.kernel.recursion import Call, components, trampoline
@@ -130,7 +137,7 @@ class Abstraction:
             _, (sort, name) = x
             letter, number = name[0], name[1:]
             renaming[x] = schematic(sort, _RESULT_LETTERS[letter] + number)
-        renamed = tuple(instantiate(form, renaming) for form in conditions)
+        renamed = tuple(as_polynomial(instantiate(form, renaming)) for form in conditions)
         return Pattern(instantiate(inside, renaming), renamed)
 
     def _bounded(self, x: Polynomial, form: Polynomial, knows: Knows) -> Iterator[Polynomial]:

@@ -8,15 +8,15 @@ that holds of the sample, is preserved by every lap, and implies all that is nee
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from generalized.kernel.checker import Refused, check
 from generalized.kernel.errors import Unmet, require
 from generalized.kernel.instances import instantiate, variables_of
-from generalized.kernel.integers import coefficients, factors, is_integer, total
+from generalized.kernel.integers import as_polynomial, coefficients, factors, is_integer, total
 from generalized.kernel.proofs import DIVERGES, EVIDENCE, GIVEN, Choices, Goal, Link, Node, preorder
 from generalized.kernel.rules import Step, System, resume
-from generalized.kernel.terms import VARIABLE, Polynomial
+from generalized.kernel.terms import VARIABLE, Polynomial, Term, Value
 from generalized.kernel.unification import Bindings
 from generalized.search.loops.evidence import degree, evidence_for, tight
 
@@ -81,9 +81,14 @@ def _guesses(
     return list(dict.fromkeys(tight(form) for form in guesses if _is_plain(form)))
 
 
+def _after(form: Polynomial, lap: Mapping[Term, Value]) -> Polynomial:
+    """Return what the form has become one lap later."""
+    return as_polynomial(instantiate(form, lap))
+
+
 def _change(form: Polynomial, lap: Bindings) -> Polynomial:
     """Return by how much the form grows in one lap."""
-    return total((1, instantiate(form, lap)), (-1, form))
+    return total((1, _after(form, lap)), (-1, form))
 
 
 def _valuations(laps: Sequence[Bindings], sample: Bindings) -> list[Bindings]:
@@ -110,7 +115,7 @@ def _invariant(
     """Guess many conditions, drop those that a lap breaks, and then those that are of no use."""
 
     def is_preserved(form: Polynomial, given: Collection[Polynomial]) -> bool:
-        return all(evidence_for(instantiate(form, lap), given) for lap in laps)
+        return all(evidence_for(_after(form, lap), given) for lap in laps)
 
     def suffices(given: Collection[Polynomial]) -> bool:
         return all(evidence_for(form, given) for form in needed)
@@ -172,7 +177,7 @@ def instance_of(
         for node, assumed in assumed_at.items():
             wanted = list(assumed)
             if node.link and node.link.target is companion:  # it must establish the invariant
-                wanted = [instantiate(form, node.link.substitution) for form in given]
+                wanted = [_after(form, node.link.substitution) for form in given]
             _add_evidence(node, wanted, given, assumes=node is not instance)
     try:
         check(system, [instance], lambda root: None)

@@ -129,7 +129,7 @@ class _Generaliser:
             return None
         return self._fresh(ANY, key)
 
-    def _framed(self, heaps: Terms, named: Sequence[Terms], depth: int) -> Call[Value]:
+    def _framed(self, heaps: Terms, named: Sequence[Terms], depth: int) -> Call[Value | None]:
         """Return a frame that shows the named cells and those whose keys are not locations."""
         all_keys: list[Column] = list(named)
         for key, _ in islice(entries(heaps[0]), _LARGEST):
