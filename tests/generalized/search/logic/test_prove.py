@@ -171,6 +171,8 @@ def test_forged_answers_are_refused():
     assert "no such rule" in gisw.verify(spurious).message
     document = saved(honest)
     document["proof"]["statement"]["source"] = "L = [1,2,3|L], max(L, M)"
+    assert "its core is not what the text" in gisw.verify(document).message
+    document["proof"]["version"] = 2
     assert "built-in" in gisw.verify(document).message
 
 
