@@ -42,15 +42,17 @@ def _below(value: Value) -> list[Value]:
 
 
 def _digest(value: Value) -> int:
-    if isinstance(value, int):
+    if type(value) is int:
         text = f"i{value:x}"
     elif isinstance(value, str):
-        text = f"s{value}"
-    else:
+        text = "s" + value
+    elif type(value) is Term:
         numbers = _members(value)
         text = ";".join(
             ",".join(f"@{numbers[p]}" if p in numbers else hex(_DIGESTS[p]) for p in member)
             for member in numbers
         )
+    else:  # a saved proof may have a row or a fraction where a key is due
+        raise TypeError("only an integer, an atom or a term has a digest")
     hashed = blake2b(text.encode(errors="surrogatepass"), digest_size=32)
     return int.from_bytes(hashed.digest())

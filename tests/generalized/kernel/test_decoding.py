@@ -62,3 +62,16 @@ def test_a_few_entries_cannot_ask_for_a_huge_integer():
 def test_two_halves_of_a_character_are_saved_as_what_they_make():
     query = r'_S is concat("\ud83d", "\ude00"), N is size(_S)'
     assert rechecked(gisw.prove(source="rule a:\n---\na", query=query)).answers == [{"N": "1"}]
+
+
+@pytest.mark.parametrize("key", [[], ["f", 1]])
+def test_a_row_is_no_key_of_a_map(key):
+    """Not even one that has the parts of a term, whose digest is known by then."""
+    document = saved(gisw.derive(source="x := 3", lang="imp"))
+    rows = document["proof"]["values"]
+    n = len(rows)
+    rows += ["f", 1, ["f", n + 1], ["$map", n + 2, n + 1]]
+    assert gisw.verify(document)
+    rows += [{"tuple": [rows.index(part, n) for part in key]}, ["$map", n + 4, n + 1]]
+    with pytest.raises(gisw.InputError, match=f"value {n + 5} is malformed"):
+        gisw.verify(document)
