@@ -99,7 +99,7 @@ class _Walk:
     """A walk through proofs, depth first, which refuses a node that is among its own premises.
 
     A node may be a premise of several others, and is yielded where it is first met. A node with no
-    premises is yielded each time, so that a bud is held against each path that leads to it.
+    premises, such as a bud, is yielded each time that it is met.
     """
 
     def __init__(self, start: Node, pause: Callable[[], None]) -> None:

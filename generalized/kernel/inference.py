@@ -49,12 +49,12 @@ def corules_for(
     interpretation: str, rules: Sequence[Clause], own: Sequence[Clause]
 ) -> list[Clause]:
     """Return the corules of an interpretation. The coinductive one has one for every judgement."""
-    if interpretation == "inductive":
-        return []
     if interpretation == "generalized":
         return list(own)
-    heads = {(rule.head[0], len(rule.head) - 1) for rule in rules}
-    return [anything(name, arity) for name, arity in sorted(heads)]
+    if interpretation == "coinductive":
+        heads = {(rule.head[0], len(rule.head) - 1) for rule in rules}
+        return [anything(name, arity) for name, arity in sorted(heads)]
+    return []
 
 
 def anything(name: str, arity: int) -> Clause:

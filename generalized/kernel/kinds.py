@@ -13,9 +13,7 @@ from typing import Any
 from generalized.kernel.errors import Unmet
 
 Untested = Any  # what was read from a file, and may so far be anything
-Due = Iterable[
-    tuple["Kind", Untested]
-]  # the parts of a value, each with the kind that it must have
+Due = Iterable[tuple["Kind", Untested]]  # the parts of a value, each with the kind that is due
 
 
 @dataclass(eq=False)

@@ -42,9 +42,7 @@ from generalized.kernel.recursion import Call, trampoline
 from generalized.kernel.rules import PLAIN, Step, System, resume
 from generalized.kernel.terms import Polynomial, Term, Value, Variable, is_open, is_variable, term
 
-SoFar = tuple[
-    tuple[Goal, Result], ...
-]  # the premises that a rule has asked for, with their results
+SoFar = tuple[tuple[Goal, Result], ...]  # the premises that a rule has asked for, with results
 Substitution = Mapping[Variable, Value]
 
 
