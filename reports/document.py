@@ -1,4 +1,8 @@
-"""A result as one JSON object. docs/reference/json.md describes it."""
+"""A result as one JSON object. docs/reference/json.md describes it.
+
+The object is called a document. Its claims stand at the top, and its body holds the statement and
+the derivation, under the key `proof` or, if there is no proof, `attempt`.
+"""
 
 from __future__ import annotations
 
@@ -12,7 +16,7 @@ from generalized.kernel.inference import Clauses
 from generalized.results.encoding import Carried, Unsaveable, encode
 from generalized.results.findings import Finding, Note
 from generalized.results.series import Series
-from generalized.results.timeline import Timeline
+from generalized.results.timeline import Binding, Timeline, Total
 from reports.outline import Options
 
 FORMAT = "gisw-proof"
@@ -20,6 +24,7 @@ VERSION = 3
 
 
 def document(finding: Finding) -> dict[str, Any]:
+    """Return the JSON object of a finding."""
     problem = finding.problem
     out: dict[str, Any] = {**finding.claims(), "complete": finding.complete}
     if finding.reason:
@@ -29,10 +34,10 @@ def document(finding: Finding) -> dict[str, Any]:
     if problem.has_resources:
         held = finding.held_for_ever
         out["held_for_ever"] = None if held is None else list(held)
-    if series := finding.series:
-        out |= _series(series)
-    if timeline := finding.timeline:
-        out["timeline"] = _timeline(timeline)
+    if finding.series:
+        out |= _series(finding.series)
+    if finding.timeline:
+        out["timeline"] = _timeline(finding.timeline)
     out["unchecked"] = _unchecked_in_saved(finding, out) if finding.saved else finding.unchecked()
     try:
         tables = encode(finding.roots(), _carried(finding)) if finding.roots() else {}
@@ -46,7 +51,10 @@ def document(finding: Finding) -> dict[str, Any]:
 
 
 def _unchecked_in_saved(finding: Finding, keys: Iterable[str]) -> list[str]:
-    """Anyone may have written a saved result, so even its commentary counts as unchecked."""
+    """Return the keys that nothing proves.
+
+    Anyone may have written a saved result, so even its commentary counts as unchecked.
+    """
     proved = set(finding.claims()) if finding.proofs else set()
     if finding.closed:
         proved |= {"verdict", "complete", "outcomes"}
@@ -55,6 +63,7 @@ def _unchecked_in_saved(finding: Finding, keys: Iterable[str]) -> list[str]:
 
 
 def _carried(finding: Finding) -> Carried | None:
+    """Return what lets the proof be checked without its texts, if it is about a rule file."""
     system = finding.problem.system
     if isinstance(system, CoreSystem | Clauses) and (finding.checked or finding.closed):
         return Carried(system, finding.problem.goal, finding.proofs, finding.closed)
@@ -65,7 +74,8 @@ def _series(series: Series) -> dict[str, Any]:
     count = series.listed
     about: dict[str, Any] = {"ending": series.ending if count == len(series.at) else "limit"}
     if series.loop:
-        about |= {"loop": series.loop[0], "period": series.loop[1], "lap": series.lap(count - 1)}
+        start, period = series.loop
+        about |= {"loop": start, "period": period, "lap": series.lap(count - 1)}
     if series.dry:
         last = series.at[-1]
         about["dry"] = {"name": series.dry, "entry": last, "lap": series.lap(last)}
@@ -73,7 +83,8 @@ def _series(series: Series) -> dict[str, Any]:
         about["left_out"] = series.left_out
     out: dict[str, Any] = {}
     if series.has_main:
-        out = {series.key: {c.name: c.texts[:count] for c in series.main_curves}, "series": about}
+        out[series.key] = {curve.name: curve.texts[:count] for curve in series.main_curves}
+        out["series"] = about
     for extra, values in series.extras().items():
         out[extra.key] = {"by": extra.unit, "entries": list(extra.entries), "values": values}
     return out
@@ -87,22 +98,28 @@ def _timeline(timeline: Timeline) -> dict[str, Any]:
         "path": list(timeline.path),
         "laps": list(timeline.laps),
         "levels": list(timeline.levels),
-        "bindings": [
-            {"name": b.name, "held": [*map(list, b.held)], "uses": [*map(list, b.uses)]}
-            for b in timeline.bindings
-        ],
+        "bindings": [_binding(binding) for binding in timeline.bindings],
         "more_bindings": timeline.more_bindings,
         "stuck": timeline.stuck and {"rule": timeline.stuck.rule, "name": timeline.stuck.name},
-        "totals": {
-            t.name: {
-                "declared": t.declared,
-                "used": [[*use, amount] for use, amount in zip(t.uses, t.amounts, strict=True)],
-                "rates": [
-                    {"made": r.made, "uses": r.uses, timeline.unit: r.amount} for r in t.rates
-                ],
-            }
-            for t in timeline.totals
-        },
+        "totals": {total.name: _total(total, timeline.unit) for total in timeline.totals},
+    }
+
+
+def _binding(binding: Binding) -> dict[str, Any]:
+    return {
+        "name": binding.name,
+        "held": [list(stretch) for stretch in binding.held],
+        "uses": [list(use) for use in binding.uses],
+    }
+
+
+def _total(total: Total, unit: str) -> dict[str, Any]:
+    return {
+        "declared": total.declared,
+        "used": [[*use, amount] for use, amount in zip(total.uses, total.amounts, strict=True)],
+        "rates": [
+            {"made": rate.made, "uses": rate.uses, unit: rate.amount} for rate in total.rates
+        ],
     }
 
 

@@ -17,10 +17,12 @@ _ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "&": "&amp;", "\n": "\\n"})
 
 
 def quoted(text: str) -> str:
+    """Return the text as a string of DOT, in which no character has a special meaning."""
     return f'"{printable(text).translate(_ESCAPES)}"'
 
 
 def _box(row: Row) -> str:
+    """Return the attributes of the box that shows a row."""
     lines = [f"({row.rule})"] if row.rule else []
     lines.append(flat(row.label))
     if row.annotation and row.kind != "bud":  # a bud's remark is on its arrow
@@ -36,12 +38,14 @@ def render(finding: Finding, options: Options) -> str:
         f"  graph [rankdir=BT, ordering=out, label={quoted(title)}];",
         '  node [shape=box, fontname="monospace"];',
     ]
-    for i, v in enumerate(vertices(finding, options.most(2000), options.width(60))):
-        lines.append(f"  n{i} [{_box(v.row)}];")
-        lines += [f"  n{i} -> n{premise} [dir=none];" for premise in v.premises]
-        if v.companion is not None:
+    for i, vertex in enumerate(vertices(finding, options.most(2000), options.width(60))):
+        lines.append(f"  n{i} [{_box(vertex.row)}];")
+        lines += [f"  n{i} -> n{premise} [dir=none];" for premise in vertex.premises]
+        if vertex.companion is not None:
             style = "color=purple, constraint=false"
-            lines.append(f"  n{i} -> n{v.companion} [{style}, xlabel={quoted(v.row.remark)}];")
-        if v.finite is not None:
-            lines.append(f'  n{i} -> n{v.finite} [style=dotted, label=" finite proof"];')
+            lines.append(
+                f"  n{i} -> n{vertex.companion} [{style}, xlabel={quoted(vertex.row.remark)}];"
+            )
+        if vertex.finite is not None:
+            lines.append(f'  n{i} -> n{vertex.finite} [style=dotted, label=" finite proof"];')
     return "\n".join([*lines, "}\n"])

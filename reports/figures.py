@@ -1,4 +1,7 @@
-"""Which view of a proof a figure takes, and how much of it, so that it fits on one page."""
+"""Which view of a proof a figure takes, and how much of it, so that it fits on one page.
+
+A figure is a proof as it is set in LaTeX or drawn in a picture. Its view is a tree or a lasso.
+"""
 
 from __future__ import annotations
 
@@ -11,12 +14,12 @@ from generalized.results.findings import Finding
 from reports.fitting import Fitted, above, last_leaf
 from reports.formulas import formula, rough_width
 from reports.lasso import Lasso, opens_as_lasso
-from reports.listing import lines_of
+from reports.listing import items_of
 from reports.outline import Entry, Options, Outline
 
 _TOLD_APART = 2000  # characters of a term: those that start alike must not get one name
 _DEPTH = 12  # of a part
-_ROWS = 48  # of a page
+_PAGE_HEIGHT = 48  # in lines
 _LINES = 36, 24, 16  # of a lasso, to be tried in turn
 _NODES = 80, 60, 48, 40, 32, 24, 16  # of a tree, likewise
 
@@ -28,10 +31,9 @@ def figure_of(finding: Finding, options: Options, most: int | None, page: int) -
         return Fitted(kind(finding, most, _TOLD_APART, _DEPTH, lassos), options, page)
 
     def smaller_trees() -> Iterator[Fitted]:
-        if _has_summaries_beside_a_proof(finding):
-            yield from (fitted(nodes, kind=_WithoutSummaries) for nodes in _NODES)
-        else:
-            yield from (fitted(nodes) for nodes in _NODES)
+        kind = _WithoutSummaries if _has_summaries_beside_a_proof(finding) else Outline
+        for nodes in _NODES:
+            yield fitted(nodes, kind=kind)
 
     lassos = [Lasso.of(root) for root in finding.roots()]
     if options.full or options.nodes:
@@ -44,7 +46,8 @@ def figure_of(finding: Finding, options: Options, most: int | None, page: int) -
         if not any(lassos) or (_fits(tree) and not _cuts_its_path(tree)):
             return _first_that_fits(tree, smaller_trees())
     first, *fewer = _LINES
-    return _first_that_fits(fitted(first, True), (fitted(lines, True) for lines in fewer))
+    shorter_lassos = (fitted(lines, lassos=True) for lines in fewer)
+    return _first_that_fits(fitted(first, lassos=True), shorter_lassos)
 
 
 def omission(finding: Finding, figure: Fitted) -> str:
@@ -66,16 +69,17 @@ def _first_that_fits(wanted: Fitted, smaller: Iterator[Fitted]) -> Fitted:
 
 
 def _fits(figure: Fitted) -> bool:
-    rows = 0.0
+    height = 0.0
     for part in figure.parts:
-        rows += len(lines_of(part)) if part.lasso else _height(part.root) + 1
+        height += len(items_of(part)) if part.lasso else _height(part.root) + 1
     for name, meaning in figure.where:
         width = rough_width(formula([("term", name), ("term", meaning)], figure.style))
-        rows += (width + 8) / figure.page
-    return rows <= _ROWS
+        height += (width + 8) / figure.page  # short definitions share a line
+    return height <= _PAGE_HEIGHT
 
 
 def _height(entry: Entry) -> int:
+    """Return the height of a tree, in lines."""
     if entry.premises:
         return 1 + max(map(_height, entry.premises))
     return 2 if above(entry) else 1

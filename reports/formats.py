@@ -13,6 +13,7 @@ from reports.outline import Options
 from reports.panels import Choice
 
 PICTURES = ("svg", "png", "pdf")
+# Each format, with the module that writes it.
 FORMATS = {
     "text": "text", "json": "document", **dict.fromkeys(PICTURES, "pictures.tree"),
     "tex": "latex", "html": "page", "dot": "dot", "csv": "table",
@@ -23,6 +24,7 @@ _EXTENSIONS = {"txt": "text", "htm": "html", "gv": "dot"}
 
 
 def format_of(path: str | Path, known: Collection[str] = FORMATS) -> str:
+    """Return the format that the path's extension names, which must be among the `known`."""
     extension = Path(path).suffix.lower()[1:]
     name = _EXTENSIONS.get(extension, extension)
     if name not in known:
@@ -37,7 +39,9 @@ def _module(name: str) -> ModuleType:
 
 def render(finding: Finding, name: str, options: Options) -> str | bytes:
     module = _module(FORMATS[name])
-    return module.render(finding, options, *[name] * (name in PICTURES))
+    if name in PICTURES:
+        return module.render(finding, options, name)
+    return module.render(finding, options)
 
 
 def plot(finding: Finding, name: str, choice: Choice | None = None) -> str | bytes:

@@ -1,4 +1,8 @@
-"""A judgement as mathematics. LaTeX, the pictures and the page all set this one description."""
+"""A judgement as mathematics. LaTeX, the pictures and the page all set this one description.
+
+A formula is a list of runs. As in typesetting, a run is a stretch of text in one font. A script is
+what is raised or lowered after a base.
+"""
 
 from __future__ import annotations
 
@@ -15,6 +19,14 @@ class Run(NamedTuple):
     font: str  # "keyword", "name", "number", "sign", "literal", "text", "rule" or "space"
     text: str
     script: int = 0  # 1 is raised and -1 lowered; one after the other, they share their base
+
+
+class Scripted(NamedTuple):
+    """A base, which may be missing, has its scripts after it."""
+
+    base: list[Run]
+    raised: list[Run]
+    lowered: list[Run]
 
 
 SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉ᵢₙ"
@@ -38,12 +50,14 @@ _PIECES = re.compile(
 
 
 def formula(label: Label, style: Style) -> list[Run]:
+    """Return the runs that set a label."""
     runs: list[Run] = []
     for role, text in label:
         if role in ("note", "rule") or isinstance(text, Prose):
             runs.append(Run("rule" if role == "rule" else "text", text))
         else:
-            runs += _runs(text, style, -1 if role == "index" else 0, role == "symbol")
+            script = -1 if role == "index" else 0
+            runs += _runs(text, style, script, role == "symbol")
     return runs
 
 
@@ -53,6 +67,7 @@ def _runs(text: str, style: Style, script: int, is_notation: bool) -> tuple[Run,
 
 
 def _read(text: str, style: Style, script: int, is_notation: bool = False) -> Iterator[Run]:
+    """Split a text into runs. If it `is_notation`, each of its longer words is a keyword."""
     signs = _SIGNS | dict(style.signs)
     for found in _PIECES.finditer(text):
         kind, piece = found.lastgroup, found[0]
@@ -65,41 +80,52 @@ def _read(text: str, style: Style, script: int, is_notation: bool = False) -> It
             yield Run("sign", _SIGNS.get(piece, piece), script or 1)
         elif kind == "lowered" and not script:
             yield Run("number", unicodedata.normalize("NFKC", piece), -1)
-        elif kind == "word" and piece[1:] and (piece in style.keywords or is_notation):
+        elif kind == "word" and len(piece) > 1 and (piece in style.keywords or is_notation):
             yield Run("keyword", piece, script)
         elif kind == "word" and piece not in signs:
             # Only a capital takes its digits as an index: x1 and x₁ may be two variables.
             indexed = re.fullmatch(r"([A-Z])([0-9]+)", piece) if not script else None
-            yield Run("name", indexed[1] if indexed else piece, script)
-            yield from [Run("number", indexed[2], -1)] if indexed else ()
+            if indexed:
+                capital, digits = indexed.groups()
+                yield Run("name", capital)
+                yield Run("number", digits, -1)
+            else:
+                yield Run("name", piece, script)
         elif kind in ("word", "sign", "lowered"):
             yield Run("sign", signs.get(piece, piece), script)
         else:
             yield Run(str(kind), " " if kind == "space" else piece, script)
 
 
-def scripted(runs: Sequence[Run]) -> Iterator[tuple[list[Run], list[Run], list[Run]]]:
-    """Each base, which may be missing, with what is raised and what is lowered after it."""
-    group: tuple[list[Run], list[Run], list[Run]] = [], [], []
+def scripted(runs: Sequence[Run]) -> Iterator[Scripted]:
+    """Group the runs into bases with their scripts."""
+    group = Scripted([], [], [])
     for run in runs:
-        if not run.script and any(group):
-            yield group
-            group = [], [], []
-        group[run.script].append(run)
-    yield from [group] * any(group)
+        if run.script > 0:
+            group.raised.append(run)
+        elif run.script < 0:
+            group.lowered.append(run)
+        else:
+            if any(group):
+                yield group
+            group = Scripted([run], [], [])
+    if any(group):
+        yield group
 
 
 def rough_width(runs: Sequence[Run]) -> float:
-    """In ems, whatever sets it."""
-    return sum(
-        sum(map(_rough_width, run.text)) * (SCRIPT_SIZE if run.script else 1)
-        if run.font != "rule"
-        else 0.5 * len(run.text)
-        for run in runs
-    )
+    """Estimate the width of a formula in ems, whatever sets it."""
+    return sum(map(_run_width, runs))
 
 
-def _rough_width(char: str) -> float:
+def _run_width(run: Run) -> float:
+    if run.font == "rule":
+        return 0.5 * len(run.text)
+    width = sum(map(_character_width, run.text))
+    return width * SCRIPT_SIZE if run.script else width
+
+
+def _character_width(char: str) -> float:
     if char in " ,.;:|′!iljftr()[]⟨⟩‹›":
         return 0.3
     return 0.52 if char.isalnum() and char not in "mw" and not char.isupper() else 0.82

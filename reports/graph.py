@@ -41,6 +41,7 @@ def vertices(
     queue: deque[tuple[Node, Span | None]] = deque()
 
     def number(node: Node, within: Span | None) -> int:
+        """Return a node's number, and queue it if it is new. `within` is the span around it."""
         if node not in numbers:
             numbers[node] = len(numbers)
             queue.append((node, within))
@@ -49,10 +50,12 @@ def vertices(
     for root in finding.roots():
         number(root, None)
     found: list[Vertex] = []
-    kept, missing = set(keep), (node for node in keep if node not in numbers)
+    kept = set(keep)
+    missing = (node for node in keep if node not in numbers)  # lazy, since `numbers` grows
     while True:
         if not queue:
-            if (start := next(missing, None)) is None:
+            start = next(missing, None)
+            if start is None:
                 break
             number(start, None)
         node, within = queue.popleft()
@@ -74,6 +77,7 @@ def vertices(
 
 
 def to_networkx(finding: Finding) -> networkx.MultiDiGraph:
+    """Return the whole derivation as a graph, whose nodes are the vertices' numbers."""
     import networkx
 
     graph = networkx.MultiDiGraph(verdict=finding.verdict)

@@ -1,4 +1,4 @@
-"""Rows of text in aligned columns."""
+"""A table for the terminal: records of text, in aligned columns under a header."""
 
 from __future__ import annotations
 
@@ -9,15 +9,21 @@ from generalized.results.findings import NEGATIVE, POSITIVE
 from reports.text import Line, printable
 
 
-def grid(header: Sequence[str], rows: Sequence[Sequence[str]]) -> Iterator[Line]:
-    table = [[printable(cell) for cell in row] for row in (header, *rows)]
-    widths = [max(columns(row[i]) for row in table) + 2 for i in range(len(header) - 1)]
-    for row in table:
+def grid(header: Sequence[str], records: Sequence[Sequence[str]]) -> Iterator[Line]:
+    table = [[printable(cell) for cell in record] for record in (header, *records)]
+    widths = [max(columns(record[i]) for record in table) + 2 for i in range(len(header) - 1)]
+    widths.append(0)  # the last column is not padded
+    for i, record in enumerate(table):
         line = []
-        for cell, width in zip(row, [*widths, 0], strict=True):
-            word = cell.partition(" ")[0]
-            colour = "green" if word in POSITIVE else "red" if word in NEGATIVE else ""
-            line.append(
-                ("bold" if row is table[0] else colour, cell + " " * (width - columns(cell)))
-            )
+        for cell, width in zip(record, widths, strict=True):
+            style = "bold" if i == 0 else _colour(cell)
+            line.append((style, cell + " " * (width - columns(cell))))
         yield line
+
+
+def _colour(cell: str) -> str:
+    """Return the colour of a cell, which has one only if it starts with a verdict."""
+    word, _, _ = cell.partition(" ")
+    if word in POSITIVE:
+        return "green"
+    return "red" if word in NEGATIVE else ""

@@ -14,7 +14,10 @@ Stretch = list[Node | int]  # a number stands for so many steps that are left ou
 
 @dataclass(frozen=True)
 class Lasso:
-    """The last premise of a step is the next step. The others converge."""
+    """A lasso is a path of steps.
+
+    The last premise of a step is the next step, and the other premises converge.
+    """
 
     stem: list[Node]
     loop: list[Node]  # the companion first
@@ -22,7 +25,7 @@ class Lasso:
 
     @staticmethod
     def of(root: Node) -> Lasso | None:
-        """None unless the proof diverges by one loop."""
+        """Return the lasso of a proof, or None unless it diverges by one loop."""
         *steps, bud = spine(root)
         if bud.result is not DIVERGES or bud.premises or not bud.link:
             return None
@@ -32,28 +35,40 @@ class Lasso:
         return Lasso(steps[:start], steps[start:], bud)
 
     def is_large(self) -> bool:
-        return any(i >= LARGE for i, _ in enumerate(preorder((self.stem or self.loop)[0])))
+        root = self.stem[0] if self.stem else self.loop[0]
+        return any(i >= LARGE for i, _ in enumerate(preorder(root)))
 
     def within(self, most: int | None) -> tuple[Stretch, Stretch]:
-        """The stem and the loop in about so many lines. The loop has the first claim on them."""
+        """Return the stem and the loop in about `most` lines, of which the loop gets more."""
         if most is None:
             return [*self.stem], [*self.loop]
         steps = [*self.stem, *self.loop]
+        # A step takes a line for itself, and one for each premise but the last.
         room = most * len(steps) // sum(len(step.premises) for step in steps)
         in_loop = min(len(self.loop), max(room * 2 // 3, room - len(self.stem)))
         return _ends(self.stem, room - in_loop), _ends(self.loop, in_loop)
 
 
 def _branches(step: Node) -> bool:
-    return step.rule == BY_SUMMARIES or any(p.result is DIVERGES for p in step.premises[:-1])
+    """Tell whether more than the step's last premise may diverge."""
+    if step.rule == BY_SUMMARIES:
+        return True
+    return any(premise.result is DIVERGES for premise in step.premises[:-1])
 
 
 def _ends(steps: Sequence[Node], count: int) -> Stretch:
+    """Keep about `count` steps, half at each end."""
     count = max(count, 2)
     if len(steps) <= count + 1:
         return [*steps]
-    return [*steps[: count - count // 2], len(steps) - count, *steps[-(count // 2) :]]
+    at_end = count // 2
+    return [*steps[: count - at_end], len(steps) - count, *steps[-at_end:]]
 
 
 def opens_as_lasso(lassos: Sequence[Lasso | None], view: str | None) -> bool:
-    return view != "tree" and any(one and (view or one.is_large()) for one in lassos)
+    """Tell whether to show lassos. Unless a view is asked for, only a large proof is shown so."""
+    if view == "tree":
+        return False
+    if view:
+        return any(lassos)
+    return any(lasso.is_large() for lasso in lassos if lasso)

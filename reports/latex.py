@@ -1,4 +1,7 @@
-"""Proofs and rules in LaTeX, with ebproof."""
+"""Proofs and rules in LaTeX, with ebproof.
+
+The commands that start with `gisw` are defined in macros.tex.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +14,7 @@ from generalized.results.findings import Finding
 from reports.figures import figure_of, omission
 from reports.fitting import above, beside, conclusion, has_bar
 from reports.formulas import formula, rough_width
-from reports.listing import Line, lines_of
+from reports.listing import Item, items_of
 from reports.outline import Entry, Options, Part
 from reports.tex import escaped, mathematics
 from reports.text import headline
@@ -27,6 +30,7 @@ _THICK = r"[rule thickness=\giswthick]"
 
 
 def _file(body: Iterable[str], fragment: bool) -> str:
+    """Return a whole document with this body, or a fragment that has only the macros before it."""
     macros = Path(__file__).with_name("macros.tex").read_text(encoding="utf-8")
     text = "".join(f"{line}\n" for line in body)
     if fragment:
@@ -35,6 +39,8 @@ def _file(body: Iterable[str], fragment: bool) -> str:
 
 
 class _Setter:
+    """A setter writes labels, trees and rules. What is `breakable` may take several lines."""
+
     def __init__(self, style: Style) -> None:
         self._style = style
 
@@ -53,19 +59,19 @@ class _Setter:
             pieces.append(f"\\mbox{{{piece}}}" if breakable and role == "note" else piece)
         return ("\\allowbreak" if breakable else "").join(pieces)
 
-    def listing(self, lines: list[Line]) -> Iterator[str]:
-        """The rules' names come first, so that LaTeX can measure their column."""
-        names = dict.fromkeys(self.label(line.rule) for line in lines if line.kind == "step")
+    def listing(self, items: list[Item]) -> Iterator[str]:
+        """Set a lasso. The rules' names come first, so that LaTeX can measure their column."""
+        names = dict.fromkeys(self.label(item.rule) for item in items if item.kind == "step")
         yield "\\giswlasso{" + "".join(f"\\hbox{{{name}}}" for name in names) + "}{%"
-        for line in lines:
-            text = self.label(line.text, breakable=True)
-            if line.kind == "heading":
+        for item in items:
+            text = self.label(item.text, breakable=True)
+            if item.kind == "heading":
                 yield f"  \\giswheading{{{text}}}%"
                 continue
-            if line.note:
-                text += f"\\giswaside{{{self.label(line.note, breakable=True)}}}"
-            arrow = f"\\gisw{line.arrow}" if line.arrow else ""
-            yield f"  \\gisw{line.kind}{{{arrow}}}{{{self.label(line.rule)}}}{{{text}}}%"
+            if item.note:
+                text += f"\\giswaside{{{self.label(item.note, breakable=True)}}}"
+            arrow = f"\\gisw{item.arrow}" if item.arrow else ""
+            yield f"  \\gisw{item.kind}{{{arrow}}}{{{self.label(item.rule)}}}{{{text}}}%"
         yield "}"
 
     def tree(self, name: str, steps: Iterable[str]) -> Iterator[str]:
@@ -75,7 +81,9 @@ class _Setter:
         yield "\\end{prooftree}}"
 
     def steps(self, entry: Entry, bud: Entry | None = None) -> Iterator[str]:
-        count, judgement = len(entry.premises), self.label(conclusion(entry))
+        """Yield ebproof's commands for a tree, premises first. An arrow starts at `bud`."""
+        count = len(entry.premises)
+        judgement = self.label(conclusion(entry))
         if entry is bud:
             yield f"\\giswbud{{{judgement}}}"
             return
@@ -90,29 +98,38 @@ class _Setter:
             if over := above(entry):
                 yield f"\\hypo{{{self.label(over)}}}"
                 count += 1
-            yield (
-                f"\\infer[no rule]{{{count}}}{{{judgement}}}" if count else f"\\hypo{{{judgement}}}"
-            )
+            if count:
+                yield f"\\infer[no rule]{{{count}}}{{{judgement}}}"
+            else:
+                yield f"\\hypo{{{judgement}}}"
         if entry.bud:
             yield "}"
 
     def rule(self, name: str, schema: Schema, is_corule: bool) -> Iterator[str]:
-        """Premises that do not fit side by side go on top of one another."""
-        rows: list[list[Label]] = []
+        """Yield ebproof's commands for the figure of a rule."""
+        tiers = self._tiers(schema)
+        for i, tier in enumerate(tiers):
+            command = "\\hypo" if i == 0 else "\\infer[no rule]{1}"
+            yield command + "{" + "\\qquad".join(map(self.label, tier)) + "}"
+        style = _THICK if is_corule else ""
+        count = 1 if tiers else 0
+        label = self.label([("rule", f"({name})")])
+        below = self.label([("term", schema.conclusion.text)])
+        yield f"\\infer{style}{{{count}}}[{{{label}}}]{{{below}}}"
+
+    def _tiers(self, schema: Schema) -> list[list[Label]]:
+        """Group a rule's premises into tiers, each with as many as fit side by side."""
+        tiers: list[list[Label]] = []
         room = 0.0
         for line in schema.premises:
             premise = [("term", line.text)]
-            if (width := rough_width(formula(premise, self._style)) + 1.5) > room:
-                rows.append([])
+            width = rough_width(formula(premise, self._style)) + 1.5
+            if width > room:
+                tiers.append([])
                 room = _PAGE * 0.6
-            rows[-1].append(premise)
+            tiers[-1].append(premise)
             room -= width
-        for i, row in enumerate(rows):
-            command = "\\infer[no rule]{1}" if i else "\\hypo"
-            yield command + "{" + "\\qquad".join(map(self.label, row)) + "}"
-        label, below = self.label([("rule", f"({name})")]), [("term", schema.conclusion.text)]
-        bar = f"\\infer{_THICK * is_corule}{{{min(len(rows), 1)}}}"
-        yield f"{bar}[{{{label}}}]{{{self.label(below)}}}"
+        return tiers
 
 
 def _with_code(sentence: str) -> str:
@@ -138,14 +155,15 @@ def _proof(finding: Finding, options: Options) -> Iterator[str]:
     setter = _Setter(fitted.style)
     # A figure with no proof must not pass for one, so only a proof's heading may be left out.
     command = "giswcaption" if finding.proofs else "giswtext"
-    verdict, setting = _with_code(headline(finding, 300)), escaped(finding.setting(), True)
+    verdict = _with_code(headline(finding, 300))
+    setting = escaped(finding.setting(), breakable=True)
     yield f"\\{command}{{\\textbf{{{verdict}}}, {setting}.}}"
-    yield from (f"\\giswtext{{{escaped(caveat, True)}}}" for caveat in finding.remarks())
+    yield from (f"\\giswtext{{{escaped(caveat, breakable=True)}}}" for caveat in finding.remarks())
     for main, *named in _families(fitted.parts):
         if main.title:
-            yield f"\\giswtext{{{escaped(main.title[:300], True)}:}}"
+            yield f"\\giswtext{{{escaped(main.title[:300], breakable=True)}:}}"
         if main.lasso:
-            yield from setter.listing(lines_of(main))
+            yield from setter.listing(items_of(main))
             continue
         yield "\\giswtrees{"
         for part in main, *named:
@@ -153,8 +171,10 @@ def _proof(finding: Finding, options: Options) -> Iterator[str]:
         yield "}"
     if fitted.where:
         yield "\\giswlegend{%"
-        for pair in fitted.where:
-            yield "\\giswwhere{{{}}}{{{}}}".format(*(setter.text(t, breakable=True) for t in pair))
+        for name, meaning in fitted.where:
+            left = setter.text(name, breakable=True)
+            right = setter.text(meaning, breakable=True)
+            yield f"\\giswwhere{{{left}}}{{{right}}}"
         yield "}"
     if sentence := omission(finding, fitted):
         yield f"\\giswtext{{{escaped(sentence)}}}"
@@ -169,7 +189,8 @@ def _rules(display: Display) -> Iterator[str]:
     for title, rules in display.rulebook().items():
         if not rules:
             continue
-        yield from (f"\\giswtext{{\\textbf{{{escaped(title)}}}}}", "\\giswtrees{")
+        yield f"\\giswtext{{\\textbf{{{escaped(title)}}}}}"
+        yield "\\giswtrees{"
         for name, schema in rules:
             if schema is None:
                 yield f"\\giswtree{{\\giswrule{{({escaped(name)})}} has no figure.}}"

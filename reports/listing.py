@@ -1,4 +1,7 @@
-"""A large proof of divergence as a figure sets it: a list of steps, one below the other."""
+"""A large proof of divergence as a figure sets it: a list of steps, one below the other.
+
+Each item of the list has a line of the figure to itself.
+"""
 
 from __future__ import annotations
 
@@ -12,8 +15,8 @@ from reports.outline import Entry, Part
 
 
 @dataclass
-class Line:
-    """A line is a heading, a step, or a premise of the step before it."""
+class Item:
+    """An item is a heading, a step, or a premise of the step before it."""
 
     kind: str  # "heading", "step" or "premise"
     text: Label
@@ -27,52 +30,52 @@ def mark_of(entry: Entry) -> str:
     return subscripted("†", int(entry.mark[1:])) if entry.mark else ""
 
 
-def lines_of(part: Part) -> list[Line]:
+def items_of(part: Part) -> list[Item]:
     """Return the stem, the loop and the bud of a part that is a lasso."""
     assert part.lasso
-    lines = []
+    items = []
     if part.stem:
-        lines.append(_heading("Stem", len(part.lasso.stem)))
-        lines += _steps(part.stem)
-    lines.append(_heading("Loop", len(part.lasso.loop)))
+        items.append(_heading("Stem", len(part.lasso.stem)))
+        items += _steps(part.stem)
+    items.append(_heading("Loop", len(part.lasso.loop)))
     companion, *rest = _steps(part.loop)
     companion.arrow = "head"
-    for line in rest:
-        line.arrow = "shaft"
-    bud = _line("step", part.root)
+    for item in rest:
+        item.arrow = "shaft"
+    bud = _item("step", part.root)
     bud.arrow = "shaft"
     # The renaming has a line of its own, since it is often as long as the judgement.
-    back = Line("step", [("note", "back to the start of the loop")], arrow="tail")
+    back = Item("step", [("note", "back to the start of the loop")], arrow="tail")
     if bud.note:
         back.text += [("note", ", "), *bud.note]
         bud.note = []
-    return [*lines, companion, *rest, bud, back]
+    return [*items, companion, *rest, bud, back]
 
 
-def _heading(name: str, count: int) -> Line:
+def _heading(name: str, count: int) -> Item:
     steps = "1 step" if count == 1 else f"{count:,} steps"
-    return Line("heading", [("note", f"{name}, {steps}")])
+    return Item("heading", [("note", f"{name}, {steps}")])
 
 
-def _steps(steps: list[Entry]) -> Iterator[Line]:
+def _steps(steps: list[Entry]) -> Iterator[Item]:
     for step in steps:
         if step.kind == "gap":
-            yield Line("step", [("note", f"⋮ {step.remark}")])
+            yield Item("step", [("note", f"⋮ {step.remark}")])
             continue
-        yield _line("step", step)
+        yield _item("step", step)
         for premise in step.premises:
-            yield _line("premise", premise)
+            yield _item("premise", premise)
 
 
-def _line(kind: str, entry: Entry) -> Line:
-    line = Line(kind, [*entry.label])
+def _item(kind: str, entry: Entry) -> Item:
+    item = Item(kind, [*entry.label])
     if entry.mark:
-        line.text.insert(0, ("mark", f"{mark_of(entry)} "))
+        item.text.insert(0, ("mark", f"{mark_of(entry)} "))
     if entry.rule:
-        line.rule = [("rule", f"({entry.rule})")]
+        item.rule = [("rule", f"({entry.rule})")]
     if entry.remark:
-        line.note = [("note", "with "), ("remark", entry.remark)]
+        item.note = [("note", "with "), ("remark", entry.remark)]
     if entry.kind == "folded":
         size = sum(1 for _ in preorder(entry.node))
-        line.note.append(("note", f" ⋯ {size:,} nodes"))
-    return line
+        item.note.append(("note", f" ⋯ {size:,} nodes"))
+    return item

@@ -16,7 +16,7 @@ class Box:
 
 @dataclass
 class Arrow:
-    source: int
+    source: int  # the number of a box, like `target`
     target: int
     label: str
     dashed: bool = False
@@ -35,8 +35,9 @@ def dot(network: Network) -> str:
 
     lines = ["digraph network {", f"  graph [{label(network.caption)}];", "  node [shape=box];"]
     for i, box in enumerate(network.boxes):
-        lines.append(f"  n{i} [{label(box.lines)}{', color=red' * box.alarming}];")
+        colour = ", color=red" if box.alarming else ""
+        lines.append(f"  n{i} [{label(box.lines)}{colour}];")
     for arrow in network.arrows:
-        style = ", style=dashed" * arrow.dashed
+        style = ", style=dashed" if arrow.dashed else ""
         lines.append(f"  n{arrow.source} -> n{arrow.target} [{label([arrow.label])}{style}];")
     return "\n".join([*lines, "}\n"])

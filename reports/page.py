@@ -1,4 +1,8 @@
-"""A result as one HTML file that needs no network, and as a notebook's cell."""
+"""A result as one HTML file that needs no network, and as a notebook's cell.
+
+The file holds the derivation as JSON, which page.js draws. A piece is one stretch of a judgement,
+with its role.
+"""
 
 from __future__ import annotations
 
@@ -51,10 +55,11 @@ def _summary(finding: Finding) -> str:
 
 
 class _Pieces:
-    """The pieces of judgements. Most recur, so each stands once, as text and as mathematics."""
+    """This table numbers the pieces. Most recur, so each stands once, as text and as runs."""
 
     def __init__(self, style: Style) -> None:
-        self._style, self._left = style, _MOST_RUNS
+        self._style = style
+        self._left = _MOST_RUNS
         self._numbers: dict[tuple[str, str], int] = {}
         self._runs: dict[Run, int] = {}
         self._texts: list[str] = []
@@ -65,7 +70,8 @@ class _Pieces:
         return [known[piece] if piece in known else self._add(piece) for piece in label]
 
     def _add(self, piece: tuple[str, str]) -> int:
-        label = [(piece[0], text.printable(piece[1]))]
+        role, words = piece
+        label = [(role, text.printable(words))]
         self._texts.append(flat(label))
         if self._left > 0:
             runs = formula(label, self._style)
@@ -78,7 +84,7 @@ class _Pieces:
 
 
 class _Figures:
-    """The figures of the rules that the rows use. Each stands once, and has a number."""
+    """This table numbers the figures of the rules that the rows use, so that each stands once."""
 
     def __init__(self, display: Display, pieces: _Pieces) -> None:
         self._display = display
@@ -106,20 +112,38 @@ class _Figures:
         return self._numbers[figure]
 
 
-def _lassos(lassos: list[Lasso | None], found: list[Vertex]) -> list[Any]:
-    """Steps by their numbers. A negative one counts steps that are not on the page."""
+def _lassos(lassos: list[Lasso | None], found: list[Vertex]) -> list[object]:
+    """Return the stem, the loop and the bud of each lasso, by the numbers of their vertices.
+
+    A negative number counts steps that are not on the page.
+    """
     numbers: dict[Node, int] = {}
     if any(lassos):
-        numbers = {v.row.node: i for i, v in enumerate(found) if v.row.kind != "elided"}
+        rows = (vertex.row for vertex in found)
+        numbers = {row.node: i for i, row in enumerate(rows) if row.kind != "elided"}
 
     def stretch(steps: list[Node]) -> list[int]:
         listed: list[int] = []
-        for is_here, group in groupby(steps, numbers.__contains__):
-            alike = list(group)
-            listed += [numbers[step] for step in alike] if is_here else [-len(alike)]
+        for is_here, group in groupby(steps, lambda step: step in numbers):
+            if is_here:
+                listed += [numbers[step] for step in group]
+            else:
+                listed.append(-len(list(group)))
         return listed
 
-    return [one and [stretch(one.stem), stretch(one.loop), numbers[one.bud]] for one in lassos]
+    return [
+        [stretch(lasso.stem), stretch(lasso.loop), numbers[lasso.bud]] if lasso else None
+        for lasso in lassos
+    ]
+
+
+def _steps_to_keep(lassos: list[Lasso | None], most: int | None) -> list[Node]:
+    """Return the steps of the lassos that are on the page, however much else is cut off."""
+    keep: list[Node] = []
+    for lasso in filter(None, lassos):
+        stem, loop = lasso.within(min(most or _LASSO_LINES, _LASSO_LINES))
+        keep += [step for step in (*stem, *loop, lasso.bud) if isinstance(step, Node)]
+    return keep
 
 
 def _legend(display: Display, found: list[Vertex]) -> list[tuple[str, str]]:
@@ -130,19 +154,19 @@ def _legend(display: Display, found: list[Vertex]) -> list[tuple[str, str]]:
 
 
 def _data(finding: Finding, options: Options) -> dict[str, Any]:
-    """page.js reads this. Each text stands once, and nodes refer to it by its number."""
-    display, texts = finding.problem.display, dict[str, int]()
+    """Return what page.js reads. Each text stands once, and nodes refer to it by its number."""
+    display = finding.problem.display
+    texts: dict[str, int] = {}
 
     def number(words: str) -> int:
         return texts.setdefault(text.printable(words), len(texts))
 
-    most, lassos = options.most(300_000), [Lasso.of(root) for root in finding.roots()]
-    keep: list[Node] = []
-    for lasso in filter(None, lassos):
-        stem, loop = lasso.within(min(most or _LASSO_LINES, _LASSO_LINES))
-        keep += [step for step in (*stem, *loop, lasso.bud) if isinstance(step, Node)]
+    most = options.most(300_000)
+    lassos = [Lasso.of(root) for root in finding.roots()]
+    keep = _steps_to_keep(lassos, most)
     found = vertices(finding, most, options.width(120), keep)
-    pieces, seen_first = _Pieces(display.style), {n for s in keep for n in (s, *s.premises)}
+    pieces = _Pieces(display.style)
+    seen_first = {node for step in keep for node in (step, *step.premises)}
     figures = _Figures(display, pieces)
     # These come first, so that they are set as mathematics however large the page is.
     figure_numbers = [figures.number(vertex.row) for vertex in found]
@@ -164,7 +188,7 @@ def _data(finding: Finding, options: Options) -> dict[str, Any]:
         "texts": list(texts),
         **pieces.data(),
         "nodes": nodes,
-        "calls": [i for i, v in enumerate(found) if v.row.is_call],
+        "calls": [i for i, vertex in enumerate(found) if vertex.row.is_call],
         "lassos": _lassos(lassos, found),
         "view": "lasso" if opens_as_lasso(lassos, options.view) else "tree",
         "roots": captions or [finding.shows] * len(finding.roots()),
@@ -191,7 +215,7 @@ def render(finding: Finding, options: Options) -> str:
 
 
 def cell(finding: Finding) -> str:
-    """Pictures only, since a notebook may not run scripts."""
+    """Return a notebook's cell. It has pictures only, since a notebook may not run scripts."""
     from reports.pictures import tree
 
     proof = _image(tree.render(finding, Options(), "svg"), "The derivation")

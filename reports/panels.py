@@ -1,4 +1,8 @@
-"""Which panels a plot has, and which names they show."""
+"""Which panels a plot has, and which names they show.
+
+The series shows what is left of each resource, or the value of each variable. The holders show
+which variables hold each resource. The timeline shows the bindings at each step of the proof.
+"""
 
 from __future__ import annotations
 
@@ -18,7 +22,7 @@ PANELS = ("series", "holders", "timeline")
 
 @dataclass(frozen=True)
 class Choice:
-    """What the user asks of a plot. An empty list leaves the choice to us."""
+    """A choice is what the user asks of a plot. An empty list leaves the matter to us."""
 
     panels: Sequence[str] = ()
     names: Sequence[str] = ()
@@ -35,7 +39,7 @@ class Choice:
 
 @dataclass(frozen=True)
 class Panels:
-    """The data of each panel that is shown."""
+    """This record has the data of each panel that is shown."""
 
     series: Series | None = None
     holders: Holdings | None = None
@@ -51,10 +55,12 @@ class Panels:
 
 
 def for_picture(finding: Finding, choice: Choice) -> Panels:
+    """Return the panels of a picture, which may have several."""
     return _selected(finding, choice.panels or _telling(finding), choice.names)
 
 
 def for_table(finding: Finding, choice: Choice) -> Panels:
+    """Return the one panel, if any, that a CSV file holds."""
     choice.require_one_table()
     if choice.panels:
         return _selected(finding, choice.panels, choice.names)
@@ -92,10 +98,12 @@ def outlives(resource: Holding, series: Series | None) -> bool:
     if resource.is_held_for_ever:
         return True
     entries = {hold.entry for hold in resource.holds if hold.variable != resource.name}
-    for curve in series.main_curves if series else ():
+    curves = series.main_curves if series else []
+    for curve in curves:
         if curve.name == resource.name:
-            columns = enumerate(zip(*filter(None, curve.bands), strict=True))
-            return any(i in entries and set(bands) == {(0, 0)} for i, bands in columns)
+            # At each entry, the curve has a band on each axis. If all are at 0, it is spent.
+            by_entry = enumerate(zip(*filter(None, curve.bands), strict=True))
+            return any(i in entries and set(bands) == {(0, 0)} for i, bands in by_entry)
     return False
 
 

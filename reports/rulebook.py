@@ -4,21 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from generalized.results.display import CORULES, Rulebook
+from generalized.results.display import CORULES, Rulebook, Schema
 from reports.text import Line
 
 
 def lines(book: Rulebook) -> Iterator[Line]:
     for title, rules in book.items():
         if rules:
-            yield from ([("bold", title)], [])
+            yield [("bold", title)]
+            yield []
         for name, schema in rules:
             if schema is None:
                 yield [("cyan", f"  ({name})"), ("dim", " has no figure in its docstring")]
             else:
-                texts = [line.text for line in (*schema.premises, schema.conclusion)]
-                bar = ("═" if title == CORULES else "─") * max(map(len, texts))
-                yield from ([("", f"  {text}")] for text in texts[:-1])
-                yield [("", f"  {bar} "), ("cyan", f"({name})")]
-                yield [("", f"  {texts[-1]}")]
+                yield from _figure(name, schema, stroke="═" if title == CORULES else "─")
             yield []
+
+
+def _figure(name: str, schema: Schema, stroke: str) -> Iterator[Line]:
+    width = max(len(line.text) for line in (*schema.premises, schema.conclusion))
+    for premise in schema.premises:
+        yield [("", f"  {premise.text}")]
+    yield [("", f"  {stroke * width} "), ("cyan", f"({name})")]
+    yield [("", f"  {schema.conclusion.text}")]

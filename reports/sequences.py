@@ -25,7 +25,7 @@ def lines(finding: Finding) -> Iterator[Line]:
         yield []
         title = extra.title[0].upper() + extra.title[1:]
         yield [("bold", f"{title}, {extra.unit} by {extra.unit}:")]
-        yield from _rows(values, _MOST_VALUES)
+        yield from _by_name(values, _MOST_VALUES)
 
 
 def _main(series: Series) -> Iterator[Line]:
@@ -33,12 +33,12 @@ def _main(series: Series) -> Iterator[Line]:
     outcome = f" ({series.outcome()})" if series.outcome() else ""
     what = "The most that is left" if series.key == "grades" else "The variables"
     yield [("bold", f"{what}, {series.unit} by {series.unit}"), ("", outcome), ("bold", ":")]
-    yield from _rows({curve.name: curve.texts for curve in series.main_curves}, 10)
+    yield from _by_name({curve.name: curve.texts for curve in series.main_curves}, 10)
     if series.left_out:
         yield [("dim", f"  {', '.join(series.left_out)}: no amount is the greatest")]
 
 
-def _rows(values: dict[str, list[str]], most: int) -> Iterator[Line]:
+def _by_name(values: dict[str, list[str]], most: int) -> Iterator[Line]:
     """Yield a line for each name. Of more than `most` values, the middle is left out."""
     for name, whole in list(values.items())[:_MOST_NAMES]:
         texts = [text if len(text) < 24 else f"{text[:20]}…" for text in whole]

@@ -6,18 +6,22 @@ from dataclasses import replace
 
 from generalized.results.series import Curve, Series
 
-_LONG, _AFTER_LAST_CHANGE = 40, 3
+_LONG = 40  # a series of no more entries is drawn whole
+_AFTER_LAST_CHANGE = 3  # entries that are kept, to show that it is flat
 
 
 def by_call(series: Series) -> Series:
     """Return the curves that have a value for each entry of the series."""
-    curves = [c for c in series.curves if not c.extra or c.extra.unit == series.unit]
+    curves = [
+        curve for curve in series.curves if not curve.extra or curve.extra.unit == series.unit
+    ]
     return replace(series, curves=curves)
 
 
 def by_lap(series: Series) -> Series | None:
     """Return the curves that have one value for each lap, as a series of laps."""
-    curves, unit = [], ""
+    curves = []
+    unit = ""
     for curve in series.curves:
         if curve.extra and curve.extra.unit != series.unit:
             unit, entries = curve.extra.unit, curve.extra.entries

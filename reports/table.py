@@ -1,4 +1,7 @@
-"""A run's series, holders or timeline as CSV."""
+"""A run's series, holders or timeline as CSV.
+
+One line of such a file is a record.
+"""
 
 from __future__ import annotations
 
@@ -6,6 +9,7 @@ import csv
 import io
 import re
 from dataclasses import replace
+from typing import NamedTuple
 
 from generalized.results.findings import Finding
 from generalized.results.holdings import Holdings
@@ -16,27 +20,45 @@ from reports.panels import Choice, for_table
 from reports.text import printable
 
 
+class _Event(NamedTuple):
+    step: int
+    binding: int
+    kind: str  # "holds" or "use"
+    amount: str
+    until: int | None = None  # if it holds
+    times: int | None = None  # if it is a use
+
+
 def _cell(text: str) -> str:
-    """A spreadsheet would run what starts like a formula."""
+    """Return a text as a cell. A spreadsheet would run what starts like a formula."""
     text = printable(text)
-    formula = re.match(r"\s*[=+@-]", text) and not re.fullmatch("-[0-9]+", text)
-    return f"'{text}" if formula else text
+    is_formula = re.match(r"\s*[=+@-]", text) and not re.fullmatch("-[0-9]+", text)
+    return f"'{text}" if is_formula else text
+
+
+def _events(timeline: Timeline) -> list[_Event]:
+    events = []
+    for i, binding in enumerate(timeline.bindings):
+        for step, end, amount in binding.held:
+            events.append(_Event(step, i, "holds", amount, until=end))
+        for step, amount, times in binding.uses:
+            events.append(_Event(step, i, "use", amount, times=times))
+    return sorted(events, key=lambda event: (event.step, event.binding, event.kind))
 
 
 def of_timeline(timeline: Timeline) -> str:
-    """A row for each stretch that a binding holds an amount, and for each use."""
-    events: list[tuple[int, int, str, str, object, object]] = []
-    for i, binding in enumerate(timeline.bindings):
-        events += [(step, i, "holds", r, end, "") for step, end, r in binding.held]
-        events += [(step, i, "use", r, "", times) for step, r, times in binding.uses]
+    """Return a record for each stretch in which a binding holds an amount, and for each use."""
     out = io.StringIO()
     writer = csv.writer(out)
     writer.writerow(
         ["step", "lap", "rule", "binding", "name", "event", timeline.unit, "until", "times"]
     )
-    for step, i, event, amount, *rest in sorted(events, key=lambda e: e[:3]):
-        rule, name = _cell(timeline.rules[step]), _cell(timeline.bindings[i].name)
-        writer.writerow([step, timeline.lap(step), rule, i, name, event, _cell(amount), *rest])
+    for step, i, kind, amount, until, times in _events(timeline):
+        rule = _cell(timeline.rules[step])
+        name = _cell(timeline.bindings[i].name)
+        writer.writerow(
+            [step, timeline.lap(step), rule, i, name, kind, _cell(amount), until, times]
+        )
     last = len(timeline.rules) - 1
     if stuck := timeline.stuck:
         name = _cell(stuck.name or "")
@@ -47,12 +69,13 @@ def of_timeline(timeline: Timeline) -> str:
 
 
 def of_holdings(holdings: Holdings) -> str:
-    """Return a row for each variable that holds a resource from one call to the next."""
+    """Return a record for each variable that holds a resource from one call to the next."""
     out = io.StringIO()
     writer = csv.writer(out)
     writer.writerow(["call", "resource", "holder", "uses", "held_for_ever"])
     for resource in holdings.resources:
-        name, is_held = _cell(resource.name), str(resource.is_held_for_ever).lower()
+        name = _cell(resource.name)
+        is_held = str(resource.is_held_for_ever).lower()
         for hold in resource.holds:
             writer.writerow([hold.entry, name, _cell(hold.variable), hold.uses, is_held])
     return out.getvalue()
@@ -90,8 +113,8 @@ def _of_series(series: Series | None, is_unchecked: bool) -> str:
             name += " (variable)"
         header.append(name)
     writer.writerow([*header, *mark])
-    for i, x in enumerate(series.at):
+    for i, entry in enumerate(series.at):
         writer.writerow(
-            [x, series.lap(x), *(_cell(curve.texts[i]) for curve in series.curves), *mark]
+            [entry, series.lap(entry), *(_cell(curve.texts[i]) for curve in series.curves), *mark]
         )
     return out.getvalue()

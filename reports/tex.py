@@ -30,18 +30,18 @@ _FONTS = {"keyword": "giswkeyword", "name": "giswword", "literal": "giswliteral"
 
 
 def escaped(text: str, breakable: bool = False) -> str:
-    """A breakable text may be broken within a long word too."""
-    out, word = [], 0
-    for found in re.finditer(f"[{SUBSCRIPTS}]+|.", printable(text).replace("\n", " ")):
-        piece = found[0]
-        word = 0 if piece == " " else word + 1
+    """Return a text in LaTeX. A breakable one may be broken within a long word too."""
+    out: list[str] = []
+    word_length = 0
+    for piece in re.findall(f"[{SUBSCRIPTS}]+|.", printable(text).replace("\n", " ")):
+        word_length = 0 if piece == " " else word_length + 1
         if piece[0] in SUBSCRIPTS:
             out.append(f"$_{{{unicodedata.normalize('NFKC', piece)}}}$")
         elif out and piece == out[-1] and piece in "-,'":  # these would form a ligature
             out.append("{}" + piece)
         else:
             out.append(_character(piece))
-        if breakable and word and not word % 20:
+        if breakable and word_length > 0 and word_length % 20 == 0:
             out.append("\\allowbreak{}")
     return "".join(out)
 
@@ -60,6 +60,7 @@ def _character(char: str) -> str:
 
 
 def _sign(char: str) -> str | None:
+    """Return the command that sets a character in mathematics, if there is one."""
     if char in _SIGNS:
         return f"\\{_SIGNS[char]}"
     known = get_builtin_uni2latex_dict().get(ord(char), "")
@@ -68,19 +69,32 @@ def _sign(char: str) -> str | None:
 
 
 def mathematics(runs: Sequence[Run], breakable: bool = False) -> str:
-    """As text, with dollars. Signs are braced, so that only the formula's own spaces count."""
+    """Return a formula with its dollars. A line may end between two of its stretches.
+
+    Signs are braced, so that only the formula's own spaces count.
+    """
     stretches = [""]
     for base, raised, lowered in scripted(runs):
-        if base and base[0].font == "space" and breakable and not (raised or lowered):
+        font = base[0].font if base else None
+        if breakable and font == "space" and not (raised or lowered):
             stretches.append("")
-        elif base and base[0].font in ("text", "literal") and breakable:
-            stretches[-1] += f"${{{_word(base[0], True)}}}${{}}"
+        elif breakable and font in ("text", "literal"):
+            # Words step out of the mathematics, in which they could not be broken.
+            stretches[-1] += f"${{{_word(base[0], breakable=True)}}}${{}}"
         else:
             stretches[-1] += "".join(map(_math, base)) or "{}"
-            stretches[-1] += "\\allowbreak{}" * (breakable and bool(base) and base[0].text in ")]")
+            if breakable and base and base[0].text in ")]":
+                stretches[-1] += "\\allowbreak{}"
         for sign, script in ("^", raised), ("_", lowered):
-            stretches[-1] += f"{sign}{{{''.join(map(_math, script))}}}" * bool(script)
-    return " ".join(f"${{}}{s}$" if s[0] == "$" else f"${s}$" for s in stretches if s)
+            if script:
+                stretches[-1] += sign + "{" + "".join(map(_math, script)) + "}"
+    return " ".join(_in_dollars(stretch) for stretch in stretches if stretch)
+
+
+def _in_dollars(stretch: str) -> str:
+    if stretch.startswith("$"):  # two dollars together would start a display
+        stretch = "{}" + stretch
+    return f"${stretch}$"
 
 
 def _word(run: Run, breakable: bool = False) -> str:
@@ -96,6 +110,8 @@ def _math(run: Run) -> str:
     if font in ("name", "sign") and len(text) == 1:
         if text.isascii() and (text.isalpha() or text in "()[]/|.!?@"):
             return text
-        if sign := text if text in "+=<>,;:" else _ASCII.get(text) or _sign(text):
+        if text in "+=<>,;:":
+            return f"{{{text}}}"
+        if sign := _ASCII.get(text) or _sign(text):
             return f"{{{sign}}}"
     return f"\\mbox{{\\scriptsize{_word(run)}}}" if script else _word(run)

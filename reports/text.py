@@ -1,8 +1,12 @@
-"""A result for a person to read: the verdict first, then why, then the derivation."""
+"""A result for a person to read: the verdict first, then why, then the derivation.
+
+The headline is the verdict on one line. The summary is all that comes before the series and the
+derivation. Hearsay is what a saved file says and nothing has checked.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from generalized.kernel.proofs import preorder
@@ -19,7 +23,7 @@ _SIGNS = {"elided": "⋯", "stuck": "✗ stuck here", "open": "⋯ not followed 
 
 
 def headline(finding: Finding, width: int | None = None, why: bool = True) -> str:
-    """One line that starts with the verdict."""
+    """Return one line that starts with the verdict. With `why`, a negative one has its reason."""
     claim = _on_one_line(finding, _claim(finding))
     qualifiers = _on_one_line(finding, _qualifiers(finding))
     if width is not None:
@@ -53,7 +57,7 @@ def _qualifiers(finding: Finding) -> str:
 
 
 def _confined(finding: Finding, styled: Iterator[Line]) -> Iterator[Line]:
-    """No text from a saved file may start a line of its own."""
+    """Yield the lines so that no text from a saved file can start a line of its own."""
     for line in styled:
         yield [(style, one_line(text)) for style, text in line] if finding.saved else line
 
@@ -86,7 +90,8 @@ def _summary(finding: Finding, options: Options) -> Iterator[Line]:
         ("bold", first.removeprefix(verdict) + _qualifiers(finding)),
     ]
     yield [("dim", one_line(f"{finding.subject()}, {finding.setting()}"))]
-    yield from ([("yellow", caveat)] for caveat in finding.caveats())
+    for caveat in finding.caveats():
+        yield [("yellow", caveat)]
     if finding.listing == "answers" and len(finding.proofs) == 1:
         if finding.complete and not finding.saved and finding.caption(0) != verdict:
             yield [("", "There is no other answer.")]
@@ -98,9 +103,11 @@ def _summary(finding: Finding, options: Options) -> Iterator[Line]:
         elif not finding.complete:
             heading += " so far"
         yield [("bold", f"{heading}:")]
-        yield from ([("", f"  {finding.caption(i)}")] for i in range(count))
-    for conclusion in finding.conclusions[:1]:
-        yield from ([("", f"  {line}")] for line in finding.problem.listed(conclusion))
+        for i in range(count):
+            yield [("", f"  {finding.caption(i)}")]
+    if finding.conclusions:
+        for line in finding.problem.listed(finding.conclusions[0]):
+            yield [("", f"  {line}")]
     if output := finding.output():
         yield [("", one_line(output))]
     yield from _notes(finding)
@@ -137,16 +144,21 @@ def _notes(finding: Finding) -> Iterator[Line]:
         text = quoted(note.text) if is_hearsay else note.text
         yield [("bold", f"{source.place(note.span[0])}: " if note.span else ""), ("", text)]
         if note.span:
-            yield from ([("", line)] for line in source.excerpt(note.span).split("\n"))
+            for line in source.excerpt(note.span).split("\n"):
+                yield [("", line)]
 
 
 def _lines(finding: Finding, options: Options) -> Iterator[Line]:
     yield from _summary(finding, options)
     yield from sequences.lines(finding)
-    if not finding.roots():
-        return
-    # Whoever asks for more nodes wants the premises that a lasso would fold.
-    view = options.view or ("tree" if options.full or options.nodes else None)
+    if finding.roots():
+        yield from _derivation(finding, options)
+
+
+def _derivation(finding: Finding, options: Options) -> Iterator[Line]:
+    view = options.view
+    if not view and (options.full or options.nodes):
+        view = "tree"  # whoever asks for more nodes wants the premises that a lasso would fold
     lassos = opens_as_lasso([Lasso.of(root) for root in finding.roots()], view)
     outline = Outline(finding, options.most(60), options.width(48), depth=14, lassos=lassos)
     key = [f"  {name} = {meaning}" for name, meaning in outline.legend()]
@@ -154,23 +166,36 @@ def _lines(finding: Finding, options: Options) -> Iterator[Line]:
         key.insert(0, reading)
     if key:
         yield []
-        yield from ([("dim", line)] for line in key)
+        for line in key:
+            yield [("dim", line)]
     yield []
-    size = finding.size
-    title = f"Checked proof, {_counted(size, 'node')}" if size else finding.shows
-    hints = ["--nodes N shows more, and --full all"] * outline.elided
-    if any(part.lasso for part in outline.parts):
-        title += ", as a lasso"
-        hints = ["--view tree unfolds it", *["--view lasso --full shows every step"] * len(hints)]
-    elif view == "lasso" and not lassos:
-        hints.insert(0, "a tree, since it has no single loop")
-    yield [("bold", title), ("dim", f" ({'; '.join(hints)})" if hints else ""), ("bold", ":")]
+    yield _title(finding, outline, lacks_lasso=view == "lasso" and not lassos)
     for i, part in enumerate(outline.parts):
         if part.name or part.title:
             if i > 0:
                 yield []
             yield [("bold", f"{part.name or part.title}:")]
-        yield from _lasso(part, part.lasso) if part.lasso else _tree(part.root, "", "")
+        if part.lasso:
+            yield from _lasso(part, part.lasso)
+        else:
+            yield from _tree(part.root, "", "")
+
+
+def _title(finding: Finding, outline: Outline, lacks_lasso: bool) -> Line:
+    """Return the line over a derivation, with hints on how to see more of it."""
+    title = f"Checked proof, {_counted(finding.size, 'node')}" if finding.size else finding.shows
+    hints = []
+    if any(part.lasso for part in outline.parts):
+        title += ", as a lasso"
+        hints.append("--view tree unfolds it")
+        if outline.elided:
+            hints.append("--view lasso --full shows every step")
+    else:
+        if lacks_lasso:
+            hints.append("a tree, since it has no single loop")
+        if outline.elided:
+            hints.append("--nodes N shows more, and --full all")
+    return [("bold", title), ("dim", f" ({'; '.join(hints)})" if hints else ""), ("bold", ":")]
 
 
 def _lasso(part: Part, lasso: Lasso) -> Iterator[Line]:
@@ -191,10 +216,13 @@ def _lasso(part: Part, lasso: Lasso) -> Iterator[Line]:
 
 
 def _tree(entry: Entry, first: str, rest: str) -> Iterator[Line]:
+    """Yield a tree's lines. The first is indented by `first`, and the others by `rest`."""
     yield [("dim", first), *_pieces(entry)]
     for premise in entry.premises:
-        last = premise is entry.premises[-1]
-        yield from _tree(premise, rest + ("└ " if last else "├ "), rest + ("  " if last else "│ "))
+        if premise is entry.premises[-1]:
+            yield from _tree(premise, rest + "└ ", rest + "  ")
+        else:
+            yield from _tree(premise, rest + "├ ", rest + "│ ")
 
 
 def _pieces(entry: Entry) -> Line:
@@ -218,7 +246,7 @@ def _pieces(entry: Entry) -> Line:
 
 
 def printable(text: str) -> str:
-    """Users' text must not reach a terminal as control codes."""
+    """Return the text with its control codes escaped, since they must not reach a terminal."""
     if text.isprintable():
         return text
     return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
@@ -229,11 +257,12 @@ def one_line(text: str) -> str:
 
 
 def quoted(text: str, quote: str = '"') -> str:
-    """So that it cannot be taken for our own words."""
+    """Return a text in quotes, so that it cannot be taken for our own words."""
     return quote + one_line(text.replace("\\", "\\\\").replace(quote, f"\\{quote}")) + quote
 
 
-def plain(styled: Iterator[Line]) -> str:
+def plain(styled: Iterable[Line]) -> str:
+    """Return the lines as one text, without their styles."""
     return "".join(printable("".join(text for _, text in line)) + "\n" for line in styled)
 
 

@@ -1,36 +1,55 @@
-"""A timeline as a picture: a bar for each binding, and below it what has been used so far."""
+"""A timeline as a picture: a bar for each binding, and below it what has been used so far.
+
+What has been used of a name is drawn as stairs. A chart has the stairs for one measure: the count
+of uses, or an axis of their grades.
+"""
 
 from __future__ import annotations
 
 import math
 import textwrap
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import NamedTuple
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.transforms import ScaledTranslation
 
 from generalized.results.series import Axis, Band
 from generalized.results.timeline import Binding, Timeline, Total
-from reports.lanes import Row, importance, rows
+from reports.lanes import Track, importance, tracks, use_count
 from reports.pictures.canvas import INK, PURPLE, RED, drawable
-from reports.pictures.labels import Label, write_beside
+from reports.pictures.labels import Tag, write_beside
 from reports.pictures.scales import COLOURS, Scale, fill
 from reports.pictures.sheet import SPAN, Block, Place, fitted, width_of
 from reports.window import cut, remarks, window
 
 # Lengths are in inches, so that whether a label fits is known before it is drawn.
-_WIDEST, _STEP, _TOP = 5.6, 0.13, 0.58
-_LANE, _PANEL, _GAP, _LINE = 0.21, 1.15, 0.16, 0.16
-_NAME, _RATE = 1.7, 2.1  # at most
-_SIZE, _SMALL = 8.5, 7.0
+_WIDEST = 5.6  # of the axes
+_STEP = 0.13  # the width that a step would like
+_TOP = 0.58  # the room for the key and the captions
+_LANE = 0.21
+_CHART = 1.15  # its least height
+_GAP = 0.16  # between charts
+_LEVEL = 0.16  # the height of a named level
+_NAME = 1.7  # at most
+_RATE = 2.1  # at most
+_SIZE, _SMALL = 8.5, 7.0  # of text, in points
 _MOST_CURVES = 6
 
-Stairs = tuple[str, str, list[int], list[Band]]  # name, label, steps, and a band more than steps
+
+class _Stairs(NamedTuple):
+    name: str
+    label: str
+    steps: list[int]
+    bands: list[Band]  # before the first step, and after each
+
+
+class _Chart(NamedTuple):
+    axis: Axis
+    curves: list[_Stairs]
 
 
 def _width(text: str, size: float = _SIZE) -> float:
@@ -51,22 +70,24 @@ def block(whole: Timeline, with_totals: bool) -> Block:
     steps = window(whole)
     timeline = cut(whole, steps)
     span = _span(timeline)
-    shown = rows(timeline)
-    names = [_fitted(row.total.name, _NAME) for row in shown]
-    panels = _panels(timeline, [row.total for row in shown]) if with_totals else []
-    beside = [label for _, curves in panels for _, label, _, _ in curves]
-    levels = [fitted(level, 1.3) for axis, _ in panels for level in axis.levels or ()]
-    left = max(0.3, *map(_width, names + levels), 0) + 0.5
-    right = max(1.0 if timeline.laps else 0, *(_width(x) + 0.14 for x in [*beside, ""]))
+    shown = tracks(timeline)
+    names = [_fitted(track.total.name, _NAME) for track in shown]
+    totals = [track.total for track in shown]
+    charts = _charts(timeline, totals) if with_totals else []
+    beside = [stairs.label for chart in charts for stairs in chart.curves]
+    levels = [fitted(level, 1.3) for chart in charts for level in chart.axis.levels or ()]
+    left = max([0.3, *map(_width, names + levels)]) + 0.5
+    right = max(1.0 if timeline.laps else 0, *(_width(label) + 0.14 for label in [*beside, ""]))
     ticks = _ticks(timeline)
     longest = max((_width(rule, _SMALL) for rule in ticks.values()), default=0)
     upright = longest + 0.06 > span / len(timeline.rules)
     bottom = 0.36 + (longest if upright else 0.12)
-    heights = [max(0.9, _LANE * sum(len(row.lanes) + 0.25 for row in shown))]
-    heights += [max(_PANEL, _LINE * len(axis.levels or ())) for axis, _ in panels]
+    heights = [max(0.9, _LANE * sum(len(track.lanes) + 0.25 for track in shown))]
+    heights += [max(_CHART, _LEVEL * len(chart.axis.levels or ())) for chart in charts]
 
     def draw(place: Place) -> None:
-        below, stack = _TOP, []
+        below = _TOP
+        stack = []
         for tall in heights:
             stack.append(place.axes(below, tall))
             _frame(stack[-1], timeline, list(ticks))
@@ -75,9 +96,9 @@ def block(whole: Timeline, with_totals: bool) -> Block:
         _key(place, timeline)
         _captions(stack[0], timeline)
         _spot(stack[0], timeline, shown)
-        palette = dict(zip(_curved([row.total for row in shown]), COLOURS, strict=False))
-        for axes, (axis, curves) in zip(stack[1:], panels, strict=True):
-            _stairs(axes, axis, curves, palette, len(timeline.rules))
+        palette = dict(zip(_curved(totals), COLOURS, strict=False))
+        for axes, chart in zip(stack[1:], charts, strict=True):
+            _draw_chart(axes, chart, palette, len(timeline.rules))
         for axes in stack:
             axes.yaxis.label.set_fontsize(_SIZE)
             axes.yaxis.set_label_coords((0.32 - left) / span, 0.5)
@@ -85,44 +106,49 @@ def block(whole: Timeline, with_totals: bool) -> Block:
         order = " on the divergent path" if _sparse(timeline) else ", in the order of the run"
         stack[-1].set_xlabel(f"rules{order}", size=_SIZE)
 
-    height = _TOP + sum(heights) + _GAP * len(panels) + bottom
+    height = _TOP + sum(heights) + _GAP * len(charts) + bottom
     notes = [*remarks(whole, steps), *_notes(timeline, shown)]
     return Block(left, right, height, draw, notes, span)
 
 
-def _notes(timeline: Timeline, shown: Sequence[Row]) -> list[str]:
+def _notes(timeline: Timeline, shown: Sequence[Track]) -> list[str]:
     notes = []
     if len(shown) < len(timeline.totals):
         notes.append(f"Of {len(timeline.totals):,} names, {len(shown)} are drawn.")
-    if hidden := sum(row.hidden for row in shown):
+    if hidden := sum(track.hidden for track in shown):
         notes.append(f"{hidden:,} bindings lie under others of their name and are not drawn.")
-    if any(row.total.name.startswith("‹") for row in shown):
+    if any(track.total.name.startswith("‹") for track in shown):
         notes.append("‹e› is the value of e, which the source does not name.")
     return notes
 
 
 def _sparse(timeline: Timeline) -> bool:
-    """Whether only the steps on the path are named."""
+    """Tell whether only the steps on the path are named."""
     return timeline.folded or (_span(timeline) / len(timeline.rules) < 0.12 and bool(timeline.laps))
 
 
 def _ticks(timeline: Timeline) -> dict[int, str]:
+    """Return the steps that have room for their rules' names. The laps and the path come first."""
     count = len(timeline.rules)
-    apart, steps = 0.115 * count / _span(timeline), list[int]()
-    for step in [*timeline.laps, *timeline.path, *(() if _sparse(timeline) else range(count))]:
+    apart = 0.115 * count / _span(timeline)
+    wanted = [*timeline.laps, *timeline.path]
+    if not _sparse(timeline):
+        wanted += range(count)
+    steps: list[int] = []
+    for step in wanted:
         if step < count and all(abs(step - other) >= apart for other in steps):
             steps.append(step)
     return {step: drawable(timeline.rules[step]) for step in sorted(steps)}
 
 
 def _frame(axes: Axes, timeline: Timeline, ticks: Sequence[int]) -> None:
+    """Set up the horizontal axis, and shade the laps and the step that is stuck."""
     count = len(timeline.rules)
     axes.set_xlim(0, count)
     axes.set_xticks([step + 0.5 for step in ticks], [""] * len(ticks))
     axes.tick_params(labelsize=_SIZE, length=2.5)
-    for start, end, alpha in zip(
-        timeline.laps, [*timeline.laps[1:], count], (0.13, 0.05), strict=False
-    ):
+    ends = [*timeline.laps[1:], count]
+    for start, end, alpha in zip(timeline.laps, ends, (0.13, 0.05), strict=False):
         axes.axvspan(start, end, color=PURPLE, alpha=alpha, linewidth=0, zorder=0)
     if timeline.stuck:
         axes.axvspan(count - 1, count, color=RED, alpha=0.08, linewidth=0, zorder=0)
@@ -130,6 +156,7 @@ def _frame(axes: Axes, timeline: Timeline, ticks: Sequence[int]) -> None:
 
 
 def _captions(axes: Axes, timeline: Timeline) -> None:
+    """Name the laps, from right to left, so that each caption can give way to the next."""
     if not timeline.laps:
         return
     scale = _span(timeline) / len(timeline.rules)
@@ -138,27 +165,30 @@ def _captions(axes: Axes, timeline: Timeline) -> None:
     if len(starts) == 1:
         texts = ["a lap begins"]
     limit = _span(timeline)
-    for start, end, text in reversed(
-        list(zip(starts, [*starts[1:], _span(timeline)], texts, strict=False))
-    ):
+    ends = [*starts[1:], limit]
+    for start, end, text in reversed(list(zip(starts, ends, texts, strict=False))):
         x = max(0, min((start + end - _width(text)) / 2, limit - _width(text)))
         _text(axes, x, text, PURPLE)
         limit = x - 0.15
 
 
-def _spot(axes: Axes, timeline: Timeline, shown: Sequence[Row]) -> None:
-    if not (stuck := timeline.stuck):
+def _spot(axes: Axes, timeline: Timeline, shown: Sequence[Track]) -> None:
+    """Mark where an attempt is stuck."""
+    stuck = timeline.stuck
+    if not stuck:
         return
-    where = f" at ({stuck.rule})" * bool(stuck.rule) + f" {stuck.name}" * bool(stuck.name)
+    where = f" at ({stuck.rule})" if stuck.rule else ""
+    if stuck.name:
+        where += f" {stuck.name}"
     _text(axes, _span(timeline), f"an unchecked attempt, stuck{_fitted(where, 1.4)}", RED, "right")
-    for row, middle in zip(shown, axes.get_yticks(), strict=True):
-        if row.total.name == stuck.name:
+    for track, middle in zip(shown, axes.get_yticks(), strict=True):
+        if track.total.name == stuck.name:
             x = len(timeline.rules) - 0.5
             axes.plot(x, middle, "X", ms=9, c=RED, mec="white", mew=0.8, clip_on=False, zorder=4)
 
 
 def _text(axes: Axes, inches: float, text: str, colour: str, align: str = "left") -> None:
-    """Just above the panel."""
+    """Write a text just above the axes, so many inches from their left end."""
     span = axes.get_position().width * axes.figure.bbox.width / axes.figure.dpi
     place = (inches / span, 1)
     axes.annotate(
@@ -167,53 +197,69 @@ def _text(axes: Axes, inches: float, text: str, colour: str, align: str = "left"
 
 
 def _key(place: Place, timeline: Timeline) -> None:
-    alike: dict[str, list[str]] = {}
-    for level in timeline.levels.values():
-        alike.setdefault(fill(level.hue), []).append(level.label)
-    labels = [", ".join([xs[0], "…", xs[-1]] if xs[2:] else xs) for xs in alike.values()]
-    room = _NAME
-    while room > 0.2 and sum(min(room, _width(drawable(x))) + 0.29 for x in labels) > place.span:
-        room -= 0.1
-    entries: list[tuple[Artist, str]] = [
-        (Patch(color=colour), _fitted(label, room))
-        for colour, label in zip(alike, labels, strict=True)
-    ]
-    amounts = {amount == timeline.zero for b in timeline.bindings for _, amount, _ in b.uses}
-    for free in sorted(amounts):
-        mark = Line2D([], [], ls="", marker="v", ms=4, c=INK, mfc="white" if free else INK, mew=0.6)
-        entries.append((mark, f"a use at {timeline.unit} 0" if free else "a use"))
-    if entries:
-        width, height = place.figure.get_size_inches()
-        _legend(
-            place.figure,
-            entries,
-            loc="upper center",
-            bbox_to_anchor=((place.left + place.span / 2) / width, (place.top - 0.04) / height),
-            ncols=len(entries),
-            handlelength=1,
-            columnspacing=1,
-            handletextpad=0.4,
-        )
-
-
-def _legend(owner: Figure, entries: Sequence[tuple[Artist, str]], **style: Any) -> None:
-    handles, blank = [handle for handle, _ in entries], ["x"] * len(entries)
-    legend = owner.legend(
-        handles, blank, frameon=False, fontsize=_SIZE, borderaxespad=0, borderpad=0, **style
+    """Draw the key to the bars' colours and to the marks of uses."""
+    samples = [*_colour_samples(timeline, place.span), *_use_samples(timeline)]
+    if not samples:
+        return
+    width, height = place.figure.get_size_inches()
+    legend = place.figure.legend(
+        [sample for sample, _ in samples],
+        ["x"] * len(samples),
+        frameon=False,
+        fontsize=_SIZE,
+        borderaxespad=0,
+        borderpad=0,
+        loc="upper center",
+        bbox_to_anchor=((place.left + place.span / 2) / width, (place.top - 0.04) / height),
+        ncols=len(samples),
+        handlelength=1,
+        columnspacing=1,
+        handletextpad=0.4,
     )
-    for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
+    for text, (_, label) in zip(legend.get_texts(), samples, strict=True):
         text.set_text(label)  # given at once, a name that starts with _ would be dropped
+
+
+def _colour_samples(timeline: Timeline, span: float) -> list[tuple[Artist, str]]:
+    """Return each colour with the amounts that it stands for, cut so that all fit in `span`."""
+    by_colour: dict[str, list[str]] = {}
+    for level in timeline.levels.values():
+        by_colour.setdefault(fill(level.hue), []).append(level.label)
+    labels = []
+    for amounts in by_colour.values():
+        listed = [amounts[0], "…", amounts[-1]] if len(amounts) > 2 else amounts
+        labels.append(", ".join(listed))
+    widths = [_width(drawable(label)) for label in labels]
+    room = _NAME
+    while room > 0.2 and sum(min(room, width) + 0.29 for width in widths) > span:
+        room -= 0.1
+    return [
+        (Patch(color=colour), _fitted(label, room))
+        for colour, label in zip(by_colour, labels, strict=True)
+    ]
+
+
+def _use_samples(timeline: Timeline) -> list[tuple[Artist, str]]:
+    """Return the marks of uses that occur. A use at grade 0 is free, and has a hollow mark."""
+    amounts = {amount for binding in timeline.bindings for _, amount, _ in binding.uses}
+    samples: list[tuple[Artist, str]] = []
+    for is_free in sorted({amount == timeline.zero for amount in amounts}):
+        face = "white" if is_free else INK
+        mark = Line2D([], [], ls="", marker="v", ms=4, c=INK, mfc=face, mew=0.6)
+        samples.append((mark, f"a use at {timeline.unit} 0" if is_free else "a use"))
+    return samples
 
 
 def _each_lap(values: Iterable[object]) -> str:
     return ", then ".join(dict.fromkeys(map(str, values)))
 
 
-def _bars(axes: Axes, timeline: Timeline, shown: Sequence[Row], names: Sequence[str]) -> None:
-    y, middles = 0.0, []
-    for row in shown:
-        middles.append(y + len(row.lanes) / 2 + 0.25)
-        for lane in row.lanes:
+def _bars(axes: Axes, timeline: Timeline, shown: Sequence[Track], names: Sequence[str]) -> None:
+    y = 0.0
+    middles = []
+    for track in shown:
+        middles.append(y + len(track.lanes) / 2 + 0.25)
+        for lane in track.lanes:
             _lane(axes, timeline, lane, y + 0.1)
             y += 1
         y += 0.25
@@ -221,26 +267,32 @@ def _bars(axes: Axes, timeline: Timeline, shown: Sequence[Row], names: Sequence[
     axes.set_ylim(y, 0)
     axes.set_yticks(middles, names)
     axes.set_ylabel(f"{timeline.unit} held")
-    if timeline.ending != "period":
-        return
-    for inches, title, column in (0.33, "made", "made"), (0.83, "uses", "uses"):
-        _text(axes, _span(timeline) + inches, title, PURPLE, "center")
-        for row, middle in zip(shown, middles, strict=True):
-            counts = dict.fromkeys(getattr(rate, column) for rate in row.total.rates)
+    if timeline.ending == "period":
+        _rates(axes, timeline, shown, middles)
+
+
+def _rates(
+    axes: Axes, timeline: Timeline, shown: Sequence[Track], middles: Sequence[float]
+) -> None:
+    """Write beside each track how many bindings a lap makes, and how many uses it has."""
+    span = _span(timeline)
+    for inches, column in (0.33, "made"), (0.83, "uses"):
+        _text(axes, span + inches, column, PURPLE, "center")
+        for track, middle in zip(shown, middles, strict=True):
+            counts = dict.fromkeys(getattr(rate, column) for rate in track.total.rates)
             text = "→".join(map(str, counts)) if any(counts) else "·"
-            place, size = axes.get_yaxis_transform(), _SIZE if len(text) < 6 else 5.5
             axes.text(
-                1 + inches / _span(timeline),
+                1 + inches / span,
                 middle,
                 text,
-                transform=place,
-                size=size,
+                transform=axes.get_yaxis_transform(),
+                size=_SIZE if len(text) < 6 else 5.5,
                 ha="center",
                 va="center",
             )
     axes.annotate(
         "in a lap",
-        (1 + 0.58 / _span(timeline), 1),
+        (1 + 0.58 / span, 1),
         (0, 14),
         "axes fraction",
         "offset points",
@@ -255,71 +307,87 @@ def _lane(axes: Axes, timeline: Timeline, lane: Sequence[Binding], y: float) -> 
     gap = min(0.12, 0.012 / scale)
     held = [stretch for binding in lane for stretch in binding.held]
     spans = [(start + gap, end - start - 2 * gap) for start, end, _ in held]
-    colours = [fill(timeline.levels[r].hue) for _, _, r in held]
+    colours = [fill(timeline.levels[amount].hue) for _, _, amount in held]
     axes.broken_barh(spans, (y + 0.35, 0.62), facecolors=colours, lw=0)
     for start, end, amount in held:
-        label, room = drawable(timeline.levels[amount].label), (end - start) * scale
-        if room > 0.08 and (spare := room - _width(label, _SMALL)) > 0.03:
+        label = drawable(timeline.levels[amount].label)
+        room = (end - start) * scale
+        if room <= 0.08:  # no label fits, and measuring one is slow
+            continue
+        spare = room - _width(label, _SMALL)
+        if spare > 0.03:
             x = start + min(spare / 2, 0.06) / scale
             axes.text(x, y + 0.69, label, color="white", size=_SMALL, va="center")
-    for free in True, False:
-        steps = [s + 0.5 for b in lane for s, r, _ in b.uses if (r == timeline.zero) == free]
-        face = "white" if free else INK
+    uses = [use for binding in lane for use in binding.uses]
+    for is_free in True, False:
+        steps = [step + 0.5 for step, amount, _ in uses if (amount == timeline.zero) == is_free]
+        face = "white" if is_free else INK
         axes.plot(
             steps, [y + 0.16] * len(steps), "v", ms=3.4, c=INK, mfc=face, mew=0.5, clip_on=False
         )
 
 
 def _curved(totals: Sequence[Total]) -> list[str]:
-    """The names that get a curve."""
-    used = (t for t in totals if t.uses)
-    ranked = sorted(used, key=lambda t: (not t.declared, t.name.startswith("‹"), importance(t)))
+    """Return the names that get a curve."""
+
+    def rank(total: Total) -> tuple[bool, bool, tuple[bool, int, int]]:
+        is_nameless = total.name.startswith("‹")
+        return not total.declared, is_nameless, importance(total)
+
+    ranked = sorted((total for total in totals if total.uses), key=rank)
     return [total.name for total in ranked[:_MOST_CURVES]]
 
 
-def _panels(timeline: Timeline, totals: Sequence[Total]) -> list[tuple[Axis, list[Stairs]]]:
-    named = {total.name: total for total in totals}
-    chosen = [named[name] for name in _curved(totals)]
+def _charts(timeline: Timeline, totals: Sequence[Total]) -> list[_Chart]:
+    by_name = {total.name: total for total in totals}
+    chosen = [by_name[name] for name in _curved(totals)]
 
-    def stairs(total: Total, rates: Iterable[object], last: object, bands: list[Band]) -> Stairs:
-        rate = f"{_each_lap(rates)} a lap" if total.rates else f"{last} in all"
+    def stairs(total: Total, rates: Iterable[object], last: object, bands: list[Band]) -> _Stairs:
         if timeline.ending in ("limit", "stuck"):
             rate = f"{last} by then"
+        elif total.rates:
+            rate = f"{_each_lap(rates)} a lap"
+        else:
+            rate = f"{last} in all"
         label = f"{_fitted(total.name, 1.1)}: {_fitted(rate, _RATE)}"
-        return total.name, label, [step for step, _ in total.uses], bands
+        return _Stairs(total.name, label, [step for step, _ in total.uses], bands)
 
-    counts = [
-        stairs(t, (r.uses for r in t.rates), t.uses[-1][1], [(0, 0), *((n, n) for _, n in t.uses)])
-        for t in chosen
-    ]
-    found = [(Axis("uses so far"), counts)]
+    counts = []
+    for total in chosen:
+        bands: list[Band] = [(0, 0), *((count, count) for _, count in total.uses)]
+        counts.append(stairs(total, (rate.uses for rate in total.rates), use_count(total), bands))
+    charts = [_Chart(Axis("uses so far"), counts)]
     for i, axis in enumerate(timeline.axes):
         curves = [
-            stairs(t, (r.label for r in t.rates), curve.texts[-1], curve.bands[i])
-            for t in chosen
+            stairs(total, (rate.label for rate in total.rates), curve.texts[-1], curve.bands[i])
+            for total in chosen
             for curve in timeline.curves
-            if curve.name == t.name
+            if curve.name == total.name
         ]
-        found.append((axis, curves))
-    return [(axis, curves) for axis, curves in found if curves]
+        charts.append(_Chart(axis, curves))
+    return [chart for chart in charts if chart.curves]
 
 
-def _stairs(
-    axes: Axes, axis: Axis, curves: Sequence[Stairs], palette: dict[str, str], end: int
-) -> None:
-    scale = Scale.of(axis, [h for *_, bands in curves for band in bands for h in band])
+def _draw_chart(axes: Axes, chart: _Chart, palette: dict[str, str], end: int) -> None:
+    axis, curves = chart
+    scale = Scale.of(
+        axis, [height for stairs in curves for band in stairs.bands for height in band]
+    )
     scale.mark(axes)
     axes.set_ylabel(textwrap.fill(drawable(axis.title), 18, max_lines=2, placeholder="…"))
-    labels = []
-    for i, (name, label, steps, bands) in enumerate(curves):
-        xs = [min([0, *steps]), *(step + 0.5 for step in steps), end]
-        lows, highs = ([scale.height(b[k]) for b in [*bands, bands[-1]]] for k in (0, 1))
+    tags = []
+    for i, stairs in enumerate(curves):
+        colour = palette[stairs.name]
+        xs = [min([0, *stairs.steps]), *(step + 0.5 for step in stairs.steps), end]
+        bands = [*stairs.bands, stairs.bands[-1]]  # the last goes on to the end
+        lows = [scale.height(low) for low, _ in bands]
+        highs = [scale.height(high) for _, high in bands]
         # Each curve is a hair lower than the last, so that none hides another.
         shift = ((len(curves) - 1) / 2 - i) * 0.9 / 72
         place = axes.transData + ScaledTranslation(0, shift, axes.figure.dpi_scale_trans)
         if lows != highs:
-            axes.fill_between(xs, lows, highs, step="post", color=palette[name], alpha=0.2, lw=0)
-        axes.step(xs, highs, where="post", c=palette[name], lw=1.1, transform=place)
+            axes.fill_between(xs, lows, highs, step="post", color=colour, alpha=0.2, lw=0)
+        axes.step(xs, highs, where="post", c=colour, lw=1.1, transform=place)
         last = scale.bottom if math.isnan(highs[-1]) else highs[-1]
-        labels.append(Label([label], last, palette[name]))
-    write_beside(axes, labels, _SIZE)
+        tags.append(Tag([stairs.label], last, colour))
+    write_beside(axes, tags, _SIZE)

@@ -32,7 +32,7 @@ _MOST_PIXELS, _LONGEST_SIDE = 40_000_000, 30_000
 
 @contextmanager
 def drawing() -> Iterator[None]:
-    """The user's own matplotlib settings neither apply nor change."""
+    """Use our own settings for a while, so that the user's neither apply nor change."""
     fonts = logging.getLogger("fontTools")  # it grumbles at the dates in matplotlib's own fonts
     level = fonts.level
     fonts.setLevel(logging.ERROR)
@@ -54,12 +54,13 @@ def _has_glyph(char: str) -> bool:
 
 
 def drawable(text: str) -> str:
-    """A character that no font has is shown by its code."""
+    """Return a text on one line. A character that no font has is shown by its code."""
     text = printable(text).replace("\n", " ")
     return "".join(c if c.isascii() or _has_glyph(c) else ascii(c)[1:-1] for c in text)
 
 
 def saved(figure: Figure, format: str) -> bytes:
+    """Return the figure as a file's content, with no date and a bounded number of pixels."""
     width, height = figure.get_size_inches()
     dpi = min(200, math.sqrt(_MOST_PIXELS / (width * height)), _LONGEST_SIDE / max(width, height))
     out = io.BytesIO()

@@ -1,4 +1,7 @@
-"""The horizontal axis that the series and the holders share: the calls of a run, and its laps."""
+"""The horizontal axis that the series and the holders share: the calls of a run, and its laps.
+
+That axis is called the course. A stripe is a shaded stretch of it.
+"""
 
 from __future__ import annotations
 
@@ -20,6 +23,7 @@ _LEAST_BARS, _MOST_BARS = 6, 12
 
 
 def position(entry: int) -> float:
+    """Return an entry's place on the axis. It may be too great for a float."""
     return float(min(entry, 10**300))
 
 
@@ -66,6 +70,7 @@ class Course:
         return self.series.at[0] - 0.04 * self.end
 
     def inches(self, x: float) -> float:
+        """Return how far a place on the axis is from its left end."""
         return (x - self.start) / (self.end - self.start) * SPAN
 
     def overhang(self) -> float:

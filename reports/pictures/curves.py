@@ -1,4 +1,7 @@
-"""A series as a picture: a line or a band for each name, with the name at its end."""
+"""A series as a picture: a line or a band for each name, with the name at its end.
+
+A chart is one pair of axes, and a trace is one line or band in it.
+"""
 
 from __future__ import annotations
 
@@ -11,18 +14,21 @@ from matplotlib.axes import Axes
 from generalized.results.series import Axis, Band, Series
 from reports.pictures.canvas import RED
 from reports.pictures.course import ABOVE, BELOW, Course, position
-from reports.pictures.labels import Label, room_for, write_beside
+from reports.pictures.labels import Tag, room_for, write_beside
 from reports.pictures.scales import COLOURS, Scale
 from reports.pictures.sheet import LINE, SIZE, SPAN, Block, Place, fitted, width_of, wrapped
 
-_MOST_CURVES, _MOST_MARKED, _MOST_APART = 10, 40, 3
-_LABEL, _GAP = 1.1, 0.14
+_MOST_CURVES = 10
+_MOST_MARKED = 40  # values of a trace that has a marker at each
+_MOST_APART = 3  # bands that get a chart each
+_LABEL = 1.1  # the width of a tag, in inches
+_GAP = 0.14  # between charts
 _MARKERS = "osD^v"
 
 
 @dataclass
-class _Line:
-    """The curves that coincide on an axis are drawn as one."""
+class _Trace:
+    """A trace draws all the curves that coincide on an axis."""
 
     names: list[str]
     bands: list[Band]
@@ -42,14 +48,14 @@ class _Line:
 
 @dataclass
 class _Chart:
-    """One axis of the series, with its lines."""
+    """A chart shows one axis of the series, with its traces."""
 
     axis: Axis
-    lines: list[_Line]
+    traces: list[_Trace]
     scale: Scale
 
     def height(self) -> float:
-        labels = sum(room_for(line.label()) for line in self.lines)
+        labels = sum(room_for(trace.label()) for trace in self.traces)
         least = 1.05 if self.axis.levels else 1.35
         return max(least, labels, (LINE + 0.02) * len(self.scale.ticks))
 
@@ -60,7 +66,7 @@ class _Chart:
 def block(series: Series, course: Course, held_for_ever: Collection[str]) -> Block:
     charts = _charts(series, held_for_ever)
     ticks = max(width_of(text) for chart in charts for text in chart.scale.ticks.values()) + 0.15
-    labels = [text for chart in charts for line in chart.lines for text in line.label()]
+    labels = [text for chart in charts for trace in chart.traces for text in trace.label()]
 
     def draw(place: Place) -> None:
         below = ABOVE
@@ -70,13 +76,14 @@ def block(series: Series, course: Course, held_for_ever: Collection[str]) -> Blo
             chart.scale.mark(axes)
             axes.set_ylabel("\n".join(chart.title()), size=SIZE)
             axes.yaxis.set_label_coords(-ticks / SPAN, 0.5)
-            for line in chart.lines:
-                _draw_line(axes, line, chart, course)
-            write_beside(axes, [_label(line, chart.scale) for line in chart.lines], SIZE)
+            for trace in chart.traces:
+                _draw_trace(axes, trace, chart, course)
+            write_beside(axes, [_tag(trace, chart.scale) for trace in chart.traces], SIZE)
             below += chart.height() + _GAP
 
     notes = []
-    if (count := len(_names(series))) > _MOST_CURVES:
+    count = len(_names(series))
+    if count > _MOST_CURVES:
         notes.append(f"Only the first {_MOST_CURVES} of {count:,} names are drawn.")
     return Block(
         left=ticks + LINE * max(len(chart.title()) for chart in charts),
@@ -90,14 +97,14 @@ def block(series: Series, course: Course, held_for_ever: Collection[str]) -> Blo
 def _charts(series: Series, held_for_ever: Collection[str]) -> list[_Chart]:
     charts = []
     for index, axis in enumerate(series.axes):
-        lines = _lines(series, index, held_for_ever)
-        heights = [end for line in lines for band in line.bands for end in band]
+        traces = _traces(series, index, held_for_ever)
+        heights = [end for trace in traces for band in trace.bands for end in band]
         scale = Scale.of(axis, heights)
         # Bands that lie on one another blur, so each of a few gets axes of its own.
-        if sum(line.is_band() for line in lines) > 1 and len(lines) <= _MOST_APART:
-            charts += [_Chart(axis, [line], scale) for line in lines]
-        elif lines:
-            charts.append(_Chart(axis, lines, scale))
+        if sum(trace.is_band() for trace in traces) > 1 and len(traces) <= _MOST_APART:
+            charts += [_Chart(axis, [trace], scale) for trace in traces]
+        elif traces:
+            charts.append(_Chart(axis, traces, scale))
     return charts
 
 
@@ -105,28 +112,28 @@ def _names(series: Series) -> list[str]:
     return list(dict.fromkeys(curve.name for curve in series.curves))
 
 
-def _lines(series: Series, index: int, held_for_ever: Collection[str]) -> list[_Line]:
+def _traces(series: Series, index: int, held_for_ever: Collection[str]) -> list[_Trace]:
     names = _names(series)[:_MOST_CURVES]
-    lines: dict[tuple[str, bool], _Line] = {}
+    traces: dict[tuple[str, bool], _Trace] = {}
     for curve in series.curves:
         bands = curve.bands[index]
         if bands and curve.name in names:
             style = names.index(curve.name)
             is_held = curve.name in held_for_ever
             # Bands are compared as text, since a gap is NaN, which does not equal itself.
-            line = lines.setdefault((repr(bands), is_held), _Line([], bands, style, is_held))
-            line.names.append(curve.name)
-    return list(lines.values())
+            trace = traces.setdefault((repr(bands), is_held), _Trace([], bands, style, is_held))
+            trace.names.append(curve.name)
+    return list(traces.values())
 
 
-def _draw_line(axes: Axes, line: _Line, chart: _Chart, course: Course) -> None:
-    xs = [position(entry) for entry in course.series.at[: len(line.bands)]]
-    lows = [chart.scale.height(low) for low, _ in line.bands]
-    highs = [chart.scale.height(high) for _, high in line.bands]
-    is_band = line.is_band()
+def _draw_trace(axes: Axes, trace: _Trace, chart: _Chart, course: Course) -> None:
+    xs = [position(entry) for entry in course.series.at[: len(trace.bands)]]
+    lows = [chart.scale.height(low) for low, _ in trace.bands]
+    highs = [chart.scale.height(high) for _, high in trace.bands]
+    is_band = trace.is_band()
     is_marked = len(xs) <= _MOST_MARKED
-    # An earlier line is wider, so that it shows from under those that run along it.
-    spare = min(2, len(chart.lines) - 1 - chart.lines.index(line))
+    # An earlier trace is wider, so that it shows from under those that run along it.
+    spare = min(2, len(chart.traces) - 1 - chart.traces.index(trace))
     goes_on = course.series.ending == "period"
     onward = [*xs, course.end if goes_on else xs[-1]]
     if is_band:
@@ -135,27 +142,28 @@ def _draw_line(axes: Axes, line: _Line, chart: _Chart, course: Course) -> None:
             [*lows, lows[-1]],
             [*highs, highs[-1]],
             step="post" if is_marked else None,
-            color=line.colour(),
+            color=trace.colour(),
             alpha=0.14,
             linewidth=0,
         )
-    for heights in (lows, highs) if is_band else (highs,):
+    edges = [lows, highs] if is_band else [highs]
+    for heights in edges:
         axes.plot(
             onward,
             [*heights, heights[-1]],
             drawstyle="steps-post" if is_marked else "default",
-            color=line.colour(),
+            color=trace.colour(),
             linewidth=1.3 + 0.45 * spare,
-            marker=_MARKERS[line.style % len(_MARKERS)] if is_marked else "",
+            marker=_MARKERS[trace.style % len(_MARKERS)] if is_marked else "",
             markevery=slice(len(xs)),
             markersize=3.4 + 0.8 * spare,
             clip_on=False,
-            label=", ".join(line.names),
+            label=", ".join(trace.names),
         )
 
 
-def _label(line: _Line, scale: Scale) -> Label:
-    """Return a label where the line, or the middle of the band, ends."""
-    middles = ((scale.height(low) + scale.height(high)) / 2 for low, high in line.bands)
+def _tag(trace: _Trace, scale: Scale) -> Tag:
+    """Return a tag where the line, or the middle of the band, ends."""
+    middles = ((scale.height(low) + scale.height(high)) / 2 for low, high in trace.bands)
     heights = [middle for middle in middles if not math.isnan(middle)]
-    return Label(line.label(), heights[-1] if heights else scale.bottom, line.colour())
+    return Tag(trace.label(), heights[-1] if heights else scale.bottom, trace.colour())

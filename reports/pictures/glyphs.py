@@ -1,11 +1,14 @@
-"""A formula as pieces of text, each with its font and place. Lengths are in points."""
+"""A formula as glyphs, each with its font and place. Lengths are in points.
+
+A run's font says what kind of text it is, and a face is the typeface that sets it.
+"""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import TextToPath
@@ -19,43 +22,52 @@ _COMPUTER_MODERN = {"keyword": "cmss10", "number": "cmr10", "name": "cmti10", "r
 _SPACE, _RAISED, _LOWERED = 0.3, 0.42, -0.2  # in ems
 
 
-class Piece(NamedTuple):
+class Glyphs(NamedTuple):
+    """These glyphs stand together, in one font."""
+
     x: float
     y: float
     text: str
     font: FontProperties
 
 
-def typeset(runs: Sequence[Run], size: float) -> tuple[list[Piece], float]:
-    """The pieces, from the left end of the baseline, and their width."""
-    pieces: list[Piece] = []
+def typeset(runs: Sequence[Run], size: float) -> tuple[list[Glyphs], float]:
+    """Return a formula's glyphs, placed from the left end of the baseline, and their width."""
+    placed: list[Glyphs] = []
 
-    def put(row: list[Run], x: float, y: float, size: float) -> float:
-        for run in row:
+    def put(stretch: list[Run], x: float, y: float, size: float) -> float:
+        """Set some runs from x onwards, and return where they end."""
+        for run in stretch:
             if run.font == "space":
                 x += _SPACE * size
                 continue
-            for text, scale in _capitals(run.text) if run.font == "rule" else [(run.text, 1.0)]:
+            scaled = _capitals(run.text) if run.font == "rule" else [(run.text, 1.0)]
+            for text, scale in scaled:
                 text = drawable(text)
                 face = _face(run.font, text)
                 if shown := text.strip():
                     indent = _advance(face, text[: text.index(shown)]) * size
-                    pieces.append(Piece(x + indent, y, shown, _font(face, size * scale)))
+                    placed.append(Glyphs(x + indent, y, shown, _font(face, size * scale)))
                 x += _advance(face, text) * size * scale
-            # A slanted letter leans into what follows it.
-            x += size * (0.1 if run.text[-1:] in "fFTVWYPNM" else 0.02) * (run.font == "name")
+            if run.font == "name":  # a slanted letter leans into what follows it
+                x += size * (0.1 if run.text[-1:] in "fFTVWYPNM" else 0.02)
         return x
 
-    x, small = 0.0, size * SCRIPT_SIZE
+    x = 0.0
+    small = size * SCRIPT_SIZE
     for base, raised, lowered in scripted(runs):
         x = put(base, x, 0, size)
         x = max(put(raised, x, _RAISED * size, small), put(lowered, x, _LOWERED * size, small))
-    return pieces, x
+    return placed, x
 
 
 def _capitals(text: str) -> Iterator[tuple[str, float]]:
-    for found in re.finditer(r"([a-z]+)|[A-Z0-9]+|[^A-Za-z0-9]+", text):
-        yield (found[0].upper(), 0.8) if found[1] else (found[0], 1.0)
+    """Yield a text in small capitals, as stretches with their scales."""
+    for found in re.finditer(r"(?P<small>[a-z]+)|[A-Z0-9]+|[^A-Za-z0-9]+", text):
+        if found["small"]:
+            yield found["small"].upper(), 0.8
+        else:
+            yield found.group(), 1.0
 
 
 def _face(font: str, text: str) -> str:
@@ -69,14 +81,18 @@ def _face(font: str, text: str) -> str:
 @cache
 def _font(face: str, size: float) -> FontProperties:
     families = {"mono": MONO, "sans": SANS, "serif": _SERIF, "italic": _SERIF}.get(face, [face])
-    size *= 0.88 if face in ("mono", "sans") else 1  # these run large
-    style = "italic" if face == "italic" else "normal"
-    return FontProperties(family=families, size=size, style=style)  # type: ignore[arg-type]
+    if face in ("mono", "sans"):  # these run large
+        size *= 0.88
+    style: Literal["italic", "normal"] = "italic" if face == "italic" else "normal"
+    return FontProperties(family=families, size=size, style=style)
 
 
 @lru_cache(10_000)
 def _advance(face: str, text: str) -> float:
+    """Return how far a text moves the pen, in ems."""
+
     def ink(text: str) -> float:
-        return TextToPath().get_text_width_height_descent(text, _font(face, 100), False)[0] / 100
+        width, _, _ = TextToPath().get_text_width_height_descent(text, _font(face, 100), False)
+        return width / 100
 
     return ink(f"I{text}I") - ink("II")  # the letters make spaces at the ends count

@@ -1,4 +1,7 @@
-"""A partial order, drawn upwards from its least elements."""
+"""A partial order, drawn upwards from its least elements.
+
+A cover is a pair of elements, the lower first, with nothing between them.
+"""
 
 from __future__ import annotations
 
@@ -10,6 +13,23 @@ from matplotlib.figure import Figure
 from reports.pictures.canvas import FAINT, drawable, drawing, saved
 
 
+def _places(
+    graph: networkx.DiGraph, levels: Sequence[Sequence[str]]
+) -> dict[str, tuple[float, float]]:
+    """Put each element under the middle of those above it, so that few lines cross."""
+    xs: dict[str, float] = {}
+
+    def middle_above(name: str) -> float:
+        return sum(xs[upper] for upper in graph[name]) / max(1, len(graph[name]))
+
+    places: dict[str, tuple[float, float]] = {}
+    for y, level in reversed(list(enumerate(levels))):
+        for i, name in enumerate(sorted(level, key=middle_above)):
+            xs[name] = i - (len(level) - 1) / 2
+            places[name] = xs[name], y
+    return places
+
+
 def render(
     title: str, names: Sequence[str], covers: Sequence[tuple[str, str]], format: str
 ) -> bytes:
@@ -17,12 +37,9 @@ def render(
     graph.add_nodes_from(names)
     graph.add_edges_from(covers)
     levels = list(networkx.topological_generations(graph.reverse()))[::-1]
-    places: dict[str, tuple[float, float]] = {}
-    for y, level in reversed(list(enumerate(levels))):
-        # Each goes under the middle of those above it, so that few lines cross.
-        level.sort(key=lambda r: sum(places[s][0] for s in graph[r]) / max(1, len(graph[r])))
-        places |= {r: (i - (len(level) - 1) / 2, y) for i, r in enumerate(level)}
-    across, step = max(map(len, levels)), 0.4 + 0.09 * max(map(len, names))
+    places = _places(graph, levels)
+    across = max(map(len, levels))
+    step = 0.4 + 0.09 * max(map(len, names))
     with drawing():
         figure = Figure(
             figsize=(max(across * step, 0.09 * len(title[:80])) + 0.5, len(levels) * 0.8 + 0.5),
@@ -34,13 +51,13 @@ def render(
         axes.set_axis_off()
         for lower, upper in covers:
             (x1, y1), (x2, y2) = places[lower], places[upper]
-            bend = f"arc3,rad={0.25 * (x1 == x2 and y2 - y1 > 1)}"  # around what lies between
+            bend = 0.25 if x1 == x2 and y2 - y1 > 1 else 0.0  # around what lies between
             style = {
                 "arrowstyle": "-",
                 "color": FAINT,
                 "shrinkA": 12,
                 "shrinkB": 12,
-                "connectionstyle": bend,
+                "connectionstyle": f"arc3,rad={bend}",
             }
             axes.annotate("", places[upper], places[lower], arrowprops=style)
         for name, (x, height) in places.items():

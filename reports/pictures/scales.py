@@ -31,6 +31,7 @@ _OTHERS = [
 
 
 def fill(hue: int) -> str:
+    """Return the colour of a bar. Hue 0 is for a single use, and hue 1 for any number."""
     return (_ONCE, _ANY)[hue] if hue < 2 else _OTHERS[(hue - 2) % len(_OTHERS)]
 
 
@@ -40,7 +41,7 @@ def number(value: float) -> str:
 
 @dataclass(frozen=True)
 class Scale:
-    """A vertical axis. If it has ∞, that is drawn at the highest tick, above a dotted line."""
+    """A scale is a vertical axis. Its ∞, if it has one, is the top tick, above a dotted line."""
 
     ticks: dict[float, str]
     bottom: float
@@ -53,12 +54,12 @@ class Scale:
             shown = range(0, len(axis.levels), len(axis.levels) // 12 + 1)
             ticks = {float(i): fitted(axis.levels[i], 1.3) for i in shown}
             return Scale(ticks, -0.5, len(axis.levels) - 0.5)
-        finite = [h for h in heights if math.isfinite(h)]
+        finite = [height for height in heights if math.isfinite(height)]
         low, high = min([0, *finite]), max([1, *finite])
-        is_whole = all(h == round(h) for h in finite)
+        is_whole = all(height == round(height) for height in finite)
         margin = (high - low) * 0.08
         values = MaxNLocator(5, integer=is_whole, steps=[1, 2, 5, 10]).tick_values(low, high)
-        ticks = {float(t): number(t) for t in values if low <= t <= high + margin / 2}
+        ticks = {float(tick): number(tick) for tick in values if low <= tick <= high + margin / 2}
         if math.inf not in heights:
             return Scale(ticks, low - margin, high + 1.5 * margin)
         ticks[high + 4 * margin] = "∞"

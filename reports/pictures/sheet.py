@@ -20,13 +20,15 @@ _MARGIN, _TITLE = 0.08, 11.0
 
 def width_of(text: str, size: float = SIZE) -> float:
     font = FontProperties(size=size)
-    return float(TextToPath().get_text_width_height_descent(text, font, False)[0]) / 72
+    points, _, _ = TextToPath().get_text_width_height_descent(text, font, False)
+    return float(points) / 72
 
 
 def fitted(text: str, room: float, size: float = SIZE) -> str:
     """Cut a text in the middle, since long names often differ only at the end."""
     text = drawable(text)
-    short, keep = text, min(len(text) // 2, 24)
+    short = text
+    keep = min(len(text) // 2, 24)  # characters at each end
     while keep > 1 and width_of(short, size) > room:
         keep -= 1
         short = f"{text[:keep]}…{text[-keep:]}"
@@ -45,7 +47,7 @@ def wrapped(text: str, room: float, size: float = SIZE) -> list[str]:
 
 @dataclass(frozen=True)
 class Place:
-    """The part of a figure that a block is given."""
+    """A place is the part of a figure that a block is given."""
 
     figure: Figure
     left: float
@@ -66,7 +68,7 @@ class Place:
 
 @dataclass
 class Block:
-    """A panel that has been measured, and can be drawn."""
+    """A block is a panel that has been measured, and can be drawn."""
 
     left: float  # the room that it needs on each side of its axes
     right: float
@@ -77,6 +79,7 @@ class Block:
 
 
 def sheet(title: str, subtitle: str, blocks: Sequence[Block], notes: Sequence[str]) -> Figure:
+    """Return a figure with a heading, the blocks with their axes aligned, and the notes."""
     left = _MARGIN + max((block.left for block in blocks), default=0)
     width = left + max((block.span + block.right for block in blocks), default=4) + _MARGIN
     room = width - 3 * _MARGIN
