@@ -21,6 +21,7 @@ DEFAULT_LIMIT = 10_000
 
 
 def read(path: str | Path | None, source: str | None) -> Source:
+    """Return the text that is given, under the name `path`, or else the file at `path`."""
     if source is None and path is None:
         raise TypeError("give a path, or the text itself as source=")
     if source is None:
@@ -47,7 +48,8 @@ def derive(
     that the extension picks, else the graded one. A mistake in it raises `InputError`.
     """
     with runtime.working():
-        budget, program = runtime.budget(timeout, steps), read(path, source)
+        budget = runtime.budget(timeout, steps)
+        program = read(path, source)
         lang = lang or (catalogue.name_for(program.name) if path else catalogue.GRADED)
         if lang != catalogue.GRADED and (algebra or grade or semantics):
             raise InputError("--algebra, --grade and --semantics are for graded programs only")
@@ -74,7 +76,8 @@ def check(
 ) -> Result:
     """Find out whether a graded program is well typed, and infer what it has no signature for."""
     with runtime.working():
-        budget, program = runtime.budget(timeout, steps), read(path, source)
+        budget = runtime.budget(timeout, steps)
+        program = read(path, source)
         statement = statements.GradedTyping(program, algebra, grade)
         return Result(runtime.solve(program, statement.pose, budget))
 
@@ -90,7 +93,7 @@ def rule_file(rules: str | Path | None, source: str | None) -> RuleFile:
 
 
 def lint(rules: str | Path | None = None, *, source: str | None = None) -> list[str]:
-    """The warnings about a rule file, each with its place. An error in it raises `InputError`."""
+    """Return the warnings about a rule file, with their places. An error raises `InputError`."""
     from semantics.gis.lint.warnings import inspect
 
     with runtime.working():
@@ -98,6 +101,7 @@ def lint(rules: str | Path | None = None, *, source: str | None = None) -> list[
 
 
 def warnings(lang: str) -> list[str]:
+    """Return the warnings that a command gives whenever it uses this rule file."""
     from semantics.gis.lint.warnings import query_warnings
 
     return query_warnings(catalogue.rule_file(lang))
@@ -116,7 +120,8 @@ def prove(
 ) -> Result:
     """Find out whether a query holds in the rule file at `rules`, or in the text `source`."""
     with runtime.working():
-        budget, asked = runtime.budget(timeout, steps), Source.of("<query>", query).composed()
+        budget = runtime.budget(timeout, steps)
+        asked = Source.of("<query>", query).composed()
 
         def pose() -> Problem:
             most = limit if all else None
@@ -130,7 +135,7 @@ def prove(
 def interpretations(
     rules: str | Path | None = None, *, source: str | None = None
 ) -> dict[str, set[str]]:
-    """The `inductive`, `coinductive` and `generalized` sets of a system whose rules are ground."""
+    """Return the `inductive`, `coinductive` and `generalized` sets of a system of ground rules."""
     from semantics.gis.queries.ground import interpret
 
     with runtime.working():

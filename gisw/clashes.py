@@ -1,7 +1,7 @@
-"""Leaves the names of our packages to a user who has modules of those names.
+"""Leaving the names of our packages to a user who has modules of those names, which is a clash.
 
-Then ours are loaded as `gisw._semantics` and so on, and `from semantics… import` means that in our
-own modules only. With no clash, nothing is changed.
+If there is a clash, our packages are loaded as `gisw._semantics` and so on, and `from semantics…
+import` means that in our own modules only. With no clash, nothing is changed.
 """
 
 from __future__ import annotations
@@ -9,6 +9,7 @@ from __future__ import annotations
 import builtins
 import os
 import sys
+from collections.abc import Mapping, Sequence
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from importlib.util import find_spec, spec_from_file_location
 from types import ModuleType
@@ -22,6 +23,7 @@ def _file_of(package: str) -> str:
 
 
 def _is_ours(package: str) -> bool:
+    """Tell whether importing this name would give our package."""
     try:
         spec = find_spec(package)
         return bool(spec and spec.origin and os.path.samefile(spec.origin, _file_of(package)))
@@ -33,26 +35,38 @@ PREFIX = "" if all(map(_is_ours, PACKAGES)) else "gisw._"
 
 
 def _import(
-    name: str, globals: Any = None, locals: Any = None, fromlist: Any = (), level: int = 0
+    name: str,
+    globals: Mapping[str, Any] | None = None,
+    locals: Mapping[str, object] | None = None,
+    fromlist: Sequence[str] = (),
+    level: int = 0,
 ) -> ModuleType:
+    """Import as Python does, but give our own modules our packages under their prefixed names."""
     # A plug-in that we run inherits this function, and pickle calls it with no `fromlist`.
-    ours = fromlist and not level and (globals or {}).get("__name__", "").startswith("gisw.")
-    if ours and name.partition(".")[0] in PACKAGES:
+    importer = (globals or {}).get("__name__", "") if fromlist and not level else ""
+    if importer.startswith("gisw.") and name.partition(".")[0] in PACKAGES:
         name = PREFIX + name
     return builtins.__import__(name, globals, locals, fromlist, level)
 
 
 class _Loader(SourceFileLoader):
+    """This loader gives a module `_import` in the place of the built-in function."""
+
     def exec_module(self, module: ModuleType) -> None:
         vars(module)["__builtins__"] = {**vars(builtins), "__import__": _import}
         super().exec_module(module)
 
 
 class _Finder:
-    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+    """This finder has `_Loader` load every module under `gisw`, the prefixed packages too."""
+
+    def find_spec(
+        self, name: str, path: Sequence[str] | None = None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
         if not name.startswith("gisw."):
             return None
-        if (package := name.removeprefix(PREFIX)) in PACKAGES:
+        package = name.removeprefix(PREFIX)
+        if package in PACKAGES:
             spec = spec_from_file_location(name, _file_of(package))
         else:
             spec = PathFinder.find_spec(name, path)

@@ -8,7 +8,7 @@ import signal
 import sys
 from contextlib import suppress
 from importlib import import_module
-from typing import Any
+from typing import NoReturn
 
 import click
 
@@ -33,14 +33,15 @@ def _load(name: str) -> click.Command:
 
 
 class _Commands(click.Group):
-    """The commands. One is loaded only when it is asked for, so that a small run starts sooner."""
+    """This group loads a command only when it is asked for, so that a small run starts sooner."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_NAMES)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         # For an unknown name click suggests one of `commands`, so then all are loaded.
-        for name in [cmd_name] if cmd_name in _NAMES else _NAMES:
+        needed = [cmd_name] if cmd_name in _NAMES else _NAMES
+        for name in needed:
             self.add_command(_load(name))
         return self.commands.get(cmd_name)
 
@@ -55,7 +56,8 @@ class _Commands(click.Group):
             with formatter.section(job):
                 formatter.write_dl(summaries)
 
-    def invoke(self, ctx: click.Context) -> Any:
+    def invoke(self, ctx: click.Context) -> NoReturn:
+        """Run a command, and turn whatever stops it into a message and an exit status."""
         try:
             with runtime.working():
                 status = super().invoke(ctx)
@@ -91,7 +93,7 @@ def gisw() -> None:
 
 
 def _open_closed_streams() -> None:
-    """A closed standard stream becomes the null device, so that no file gets its descriptor."""
+    """Make each closed standard stream the null device, so that no file gets its descriptor."""
     for name, mode in ("stdin", "r"), ("stdout", "w"), ("stderr", "w"):
         if getattr(sys, name) is None:
             setattr(sys, name, open(os.devnull, mode, encoding="utf-8"))  # noqa: SIM115

@@ -35,7 +35,10 @@ def require_writable(path: str | Path, read: Iterable[str | Path]) -> None:
 
 
 def _refuse_read_only(path: str | Path) -> None:
-    """Replacing a file needs no right to it, and root has every right, so the mode decides too."""
+    """Refuse a file that is read-only.
+
+    Replacing a file needs no right to it, and root has every right, so the mode decides too.
+    """
     if not os.path.isfile(path):
         return
     if not (os.stat(path).st_mode & _ANY_WRITER and os.access(path, os.W_OK)):
@@ -43,7 +46,7 @@ def _refuse_read_only(path: str | Path) -> None:
 
 
 def _descriptor(path: str | Path) -> re.Match[str] | None:
-    """The open descriptor that a path leads to, as /dev/stdout does, if there is one."""
+    """Return the open descriptor that a path leads to, as /dev/stdout does, if there is one."""
     for _ in range(_MOST_LINKS):
         folder, name = os.path.split(path)
         path = os.path.join(os.path.realpath(folder), name)
@@ -56,6 +59,7 @@ def _descriptor(path: str | Path) -> re.Match[str] | None:
 
 
 def write(path: str | Path, content: str | bytes) -> None:
+    """Write to a file, a device or a stream. A failure raises `InputError`."""
     data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
     try:
         if descriptor := _descriptor(path):
@@ -82,6 +86,7 @@ def _continue_stream(descriptor: re.Match[str], data: bytes) -> None:
 
 
 def _replace(target: Path, data: bytes) -> None:
+    """Replace a file in one step, so that nobody ever sees half of it."""
     scratch = target.with_name(f".gisw-{os.getpid()}-{threading.get_ident()}.tmp")
     try:
         scratch.write_bytes(data)

@@ -18,7 +18,7 @@ _OPENED: ContextVar[list[str] | None] = ContextVar("opened", default=None)
 
 
 def located(paths: Iterable[object]) -> list[str]:
-    """The paths among these, in a form that still holds after a change of folder."""
+    """Return the paths among these, in a form that still holds after a change of folder."""
     found = []
     for path in paths:
         if isinstance(path, str | os.PathLike):
@@ -28,16 +28,18 @@ def located(paths: Iterable[object]) -> list[str]:
 
 
 def may_be_imported(path: str | Path) -> bool:
-    """Whether there is a file at `path` of a kind that one input brings in for another."""
+    """Tell whether there is a file at `path` of a kind that one input brings in for another."""
     return os.path.isfile(path) and Path(path).resolve().suffix.lower() in (".gis", ".toml", ".py")
 
 
 def code() -> Iterator[str | Path]:
-    """The bundled rule files, and the loaded modules, among them a plug-in and its imports."""
+    """Yield the bundled rule files and the loaded modules, such as a plug-in and its imports."""
     yield from Path(catalogue.__file__).parent.rglob("*.gis")
     for module in list(sys.modules.values()):
-        if type(module) is ModuleType and isinstance(file := vars(module).get("__file__"), str):
-            yield file
+        if type(module) is ModuleType:  # a lazy module would be loaded by a look at it
+            file = vars(module).get("__file__")
+            if isinstance(file, str):
+                yield file
 
 
 @contextmanager
@@ -57,12 +59,15 @@ def opened_by(lang: catalogue.Lang | None) -> Iterator[list[str]]:
 
 @cache
 def _listen() -> None:
-    """Python never removes an audit hook, so it is added once, and only for a plug-in."""
+    """Add the audit hook once, and only for a plug-in, since Python never removes one."""
     sys.addaudithook(_note_opening)
 
 
 def _note_opening(event: str, arguments: tuple[Any, ...]) -> None:
-    if event == "open" and (opened := _OPENED.get()) is not None:
+    if event != "open":
+        return
+    opened = _OPENED.get()
+    if opened is not None:
         path, _, flags = arguments
         if not flags & os.O_WRONLY:
             opened.extend(located([path]))

@@ -1,9 +1,13 @@
-"""Testing the properties of a rule file, and the report of what was found."""
+"""Testing the properties of a rule file, and the report of what was found.
+
+A case gives a value to each variable of a property. An attempt is one try at making a case that
+meets the premises. A counterexample is a case for which a line under the bar fails.
+"""
 
 from __future__ import annotations
 
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -22,7 +26,8 @@ if TYPE_CHECKING:
     from semantics.gis.parse.rulefile import Property, RuleFile
     from semantics.gis.properties.trial import Trial
 
-DEFAULT_SECONDS, DEFAULT_STEPS = 10.0, 2000
+DEFAULT_SECONDS = 10.0
+DEFAULT_STEPS = 2000  # for each run
 
 _SELDOM = 0.02  # of the attempts
 _COLOURS = {"passed": "green", "refuted": "red", "unknown": "yellow"}
@@ -32,7 +37,7 @@ _OVERTIME = 0.5  # seconds by which the alarm is put off, so that a late failure
 
 @dataclass(frozen=True)
 class PropertyResult:
-    """What was found of one property."""
+    """This record says what was found of one property."""
 
     name: str
     verdict: str  # "passed" or "refuted"; "unknown" if no case was decided
@@ -55,12 +60,16 @@ class PropertyResult:
 
     @property
     def unchecked(self) -> list[str]:
-        """The keys of its JSON whose claims rest on the search alone. A pass proves nothing."""
+        """List the JSON keys whose claims rest on the search alone. A pass proves nothing."""
         is_certified = self._statement and not self._gap
         return [] if is_certified or self.verdict == "unknown" else ["verdict"]
 
     def _json(self) -> dict[str, Any]:
-        json = {k: v for k, v in vars(self).items() if v is not None and k[0] != "_"}
+        json = {
+            key: value
+            for key, value in vars(self).items()
+            if value is not None and not key.startswith("_")
+        }
         for key in ("proofs", "evidence"):
             results = json.pop(key, [])
             if self.failure:
@@ -70,13 +79,13 @@ class PropertyResult:
         return json | {"unchecked": self.unchecked}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """A pickle of an earlier release has its evidence under a private name."""
+        """Restore a pickle. One of an earlier release has its evidence under a private name."""
         vars(self).update({"evidence": state.get("_evidence", [])} | state)
 
 
 @dataclass(frozen=True)
 class PropertyReport:
-    """What `test` found. `passed` says only that no counterexample was found."""
+    """A report says what `test` found. `passed` means only that it found no counterexample."""
 
     file: str
     seed: int
@@ -90,7 +99,7 @@ class PropertyReport:
 
     @property
     def unchecked(self) -> list[str]:
-        """It has `verdict` if the verdict of any property that shares it rests on the search."""
+        """List `verdict` if that of any property which shares it rests on the search alone."""
         alike = [one for one in self.properties if one.verdict == self.verdict]
         return ["verdict"] if any(one.unchecked for one in alike) else []
 
@@ -105,7 +114,7 @@ class PropertyReport:
 
     def __str__(self) -> str:
         with runtime.working():
-            return text.plain(iter(report_lines(self, Options()))).rstrip("\n")
+            return text.plain(report_lines(self, Options())).rstrip("\n")
 
     def __repr__(self) -> str:
         return f"<gisw.PropertyReport: {headline(self)}>"
@@ -150,7 +159,9 @@ def run_tests(
         except Spent as spent:
             raise InputError(f"{rules}: it was still being read when {spent}") from None
         when_read(file)
-        chosen, warnings, trials = _chosen(file, property), [], []
+        chosen = _chosen(file, property)
+        warnings: list[str] = []
+        trials: list[Trial] = []
         with suppress(Spent), runtime.alarm(Budget(budget.remaining() + _OVERTIME)):
             warnings = query_warnings(file)
             trials = trials_of(file, chosen, seed, budget)
@@ -178,92 +189,131 @@ test.__test__ = False  # type: ignore[attr-defined]
 def _result(trial: Trial) -> PropertyResult:
     from semantics.gis.properties.counterexample import texts_of
 
-    tests, undecided, warnings = trial.tests, trial.undecided, []
     found = trial.counterexample
-    if not found and trial.met <= trial.attempts * _SELDOM:
-        warnings.append(
-            f"the premises were met in only {trial.met:,} of {trial.attempts:,} attempts"
-        )
-    if not found and undecided * 2 > tests:
-        warnings.append("most cases are undecided; --steps gives each a greater budget")
-    if unsorted := trial.unsorted():
-        warnings.append(f"`{unsorted[0]}` has no sort, so any term may stand for it")
-    verdict = "refuted" if found else "passed" if tests > undecided else "unknown"
-    counts = tests, undecided, trial.diverged, trial.largest, trial.attempts, trial.met
-    unused = [] if found else trial.unused()
+    result = PropertyResult(
+        name=trial.name,
+        verdict=_verdict(trial),
+        tests=trial.tests,
+        undecided=trial.undecided,
+        diverged=trial.diverged,
+        largest=trial.largest,
+        attempts=trial.attempts,
+        met=trial.met,
+        warnings=_warnings(trial),
+        unused_rules=[] if found else trial.unused(),
+    )
     if not found:
-        return PropertyResult(trial.name, verdict, *counts, unused, warnings)
+        return result
     in_syntax, as_terms = texts_of(found.file, found.case.values)
     return replace(
-        PropertyResult(trial.name, verdict, *counts, unused, warnings),
+        result,
         counterexample=in_syntax,
         terms=as_terms,
         failure=found.complaint(),
-        proofs=[*map(Result, found.proofs)],
-        evidence=[*map(Result, found.evidence)],
+        proofs=[Result(proof) for proof in found.proofs],
+        evidence=[Result(finding) for finding in found.evidence],
         _statement=found.statement(),
         _explanation=Result(found.failure.query) if found.failure.query else None,
         _gap=found.unchecked,
     )
 
 
+def _verdict(trial: Trial) -> str:
+    if trial.counterexample:
+        return "refuted"
+    return "passed" if trial.tests > trial.undecided else "unknown"
+
+
+def _warnings(trial: Trial) -> list[str]:
+    """Return the reasons why a trial may show less than it seems to."""
+    warnings = []
+    if not trial.counterexample:
+        if trial.met <= trial.attempts * _SELDOM:
+            warnings.append(
+                f"the premises were met in only {trial.met:,} of {trial.attempts:,} attempts"
+            )
+        if trial.undecided * 2 > trial.tests:
+            warnings.append("most cases are undecided; --steps gives each a greater budget")
+    if unsorted := trial.unsorted():
+        warnings.append(f"`{unsorted[0]}` has no sort, so any term may stand for it")
+    return warnings
+
+
 def headline(report: PropertyReport) -> str:
+    """Return one line with the verdict, and the first counterexample or the count of cases."""
     for one in report.properties:
         if one.counterexample is not None:
-            values = ", ".join(f"{x} = {t}" for x, t in one.counterexample.items())
-            return text.one_line(
-                f"refuted: {one.name}{f', with {values}' * bool(values)} (seed {report.seed})"
-            )
+            said = f"refuted: {one.name}"
+            if one.counterexample:
+                values = (f"{variable} = {value}" for variable, value in one.counterexample.items())
+                said += f", with {', '.join(values)}"
+            return text.one_line(f"{said} (seed {report.seed})")
     tests = sum(one.tests for one in report.properties)
     return f"{report.verdict}: {_count(tests, 'case')} (seed {report.seed})"
 
 
 def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
 
 
-def report_lines(report: PropertyReport, options: Options) -> list[Line]:
-    lines: list[Line] = [[(f"bold {_COLOURS[report.verdict]}", report.verdict)]]
-    lines.append([("dim", text.one_line(f"{report.file}, with --seed {report.seed}"))])
+def report_lines(report: PropertyReport, options: Options) -> Iterator[Line]:
+    yield [(f"bold {_COLOURS[report.verdict]}", report.verdict)]
+    yield [("dim", text.one_line(f"{report.file}, with --seed {report.seed}"))]
     for one in report.properties:
-        lines += [], [("bold", f"{one.name}: "), (f"bold {_COLOURS[one.verdict]}", one.verdict)]
-        lines += _pass(one) if one.counterexample is None else _refutation(one, options)
+        yield []
+        yield [("bold", f"{one.name}: "), (f"bold {_COLOURS[one.verdict]}", one.verdict)]
+        if one.counterexample is None:
+            yield from _pass(one)
+        else:
+            yield from _refutation(one, one.counterexample, options)
     if report.verdict == "passed":
-        lines += [], [("dim", "Unchecked: a pass is no proof, and rests on the cases tried.")]
-    return lines
+        yield []
+        yield [("dim", "Unchecked: a pass is no proof, and rests on the cases tried.")]
 
 
-def _pass(one: PropertyResult) -> list[Line]:
-    said = [f"{_count(one.tests, 'distinct case')}, up to size {one.largest:,}"]
-    said[0] += f"; {one.diverged:,} diverged, and {one.undecided:,} undecided"
-    names = ", ".join(one.unused_rules[:_MOST_LISTED]) + ", …" * bool(
-        one.unused_rules[_MOST_LISTED:]
-    )
+def _pass(one: PropertyResult) -> Iterator[Line]:
+    cases = f"{_count(one.tests, 'distinct case')}, up to size {one.largest:,}"
+    yield [("", f"  {cases}; {one.diverged:,} diverged, and {one.undecided:,} undecided.")]
     if one.tests:
-        said.append(f"No case used {names}" if names else "Every rule that it can reach was used")
-    lines: list[Line] = [[("", f"  {line}.")] for line in said]
-    return lines + [[("yellow", f"  Warning: {warning}.")] for warning in one.warnings]
+        yield [("", f"  {_coverage(one.unused_rules)}.")]
+    yield from _warning_lines(one)
 
 
-def _refutation(one: PropertyResult, options: Options) -> list[Line]:
-    lines: list[Line] = [[("", f"  After {_count(one.tests, 'case')}, and shrunk:")]]
-    lines += (
-        [("", f"  {x} = "), ("bold", text.one_line(t))]
-        for x, t in (one.counterexample or {}).items()
-    )
-    lines += ([("yellow", f"  Warning: {warning}.")] for warning in one.warnings)
-    lines += [], *([("", line)] for line in str(one.failure).split("\n"))
-    lines.append([("dim", _standing(one))])
+def _coverage(unused_rules: list[str]) -> str:
+    if not unused_rules:
+        return "Every rule that it can reach was used"
+    listed = unused_rules[:_MOST_LISTED]
+    if len(unused_rules) > _MOST_LISTED:
+        listed.append("…")
+    return f"No case used {', '.join(listed)}"
+
+
+def _warning_lines(one: PropertyResult) -> list[Line]:
+    return [[("yellow", f"  Warning: {warning}.")] for warning in one.warnings]
+
+
+def _refutation(one: PropertyResult, case: dict[str, str], options: Options) -> Iterator[Line]:
+    yield [("", f"  After {_count(one.tests, 'case')}, and shrunk:")]
+    for variable, value in case.items():
+        yield [("", f"  {variable} = "), ("bold", text.one_line(value))]
+    yield from _warning_lines(one)
+    yield []
+    for line in str(one.failure).split("\n"):
+        yield [("", line)]
+    yield [("dim", _standing(one))]
     for proof in one.proofs:
-        _, _, *rest = text.lines(proof._finding, options)
-        lines += [], [("bold", "A premise holds.")], *_indented(rest)
+        _headline, _setting, *rest = text.lines(proof._finding, options)
+        yield []
+        yield [("bold", "A premise holds.")]
+        yield from _indented(rest)
     findings = [result._finding for result in one.evidence]
     if one._explanation:  # the query says best why it fails, and the table that it does
         findings[-1] = replace(one._explanation._finding, closed=findings[-1].closed)
     for finding in findings:
-        first, _, *rest = text.lines(finding, options)
-        lines += [], [("bold", "Under the bar: "), *first], *_indented(rest)
-    return lines
+        first, _setting, *rest = text.lines(finding, options)
+        yield []
+        yield [("bold", "Under the bar: "), *first]
+        yield from _indented(rest)
 
 
 def _standing(one: PropertyResult) -> str:

@@ -27,6 +27,7 @@ DATA_FORMATS = ("json", "csv")  # these always hold the real proof and its run
 
 
 def _listed(keyword: str, given: str | Iterable[str] | None) -> list[str]:
+    """Return the argument of a keyword that takes one string or several, as a list."""
     if given is None:
         return []
     listed = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
@@ -36,7 +37,7 @@ def _listed(keyword: str, given: str | Iterable[str] | None) -> list[str]:
 
 
 class Result:
-    """A verdict. A positive one has a proof that has passed the checker."""
+    """A result is a verdict. A positive one has a proof that has passed the checker."""
 
     _inputs: Iterable[str] = ()  # the files that were read for it, which it never overwrites
 
@@ -69,66 +70,69 @@ class Result:
 
     @property
     def value(self) -> str | None:
-        """What the program converges to, in its language's syntax."""
+        """The value is what the program converges to, in its language's syntax."""
         return self._claim("value")
 
     @property
     def output(self) -> dict[str, list[str] | None] | None:
-        """If the rules `emit`: the `prefix`, and the `period`, which is None if it is not known."""
+        """The output of rules that `emit` is a `prefix`, and a `period` or None if unknown."""
         return copy.deepcopy(self._claim("output"))
 
     @property
     def reason(self) -> str | None:
-        """For a stuck graded program: `type-error`, `exhausted` or `wasted`."""
+        """The reason why a graded program is stuck is `type-error`, `exhausted` or `wasted`."""
         return self._finding.reason
 
     @property
     def outcomes(self) -> list[dict[str, str]]:
-        """Each outcome that was found: its `verdict`, and its `value` if it has one."""
+        """Each outcome that was found has its `verdict`, and its `value` if there is one."""
         with working():
             return [dict(outcome) for outcome in self._finding.conclusions]
 
     @property
     def answers(self) -> list[dict[str, str]]:
-        """For a query: each answer that was found, from the named variables to their terms."""
+        """Each answer that was found for a query maps the named variables to their terms."""
         return [dict(answer) for answer in self._claim("answers") or ()]
 
     @property
     def types(self) -> dict[str, str]:
-        """For a well-typed file: the type of each definition and resource, and of `main`."""
+        """A well-typed file has a type for each definition and resource, and for `main`."""
         return dict(self._claim("types") or {})
 
     @property
     def complete(self) -> bool:
-        """Whether it is known that there is nothing more to find. A saved result needs a table."""
+        """A result is complete if nothing more can be found. A saved one needs a table for it."""
         finding = self._finding
         return finding.complete and (not finding.saved or bool(finding.closed))
 
     @property
     def unchecked(self) -> list[str]:
-        """The keys of `to_json()` whose claims rest on the search alone."""
+        """These are the keys of `to_json()` whose claims rest on the search alone."""
         with working():
             return self._finding.unchecked()
 
     @property
     def notes(self) -> list[str]:
-        """Why the verdict is negative or unknown, and what limits a positive one."""
+        """The notes say why the verdict is negative or unknown, and what limits a positive one."""
         return [note.text for note in self._finding.notes]
 
     @property
     def warnings(self) -> list[str]:
-        """What looks like a slip in the rules. Each starts with `file:line:column: warning:`."""
+        """A warning points at a likely slip in the rules, after `file:line:column: warning:`."""
         with working():
             return self._finding.warnings()
 
     @property
     def series(self) -> dict[str, list[str]]:
-        """What is left of each resource along the run, or the values of its variables."""
+        """The series is what is left of each resource along the run, or each variable's value."""
         with working():
             found = self._finding.series
-        return {c.name: c.texts[: found.listed] for c in found.main_curves} if found else {}
+        if not found:
+            return {}
+        return {curve.name: curve.texts[: found.listed] for curve in found.main_curves}
 
     def _require_writable(self, path: str | Path) -> None:
+        """Refuse a destination that is, or may be, an input of this result."""
         files.require_writable(path, self._inputs)
         if isinstance(self._finding.problem, UnreadProblem) and inputs.may_be_imported(path):
             raise InputError(
@@ -141,7 +145,7 @@ class Result:
             return self._finding.claims().get(key)
 
     def to_json(self) -> dict[str, Any]:
-        """The object that `--format json` prints and `verify` reads."""
+        """Return the object that `--format json` prints and `verify` reads."""
         from reports.document import document
 
         with working():
@@ -157,7 +161,7 @@ class Result:
         view: str | None = None,
         why_corule: bool = False,
     ) -> str | bytes:
-        """The result in a format of `--format`. The keywords are the flags of those names."""
+        """Return the result in a format of `--format`. Each keyword is the flag of its name."""
         if format not in formats.FORMATS:
             raise InputError(
                 f"there is no format `{format}`; there are {', '.join(formats.FORMATS)}"
@@ -205,7 +209,7 @@ class Result:
             files.write(path, formats.plot(self._finding, name, choice))
 
     def to_networkx(self) -> networkx.MultiDiGraph:
-        """The derivation, with node 0 as its root.
+        """Return the derivation, with node 0 as its root.
 
         A node has `judgement`, `rule`, `kind` and `remark`. An edge's `kind` is `premise`, `back`
         from a bud to its companion, or `finite` from a bud to the companion's finite proof.

@@ -27,8 +27,8 @@ OUT_OF_MEMORY = "memory ran out; give the process more, or try a smaller input"
 _GRACE = 1.0  # seconds, in which a search that is out of time can end by itself
 
 _lock = threading.RLock()  # the table of terms is shared, so threads take turns
-_depth = 0
-_sweep_at = 100_000
+_depth = 0  # of calls of `working`, one inside another
+_sweep_at = 100_000  # the size at which the table of terms is next rid of those that are unused
 
 if hasattr(os, "register_at_fork"):  # a child would wait for ever for a thread that it lacks
     os.register_at_fork(
@@ -38,14 +38,19 @@ if hasattr(os, "register_at_fork"):  # a child would wait for ever for a thread 
 
 @contextmanager
 def working() -> Iterator[None]:
-    """Proofs are many small objects that all stay alive, so the cycle collector only costs."""
+    """Take the lock, and for a while switch off the cycle collector and the limit on digits.
+
+    Proofs are many small objects that all stay alive, so the cycle collector only costs.
+    """
     global _depth, _sweep_at
     with _lock:
         if not _depth and len(terms.TABLE) > _sweep_at:
             gc.collect()
             sweep()
             _sweep_at = 100_000 + 2 * len(terms.TABLE)
-        collecting, digits, depth = gc.isenabled(), sys.get_int_max_str_digits(), _depth
+        collecting = gc.isenabled()
+        digits = sys.get_int_max_str_digits()
+        depth = _depth
         try:
             gc.disable()
             sys.set_int_max_str_digits(0)
@@ -69,7 +74,7 @@ def budget(timeout: float, steps: int) -> Budget:
 
 
 class Overdue(BaseException):
-    """No handler for a mistake in the input may take it for one."""
+    """The alarm raises this. It is no `Exception`, so no handler takes it for bad input."""
 
 
 @contextmanager
@@ -94,6 +99,7 @@ def alarm(allowed: Budget) -> Iterator[None]:
 
 
 def solve(source: Source, pose: Callable[[], Problem], allowed: Budget) -> Finding:
+    """Pose a problem and solve it. If time or memory runs out in either, the verdict is unknown."""
     problem = Unread(source).pose()
     try:
         with alarm(allowed):

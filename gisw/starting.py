@@ -1,4 +1,4 @@
-"""Lets Ctrl-C end the command quietly while it loads, which is before its `main` can act.
+"""Letting Ctrl-C end the command quietly while it loads, which is before its `main` can act.
 
 A program that imports gisw keeps its own handling of Ctrl-C.
 """
@@ -11,6 +11,7 @@ INTERRUPTED = 130  # the exit status
 
 
 def _is_the_command() -> bool:
+    """Tell whether this process is `gisw` or `python -m gisw`, and no program that imports it."""
     if sys.argv[:1] == ["-m"]:  # Python is still looking for the module that it is to run
         return sys.orig_argv[-len(sys.argv) :][:1] in (["gisw"], ["-mgisw"])
     return bool(sys.argv) and os.path.basename(sys.argv[0]) in ("gisw", "gisw.exe")
@@ -21,7 +22,7 @@ def _leave(*_: object) -> None:
 
 
 def finish() -> None:
-    """From now on there may be something to tidy up, so Ctrl-C raises its exception again."""
+    """Let Ctrl-C raise its exception again, since from now on there may be something to tidy up."""
     if signal.getsignal(signal.SIGINT) is _leave:
         signal.signal(signal.SIGINT, signal.default_int_handler)
 

@@ -16,7 +16,10 @@ from semantics.python import Language
 
 @dataclass(frozen=True)
 class Verification:
-    """`message` is the statement that was checked, or the first bad node and what fails there."""
+    """A verification says whether a saved proof is valid.
+
+    Its `message` is the statement that was checked, or the first bad node and what fails there.
+    """
 
     valid: bool
     message: str

@@ -1,4 +1,7 @@
-"""The command `gisw compare`."""
+"""The command `gisw compare`.
+
+A case is a file with an algebra. The table has a cell for each case and each system.
+"""
 
 from __future__ import annotations
 
@@ -6,6 +9,7 @@ import glob
 import os
 import sys
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import click
 
@@ -22,13 +26,27 @@ from gisw.commands.output import print_as
 from reports.grid import grid
 
 _SYSTEMS = ("no-waste", "resource-aware", "types")
-_LOST = ("unknown", "a process died before it gave its verdict; perhaps memory ran out")
 
 
-def _verdict(task: tuple[str, str, str, float, int]) -> tuple[str, str]:
-    """A cell of the table, and the mistake if the file does not suit the algebra."""
-    file, text, system, timeout, steps = task
-    algebra = text or None
+class _Task(NamedTuple):
+    file: str
+    algebra: str  # empty for the file's own
+    system: str
+    timeout: float
+    steps: int
+
+
+class _Cell(NamedTuple):
+    verdict: str
+    mistake: str = ""  # such as that the file does not suit the algebra
+
+
+_LOST = _Cell("unknown", "a process died before it gave its verdict; perhaps memory ran out")
+
+
+def _verdict(task: _Task) -> _Cell:
+    file, given, system, timeout, steps = task
+    algebra = given or None
     try:
         if system == "types":
             result = api.check(file, algebra=algebra, timeout=timeout, steps=steps)
@@ -37,11 +55,15 @@ def _verdict(task: tuple[str, str, str, float, int]) -> tuple[str, str]:
                 file, lang="graded", algebra=algebra, semantics=system, timeout=timeout, steps=steps
             )
     except InputError as error:
-        return "-", str(error).partition("\n")[0]
-    return result.verdict + (f" ({result.reason})" if result.reason else ""), ""
+        first_line, _, _ = str(error).partition("\n")
+        return _Cell("-", first_line)
+    if result.reason:
+        return _Cell(f"{result.verdict} ({result.reason})")
+    return _Cell(result.verdict)
 
 
 def _matching(pattern: str) -> list[str]:
+    """Return the paths that a pattern stands for, or the pattern if there are none."""
     if os.path.exists(pattern):
         return [pattern]
     return sorted(glob.glob(os.path.expanduser(pattern), recursive=True)) or [pattern]
@@ -82,22 +104,37 @@ def compare(
     for text in algebras:
         option_algebra(text)
     cases = [(path, algebra) for path in paths for algebra in [*algebras] or [""]]
-    tasks = [(*case, system, timeout, steps) for case in cases for system in _SYSTEMS]
+    tasks = [
+        _Task(path, algebra, system, timeout, steps)
+        for path, algebra in cases
+        for system in _SYSTEMS
+    ]
     if jobs > 1:
         from gisw.commands import workers
 
         cells = [cell or _LOST for cell in workers.answers(_verdict, tasks, jobs)]
     else:
         cells = list(map(_verdict, tasks))
-    rows = [
-        [path, algebra or "as declared", *(cell for cell, _ in cells[3 * i : 3 * i + 3])]
-        for i, (path, algebra) in enumerate(cases)
-    ]
-    header, mistakes = ["file", "algebra", *_SYSTEMS], list(dict.fromkeys(m for _, m in cells if m))
-    data = {"rows": [dict(zip(header, row, strict=True)) for row in rows], "mistakes": mistakes}
-    lines = [*grid(header, rows), *([("dim", f"- {m}")] for m in mistakes)]
-    has_negative = any(verdict.startswith(NEGATIVE) for verdict, _ in cells)
+    _print_table(cases, cells, format)
+    return 3 if any(verdict == "unknown" for verdict, _ in cells) else 0
+
+
+def _print_table(cases: Sequence[tuple[str, str]], cells: Sequence[_Cell], format: str) -> None:
+    verdicts = [verdict for verdict, _ in cells]
+    mistakes = list(dict.fromkeys(mistake for _, mistake in cells if mistake))
+    header = ["file", "algebra", *_SYSTEMS]
+    records = []
+    for i, (path, algebra) in enumerate(cases):
+        start = i * len(_SYSTEMS)
+        records.append([path, algebra or "as declared", *verdicts[start : start + len(_SYSTEMS)]])
+    lines = list(grid(header, records))
+    lines += [[("dim", f"- {mistake}")] for mistake in mistakes]
+    has_negative = any(verdict.startswith(NEGATIVE) for verdict in verdicts)
     if has_negative:
         lines.append([("dim", "Unchecked: `stuck` and `ill-typed` rest on the search alone.")])
-    print_as(format, data | {"unchecked": ["rows"] if has_negative else []}, iter(lines))
-    return 3 if any(verdict == "unknown" for verdict, _ in cells) else 0
+    data = {
+        "rows": [dict(zip(header, record, strict=True)) for record in records],
+        "mistakes": mistakes,
+        "unchecked": ["rows"] if has_negative else [],
+    }
+    print_as(format, data, lines)

@@ -13,11 +13,13 @@ from gisw.commands.output import say
 
 
 def _bundled() -> dict[Path, Path]:
-    """Each example, by its place in the folder. These patterns are the wheel's too."""
+    """Return each example, by its place in the folder. These patterns are the wheel's too."""
     installed = Path(__file__).parent.with_name("_examples")
     folder = installed if installed.is_dir() else installed.parent.with_name("examples")
     found = sorted([*folder.glob("*.*"), *folder.glob("*/*.*")])
-    return {f.relative_to(folder): f for f in found if f.is_file() and f.suffix != ".pyc"}
+    return {
+        path.relative_to(folder): path for path in found if path.is_file() and path.suffix != ".pyc"
+    }
 
 
 @click.command(epilog="Example: gisw examples examples")
@@ -25,9 +27,11 @@ def _bundled() -> dict[Path, Path]:
 @click.option("--force", is_flag=True, help="Overwrite the files that differ from the examples.")
 def examples(folder: Path, force: bool) -> None:
     """Copy the examples into DIR. A file that is already there is kept."""
-    copied, kept = 0, []
+    copied = 0
+    kept = []
     for name, example in _bundled().items():
-        target, content = folder / name, example.read_bytes()
+        target = folder / name
+        content = example.read_bytes()
         try:
             target.parent.mkdir(parents=True, exist_ok=True)
             if target.is_file() and target.read_bytes() == content:
@@ -41,4 +45,5 @@ def examples(folder: Path, force: bool) -> None:
             copied += 1
     for target in kept:
         say(f"{target}: kept, though it differs; --force overwrites it", error=True)
-    say(f"copied {copied} file{'s' * (copied != 1)} to {folder}")
+    noun = "file" if copied == 1 else "files"
+    say(f"copied {copied} {noun} to {folder}")

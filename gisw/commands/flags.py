@@ -19,6 +19,8 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 
 def flags(*options: Callable[[F], F]) -> Callable[[F], F]:
+    """Return one decorator that adds all these options, in this order."""
+
     def decorate(command: F) -> F:
         for option in reversed(options):
             command = option(command)

@@ -20,6 +20,7 @@ from gisw.commands.output import emit
 from reports import formats, network, terminal, text
 
 if TYPE_CHECKING:
+    from algebras.base import Grade
     from semantics.graded.problem import GradedProblem
 
 _FORMATS = ("text", "json", "dot", *formats.PICTURES)
@@ -27,42 +28,51 @@ _MOST_DRAWN = 300  # boxes and arrows; beyond that a picture is slow to make and
 
 
 def _document(problem: GradedProblem, finding: Finding, budget: Budget) -> dict[str, Any]:
+    """Return the object that `--format json` prints, from which the other formats are made."""
     from semantics.graded.measures.usage import usage
 
     is_run = finding.proofs and finding.problem is problem  # the soundness theorem gives none
     found = usage(problem.system, finding.proofs[0] if is_run else None, budget)
-    show, names = problem.program.algebra.show, [r.name for r in problem.program.resources]
-
+    show = problem.program.algebra.show
+    names = [resource.name for resource in problem.program.resources]
     held = finding.held_for_ever
-    # The graph is worked out from the proof, or from the program, and no checker has seen it.
-    unchecked = [key for key in finding.unchecked() if key != "complete"]
 
-    def context(gamma: dict[int, Any]) -> dict[str, str]:
+    def context(gamma: dict[int, Grade]) -> dict[str, str]:
         return {names[x]: show(r) for x, r in sorted(gamma.items())}
 
     resources = [
         {
             "name": name,
-            "uses": context(row.annotation),
-            "uses_from": row.origin,
-            "closure": context(row.star),
-            **{k: show(getattr(row, k)) for k in ("direct", "through", "total", "available")},
-            "no_waste": row.no_waste and name not in (held or ()),
-            "paths": [{"path": [names[x] for x in p], "grade": show(r)} for p, r in row.paths],
-            "more_paths": row.more_paths,
+            "uses": context(measured.annotation),
+            "uses_from": measured.origin,
+            "closure": context(measured.star),
+            "direct": show(measured.direct),
+            "through": show(measured.through),
+            "total": show(measured.total),
+            "available": show(measured.available),
+            "no_waste": measured.no_waste and name not in (held or ()),
+            "paths": [
+                {"path": [names[x] for x in path], "grade": show(r)} for path, r in measured.paths
+            ],
+            "more_paths": measured.more_paths,
         }
-        for name, row in zip(names, found.rows, strict=True)
+        for name, measured in zip(names, found.rows, strict=True)
     ]
     balance = None
     if found.heap and found.balance is not None:
         balance = [
             {
                 "name": problem.printer.name(found.heap, x),
-                **{k: show(getattr(entry, k)) for k in graph_views.BALANCE},
+                **{key: show(getattr(entry, key)) for key in graph_views.BALANCE},
                 "conditions": entry.conditions,
             }
             for x, entry in enumerate(found.balance)
         ]
+    # The graph is worked out from the proof, or from the program, and no checker has seen it.
+    unchecked = [key for key in finding.unchecked() if key != "complete"]
+    unchecked += ["no_waste", "resources"]
+    if balance:
+        unchecked.append("balance")
     return {
         "file": finding.subject(),
         "setting": finding.setting(),
@@ -74,7 +84,7 @@ def _document(problem: GradedProblem, finding: Finding, budget: Budget) -> dict[
         "held_for_ever": None if held is None else list(held),
         "resources": resources,
         "balance": balance,
-        "unchecked": [*unchecked, "no_waste", "resources", *(["balance"] if balance else [])],
+        "unchecked": unchecked,
     }
 
 
@@ -121,7 +131,8 @@ def graph(
     """Show the grade graph of a program's resources, and why none is wasted."""
     from semantics.graded.problem import GradedProblem
 
-    source, budget = Source.read(file), runtime.budget(timeout, steps)
+    source = Source.read(file)
+    budget = runtime.budget(timeout, steps)
     targets = {path: formats.format_of(path, _FORMATS) for path in outputs if path != "-"}
     with runtime.alarm(budget):
         problem = GradedProblem(source, **given)
@@ -137,4 +148,6 @@ def graph(
         terminal.show(graph_views.lines(data), sys.stdout)
     else:
         emit(_render(data, zero, format))
-    return 0 if finding.proofs else 1 if finding.verdict in NEGATIVE else 3
+    if finding.proofs:
+        return 0
+    return 1 if finding.verdict in NEGATIVE else 3

@@ -12,18 +12,20 @@ from reports.text import Line, one_line
 
 BALANCE = ("available", "added", "used", "dropped", "left", "held")
 
-_MOST_ADDED = 20
+_MOST_ADDED = 20  # entries of the balance, besides those of the declared resources
+_MOST_EXCEPTIONS = 5
 _ANNOTATIONS = {"declared": "declared", "proof": "the checked proof", "text": "counted in the text"}
 _DIRECT = {
     "proof": "Direct uses are fitted to what the checked proof uses and its result holds.",
     "remainder": "The run never ends, so direct uses are fitted to what is available.",
     "text": "There is no graded proof, so direct uses are estimates that count mentions in main.",
 }
+_ALL_ACCOUNTED_FOR = "total + added ⪯ held + used + dropped"
 _CONDITIONS = (
     "held ⪯ left",
     "total ⪯ available",
     "left + used + dropped ⪯ available + added",
-    "total + added ⪯ held + used + dropped",
+    _ALL_ACCOUNTED_FOR,
 )
 
 
@@ -45,25 +47,27 @@ def lines(data: dict[str, Any]) -> Iterator[Line]:
 
 
 def _resources(data: dict[str, Any]) -> Iterator[Line]:
-    rows = data["resources"]
-    yield from grid(
-        ["resource", "G", "G*", "annotation"],
-        [
-            [r["name"], _context(r["uses"]), _context(r["closure"]), _ANNOTATIONS[r["uses_from"]]]
-            for r in rows
-        ],
-    )
+    resources = data["resources"]
+    annotations = []
+    totals = []
+    for resource in resources:
+        name = resource["name"]
+        origin = _ANNOTATIONS[resource["uses_from"]]
+        annotations.append(
+            [name, _context(resource["uses"]), _context(resource["closure"]), origin]
+        )
+        grades = [pretty(resource[key]) for key in ("direct", "through", "total", "available")]
+        totals.append([name, *grades, _no_waste(data, resource)])
+    yield from grid(["resource", "G", "G*", "annotation"], annotations)
     yield []
-    keys = "direct", "through", "total", "available"
     yield from grid(
-        ["resource", "direct", "through others", "total", "available", "no waste"],
-        [[r["name"], *(pretty(r[k]) for k in keys), _no_waste(data, r)] for r in rows],
+        ["resource", "direct", "through others", "total", "available", "no waste"], totals
     )
-    for row in rows:
-        for path in row["paths"]:
+    for resource in resources:
+        for path in resource["paths"]:
             yield [("", f"  {' → '.join(['main', *path['path']])}: {pretty(path['grade'])}")]
-        if row["more_paths"]:
-            yield [("dim", f"  … further paths to {row['name']} are counted, but not listed")]
+        if resource["more_paths"]:
+            yield [("dim", f"  … further paths to {resource['name']} are counted, but not listed")]
     yield [("dim", _DIRECT[data["direct_from"]])]
     if data["held_for_ever"]:
         yield [("dim", "What is held for ever is never used, and its grade is not discardable.")]
@@ -77,48 +81,53 @@ def _resources(data: dict[str, Any]) -> Iterator[Line]:
         yield [("dim", "These rows do not show why it is stuck; `gisw derive` does.")]
 
 
-def _no_waste(data: dict[str, Any], row: dict[str, Any]) -> str:
-    if row["name"] in (data["held_for_ever"] or ()):
+def _no_waste(data: dict[str, Any], resource: dict[str, Any]) -> str:
+    if resource["name"] in (data["held_for_ever"] or ()):
         return "no: held for ever"
-    return "yes" if row["no_waste"] else "no"
+    return "yes" if resource["no_waste"] else "no"
 
 
 def _balance(data: dict[str, Any]) -> Iterator[Line]:
     entries = data["balance"]
     shown = entries[: len(data["resources"]) + _MOST_ADDED]
     yield from grid(
-        ["balance", *BALANCE], [[e["name"], *(pretty(e[k]) for k in BALANCE)] for e in shown]
+        ["balance", *BALANCE],
+        [[entry["name"], *(pretty(entry[key]) for key in BALANCE)] for entry in shown],
     )
-    if more := len(entries) - len(shown):
-        yield [("dim", f"… and {more:,} more; --format json has them all")]
+    if len(entries) > len(shown):
+        yield [("dim", f"… and {len(entries) - len(shown):,} more; --format json has them all")]
     for i, condition in enumerate(_CONDITIONS):
-        names = [e["name"] for e in entries if not e["conditions"][i]]
-        but = f", except for {', '.join(names[:5])}{', …' * bool(names[5:])}" if names else ""
-        why = " (a discardable surplus is left)" * (i == 3 and _only_surplus(entries))
-        yield [("", f"  {condition}: holds{but}{why}")]
-
-
-def _only_surplus(entries: list[dict[str, Any]]) -> bool:
-    failing = [e for e in entries if not e["conditions"][3]]
-    return bool(failing) and all(e["left"] != e["held"] for e in failing)
+        failing = [entry for entry in entries if not entry["conditions"][i]]
+        said = f"  {condition}: holds"
+        if failing:
+            names = [entry["name"] for entry in failing[:_MOST_EXCEPTIONS]]
+            if len(failing) > _MOST_EXCEPTIONS:
+                names.append("…")
+            said += f", except for {', '.join(names)}"
+            is_surplus = all(entry["left"] != entry["held"] for entry in failing)
+            if condition == _ALL_ACCOUNTED_FOR and is_surplus:
+                said += " (a discardable surplus is left)"
+        yield [("", said)]
 
 
 def network(data: dict[str, Any], zero: str) -> Network:
-    rows = data["resources"]
-    number = {row["name"]: i for i, row in enumerate(rows, 1)}
-    boxes, arrows = [Box(["main"])], []
-    for i, row in enumerate(rows, 1):
-        sign = "⪯" if row["no_waste"] else "⋠"
-        verdict = pretty(f"{row['total']} {sign} {row['available']}")
-        if row["name"] in (data["held_for_ever"] or ()):
+    """Return the grade graph, with a box for `main` and one for each resource."""
+    resources = data["resources"]
+    number = {resource["name"]: i for i, resource in enumerate(resources, 1)}
+    boxes = [Box(["main"])]
+    arrows = []
+    for i, resource in enumerate(resources, 1):
+        sign = "⪯" if resource["no_waste"] else "⋠"
+        verdict = pretty(f"{resource['total']} {sign} {resource['available']}")
+        if resource["name"] in (data["held_for_ever"] or ()):
             verdict = "held for ever"
-        boxes.append(Box([row["name"], verdict], not row["no_waste"]))
-        if row["direct"] != zero:
-            arrows.append(Arrow(0, i, pretty(row["direct"]), data["direct_from"] == "text"))
-        for y, r in row["uses"].items():
-            arrows.append(Arrow(i, number[y], pretty(r), row["uses_from"] == "text"))
+        boxes.append(Box([resource["name"], verdict], not resource["no_waste"]))
+        if resource["direct"] != zero:
+            arrows.append(Arrow(0, i, pretty(resource["direct"]), data["direct_from"] == "text"))
+        for y, r in resource["uses"].items():
+            arrows.append(Arrow(i, number[y], pretty(r), resource["uses_from"] == "text"))
     caption = [data["headline"], "A box compares total use with what is available."]
-    if any(row["uses_from"] == "proof" and row["uses"] for row in rows):
+    if any(resource["uses_from"] == "proof" and resource["uses"] for resource in resources):
         caption.append("Annotations that are not declared come from the checked proof.")
     if data["direct_from"] == "text":
         caption.append("There is no proof: dashed arrows count mentions in the text.")

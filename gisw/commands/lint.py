@@ -5,9 +5,7 @@ from __future__ import annotations
 import click
 
 from gisw import api
-from gisw.commands.flags import (
-    FILE,
-)
+from gisw.commands.flags import FILE
 from gisw.commands.output import say
 
 

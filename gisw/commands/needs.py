@@ -1,4 +1,7 @@
-"""The command `gisw needs`."""
+"""The command `gisw needs`.
+
+A choice gives a grade to each resource.
+"""
 
 from __future__ import annotations
 
@@ -22,6 +25,12 @@ from gisw.commands.output import print_as
 from reports.grid import grid
 from reports.text import Line
 
+# The statuses that the table alone does not explain.
+_MEANINGS = {
+    "several": "no choice is least; two that are not below one another are shown",
+    "none": "no grades of the resources will do",
+}
+
 
 @click.command(epilog="Example: gisw needs examples/even.gl")
 @click.argument("file", type=FILE)
@@ -40,22 +49,25 @@ def needs(
     from semantics.graded.problem import GradedProblem
     from semantics.graded.typing.problem import TypingProblem
 
-    source, budget = Source.read(file), runtime.budget(timeout, steps)
-    running, typing = (
-        GradedProblem(source, semantics=semantics, **given),
-        TypingProblem(source, **given),
-    )
-    show, names = running.program.algebra.show, [r.name for r in running.program.resources]
-    data: dict[str, Any] = {"declared": {r.name: show(r.grade) for r in running.program.resources}}
+    source = Source.read(file)
+    budget = runtime.budget(timeout, steps)
+    running = GradedProblem(source, semantics=semantics, **given)
+    typing = TypingProblem(source, **given)
+    show = running.program.algebra.show
+    resources = running.program.resources
+    names = [resource.name for resource in resources]
+    data: dict[str, Any] = {
+        "declared": {resource.name: show(resource.grade) for resource in resources}
+    }
+    # The first search may take this share of the time, and the second takes what is left.
     for key, share in ("run", 0.6), ("type", 1):
         try:
             with runtime.alarm(budget), budget.share(share):
                 allowed = budget.renewed()
-                found = (
-                    supplies.to_run(running, allowed)
-                    if key == "run"
-                    else supplies.to_type(typing, allowed)
-                )
+                if key == "run":
+                    found = supplies.to_run(running, allowed)
+                else:
+                    found = supplies.to_type(typing, allowed)
         except Spent as spent:
             found = supplies.Supplies("unknown", note=str(spent))
         choices = [dict(zip(names, map(show, choice), strict=True)) for choice in found.choices]
@@ -68,23 +80,20 @@ def needs(
 
 def _needs_lines(data: dict[str, Any]) -> Iterator[Line]:
     def cell(name: str, found: dict[str, Any]) -> str:
-        return pretty(" or ".join(c[name] for c in found["choices"]) or found["status"])
+        grades = " or ".join(choice[name] for choice in found["choices"])
+        return pretty(grades or found["status"])
 
-    rows = [
-        [x, pretty(r), cell(x, data["run"]), cell(x, data["type"])]
-        for x, r in data["declared"].items()
+    records = [
+        [name, pretty(grade), cell(name, data["run"]), cell(name, data["type"])]
+        for name, grade in data["declared"].items()
     ]
-    yield from (
-        grid(["resource", "declared", "to run", "to type"], rows)
-        if rows
-        else [[("", "It has no resources.")]]
-    )
+    if records:
+        yield from grid(["resource", "declared", "to run", "to type"], records)
+    else:
+        yield [("", "It has no resources.")]
     for key in ("run", "type"):
-        said = {
-            "several": "no choice is least; two that are not below one another are shown",
-            "none": "no grades of the resources will do",
-        }.get(data[key]["status"], "")
-        if text := "; ".join(filter(None, [said, data[key]["note"]])):
-            yield [("bold", f"To {key}: "), ("", text)]
-    if data["unchecked"] and rows:
+        remarks = [_MEANINGS.get(data[key]["status"]), data[key]["note"]]
+        if any(remarks):
+            yield [("bold", f"To {key}: "), ("", "; ".join(filter(None, remarks)))]
+    if data["unchecked"] and records:
         yield [("dim", "Unchecked: that no lesser grades will do rests on the search alone.")]

@@ -85,6 +85,6 @@ def _print_core(lang: str, output: str | None) -> None:
     warn(api.warnings(lang))
     if output:
         files.require_writable(output, [source.name for source in file.imports.values()])
-        files.write(output, text.plain(iter(lines)))
+        files.write(output, text.plain(lines))
     else:
         terminal.show(lines, sys.stdout)

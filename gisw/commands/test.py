@@ -54,8 +54,8 @@ def test(
         runtime.PROGRESS.set(progress)
         report = properties.run_tests(rules, None, spare_imports, **options)
     warn(report.warnings)
-    lines = properties.report_lines(report, Options(full=full))
-    content = json.dumps(report.to_json()) + "\n" if format == "json" else text.plain(iter(lines))
+    lines = list(properties.report_lines(report, Options(full=full)))
+    content = json.dumps(report.to_json()) + "\n" if format == "json" else text.plain(lines)
     if output:
         files.write(output, content)
     if quiet or output:

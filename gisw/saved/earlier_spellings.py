@@ -17,8 +17,9 @@ _QUOTED = re.compile(r""""(?:[^"\\]|\\.)*"|(?<![\w'])'(?P<name>[^'\\\s]+)(?P<pri
 
 
 def is_respelt(finding: Finding, version: int, key: str, stated: Claim) -> bool:
-    """The claim under `key` is respelt if a file of this version could hold `stated` for it."""
-    proved, kind = finding.claims().get(key), finding.problem.statement()["kind"]
+    """Tell whether a file of this version could hold `stated` for the claim under `key`."""
+    proved = finding.claims().get(key)
+    kind = finding.problem.statement()["kind"]
     if kind in ("graded", "typing"):
         return version == 1 and _is_first_graded(finding, key, stated)
     try:
@@ -36,7 +37,7 @@ def is_respelt(finding: Finding, version: int, key: str, stated: Claim) -> bool:
 
 
 def _portable(claim: Claim) -> Claim:
-    """The second release escaped and quoted the characters that its Python did not know."""
+    """Undo the escapes and quotes that the second release put on characters it did not know."""
     if isinstance(claim, dict):
         return {key: _portable(part) for key, part in claim.items()}
     if isinstance(claim, list):
@@ -59,6 +60,7 @@ def _unquoted(quoted: re.Match[str]) -> str:
 
 
 def _first_claims(finding: Finding) -> dict[str, Claim]:
+    """Return the claims as the first release printed them."""
     from semantics.gis.print.first_spelling import first_spelling
 
     with first_spelling():
@@ -67,7 +69,10 @@ def _first_claims(finding: Finding) -> dict[str, Claim]:
 
 
 def _is_first_graded(finding: Finding, key: str, stated: Claim) -> bool:
-    """Version 1's graded values and types did not always read back. Only that text is accepted."""
+    """Tell whether `stated` is the very text that version 1 had for a graded value or type.
+
+    Such a text did not always read back, so it is compared and not parsed.
+    """
     problem: Any = finding.problem
     printer = problem.printer if problem.statement()["kind"] == "graded" else problem.types
     printer.as_version_1 = True
@@ -79,11 +84,14 @@ def _is_first_graded(finding: Finding, key: str, stated: Claim) -> bool:
 
 
 def _has_same_words(stated: Claim, proved: Claim) -> bool:
-    """Version 1 printed a rule file's terms with other spaces, brackets and renamed names."""
+    """Tell whether two claims differ only in spaces, brackets and renamed names.
+
+    Version 1 printed a rule file's terms with such differences.
+    """
     old, new = _words(stated), _words(proved)
     if len(old) != len(new):
         return False
-    return all(a == b or a.endswith("'") for a, b in zip(old, new, strict=True))
+    return all(was == now or was.endswith("'") for was, now in zip(old, new, strict=True))
 
 
 def _words(claim: Claim) -> list[str]:

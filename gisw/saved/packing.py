@@ -1,4 +1,8 @@
-"""Nodes and terms as bytes. Pickle alone would recurse on their depth, and not intern the terms."""
+"""Nodes and terms as bytes. Pickle alone would recurse on their depth, and not intern the terms.
+
+A packed derivation has a table of its terms, and a pickle of all the rest. In that pickle term i is
+the number i, and node i is the negative number ~i.
+"""
 
 from __future__ import annotations
 
@@ -33,23 +37,29 @@ class Packed:
 
 
 def pack(roots: Sequence[Node], extra: object, foreign: bool) -> Packed:
-    """With `foreign`, a term may hold any value that can be pickled."""
-    nodes, terms = _numbered(roots), dict[Term, int]()
+    """Pack derivations, and `extra` with them. With `foreign`, terms may hold whatever pickles."""
+    nodes = _numbered(roots)
+    terms: dict[Term, int] = {}
 
     class Pickler(pickle.Pickler):
-        def persistent_id(self, value: Any) -> int | None:
+        def persistent_id(self, value: object) -> int | None:
             if type(value) is Term:
                 return terms.setdefault(value, len(terms))
             return ~nodes[value] if type(value) is Node else None
 
-    rows = [(n.goal, n.result, n.rule, n.premises, n.choices, n.link) for n in nodes]
-    Pickler(out := io.BytesIO()).dump((rows, list(roots), extra))
+    contents = [
+        (node.goal, node.result, node.rule, node.premises, node.choices, node.link)
+        for node in nodes
+    ]
+    out = io.BytesIO()
+    Pickler(out).dump((contents, list(roots), extra))
+    # To be encoded as a proof is, the terms become the goal of one node, the carrier.
     table = _pickled(list(terms)) if foreign else encode([Node(tuple(terms), 0, "")])
     return Packed(table, len(nodes), out.getvalue(), clashes.PREFIX)
 
 
 def unpack(packed: Packed, modules: Mapping[str, str]) -> tuple[list[Node], Any]:
-    """`modules` gives the names that other modules have in this process."""
+    """Return the roots and the extra. `modules` gives the names that other modules have here."""
 
     class Unpickler(pickle.Unpickler):
         def persistent_load(self, number: int) -> Term | Node:
@@ -65,17 +75,21 @@ def unpack(packed: Packed, modules: Mapping[str, str]) -> tuple[list[Node], Any]
     if isinstance(packed.terms, bytes):
         _, terms = Unpickler(io.BytesIO(packed.terms)).load()
     else:
-        terms = decode(packed.terms, None)[0][0].goal
-    rows, roots, extra = Unpickler(io.BytesIO(packed.rest)).load()
-    for n, row in zip(nodes, rows, strict=True):
-        n.goal, n.result, n.rule, n.premises, n.choices, n.link = row
+        (carrier,), _ = decode(packed.terms, None)
+        terms = carrier.goal
+    contents, roots, extra = Unpickler(io.BytesIO(packed.rest)).load()
+    for node, content in zip(nodes, contents, strict=True):
+        node.goal, node.result, node.rule, node.premises, node.choices, node.link = content
     return roots, extra
 
 
 def _numbered(roots: Sequence[Node]) -> dict[Node, int]:
-    numbers, todo = dict[Node, int](), list(roots)
+    """Number the nodes that the roots lead to, through premises and links."""
+    numbers: dict[Node, int] = {}
+    todo = list(roots)
     while todo:
-        if (node := todo.pop()) not in numbers:
+        node = todo.pop()
+        if node not in numbers:
             numbers[node] = len(numbers)
             todo += node.premises
             if node.link:
@@ -84,7 +98,7 @@ def _numbered(roots: Sequence[Node]) -> dict[Node, int]:
 
 
 def _pickled(terms: list[Term]) -> bytes:
-    """Parts go first, so that pickle has met them by the time that it meets the whole."""
+    """Pickle terms. Their parts go first, so that pickle has met them before it meets the whole."""
 
     class Pickler(pickle.Pickler):
         def reducer_override(self, value: Any) -> Any:
@@ -93,13 +107,15 @@ def _pickled(terms: list[Term]) -> bytes:
     ordered: dict[Term, None] = {}
     for t in terms:
         fold(t, _inner, lambda _: None, ordered)
-    Pickler(out := io.BytesIO()).dump((list(ordered), terms))
+    out = io.BytesIO()
+    Pickler(out).dump((list(ordered), terms))
     return out.getvalue()
 
 
 def _inner(t: Term) -> list[Term]:
+    """Return the terms directly inside a term, also within its tuples and sets."""
     parts = list(t)
-    for part in parts:
+    for part in parts:  # which grows as containers are opened
         if isinstance(part, tuple | frozenset):
             parts += part
     return [part for part in parts if type(part) is Term]

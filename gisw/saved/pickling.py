@@ -21,6 +21,7 @@ from semantics import catalogue, statements
 from semantics.programs import Plugged
 from semantics.python import Language, PythonLanguage
 
+# These fields of a finding are not pickled, since posing and checking it makes them again.
 _MADE_AGAIN = ("problem", "checked", "partial", "conclusions", "closed")
 
 
@@ -34,13 +35,16 @@ class Pickled:
 
 def pickled(finding: Finding) -> Pickled:
     problem: Any = finding.problem
-    statement, plugin, module = problem.statement(), None, None
+    statement = problem.statement()
+    plugin = None
+    module = None
     fields = {key: value for key, value in vars(finding).items() if key not in _MADE_AGAIN}
     fields["tables"] = finding.closed.tables if finding.closed else ()
     case: Any = None
     match statement["kind"]:
         case "python":
-            plugin, module = _plugin(problem.language), type(problem.language.language).__module__
+            plugin = _plugin(problem.language)
+            module = type(problem.language.language).__module__
         case "graded":
             # These draw on a run that only the search has.
             fields.update(series=finding.series, timeline=finding.timeline)
@@ -51,15 +55,21 @@ def pickled(finding: Finding) -> Pickled:
 
 
 def _plugin(language: PythonLanguage) -> type[Language] | str:
-    """A class that came from `--lang FILE.py` cannot be imported by its name."""
-    kind, file = type(language.language), language._file
+    """Return a plug-in's class, or its file if the class cannot be imported by its name.
+
+    That is so for a class that came from `--lang FILE.py`.
+    """
+    kind = type(language.language)
+    file = language._file
     own = getattr(inspect.getmodule(kind), "__file__", None)
     was_run = kind.__module__.startswith("gisw_plugin_") or (own and own != file)
     return os.path.abspath(file) if was_run else kind
 
 
 def unpickled(data: Pickled) -> Finding:
-    language, modules = None, {}
+    """Pose the problem again, and return its finding, whose proofs have been checked again."""
+    language = None
+    modules = {}
     if data.plugin:
         language = catalogue.load_plugin(data.plugin)
         assert data.module

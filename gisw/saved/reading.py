@@ -1,10 +1,15 @@
-"""Reading a saved result, and checking it again."""
+"""Reading a saved result, and checking it again.
+
+A document is the JSON object of a saved result. Its claims stand at the top, and its body, under
+`proof` or `attempt`, has the statement and the derivation. A certificate is what the checker can
+check in a body: a proof, or a closed table.
+"""
 
 from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from graphlib import TopologicalSorter
@@ -52,7 +57,10 @@ class Invalid(Exception):
 
 @contextmanager
 def confined() -> Iterator[None]:
-    """A complaint may cite the file, so none of its later lines may pass for a verdict."""
+    """Keep each complaint on one line, but for its excerpts.
+
+    A complaint may cite the file, so none of its later lines may pass for a verdict.
+    """
     try:
         yield
     except InputError as error:
@@ -79,16 +87,18 @@ def has_certificate(document: Mapping[str, Any]) -> bool:
 
 
 def _attempt(name: str, document: Mapping[str, Any], opened: _Opened) -> Finding:
-    problem, roots, nodes, _ = opened
+    """Return a result that has no proof. It is only tested for being fit to draw."""
     try:
-        TopologicalSorter({node: node.premises for node in nodes}).prepare()
+        # This raises an error if the premises form a cycle.
+        TopologicalSorter({node: node.premises for node in opened.nodes}).prepare()
         notes = [
             Note(str(note["text"]), _span(note.get("span"))) for note in document.get("notes", ())
         ]
         verdict, reason = document["verdict"], document.get("reason")
         if verdict not in (*NEGATIVE, "unknown") or reason not in _REASONS:
             raise ValueError
-        finding = Finding(problem, verdict, None, next(iter(roots), None), reason, notes)
+        root = next(iter(opened.roots), None)
+        finding = Finding(opened.problem, verdict, partial=root, reason=reason, notes=notes)
     except Exception:
         raise InputError(f"{name}:1:1: its attempt is malformed") from None
     finding.complete &= document.get("complete") is True
@@ -102,6 +112,7 @@ def _span(saved: Any) -> Span | None:
 
 
 def read_document(proof: str | Path | Mapping[str, Any]) -> tuple[str, Mapping[str, Any]]:
+    """Return the name that messages give a saved result, and its document."""
     if isinstance(proof, Mapping):
         return "<proof>", proof
     source = Source.read(proof, LARGEST_PROOF)
@@ -112,51 +123,58 @@ def read_document(proof: str | Path | Mapping[str, Any]) -> tuple[str, Mapping[s
 
 
 class _Opened(NamedTuple):
+    """An opened body has been decoded, and nothing in it has been checked yet."""
+
     problem: Problem  # as the carried texts pose it
     roots: list[Node]
     nodes: list[Node]
     standalone: Standalone | None = None  # if the file carries the core of those texts
 
 
-def _open(name: str, body: Any, lang: Lang | None, is_attempt: bool) -> _Opened:
+def _open(name: str, body: object, lang: Lang | None, is_attempt: bool) -> _Opened:
+    """Decode a body. What cannot be read raises `InputError`, and what is false, `Invalid`."""
     try:
         if not isinstance(body, dict) or body.get("format") != FORMAT:
             raise Malformed("it was not written by gisw")
-        version = body.get("version")
-        if type(version) is not int or not 1 <= version <= VERSION:
-            raise Malformed(
-                f"its version is {repr(version)[:20]}, and this gisw reads up to {VERSION}"
-            )
-        empty = is_attempt and "nodes" not in body
-        statement = _statement(body.get("statement"), lang, version, empty)
-        problem = statement.pose()
-        if isinstance(statement, statements.Case) and statement.kind == "lines" and not is_attempt:
-            raise Malformed("a statement of the kind `lines` has a table, and no proof")
-        has_rules = isinstance(
-            statement, statements.RuleFileRun | statements.Query | statements.Case
-        )
-        if version >= 3 and has_rules and (not is_attempt or "tables" in body):
-            saved = decode_standalone(body, is_attempt)
-            difference = _difference(saved, problem)
-            if not difference:
-                return _Opened(problem, saved.roots, saved.nodes, saved)
-            if is_attempt or not lang:  # with other rules, a derivation may still be one
-                raise Invalid(difference)
-        roots, nodes = ([], []) if empty else decode(body, problem.system.kinds)
-        if isinstance(statement, statements.PluginRun):
-            restore(nodes)
-        if version == 1 and not is_attempt and has_rules:
-            from gisw.saved.upgrading import upgraded
-
-            roots = upgraded(problem, roots)
-            nodes = list(dict.fromkeys([*nodes, *(n for root in roots for n in preorder(root))]))
-        return _Opened(problem, roots, nodes)
+        return _decoded(body, lang, is_attempt)
     except (IllFormed, TooLarge) as error:
         raise Invalid(one_line(str(error))) from None
     except Malformed as error:
         raise InputError(f"{name}:1:1: this is not a proof that can be read: {error}") from None
     except InputError as error:
         raise InputError(f"{name}:1:1: its statement cannot be read: {error}") from None
+
+
+def _decoded(body: dict[str, Any], lang: Lang | None, is_attempt: bool) -> _Opened:
+    version = body.get("version")
+    if type(version) is not int or not 1 <= version <= VERSION:
+        raise Malformed(f"its version is {repr(version)[:20]}, and this gisw reads up to {VERSION}")
+    empty = is_attempt and "nodes" not in body
+    statement = _statement(body.get("statement"), lang, version, empty)
+    problem = statement.pose()
+    if isinstance(statement, statements.Case) and statement.kind == "lines" and not is_attempt:
+        raise Malformed("a statement of the kind `lines` has a table, and no proof")
+    has_rules = isinstance(statement, statements.RuleFileRun | statements.Query | statements.Case)
+    carries_core = version >= 3 and has_rules and (not is_attempt or "tables" in body)
+    if carries_core:
+        saved = decode_standalone(body, is_attempt)
+        difference = _difference(saved, problem)
+        if not difference:
+            return _Opened(problem, saved.roots, saved.nodes, saved)
+        if is_attempt or not lang:  # with other rules, a derivation may still be one
+            raise Invalid(difference)
+    if empty:
+        return _Opened(problem, [], [])
+    roots, nodes = decode(body, problem.system.kinds)
+    if isinstance(statement, statements.PluginRun):
+        restore(nodes)
+    if version == 1 and not is_attempt and has_rules:
+        from gisw.saved.upgrading import upgraded
+
+        roots = upgraded(problem, roots)
+        reached = [node for root in roots for node in preorder(root)]
+        nodes = list(dict.fromkeys([*nodes, *reached]))
+    return _Opened(problem, roots, nodes)
 
 
 def _difference(saved: Standalone, problem: Problem) -> str | None:
@@ -177,7 +195,8 @@ def _statement(json: object, lang: Lang | None, version: int, empty: bool) -> st
     if kind not in statements.LANGUAGE_OF_KIND:
         raise Malformed(f"this gisw knows no statement of the kind {quoted(kind[:40])}")
     stated = statements.LANGUAGE_OF_KIND[kind]
-    if lang and stated != (given := statements.sort_of_language(lang)):
+    given = statements.sort_of_language(lang) if lang else stated
+    if given != stated:
         raise Invalid(f"it is about {stated}, but --lang names {given}")
     rules = catalogue.rule_source(str(lang)) if lang and stated == statements.RULE_FILE else None
     statement = statements.read(json, first_reading=version == 1, rules=rules)
@@ -194,7 +213,11 @@ def _statement(json: object, lang: Lang | None, version: int, empty: bool) -> st
 
 
 def _require_plugin(name: str, given: PythonLanguage) -> None:
-    """A plug-in with no name of its own goes by its file's or its class's, which may change."""
+    """Refuse a plug-in that is not the one which the file names.
+
+    A plug-in with no name of its own goes by its file's or its class's, which may change, so it
+    passes.
+    """
     own = given.language.name
     if not own or name in (own, given.name):
         return
@@ -220,25 +243,45 @@ def checked(name: str, document: Mapping[str, Any], lang: Lang | None) -> Findin
     if "answer" in finding.conclusions[0]:
         finding.listing = "answers"
     finding.complete = bool(closed) or document.get("complete") is True
-    proved, respelt = finding.claims(), False
     # The releases that wrote versions 1 and 2 did not give the sorts of an answer.
     has_sorts = "answer_sorts" in document or opened.standalone
-    for key in (*_CLAIMS, "answer_sorts") if has_sorts else _CLAIMS:
-        if document.get(key) != proved.get(key):
-            if is_respelt(finding, document["proof"]["version"], key, document.get(key)):
-                respelt |= "".join(str(document[key]).split()) != "".join(str(proved[key]).split())
-                continue
-            stated, true = (
-                json.dumps(claims.get(key), default=str)[:200] for claims in (document, proved)
-            )
-            raise Invalid(
-                f"the root: the file states the {key} {stated}, but the proof gives {true}"
-            )
+    keys = (*_CLAIMS, "answer_sorts") if has_sorts else _CLAIMS
+    respelt = _compare_claims(document, finding, keys)
     finding.saved = verify_messages.saved(finding, respelt)
     return finding
 
 
+def _compare_claims(document: Mapping[str, Any], finding: Finding, keys: Sequence[str]) -> bool:
+    """Raise `Invalid` unless each claim is the proved one, and tell whether any is respelt.
+
+    A claim is respelt if an earlier release printed it otherwise, by more than its spaces.
+    """
+    claims = finding.claims()
+    respelt = False
+    for key in keys:
+        stated, proved = document.get(key), claims.get(key)
+        if stated == proved:
+            continue
+        if not is_respelt(finding, document["proof"]["version"], key, stated):
+            raise Invalid(
+                f"the root: the file states the {key} {_excerpt(stated)}, "
+                f"but the proof gives {_excerpt(proved)}"
+            )
+        if _without_spaces(document[key]) != _without_spaces(claims[key]):
+            respelt = True
+    return respelt
+
+
+def _excerpt(claim: object) -> str:
+    return json.dumps(claim, default=str)[:200]
+
+
+def _without_spaces(claim: object) -> str:
+    return "".join(str(claim).split())
+
+
 def _checked_stuck(name: str, document: Mapping[str, Any], lang: Lang | None) -> Finding:
+    """Return what the tables of an attempt show: a stuck program, or lines that fail."""
     opened = _open(name, document["attempt"], lang, is_attempt=True)
     if not opened.standalone:
         raise InputError(f"{name}:1:1: it has tables, which only a rule file's program can have")
@@ -246,15 +289,14 @@ def _checked_stuck(name: str, document: Mapping[str, Any], lang: Lang | None) ->
     finding = _attempt(name, document, opened)
     outcome = {key: document[key] for key in ("verdict", "output") if key in document}
     is_lines = opened.problem.statement()["kind"] == "lines"
-    shown = "the lines fail" if is_lines else "the program is stuck"
+    verdict = "fails" if is_lines else "stuck"
     claims_more = any(key in document for key in ("value", "answers", "types", "reason"))
-    if (
-        finding.verdict != ("fails" if is_lines else "stuck")
-        or claims_more
-        or document.get("outcomes", [outcome]) != [outcome]
-    ):
+    has_other_outcomes = document.get("outcomes", [outcome]) != [outcome]
+    if finding.verdict != verdict or claims_more or has_other_outcomes:
+        shown = "the lines fail" if is_lines else "the program is stuck"
         raise Invalid(f"the file states more than that {shown}, as its table shows")
-    finding.closed, finding.complete = closed, True
+    finding.closed = closed
+    finding.complete = True
     finding.saved = verify_messages.saved(finding)
     return finding
 
@@ -276,11 +318,13 @@ def _verified(opened: _Opened) -> Verified:
     except Refused as refused:
         node = refused.node
         rule = f" ({verify_messages.rule(node.rule)})" if node.rule else ""
-        why, shown = one_line(str(refused)), _shown(problem, node.goal, node.result)
+        why = one_line(str(refused))
+        shown = _shown(problem, node.goal, node.result)
         raise Invalid(f"node {opened.nodes.index(node)}{rule}: {why}{shown}") from None
 
 
 def _shown(problem: Problem, goal: Goal, result: Value) -> str:
+    """Return a judgement as an indented line, to follow a message."""
     try:
         return f"\n    {one_line(problem.display.text(goal, result, 60))}"
     except Exception:  # a forged node need not be printable

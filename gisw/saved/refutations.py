@@ -42,6 +42,7 @@ def verified(name: str, report: Mapping[str, Any], lang: Lang | None) -> str:
 def _refutation(
     name: str, saved: Mapping[str, Any], report: Mapping[str, Any], lang: Lang | None
 ) -> str:
+    """Check one refuted property of a report, and return what its certificates show."""
     if "statement" not in saved:
         raise Malformed("it does not state its case; give each of its `proofs` to `verify` alone")
     fields = statements.Fields(saved["statement"])
@@ -79,6 +80,7 @@ def _refutation(
 
 
 def _admits_search(saved: Mapping[str, Any]) -> bool:
+    """Tell whether a report, or a property in it, says that its verdict is unchecked."""
     unchecked = saved.get("unchecked")
     return isinstance(unchecked, list) and "verdict" in unchecked
 

@@ -33,7 +33,7 @@ class _NotFinite(Exception):
 
 
 def read_json(source: Source) -> Any:
-    """What is not such JSON raises `InputError`, with its place."""
+    """Return the value of a text. What is not such JSON raises `InputError`, with its place."""
     try:
         return json.loads(
             source.text,
@@ -67,13 +67,14 @@ def _integer(digits: str) -> int | LongInteger:
 
 
 def _finite(text: str) -> float:
-    if not math.isfinite(number := float(text)):
+    number = float(text)
+    if not math.isfinite(number):
         raise _NotFinite(text)
     return number
 
 
 def _second_key(text: str) -> tuple[str, Span]:
-    """Python's reader tells no places, so the text is gone through again for the first repeat."""
+    """Return the first key that is repeated, and where. Python's reader tells no places."""
     open_objects: list[set[str]] = []
     for token in _TOKENS.finditer(text):
         if token[0] == "{":

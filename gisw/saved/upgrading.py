@@ -29,40 +29,49 @@ _LAPS = 50
 
 
 def upgraded(problem: Problem, roots: Sequence[Node]) -> list[Node]:
+    """Return the proofs with their evidence renewed. One that relied on renaming is found again."""
+    for root in roots:
+        for node, *_ in components([root], _below):
+            _renew_evidence(node)
     system = problem.system
-    for node in (node for root in roots for node, *_ in components([root], _below)):
-        _renew_evidence(node)
     if not (isinstance(problem, LanguageProblem) and isinstance(system, FileSystem)):
         return list(roots)
-    return [
-        (system.binders.scopes and root.result is DIVERGES and _literal(problem, system, root))
-        or root
-        for root in roots
-    ]
+    proofs = []
+    for root in roots:
+        may_rename = system.binders.scopes and root.result is DIVERGES
+        literal = _literal(problem, system, root) if may_rename else None
+        proofs.append(literal or root)
+    return proofs
 
 
 def _below(node: Node) -> list[Node]:
-    return [*node.premises, *([node.link.finite] if node.link and node.link.finite else [])]
+    if node.link and node.link.finite:
+        return [*node.premises, node.link.finite]
+    return list(node.premises)
 
 
 def _renew_evidence(node: Node) -> None:
-    """Version 1 cited the square of a sum whole, and now that is multiplied out."""
-    evidence, conditions = (node.choices or {}).get(EVIDENCE, {}), list(given(node))
+    """Replace the evidence that cites the square of a sum whole, as version 1 did.
+
+    Such a square is now multiplied out.
+    """
+    evidence = (node.choices or {}).get(EVIDENCE, {})
+    conditions = list(given(node))
     for form, old in evidence.items():
         with suppress(Spent):
-            if any(degree(product(g)) > 1 for g in old[2::2]) and not follows(
-                form, conditions, old
-            ):
+            is_nonlinear = any(degree(product(factors)) > 1 for factors in old[2::2])
+            if is_nonlinear and not follows(form, conditions, old):
                 evidence[form] = evidence_for(form, conditions) or old
 
 
 def _literal(problem: LanguageProblem, system: FileSystem, root: Node) -> Node | None:
-    """A new proof, if version 1 accepted this one by renaming."""
+    """Return a new proof, if version 1 accepted this one by renaming."""
     renamed = False
 
     def require_same(step: Step, goal: Goal, link: Link) -> None:
         nonlocal renamed
-        ours, theirs = (term(*g) for g in (goal, link.instance()))
+        ours = term(*goal)
+        theirs = term(*link.instance())
         renamed |= ours is not theirs
         step.require(nameless(system.binders, ours) is nameless(system.binders, theirs), "")
 

@@ -19,6 +19,7 @@ _MISLEADING = re.compile("|".join(["[;`]", "valid", "checked", *POSITIVE, *NEGAT
 
 
 def saved(finding: Finding, respelt: bool = False) -> Saved:
+    """Return how a saved result is described: its subject, its setting, and what is unchecked."""
     problem = finding.problem
     setting = statements.read(problem.statement()).setting(problem, quoted)
     unchecked = _unchecked(finding)
@@ -32,17 +33,23 @@ def saved(finding: Finding, respelt: bool = False) -> Saved:
 
 
 def verified(finding: Finding) -> str:
-    """One line, which starts with the verdict."""
+    """Return one line that starts with the verdict, and says what was checked and what was not."""
     said = "; ".join(_caption(finding, i) for i in range(len(finding.proofs))) or finding.verdict
+    remarks = [_what_was_checked(finding)]
+    remarks += [f"unchecked: {claim}" for claim in (finding.saved or saved(finding)).unchecked]
+    return one_line(f"{said}, for {finding.subject()}, {finding.setting()} ({'; '.join(remarks)})")
+
+
+def _what_was_checked(finding: Finding) -> str:
     parts = [counted(finding.size, "node")] if finding.proofs else []
-    if finding.closed:
-        shows = "no other outcome" if finding.proofs else "no derivation"
-        if isinstance(system := finding.problem.system, CoreSystem) and system.allocates:
-            shows += ", if each fresh location is new to the whole run"
-        parts.append(f"a table of {counted(finding.closed.size, 'goal')}")
-    size = " and ".join(parts) + " checked" + (f": there is {shows}" if finding.closed else "")
-    rest = "".join(f"; unchecked: {claim}" for claim in (finding.saved or saved(finding)).unchecked)
-    return one_line(f"{said}, for {finding.subject()}, {finding.setting()} ({size}{rest})")
+    if not finding.closed:
+        return f"{' and '.join(parts)} checked"
+    parts.append(f"a table of {counted(finding.closed.size, 'goal')}")
+    shows = "no other outcome" if finding.proofs else "no derivation"
+    system = finding.problem.system
+    if isinstance(system, CoreSystem) and system.allocates:
+        shows += ", if each fresh location is new to the whole run"
+    return f"{' and '.join(parts)} checked: there is {shows}"
 
 
 def counted(count: int, noun: str) -> str:
@@ -50,18 +57,20 @@ def counted(count: int, noun: str) -> str:
 
 
 def whose_rules(statement: Mapping[str, Any]) -> str:
-    """A file may give its rules any name, so only their text tells whose they are."""
+    """Say whether the rules are bundled. A file may give them any name, so their text decides."""
     name = catalogue.bundled_with(statement["rules"], statement.get("imports", {}))
     return f", the bundled language `{name}`" if name else ", which is no bundled language"
 
 
 def rule(name: str) -> str:
-    """Only a harmless word goes without quotes."""
+    """Return a rule's name, in quotes unless it is a harmless word."""
     plain = re.fullmatch(r"[\w-]{1,40}", name) and not _MISLEADING.search(name)
     return name if plain else quoted(shortened(name, 40))
 
 
 def _caption(finding: Finding, index: int) -> str:
+    """Return a proof's caption, with each value quoted that could be taken for our own words."""
+
     def fenced(text: str) -> str:
         return quoted(text, "`") if _MISLEADING.search(text) else text
 
@@ -93,14 +102,17 @@ def _subject(problem: Problem) -> str:
 
 
 def _unchecked(finding: Finding) -> list[str]:
-    """A proof shows that a derivation exists. Only a table shows that another does not."""
+    """Return what the certificate leaves open.
+
+    A proof shows that a derivation exists. Only a table shows that another does not.
+    """
     if finding.closed and not finding.proofs:
         return ["the attempt that is shown, with its notes and its output"]
     if finding.closed:
         return ["whether these outcomes are distinct"] if len(finding.proofs) > 1 else []
     if not finding.proofs:
         return ["all of this is as it was saved, since only a proof can be checked again"]
-    if finding.listing and finding.proofs[1:]:
+    if finding.listing and len(finding.proofs) > 1:
         return [f"whether these {finding.listing} are distinct, and whether there are others"]
     if finding.listing == "answers":
         has_variables = finding.caption(0) != finding.verdict
