@@ -18,19 +18,23 @@ from semantics.graded.syntax.terms import form
 
 
 class Condition(NamedTuple):
+    """A condition is a formula that a rule requires, and what the formula is about."""
+
     formula: Formula
     variable: int | None  # whose grade it tests
     needed: Grade | None  # of that variable, where a context is compared with an environment
 
 
 class Attempt(NamedTuple):
+    """An attempt is a run with grades that gets stuck."""
+
     run: Run
     blamed: int | None  # the variable whose grade stops it
 
 
 def condition(goal: Goal, formula: Formula, why: Why) -> Condition:
     """Read off what a rule would say if the formula failed."""
-    if isinstance(why, partial):
+    if isinstance(why, partial):  # a comparison of contexts; see `NoWaste.below`
         *_, x, needed, _ = why.args
         return Condition(formula, x, needed)
     _, e, _, _ = goal

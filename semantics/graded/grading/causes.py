@@ -2,33 +2,33 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
 
-from algebras.base import Grade, pretty
+from algebras.base import Algebra, Grade, pretty
 from generalized.kernel.clauses import Span
 from generalized.kernel.terms import Term
 from generalized.results.findings import Note
 from semantics.graded.display import is_written, occurrences
 from semantics.graded.syntax.reading import ProgramFile
-from semantics.graded.syntax.terms import UNUSED
+from semantics.graded.syntax.terms import UNUSED, form, parts, span_in_source
 
 _WASTED = "and its grade is not discardable"
 
 
 def never_used(program: ProgramFile, binder: Term, body: Term, name: str, when: str = "") -> Note:
-    """`binder` binds `name` in `body`."""
+    """Say that `name`, which `binder` binds in `body`, is never used. `when` limits the claim."""
     at = _binding(program, binder, body, name)
     if name == UNUSED or not is_written(program, name):
         what = "`_`" if program.source[at] == UNUSED else "this"
         return Note(f"{what} drops a value whose grade is not discardable", at)
-    if not when and (owner := _owner(program, binder)):
+    owner = None if when else _owner(program, binder)
+    if owner:
         return Note(f"`{owner}` never uses `{name}`, whose grade is not discardable", at)
     return Note(f"`{name}` is never used{when}, {_WASTED}", at)
 
 
 def not_always_used(name: str, at: Span | None) -> Note:
-    """The run binds `name` several times at this place, and drops only some of its values."""
+    """Say that the run binds `name` several times here, and drops some of its values."""
     return Note(f"`{name}` goes unused at least once in this run, {_WASTED}", at)
 
 
@@ -38,40 +38,58 @@ def unused_resource(program: ProgramFile, x: int, when: str = "") -> Note:
 
 
 def would_do(program: ProgramFile, grades: Mapping[int, Grade]) -> list[Note]:
-    """These grades do only if all of them are taken."""
-    A, notes = program.algebra, []
+    """Say of each resource which grade would do, provided that all the changes are made."""
+    A = program.algebra
+    notes = []
     for x, r in grades.items():
         resource = program.resources[x]
-        name, has = f"`{resource.name}`", pretty(A.show(resource.grade))
-        text = f"{name} has grade {has}, but {pretty(A.show(r))} would do"
-        rest = A.residual(resource.grade, r)
-        if rest is not None and rest != A.add(rest, rest) and A.add(r, rest) == resource.grade:
-            copies = "one copy" if rest == A.one else f"{pretty(A.show(rest))} copies"
-            if rest == A.one or re.fullmatch(r"\d+ copies", copies):
-                left = f"{copies} of {name} {'is' if rest == A.one else 'are'} left over"
-                text = f"{left}: it has grade {has}, but {pretty(A.show(r))} would do"
-        if others := [f"`{program.resources[y].name}`" for y in grades if y != x]:
+        change = f"has grade {pretty(A.show(resource.grade))}, but {pretty(A.show(r))} would do"
+        surplus = _surplus(A, resource.name, resource.grade, r)
+        text = f"{surplus}: it {change}" if surplus else f"`{resource.name}` {change}"
+        others = [f"`{program.resources[y].name}`" for y in grades if y != x]
+        if others:
             text += f", together with the change to {', '.join(others)}"
         notes.append(Note(text, resource.span))
     return notes
 
 
+def _surplus(A: Algebra, name: str, supply: Grade, need: Grade) -> str | None:
+    """Say how many copies are left over, if the supply exceeds the need by a count."""
+    rest = A.residual(supply, need)
+    if rest is None or rest == A.add(rest, rest) or A.add(need, rest) != supply:
+        return None
+    if rest == A.one:
+        return f"one copy of `{name}` is left over"
+    count = pretty(A.show(rest))
+    return f"{count} copies of `{name}` are left over" if count.isdecimal() else None
+
+
 def _binding(program: ProgramFile, binder: Term, body: Term, name: str) -> Span:
-    """Terms do not keep the places of their patterns, so the name is looked for in the text."""
-    found = occurrences(program, name, binder[1])
-    if binder[0].startswith("match"):
-        start = max([binder[3][1][1], *(e[1][1] for e in binder[4:] if e[1][1] <= body[1][0])])
-        after = [at for at in found if at[0] >= start]
-        found = [at for at in after if at[1] <= body[1][0]] or after or found
-    return found[0] if found else binder[1]
+    """Return the place at which `binder` binds `name` in `body`.
+
+    Terms do not keep the places of their patterns, so the name is looked for in the text.
+    """
+    found = occurrences(program, name, span_in_source(binder))
+    if form(binder).startswith("match"):
+        # The pattern lies after the matched value and the earlier arms, and before the body.
+        matched, *arms = parts(binder)
+        body_start, _ = span_in_source(body)
+        _, matched_end = span_in_source(matched)
+        earlier_ends = [end for _, end in map(span_in_source, arms) if end <= body_start]
+        earliest = max([matched_end, *earlier_ends])
+        after = [(start, end) for start, end in found if start >= earliest]
+        between = [(start, end) for start, end in after if end <= body_start]
+        found = between or after or found
+    return found[0] if found else span_in_source(binder)
 
 
 def _owner(program: ProgramFile, binder: Term) -> str | None:
-    """The declaration of which this function takes a parameter."""
+    """Return the name of the declaration of which the binder takes a parameter, if any."""
     for declaration in (*program.definitions.values(), *program.resources):
         e = declaration.body
-        while e[0] in ("fun", "ret"):
+        while form(e) in ("fun", "ret"):
+            # The run renames variables in the body, so only form, span and detail are compared.
             if e[:3] == binder[:3]:
                 return declaration.name
-            e = e[3]
+            [e] = parts(e)
     return None

@@ -4,25 +4,29 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from typing import Any
 
 from algebras.base import Algebra
 from algebras.encoding import NoEncoding
 from algebras.plainest import plainest
 from algebras.symbolic import Formula, Model, Symbolic, Undecided, Unknown
 from generalized.kernel.errors import Spent, Why
+from generalized.kernel.proofs import Choices
 from generalized.kernel.rules import Step
-from generalized.kernel.terms import Value
 from generalized.results.budget import Budget
 
 _SECONDS_TO_POLISH = 5.0
 
 
 class Collecting(Step):
-    """Hands each condition that is not plainly true to `collect`, and lets the rule go on."""
+    """This step hands on each condition that is not plainly true, and lets the rule go on.
+
+    A condition is whatever the tests of the rule's algebra give, such as a `Formula`.
+    """
 
     __slots__ = ("collect",)
 
-    def __init__(self, choices: dict[str, Value] | None, collect: Callable[[Value], None]) -> None:
+    def __init__(self, choices: Choices | None, collect: Callable[[Any], object]) -> None:
         super().__init__(choices)
         self.collect = collect
 
@@ -32,6 +36,7 @@ class Collecting(Step):
 
 
 def symbolic(algebra: Algebra) -> Symbolic:
+    """Return the algebra with unknowns, or give up if the solver cannot reason about it."""
     try:
         return Symbolic(algebra)
     except NoEncoding as error:
@@ -39,6 +44,7 @@ def symbolic(algebra: Algebra) -> Symbolic:
 
 
 def solve(algebra: Symbolic, formulas: Sequence[Formula], budget: Budget) -> Model | None:
+    """Return a model of the formulas, or None if there is none. Give up if Z3 cannot tell."""
     try:
         return algebra.solve(formulas, budget.remaining)
     except Undecided as error:

@@ -2,46 +2,63 @@
 
 Backwards over the erased run, a variable's grade is the sum of its uses. Forwards, the guesses
 are fed to the real rules. A guess that fails shows nothing.
+
+The pass runs for every node of a proof, so it reads a term's form as `e[0]`, and not by a call.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from algebras.base import Grade
 from algebras.contexts import Context
 from generalized.kernel.proofs import Goal, Node
 from generalized.kernel.rules import PLAIN, Step
-from generalized.kernel.terms import Value
 from generalized.results.budget import Budget
 from generalized.search.bigstep.evaluator import Run, evaluate
 from semantics.graded.grading.hints import GradedHints
 from semantics.graded.grading.least_grades import TAILS, Draws, LeastGrades
-from semantics.graded.grading.traces import Trace, closed
+from semantics.graded.grading.traces import Trace, closed, let_variable
 from semantics.graded.rules.calculus import Calculus
-from semantics.graded.rules.environments import fresh, size
+from semantics.graded.rules.environments import fresh
 from semantics.graded.syntax.terms import EXPRESSIONS
 
-Choices = dict[str, Value]
-State = tuple[Context, ...]  # what the rest of the run needs
+Choices = dict[str, Grade | Context]  # what one rule chooses, by name
 
-_ROUNDS, _ROUNDS_BEFORE_WIDENING = 8, 2
+_ROUNDS = 8
+_ROUNDS_BEFORE_WIDENING = 2
+_STEPS_PER_SPENDING = 64
+
+
+class State(NamedTuple):
+    """A state says what the rest of the run needs."""
+
+    direct: Context
+    beside: Context  # what travels beside a closure; see splitting.py
 
 
 class Demand:
-    """For the resource-aware semantics. `NoWasteDemand` adds splits and annotations."""
+    """This is the pass for the resource-aware semantics. `NoWasteDemand` extends it."""
 
     def __init__(self, semantics: Calculus, trace: Trace, budget: Budget) -> None:
-        self.semantics, self.trace, self.budget = semantics, trace, budget
-        self.algebra, self.program = semantics.algebra, semantics.program
-        self.needs = LeastGrades(self.algebra, self.program.variables, not semantics.annotated)
+        self.semantics = semantics
+        self.trace = trace
+        self.budget = budget
+        self.algebra = semantics.algebra
+        self.program = semantics.program
+        self.needs = LeastGrades(
+            self.algebra, self.program.variables, wasteful=not semantics.annotated
+        )
         self.choices: dict[Node, Choices] = {}
         self.given: dict[int, Grade] = {}  # the grade that a `let` gives its variable
-        self.settled = True
+        self.settled = True  # False if this round has changed something that it had read
         self._need: Context = {}
+        # The last step that uses each variable, if it uses it once, as a whole value expression.
         self._last_use: dict[int, Node | None] = {}
 
     def run(self) -> Run:
+        """Guess the grades, and run the rules with them."""
         self.settle()
         self._steps: Iterator[Node] = iter(self.trace.steps)
         hints = GradedHints(self.semantics)
@@ -49,28 +66,32 @@ class Demand:
         return closed(hints, run, self.trace, self.budget)
 
     def settle(self) -> None:
-        """At the end of a lap, the run needs what it needed at the start: find a fixed point."""
-        A, renaming = self.algebra, self.trace.renaming or {}
-        state: State = ({}, {})
+        """Guess the grades, again and again until a lap needs at its end what it does at first."""
+        state = State({}, {})
         for attempt in range(_ROUNDS):
             self.settled = True
-            found = self._backward(state)
-            found = tuple({renaming[x]: r for x, r in g.items() if x in renaming} for g in found)
+            found = State(*map(self._one_lap_later, self._backward(state)))
             if found == state and self.settled:
                 return
-            if attempt >= _ROUNDS_BEFORE_WIDENING and A.omega is not None:
-                found = tuple(
-                    {x: r if old.get(x) == r else A.mul(A.omega, r) for x, r in new.items()}
-                    for old, new in zip(state, found, strict=True)
-                )
+            if attempt >= _ROUNDS_BEFORE_WIDENING and self.algebra.omega is not None:
+                found = State(*map(self._widened, state, found))
             state = found
 
+    def _one_lap_later(self, gamma: Context) -> Context:
+        renaming = self.trace.renaming or {}
+        return {renaming[x]: r for x, r in gamma.items() if x in renaming}
+
+    def _widened(self, old: Context, new: Context) -> Context:
+        """Return the new needs, with each one that is still changing multiplied by ω."""
+        A = self.algebra
+        return {x: r if old.get(x) == r else A.mul(A.omega, r) for x, r in new.items()}
+
     def _backward(self, state: State) -> State:
-        """What the run needs at the companion, if it needs `state` at the end."""
+        """Return what the run needs at the companion, if it needs `state` at the end."""
         self.restore(state)
-        at_companion: State = ({}, {})
+        at_companion = State({}, {})
         for i, step in enumerate(reversed(self.trace.steps)):
-            if not i & 63:
+            if i % _STEPS_PER_SPENDING == 0:
                 self.budget.spend()
             self.visit(step)
             if step is self.trace.companion:
@@ -78,74 +99,95 @@ class Demand:
         return at_companion
 
     def restore(self, state: State) -> None:
-        self._need = dict(state[0])
-        self._last_use = dict.fromkeys(state[0])
+        self._need = dict(state.direct)
+        self._last_use = dict.fromkeys(state.direct)
 
     def save(self) -> State:
-        return dict(self._need), {}
+        return State(dict(self._need), {})
 
     def need(self, x: int) -> Grade:
         return self._need.get(x, self.algebra.zero)
 
     def visit(self, step: Node) -> None:
-        draws = self.choose(step, self.algebra.least)
-        for ve, r in draws:
+        """Choose the step's grades, and add what it draws to the needs."""
+        for ve, r in self.choose(step, self.algebra.least):
             for x, used in self.needs.usage(ve, r).items():
-                alone = x not in self._last_use and ve[0] == "var"
-                if self._last_use.setdefault(x, step if alone else None) is step and not alone:
+                if x not in self._last_use:
+                    self._last_use[x] = step if ve[0] == "var" else None
+                elif self._last_use[x] is step:  # the step uses it twice
                     self._last_use[x] = None
                 self._need[x] = self.algebra.add(self.need(x), used)
 
     def is_final(self, step: Node) -> bool:
+        """Tell whether the step gives the result of the whole run."""
         return self.trace.end is None and step is self.trace.steps[-1]
 
     def choose(self, step: Node, s1: Grade) -> Draws:
-        """Record the step's grades. s₁ is for a call."""
-        if (kind := (e := step.goal[1])[0]) == "let":
+        """Record the step's grades, and return what it draws. A call takes `s1` as its s₁."""
+        A = self.algebra
+        _, e, _, _ = step.goal
+        kind = e[0]
+        if kind == "let":
             self.choices[step] = {}
             return []
-        x, A = fresh(step.goal), self.algebra
+        x = fresh(step.goal)
         if kind == "app":
+            _, _, _, function, argument = e
             s2, t = self.need(x), self.need(x + 1)
-            self.choices[step] = {"s": (s := A.add(s1, s2)), "s₁": s1, "s₂": s2, "t": t}
-            return [(e[3], s), (e[4], t)]
-        final, main = self.is_final(step), self.program.main
-        wants = self.needs.wants(step, (lambda _: main.grade) if final and main else self.need)
-        s = self.needs.cover(*wants, exactly=final)
-        self.choices[step] = {"s": (s := A.one if s is None else s)}
+            s = A.add(s1, s2)
+            self.choices[step] = {"s": s, "s₁": s1, "s₂": s2, "t": t}
+            return [(function, s), (argument, t)]
+        is_final = self.is_final(step)
+        main = self.program.main
+        if is_final and main:
+            wants = self.needs.wants(step, lambda _: main.grade)
+        else:
+            wants = self.needs.wants(step, self.need)
+        s = self.needs.cover(*wants, exactly=is_final)
+        if s is None:
+            s = A.one
+        self.choices[step] = {"s": s}
         draws = self.needs.draws(step, s)
         if kind in TAILS:
-            self.given[x] = draws[-1][1]
+            _, self.given[x] = draws[-1]
         return draws
 
     def start(self) -> Goal:
         return self.semantics.start()
 
     def _oracle(self, goal: Goal) -> Step | None:
-        if (kind := goal[1][0]) not in EXPRESSIONS:
-            return Step(choices) if (choices := self.for_value(goal)) else PLAIN
+        """Return the choices for the next goal of the run, or None at the end of the trace."""
+        _, e, _, r = goal
+        kind = e[0]
+        if kind not in EXPRESSIONS:
+            choices = self.for_value(goal)
+            return Step(choices) if choices else PLAIN
         step = next(self._steps, None)
         if step is None:
             return None
-        self._step, choices = step, dict(self.choices[step])
+        self._step = step
+        choices = dict(self.choices[step])
         if kind == "let":
             # A first premise that never returns may take any grade, and r closes the loop soonest.
-            choices["s"] = (
-                self.given[size(step.premises[0].result[2][0])] if step.premises[1:] else goal[3]
-            )
+            has_returned = len(step.premises) > 1
+            choices["s"] = self.given[let_variable(step)] if has_returned else r
         return Step(self.for_expression(goal, step, choices))
 
     def for_expression(self, goal: Goal, step: Node, choices: Choices) -> Choices:
+        """Return the choices for a step, given its grades."""
         return choices
 
     def for_value(self, goal: Goal) -> Choices:
+        """Return the choices for a value expression of the current step."""
+        A = self.algebra
         _, ve, (_, grades), r = goal
         if ve[0] != "var":
             return {}
-        A, x = self.algebra, ve[2]
+        _, _, x = ve
         s = grades.get(x, A.zero)
-        # Leftovers that nothing needs would make every later environment longer.
-        local = x >= len(self.program.resources)
-        spent = local and r != A.zero and self._last_use.get(x) is self._step and A.leq(r, s)
-        left = None if spent else A.residual(s, r)
+        is_local = x >= len(self.program.resources)
+        if is_local and r != A.zero and self._last_use.get(x) is self._step and A.leq(r, s):
+            # Leftovers that nothing needs would make every later environment longer.
+            return {"s′": A.zero}
+        left = A.residual(s, r)
         return {"s′": A.zero if left is None else left}

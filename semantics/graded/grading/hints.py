@@ -13,7 +13,7 @@ from generalized.search.bigstep.hints import Hints
 from semantics.graded.grading.holes import pattern_of
 from semantics.graded.rules.calculus import Calculus
 from semantics.graded.rules.renaming import correspondence
-from semantics.graded.syntax.terms import parts
+from semantics.graded.syntax.terms import name_of, parts
 
 
 class GradedHints(Hints):
@@ -32,23 +32,27 @@ class GradedHints(Hints):
         return self._alone[self.system.rule_for(e, rho)]
 
     def key(self, goal: Goal) -> Hashable | None:
-        """The call with each variable replaced by its value, and with no grades."""
-        if goal[1][0] != "app":
+        """Return the shape of a call: a number for it with values for variables, and no grades."""
+        _, call, (heap, _), _ = goal
+        if call[0] != "app":  # `form` is not called here, as this runs for every node of a proof
             return None
-        heap, shapes = goal[2][0], self._shapes
+        shapes = self._shapes
 
         def inner(e: Term) -> list[Term]:
-            return [self.heaps.peek(heap, e)] if e[0] == "var" and type(e[2]) is int else parts(e)
+            is_in_heap = e[0] == "var" and type(name_of(e)) is int
+            return [self.heaps.peek(heap, e)] if is_in_heap else parts(e)
 
         def shape(e: Term) -> int:
+            kind, _, detail = e[:3]
             below = [shapes[part] for part in inner(e)]
-            if e[0] == "var" and below:
+            if kind == "var" and below:
                 return below[0]
-            return self._shape_numbers.setdefault((e[0], e[2], *below), len(self._shape_numbers))
+            return self._shape_numbers.setdefault((kind, detail, *below), len(self._shape_numbers))
 
-        return fold(goal[1], inner, shape, shapes)
+        return fold(call, inner, shape, shapes)
 
     def link(self, goal: Goal, target: Node) -> Link | None:
+        """Return the link by which the goal repeats the target, if it does."""
         try:
             link = Link(target, correspondence(self.heaps, goal, target.goal))
             self.system.require_same(PLAIN, goal, link)

@@ -8,52 +8,73 @@ from generalized.kernel.recursion import Call, trampoline
 from generalized.kernel.terms import Term, term
 from generalized.search.loops.patterns import DEEPEST
 from semantics.graded.rules.environments import EMPTY, Heaps, size
-from semantics.graded.syntax.terms import HOLE, SUSPENDED, parts
+from semantics.graded.syntax.terms import HOLE, SUSPENDED, detail_of, form, parts, with_parts
 
 
 def pattern_of(heaps: Heaps, earlier: Goal, later: Goal) -> Goal:
-    """The earlier goal, with holes in the values of its environment."""
-    (old, grades), (new, _) = earlier[2], later[2]
-    renaming: dict[int, int] = {}
-    todo: list[int] = []
-    holes: list[Term] = []
-
-    def same_code(a: Term, b: Term) -> bool:
-        """If so, the variables in them correspond."""
-        pairs, stack = dict(renaming), [(a, b)]
-        while stack:
-            a, b = stack.pop()
-            if a[0] == b[0] == "var" and type(a[2]) is type(b[2]) is int:
-                if pairs.setdefault(a[2], b[2]) != b[2]:
-                    return False
-            elif (a[0], a[2], len(a)) != (b[0], b[2], len(b)):
-                return False
-            else:
-                stack += zip(parts(a), parts(b), strict=True)
-        if len(set(pairs.values())) < len(pairs):
-            return False
-        todo.extend(x for x in pairs if x not in renaming)
-        renaming.update(pairs)
-        return True
-
-    def common(v: Term, w: Term, depth: int = 0) -> Call[Term]:
-        if v[0] in SUSPENDED and same_code(v, w):
-            return v
-        differ = (v[0], v[2], len(v)) != (w[0], w[2], len(w)) or (depth > DEEPEST and v is not w)
-        if v[0] in SUSPENDED or differ:
-            holes.append(term(HOLE, (), len(holes)))
-            return holes[-1]
-        inner = []
-        for pair in zip(parts(v), parts(w), strict=True):
-            inner.append((yield common(*pair, depth + 1)))
-        return term(*v[:3], *inner)
-
-    if not same_code(earlier[1], later[1]):
+    """Return the earlier goal, with holes in the values of its environment."""
+    judgement, earlier_call, (earlier_heap, grades), r = earlier
+    _, later_call, (later_heap, _), _ = later
+    comparison = _Comparison()
+    if not comparison.same_code(earlier_call, later_call):
         raise Unmet("the calls differ")
     values = {}
-    for x in todo:
-        values[x] = trampoline(common(heaps.lookup(old, x)[0], heaps.lookup(new, renaming[x])[0]))
+    for x in comparison.variables:  # the list grows as it is read
+        v, _ = heaps.lookup(earlier_heap, x)
+        w, _ = heaps.lookup(later_heap, comparison.renaming[x])
+        values[x] = trampoline(comparison.common(v, w))
     heap = EMPTY
-    for x, entry in enumerate(heaps.entries(old)[: size(old)]):
-        heap = term(entry[0], heap, *entry[2:4], values.get(x, entry[4]), entry[5])
-    return earlier[0], earlier[1], (heap, grades), earlier[3]
+    for x, entry in enumerate(heaps.entries(earlier_heap)[: size(earlier_heap)]):
+        kind, _, count, name, v, annotation = entry
+        heap = term(kind, heap, count, name, values.get(x, v), annotation)
+    return judgement, earlier_call, (heap, grades), r
+
+
+class _Comparison:
+    """A comparison pairs the variables of an earlier call with those of a later one."""
+
+    def __init__(self) -> None:
+        self.renaming: dict[int, int] = {}
+        self.variables: list[int] = []  # the earlier ones, in the order in which they were paired
+        self._holes = 0
+
+    def same_code(self, earlier: Term, later: Term) -> bool:
+        """Tell whether the terms differ only in their variables. If so, pair those."""
+        renaming = dict(self.renaming)
+        todo = [(earlier, later)]
+        while todo:
+            a, b = todo.pop()
+            x, y = detail_of(a), detail_of(b)
+            if form(a) == form(b) == "var" and type(x) is int and type(y) is int:
+                if renaming.setdefault(x, y) != y:
+                    return False
+            elif _same_top(a, b):
+                todo += zip(parts(a), parts(b), strict=True)
+            else:
+                return False
+        if len(set(renaming.values())) < len(renaming):  # two variables have become one
+            return False
+        self.variables.extend(x for x in renaming if x not in self.renaming)
+        self.renaming = renaming
+        return True
+
+    def common(self, v: Term, w: Term, depth: int = 0) -> Call[Term]:
+        """Return v, with a hole wherever it differs from w."""
+        if form(v) in SUSPENDED:
+            return v if self.same_code(v, w) else self._hole()
+        if not _same_top(v, w) or (depth > DEEPEST and v is not w):
+            return self._hole()
+        inner = []
+        for v_part, w_part in zip(parts(v), parts(w), strict=True):
+            inner.append((yield self.common(v_part, w_part, depth + 1)))
+        return with_parts(v, inner)
+
+    def _hole(self) -> Term:
+        hole = term(HOLE, (), self._holes)
+        self._holes += 1
+        return hole
+
+
+def _same_top(a: Term, b: Term) -> bool:
+    """Tell whether the terms are alike but for their places and what their parts are."""
+    return form(a) == form(b) and detail_of(a) == detail_of(b) and len(a) == len(b)

@@ -6,24 +6,33 @@ its `let` is about to bind. So the needs of those variables settle the step's gr
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from functools import partial, reduce
+from collections.abc import Callable, Mapping, Sequence
 
 from algebras.base import Algebra, Grade
-from algebras.contexts import Context, add, scale
+from algebras.contexts import Context, scale, total
 from generalized.kernel.proofs import Node
 from generalized.kernel.recursion import fold
 from generalized.kernel.terms import Term
-from semantics.graded.rules.environments import fresh
-from semantics.graded.syntax.terms import SUSPENDED, Variables, components, parts
+from semantics.graded.grading.traces import first_value
+from semantics.graded.rules.environments import expression_of, fresh
+from semantics.graded.syntax.terms import SUSPENDED, Variables, components, detail_of, form
 
 Want = tuple[Grade, Grade]  # a need, and the copies that each unit of the grade provides
 Draws = list[tuple[Term, Grade]]  # value expressions, each with the grade it is reduced at
 
-TAILS = ("ret", "proj")
+TAILS = ("ret", "proj")  # the steps that end an expression, and so give a `let` its value
+
+
+def projected(step: Node) -> tuple[Grade, Term]:
+    """Return the component that a projection takes, after its grade in the Cartesian pair."""
+    side = detail_of(expression_of(step.goal))
+    _, _, grades, *sides = first_value(step)
+    return grades[side], sides[side]
 
 
 class LeastGrades:
+    """This finds the least grades of a step, given the needs of the variables that it binds."""
+
     def __init__(
         self,
         algebra: Algebra,
@@ -32,53 +41,79 @@ class LeastGrades:
         lift: Callable[[Grade], Grade] = lambda r: r,
         least: Grade | None = None,
     ) -> None:
-        """`lift` takes the grades that are written in the program into `algebra`."""
-        self.least = algebra.least if least is None else least
-        self.algebra, self.variables, self.wasteful, self.lift = algebra, variables, wasteful, lift
+        self.algebra = algebra
+        self.variables = variables
+        self.wasteful = wasteful  # whether a grade may exceed a need by what is not discardable
+        self.lift = lift  # takes the grades that are written in the program into `algebra`
+        self.least = algebra.least if least is None else least  # taken where any but 0 would do
         self.annotations: Mapping[Term, Context] = {}  # of suspended values
         self.usages: dict[Term, Context] = {}  # to be cleared when the annotations change
         self._covers: dict[tuple[bool, tuple[Want, ...]], Grade | None] = {}
 
     def cover(self, *wants: Want, exactly: bool = False) -> Grade | None:
-        """The least t other than 0 with need ⪯ t·copies for each want."""
+        """Return the least t other than 0 with need ⪯ t·copies for each want, if one is found.
+
+        With `exactly`, nothing may be wasted even if it may be elsewhere.
+        """
         key = exactly, wants
         if key not in self._covers:
-            A = self.algebra
-            below = A.fits if self.wasteful and not exactly else A.leq
-            quotients = [A.quotient(need, copies) for need, copies in wants if copies != A.zero]
-            joins = [quotients[0]] if quotients else []
-            for other in (*quotients[1:], self.least):
-                joins += [t for t in [A.join(joins[-1], other)] if t is not None] if joins else []
-            best = None
-            for t in (self.least, A.one, *quotients, *joins, A.omega, *(A.elements() or ())):
-                enough = t not in (None, A.zero) and all(below(n, A.mul(t, c)) for n, c in wants)
-                if enough and (best is None or (below(t, best) and not below(best, t))):
-                    best = t
-            self._covers[key] = best
+            self._covers[key] = self._cover(wants, exactly)
         return self._covers[key]
 
+    def _cover(self, wants: Sequence[Want], exactly: bool) -> Grade | None:
+        A = self.algebra
+        below = A.fits if self.wasteful and not exactly else A.leq
+        best = None
+        for t in self._candidates(wants):
+            if t is None or t == A.zero:
+                continue
+            if not all(below(need, A.mul(t, copies)) for need, copies in wants):
+                continue
+            if best is None or (below(t, best) and not below(best, t)):
+                best = t
+        return best
+
+    def _candidates(self, wants: Sequence[Want]) -> list[Grade | None]:
+        """Return the grades that may cover the wants: what covers each, and joins of those."""
+        A = self.algebra
+        quotients = [A.quotient(need, copies) for need, copies in wants if copies != A.zero]
+        joins = quotients[:1]
+        if joins:
+            for other in (*quotients[1:], self.least):
+                joined = A.join(joins[-1], other)
+                if joined is not None:
+                    joins.append(joined)
+        return [self.least, A.one, *quotients, *joins, A.omega, *(A.elements() or ())]
+
     def wants(self, step: Node, need: Callable[[int], Grade]) -> list[Want]:
-        """What a step other than a call or a `let` must cover."""
-        e, x, v = step.goal[1], fresh(step.goal), step.premises[0].result[0]
-        if e[0] in TAILS:
-            return [(need(x), self.algebra.one if e[0] == "ret" else self.lift(v[2][e[2]]))]
-        return [(need(x + i), self.lift(r)) for i, (r, _) in enumerate(components(v))]
+        """Return what a step other than a call or a `let` must cover."""
+        _, e, _, _ = step.goal
+        kind, x = e[0], fresh(step.goal)
+        if kind == "ret":
+            return [(need(x), self.algebra.one)]
+        if kind == "proj":
+            copies, _ = projected(step)
+            return [(need(x), self.lift(copies))]
+        held = components(first_value(step))
+        return [(need(x + i), self.lift(r)) for i, (r, _) in enumerate(held)]
 
     def draws(self, step: Node, s: Grade) -> Draws:
-        """The same step's value expressions, when it chooses s."""
-        e = step.goal[1]
-        if e[0] != "proj":
-            return [(e[3], s)]
-        v = step.premises[0].result[0]
-        return [(e[3], s), (parts(v)[e[2]], self.algebra.mul(s, self.lift(v[2][e[2]])))]
+        """Return the value expressions that such a step reduces, when it chooses s."""
+        _, (kind, _, _, subject, *_), _, _ = step.goal
+        if kind != "proj":
+            return [(subject, s)]
+        copies, component = projected(step)
+        return [(subject, s), (component, self.algebra.mul(s, self.lift(copies)))]
 
     def usage(self, ve: Term, r: Grade) -> Context:
-        """The direct usage of r copies of a value expression."""
+        """Return the direct usage of r copies of a value expression."""
         if r == self.algebra.zero:
             return {}
-        if ve[0] == "var":
-            return {ve[2]: r}
-        if (once := self.usages.get(ve)) is None:
+        if ve[0] == "var":  # `form` is not called, as this runs for every step
+            _, _, x = ve
+            return {x: r}
+        once = self.usages.get(ve)
+        if once is None:
             if not self.variables.free(ve):
                 return {}
             once = fold(ve, self._open_parts, self._usage, self.usages)
@@ -88,10 +123,11 @@ class LeastGrades:
         return [part for _, part in components(ve) if self.variables.free(part)]
 
     def _usage(self, ve: Term) -> Context:
-        if ve[0] in SUSPENDED:
-            return self.annotations.get(ve, {})
-        if ve[0] == "var":
-            return {ve[2]: self.algebra.one}
+        """Return the direct usage of one copy, given those of the parts that have variables."""
         A = self.algebra
-        shares = [scale(A, self.lift(r), self.usages.get(v, {})) for r, v in components(ve)]
-        return reduce(partial(add, A), shares, {})
+        if form(ve) in SUSPENDED:
+            return self.annotations.get(ve, {})
+        if form(ve) == "var":
+            _, _, x = ve
+            return {x: A.one}
+        return total(A, [scale(A, self.lift(r), self.usages.get(v, {})) for r, v in components(ve)])

@@ -2,6 +2,8 @@
 
 In a well-ordered algebra each step has a least choice, and a greater choice never lowers an earlier
 need. So the ledger bounds every resource-aware derivation from below, and every no-waste one too.
+
+Steps *draw* on *accounts*. A variable has an account of its own, unless it only renames another.
 """
 
 from __future__ import annotations
@@ -11,7 +13,8 @@ from collections import defaultdict
 
 from algebras.base import Grade
 from generalized.kernel.proofs import Node
-from semantics.graded.grading.least_grades import TAILS, LeastGrades
+from semantics.graded.grading.least_grades import TAILS, Draws, LeastGrades
+from semantics.graded.grading.traces import first_value
 from semantics.graded.rules.environments import fresh
 from semantics.graded.syntax.terms import components
 
@@ -26,19 +29,22 @@ class Unpayable(Exception):
 class Ledger:
     def __init__(self, needs: LeastGrades, coarse: bool = False) -> None:
         """A coarse ledger also lets `return x` pass x on for nothing. It is still a lower bound."""
-        self.needs, self.algebra, self.coarse = needs, needs.algebra, coarse
+        self.needs = needs
+        self.algebra = needs.algebra
+        self.coarse = coarse
         self.steps: list[Node] = []
         self.draws: dict[int, dict[int, Grade]] = defaultdict(dict)  # by account, then by step
-        self._totals: dict[int, Grade] = {}
-        self._accounts: dict[int, int] = {}
-        self._binder: dict[int, int] = {}
+        self._totals: dict[int, Grade] = {}  # by account; a total that is out of date is absent
+        self._accounts: dict[int, int] = {}  # of the variables that only rename another
+        self._binder: dict[int, int] = {}  # for each variable, the index of the step that binds it
         self._queue: list[int] = []  # steps to look at again, latest first
 
     def account(self, x: int) -> int:
-        """A variable that is passed on draws straight from its source, so chains stay short."""
+        """Return x's account. A variable that is passed on draws straight from its source."""
         return self._accounts.get(x, x)
 
     def need(self, x: int) -> Grade:
+        """Return the sum of all that is drawn on an account."""
         if x not in self._totals:
             self._totals[x] = self.algebra.zero
             for r in self.draws.get(x, {}).values():
@@ -46,26 +52,29 @@ class Ledger:
         return self._totals[x]
 
     def enter(self, step: Node) -> None:
-        e, first, index = step.goal[1], fresh(step.goal), len(self.steps)
+        """Add the next step of the run. What it draws is worked out by `settle`."""
+        _, (kind, _, _, *operands), _, _ = step.goal
+        first, index = fresh(step.goal), len(self.steps)
         self.steps.append(step)
-        if e[0] == "let":
+        if kind == "let":
             return
-        passed = e[3:] if e[0] == "app" or (self.coarse and e[0] == "ret") else []
-        for x, ve in enumerate(passed, first):
-            if ve[0] == "var":
-                self._accounts[x] = self.account(ve[2])
-        count = (
-            2
-            if e[0] == "app"
-            else 1
-            if e[0] in TAILS
-            else len(components(step.premises[0].result[0]))
-        )
-        self._binder.update(dict.fromkeys(range(first, first + count), index))
+        if kind == "app" or (self.coarse and kind == "ret"):
+            # Sharing the source's account keeps chains of renamed variables short.
+            for x, ve in enumerate(operands, first):
+                if ve[0] == "var":
+                    _, _, source = ve
+                    self._accounts[x] = self.account(source)
+        if kind == "app":
+            bound = 2  # the function and its argument
+        elif kind in TAILS:
+            bound = 1
+        else:
+            bound = len(components(first_value(step)))
+        self._binder.update(dict.fromkeys(range(first, first + bound), index))
         heapq.heappush(self._queue, -index)
 
     def demand(self, x: int, r: Grade, index: int = -1) -> None:
-        """Step `index` takes r from x. By default, the demand comes from outside the steps."""
+        """Note that step `index` takes r from x. By default, no step does, but the outside."""
         x = self.account(x)
         old = self.draws[x].get(index)
         if old != r:
@@ -82,26 +91,38 @@ class Ledger:
         return self.needs
 
     def settle(self) -> int:
-        """Bring every need up to date. Return how much work that was."""
-        A, work, last = self.algebra, 0, None
+        """Bring every need up to date. Return how many steps were looked at."""
+        A = self.algebra
+        work = 0
+        last = None
         while self._queue:
             index = -heapq.heappop(self._queue)
             if index == last:
                 continue
-            last, step, work = index, self.steps[index], work + 1
-            e, first, needs = step.goal[1], fresh(step.goal), self.needs_of(step)
-            if e[0] == "app":
-                draws = [(e[3], A.add(needs.least, self.need(first))), (e[4], self.need(first + 1))]
-            elif first in self._accounts and e[0] == "ret":
-                continue
-            elif (s := needs.cover(*needs.wants(step, self.need))) is None:
-                raise Unpayable(step)
-            else:
-                draws = needs.draws(step, s)
+            last = index
+            work += 1
+            step = self.steps[index]
+            needs = self.needs_of(step)
             taken: dict[int, Grade] = {}
-            for ve, r in draws:
+            for ve, r in self._least_draws(step, needs):
                 for x, used in needs.usage(ve, r).items():
-                    taken[self.account(x)] = A.add(taken.get(self.account(x), A.zero), used)
-            for x, used in taken.items():
-                self.demand(x, used, index)
+                    account = self.account(x)
+                    taken[account] = A.add(taken.get(account, A.zero), used)
+            for account, used in taken.items():
+                self.demand(account, used, index)
         return work
+
+    def _least_draws(self, step: Node, needs: LeastGrades) -> Draws:
+        """Return the least that the step can draw, given what its variables need so far."""
+        _, e, _, _ = step.goal
+        kind, first = e[0], fresh(step.goal)
+        if kind == "app":
+            _, _, _, function, argument = e
+            with_this_call = self.algebra.add(needs.least, self.need(first))
+            return [(function, with_this_call), (argument, self.need(first + 1))]
+        if kind == "ret" and first in self._accounts:
+            return []
+        s = needs.cover(*needs.wants(step, self.need))
+        if s is None:
+            raise Unpayable(step)
+        return needs.draws(step, s)

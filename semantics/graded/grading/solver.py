@@ -21,7 +21,7 @@ from algebras.symbolic import Formula, Model, all_of, any_of
 from generalized.kernel.errors import Unmet, Why
 from generalized.kernel.proofs import Goal, Link, Node, spine
 from generalized.kernel.rules import Step
-from generalized.kernel.terms import Term, Value
+from generalized.kernel.terms import Term
 from generalized.results.budget import Budget
 from generalized.results.text import subscripted
 from generalized.search.bigstep.evaluator import Run, evaluate
@@ -40,46 +40,63 @@ from semantics.graded.grading.mentions import mentions
 from semantics.graded.grading.repairs import Recording
 from semantics.graded.grading.traces import Trace, closed, is_call, is_proof
 from semantics.graded.rules.calculus import Calculus, reduces
-from semantics.graded.rules.environments import Heap
+from semantics.graded.rules.environments import Heap, expression_of
 from semantics.graded.rules.renaming import correspondence
-from semantics.graded.syntax.terms import SUSPENDED, components, parts
+from semantics.graded.syntax.terms import SUSPENDED, components, form, parts
 
-_GRADES = {"var": ["s′"], "app": ["s", "s₁", "s₂", "t"]}
-_GRADES |= {kind: ["s"] for kind in ("ret", "let", "match-u", "match-p", "match-tag", "proj")}
+# The grades that the rule for each form chooses.
+_GRADES = {
+    "var": ["s′"],
+    "app": ["s", "s₁", "s₂", "t"],
+    **{kind: ["s"] for kind in ("ret", "let", "match-u", "match-p", "match-tag", "proj")},
+}
 
 
 @dataclass
 class Solved:
-    refuted: bool
-    run: Run | None  # a derivation, or else an attempt that gets as far as any can
+    refuted: bool  # whether no grades get through the trace
+    run: Run | None = None  # with grades that get through it and close its loop, if any do
 
 
 class Solver:
+    """A solver finds grades for one trace, or shows that there are none."""
+
     def __init__(
         self, semantics: Calculus, trace: Trace, budget: Budget, telling: bool = False
     ) -> None:
-        """If `telling`, a resource's annotation may name what it mentions in any algebra."""
-        self.semantics, self.trace, self.budget = semantics, trace, budget
+        """Let a resource's annotation name what it mentions in any algebra, if `telling`."""
+        self.semantics = semantics
+        self.trace = trace
+        self.budget = budget
         self.program = semantics.program
         self.algebra = symbolic(semantics.algebra)
         self._symbolic = type(semantics)(self.program, semantics.wording, self.algebra)
-        self._hints, self.heaps = GradedHints(self._symbolic), self._symbolic.heaps
+        self._hints = GradedHints(self._symbolic)
+        self.heaps = self._symbolic.heaps
         self._formulas: dict[Formula, None] = {}  # in the order in which the run meets them
         self.stated: list[Condition] = []  # the same, with repeats and what each is about
-        self._choices: list[Choices] = []
-        self._calls_left = len(trace.calls()) - (trace.end is not None)
+        self._choices: list[Choices] = []  # for each goal, in the order of the run
+        self._calls_left = len(trace.calls())
+        if trace.end is not None:  # that call is not made
+            self._calls_left -= 1
         self._annotations: list[Context] = []
-        for resource in self.program.resources if semantics.annotated else ():
-            if resource.uses is None:
-                named = self._free(resource.body) if telling else set()
-                self._annotations.append(self._annotation(resource.body, named))
-            else:
-                self._annotations.append(resource.uses)
+        if semantics.annotated:
+            for resource in self.program.resources:
+                gamma = resource.uses
+                if gamma is None:
+                    named = self._free(resource.body) if telling else set()
+                    gamma = self._annotation(resource.body, named)
+                self._annotations.append(gamma)
 
     def conditions(self, supplies: Sequence[Grade] = ()) -> tuple[list[Formula], Formula]:
-        """Those of the trace, and that of closing its loop. `supplies` replace declared grades."""
+        """Return the conditions of the trace, and the condition that its loop closes.
+
+        If `supplies` are given, they replace the declared grades of the resources.
+        """
         _, e, (heap, grades), r = self._symbolic.start(self._annotations)
-        start = reduces(e, (heap, dict(enumerate(supplies)) or grades), r)
+        if supplies:
+            grades = dict(enumerate(supplies))
+        start = reduces(e, (heap, grades), r)
         run = evaluate(self._hints, start, self.budget, self._oracle, loops=False)
         if run.spent:
             raise run.spent
@@ -90,21 +107,22 @@ class Solver:
         formulas, closing = self.conditions()
         model = self._solve(formulas)
         if model is None:
-            return Solved(True, None)
+            return Solved(refuted=True)
         if self.trace.end:
             model = self._solve([*formulas, closing])
         if model is None:
-            return Solved(False, None)
+            return Solved(refuted=False)
         run = self._replay(model)
         if is_proof(run):
             with polishing(self.budget) as spare:
                 run = Solver(self.semantics, self.trace, spare, telling=True)._plain_proof() or run
-        return Solved(False, run)
+        return Solved(refuted=False, run=run)
 
     def _plain_proof(self) -> Run | None:
         """Return a derivation with plain grades, whose resources declare what they mention."""
         formulas, closing = self.conditions()
-        A, wishes = self.algebra, []
+        A = self.algebra
+        wishes = []
         for resource, gamma in zip(self.program.resources, self._annotations, strict=False):
             for x, count in mentions(A.base, resource.body).items():
                 if x in gamma:
@@ -116,7 +134,7 @@ class Solver:
         return run if is_proof(run) else None
 
     def furthest(self, suspects: Container[int] = ()) -> Attempt | None:
-        """After a refutation: an attempt that fails at the first condition which nothing meets.
+        """Return, after a refutation, an attempt that fails at the first hopeless condition.
 
         If the conditions on all other variables can be met, it fails on one of the `suspects`.
         """
@@ -129,6 +147,7 @@ class Solver:
         def up_to(count: int) -> list[Formula]:
             return list(dict.fromkeys([*firm, *(c.formula for c in doubtful[:count])]))
 
+        # The first `low` conditions can be met, and the first `high` cannot.
         low, high = -1, len(doubtful)
         while high - low > 1:
             middle = (low + high) // 2
@@ -146,42 +165,54 @@ class Solver:
         return solve(self.algebra, formulas, self.budget)
 
     def _closings(self, root: Node) -> Iterator[Formula]:
-        """For each earlier call on the path, the condition that the last one repeats it."""
+        """Yield, for each earlier call on the path, the condition that the last one repeats it."""
         *path, bud = spine(root)
         key = self._hints.key
         for node in path:
-            if is_call(node.goal) and (self.trace.grows or key(node.goal) == key(bud.goal)):
-                formulas: dict[Formula, None] = {}
-                step = Collecting(None, formulas.setdefault)
-                try:
-                    if self.trace.grows:
-                        node = Node(pattern_of(self.heaps, node.goal, bud.goal), node.result, "")
-                    link = Link(node, correspondence(self.heaps, bud.goal, node.goal))
-                    self._symbolic.require_same(step, bud.goal, link)
-                except Unmet:
-                    continue
-                yield all_of(formulas)
+            if not is_call(node.goal):
+                continue
+            if not self.trace.grows and key(node.goal) != key(bud.goal):
+                continue
+            formulas: dict[Formula, None] = {}
+            try:
+                companion = node
+                if self.trace.grows:
+                    companion = Node(pattern_of(self.heaps, node.goal, bud.goal), node.result, "")
+                link = Link(companion, correspondence(self.heaps, bud.goal, companion.goal))
+                self._symbolic.require_same(Collecting(None, formulas.setdefault), bud.goal, link)
+            except Unmet:
+                continue
+            yield all_of(formulas)
 
     def _replay(self, model: Model) -> Run:
-        def known(chosen: Value) -> Value:
-            if type(chosen) is not dict:
-                return model(chosen)
-            return {x: model(r) for x, r in chosen.items() if model(r) != self.algebra.zero}
+        """Run the real rules with the model's grades in the place of the unknowns."""
 
-        steps = (
-            Step({k: v for k, c in choices.items() if (v := known(c)) != {}} or None)
-            for choices in self._choices
-        )
-        start = self.semantics.start([known(gamma) for gamma in self._annotations])
+        def known_context(gamma: Context) -> Context:
+            return {x: model(r) for x, r in gamma.items() if model(r) != self.algebra.zero}
+
+        def known_step(choices: Choices) -> Step:
+            known: Choices = {}
+            for name, chosen in choices.items():
+                if type(chosen) is not dict:
+                    known[name] = model(chosen)
+                elif gamma := known_context(chosen):  # a context that is not chosen is empty
+                    known[name] = gamma
+            return Step(known or None)
+
+        steps = map(known_step, self._choices)
+        start = self.semantics.start([known_context(gamma) for gamma in self._annotations])
         hints = GradedHints(self.semantics)
         run = evaluate(hints, start, self.budget, lambda _: next(steps, None))
         return closed(hints, run, self.trace, self.budget)
 
     def _oracle(self, goal: Goal) -> Step | None:
-        self._calls_left -= is_call(goal)
+        """Return unknowns for all that the goal's rule chooses, or None where the trace ends."""
+        if is_call(goal):
+            self._calls_left -= 1
         if self._calls_left < 0:
             return None
-        choices: Choices = {name: self.algebra.unknown() for name in _GRADES.get(goal[1][0], ())}
+        names = _GRADES.get(form(expression_of(goal)), ())
+        choices: Choices = {name: self.algebra.unknown() for name in names}
         if self.semantics.annotated:
             choices |= self._contexts(goal)
         self._choices.append(choices)
@@ -195,43 +226,57 @@ class Solver:
         return {x for x in self.program.variables.free(e) if isinstance(x, int)}
 
     def _annotation(self, v: Term, inherited: Iterable[int] = ()) -> Context:
-        names = {*inherited, *(() if self.semantics.algebra.affine else self._free(v))}
+        """Return an annotation for v, with an unknown for each variable that it may name."""
+        names = set(inherited)
+        if not self.semantics.algebra.affine:
+            names |= self._free(v)
         return {x: self.algebra.unknown() for x in sorted(names)}
 
     def _contexts(self, goal: Goal) -> Choices:
+        """Return the annotations and the shares that the goal's no-waste rule chooses."""
         _, e, (heap, grades), _ = goal
-        if e[0] in SUSPENDED:
+        kind = form(e)
+        if kind in SUSPENDED:
             return {"γ": self._annotation(e)}
-        if e[0] in ("pair", "app"):
-            return self._split(
-                grades, [reach(self._symbolic, heap, ve, False) for ve in parts(e)], 0
-            )
-        if e[0] != "let" and not e[0].startswith("match"):
+        if kind in ("pair", "app"):
+            reaches = [reach(self._symbolic, heap, ve, runs=False) for ve in parts(e)]
+            return self._split(grades, reaches, default=0)
+        if kind != "let" and not kind.startswith("match"):
             return {}
-        names = reach(self._symbolic, heap, e[3], e[0] == "let")
-        choices = self._split(grades, [names, names], 1)
-        if e[0] != "let":
-            for i, (_, v) in enumerate(components(self.heaps.peek(heap, e[3])), 1):
-                inherited = self._declared(heap, e[3])
-                choices[subscripted("γ", i)] = self._annotation(v, inherited)
+        # The body goes on with what the first part leaves, so it may take a share of the same.
+        subject, *_ = parts(e)
+        reached = reach(self._symbolic, heap, subject, runs=kind == "let")
+        choices = self._split(grades, [reached, reached], default=1)
+        if kind != "let":
+            for i, (_, v) in enumerate(components(self.heaps.peek(heap, subject)), 1):
+                choices[subscripted("γ", i)] = self._annotation(v, self._inherited(heap, subject))
         return choices
 
-    def _declared(self, heap: Heap, ve: Term) -> set[int]:
-        """What the annotation of ve's value may name, and what that value mentions."""
+    def _inherited(self, heap: Heap, ve: Term) -> set[int]:
+        """Return what the annotation of ve's value may name, and what that value mentions."""
+        is_affine = self.semantics.algebra.affine
         direct = self._free(ve)
-        names = {y for x in direct for y in self.heaps.lookup(heap, x)[1]}
-        if not self.semantics.algebra.affine:
-            names |= {y for x in direct for y in self._free(self.heaps.lookup(heap, x)[0])}
-            names |= set() if ve[0] == "var" else direct
+        names: set[int] = set()
+        for x in direct:
+            v, gamma = self.heaps.lookup(heap, x)
+            names.update(gamma)
+            if not is_affine:
+                names |= self._free(v)
+        if not is_affine and form(ve) != "var":
+            names |= direct
         return names
 
     def _split(self, grades: Context, reaches: list[set[int]], default: int) -> Choices:
+        """Share the grades among parts, given what each can reach.
+
+        A variable that none of them reaches goes to the part `default`.
+        """
         shares: list[Context] = [{} for _ in reaches]
         # Only where r + s can be 0 can something be had from nothing.
         names = set(grades) if self.semantics.algebra.reduced else set(grades).union(*reaches)
         for x in sorted(names):
             takers = [i for i, reached in enumerate(reaches) if x in reached] or [default]
-            if takers[1:]:
+            if len(takers) > 1:
                 for i in takers:
                     shares[i][x] = self.algebra.unknown()
             elif x in grades:

@@ -4,14 +4,16 @@ A call's use of a captured variable goes into the closure's annotation, joined o
 that use is discardable, it travels beside the closure instead, which fails less often. A second
 pass then tries to put it into the annotations of the resources, where a reader looks for it.
 Each premise is given its direct usage times G*, as in the paper's splitting lemma.
+
+The pass runs for every node of a proof, so it reads a term's form as `e[0]`, and not by a call.
 """
 
 from __future__ import annotations
 
-from collections.abc import Set
+from collections.abc import Iterable, Set
 from functools import partial, reduce
 
-from algebras.base import Grade
+from algebras.base import Algebra, Grade
 from algebras.contexts import Context, add, closure, differences, graded, scale
 from generalized.kernel.proofs import Goal, Node
 from generalized.kernel.terms import Term
@@ -19,14 +21,19 @@ from generalized.results.budget import Budget
 from generalized.results.text import subscripted
 from semantics.graded.grading.constraints import polishing
 from semantics.graded.grading.demand import Choices, Demand, State
-from semantics.graded.grading.least_grades import TAILS
-from semantics.graded.grading.traces import ErasedRun, Trace, is_proof
+from semantics.graded.grading.least_grades import TAILS, projected
+from semantics.graded.grading.traces import ErasedRun, Trace, first_value, is_proof, let_variable
 from semantics.graded.rules.calculus import Calculus
-from semantics.graded.rules.environments import Env, fresh, size
+from semantics.graded.rules.environments import Env, fresh, heap_of
 from semantics.graded.syntax.terms import SUSPENDED, components, form
 
+_LAPS = (1, 2, 3)
 _LONGEST_RETOLD = 5000  # steps of a trace
 _MOST_RETOLD = 4  # resources that are tried one by one
+
+
+# A plan has the direct usage of each part of a step's split, and what travels with the first part.
+Plan = tuple[list[Context], Context]
 
 
 class NoWasteDemand(Demand):
@@ -37,13 +44,18 @@ class NoWasteDemand(Demand):
         super().__init__(semantics, trace, budget)
         self._telling = telling
         self._declared = {r.body: r.uses for r in self.program.resources if r.uses is not None}
-        self._annotations = {v: gamma for v, gamma in self._declared.items() if v[0] in SUSPENDED}
+        self._annotations = {
+            v: gamma for v, gamma in self._declared.items() if form(v) in SUSPENDED
+        }
         self.needs.annotations = self._annotations
-        lets = [step for step in trace.steps if step.goal[1][0] == "let" and step.premises[1:]]
-        self._let_of = {size(let.premises[0].result[2][0]): let for let in lets}
-        # For each step: the direct usage of each part of its split, and what goes with the first.
-        self._plans: dict[Node, tuple[list[Context], Context]] = {}
-        self._travelling: Context = {}
+        self._let_of: dict[int, Node] = {}  # by the variable that it binds
+        for step in trace.steps:
+            _, e, _, _ = step.goal
+            if e[0] == "let" and len(step.premises) > 1:
+                self._let_of[let_variable(step)] = step
+        self._plans: dict[Node, Plan] = {}
+        self._travelling: Context = {}  # what the next value expression must leave
+        self._second_premise: Context = {}  # the same, for the component that a projection takes
         self._nothing_left = {"s′": self.algebra.zero}
         self._plus = partial(add, self.algebra)
 
@@ -51,68 +63,95 @@ class NoWasteDemand(Demand):
 
     def restore(self, state: State) -> None:
         self._direct, self._beside = state
-        self._suspended: list[State] = []  # the needs of each `let` whose first premise we are in
+        # For each `let` whose first premise we are in: what its body needs, directly and beside.
+        self._waiting: list[tuple[Context, Context]] = []
 
     def save(self) -> State:
-        return self._direct, self._beside
+        return State(self._direct, self._beside)
 
     def need(self, x: int) -> Grade:
         direct = self._direct.get(x, self.algebra.zero)
         return self.algebra.add(direct, self._beside[x]) if x in self._beside else direct
 
     def visit(self, step: Node) -> None:
-        A, kind, plus = self.algebra, step.goal[1][0], self._plus
+        """Choose the step's grades and plan its split, given what the steps after it need."""
+        _, e, _, _ = step.goal
+        kind = e[0]
         if kind == "let":
-            self.choose(step, A.one)
-            direct, beside = self._suspended.pop() if step.premises[1:] else ({}, {})
-            self._plans[step] = [plus(self._direct, self._beside), plus(direct, beside)], {}
-            self._direct, self._beside = plus(self._direct, direct), plus(self._beside, beside)
+            self._visit_let(step)
             return
-
+        # The variables that the step binds do not exist before it.
         first = fresh(step.goal)
-        direct, beside = _older(self._direct, first), self._beside and _older(self._beside, first)
-        firm = kind == "app" and not all(map(A.discardable, direct.values()))
-        draws = self.choose(step, A.one if firm else A.least)
-        if kind in TAILS and not self.is_final(step):
+        direct = _older(self._direct, first)
+        beside = _older(self._beside, first) if self._beside else self._beside
+        if kind == "app":
+            self._visit_call(step, direct, beside)
+        elif kind in TAILS:
+            self._visit_tail(step, kind, first, direct, beside)
+        else:  # a match
+            [(matched, s)] = self.choose(step, self.algebra.least)
+            usage = self.needs.usage(matched, s)
+            self._plans[step] = [usage, self._plus(direct, beside)], {}
+            self._direct, self._beside = self._plus(direct, usage), beside
+
+    def _visit_let(self, step: Node) -> None:
+        plus = self._plus
+        self.choose(step, self.algebra.one)
+        direct, beside = self._waiting.pop() if len(step.premises) > 1 else ({}, {})
+        self._plans[step] = [plus(self._direct, self._beside), plus(direct, beside)], {}
+        self._direct, self._beside = plus(self._direct, direct), plus(self._beside, beside)
+
+    def _visit_call(self, step: Node, direct: Context, beside: Context) -> None:
+        """Plan a call. What its body needs of older variables, the closure has captured."""
+        A = self.algebra
+        s1 = A.least if all(map(A.discardable, direct.values())) else A.one
+        (function, s), (argument, t) = self.choose(step, s1)
+        beside = self._plus(beside, self._capture(step, direct, A.one))
+        of_function = self.needs.usage(function, s)
+        of_argument = self.needs.usage(argument, t)
+        self._plans[step] = [self._plus(of_function, beside), of_argument], beside
+        self._direct, self._beside = self._plus(of_function, of_argument), beside
+
+    def _visit_tail(self, step: Node, kind: str, x: int, direct: Context, beside: Context) -> None:
+        """Plan a `return` or a projection, whose value a `let` binds to x."""
+        subject, s = self.choose(step, self.algebra.least)[0]
+        if not self.is_final(step):
             # Only what the `let`'s first premise binds must come out through its result.
-            bypass = beside and _older(beside, fresh(self._let_of[first].goal))
-            self._suspended.append((direct, bypass))
-            direct, beside = {}, beside and {x: r for x, r in beside.items() if x not in bypass}
-        passing = beside
-        if kind == "app":
-            beside = plus(beside, self._capture(step, direct, A.one))
+            bypass: Context = {}
+            if beside:
+                bypass = _older(beside, fresh(self._let_of[x].goal))
+                beside = {y: r for y, r in beside.items() if y not in bypass}
+            self._waiting.append((direct, bypass))
             direct = {}
-        elif kind == "proj":
-            (ve, _), v = draws.pop(), step.premises[0].result[0]
-            per_copy = self.needs.usage(ve, v[2][step.goal[1][2]])
-            beside = plus(beside, self._capture(step, per_copy, draws[0][1]))
-        usages = [self.needs.usage(ve, r) for ve, r in draws]
-        if kind == "app":
-            self._plans[step] = [plus(usages[0], beside), usages[1]], beside
-        elif kind in TAILS:  # nothing is split, but a component carries on what it does not use
-            self._plans[step] = [passing], beside
-        else:
-            self._plans[step] = [usages[0], plus(direct, beside)], {}
-        self._direct, self._beside = reduce(plus, usages, direct), beside
+        # Nothing is split, but a projected component carries on what it does not use.
+        passing = beside
+        if kind == "proj":
+            copies, component = projected(step)
+            per_copy = self.needs.usage(component, copies)
+            beside = self._plus(beside, self._capture(step, per_copy, s))
+        self._plans[step] = [passing], beside
+        self._direct, self._beside = self._plus(direct, self.needs.usage(subject, s)), beside
 
     def _capture(self, step: Node, used: Context, copies: Grade) -> Context:
         """Enter one use of a suspended value in its annotation. Return what travels beside it."""
-        A, v = self.algebra, step.premises[0].result[0]
+        A = self.algebra
+        v = first_value(step)
         old = self._annotations.get(v)
         if v in self._declared and old is not None:
-            return scale(
-                A, copies, {x: r for x, r in used.items() if not A.leq(r, old.get(x, A.zero))}
-            )
-        new = firm = {x: r for x, r in used.items() if v in self._telling or not A.discardable(r)}
-        for x, r, s in differences(A, firm if old is None else old, firm):
-            joined = A.join(r, s)
-            new = graded(A, new, x, r if joined is None else joined)
+            uncovered = {x: r for x, r in used.items() if not A.leq(r, old.get(x, A.zero))}
+            return scale(A, copies, uncovered)
+        entered = {x: r for x, r in used.items() if v in self._telling or not A.discardable(r)}
+        new = entered
+        if old is not None:
+            for x, r, s in differences(A, old, entered):
+                joined = A.join(r, s)
+                new = graded(A, new, x, r if joined is None else joined)
         # A value is mostly called after it is made, so going backwards nothing has read it yet.
         if new != (old or {}) and v in self.needs.usages:
             self.needs.usages.clear()
             self.settled = False
         self._annotations[v] = new
-        return scale(A, copies, {x: r for x, r in used.items() if x not in firm})
+        return scale(A, copies, {x: r for x, r in used.items() if x not in entered})
 
     # Forwards.
 
@@ -128,52 +167,66 @@ class NoWasteDemand(Demand):
     def for_expression(self, goal: Goal, step: Node, choices: Choices) -> Choices:
         _, e, rho, _ = goal
         usages, self._travelling = self._plans[step]
-        if (kind := e[0]) in TAILS:
-            self._second_premise = usages[0]
+        kind = e[0]
+        if kind in TAILS:
+            [self._second_premise] = usages
             return choices
         if kind != "let":
             usages = self._absorb(goal, usages, choices)
         if kind in ("match-p", "match-tag"):
-            for i, (_, v) in enumerate(components(step.premises[0].result[0]), 1):
+            for i, (_, v) in enumerate(components(first_value(step)), 1):
                 if gamma := self._annotation(v):
                     choices[subscripted("γ", i)] = gamma
         return self._split(rho, usages, choices)
 
     def _absorb(self, goal: Goal, usages: list[Context], choices: Choices) -> list[Context]:
-        """A call, or a match that binds nothing, can use up any surplus of its variable."""
-        A, (_, e, (heap, grades), _) = self.algebra, goal
-        if A.affine or (ve := e[3])[0] != "var":
+        """Return the usages, with any surplus of the subject's variable used up if it can be.
+
+        A call can use it up, and so can a match that binds nothing. The choices grow to match.
+        """
+        A = self.algebra
+        if A.affine:
             return usages
-        x = ve[2]
-        supply, needed = (
-            grades.get(x, A.zero),
-            A.add(usages[0].get(x, A.zero), usages[1].get(x, A.zero)),
-        )
-        if A.leq(needed, supply):
+        _, (_, _, _, subject, *_), (heap, grades), _ = goal
+        if subject[0] != "var":
+            return usages
+        _, _, x = subject
+        first, second = usages
+        supply = grades.get(x, A.zero)
+        if A.leq(A.add(first.get(x, A.zero), second.get(x, A.zero)), supply):
+            return usages
+        needed = self._closure(heap, add(A, first, second)).get(x, A.zero)
+        surplus = A.residual(supply, needed)
+        if surplus is None or surplus == A.zero:
             return usages
         v, gamma = self.semantics.heaps.lookup(heap, x)
-        surplus = A.residual(supply, self._closure(heap, add(A, *usages)).get(x, A.zero))
-        if surplus in (None, A.zero) or gamma or any(r != A.zero for r, _ in components(v)):
-            return usages
-        choices.update(
-            {name: A.add(choices[name], surplus) for name in ("s", "s₁") if name in choices}
-        )
-        return [add(A, usages[0], {x: surplus}), usages[1]]
+        if gamma or any(r != A.zero for r, _ in components(v)):
+            return usages  # more copies of it would need more of something else
+        for name in ("s", "s₁"):
+            if name in choices:
+                choices[name] = A.add(choices[name], surplus)
+        return [add(A, first, {x: surplus}), second]
 
     def for_value(self, goal: Goal) -> Choices:
-        A, (_, ve, rho, r) = self.algebra, goal
-        if (kind := ve[0]) == "tag":
+        A = self.algebra
+        _, ve, rho, r = goal
+        kind = ve[0]
+        if kind == "tag":
             return {}
         if kind == "pair":
-            usages = [self.needs.usage(v, A.mul(r, ri)) for ri, v in components(ve)]
-            return self._split(rho, [add(A, usages[0], self._travelling), *usages[1:]], {})
-        travelling, self._travelling = self._travelling, {}
-        if self._step.goal[1][0] == "proj":  # it goes on through the component
-            self._travelling, self._second_premise = self._second_premise, {}
+            first, *others = [self.needs.usage(v, A.mul(r, ri)) for ri, v in components(ve)]
+            return self._split(rho, [add(A, first, self._travelling), *others], {})
+        travelling = self._travelling
+        self._travelling = {}
+        _, e, _, _ = self._step.goal
+        if e[0] == "proj":  # what travels goes on through the component
+            self._travelling = self._second_premise
+            self._second_premise = {}
         if kind == "var":
             if not travelling:
                 return self._nothing_left
-            return {"s′": self._closure(rho[0], travelling).get(ve[2], A.zero)}
+            (_, _, x), (heap, _) = ve, rho
+            return {"s′": self._closure(heap, travelling).get(x, A.zero)}
         gamma = self._annotation(ve)
         return {"γ": gamma} if gamma else {}
 
@@ -181,36 +234,54 @@ class NoWasteDemand(Demand):
         return closure(self.algebra, gamma, self.semantics.heaps.graph(heap)) if gamma else gamma
 
     def _split(self, rho: Env, usages: list[Context], choices: Choices) -> Choices:
-        """The choices, with the shares added."""
-        A, (heap, grades) = self.algebra, rho
+        """Return the choices, with a share of ρ added for each of the direct usages."""
+        A = self.algebra
+        heap, grades = rho
         graph = self.semantics.heaps.graph(heap)
-        shares = [usage and closure(A, usage, graph) for usage in usages]
+        shares = [closure(A, usage, graph) if usage else usage for usage in usages]
         for x, needed, supply in differences(A, reduce(self._plus, shares), grades):
-            if A.leq(needed, supply):
-                continue
-            # Serve the parts in order, so that the run fails where the variable is short or spare.
-            for i, share in enumerate(shares):
-                left = A.residual(supply, share.get(x, A.zero)) if i + 1 < len(shares) else None
-                if left is None:
-                    shares[i], left = graded(A, share, x, supply), A.zero
-                supply = left
+            if not A.leq(needed, supply):
+                _serve_in_order(A, shares, x, supply)
         for i, share in enumerate(shares, 1):
             if share:
                 choices[subscripted("ρ", i)] = share
         return choices
 
 
+def _serve_in_order(A: Algebra, shares: list[Context], x: int, supply: Grade) -> None:
+    """Deal out a supply that does not suit the shares. The last share takes whatever is left.
+
+    The run then fails where the variable is short or spare, and not at the split.
+    """
+    for i, share in enumerate(shares):
+        is_last = i == len(shares) - 1
+        left = None if is_last else A.residual(supply, share.get(x, A.zero))
+        if left is None:
+            shares[i] = graded(A, share, x, supply)
+            supply = A.zero
+        else:
+            supply = left
+
+
 def _older(gamma: Context, first: int) -> Context:
+    """Return the part of γ that grades the variables before `first`."""
     if not gamma or max(gamma) < first:
         return gamma
     return {x: r for x, r in gamma.items() if x < first}
 
 
 def guess(semantics: Calculus, run: ErasedRun, budget: Budget) -> Node | None:
-    """A derivation from the demand pass that suits the semantics, if it finds one."""
-    traces = [run.whole()] if run.ends else map(run.laps, (1, 2, 3) if run.loops else ())
+    """Return a derivation from the demand pass that suits the semantics, if it finds one."""
+    traces: Iterable[Trace]
+    if run.ends:
+        traces = [run.whole()]
+    elif run.loops:
+        traces = map(run.laps, _LAPS)
+    else:
+        return None
+    demand = NoWasteDemand if semantics.annotated else Demand
     for trace in traces:
-        attempt = (NoWasteDemand if semantics.annotated else Demand)(semantics, trace, budget).run()
+        attempt = demand(semantics, trace, budget).run()
         if is_proof(attempt):
             return _retold(semantics, trace, budget, attempt.root)
     return None
@@ -229,8 +300,10 @@ def _retold(semantics: Calculus, trace: Trace, budget: Budget, proof: Node) -> N
 
         if silent and (found := told(silent)):
             return found
+        if len(silent) <= 1:
+            return proof
         kept: list[Term] = []
-        for value in silent[:_MOST_RETOLD] if len(silent) > 1 else ():
+        for value in silent[:_MOST_RETOLD]:
             if found := told([*kept, value]):
                 proof = found
                 kept.append(value)
@@ -239,7 +312,8 @@ def _retold(semantics: Calculus, trace: Trace, budget: Budget, proof: Node) -> N
 
 def _silent_values(semantics: Calculus, proof: Node) -> list[Term]:
     """Return the suspended values in resources that mention more than the annotation names."""
-    program, (_, _, (heap, _), _) = semantics.program, proof.goal
+    program = semantics.program
+    heap = heap_of(proof.goal)
     silent = []
     for x, resource in enumerate(program.resources):
         _, gamma = semantics.heaps.lookup(heap, x)

@@ -1,4 +1,10 @@
-"""The erased run as a list of steps, which the searches for grades work on."""
+"""The erased run as a list of steps, which the searches for grades work on.
+
+A *step* is the node of a rule for an expression, and a *trace* lists the steps of a run, or of its
+start. A step's *subject* is the first part of its expression: the function of a call, or what is
+returned, matched or projected. In a run that loops, a *lap* goes from one call, the *companion*, to
+the call that repeats it.
+"""
 
 from __future__ import annotations
 
@@ -7,6 +13,7 @@ from dataclasses import dataclass
 
 from generalized.kernel.proofs import DIVERGES, OPEN, STUCK, Goal, Node, spine
 from generalized.kernel.rules import PLAIN, Step
+from generalized.kernel.terms import Term
 from generalized.results.budget import Budget
 from generalized.search.bigstep.evaluator import Run, evaluate
 from generalized.search.bigstep.hints import Hints
@@ -14,9 +21,10 @@ from generalized.search.bigstep.laps import close_lap, graft
 from generalized.search.bigstep.watching import Watcher
 from semantics.graded.grading.hints import GradedHints
 from semantics.graded.grading.holes import pattern_of
+from semantics.graded.rules.environments import size
 from semantics.graded.rules.erased import Erased
 from semantics.graded.rules.renaming import correspondence
-from semantics.graded.syntax.terms import EXPRESSIONS
+from semantics.graded.syntax.terms import EXPRESSIONS, parts
 
 _MOST_COMPANIONS = 32
 
@@ -27,35 +35,68 @@ class Trace:
     end: Node | None  # the call at which the trace stops, unless the run is whole
     companion: Node | None = None  # the call one lap before `end`
     renaming: dict[int, int] | None = None  # from the companion's variables to those of `end`
-    grows: bool = False
+    grows: bool = False  # whether its laps are only instances of one pattern
 
     def calls(self) -> list[Node]:
+        """Return the calls among the steps, and the one at which the trace stops."""
         return [node for node in (*self.steps, self.end) if node and is_call(node.goal)]
 
 
 def is_call(goal: Goal) -> bool:
-    return bool(goal[1][0] == "app")
+    _, e, _, _ = goal
+    return bool(e[0] == "app")  # `form` is not called, as this runs for every node of a proof
+
+
+def subject_of(step: Node) -> Term:
+    _, e, _, _ = step.goal
+    subject, *_ = parts(e)
+    return subject
+
+
+def first_value(step: Node) -> Term:
+    """Return the value of the step's subject, which its first premise gives."""
+    v: Term
+    v, _, _ = step.premises[0].result
+    return v
+
+
+def let_variable(step: Node) -> int:
+    """Return the variable that a `let` binds. Its first premise must have returned."""
+    _, _, (heap, _) = step.premises[0].result
+    return size(heap)
 
 
 def is_proof(run: Run) -> bool:
+    """Tell whether the run has a result. If its budget ran out, raise that error instead."""
     if run.spent:
         raise run.spent
     return run.root.result not in (STUCK, OPEN)
 
 
 def flatten(root: Node) -> Trace:
-    steps, todo = [], [root]
+    """Return the trace of a derivation."""
+    steps = []
+    todo = [root]
     while todo:
-        steps.append(node := todo.pop())
-        todo += [p for p in reversed(node.premises) if p.goal[1][0] in EXPRESSIONS]
-    return Trace(steps, steps.pop() if root.result in (DIVERGES, OPEN) else None)
+        node = todo.pop()
+        steps.append(node)
+        for premise in reversed(node.premises):
+            _, e, _, _ = premise.goal
+            if e[0] in EXPRESSIONS:
+                todo.append(premise)
+    end = steps.pop() if root.result in (DIVERGES, OPEN) else None
+    return Trace(steps, end)
 
 
 def closed(hints: Hints, run: Run, trace: Trace, budget: Budget) -> Run:
-    """A graded run of a growing trace cannot come back to a goal, but may to a pattern."""
+    """Return the graded run of a trace, with its loop closed if the trace grows.
+
+    Such a run cannot come back to a goal, but it may come back to a pattern.
+    """
     if trace.grows and run.root.result is OPEN and not run.spent:
         path = spine(run.root)
-        for i in [i for i, node in enumerate(path[:-1]) if is_call(node.goal)][-_MOST_COMPANIONS:]:
+        calls = [i for i, node in enumerate(path[:-1]) if is_call(node.goal)]
+        for i in calls[-_MOST_COMPANIONS:]:
             if found := close_lap(hints, path, (i, len(path) - 1), budget, alone=True):
                 graft(path, i, found)
                 break
@@ -65,20 +106,28 @@ def closed(hints: Hints, run: Run, trace: Trace, budget: Budget) -> Run:
 def walk(
     erased: Erased, budget: Budget, also: Callable[[int], object] = lambda steps: False
 ) -> Run:
-    return Watcher(GradedHints(erased), goal := erased.start(), budget, also=also).run(goal)
+    """Run the program with grades erased. Now and then `also` is asked whether to stop."""
+    goal = erased.start()
+    return Watcher(GradedHints(erased), goal, budget, also=also).run(goal)
 
 
 class ErasedRun:
-    """A run that ends, loops or was cut short. Any number of its calls can be had as a trace."""
+    """An erased run ends, loops or was cut short. It gives traces of any number of calls."""
 
     def __init__(self, erased: Erased, run: Run, budget: Budget) -> None:
-        self.erased, self.hints, self.run, self.budget = erased, GradedHints(erased), run, budget
+        self.erased = erased
+        self.hints = GradedHints(erased)
+        self.run = run
+        self.budget = budget
         self.loops = run.root.result is DIVERGES
         self.ends = not self.loops and run.root.result is not OPEN
         self.grows = False  # whether its laps are only instances of one pattern
-        self.first = self.period = 0  # in calls
+        self.first = 0  # the number of calls before the first lap
+        self.period = 0  # the number of calls in a lap
         if self.loops:
-            every, link = flatten(run.root).calls(), spine(run.root)[-1].link
+            every = flatten(run.root).calls()
+            link = spine(run.root)[-1].link
+            # A call with a link and premises only hands over to its pattern, which repeats it.
             calls = [call for call in every if not (call.link and call.premises)]
             self.grows = len(calls) < len(every)
             assert link
@@ -89,12 +138,13 @@ class ErasedRun:
         return flatten(self.run.root)
 
     def prefix(self, calls: int) -> Trace:
-        """The run up to the start of the call after these."""
+        """Return the trace of so many calls, up to the start of the next one."""
         left = calls
 
         def oracle(goal: Goal) -> Step | None:
             nonlocal left
-            left -= is_call(goal)
+            if is_call(goal):
+                left -= 1
             return PLAIN if left >= 0 else None
 
         run = evaluate(self.hints, self.erased.start(), self.budget, oracle, loops=False)
@@ -103,12 +153,14 @@ class ErasedRun:
         return flatten(run.root)
 
     def laps(self, count: int) -> Trace:
+        """Return the trace of a run that loops, up to the end of so many laps."""
         trace = self.prefix(self.first + count * self.period)
         assert trace.end
         trace.companion = trace.calls()[-1 - self.period]
-        heaps, start, end = self.erased.heaps, trace.companion.goal, trace.end.goal
         trace.grows = self.grows
-        trace.renaming = correspondence(
-            heaps, end, pattern_of(heaps, start, end) if self.grows else start
-        )
+        heaps = self.erased.heaps
+        repeated = trace.companion.goal
+        if self.grows:
+            repeated = pattern_of(heaps, repeated, trace.end.goal)
+        trace.renaming = correspondence(heaps, trace.end.goal, repeated)
         return trace
