@@ -10,32 +10,40 @@ from functools import partial
 from algebras.base import Grade
 from algebras.contexts import Context
 from generalized.kernel.clauses import Span
-from generalized.kernel.proofs import DIVERGES, OPEN, STUCK, Goal, Link, Node
+from generalized.kernel.proofs import DIVERGES, OPEN, STUCK, Goal, Link, Node, Result
 from generalized.kernel.rules import Rule
-from generalized.kernel.terms import Term, Value
+from generalized.kernel.terms import Term
 from generalized.results.display import BigStepDisplay, Label, Schema
 from generalized.results.text import LONGEST_TEXT, spell, subscripted
 from semantics.graded.origins import Origins
 from semantics.graded.rules.calculus import ALIASES, Calculus
-from semantics.graded.rules.environments import Heap, Heaps, size
+from semantics.graded.rules.environments import NAME, Heap, Heaps, expression_of, heap_of, size
 from semantics.graded.syntax.printer import Printer, style_of
 from semantics.graded.syntax.reading import ProgramFile
-from semantics.graded.syntax.terms import EXPRESSIONS, HOLE, NO_GRADE, SUSPENDED, parts
+from semantics.graded.syntax.terms import (
+    EXPRESSIONS,
+    HOLE,
+    NO_GRADE,
+    SUSPENDED,
+    form,
+    parts,
+    span_in_source,
+)
 
 
 def occurrences(program: ProgramFile, name: str, within: Span | None = None) -> list[Span]:
-    """Where `name` stands as a word in the source."""
+    """Return the places at which `name` stands as a word in the source."""
     word = re.compile(rf"(?<![\w']){re.escape(name)}(?![\w'])")
     return [found.span() for found in word.finditer(program.source.text, *(within or ()))]
 
 
 def is_written(program: ProgramFile, name: str) -> bool:
-    """The sugar makes up only names that the source does not have."""
+    """Tell whether the user wrote this name. The sugar makes up only names that they did not."""
     return bool(occurrences(program, name))
 
 
 class ConfigurationPrinter(Printer):
-    """It is also the `Wording` in which a rule says why it fails."""
+    """This prints terms with their environments, and words a rule's failure."""
 
     def __init__(self, program: ProgramFile) -> None:
         super().__init__(program)
@@ -44,11 +52,12 @@ class ConfigurationPrinter(Printer):
         self._origins = Origins(self.made_up)
 
     def follow(self, roots: Iterable[Node]) -> None:
-        """Made-up variables are named after what they stand for in these derivations."""
-        self._names, self._origins = {}, Origins(self.made_up, roots)
+        """From now on, name made-up variables after what they stand for in these derivations."""
+        self._names = {}
+        self._origins = Origins(self.made_up, roots)
 
     def name(self, heap: Heap, x: int) -> str:
-        """The name or the text in the source. Later variables of the same name get an index."""
+        """Return x's name or text in the source, indexed if an older variable has it too."""
         entries = self.heaps.entries(heap)
         if entries[x] not in self._names:
             seen: Counter[str] = Counter()
@@ -59,7 +68,7 @@ class ConfigurationPrinter(Printer):
         return self._names[entries[x]]
 
     def source_name(self, heap: Heap, x: int) -> str:
-        return str(self.heaps.entries(heap)[x][3])
+        return str(self.heaps.entries(heap)[x][NAME])
 
     def context(self, heap: Heap, gamma: Context, limit: int = 200) -> str:
         def entry(x: int) -> str:
@@ -68,7 +77,7 @@ class ConfigurationPrinter(Printer):
 
         return spell(", ".join(map(entry, sorted(gamma)[:limit])), list, limit) or "∅"
 
-    def label(self, goal: Goal, result: Value, limit: int) -> Label:
+    def label(self, goal: Goal, result: Result, limit: int) -> Label:
         _, e, (heap, grades), r = goal
         graded = r != NO_GRADE
         pieces = [("term", self.term(heap, e, limit))]
@@ -89,37 +98,46 @@ class ConfigurationPrinter(Printer):
         return pieces
 
     def legend(self, goals: Iterable[Goal], limit: int) -> list[tuple[str, str]]:
+        """Return the name and the value of each variable that these goals show."""
         lines: dict[Heap, tuple[str, str]] = {}
         for _, e, (heap, grades), _ in goals:
             entries = self.heaps.entries(heap)
-            for x in sorted({*grades, *map(int, self.program.variables.free(e))})[:limit]:
-                if entries[x] not in lines:
-                    v, gamma = self.heaps.lookup(heap, x)
-                    uses = f" uses {self.context(heap, gamma, limit)}" if gamma else ""
-                    meaning = self.term(heap, v, limit) + uses
-                    # A function's name for itself needs no line, as in `serve = serve`.
-                    if meaning != self.source_name(heap, x):
-                        lines[entries[x]] = self.name(heap, x), meaning
-        ordered = dict.fromkeys(lines[entry] for entry in sorted(lines, key=lambda e: e[2]))
-        first = dict(reversed(ordered))  # a pattern gives some variables a second value
-        return [(x, v if first[x] == v else f"{v}, in the pattern") for x, v in ordered]
+            shown = {*grades, *map(int, self.program.variables.free(e))}
+            for x in sorted(shown)[:limit]:
+                if entries[x] in lines:
+                    continue
+                v, gamma = self.heaps.lookup(heap, x)
+                uses = f" uses {self.context(heap, gamma, limit)}" if gamma else ""
+                meaning = self.term(heap, v, limit) + uses
+                # A function's name for itself needs no line, as in `serve = serve`.
+                if meaning != self.source_name(heap, x):
+                    lines[entries[x]] = self.name(heap, x), meaning
+        legend = []
+        named = set()
+        for name, meaning in dict.fromkeys(lines[entry] for entry in sorted(lines, key=size)):
+            # A pattern gives some variables a second value.
+            legend.append((name, f"{meaning}, in the pattern" if name in named else meaning))
+            named.add(name)
+        return legend
 
     def value(self, heap: Heap, v: Term) -> str:
-        """A result in full, with the source's own names."""
+        """Return a result in full, with the source's own names."""
         return self.term(heap, v, LONGEST_TEXT, final=True)
 
     def term(self, heap: Heap, e: Term, limit: int = 60, final: bool = False) -> str:
         return self.text(e, partial(self.source_name if final else self.name, heap), limit, final)
 
     def mismatch(self, heap: Heap, x: int, needed: Grade, there: Grade) -> str:
-        name, show = self.source_name(heap, x), self.grade
-        name = f"`{name}`" if is_written(self.program, name) else "an intermediate result"
+        """Say why x, whose grade is `there`, does not suit the grade that is needed."""
+        name = self.source_name(heap, x)
+        subject = f"`{name}`" if is_written(self.program, name) else "an intermediate result"
+        has = self.grade(there)
         if needed == self.algebra.zero:
-            return f"{name} is left unused with grade {show(there)}, which is not discardable"
-        text = f"{name} is needed at grade {show(needed)}, but has grade {show(there)}"
-        return text + (
-            ", and the rest is not discardable" if self.algebra.fits(needed, there) else ""
-        )
+            return f"{subject} is left unused with grade {has}, which is not discardable"
+        text = f"{subject} is needed at grade {self.grade(needed)}, but has grade {has}"
+        if self.algebra.fits(needed, there):
+            text += ", and the rest is not discardable"
+        return text
 
 
 class GradedDisplay(BigStepDisplay):
@@ -127,14 +145,15 @@ class GradedDisplay(BigStepDisplay):
     has_one_run = True  # grades are chosen, but every derivation erases to the same run
 
     def __init__(self, system: Calculus, printer: ConfigurationPrinter) -> None:
-        self.system, self.printer = system, printer
+        self.system = system
+        self.printer = printer
         self.style = style_of(printer.program)
         self._schemas = {name: _schema(rule) for name, rule in system.rules.items()}
 
     def schema(self, rule: Rule) -> Schema | None:
         return self._schemas.get(rule.name)
 
-    def label(self, goal: Goal, result: Value, limit: int) -> Label:
+    def label(self, goal: Goal, result: Result, limit: int) -> Label:
         return self.printer.label(goal, result, limit)
 
     def reading(self) -> str:
@@ -152,7 +171,7 @@ class GradedDisplay(BigStepDisplay):
         return [("term", name), ("symbol", " | "), ("env", f"ρ′{index}")]
 
     def span(self, goal: Goal, within: Span | None = None) -> Span | None:
-        return goal[1][1] or None
+        return span_in_source(expression_of(goal)) or None
 
     def diverging_forms(self) -> list[str]:
         return ["e | ρ ⇒ ∞" if self.system.title == "erased" else "e | ρ ⇒_r ∞"]
@@ -160,7 +179,7 @@ class GradedDisplay(BigStepDisplay):
     def details(self, node: Node) -> list[str]:
         _, _, (heap, _), _ = node.goal
 
-        def show(chosen: Value) -> str:
+        def show(chosen: Grade | Context) -> str:
             if type(chosen) is dict:  # one that no rule has read may name any variable
                 known = max(chosen, default=-1) < size(heap)
                 return self.printer.context(heap, chosen) if known else "?"
@@ -169,34 +188,44 @@ class GradedDisplay(BigStepDisplay):
         return [f"{name} = {show(chosen)}" for name, chosen in (node.choices or {}).items()]
 
     def describe(self, node: Node, link: Link) -> list[str]:
-        name, old, new = self.printer.name, link.target.goal[2][0], node.goal[2][0]
-        pairs = sorted(link.renaming.items())
-        lookup = self.printer.heaps.lookup
-        filled = (_fillings(lookup(old, x)[0], lookup(new, y)[0]) for x, y in pairs)
-        return [f"{name(old, x)} ↦ {name(new, y)}" for x, y in pairs if x != y] + [
-            f"{self.printer.term(old, hole)} ↦ {self.printer.term(new, v)}"
-            for found in filled
-            for hole, v in found
-            if hole is not v
-        ]
+        """Return how the link renames variables, and then what it puts into holes."""
+        printer = self.printer
+        old, new = heap_of(link.target.goal), heap_of(node.goal)
+        renamed = []
+        filled = []
+        for x, y in sorted(link.renaming.items()):
+            if x != y:
+                renamed.append(f"{printer.name(old, x)} ↦ {printer.name(new, y)}")
+            pattern, _ = printer.heaps.lookup(old, x)
+            value, _ = printer.heaps.lookup(new, y)
+            for hole, v in _fillings(pattern, value):
+                if hole is not v:
+                    filled.append(f"{printer.term(old, hole)} ↦ {printer.term(new, v)}")
+        return renamed + filled
 
     def legend(self, nodes: Iterable[Node], limit: int) -> list[tuple[str, str]]:
         return self.printer.legend((node.goal for node in nodes), limit)
 
 
 def _schema(rule: Rule) -> Schema | None:
-    name, doc = rule.name, rule.figure
-    if doc and name in ALIASES:
-        doc = doc.replace("tag", "inl" if name.endswith("l") else "inr")
-    has_effects = ALIASES.get(name, name) in EXPRESSIONS
-    return Schema.read(doc, lambda line: has_effects and not re.match(r"ve\S* [|⇒]", line))
+    """Return the rule's figure, as its docstring draws it."""
+    figure = rule.figure
+    if figure and rule.name in ALIASES:
+        figure = figure.replace("tag", "inl" if rule.name.endswith("l") else "inr")
+    is_for_expression = ALIASES.get(rule.name, rule.name) in EXPRESSIONS
+
+    def may_diverge(line: str) -> bool:
+        return is_for_expression and not re.match(r"ve\S* [|⇒]", line)
+
+    return Schema.read(figure, may_diverge)
 
 
 def _fillings(pattern: Term, value: Term) -> Iterator[tuple[Term, Term]]:
+    """Yield each hole of a pattern, with what stands in its place in the value."""
     todo = [(pattern, value)]
     while todo:
         v, w = todo.pop()
-        if v[0] == HOLE:
+        if form(v) == HOLE:
             yield v, w
-        elif v is not w and v[0] not in SUSPENDED:
+        elif v is not w and form(v) not in SUSPENDED:
             todo += zip(parts(v), parts(w), strict=True)

@@ -1,9 +1,16 @@
-"""Deciding a graded program: the erased run, the demand pass, arguments, its types, then Z3."""
+"""Deciding a graded program. Each of these stages is tried only if those before it fail.
+
+- The program is run with its grades erased, until it ends, loops or goes wrong.
+- The demand pass guesses grades for that run.
+- The program's typing, if it has one, gives grades, or lets the soundness theorem apply.
+- A ledger argues that every derivation exhausts a resource.
+- Z3 finds grades, or refutes them all.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
@@ -23,18 +30,19 @@ from semantics.graded.grading.demand import Demand
 from semantics.graded.grading.exhaustion import Exhaustion, Exhaustions
 from semantics.graded.grading.splitting import guess
 from semantics.graded.grading.traces import ErasedRun, Trace, is_proof, walk
-from semantics.graded.measures.bindings import timeline
 from semantics.graded.measures.held_for_ever import held_for_ever
 from semantics.graded.measures.holders import holdings
 from semantics.graded.measures.sequences import sequences
+from semantics.graded.measures.timeline import timeline
 from semantics.graded.rules.calculus import Calculus
+from semantics.graded.rules.environments import expression_of
 from semantics.graded.rules.erased import Erased
 from semantics.graded.rules.kinds import require_guesses
 from semantics.graded.rules.no_waste import NoWaste
 from semantics.graded.rules.resource_aware import ResourceAware
 from semantics.graded.syntax.made_up import MadeUp
 from semantics.graded.syntax.reading import ProgramFile, read_program
-from semantics.graded.syntax.terms import parts
+from semantics.graded.syntax.terms import form, name_of, parts, span_in_source
 from semantics.graded.syntax.user_algebras import Tables
 
 if TYPE_CHECKING:
@@ -114,18 +122,21 @@ class GradedProblem(Problem):
     def solve(self, budget: Budget) -> Finding:
         system = self.system
         erased = system if isinstance(system, Erased) else Erased(self.program, self.printer)
-        found: list[Finding] = []
+        early: Finding | None = None
 
         def is_decided(steps: int) -> bool:
-            if erased is not system and (finding := self._early(erased, steps, budget)):
-                found.append(finding)
-            return bool(found)
+            nonlocal early
+            if early is None and erased is not system:
+                early = self._early(erased, steps, budget)
+            return early is not None
 
         with budget.share(1 if erased is self.system else 0.7):
             run = walk(erased, budget, is_decided)
-        if found or (run.spent and is_decided(max(budget.used, _BEFORE_THEOREM))):
+        if run.spent:
+            is_decided(max(budget.used, _BEFORE_THEOREM))
+        if early is not None:
             self._erased = erased, _unfollowed(erased)
-            return found[0]
+            return early
         self._erased = erased, _unfollowed(erased) if run.spent else run
         if run.root.result is STUCK:
             return self._stuck(
@@ -201,6 +212,7 @@ class GradedProblem(Problem):
         return timeline(self.program, self.system, roots[0], self._blamed) if roots else None
 
     def _grade(self, run: ErasedRun, budget: Budget) -> Finding:
+        """Decide a program whose erased run ends or loops."""
         if found := guess(self.system, run, budget):
             return self.proved([found], budget)
         typed = self._well_typed(budget)
@@ -213,8 +225,8 @@ class GradedProblem(Problem):
     def typing(self) -> TypingProblem:
         from semantics.graded.typing.problem import TypingProblem
 
-        options = self._options["algebra"], self._options["grade"]
-        return TypingProblem(self.source, *options, self.program.tables)
+        algebra, grade = self._options["algebra"], self._options["grade"]
+        return TypingProblem(self.source, algebra, grade, self.program.tables)
 
     def _well_typed(self, budget: Budget) -> WellTyped:
         from semantics.graded.soundness.search import WellTyped
@@ -223,7 +235,7 @@ class GradedProblem(Problem):
         return self._typed
 
     def _unfinished(self, run: ErasedRun, spent: Spent) -> Finding:
-        """The erased run neither ended nor looped, but its start may already be stuck."""
+        """Show that a run which neither ended nor looped is stuck at its start, or give up."""
         typed = self._well_typed(run.budget)
         steps = min(run.budget.steps, _ERASED_PROOF_STEPS)
         is_endless = not typed.holds and typed.diverges_erased(steps)
@@ -244,6 +256,7 @@ class GradedProblem(Problem):
         return self._shown_exhausted(found, budget) if found else None
 
     def _shown_exhausted(self, found: Exhaustion, budget: Budget) -> Finding:
+        """Return the finding for an exhaustion, with an attempt that shows it."""
         self._calls_to_dry = len(found.trace.calls())
         attempt = Demand(
             ResourceAware(self.program, self.printer),
@@ -253,33 +266,37 @@ class GradedProblem(Problem):
         return self._stuck("exhausted", attempt.run(), found.argument, self._omitted(budget))
 
     def _solve(self, run: ErasedRun, budget: Budget) -> Finding:
+        """Decide by Z3. A run is stuck by waste only if it would go through were waste allowed."""
         system = self.system
         lenient = ResourceAware(self.program, self.printer) if system.annotated else system
-        settled = lenient is not system and guess(lenient, run, budget) is not None
-        doubt = None
-        try:
-            with budget.share(0.9 if settled or lenient is system else 0.6):
+        if lenient is system or guess(lenient, run, budget) is not None:
+            # The reason is known in advance, so one search is enough.
+            with budget.share(0.9):
                 found = _search(system, run, budget)
             if isinstance(found, Node):
                 return self.proved([found], budget)
+            return self._refuted("exhausted" if lenient is system else "wasted", found, budget)
+
+        strictly: Solver | Spent
+        try:
+            with budget.share(0.6):
+                found = _search(system, run, budget)
+            if isinstance(found, Node):
+                return self.proved([found], budget)
+            strictly = found
         except Spent as spent:
-            if settled or lenient is system:
-                raise
-            doubt, found = spent, None
-        reason: str | None = "exhausted" if lenient is system else "wasted"
-        if lenient is not system and not settled:
-            try:
-                with budget.share(0.8):
-                    leniently = _search(lenient, run, budget)
-                if not isinstance(leniently, Node):
-                    found, reason = leniently, "exhausted"
-            except Spent:
-                reason = None
-        if found is None:
-            raise doubt or AssertionError
-        return self._refuted(reason, found, budget)
+            strictly = spent
+        leniently = None
+        with suppress(Spent), budget.share(0.8):
+            leniently = _search(lenient, run, budget)
+        if leniently is not None and not isinstance(leniently, Node):
+            return self._refuted("exhausted", leniently, budget)
+        if isinstance(strictly, Spent):
+            raise strictly
+        return self._refuted(None if leniently is None else "wasted", strictly, budget)
 
     def _refuted(self, reason: str | None, solver: Solver, budget: Budget) -> Finding:
+        """Return the finding for a run that the solver has refuted, with its causes."""
         from semantics.graded.grading.waste import causes, illustrated
 
         omitted = self._omitted(budget)
@@ -292,6 +309,7 @@ class GradedProblem(Problem):
         return self._stuck(reason, run, refuted, omitted or notes)
 
     def _omitted(self, budget: Budget) -> list[Note]:
+        """Return a note on a grade that the user has left out, if that is the cause."""
         from semantics.graded.typing.omissions import omitted_grade
 
         algebra, grade = self._options["algebra"], self._options["grade"]
@@ -303,8 +321,9 @@ class GradedProblem(Problem):
     ) -> Finding:
         notes = [argument]
         if attempt and attempt.failures:
-            e, (rule, failure) = spine(attempt.root)[-1].goal[1], attempt.failures[0]
-            notes.insert(0, Note(f"({rule}) {failure}", e[1]))
+            e = expression_of(spine(attempt.root)[-1].goal)
+            rule, failure = attempt.failures[0]
+            notes.insert(0, Note(f"({rule}) {failure}", span_in_source(e)))
         notes = list(causes) or notes  # one attempt's failure is only a consequence
         if reason == "exhausted" and self.system.annotated:
             notes.append(
@@ -321,10 +340,16 @@ def _unfollowed(erased: Erased) -> Run:
 
 
 def _search(semantics: Calculus, run: ErasedRun, budget: Budget) -> Node | Solver:
-    """A derivation, or the solver that has refuted them all."""
+    """Return a derivation, or the solver that has refuted them all."""
     from semantics.graded.grading.solver import Solver
 
-    traces = [run.whole()] if run.ends else map(run.laps if run.loops else run.prefix, _LAPS)
+    traces: Iterable[Trace]
+    if run.ends:
+        traces = [run.whole()]
+    elif run.loops:
+        traces = map(run.laps, _LAPS)
+    else:
+        traces = map(run.prefix, _LAPS)
     for trace in traces:
         solver = Solver(semantics, trace, budget)
         solved = solver.solve()
@@ -341,13 +366,15 @@ def _search(semantics: Calculus, run: ErasedRun, budget: Budget) -> Node | Solve
 def _require_runnable(program: ProgramFile) -> None:
     source = program.source
     if not program.main:
-        raise source.error((len(source.text.rstrip()),) * 2, "there is no `main` to run")
+        end = len(source.text.rstrip())
+        raise source.error((end, end), "there is no `main` to run")
 
     def refuse_assumed(e: Term) -> None:
-        if e[0] == "assumed":
-            raise source.error(e[1], f"`{e[2]}` is only assumed, so it has no value to run with")
+        if form(e) == "assumed":
+            text = f"`{name_of(e)}` is only assumed, so it has no value to run with"
+            raise source.error(span_in_source(e), text)
 
-    if any(d.body[0] == "assumed" for d in program.definitions.values()):
+    if any(form(d.body) == "assumed" for d in program.definitions.values()):
         seen: dict[Term, None] = {}
         for declaration in (*program.resources, program.main):
             fold(declaration.body, parts, refuse_assumed, seen)

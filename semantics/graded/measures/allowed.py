@@ -25,10 +25,12 @@ _HALVINGS = 40
 _MOST_ATOMS = 8
 
 Schedule = dict[Node, LeastGrades]  # how each step chooses its grades
-Row = list[Grade]  # what is left of each resource
+Remains = list[Grade]  # what is left of each resource
 
 
 class _ScheduledLedger(Ledger):
+    """This ledger takes each step's least grade from a schedule."""
+
     def __init__(self, schedule: Schedule) -> None:
         super().__init__(next(iter(schedule.values())))
         self._schedule = schedule
@@ -38,6 +40,8 @@ class _ScheduledLedger(Ledger):
 
 
 class _ScheduledDemand(Demand):
+    """This demand pass takes each step's least grade from a schedule."""
+
     def __init__(self, run: ErasedRun, trace: Trace, schedule: Schedule) -> None:
         super().__init__(ResourceAware(run.erased.program, run.erased.wording), trace, run.budget)
         self._schedule = schedule
@@ -65,18 +69,20 @@ def _first_grades(A: Algebra) -> Iterator[Grade]:
 
 
 def _schedule(run: ErasedRun, course: Course, least: Grade) -> Schedule:
+    """Return the schedule that starts with `least`, and halves it at each later lap."""
     program = run.erased.program
     later_laps = [course.cuts[entry] for entry in course.laps[1:]]
     by_lap = []
     for _ in range(len(later_laps) + 1):
-        by_lap.append(LeastGrades(program.algebra, program.variables, True, least=least))
+        by_lap.append(LeastGrades(program.algebra, program.variables, wasteful=True, least=least))
         least = _halved(program.algebra, least)
     return {step: by_lap[bisect_right(later_laps, i)] for i, step in enumerate(course.trace.steps)}
 
 
-def _rows(run: ErasedRun, course: Course, schedule: Schedule) -> list[Row] | None:
+def _rows(run: ErasedRun, course: Course, schedule: Schedule) -> list[Remains] | None:
     """Return what is left at each entry, unless something gives out."""
-    program, trace = run.erased.program, course.trace
+    program = run.erased.program
+    trace = course.trace
     ledger = _ScheduledLedger(schedule)
     rows = []
     for cut in course.cuts:
@@ -95,7 +101,7 @@ def _rows(run: ErasedRun, course: Course, schedule: Schedule) -> list[Row] | Non
     return rows
 
 
-def _is_accepted(run: ErasedRun, course: Course, schedule: Schedule, left: Row) -> bool:
+def _is_accepted(run: ErasedRun, course: Course, schedule: Schedule, left: Remains) -> bool:
     """Say whether the rules follow the schedule, and whether it leaves what the ledger says."""
     program = run.erased.program
     demand = _ScheduledDemand(run, Trace(course.trace.steps, course.trace.end), schedule)
@@ -106,7 +112,7 @@ def _is_accepted(run: ErasedRun, course: Course, schedule: Schedule, left: Row) 
     return left == [program.algebra.residual(r, demand.need(x)) for x, r in supplies]
 
 
-def allowed_rows(run: ErasedRun, course: Course) -> list[Row] | None:
+def allowed_rows(run: ErasedRun, course: Course) -> list[Remains] | None:
     """Return what is left at each entry of the course in one run, if one is found."""
     for least in _first_grades(run.erased.program.algebra):
         schedule = _schedule(run, course, least)
@@ -130,15 +136,11 @@ def add_allowed(series: Series, run: ErasedRun, course: Course) -> None:
         for x, resource in enumerate(program.resources)
         if resource.name in series.left_out
     }
-    axes = panels(A, [r for grades in columns.values() for r in grades], what)
+    shown = panels(A, [r for grades in columns.values() for r in grades], what)
     missing = len(series.at) - len(rows)
-    curves = [
-        Curve(
-            name,
-            [*map(A.show, grades), *[""] * missing],
-            [[places[r] for r in grades] + [GAP] * missing for _, places in axes],
-            extra,
-        )
-        for name, grades in columns.items()
-    ]
-    series.extend([axis for axis, _ in axes], curves)
+    curves = []
+    for name, grades in columns.items():
+        texts = [A.show(r) for r in grades] + [""] * missing
+        bands = [panel.bands(grades) + [GAP] * missing for panel in shown]
+        curves.append(Curve(name, texts, bands, extra))
+    series.extend([panel.axis for panel in shown], curves)

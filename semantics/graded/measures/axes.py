@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import zlib
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from algebras.base import Algebra, Grade, pretty
 from algebras.extensions import Extended
@@ -15,11 +16,19 @@ from generalized.results.series import Axis, Band, height
 _MOST_LEVELS = 8  # of a larger algebra, only the grades that occur are named
 _MANY = 10  # counts from here on share a colour
 
-Panel = tuple[Axis, dict[Grade, Band]]
+
+class Panel(NamedTuple):
+    """A panel is an axis, and the place of each grade on it."""
+
+    axis: Axis
+    places: dict[Grade, Band]
+
+    def bands(self, grades: Iterable[Grade]) -> list[Band]:
+        return [self.places[r] for r in grades]
 
 
 def ordered(algebra: Algebra, grades: Iterable[Grade]) -> list[Grade]:
-    """In an order that extends the algebra's, and where that is silent, the order with waste."""
+    """Sort grades by the algebra's order, and where that is silent, by the order with waste."""
     levels: list[Grade] = []
     for r in grades:
         low = max((i + 1 for i, s in enumerate(levels) if algebra.leq(s, r)), default=0)
@@ -33,7 +42,7 @@ def _is_numeric(algebra: Algebra) -> bool:
 
 
 def hue(algebra: Algebra, r: Grade) -> int:
-    """A number for a grade's colour, which does not depend on what else a run holds."""
+    """Return a number for a grade's colour, which does not depend on what else a run holds."""
     text = algebra.show(r)
     if text == "inf":
         return 1
@@ -46,24 +55,32 @@ def hue(algebra: Algebra, r: Grade) -> int:
 
 
 def panels(algebra: Algebra, grades: Sequence[Grade], what: str = "left") -> list[Panel]:
-    """Where each of the grades lies on each axis."""
+    """Return the panels on which these grades are drawn."""
     if isinstance(algebra, Interval):
-        return [
-            (axis, {r: (places[r[0]][0], places[r[1]][1]) for r in grades})
-            for axis, places in panels(algebra.left, [end for r in grades for end in r], what)
-        ]
+        ends = [end for interval in grades for end in interval]
+        return [_spanning(panel, grades) for panel in panels(algebra.left, ends, what)]
     if isinstance(algebra, Product):
         return [
-            (axis, {r: places[r[i]] for r in grades})
+            Panel(axis, {r: places[r[i]] for r in grades})
             for i, side in enumerate((algebra.left, algebra.right))
             for axis, places in panels(side, [r[i] for r in grades], what)
         ]
     title = f"grade {what}, in {algebra.name}"
     if _is_numeric(algebra):
         heights = {r: math.inf if isinstance(r, str) else height(r) for r in grades}
-        return [(Axis(title), {r: (h, h) for r, h in heights.items()})]
+        return [Panel(Axis(title), {r: (h, h) for r, h in heights.items()})]
     elements = algebra.elements()
     shown = elements if elements and len(elements) <= _MOST_LEVELS else dict.fromkeys(grades)
     levels = ordered(algebra, shown)
     names = [pretty(algebra.show(r)) for r in levels]
-    return [(Axis(title, names), {r: (i, i) for i, r in enumerate(levels)})]
+    return [Panel(Axis(title, names), {r: (i, i) for i, r in enumerate(levels)})]
+
+
+def _spanning(ends: Panel, intervals: Sequence[Grade]) -> Panel:
+    """Return the panel on which each interval is a band from its lower to its upper end."""
+    places = {}
+    for low, high in intervals:
+        bottom, _ = ends.places[low]
+        _, top = ends.places[high]
+        places[low, high] = bottom, top
+    return Panel(ends.axis, places)

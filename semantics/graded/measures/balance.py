@@ -1,7 +1,16 @@
-"""The balance of a run that ends, read off its proof in the no-waste semantics."""
+"""The balance of a run that ends, read off its proof in the no-waste semantics.
+
+A variable's balance is four conditions, in which `used + dropped` is what is consumed:
+
+- held ⪯ left: what the result needs is still there;
+- usage ⪯ available: what `main` needs was there at the start;
+- left + consumed ⪯ available + added: nothing comes from nowhere;
+- usage + added ⪯ held + consumed: nothing is lost.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Container
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -12,12 +21,14 @@ from generalized.kernel.recursion import fold
 from generalized.kernel.terms import Term
 from generalized.results.budget import Budget
 from semantics.graded.rules.calculus import Calculus
-from semantics.graded.rules.environments import Heap, fresh, size
+from semantics.graded.rules.environments import Heap, fresh, grades_of, size
 from semantics.graded.syntax.terms import form, parts
 
 
 @dataclass
 class Tally:
+    """A tally holds the totals of a run, each for all the variables."""
+
     heap: Heap  # at the end
     available: Context
     added: Context  # the grade with which each fresh variable is bound
@@ -29,7 +40,7 @@ class Tally:
 
 @dataclass
 class Entry:
-    """A variable's part of the four conditions, in which `used + dropped` is what is consumed."""
+    """An entry holds one variable's grades, and which of the four conditions they meet."""
 
     available: Grade
     added: Grade
@@ -41,12 +52,13 @@ class Entry:
 
 
 def tally(system: Calculus, root: Node, budget: Budget) -> Tally:
+    """Add up what the proof of a run that ends binds and uses."""
     A = system.algebra
-    (_, main, (_, available), r), (_, gamma, (heap, left)) = root.goal, root.result
-    written: dict[Term, None] = {}
-    fold(main, parts, lambda _: None, written)
-    held = closure(A, scale(A, r, gamma), system.heaps.graph(heap))
-    found = Tally(heap, available, {}, {}, {}, left, held)
+    _, main, (_, available), grade = root.goal
+    _, gamma, (heap, left) = root.result
+    written = subterms(main)
+    held = closure(A, scale(A, grade, gamma), system.heaps.graph(heap))
+    found = Tally(heap, available, added={}, used={}, own={}, left=left, held=held)
     todo = [root]  # not `preorder`: a node that is shared counts each time
     while todo:
         budget.spend()
@@ -54,17 +66,27 @@ def tally(system: Calculus, root: Node, budget: Budget) -> Tally:
         todo += node.premises
         _, e, _, r = node.goal
         if form(e) == "var":
-            for total in (found.used, found.own) if e in written else (found.used,):
-                total[e[2]] = A.add(total.get(e[2], A.zero), r)
+            _, _, x = e
+            found.used[x] = A.add(found.used.get(x, A.zero), r)
+            if e in written:
+                found.own[x] = A.add(found.own.get(x, A.zero), r)
+        # A rule binds its variables between two of its premises.
         for before, after in pairwise(node.premises):
-            (_, _, (old, _)), (_, _, (_, grades), _) = before.result, after.goal
-            for x in range(size(old), fresh(after.goal)):
-                found.added[x] = grades.get(x, A.zero)
+            _, _, (heap_before, _) = before.result
+            for x in range(size(heap_before), fresh(after.goal)):
+                found.added[x] = grades_of(after.goal).get(x, A.zero)
     return found
 
 
+def subterms(e: Term) -> Container[Term]:
+    """Return e and all the terms in it."""
+    seen: dict[Term, None] = {}
+    fold(e, parts, lambda _: None, seen)
+    return seen
+
+
 def balance(A: Algebra, run: Tally, usage: Context) -> list[Entry]:
-    """An entry for each variable. `usage` is γ·G* in the initial environment."""
+    """Return an entry for each variable. `usage` is γ·G* in the initial environment."""
     contexts = run.available, run.added, run.used, run.left, run.held, usage
     return [_entry(A, *(c.get(x, A.zero) for c in contexts)) for x in range(size(run.heap))]
 
@@ -72,7 +94,8 @@ def balance(A: Algebra, run: Tally, usage: Context) -> list[Entry]:
 def _entry(
     A: Algebra, available: Grade, added: Grade, used: Grade, left: Grade, held: Grade, usage: Grade
 ) -> Entry:
-    supply, demand = A.add(available, added), A.add(usage, added)
+    supply = A.add(available, added)
+    demand = A.add(usage, added)
 
     def conditions(dropped: Grade) -> tuple[bool, bool, bool, bool]:
         consumed = A.add(used, dropped)
@@ -85,7 +108,8 @@ def _entry(
 
     # A split or a use may let go of a surplus, which no rule records.
     dropped = A.zero
-    if not conditions(dropped)[3]:
+    *_, nothing_is_lost = conditions(dropped)
+    if not nothing_is_lost:
         guesses = A.residual(supply, A.add(left, used)), demand, supply
         dropped = next((r for r in guesses if r is not None and all(conditions(r))), A.zero)
     return Entry(available, added, used, dropped, left, held, conditions(dropped))

@@ -14,12 +14,12 @@ from typing import NamedTuple
 from generalized.kernel.proofs import Node
 from generalized.kernel.recursion import Call, trampoline
 from semantics.graded.rules.environments import fresh
-from semantics.graded.syntax.terms import form
+from semantics.graded.syntax.terms import detail_of, form
 
 
 @dataclass(eq=False, slots=True)
 class Part:
-    """A node of a value. All its copies are this one object."""
+    """A part is a node of a value. All its copies are this one object."""
 
     # The variable in whose value it stood when the replay began. None if the run has built it.
     origin: int | None = None
@@ -42,7 +42,7 @@ class Use(NamedTuple):
 
 
 class Replay:
-    """The values of an erased run's variables, as parts."""
+    """A replay follows an erased run, and knows the value of each variable as a part."""
 
     def __init__(self, start: Node) -> None:
         self.start = start
@@ -77,7 +77,7 @@ class Replay:
             return None
         _, ve, _, _ = first.goal
         subject.is_used = True
-        self.uses.append(Use(subject, ve[2] if form(ve) == "var" else None))
+        self.uses.append(Use(subject, detail_of(ve) if form(ve) == "var" else None))
         if form(e) == "proj":
             return self._returned(self._evaluated(last))
         new = range(fresh(node.goal), fresh(last.goal))
@@ -89,6 +89,7 @@ class Replay:
         return last
 
     def _returned(self, result: Part) -> Node | None:
+        """Give a result to the innermost waiting `let`, and return the node of its body."""
         if not self.waiting:
             return None
         _, body = self.waiting.pop().premises
@@ -105,6 +106,7 @@ class Replay:
             return self.value(x)
         built = Part()
         for position, premise in enumerate(node.premises):
-            built.components[position] = component = yield self._evaluate(premise)
+            component = yield self._evaluate(premise)
+            built.components[position] = component
             built.origins |= component.origins
         return built

@@ -1,10 +1,14 @@
-"""The steps of the erased run that a series covers, and where its entries and laps start."""
+"""The steps of the erased run that a series covers, and where its entries and laps start.
+
+An *entry* is one point of a series: the start of the run, a call, or the end.
+"""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import dataclass
 
+from generalized.kernel.clauses import Span
 from generalized.kernel.proofs import OPEN, Node
 from semantics.graded.grading.traces import Trace, is_call
 from semantics.graded.rules.environments import Heaps
@@ -36,7 +40,7 @@ class Course:
         Of the calls that have not returned, they are those of the function that recurs over the
         longest stretch. An inner loop recurs only within the last lap.
         """
-        by_function: dict[object, list[int]] = defaultdict(list)
+        by_function: dict[tuple[Span, tuple[str, str]], list[int]] = defaultdict(list)
         for entry in range(1, len(self.cuts)):
             step = self.step_at(entry)
             if is_call(step.goal) and step.result is OPEN:

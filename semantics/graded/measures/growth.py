@@ -11,8 +11,8 @@ from generalized.kernel.terms import Term
 from generalized.results.series import GAP, Axis, Curve, Extra, Series, height
 from semantics.graded.grading.traces import ErasedRun
 from semantics.graded.measures.course import Course
-from semantics.graded.rules.environments import Heap
-from semantics.graded.syntax.terms import SUSPENDED, form, parts
+from semantics.graded.rules.environments import VALUE, Heap
+from semantics.graded.syntax.terms import SUSPENDED, form, parts, tag_of
 
 # No tag can have these names, since they have a space.
 _UNTAGGED = {"fun": "all functions", "pair": "all tuples", "apair": "all Cartesian pairs"}
@@ -22,15 +22,22 @@ Counts = Counter[str]  # of values, by their tag or else their form
 
 
 def _kind(v: Term) -> str | None:
+    """Return what a value is counted as: its tag, or else its form. A unit is not counted."""
     if form(v) == "tag":
-        _, _, (tag, _), _ = v
-        return str(tag)
+        return tag_of(v)
     return _UNTAGGED.get(form(v))
 
 
+def _varies(kind: str, laps: list[Counts]) -> bool:
+    return len({counts[kind] for counts in laps}) > 1
+
+
 class Growth:
+    """This counts the values that each lap holds and uses, by their kind."""
+
     def __init__(self, run: ErasedRun, course: Course) -> None:
-        self._heaps, self._variables = run.erased.heaps, run.erased.program.variables
+        self._heaps = run.erased.heaps
+        self._variables = run.erased.program.variables
         self._course = course
         self._contents: dict[Term, Counts] = {}
         laps = list(pairwise(course.laps))
@@ -40,12 +47,9 @@ class Growth:
     def varying(self) -> list[str]:
         """Return the kinds of value whose counts change. Tags say most, if any of them does."""
         kinds = dict.fromkeys(kind for counts in (*self.held, *self.used) for kind in counts)
-        varying = [
-            kind
-            for kind in kinds
-            if any(len({counts[kind] for counts in laps}) > 1 for laps in (self.held, self.used))
-        ]
-        return [kind for kind in varying if kind not in _UNTAGGED.values()] or varying
+        varying = [kind for kind in kinds if _varies(kind, self.held) or _varies(kind, self.used)]
+        tags = [kind for kind in varying if kind not in _UNTAGGED.values()]
+        return tags or varying
 
     def add_to(self, series: Series, kinds: list[str]) -> None:
         """Give the series a curve of each kind for what is held, and one for what is used."""
@@ -59,7 +63,8 @@ class Growth:
             for kind in kinds:
                 if not any(counts[kind] for counts in laps):
                     continue
-                texts, bands = [""] * len(series.at), [GAP] * len(series.at)
+                texts = [""] * len(series.at)
+                bands = [GAP] * len(series.at)
                 for counts, (start, end) in zip(laps, pairwise(starts), strict=True):
                     for entry in range(start, end):
                         texts[entry] = str(counts[kind])
@@ -88,6 +93,7 @@ class Growth:
         return found
 
     def _used(self, start: int, end: int) -> Counts:
+        """Count the values that are taken apart or called between two entries."""
         course = self._course
         counts: Counts = Counter()
         for step in course.trace.steps[course.cuts[start] : course.cuts[end]]:
@@ -101,7 +107,8 @@ class Growth:
     def _mentioned(self, heap: Heap, e: Term) -> list[Term]:
         """Return the values of the environment's variables that occur in e."""
         names = sorted(x for x in self._variables.free(e) if isinstance(x, int))
-        return [self._heaps.lookup(heap, x)[0] for x in names]
+        entries = self._heaps.entries(heap)
+        return [entries[x][VALUE] for x in names]
 
     def _within(self, heap: Heap, ve: Term) -> Counts:
         """Count a value and its parts. A function holds the values of its free variables."""
@@ -110,7 +117,8 @@ class Growth:
             return self._mentioned(heap, v) if form(v) in ("var", *SUSPENDED) else parts(v)
 
         def count(v: Term) -> Counts:
-            own = Counter([kind] if (kind := _kind(v)) else [])
+            kind = _kind(v)
+            own = Counter([kind] if kind else [])
             return sum((self._contents[part] for part in inner(v)), own)
 
         return fold(ve, inner, count, self._contents)

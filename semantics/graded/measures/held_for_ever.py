@@ -34,19 +34,22 @@ def held_for_ever(program: Program, root: Node) -> dict[str, Note]:
         _counterpart(part, stem, entry, known).is_used = True
     found = {}
     for x, resource in enumerate(program.resources):
-        grade = next(_owed(program.algebra, resource.body, resource.grade, stem.value(x)), None)
-        if grade is not None:
-            is_whole = not stem.value(x).is_used and grade == resource.grade
+        whole = stem.value(x)
+        grade = next(_owed(program.algebra, resource.body, resource.grade, whole), None)
+        if grade is None:
+            continue
+        if not whole.is_used and grade == resource.grade:
             what = "the run never uses it, and its"
-            if not is_whole:
-                what = "it has a part that the run never uses, and whose"
-            shown = pretty(program.algebra.show(grade))
-            text = f"`{resource.name}` is held for ever: {what} grade {shown} is not discardable"
-            found[resource.name] = Note(text, resource.span)
+        else:
+            what = "it has a part that the run never uses, and whose"
+        shown = pretty(program.algebra.show(grade))
+        text = f"`{resource.name}` is held for ever: {what} grade {shown} is not discardable"
+        found[resource.name] = Note(text, resource.span)
     return found
 
 
 def _companion(root: Node) -> Node:
+    """Return the node to which the loop of a cyclic proof goes back."""
     node = root
     while node.premises:
         node = node.premises[-1]
@@ -83,7 +86,8 @@ def _counterpart(
         known[part] = replay.value(part.origin if renaming is None else renaming[part.origin])
     found = known[part]
     for inner in reversed(below):
-        known[inner] = found = found.component(inner.position)
+        found = found.component(inner.position)
+        known[inner] = found
     return found
 
 
@@ -92,10 +96,10 @@ def _owed(algebra: Algebra, value: Term, grade: Grade, whole: Part) -> Iterator[
     todo: list[tuple[Term, Grade, Part | None]] = [(value, grade, whole)]
     seen = set()
     while todo:
-        v, r, part = item = todo.pop()
-        if item in seen:
+        v, r, part = todo.pop()
+        if (v, r, part) in seen:
             continue
-        seen.add(item)
+        seen.add((v, r, part))
         if not (part and part.is_used) and not algebra.discardable(r):
             yield r
         reached = part.components if part else {}

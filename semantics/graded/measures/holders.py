@@ -1,4 +1,8 @@
-"""Following each declared resource through the variables that hold it, call by call."""
+"""Following each declared resource through the variables that hold it, call by call.
+
+A *stretch* of the erased run goes from one entry of the series to the next. A resource's *holder*
+in a stretch is the variable through which it is used there, or else the nearest that passes it on.
+"""
 
 from __future__ import annotations
 
@@ -8,7 +12,7 @@ from generalized.kernel.proofs import OPEN, Node
 from generalized.results.holdings import Hold, Holding, Holdings
 from semantics.graded.grading.traces import ErasedRun, is_call
 from semantics.graded.measures.copies import Replay, Use
-from semantics.graded.rules.environments import NAME, VALUE
+from semantics.graded.rules.environments import NAME, VALUE, expression_of
 from semantics.graded.syntax.made_up import MadeUp
 from semantics.graded.syntax.terms import parts
 
@@ -24,7 +28,8 @@ def holdings(run: ErasedRun, held_for_ever: Collection[str], made_up: MadeUp) ->
         for r in program.resources
     ]
     trace = run.laps(_laps_to_follow(run)) if run.loops else run.prefix(_MOST_ENTRIES)
-    replay, entry = Replay(trace.steps[0] if trace.steps else run.run.root), 0
+    replay = Replay(trace.steps[0] if trace.steps else run.run.root)
+    entry = 0
     for node in replay.steps():
         # The series of a loop has an entry only at the calls on the looping path.
         if is_call(node.goal) and (node.result is OPEN or not run.loops):
@@ -39,7 +44,7 @@ def holdings(run: ErasedRun, held_for_ever: Collection[str], made_up: MadeUp) ->
 
 
 def _laps_to_follow(run: ErasedRun) -> int:
-    """A value may be passed from variable to variable, a lap each, before it is used."""
+    # A value may be passed from variable to variable, a lap each, before it is used.
     variables = len(run.laps(1).renaming or ())
     return max(_LEAST_LAPS, min(variables + 3, _MOST_ENTRIES // run.period))
 
@@ -47,7 +52,7 @@ def _laps_to_follow(run: ErasedRun) -> int:
 def _close_stretch(
     run: ErasedRun, replay: Replay, node: Node, entry: int, found: list[Holding], made_up: MadeUp
 ) -> None:
-    """Note each resource's holder: the variable through which it was used, or else is passed on."""
+    """Note each resource's holder in the stretch that ends at this node."""
     _, _, (heap, _), _ = node.goal
     variables = run.erased.heaps.entries(heap)
     uses: dict[int | None, list[Use]] = {}
@@ -88,13 +93,15 @@ def _parameter(run: ErasedRun, node: Node, x: int, made_up: MadeUp) -> str | Non
 def _reached(run: ErasedRun, replay: Replay, node: Node) -> Iterator[int]:
     """Yield the variables that the expression or a waiting `let` reaches, the nearest first."""
     _, e, (heap, _), _ = node.goal
-    variables, free = run.erased.heaps.entries(heap), run.erased.program.variables.free
-    bodies = [parts(waiting.goal[1])[-1] for waiting in reversed(replay.waiting)]
+    variables = run.erased.heaps.entries(heap)
+    free = run.erased.program.variables.free
+    bodies = [parts(expression_of(let.goal))[-1] for let in reversed(replay.waiting)]
     seen: set[int] = set()
     for start in (e, *bodies):
         todo = [start]
-        for t in todo:
-            for x in sorted((x for x in free(t) if type(x) is int and x not in seen), reverse=True):
+        for t in todo:  # the list grows as it is read
+            new = [x for x in free(t) if type(x) is int and x not in seen]
+            for x in sorted(new, reverse=True):
                 run.budget.spend(1)
                 seen.add(x)
                 todo.append(variables[x][VALUE])

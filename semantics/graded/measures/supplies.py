@@ -31,7 +31,7 @@ _DESCENTS = 40
 
 
 class Runnable(Protocol):
-    """What is needed here of a `GradedProblem`."""
+    """This is what the module needs of a `GradedProblem`."""
 
     system: Calculus
 
@@ -40,7 +40,10 @@ class Runnable(Protocol):
 
 @dataclass
 class Supplies:
-    """`status` is "least", "several" with no least among them, "none" at all, or "unknown"."""
+    """These are the grades found for the resources.
+
+    `status` is "least", "several" if there is no least among them, "none", or "unknown".
+    """
 
     status: str
     choices: list[list[Grade]] = field(default_factory=list)  # each has passed the checker
@@ -48,14 +51,17 @@ class Supplies:
 
 
 def _least(S: Symbolic, formulas: list[Formula], xs: Sequence[Grade], budget: Budget) -> Supplies:
+    """Return the least values of the unknowns `xs` with which the formulas can be met."""
+
     def solution(*more: Formula) -> list[Grade] | None:
         model = solve(S, [*formulas, *more], budget)
-        return model and [model(x) for x in xs]
+        return None if model is None else [model(x) for x in xs]
 
     def within(lower: Sequence[Grade], upper: Sequence[Grade]) -> Formula:
         return all_of(map(S.within, lower, upper))
 
     def descend(found: list[Grade]) -> tuple[list[Grade], bool]:
+        """Return a smaller solution, and whether it is known to be minimal."""
         small = [S.add(S.one, S.one), S.one]  # a jump to here saves counting down
         for bound in small:
             found = solution(within(xs, found), within(xs, [bound] * len(xs))) or found
@@ -65,12 +71,14 @@ def _least(S: Symbolic, formulas: list[Formula], xs: Sequence[Grade], budget: Bu
                 all_of([S.within(S.add(x, x), r), S.nonzero(r), negation(S.within(r, x))])
                 for x, r in zip(xs, found, strict=True)
             )
-            if (lower := solution(*less, halved) or solution(*less)) is None:
+            lower = solution(*less, halved) or solution(*less)
+            if lower is None:
                 return found, True
             found = lower
         return found, False
 
-    if (first := solution()) is None:
+    first = solution()
+    if first is None:
         return Supplies("none")
     first, minimal = descend(first)
     if not minimal:
@@ -79,14 +87,14 @@ def _least(S: Symbolic, formulas: list[Formula], xs: Sequence[Grade], budget: Bu
             note=f"each of {_DESCENTS} choices had a smaller one, so there may be no least",
         )
     other = solution(negation(within(first, xs)))
-    return (
-        Supplies("least", [first])
-        if other is None
-        else Supplies("several", [first, descend(other)[0]])
-    )
+    if other is None:
+        return Supplies("least", [first])
+    other, _ = descend(other)
+    return Supplies("several", [first, other])
 
 
 def _confirmed(found: Supplies, problem: Runnable | TypingProblem, budget: Budget) -> Supplies:
+    """Return what was found if each choice in it has a checked proof, or else "unknown"."""
     for choice in found.choices:
         for resource, r in zip(problem.system.program.resources, choice, strict=True):
             resource.grade = r
@@ -96,14 +104,13 @@ def _confirmed(found: Supplies, problem: Runnable | TypingProblem, budget: Budge
 
 
 def _by_counting(problem: Runnable, run: ErasedRun, budget: Budget) -> Supplies | None:
-    """In a well-ordered algebra the ledger is a lower bound, so it is least if it is enough."""
+    """Return the ledger's needs if they do. In a well-ordered algebra, nothing less can."""
     program = problem.system.program
-    if (
-        not (run.ends and program.main and program.algebra.measures())
-        or len(program.algebra.atoms()) != 1
-    ):
+    A = program.algebra
+    if not run.ends or not program.main or not A.measures() or len(A.atoms()) != 1:
         return None
-    ledger, steps = Ledger(LeastGrades(program.algebra, program.variables, True)), run.whole().steps
+    ledger = Ledger(LeastGrades(A, program.variables, wasteful=True))
+    steps = run.whole().steps
     for step in steps:
         ledger.enter(step)
     ledger.demand(fresh(steps[-1].goal), program.main.grade)
@@ -113,12 +120,13 @@ def _by_counting(problem: Runnable, run: ErasedRun, budget: Budget) -> Supplies 
         return None
     for x, resource in enumerate(program.resources):
         resource.grade = ledger.need(x)
-    enough = not isinstance(program.algebra, Product) and guess(problem.system, run, budget)
-    return Supplies("least", [[r.grade for r in program.resources]]) if enough else None
+    if isinstance(A, Product) or not guess(problem.system, run, budget):
+        return None
+    return Supplies("least", [[resource.grade for resource in program.resources]])
 
 
 def to_run(problem: Runnable, budget: Budget) -> Supplies:
-    """This changes the grades of the problem's resources."""
+    """Return the least grades with which the program runs. This changes its resources' grades."""
     program = problem.system.program
     erased = Erased(program, problem.system.wording)
     with budget.share(0.3):
@@ -144,7 +152,7 @@ def to_run(problem: Runnable, budget: Budget) -> Supplies:
 
 
 def to_type(problem: TypingProblem, budget: Budget) -> Supplies:
-    """This changes the grades of the problem's resources."""
+    """Return the least grades that make the program well typed. This changes its resources too."""
     unknowns = [Open() for _ in problem.system.program.resources]
     try:
         if not all(grading.solve()[0] for grading in problem.definitions(budget)):

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Any
 
-from generalized.kernel.proofs import DIVERGES, Goal, Node
+from generalized.kernel.proofs import DIVERGES, Goal, Node, Result
 from generalized.kernel.rules import Rule
 from generalized.kernel.terms import Value
 from generalized.results.display import BigStepDisplay, Label, Line, Prose, Schema
@@ -25,13 +24,16 @@ class SoundnessDisplay(BigStepDisplay):
     has_one_run = True  # the erased rules are deterministic
 
     def __init__(self, system: Soundness, typing: TypingDisplay) -> None:
-        self.system, self._typing, self.style = system, typing, typing.style
+        self.system = system
+        self.style = typing.style
+        self._typing = typing
         self._erased = FileDisplay(system.erased, Printer(system.erased.file.notations))
 
-    def _for(self, goal: Goal) -> Any:
+    def _for(self, goal: Goal) -> FileDisplay | TypingDisplay:
+        """Return the display of the rules to which the goal belongs."""
         return self._erased if self._erased.system.may_diverge(goal) else self._typing
 
-    def label(self, goal: Goal, result: Value, limit: int) -> Label:
+    def label(self, goal: Goal, result: Result, limit: int) -> Label:
         if goal == CLAIM:
             return [("term", "main"), ("symbol", " ⇒ "), ("symbol", "∞")]
         if goal == self.system.goal and result is DIVERGES and self._is_main_long:

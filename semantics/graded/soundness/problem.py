@@ -27,7 +27,8 @@ class SoundnessProblem(Problem):
         typing: TypingProblem,
         erased: FileSystem | None = None,
     ) -> None:
-        self.source, self._graded = graded.source, graded
+        self.source = graded.source
+        self._graded = graded
         self.system = Soundness(program, typing.system, erased or erased_rules())
         self.display = SoundnessDisplay(self.system, typing.display)
 

@@ -30,7 +30,7 @@ _LAPS = (1, 2, 4, 8)
 
 
 class WellTyped:
-    """It gives nothing unless the program is well typed, over an algebra that the theorem fits."""
+    """This decides a program from its typing, if it has one and the theorem fits its algebra."""
 
     def __init__(
         self,
@@ -39,7 +39,10 @@ class WellTyped:
         pose: Callable[[], TypingProblem],
         budget: Budget,
     ) -> None:
-        self._problem, self._program, self._pose, self._budget = problem, program, pose, budget
+        self._problem = problem
+        self._program = program
+        self._pose = pose  # gives the problem of typing the program
+        self._budget = budget
 
     @cached_property
     def _typing(self) -> tuple[TypingProblem, Node] | None:
@@ -67,32 +70,41 @@ class WellTyped:
         return self._typing is not None
 
     def derivation(self, semantics: Calculus, run: ErasedRun) -> Node | None:
-        for laps in (_LAPS if run.loops else _LAPS[:1]) if self._typing else ():
-            calls = run.first + laps * run.period if run.loops else math.inf
-            if found := self._attempt(semantics, calls, run.grows):
+        """Return a derivation with grades from the typing, if it ends or closes in a few laps."""
+        if not self._typing:
+            return None
+        if not run.loops:
+            return self._attempt(semantics, math.inf, run.grows)
+        for laps in _LAPS:
+            if found := self._attempt(semantics, run.first + laps * run.period, run.grows):
                 return found
         return None
 
     def _attempt(self, semantics: Calculus, calls: float, grows: bool) -> Node | None:
+        """Run the rules with the typing's grades, for at most so many calls."""
         assert self._typing
         typing, root = self._typing
         typed = TypedRun(typing.system, root, semantics.annotated)
-        choices, budget = typed.choices(), self._budget.renewed()
+        choices = typed.choices()
+        budget = self._budget.renewed()
 
         def oracle(goal: Goal) -> Step | None:
             nonlocal calls
-            calls -= is_call(goal)
+            if is_call(goal):
+                calls -= 1
             return Step(next(choices) or None) if calls >= 0 else None
 
-        resources = zip(self._program.resources, typed.annotations, strict=True)
-        annotations = [gamma if r.uses is None else r.uses for r, gamma in resources]
-        hints, goal = GradedHints(semantics), semantics.start(annotations * semantics.annotated)
-        run = evaluate(hints, goal, budget, oracle)
+        annotations = []
+        if semantics.annotated:
+            for resource, gamma in zip(self._program.resources, typed.annotations, strict=True):
+                annotations.append(gamma if resource.uses is None else resource.uses)
+        hints = GradedHints(semantics)
+        run = evaluate(hints, semantics.start(annotations), budget, oracle)
         run = closed(hints, run, Trace([], None, grows=grows), budget)
         return run.root if is_proof(run) else None
 
     def by_theorem(self, steps: int) -> Finding | None:
-        """If so many steps show that it diverges with its grades erased."""
+        """Prove divergence by the theorem, if so many steps show it with grades erased."""
         if not self._typing:
             return None
         from semantics.graded.soundness.problem import SoundnessProblem

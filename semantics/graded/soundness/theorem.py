@@ -11,7 +11,7 @@ from pathlib import Path
 
 from generalized.kernel.bigstep import BigStep
 from generalized.kernel.errors import Unmet, require
-from generalized.kernel.kinds import Kind
+from generalized.kernel.kinds import Kind, Kinds
 from generalized.kernel.proofs import Goal, Link
 from generalized.kernel.recursion import fold
 from generalized.kernel.rules import Premises, Rule, Step
@@ -20,7 +20,7 @@ from generalized.results.source import Source
 from semantics.gis.elaborate.linking import read_rules
 from semantics.gis.elaborate.system import FileSystem
 from semantics.graded.syntax.program import Program
-from semantics.graded.syntax.terms import parts
+from semantics.graded.syntax.terms import parts, tag_of
 from semantics.graded.typing.rules import Typing
 
 THEOREM = "soundness"
@@ -33,7 +33,7 @@ def erased_rules() -> FileSystem:
 
 
 def erased_goal(program: Program) -> Goal:
-    """`main` as a term of erased.gis, with each resource's value in the place of its name."""
+    """Return the goal of `main` in erased.gis, with each resource replaced by its value."""
     done: dict[Term, Value] = {}
 
     def inner(e: Term) -> list[Term]:
@@ -52,17 +52,21 @@ def erased_goal(program: Program) -> Goal:
                 return "unit"
             case "pair" | "apair":
                 return term(kind, make_list(below))
-            case "fun" | "tag":
-                return term(kind, *detail[: 2 if kind == "fun" else 1], *below)
+            case "fun":
+                f, x = detail
+                return term("fun", f, x, *below)
+            case "tag":
+                return term("tag", tag_of(e), *below)
             case "let" | "proj":
                 return term(kind, detail, *below)
             case "match-p":
                 return term("match_p", make_list(detail), *below)
             case "match-tag":
-                arms = (
-                    term("arm", *pattern, e) for pattern, e in zip(detail, below[1:], strict=True)
-                )
-                return term("match_tag", below[0], make_list(list(arms)))
+                matched, *bodies = below
+                arms = [
+                    term("arm", tag, x, body) for (tag, x), body in zip(detail, bodies, strict=True)
+                ]
+                return term("match_tag", matched, make_list(arms))
         return term(kind.replace("-", "_"), *below)
 
     assert program.main
@@ -70,29 +74,31 @@ def erased_goal(program: Program) -> Goal:
 
 
 class Soundness(BigStep):
-    """The typing rules and the erased rules side by side, and one that joins them."""
+    """This system has the typing rules, the erased rules, and one rule that joins them."""
 
     schematic = summarises = True
 
     def __init__(self, program: Program, typing: Typing, erased: FileSystem) -> None:
-        self.algebra, self.erased, self.goal = program.algebra, erased, erased_goal(program)
+        self.algebra = program.algebra
+        self.erased = erased
+        self.goal = erased_goal(program)
         super().__init__(
             [*typing.rules.values(), *erased.rules.values(), Rule(THEOREM, self._theorem)]
         )
-        ours, theirs = typing.kinds, erased.kinds
-        assert theirs
+        typing_kinds, erased_kinds = typing.kinds, erased.kinds
+        assert erased_kinds
 
-        def is_erased(goal: Value) -> bool:
-            return type(goal) is tuple and goal[:1] == self.goal[:1]
+        def kinds_for(goal: Goal) -> Kinds:
+            is_erased = type(goal) is tuple and goal[:1] == self.goal[:1]
+            return erased_kinds if is_erased else typing_kinds
 
         self.kinds = replace(
-            theirs,
+            erased_kinds,
             goal=Kind(
-                "a goal",
-                lambda g: () if g == CLAIM else [((theirs if is_erased(g) else ours).goal, g)],
+                "a goal", lambda goal: () if goal == CLAIM else [(kinds_for(goal).goal, goal)]
             ),
-            result=lambda goal: (theirs if is_erased(goal) else ours).result(goal),
-            choices={**ours.choices, **theirs.choices},
+            result=lambda goal: kinds_for(goal).result(goal),
+            choices={**typing_kinds.choices, **erased_kinds.choices},
             cyclic=True,
         )
 
@@ -100,8 +106,8 @@ class Soundness(BigStep):
         A = self.algebra
         require(goal == CLAIM, "it is not the stated program")
         require(A.integral and A.zero != A.one, "the theorem needs an integral algebra with 0 ≠ 1")
-        yield ("program",)
-        yield self.goal
+        yield ("program",)  # it is well typed
+        yield self.goal  # if this premise diverges, so does the conclusion
         raise Unmet("the theorem is used only for divergence")
 
     def may_diverge(self, goal: Goal) -> bool:
