@@ -14,7 +14,7 @@ from generalized.kernel.proofs import DIVERGES, OPEN, STUCK, Goal, Link, Node, R
 from generalized.kernel.rules import Rule
 from generalized.kernel.terms import Term
 from generalized.results.display import BigStepDisplay, Label, Schema
-from generalized.results.text import LONGEST_TEXT, spell, subscripted
+from generalized.results.text import LONGEST_TEXT, shortened, subscripted
 from semantics.graded.origins import Origins
 from semantics.graded.rules.calculus import ALIASES, Calculus
 from semantics.graded.rules.environments import NAME, Heap, Heaps, expression_of, heap_of, size
@@ -52,7 +52,7 @@ class ConfigurationPrinter(Printer):
         self._origins = Origins(self.made_up)
 
     def follow(self, roots: Iterable[Node]) -> None:
-        """From now on, name made-up variables after what they stand for in these derivations."""
+        """Name made-up variables after what they stand for in these derivations."""
         self._names = {}
         self._origins = Origins(self.made_up, roots)
 
@@ -75,7 +75,8 @@ class ConfigurationPrinter(Printer):
             r = gamma[x]
             return self.name(heap, x) + ("" if r == self.algebra.one else f"^{self.grade(r)}")
 
-        return spell(", ".join(map(entry, sorted(gamma)[:limit])), list, limit) or "∅"
+        text = ", ".join(map(entry, sorted(gamma)[:limit]))
+        return shortened(text, limit) or "∅"
 
     def label(self, goal: Goal, result: Result, limit: int) -> Label:
         _, e, (heap, grades), r = goal

@@ -104,7 +104,7 @@ class TypedRun:
         return {numbered("ρ", i): share for i, share in enumerate(shares, 1) if share}
 
     def _with(self, kept: Context, *later: Context) -> Context:
-        """Return what a premise must leave. Unless it is split off, that is what later ones need."""
+        """Return what a premise must leave: `kept`, and with no splits, what later ones need."""
         return kept if self._annotated else total(self.algebra, [kept, *later])
 
     def _bind(self, places: Places, *values: Typed) -> Places:
