@@ -4,6 +4,7 @@ import importlib.util
 import json
 import os
 import shutil
+import sys
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -24,6 +25,8 @@ ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "examples"
 CASES = ROOT / "tests" / "cases"
 FIXTURES = sorted((ROOT / "tests" / "fixtures").glob("*/*.json"))
+GISW = [sys.executable, "-m", "gisw"]
+on_unix = pytest.mark.skipif(os.name != "posix", reason="it needs signals and resource limits")
 
 ALGEBRAS = [
     "bounded", "exact", "linear", "affine", "trivial", "reals", "access",
@@ -123,6 +126,12 @@ def hostile():
 
 def derive(source, **options):
     return rechecked(gisw.derive(source=source, **options))
+
+
+def in_time(result):
+    """Require that the clock played no part in a result, so that no test passes on a time-out."""
+    assert not any("time limit" in note for note in result.notes), result.notes
+    return result
 
 
 def ink(text):

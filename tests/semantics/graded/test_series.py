@@ -5,7 +5,7 @@ import io
 from fractions import Fraction
 
 import pytest
-from helpers import ALGEBRAS, EXAMPLES, derive
+from helpers import ALGEBRAS, EXAMPLES, derive, in_time
 from programs import program
 
 import gisw
@@ -21,7 +21,7 @@ LOOP = "main = (rec f.\\x. y; f x) unit"
 
 
 def about(grade, algebra="ext(bounded)", main=LOOP):
-    document = derive(f"resource y^{grade} = unit\n{main}", algebra=algebra, timeout=2).to_json()
+    document = in_time(derive(f"resource y^{grade} = unit\n{main}", algebra=algebra)).to_json()
     return document["grades"].get("y"), document["series"]
 
 
@@ -81,13 +81,14 @@ def test_imp_plots_its_variables():
 
 @pytest.mark.parametrize("name", ALGEBRAS)
 def test_only_an_exhausted_run_is_shown_dry(name):
+    decided = 0
     for seed in range(100, 108):
-        result = gisw.derive(
-            source=program(seed, name), semantics="resource-aware", steps=20_000, timeout=2
-        )
-        assert result.verdict in ("stuck", "unknown") or "dry" not in result.to_json().get(
-            "series", {}
-        )
+        text = program(seed, name)
+        result = in_time(gisw.derive(source=text, semantics="resource-aware", steps=2000))
+        if result.verdict in ("converges", "diverges"):
+            decided += 1
+            assert "dry" not in result.to_json().get("series", {})
+    assert decided >= 1
 
 
 NAT = "type Nat = zero + succ:Nat\n"

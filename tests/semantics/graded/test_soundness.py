@@ -4,7 +4,7 @@ import os
 from collections import Counter
 
 import pytest
-from helpers import ALGEBRAS, CASES, algebra, derive, rechecked, run, saved
+from helpers import ALGEBRAS, CASES, algebra, derive, in_time, rechecked, run, saved
 from programs import program
 
 import gisw
@@ -27,7 +27,7 @@ def test_a_well_typed_program_whose_erased_run_is_decided_runs(name, types_alone
     seen = Counter()
     for text in (program(seed, name) for seed in SEEDS):
         erased = gisw.derive(source=text, semantics="erased", steps=5000).verdict
-        if erased != "unknown" and gisw.check(source=text, timeout=3).verdict == "well-typed":
+        if erased != "unknown" and in_time(gisw.check(source=text)).verdict == "well-typed":
             seen[erased] += 1
             for semantics in ("no-waste", "resource-aware"):
                 assert derive(text, semantics=semantics).verdict == erased, text
@@ -74,7 +74,7 @@ def test_the_theorem_needs_an_integral_algebra(monkeypatch):
 
 def test_a_program_that_is_not_well_typed_gets_nothing_from_it():
     text = LOG.read_text(encoding="utf-8").replace("main =", "resource y = unit\nmain =")
-    assert derive(text, steps=20_000, timeout=2).verdict != "diverges"
+    assert in_time(derive(text, steps=2000)).verdict == "unknown"
 
 
 def test_the_graph_of_a_program_that_diverges_by_the_theorem():

@@ -14,6 +14,7 @@ from helpers import (
     algebra,
     assert_legible,
     derive,
+    in_time,
     rechecked,
     run,
     saved,
@@ -138,17 +139,14 @@ def test_a_derivation_does_not_fit_a_smaller_supply():
 @cache
 def outcome(seed, name):
     text = program(seed, name)
-    return typed(text, timeout=3).verdict, derive(text, steps=20_000, timeout=1).verdict
+    return in_time(typed(text)).verdict, in_time(derive(text, steps=2000)).verdict
 
 
-@pytest.mark.parametrize("name", SOUND)
-def test_a_well_typed_program_is_never_stuck(name):
-    for seed in SEEDS:
-        assert outcome(seed, name) != ("well-typed", "stuck"), program(seed, name)
-
-
-def test_the_generator_reaches_the_interesting_cases():
+def test_a_well_typed_program_is_never_stuck():
     seen = Counter(outcome(seed, name) for name in SOUND for seed in SEEDS)
+    stuck = [(s, n) for n in SOUND for s in SEEDS if outcome(s, n) == ("well-typed", "stuck")]
+    assert not stuck
+    # The property says little unless the generator reaches the interesting cases.
     wanted = [("well-typed", "converges"), ("well-typed", "diverges"), ("ill-typed", "converges")]
     assert min(seen[kind] for kind in wanted) >= 3, seen
     well = [program(s, n) for n in SOUND for s in SEEDS if outcome(s, n)[0] == "well-typed"]

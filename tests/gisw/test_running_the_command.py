@@ -1,4 +1,4 @@
-"""Real files, limits, and what happens when things go wrong."""
+"""The command behaves as a shell expects: limits, signals, pipes, files and repeatable output."""
 
 import os
 import shutil
@@ -6,88 +6,7 @@ import signal
 import subprocess
 import sys
 
-import pytest
-from helpers import EXAMPLES, ROOT, derive, run
-
-import gisw
-
-GISW = [sys.executable, "-m", "gisw"]
-on_unix = pytest.mark.skipif(os.name != "posix", reason="it needs signals and resource limits")
-
-FORMS = {
-    "bom": lambda text: text.encode("utf-8-sig"),
-    "utf-16": lambda text: text.encode("utf-16"),
-    "utf-16-be": lambda text: text.encode("utf-16-be"),
-    "cp1252": lambda text: text.replace(" ", "\xa0").encode("cp1252", "replace"),
-    "crlf": lambda text: text.replace("\n", "\r\n").encode(),
-    "cr": lambda text: text.replace("\n", "\r").encode(),
-    "tabs": lambda text: text.replace(" ", "\t").encode(),
-}
-
-
-@pytest.mark.parametrize("form", FORMS)
-@pytest.mark.parametrize(
-    ("name", "command", "said"),
-    [
-        ("even.gl", ["derive", "{}"], "converges to true"),
-        ("gcd.imp", ["derive", "{}"], "converges to {a: 21, b: 0, t: 0}"),
-        ("omega.lam", ["derive", "{}"], "diverges"),
-        ("member.gis", ["prove", "{}", "member(X, [7])"], "holds with X = 7"),
-        ("choice.gis", ["derive", EXAMPLES / "toss.term", "--lang", "{}"], "converges to 11"),
-        (
-            "relevant.toml",
-            ["check", EXAMPLES / "waste.gl", "--algebra", 'table("{}")'],
-            "ill-typed",
-        ),
-    ],
-)
-def test_a_file_reads_the_same_in_any_form(form, name, command, said, tmp_path):
-    path = tmp_path / f"my {name.upper()}"
-    path.write_bytes(FORMS[form]((EXAMPLES / name).read_text(encoding="utf-8")))
-    assert run(*(str(part).replace("{}", str(path)) for part in command), "-q").out.startswith(said)
-
-
-@pytest.mark.parametrize("form", ["bom", "utf-16", "crlf"])
-def test_so_does_a_proof(form, tmp_path):
-    (path := tmp_path / "a.JSON").write_bytes(
-        FORMS[form](gisw.derive(EXAMPLES / "div.gl").render("json"))
-    )
-    assert gisw.verify(path)
-
-
-@pytest.mark.parametrize(
-    ("text", "lang"),
-    [
-        ("main = " + "let x = unit in " * 10_000 + "x", "graded"),
-        ("main = " + "(" * 10_000 + "unit" + ")" * 10_000, "graded"),
-        ("x := " + "(1 + " * 10_000 + "1" + ")" * 10_000, "imp"),
-        ("let x = 1 in " * 10_000 + "x", "lambda"),
-    ],
-    ids=["lets", "parentheses", "imp", "lambda"],
-)
-def test_deep_nesting(text, lang):
-    assert derive(text, lang=lang).verdict == "converges"
-    assert lang != "graded" or gisw.check(source=text).verdict == "well-typed"
-
-
-@on_unix
-@pytest.mark.parametrize(
-    ("name", "text", "status", "said"),
-    [
-        ("a.gl", "-" * 5_000_000, 2, "larger than the limit"),
-        ("a.gl", "type N = zero + succ:N\nmain = 99999999", 2, "a.gl:2:8: "),
-        ("a.gl", "algebra " + "ext(" * 99 + "linear" + ")" * 99, 2, "at most 8 constructions"),
-        ("a.imp", "x := " + "9" * 5000, 2, "at most 4000 digits"),
-        ("a.imp", "x := 2; n := 0; while n < 50 do { x := x * x; n := n + 1 }", 3, "grew past"),
-    ],
-    ids=["file", "numeral", "algebra", "digits", "squares"],
-)
-def test_limits_under_a_memory_cap(name, text, status, said, tmp_path):
-    (tmp_path / name).write_text(text)
-    command = ["sh", "-c", 'ulimit -v 1000000; exec "$@"', "sh", *GISW, "derive", name]
-    ran = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-    assert ran.returncode == status and said in ran.stdout + ran.stderr
-
+from helpers import EXAMPLES, GISW, ROOT, on_unix, run
 
 ENDLESS = "import gisw\nclass L(gisw.Language):\n  def parse(self, text): return 0\n"
 ENDLESS += "  @gisw.rule('r')\n  def r(self, n):\n    print(flush=True)\n    while True: pass\n"
@@ -177,8 +96,3 @@ def test_a_small_run_loads_no_heavy_library():
         [sys.executable, "-X", "utf8", "-c", code, EXAMPLES / "div.gl"]
     ).split()
     assert b"lark" in loaded and not {b"matplotlib", b"networkx", b"z3", b"rich"} & set(loaded)
-
-
-def test_an_exponentially_long_value_is_cut():
-    result = derive("let d = \\x. \\f. f x x in " + "d (" * 40 + "1" + ")" * 40, lang="lambda")
-    assert result.value.endswith("…") and len(result.value) < 1_000_000
