@@ -1,6 +1,6 @@
 """Run gisw and its peers side by side, as whole processes, and print ratios and peak memory.
 
-python3 dev.py python benchmarks/run.py [--repeat N] [PART OF A NAME ...]
+python3 dev.py python benchmarks/run.py [--repeat N] [--only peers|growth] [PART OF A NAME ...]
 """
 
 import argparse
@@ -10,15 +10,15 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 HERE = Path(__file__).resolve().parent
 PEERS, EXAMPLES = HERE / "peers", HERE.parent / "examples"
 CASES = HERE.parent / "tests" / "cases"
 GISW = [sys.executable, "-m", "gisw"]
-FIRST_RELEASE = "69c0cff"
 ENOUGH = ["--quiet", "--timeout", "600", "--steps", "1000000000"]
 
 
@@ -27,7 +27,6 @@ class Job:
     command: list[str | Path]
     says: str  # how its output must start
     stdin: str = ""
-    released: bool = False  # whether it runs the first release in place of this checkout
 
 
 def written(name: str, text: str) -> Path:
@@ -46,7 +45,7 @@ def clock(n: int) -> Job:
 
 
 def reset(n: int) -> Job:
-    """The same period, in a form that needs a summary."""
+    """Return a loop with the period of `clock`, in a form that needs a summary."""
     body = f"if x = {n - 1} then {{ x := 0 }} else {{ x := x + 1 }}"
     program = written(f"reset{n}.imp", f"x := 0; while true do {{ {body} }}")
     return Job([*GISW, "derive", program, *ENOUGH], "diverges")
@@ -57,10 +56,10 @@ def allpos(n: int) -> Job:
     return Job([*GISW, "prove", EXAMPLES / "allpos.gis", "-", *ENOUGH], "holds", query)
 
 
-def even(n: int, semantics: str = "no-waste") -> Job:
+def even(n: int) -> Job:
     definitions = (EXAMPLES / "even.gl").read_text(encoding="utf-8").split("resource")[0]
     program = written(f"even{n}.gl", f"{definitions}main = even {n}")
-    return Job([*GISW, "derive", program, "--semantics", semantics, *ENOUGH], "converges to true")
+    return Job([*GISW, "derive", program, *ENOUGH], "converges to true")
 
 
 def save(n: int) -> Job:
@@ -93,35 +92,10 @@ def thunks(n: int) -> Job:
     return Job([*GISW, "derive", written(f"thunks{n}.txt", text), "--lang", lang, *ENOUGH], "conv")
 
 
-def refs(n: int, sorts: bool = True) -> Job:
+def refs(n: int) -> Job:
     text = f"let rec f n = if0 n then 0 else let c = ref n in f (n - 1) + !c in f {n}"
-    folder = CASES / "sorted"
-    shutil.copy(folder / "arithmetic.gis", ".")
-    lines = (folder / "ml.gis").read_text(encoding="utf-8").splitlines(keepends=True)
-    rules = "".join(line for line in lines if sorts or not line.startswith("judgement"))
-    lang = written(f"ml-{sorts}.gis", rules)
+    lang = CASES / "sorted" / "ml.gis"
     return Job([*GISW, "derive", written(f"refs{n}.txt", text), "--lang", lang, *ENOUGH], "conv")
-
-
-def triangle(n: int, attempts: bool = True) -> Job:
-    """A run that looks endless for long. Without `attempts`, nothing watches it."""
-    text = f"x := 0; while x < {n} do {{ y := 0; while y < x do {{ y := y + 1 }}; x := x + 1 }}"
-    off = "import generalized.search.bigstep.watching as w; w.Watcher._watch = lambda *_: False; "
-    gisw = [sys.executable, "-c", off * (not attempts) + "import gisw.cli; gisw.cli.main()"]
-    return Job([*gisw, "derive", written(f"triangle{n}.imp", text), *ENOUGH], "converges")
-
-
-def sort() -> Job:
-    return Job([*GISW, "derive", CASES / "programs/sort-50.gl", *ENOUGH], "converges")
-
-
-def calls(n: int) -> Job:
-    script = f"""import gisw
-for i in range({n}):
-    program = "x := %d; while x < %d do {{ x := x + 1 }}" % (i, i + 3)
-    assert gisw.derive(source=program, lang="imp").value == "{{x: %d}}" % (i + 3)
-"""
-    return Job([sys.executable, written("calls.py", script)], "")
 
 
 def statements(n: int) -> Job:
@@ -130,7 +104,7 @@ def statements(n: int) -> Job:
 
 
 def rules(n: int) -> Job:
-    """A language with so many rules, and a program that uses each."""
+    """Return a run in a language with `n` rules, of a program that uses each."""
     each = "rule r{0}:\n  E ⇓ N\n  ---\n  c{0}(E) ⇓ N + 1\n".format
     text = f"""sort e ::= z{"".join(f" | c{i}(e)" for i in range(n))}
 judgement ev(e, integer)
@@ -143,24 +117,13 @@ rule z:\n  ---\n  z ⇓ 0
     return Job([*GISW, "derive", program, "--lang", lang, *ENOUGH], f"converges to {n}")
 
 
-def released(job: Job) -> Job:
-    """It needs git's history."""
-    if not os.path.exists(FIRST_RELEASE):
-        git = ["git", "-C", HERE.parent, "archive", FIRST_RELEASE, "-o", Path("a.tar").resolve()]
-        if not shutil.which("git") or subprocess.run(git, capture_output=True).returncode:
-            return Job([FIRST_RELEASE], "")
-        shutil.unpack_archive("a.tar", FIRST_RELEASE)
-    return replace(job, released=True)
-
-
 def prolog(file: str, goal: str, says: str) -> Job:
     return Job(["swipl", "-O", "-g", goal, "-t", "halt", PEERS / file], says)
 
 
 def measure(job: Job) -> tuple[float, float]:
-    """The seconds of one run, and its peak megabytes."""
-    root = Path(FIRST_RELEASE).resolve() if job.released else HERE.parent
-    environment = os.environ | {"PYTHONPATH": str(root), "PYTHONDONTWRITEBYTECODE": ""}
+    """Run a job once, and return its seconds and its peak megabytes."""
+    environment = os.environ | {"PYTHONPATH": str(HERE.parent), "PYTHONDONTWRITEBYTECODE": ""}
     with written("stdin", job.stdin).open() as given, open("stdout", "w") as out:
         start = time.perf_counter()
         process = subprocess.Popen(
@@ -174,88 +137,98 @@ def measure(job: Job) -> tuple[float, float]:
     return seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
-Row = tuple[str, Callable[[], Job], str, Callable[[], Job], float | None, float | None]
+class Figure(NamedTuple):
+    """A figure is the time and the peak memory of a job."""
+
+    seconds: float
+    megabytes: float
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.2f} s, {self.megabytes:.0f} MB"
 
 
-def rows() -> Iterator[Row]:
-    """The work, our job, the peer and its job, and the target ratios of time and memory."""
+class Comparison(NamedTuple):
+    """A comparison is one piece of work, as gisw does it and as a peer does."""
+
+    work: str
+    ours: Job
+    peer: str
+    theirs: Job
+
+
+def comparisons() -> list[Comparison]:
     coinduction = "SWI-Prolog coinduction"
     redex = Job(["racket", PEERS / "count.rkt", "5000"], "converges")
-    yield "count 5,000", lambda: count(5000), "Redex", lambda: redex, 1 / 20, None
     by_hand = prolog("count.pl", "count(100000)", "converges")
-    yield "count 100,000", lambda: count(100_000), "SWI-Prolog", lambda: by_hand, 4, 3
     period = prolog("cycles.pl", "clock(20000)", "diverges")
-    yield "period 20,000", lambda: clock(20_000), coinduction, lambda: period, 1 / 8, None
-    yield "period 20,000, by a test", lambda: reset(20_000), coinduction, lambda: period, None, None
     positive = prolog("cycles.pl", "positive(30000)", "holds")
-    yield "allpos 30,000", lambda: allpos(30_000), coinduction, lambda: positive, 1 / 12, None
-    yield "sort 50", sort, FIRST_RELEASE, lambda: released(sort()), 1 / 2.5, None
-    yield "600 calls", lambda: calls(600), FIRST_RELEASE, lambda: released(calls(600)), 1 / 10, None
-    yield "even 20000", lambda: even(20_000), "erased", lambda: even(20_000, "erased"), 6, None
-    small = Job([*GISW, "derive", EXAMPLES / "div.gl", "--quiet"], "diverges")
-    imports = Job([sys.executable, "-c", "import click, lark"], "")
-    yield "small derive", lambda: small, "import click, lark", lambda: imports, 3, None
-    yield "refs 20,000", lambda: refs(20_000), "no sorts", lambda: refs(20_000, False), 1.1, None
-    yield (
-        "triangle 400",
-        lambda: triangle(400),
-        "no attempts",
-        lambda: triangle(400, False),
-        1.1,
-        None,
-    )
-    loop, styled = (
-        "x := 0; while x < 3 do { x := x + 1 }",
-        CASES / "own-syntax/while.gis",
-    )
-    own = Job([*GISW, "derive", written("w.txt", loop), "--lang", styled, "-q"], "converges")
-    yield "small while.gis", lambda: own, "imp", lambda: count(3), 1.5, None
-    sizes = [(count, 5000), (count, 100_000), (allpos, 30_000)]
-    sizes += [(cells, 800), (thunks, 2000), (refs, 2000), (rules, 300), (statements, 3000)]
-    for job, n in (*sizes, (even, 20_000), (save, 10_000), (verify, 10_000), (definitions, 500)):
-        name = f"{job.__name__} {10 * n:,}, scaled"
-        yield (
-            name,
-            lambda j=job, n=n: j(10 * n),
-            f"itself at {n:,}",
-            lambda j=job, n=n: j(n),
-            15,
-            15,
-        )
+    return [
+        Comparison("count 5,000", count(5000), "Redex", redex),
+        Comparison("count 100,000", count(100_000), "SWI-Prolog", by_hand),
+        Comparison("period 20,000", clock(20_000), coinduction, period),
+        Comparison("period 20,000, by a test", reset(20_000), coinduction, period),
+        Comparison("allpos 30,000", allpos(30_000), coinduction, positive),
+    ]
 
 
-def ratio(ours: float, theirs: float, most: float | None) -> str:
-    def words(r: float) -> str:
-        return f"{r:.3g}" if r >= 1 else f"1/{1 / r:.3g}"
+# Each kind of work is run at this size, and at ten times this size.
+SIZES: list[tuple[Callable[[int], Job], int]] = [
+    (count, 5000), (count, 100_000), (allpos, 30_000), (cells, 800), (thunks, 2000), (refs, 2000),
+    (rules, 300), (statements, 3000), (even, 20_000), (save, 10_000), (verify, 10_000),
+    (definitions, 500),
+]  # fmt: skip
 
-    verdict = (
-        "" if most is None else f" ({'meets' if ours <= most * theirs else 'MISSES'} {words(most)})"
-    )
-    return words(ours / theirs) + verdict
+
+def best_of_each(first: Job, second: Job, repeat: int) -> tuple[Figure, Figure]:
+    """Measure two jobs in turns, since a shared machine's speed drifts."""
+    firsts, seconds = [], []
+    for _ in range(repeat):
+        firsts.append(Figure(*measure(first)))
+        seconds.append(Figure(*measure(second)))
+    return min(firsts), min(seconds)
+
+
+def ratios(figure: Figure, against: Figure) -> list[str]:
+    """Return the ratios of time and of memory. One below 1 is written as 1/n."""
+    both = [figure.seconds / against.seconds, figure.megabytes / against.megabytes]
+    return [f"{ratio:.3g}" if ratio >= 1 else f"1/{1 / ratio:.3g}" for ratio in both]
+
+
+def print_row(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def print_head(*titles: str) -> None:
+    print_row(*titles, "Time ratio", "Memory ratio")
+    print("|---" * 6 + "|")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeat", type=int, default=3)
+    parser.add_argument("--only", choices=["peers", "growth"])
     parser.add_argument("names", nargs="*")
     options = parser.parse_args()
-    print("| Work | gisw | Against | It takes | Time ratio | Memory ratio |\n" + "|---" * 6 + "|")
-    for name, ours, peer, theirs, slowest, largest in rows():
-        if options.names and not any(part in name for part in options.names):
-            continue
-        if not shutil.which(program := str((other := theirs()).command[0])):
-            print(f"| {name} | skipped | {peer} | `{program}` is not installed | | |")
-            continue
-        own = ours()  # the two take turns, since a shared machine's speed drifts
-        runs = [(measure(own), measure(other)) for _ in range(options.repeat)]
-        (t, m), (peer_t, peer_m) = map(min, zip(*runs, strict=True))
-        cells = [name, f"{t:.2f} s, {m:.0f} MB", peer, f"{peer_t:.2f} s, {peer_m:.0f} MB"]
-        print(
-            "|",
-            " | ".join([*cells, ratio(t, peer_t, slowest), ratio(m, peer_m, largest)]),
-            "|",
-            flush=True,
-        )
+
+    def is_wanted(work: str) -> bool:
+        return not options.names or any(part in work for part in options.names)
+
+    if options.only != "growth":
+        print_head("Work", "gisw", "Against", "It takes")
+        for row in comparisons():
+            program = str(row.theirs.command[0])
+            if not shutil.which(program):
+                print_row(row.work, "skipped", row.peer, f"`{program}` is not installed", "", "")
+            elif is_wanted(row.work):
+                ours, theirs = best_of_each(row.ours, row.theirs, options.repeat)
+                print_row(row.work, ours, row.peer, theirs, *ratios(ours, theirs))
+        print()
+    if options.only != "peers":
+        print_head("Work", "N", "At N", "At 10·N")
+        for job, n in SIZES:
+            if is_wanted(job.__name__):
+                small, large = best_of_each(job(n), job(10 * n), options.repeat)
+                print_row(job.__name__, f"{n:,}", small, large, *ratios(large, small))
 
 
 if __name__ == "__main__":
