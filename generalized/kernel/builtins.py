@@ -2,6 +2,8 @@
 
 A built-in premise `Holds`, perhaps once some unknowns are bound. Or it `Fails`, whatever they
 are. Or it is `Undecided`, because that depends on what a variable stands for.
+
+The operations themselves, such as `get` and `max`, are in operations.py.
 """
 
 from __future__ import annotations

@@ -11,11 +11,16 @@ rules, and checks that
 5. each companion has a finite proof from rules and corules.
 
 By 2 to 4 the graph unfolds to a proof tree. By 5 every node of that tree has a finite proof from
-rules and corules: follow the premises, and at a bud take its companion's.
+rules and corules: follow the premises, and at a bud take its companion's. So the tree's judgements
+are consistent and bounded, and by the paper's bounded coinduction principle they all hold.
 
-A schematic node has variables and perhaps conditions on them, and stands for all its instances that
-meet the conditions. For it, "the same judgement" in 4 is "an instance, whose conditions follow". An
-*instance step* leads into such a node. A node may also be concluded by summaries.py.
+A *schematic* node has variables and perhaps conditions on them, and stands for all its instances
+that meet the conditions. For it, "the same judgement" in 4 is "an instance, whose conditions
+follow". An *instance step* is a node that is an instance of its one premise in that sense, and uses
+no rule. It is how a proof about one goal comes to use a schematic node.
+
+A node may also be concluded by summaries, which summaries.py checks. That a program has no other
+outcome, or is stuck, is checked by tables.py. For a saved proof, start at standalone.py.
 """
 
 from __future__ import annotations
@@ -29,7 +34,7 @@ from generalized.kernel.proofs import BY_SUMMARIES, DIVERGES, GIVEN, HOLDS, Link
 from generalized.kernel.rules import PLAIN, Rule, Step, System, resume
 from generalized.kernel.summaries import Summaries
 
-_SEAL = object()
+_SEAL = object()  # only `check` passes this to `Checked`
 
 
 class Refused(Exception):
@@ -61,7 +66,8 @@ def check(
 ) -> Checked:
     """Check proofs, or raise `Refused` at the first bad node. The numbers are those above.
 
-    `require_claimed` knows the statement. `pause` is called now and then, and may give up.
+    `require_claimed` raises `Unmet` if a root is not the statement that was claimed. `pause` is
+    called now and then, and may raise `Spent` to give up.
     """
     walk = _Walk(roots[0], pause)
     try:
@@ -141,10 +147,10 @@ class _Walk:
 
 def _check_rule(system: System, node: Node, rule: Rule | None) -> None:
     """The node is an instance of the rule, or of a divergence rule that is derived from it."""
-    if rule is None:
+    if rule is None:  # the node is refused either way, and only the message differs
         require(node.rule in system.corules, "there is no such rule")
         raise Unmet("a corule is used as a rule")
-    if not node.choices:
+    if not node.choices:  # a quick test may accept the node, but never refuses it
         is_instance = system.replay(node.rule)
         if is_instance and is_instance(node):
             return
@@ -152,7 +158,11 @@ def _check_rule(system: System, node: Node, rule: Rule | None) -> None:
 
 
 def _run_rule(system: System, node: Node, rule: Rule) -> None:
-    """Run the rule with the node's choices, and send it the results of the node's premises."""
+    """Run the rule with the node's choices, and send it the results of the node's premises.
+
+    The divergence rules are never built. If the rule asks for a premise that diverges, that must be
+    the node's last premise, and the node must diverge too.
+    """
     converging = []
     for premise in node.premises:
         if premise.choices and GIVEN in premise.choices:
@@ -192,11 +202,16 @@ def _check_summaries(system: System, node: Node, walk: _Walk) -> None:
 
 
 def _check_instance_step(system: System, node: Node, link: Link) -> None:
+    """The node's one premise is the link's target, and the node is an instance of it."""
     require(system.schematic and [*node.premises] == [link.target], "a bud has no premises")
     require_instance(system, node, link)
 
 
 def _check_bud(system: System, bud: Node, link: Link) -> None:
+    """The bud is an instance of its companion, and a rule concludes the companion.
+
+    So every cycle uses a rule. Otherwise a judgement could be its own reason.
+    """
     companion = link.target
     is_summarised = companion.rule == BY_SUMMARIES and system.summarises
     is_rule = companion.link is None and not is_summarised

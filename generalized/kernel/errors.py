@@ -24,7 +24,10 @@ class Inapplicable(Unmet):
 
 
 class Depends(Unmet):
-    """Whether the rule applies depends on what a variable stands for. It may be given too."""
+    """Whether the rule applies depends on what a variable stands for.
+
+    A second argument, if there is one, is the variable or term that the answer waits for.
+    """
 
 
 class Spent(Exception):

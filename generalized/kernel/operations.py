@@ -3,6 +3,9 @@
 An operand may have schematic variables. An operation then gives what it gives for all their values,
 and raises `Depends` if that is not one thing. A term is *opaque* if it may be anything: a variable
 that is not an integer, or a frame, which may be any map with the cells that it shows.
+
+The difference matters to soundness. None says that no instance has a value, from which a run may be
+found to be stuck, or a query to fail. `Depends` claims nothing.
 """
 
 from __future__ import annotations
@@ -34,7 +37,8 @@ from generalized.kernel.unification import is_alike
 LONGEST_STRING = 1_000_000
 _DEPENDS = "the answer depends on what a variable stands for"
 
-ARITHMETIC = integers.OPERATIONS
+ARITHMETIC = integers.OPERATIONS  # these also work on polynomials, by `arithmetic`
+# This is the precedence of each infix operator, for the parser and the printers.
 TIGHTNESS = {"+": 1, "-": 1, "*": 2, "//": 2, "mod": 2}
 ORDER: dict[str, Callable[[int, int], bool]] = {
     "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge,
@@ -46,7 +50,10 @@ def is_opaque(t: object) -> bool:
 
 
 def _require_misfit(fits: Callable[[Value], bool], *operands: Value) -> None:
-    """Raise `Depends` if the operands that do not fit an operation are opaque, and so still may."""
+    """Call this before returning None for operands of the wrong kind.
+
+    It raises `Depends` if every operand that does not fit is opaque, since an instance may fit.
+    """
     misfits = [t for t in operands if not fits(t)]
     if misfits and all(map(is_opaque, misfits)):
         raise Depends(_DEPENDS, misfits[0])
@@ -196,6 +203,8 @@ class Function(NamedTuple):
     compute: Callable[..., Value | None]
 
 
+# These built-in operations need only their operands. A rule file's own functions are run by
+# functions.py. CONTRIBUTING.md lists what else must be told of a new operation.
 FUNCTIONS = {
     "get": Function(2, _on_map(maps.get, changes=False)),
     "put": Function(3, _on_map(maps.put, changes=True)),
@@ -204,4 +213,5 @@ FUNCTIONS = {
     "size": Function(1, _size),
     "concat": Function(2, _concat),
 }
+# A rule file calls these operations by name, as in `max(M, N)`.
 ARITIES = {name: own.arity for name, own in FUNCTIONS.items()} | {"min": 2, "max": 2, "subst": 3}

@@ -61,7 +61,7 @@ class Step:
         return form >= 0 if type(form) is int else self.knows(form)
 
 
-PLAIN = Step()
+PLAIN = Step()  # the step of a node that has no choices
 
 
 @dataclass(eq=False, slots=True)
@@ -108,7 +108,8 @@ class System:
     kinds: Kinds | None = None
     schematic = False  # whether a rule that accepts a goal with variables accepts its instances
     summarises = False  # whether a proof may have summaries; then it is schematic too
-    # It gives a rule's name a quick test, if it has one. Only an instance of the rule may pass it.
+    # From a rule's name, `replay` gives a quick test of a node, or None if the rule has none.
+    # Only an instance of the rule may pass the test. See quick_forms.py.
     replay: Callable[[str], Callable[[Node], bool] | None] = staticmethod(lambda name: None)
 
     def admits(self, t: Value) -> bool:
@@ -120,5 +121,8 @@ class System:
         return False
 
     def require_same(self, step: Step, goal: Goal, link: Link) -> None:
-        """The link turns its target's goal into `goal`, garbage apart."""
+        """Raise `Unmet` unless the link turns its target's goal into `goal`.
+
+        Here they must be equal. A language may also allow a renaming, or ignore what is garbage.
+        """
         step.require(not link.renaming and goal == link.instance(), "the goals differ")
