@@ -87,16 +87,21 @@ def of_plot(finding: Finding, choice: Choice) -> str:
         return of_timeline(panels.timeline)
     if panels.holders:
         return of_holdings(panels.holders)
-    return _of_series(panels.series, finding.hearsay)
+    return _of_series(panels.series, _is_saved_attempt(finding))
 
 
 def render(finding: Finding, options: Options) -> str:
     series = finding.series
     if series and series.has_main:
-        return _of_series(replace(series, curves=series.main_curves), finding.hearsay)
+        return _of_series(replace(series, curves=series.main_curves), _is_saved_attempt(finding))
     if finding.timeline:
         return of_timeline(finding.timeline)
-    return _of_series(None, finding.hearsay)
+    return _of_series(None, _is_saved_attempt(finding))
+
+
+def _is_saved_attempt(finding: Finding) -> bool:
+    """Tell whether the run is only a file's word. A closed table checks the verdict alone."""
+    return bool(finding.saved) and not finding.proofs
 
 
 def _of_series(series: Series | None, is_unchecked: bool) -> str:

@@ -110,7 +110,7 @@ def test_render_draws_what_derive_drew(name, tmp_path, monkeypatch):
     assert run("render", "a.json", "-o", "b.tex", "-o", "b.csv").status == 0
     for kind, drawing in ("tex", r"\\giswtree\{.*"), ("csv", ".*"):
         derived, rendered = ((tmp_path / f"{x}.{kind}").read_text() for x in "ab")
-        assert ("unchecked" in rendered) == (name != "div.gl")
+        assert ("unchecked" in rendered.lower()) == (name != "div.gl")
         rendered = rendered.replace(",unchecked", "")
         assert re.findall(drawing, derived, re.DOTALL) == re.findall(drawing, rendered, re.DOTALL)
 
