@@ -25,11 +25,14 @@ GRADED = "graded"
 RESERVED = {GRADED: ".gl", "imp": ".imp", "lambda": ".lam"}
 BUNDLED = {**RESERVED, "lazy": ".lazy", "ml": ".ml", "fj": ".fj"}
 
-Lang = str | Path | type[Language]
+Lang = str | Path | type[Language]  # how a user names a language
 
 
 def installed() -> dict[str, Any]:
-    """Looking takes longer than a small run, so it is done again only when a folder has changed."""
+    """Return the entry points of the installed plug-ins, by their names.
+
+    Looking takes longer than a small run, so it is done again only when a folder has changed.
+    """
     folders = [os.path.abspath(folder) for folder in sys.path]
     return _entry_points(*((f, os.stat(f).st_mtime_ns) for f in folders if os.path.exists(f)))
 
@@ -42,7 +45,7 @@ def _entry_points(*_folders: tuple[str, int]) -> dict[str, Any]:
 
 
 def is_bundled(name: str) -> bool:
-    """Whether the name means a bundled language, and not a plug-in that has taken it."""
+    """Tell whether the name means a bundled language, and no plug-in has taken it."""
     return name in RESERVED or (name in BUNDLED and name not in installed())
 
 
@@ -59,7 +62,7 @@ def bundled_with(rules: str, imports: Mapping[str, str]) -> str | None:
 
 
 def name_for(file: str) -> str:
-    """The language that a program's extension picks."""
+    """Return the language that a program's extension picks."""
     extension = Path(file).suffix.lower()
     bundled = next((name for name, known in BUNDLED.items() if known == extension), None)
     if bundled in RESERVED:
@@ -79,6 +82,7 @@ def name_for(file: str) -> str:
 
 
 def rule_source(lang: str | Path) -> Source:
+    """Return the text of a bundled language's rules, or of the file at a path."""
     if is_bundled(str(lang)):
         return Source(f"{lang}.gis", Source.read(LANGUAGES / f"{lang}.gis").text)
     return Source.read(lang)
@@ -103,6 +107,7 @@ def from_rules(file: RuleFile) -> Plugged:
 
 
 def load(lang: Lang) -> Plugged:
+    """Load a language from its rule file, or as a plug-in."""
     if is_rule_file(lang):
         from semantics.gis.programs.shelf import language
 
@@ -155,12 +160,11 @@ def _run_file(path: str) -> ModuleType:
 
 
 def _language_in(module: ModuleType, where: str) -> type[Language]:
+    """Return the one language of a module from which no other there inherits."""
     kinds = [k for k in vars(module).values() if isinstance(k, type) and issubclass(k, Language)]
-    last = {
-        k for k in kinds if k is not Language and not any(k in other.__mro__[1:] for other in kinds)
-    }
+    bases = {base for kind in kinds for base in kind.__mro__[1:]}
+    last = {kind for kind in kinds if kind is not Language and kind not in bases}
     if len(last) != 1:
-        raise InputError(
-            f"{where}:1:1: it must define one subclass of gisw.Language, not {len(last)}"
-        )
+        complaint = f"it must define one subclass of gisw.Language, not {len(last)}"
+        raise InputError(f"{where}:1:1: {complaint}")
     return last.pop()

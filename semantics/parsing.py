@@ -17,6 +17,10 @@ Tree = Any  # a lark tree or token
 
 LONGEST_NUMBER = 4000  # digits, in a file
 
+# These two read the text of a regular expression.
+_UNESCAPED_BAR = re.compile(r"(?<!\\)\||(?<=\\\\)\|")
+_PLAIN_TEXT = re.compile(r"(?:\\\W|[^\\.^$*+?()\[\]])+")
+
 _BUNDLED_SIGNS = {
     "_LAMBDA": "`\\`",
     "_ARROW": "`->`",
@@ -42,9 +46,10 @@ def parse(
     text: str | None = None,
     signs: Mapping[str, str] = _BUNDLED_SIGNS,
 ) -> Tree:
-    """`text` stands in for the source's own, and must keep its offsets.
+    """Parse a source from the symbol `start`, or raise `InputError` at the mistake.
 
-    `signs` says what messages call some terminals. A user's grammar has none.
+    `text` stands in for the source's own, and must keep its offsets. `signs` says what messages
+    call some terminals. A user's grammar has none.
     """
     try:
         return parser.parse(source.text if text is None else text, start)
@@ -70,6 +75,7 @@ def parse(
 
 
 def _spelling(parser: Lark, name: str) -> str:
+    """Return what a message calls the terminal of this name."""
     if name == "$END":
         return "the end"
     pattern = parser.get_terminal(name).pattern
@@ -84,15 +90,13 @@ def _spelling(parser: Lark, name: str) -> str:
 
 
 def literals(pattern: Pattern) -> list[str]:
-    """Those of a pattern's alternatives that are plain text."""
+    """Return those of a pattern's alternatives that are plain text."""
     if isinstance(pattern, PatternStr):
         return [pattern.value]
-    options = re.split(
-        r"(?<!\\)\||(?<=\\\\)\|", pattern.value.removeprefix("(?:").removesuffix(")")
-    )
-    plain = (o for o in options if re.fullmatch(r"(?:\\\W|[^\\.^$*+?()\[\]])+", o))
-    samples = (re.sub(r"\\(.)", r"\1", option, flags=re.DOTALL) for option in plain)
-    return [sample for sample in samples if re.fullmatch(pattern.to_regexp(), sample)]
+    options = _UNESCAPED_BAR.split(pattern.value.removeprefix("(?:").removesuffix(")"))
+    plain = filter(_PLAIN_TEXT.fullmatch, options)
+    texts = (re.sub(r"\\(.)", r"\1", option, flags=re.DOTALL) for option in plain)
+    return [text for text in texts if re.fullmatch(pattern.to_regexp(), text)]
 
 
 def _either(options: list[str]) -> str:

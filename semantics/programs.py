@@ -33,11 +33,11 @@ class LanguageDisplay(BigStepDisplay):
         raise NotImplementedError
 
     def identity(self, value: Value) -> Hashable:
-        """Equal for results that count as the same."""
+        """Return a key that is equal for results that count as the same."""
         return value
 
     def observe(self, goal: Goal) -> Observation | None:
-        """The named integers to plot at this goal, if it is one at which to plot."""
+        """Return the named integers to plot at this goal, or None to pass it by."""
         return None
 
     def observe_result(self, value: Value) -> Observation | None:
@@ -45,13 +45,14 @@ class LanguageDisplay(BigStepDisplay):
 
 
 class Plugged:
-    """A language, in its three parts. An instance serves one program."""
+    """A plugged-in language has rules, hints and a display. An instance serves one program."""
 
     system: BigStep
     hints: Hints
     display: LanguageDisplay
 
     def start(self, source: Source) -> Goal:
+        """Parse a program, and return its goal."""
         raise NotImplementedError
 
     def warnings(self) -> Sequence[str]:
@@ -61,22 +62,23 @@ class Plugged:
         return ()
 
     def files(self) -> list[str]:
-        """Those that it imports."""
+        """Return the files that the language imports."""
         return []
 
     def spending(self, spend: Callable[[int], None]) -> AbstractContextManager[None]:
-        """Meanwhile, what its rules compute is charged to a budget."""
+        """Return a context in which what the rules compute is charged to a budget."""
         return nullcontext()
 
     def output(self, root: Node) -> dict[str, Any] | None:
-        """What the derivation emits, if any rule does."""
+        """Return what the derivation emits, if any rule does."""
         return None
 
     def statement(self) -> dict[str, Any]:
-        """What a proof says of the language, for `verify`."""
+        """Return what a saved proof says of the language, for `verify`."""
         raise NotImplementedError
 
     def setting(self) -> str:
+        """Return the words that follow a verdict."""
         raise NotImplementedError
 
 
@@ -87,9 +89,13 @@ class LanguageProblem(Problem):
     def __init__(
         self, source: Source, language: Plugged, most: int | None = None, goal: Goal = ()
     ) -> None:
-        """With `most`, that many outcomes are sought. `goal` is the program, if it is not text."""
-        self.source, self.language, self.most = source, language, most
-        self.system, self.hints, self.display = language.system, language.hints, language.display
+        """`most` says how many outcomes are sought. `goal` is the program, if it is not text."""
+        self.source = source
+        self.language = language
+        self.most = most
+        self.system = language.system
+        self.hints = language.hints
+        self.display = language.display
         self.goal = goal or language.start(source)
 
     def statement(self) -> dict[str, Any]:
@@ -111,7 +117,8 @@ class LanguageProblem(Problem):
         require(root.goal == self.goal, "it is not the stated program")
 
     def conclusion(self, root: Node) -> dict[str, Any]:
-        emitted = {"output": output} if (output := self.language.output(root)) else {}
+        output = self.language.output(root)
+        emitted = {"output": output} if output else {}
         if root.result is DIVERGES:
             return {"verdict": "diverges", **emitted}
         return {"verdict": "converges", "value": self.display.show(root.result), **emitted}
@@ -155,33 +162,34 @@ class LanguageProblem(Problem):
         return finding
 
     def series(self, finding: Finding) -> Series | None:
-        for root in finding.roots()[:1]:
-            link = (last := spine(root)[-1]).link
-            if last.rule == BY_SUMMARIES or (link and link.substitution):  # walk its first laps
-                lap = len(list(preorder(link.target))) if link else 50
-                steps = finding.size + FIRST_LAPS * lap
-                try:
-                    root = evaluate(
-                        self.hints, self.goal, Budget(math.inf, steps), loops=False
-                    ).root
-                except Fork:
-                    return None
-            return series_of(root, self.display.observe, self.display.observe_result(root.result))
-        return None
+        if not finding.roots():
+            return None
+        root = finding.roots()[0]
+        last = spine(root)[-1]
+        # A schematic proof has variables where the numbers are, so its first laps are run again.
+        if last.rule == BY_SUMMARIES or (last.link and last.link.substitution):
+            lap = len(list(preorder(last.link.target))) if last.link else 50
+            budget = Budget(math.inf, finding.size + FIRST_LAPS * lap)
+            try:
+                root = evaluate(self.hints, self.goal, budget, loops=False).root
+            except Fork:
+                return None
+        return series_of(root, self.display.observe, self.display.observe_result(root.result))
 
     def stuck(self, run: Run) -> Finding:
-        path, span = spine(run.root), None
+        """Return the finding of a stuck run, with why each rule fails at its last goal."""
+        path = spine(run.root)
+        span = None
         for node in path:
             span = self.display.span(node.goal, span) or span
         goal = self.display.text(path[-1].goal, STUCK, 80)
-        notes = [Note(f"no rule proves {goal}", span)]
-        notes += [
-            Note(f"  ({self.display.rule_name(Node((), STUCK, name))}) {why}")
+        reasons = [
+            f"  ({self.display.rule_name(Node((), STUCK, name))}) {why}"
             for name, why in run.failures
             if type(why) is not Inapplicable
         ]
-        if not notes[1:]:
-            notes.append(Note("  no rule has a conclusion of this form"))
-        return Finding(
-            self, "stuck", partial=run.root, notes=notes, emitted=self.language.output(run.root)
-        )
+        if not reasons:
+            reasons = ["  no rule has a conclusion of this form"]
+        notes = [Note(f"no rule proves {goal}", span), *map(Note, reasons)]
+        emitted = self.language.output(run.root)
+        return Finding(self, "stuck", partial=run.root, notes=notes, emitted=emitted)

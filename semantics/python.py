@@ -40,17 +40,17 @@ class Language:
     schematic: ClassVar[bool] = False  # a promise that rules look only at what is `known`
 
     def parse(self, text: str) -> Any:
-        """The initial configuration. Raise `SyntaxError`, or let a lark error through."""
+        """Return the initial configuration. Raise `SyntaxError`, or let a lark error through."""
         raise NotImplementedError("a language must define `parse`")
 
     def show(self, value: Any) -> str:
-        """A configuration or a result in the language's own syntax."""
+        """Return a configuration or a result in the language's own syntax."""
         from semantics.gis.print.printer import Printer
 
         return Printer().show(value)
 
     def observe(self, configuration: Any) -> Mapping[str, int] | None:
-        """The numbers that `--plot` draws at this configuration, or None to pass it by."""
+        """Return the numbers that `--plot` draws at a configuration, or None to pass it by."""
         return None
 
 
@@ -69,15 +69,17 @@ def rule(name: str) -> Callable[[F], F]:
 
 
 def term(*parts: Any) -> Term:
-    """The one term with this constructor and these arguments. True, 1 and 1.0 are kept apart."""
+    """Return the one term with this constructor and these arguments. True, 1 and 1.0 differ."""
     if not parts:
         raise TypeError("a term needs a constructor")
     if not NATIVE.issuperset(map(type, parts)):
+        # Subclasses of `str`, such as lark's tokens, become plain strings.
         parts = tuple(
-            str.__str__(part) if is_text(part) or (not i and isinstance(part, str)) else part
+            str.__str__(part) if is_text(part) or (i == 0 and isinstance(part, str)) else part
             for i, part in enumerate(parts)
         )
-    if type(name := parts[0]) is str and name[:1] == "$" and name in {*RESERVED, *STAND_INS}:
+    name = parts[0]
+    if type(name) is str and name.startswith("$") and name in {*RESERVED, *STAND_INS}:
         raise ValueError(f"the constructor {name!r} is one of gisw's own")
     if name == CONS and len(parts) != 3:
         raise ValueError(f"the constructor {name!r} is that of lists, and takes two arguments")
@@ -85,7 +87,7 @@ def term(*parts: Any) -> Term:
 
 
 def known(value: Any, deep: bool = False) -> Any:
-    """The value, for a rule that is about to look at its constructor, or with `deep` at all of it.
+    """Return the value, for a rule that will look at its constructor, or with `deep` all of it.
 
     In a schematic proof it may be a variable, and then the rule cannot be used there.
     """
@@ -95,7 +97,7 @@ def known(value: Any, deep: bool = False) -> Any:
 
 
 def blame(error: BaseException, file: str) -> InputError:
-    """An exception in a plug-in is a mistake in the input, at the last line of it that ran."""
+    """Return a plug-in's exception as a mistake in the input, at its last line that ran."""
     frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == file]
     line, column = (frames[-1].lineno, (frames[-1].colno or 0) + 1) if frames else (1, 1)
     text = str(error)
@@ -127,6 +129,7 @@ class PythonLanguage(Plugged):
 
     @contextmanager
     def guard(self) -> Iterator[None]:
+        """Return a context in which an exception is blamed on the plug-in."""
         try:
             yield
         except (Unmet, Spent, MemoryError, InputError):
@@ -135,6 +138,7 @@ class PythonLanguage(Plugged):
             raise blame(error, self._file) from error
 
     def _saveable(self, value: Value, method: Callable[..., Any]) -> Value:
+        """Return a value that a method gave, if a proof can hold it."""
         if type(value) not in NATIVE:
             line = getattr(getattr(inspect.unwrap(method), "__code__", None), "co_firstlineno", 1)
             what = f"`{method.__name__}` gives a {type(value).__name__}"
@@ -142,6 +146,8 @@ class PythonLanguage(Plugged):
         return value
 
     def _rule(self, method: Any) -> Rule:
+        """Return the kernel's rule for a method, which knows only configurations."""
+
         def body(step: Step, goal: Goal) -> Premises:
             judgement, configuration = goal
             with self.guard():
@@ -198,7 +204,11 @@ class _Display(LanguageDisplay):
 
     def show(self, value: Value, limit: int = LONGEST_TEXT) -> str:
         if is_open(value):  # the plug-in's printer is given the variables' names
-            value = instantiate_exactly(value, {x: x[1][1] for x in schematic_variables(value)})
+            names: dict[Value, Value] = {}
+            for x in schematic_variables(value):
+                _, (_, name) = x
+                names[x] = name
+            value = instantiate_exactly(value, names)
         with self._guard():
             try:
                 text = str(self.language.show(value))
@@ -210,8 +220,9 @@ class _Display(LanguageDisplay):
         return name
 
     def observe(self, goal: Goal) -> Observation | None:
+        _, configuration = goal
         with self._guard():
-            seen = self.language.observe(goal[1])
+            seen = self.language.observe(configuration)
             return None if seen is None else {str(name): n for name, n in seen.items()}
 
     def label(self, goal: Goal, result: Value, limit: int) -> Label:

@@ -1,4 +1,8 @@
-"""How the rules and judgements of a system are shown. Nothing here is trusted."""
+"""How the rules and judgements of a system are shown. Nothing here is trusted.
+
+A *schema* is a rule as a figure, with *lines* above and under its bar. A *label* is one judgement
+of a derivation, in pieces. Each language has a subclass of `Display`, which makes both.
+"""
 
 from __future__ import annotations
 
@@ -23,10 +27,11 @@ from generalized.kernel.proofs import (
     Goal,
     Link,
     Node,
+    Result,
     is_summary,
 )
 from generalized.kernel.rules import Rule, System
-from generalized.kernel.terms import Value, is_open
+from generalized.kernel.terms import Term, Value
 from generalized.results.tail_calls import passed_by_function
 
 
@@ -53,9 +58,10 @@ class Schema:
 
         lines = [text.strip() for text in (doc or "").splitlines() if text.strip()]
         bars = [i for i, text in enumerate(lines[:-1]) if re.fullmatch("---+", text)]
-        return (
-            Schema(tuple(map(line, lines[: bars[0]])), line(lines[bars[0] + 1])) if bars else None
-        )
+        if not bars:
+            return None
+        bar = bars[0]
+        return Schema(tuple(map(line, lines[:bar])), line(lines[bar + 1]))
 
 
 # Rules to be read: under each heading, their names and figures.
@@ -75,6 +81,7 @@ Label = list[tuple[str, str]]
 
 
 def flat(label: Label) -> str:
+    """Return a label as plain text."""
     return "".join(f"_{text}" if role == "index" else text for role, text in label)
 
 
@@ -84,7 +91,7 @@ class Prose(str):
 
 @dataclass(frozen=True)
 class Style:
-    """What typesetting must know of a language's text."""
+    """A style is what typesetting must know of a language's text."""
 
     keywords: frozenset[str] = frozenset()
     signs: tuple[tuple[str, str], ...] = ()  # how some are set, such as \\ as λ
@@ -100,11 +107,11 @@ class Display:
         return Style(frozenset(CONNECTIVES))
 
     def schema(self, rule: Rule) -> Schema | None:
-        """The rule as a figure."""
+        """Return the rule as a figure."""
         return rule.figure
 
-    def label(self, goal: Goal, result: Value, limit: int) -> Label:
-        """The judgement, each piece cut to about `limit` characters."""
+    def label(self, goal: Goal, result: Result, limit: int) -> Label:
+        """Return the judgement, with each piece cut to about `limit` characters."""
         raise NotImplementedError
 
     def node_label(self, node: Node, limit: int) -> Label:
@@ -123,22 +130,22 @@ class Display:
         """Return the pattern of the results that the node's rule passes on unchanged."""
         return passed_by_function(self.system.rules[node.rule], node)
 
-    def text(self, goal: Goal, result: Value, limit: int) -> str:
+    def text(self, goal: Goal, result: Result, limit: int) -> str:
         return flat(self.label(goal, result, limit))
 
     def span(self, goal: Goal, within: Span | None = None) -> Span | None:
-        """Where the goal stands in the source; if in several places, rather inside `within`."""
+        """Return where the goal stands in the source. A place inside `within` is preferred."""
         return None
 
     def details(self, node: Node) -> list[str]:
-        """What the node's rule guessed."""
+        """Return what the node's rule guessed."""
         return []
 
     def show(self, value: Value, limit: int) -> str:
         return repr(value)
 
     def describe(self, node: Node, link: Link) -> list[str]:
-        """How the link's target turns into the node, and at an instance step its conditions."""
+        """Say how the link's target turns into the node, and an instance step's conditions."""
         pairs = sorted(link.substitution.items(), key=lambda pair: repr(pair[0]))
         said = [f"{self.show(x, 60)} ↦ {self.show(t, 60)}" for x, t in pairs if x is not t]
         given = (link.target.choices or {}).get(GIVEN, ()) if node.premises else ()
@@ -148,9 +155,11 @@ class Display:
 
     def conditions(self, forms: Iterable[Value]) -> str:
         """Return the conditions in words. Two opposite inequalities are shown as an equation."""
-        forms, said = list(forms), []
+        forms = list(forms)
+        said = []
         for i, form in enumerate(forms):
-            if (opposite := total((-1, form))) not in forms[:i]:
+            opposite = total((-1, form))
+            if opposite not in forms[:i]:
                 text = self._condition(form)
                 said.append(re.sub("[≤≥]", "=", text) if opposite in forms else text)
         return " and ".join(said)
@@ -158,16 +167,18 @@ class Display:
     def remark(self, node: Node) -> str:
         """Return the conditions of a summary, or what a case assumes."""
         choices = node.choices or {}
-        if (case := choices.get(CASE)) is None:
+        case = choices.get(CASE)
+        if case is None:
             is_top = is_summary(node.result) and not node.rule and not node.link
             return self.conditions(choices.get(GIVEN, ())) if is_top else ""
         if ON in choices:
             return f"{self.show(choices[ON], 60)} = {self.show(case, 60)}"
-        if is_open(case) and (case[0] == LINEAR or case in choices.get(GIVEN, ())):
+        is_open = type(case) is Term and case.open
+        if is_open and (case[0] == LINEAR or case in choices.get(GIVEN, ())):
             return self._condition(case)
         return "" if case is HOLDS else f"the result {self.show(case, 60)}"
 
-    def results(self, summary: Value, limit: int) -> str:
+    def results(self, summary: Term, limit: int) -> str:
         """Return the results that a summary allows, besides ∞."""
         allowed = summary[1:]
         said = []
@@ -179,34 +190,33 @@ class Display:
         return " or ".join(said)
 
     def _condition(self, form: Value) -> str:
-        ks = coefficients(form)
-        constant = ks.pop(1, 0)
-        more, less = (
-            total(*((sign * k, x) for x, k in ks.items() if sign * k > 0)) for sign in (1, -1)
-        )
-        if more == 0:
-            return f"{self.show(less, 60)} ≤ {constant}"
-        return f"{self.show(more, 60)} ≥ {self.show(total((1, less), (-constant, 1)), 60)}"
+        """Return `form ≥ 0` as an inequality in which no variable has a negative factor."""
+        factors = coefficients(form)
+        constant = factors.pop(1, 0)
+        greater = total(*((k, x) for x, k in factors.items() if k > 0))
+        lesser = total(*((-k, x) for x, k in factors.items() if k < 0))
+        if greater == 0:
+            return f"{self.show(lesser, 60)} ≤ {constant}"
+        bound = total((1, lesser), (-constant, 1))
+        return f"{self.show(greater, 60)} ≥ {self.show(bound, 60)}"
 
     def legend(self, nodes: Iterable[Node], limit: int) -> list[tuple[str, str]]:
-        """What the names in these nodes' labels stand for."""
-        nodes, said = list(nodes), list[tuple[str, str]]()
-        for name, own in (s for n in nodes for s in (n.choices or {}).get(SORTS, {}).items()):
-            texts = [self.show(t, limit) for t in own[:_MOST_FORMS]]
-            if len(own) > _MOST_FORMS:
-                texts.append(f"{len(own) - _MOST_FORMS} more")
-            said.append((name, " | ".join(texts)))
-        if said[_MOST_SORTS:] and limit < 200:
+        """Return the names in these nodes' labels, each with what it stands for."""
+        nodes = list(nodes)
+        said: list[tuple[str, str]] = []
+        for node in nodes:
+            for name, forms in (node.choices or {}).get(SORTS, {}).items():
+                texts = [self.show(form, limit) for form in forms[:_MOST_FORMS]]
+                if len(forms) > _MOST_FORMS:
+                    texts.append(f"{len(forms) - _MOST_FORMS} more")
+                said.append((name, " | ".join(texts)))
+        if len(said) > _MOST_SORTS and limit < 200:
             said[_MOST_SORTS:] = [("…", Prose(f"{len(said) - _MOST_SORTS} more sorts"))]
         if any(is_frame(t) for node in nodes if node.link for t in node.link.target.goal):
             said.append(("{… | R}", Prose("a map whose other cells, R, the lap never looks at")))
         if any(node.rule == BY_SUMMARIES for node in nodes):
-            said.append(
-                (
-                    Prose("a summary"),
-                    Prose("each instance of its goal diverges, or ends in one of its results"),
-                )
-            )
+            meaning = "each instance of its goal diverges, or ends in one of its results"
+            said.append((Prose("a summary"), Prose(meaning)))
         return said
 
     def rulebook(self) -> Rulebook:
@@ -221,13 +231,19 @@ class Display:
         return None
 
     def is_corule(self, node: Node) -> bool:
-        """A rule may have the derived corule's name, but only that concludes ∞ from nothing."""
+        """Tell whether a node is concluded by a corule.
+
+        A rule may have the derived corule's name, but only that concludes ∞ from nothing.
+        """
         if node.rule in self.system.rules and (node.premises or node.result is not DIVERGES):
             return False
         return node.rule in self.system.corules
 
     def written_name(self, name: str) -> str:
-        """A rule that is compiled for several ways of calling it has those after a space."""
+        """Return a rule's name as its author wrote it.
+
+        A rule that is compiled for several ways of calling it has those after a space.
+        """
         return name if name in (BY_CASES, BY_SUMMARIES) else name.split(" ")[0]
 
     @cached_property
@@ -235,7 +251,7 @@ class Display:
         return set(map(self.written_name, self.system.rules))
 
     def _unused(self, name: str, *also_used: str) -> str:
-        """A name that we make up gives way to those of the language's own rules."""
+        """Prime a name that we made up, until it is none of the language's own rules."""
         while name in self._written_names or name in also_used:
             name += "′"
         return name
@@ -244,6 +260,7 @@ class Display:
         return self._unused(name, self._unused(CO_DIV))
 
     def rule_name(self, node: Node) -> str:
+        """Return the name that stands beside the node's bar."""
         if is_summary(node.result) and not node.rule and not node.link:
             return self._unused("summary")
         if node.link and node.premises:
@@ -282,23 +299,24 @@ class BigStepDisplay(Display):
         return Schema((), Line(flat(label)))
 
     def diverging_forms(self) -> list[str]:
-        """Each judgement with any configuration and the result ∞."""
+        """Return each judgement with any configuration and the result ∞."""
         return ["c ⇒ ∞"]
 
 
 def divergence_name(name: str, schema: Schema | None, position: int) -> str:
-    """The rule in which the `position`-th of the premises that may diverge does so."""
+    """Name the rule in which the `position`-th of the premises that may diverge does so."""
     alone = schema and sum(bool(p.diverging) for p in schema.premises) == 1
     return f"{name}-div{'' if alone else position}"
 
 
 def divergence_rules(name: str, schema: Schema | None) -> Iterator[tuple[str, Schema]]:
-    """The derived rules, to be read. The checker takes them from the rule's own text."""
-    if schema and schema.conclusion.diverging:
-        premises, conclusion = schema.premises, Line(schema.conclusion.diverging)
-        diverging = [(i, line.diverging) for i, line in enumerate(premises) if line.diverging]
-        for position, (i, text) in enumerate(diverging, 1):
-            yield (
-                divergence_name(name, schema, position),
-                Schema((*premises[:i], Line(text)), conclusion),
-            )
+    """Yield the derived rules, to be read. The checker takes them from the rule's own text."""
+    if not schema or not schema.conclusion.diverging:
+        return
+    conclusion = Line(schema.conclusion.diverging)
+    position = 0
+    for i, premise in enumerate(schema.premises):
+        if premise.diverging:
+            position += 1
+            premises = (*schema.premises[:i], Line(premise.diverging))
+            yield divergence_name(name, schema, position), Schema(premises, conclusion)

@@ -15,83 +15,106 @@ from generalized.kernel import maps
 from generalized.kernel.core_system import CoreSystem
 from generalized.kernel.foreign import is_text, stand_in
 from generalized.kernel.inference import Clauses
-from generalized.kernel.proofs import Goal, Node
+from generalized.kernel.proofs import Goal, Link, Node
 from generalized.kernel.rational import CYCLES
 from generalized.kernel.saved_core import described
 from generalized.kernel.standalone import claims_of
 from generalized.kernel.tables import Closed, Instance, Row, Table
 from generalized.kernel.terms import MAP, UNION, Term, Value
 
-Place = Callable[[Value], int]  # it adds a value to the table, and returns its position
+Place = Callable[[object], int]  # it adds a value to the table, and returns its position
 
 _DEEPEST_TUPLE = 40  # as deep as is decoded
 
 
 class Unsaveable(Exception):
-    """Only a plug-in can put such a value in a proof. The text says what it is."""
+    """A proof holds a value that no file can. Only a plug-in causes this; the text names it."""
 
 
 class _Values:
+    """The table of values has a row for each. A row refers to its parts by their positions."""
+
     def __init__(self) -> None:
         self.rows: list[Any] = []
-        self._index: dict[Any, int] = {}
+        self._index: dict[object, int] = {}
 
-    def add(self, value: Value) -> int:
+    def add(self, value: Any) -> int:
+        """Return the position of anything that a node may hold, and add it if it is new."""
         kind = type(value)
         if kind is tuple:
-            return self._plain("tuple", value)
+            return self._add_plain("tuple", value)
         if kind is dict:
-            return self._plain("map", [part for item in value.items() for part in item])
+            return self._add_plain("map", [part for item in value.items() for part in item])
         if kind is not Term and kind is not int and not is_text(value):
             if kind is Fraction and value.denominator > 1:
-                return self._plain("ratio", value.as_integer_ratio())
-            if (other := stand_in(value)) is None:
+                return self._add_plain("ratio", value.as_integer_ratio())
+            other = stand_in(value)
+            if other is None:
                 raise Unsaveable(f"a value of the type {kind.__name__}")
             return self.add(other)
         found = self._index.get(value)
         if found is None:
             if kind is Term:
-                return self._term(value)
+                return self._add_term(value)
             found = self._index[value] = len(self.rows)
-            self.rows.append({"hex": hex(value)} if kind is int and abs(value) >> 53 else value)
+            is_too_long = kind is int and value.bit_length() > 53  # for some readers of JSON
+            self.rows.append({"hex": hex(value)} if is_too_long else value)
         return found
 
-    def _plain(self, kind: str, parts: Sequence[Value]) -> int:
+    def _add_plain(self, kind: str, parts: Sequence[object]) -> int:
         key = (kind, *map(self.add, parts))
         found = self._index.setdefault(key, len(self.rows))
         if found == len(self.rows):
             self.rows.append({kind: key[1:]})
         return found
 
-    def _term(self, root: Term) -> int:
+    def _add_term(self, root: Term) -> int:
+        """Add a term after its parts, with no recursion, since it may be deep."""
         todo = [root]
         while todo:
-            if (last := todo[-1]) in self._index:
+            t = todo[-1]
+            if t in self._index:
                 todo.pop()
-                continue
-            cycle = CYCLES.get(last)
-            members = _cycle_from(last) if cycle else [last]
-            inner = (t for member in members for t in _inner_terms(_row(member)))
-            if missing := [
-                t for t in inner if t not in self._index and not (cycle and CYCLES.get(t) is cycle)
-            ]:
+            elif t in CYCLES:
+                todo += self._try_cycle(t)
+            else:
+                row = _row(t)
+                missing = [part for part in _inner_terms(row) if part not in self._index]
                 todo += missing
-                continue
-            # The members of a cycle stand together, so all else that they hold goes first.
-            for part in (
-                p for member in members if cycle for p in _row(member)[1:] if type(p) is not Term
-            ):
-                self.add(part)
-            if cycle:
-                self._index.update({t: len(self.rows) + i for i, t in enumerate(members)})
-            rows = [[name, *map(self.add, parts)] for name, *parts in map(_row, members)]
-            self._index.setdefault(last, len(self.rows))
-            self.rows += rows
+                if not missing:
+                    placed = self._placed(row)
+                    self._index[t] = len(self.rows)
+                    self.rows.append(placed)
         return self._index[root]
+
+    def _try_cycle(self, start: Term) -> list[Term]:
+        """Add the members of a term's cycle, or else return the terms that must come first."""
+        cycle = CYCLES[start]
+        members = _cycle_from(start)
+        rows = [_row(member) for member in members]
+        inner = (t for row in rows for t in _inner_terms(row))
+        missing = [t for t in inner if t not in self._index and CYCLES.get(t) is not cycle]
+        if missing:
+            return missing
+        # The members of a cycle stand together, so all else that they hold goes first.
+        for _, *parts in rows:
+            for part in parts:
+                if type(part) is not Term:
+                    self.add(part)
+        self._index.update({t: len(self.rows) + i for i, t in enumerate(members)})
+        self.rows += [self._placed(row) for row in rows]
+        return []
+
+    def _placed(self, row: Sequence[Value]) -> list[Value]:
+        constructor, *parts = row
+        return [constructor, *map(self.add, parts)]
 
 
 def _row(t: Term) -> Sequence[Value]:
-    """A large map is saved as the union of its parts, which other maps share."""
+    """Return the constructor and the parts with which a term is saved.
+
+    A large map is saved as the union of its parts, which other maps share.
+    """
     if type(t[0]) is not str:
         raise Unsaveable(f"a constructor of the type {type(t[0]).__name__}")
     if t[0] != UNION:
@@ -102,7 +125,7 @@ def _row(t: Term) -> Sequence[Value]:
 
 
 def _cycle_from(start: Term) -> list[Term]:
-    """In an order that depends on the term alone."""
+    """Return the members of a term's cycle, in an order that depends on the term alone."""
     members, seen = [start], {start}
     for member in members:
         for part in _inner_terms(_row(member)):
@@ -112,7 +135,8 @@ def _cycle_from(start: Term) -> list[Term]:
     return members
 
 
-def _inner_terms(parts: Sequence[Value], depth: int = 0) -> list[Term]:
+def _inner_terms(parts: Sequence[object], depth: int = 0) -> list[Term]:
+    """Return the terms among the parts, and those in any tuples among them."""
     if depth > _DEEPEST_TUPLE:
         raise Unsaveable(f"tuples nested more than {_DEEPEST_TUPLE} deep")
     found = []
@@ -126,7 +150,7 @@ def _inner_terms(parts: Sequence[Value], depth: int = 0) -> list[Term]:
 
 @dataclass
 class Carried:
-    """What a proof carries so that it stands alone."""
+    """This is what a saved proof carries besides its nodes, so that it stands alone."""
 
     system: CoreSystem | Clauses
     start: Goal
@@ -135,15 +159,8 @@ class Carried:
 
 
 def encode(roots: Sequence[Node], carried: Carried | None = None) -> dict[str, Any]:
-    index: dict[Node, int] = {}
-    todo = list(reversed(roots))
-    while todo:
-        node = todo.pop()
-        if node not in index:
-            index[node] = len(index)
-            if node.link and node.link.finite:
-                todo.append(node.link.finite)
-            todo += reversed(node.premises)
+    """Return the JSON of the proofs with these roots."""
+    index = _numbered(roots)
     values = _Values()
     add = values.add
     rows = []
@@ -153,17 +170,38 @@ def encode(roots: Sequence[Node], carried: Carried | None = None) -> dict[str, A
         more: dict[str, Any] = {}
         if node.choices:
             more["choices"] = {name: add(value) for name, value in node.choices.items()}
-        if link := node.link:
-            more["target"] = index[link.target]
-            if link.renaming:
-                more["renaming"] = add(dict(link.renaming))
-            if link.substitution:
-                more["substitution"] = add(dict(link.substitution))
-            if link.finite:
-                more["finite"] = index[link.finite]
+        if node.link:
+            more.update(_link(node.link, add, index))
         rows.append([*row, more] if more else row)
     body = {"roots": [index[root] for root in roots], "values": values.rows, "nodes": rows}
-    return body | _carried(carried, add, index) if carried else body
+    if carried:
+        body.update(_carried(carried, add, index))
+    return body
+
+
+def _numbered(roots: Sequence[Node]) -> dict[Node, int]:
+    """Give each node its position: after its conclusion, with finite proofs after premises."""
+    index: dict[Node, int] = {}
+    todo = list(reversed(roots))
+    while todo:
+        node = todo.pop()
+        if node not in index:
+            index[node] = len(index)
+            if node.link and node.link.finite:
+                todo.append(node.link.finite)
+            todo += reversed(node.premises)
+    return index
+
+
+def _link(link: Link, add: Place, nodes: Mapping[Node, int]) -> dict[str, int]:
+    saved = {"target": nodes[link.target]}
+    if link.renaming:
+        saved["renaming"] = add(dict(link.renaming))
+    if link.substitution:
+        saved["substitution"] = add(dict(link.substitution))
+    if link.finite:
+        saved["finite"] = nodes[link.finite]
+    return saved
 
 
 def _carried(carried: Carried, add: Place, nodes: Mapping[Node, int]) -> dict[str, Any]:

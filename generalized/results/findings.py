@@ -1,4 +1,8 @@
-"""A question put to an inference system, and what was found out about it."""
+"""A question put to an inference system, and what was found out about it.
+
+A *problem* is the question, and each kind of language has its own subclass. A *finding* is the
+verdict with all that supports it. A *conclusion* is what one proof says, as JSON.
+"""
 
 from __future__ import annotations
 
@@ -27,6 +31,8 @@ NEGATIVE = ("stuck", "fails", "ill-typed")
 
 
 class Problem:
+    """A problem knows how it is solved, what a proof of it is, and how that is told."""
+
     system: System
     display: Display
     source: Source
@@ -34,11 +40,11 @@ class Problem:
     has_resources = False  # whether its language lets a program declare any
 
     def statement(self) -> dict[str, Any]:
-        """JSON from which the same problem can be posed again."""
+        """Return the JSON from which the same problem can be posed again."""
         raise NotImplementedError
 
     def warnings(self) -> Sequence[str]:
-        """Each starts with `file:line:column: warning:`."""
+        """Return the warnings, each of which starts with `file:line:column: warning:`."""
         return ()
 
     def proof_warnings(self, checked: Checked) -> Sequence[str]:
@@ -46,43 +52,43 @@ class Problem:
         return ()
 
     def files(self) -> list[str]:
-        """Those that were read for it without being named in the question."""
+        """Return the files that were read for it without being named in the question."""
         return []
 
     def subject(self) -> str:
-        """What a verdict is about."""
+        """Return the words for what a verdict is about."""
         return self.source.name
 
     def describe(self) -> str:
-        """The setting, in words that follow a verdict."""
+        """Return the setting, in words that follow a verdict."""
         raise NotImplementedError
 
     def require_root(self, root: Node) -> None:
-        """The node is about this problem. The checker trusts this."""
+        """Require that the node is about this problem. The checker trusts this."""
         raise NotImplementedError
 
     def conclusion(self, root: Node) -> dict[str, Any]:
-        """What a proof with this root says: its `verdict`, and any `value` or `answer`."""
+        """Return what a proof says: its `verdict`, and any `value` or `answer`."""
         raise NotImplementedError
 
     def caption(self, conclusion: dict[str, Any]) -> str:
-        """A conclusion in words that start with its verdict."""
+        """Return a conclusion in words that start with its verdict."""
         value = f" to {conclusion['value']}" if "value" in conclusion else ""
         return f"{conclusion['verdict']}{value}"
 
     def listed(self, conclusion: dict[str, Any]) -> list[str]:
-        """What else it says, a line each."""
+        """Return what else a conclusion says, a line each."""
         return []
 
     def solve(self, budget: Budget) -> Finding:
         raise NotImplementedError
 
     def series(self, finding: Finding) -> Series | None:
-        """What there is to plot. The work is bounded, and involves no search."""
+        """Return what there is to plot. The work is bounded, and involves no search."""
         return None
 
     def timeline(self, finding: Finding) -> Timeline | None:
-        """What the bindings of its proof or attempt hold."""
+        """Return what the bindings of the finding's proof or attempt hold."""
         return None
 
     def holdings(self, finding: Finding) -> Holdings | None:
@@ -94,6 +100,7 @@ class Problem:
         return None
 
     def proved(self, roots: Sequence[Node], budget: Budget) -> Finding:
+        """Check the proofs with these roots, and return what they show."""
         checked = check(self.system, roots, self.require_root, budget.spend)
         return Finding.of(self, checked)
 
@@ -106,7 +113,7 @@ class Note:
 
 @dataclass(frozen=True)
 class Saved:
-    """What is said of a finding that was read from a file, which anyone may have written."""
+    """These words go with a finding that was read from a file, which anyone may have written."""
 
     subject: str
     setting: str
@@ -133,10 +140,10 @@ class Finding:
     def __post_init__(self) -> None:
         if (self.verdict in POSITIVE) != bool(self.checked):
             raise ValueError("a verdict is positive exactly when it has a checked proof")
-        self.complete &= self.verdict != "unknown"
-        self.notes = [
-            Note(n.text, n.span and self.problem.source.whole(n.span)) for n in self.notes
-        ]
+        if self.verdict == "unknown":
+            self.complete = False
+        widened = self.problem.source.whole
+        self.notes = [Note(note.text, note.span and widened(note.span)) for note in self.notes]
 
     @staticmethod
     def of(problem: Problem, checked: Checked) -> Finding:
@@ -174,21 +181,25 @@ class Finding:
         return [key for key, is_claimed in claimed.items() if is_claimed]
 
     def caveats(self) -> list[str]:
-        """Every format that is made for people shows these."""
+        """Return the sentences that every format made for people must show."""
         return [f"Unchecked: {claim}." for claim in self.saved.unchecked] if self.saved else []
 
     def remarks(self) -> list[str]:
-        """What a figure says beside its verdict."""
-        return [*self.caveats(), *([shortened(line, 100)] if (line := self.output()) else [])]
+        """Return what a figure says beside its verdict."""
+        remarks = self.caveats()
+        output = self.output()
+        return [*remarks, shortened(output, 100)] if output else remarks
 
     @property
     def hearsay(self) -> bool:
-        """Whether even the verdict is only a file's word."""
+        """Tell whether even the verdict is only a file's word."""
         return bool(self.saved) and not self.checked and not self.closed
 
     def roots(self) -> Sequence[Node]:
-        """What there is to show."""
-        return self.proofs or ([self.partial] if self.partial else [])
+        """Return the derivations to show: the proofs, or else the attempt."""
+        if self.proofs:
+            return self.proofs
+        return [self.partial] if self.partial else []
 
     @cached_property
     def series(self) -> Series | None:
@@ -207,7 +218,7 @@ class Finding:
         return self.problem.held_for_ever(self)
 
     def claims(self) -> dict[str, Any]:
-        """The verdict and all that goes with it, under the keys of the JSON output."""
+        """Return the verdict and all that goes with it, under the keys of the JSON output."""
         found = self.conclusions or [{"verdict": self.verdict}]
         if self.emitted:
             found = [{**found[0], "output": self.emitted}]
@@ -221,21 +232,24 @@ class Finding:
         return found[0]
 
     def output(self) -> str | None:
-        """What the run emits, in a line."""
+        """Return what the run emits, in a line."""
         match self.claims().get("output"):
             case {"prefix": prefix, "period": None}:
-                return f"Output: {_row([*prefix, '…'])} (the proof gives no period)"
+                return f"Output: {_listing([*prefix, '…'])} (the proof gives no period)"
             case {"prefix": prefix, "period": []}:
-                return f"Output: {_row(prefix)}" if prefix else None
+                return f"Output: {_listing(prefix)}" if prefix else None
             case {"prefix": prefix, "period": period}:
-                return f"Output: {_row(prefix)}{', then ' * bool(prefix)}({_row(period)}) for ever"
+                start = f"{_listing(prefix)}, then " if prefix else ""
+                return f"Output: {start}({_listing(period)}) for ever"
         return None
 
     def caption(self, index: int) -> str:
-        """What one of the proofs says, starting with its verdict."""
+        """Return what one of the proofs says, starting with its verdict."""
         return self.problem.caption(self.conclusions[index])
 
 
-def _row(texts: Sequence[str]) -> str:
-    shown = [*texts[:30], f"… {len(texts) - 40:,} more …", *texts[-10:]] if texts[50:] else texts
-    return ", ".join(shortened(text, 200) for text in shown)
+def _listing(texts: Sequence[str]) -> str:
+    """Join some texts with commas, and leave out the middle of a long list."""
+    if len(texts) > 50:
+        texts = [*texts[:30], f"… {len(texts) - 40:,} more …", *texts[-10:]]
+    return ", ".join(shortened(text, 200) for text in texts)

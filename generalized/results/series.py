@@ -1,4 +1,8 @@
-"""Quantities along a run, as a language hands them to the reports."""
+"""Quantities along a run, as a language hands them to the reports.
+
+An *entry* is a point of the run at which the quantities are taken. A *curve* has one quantity for
+each entry. A *lap* is one pass through the loop of a divergent run.
+"""
 
 from __future__ import annotations
 
@@ -17,7 +21,7 @@ GAP: Band = (math.nan, math.nan)
 
 @dataclass(frozen=True)
 class Axis:
-    """Numbers with ∞ set apart, or else named levels, on which a height is a position."""
+    """An axis has numbers with ∞ set apart, or else named levels, where a height is a position."""
 
     title: str
     levels: Sequence[str] | None = None
@@ -56,6 +60,7 @@ class Series:
 
     @property
     def listed(self) -> int:
+        """Return how many entries are listed one by one, before the samples begin."""
         return sum(i == x for i, x in enumerate(self.at[:MOST_ENTRIES]))
 
     @property
@@ -87,25 +92,35 @@ class Series:
         self.curves += curves
 
     def lap(self, x: int) -> int | None:
-        """0 before the loop."""
-        return self.loop and max(0, (x - self.loop[0]) // self.loop[1] + 1)
+        """Return the lap that an entry is in: 0 before the loop, and None if there is no loop."""
+        if self.loop is None:
+            return None
+        start, length = self.loop
+        return max(0, (x - start) // length + 1)
 
     def outcome(self) -> str:
-        """How it ends, in words."""
-        last = self.at[-1]
+        """Return how the series ends, in words."""
         if self.dry:
-            when = f"in lap {self.lap(last):,}" if self.lap(last) else f"after {self.unit} {last:,}"
-            return f"{self.dry} runs dry {when if last else 'at the start'}"
+            return f"{self.dry} runs dry {self._when(self.at[-1])}"
         if self.ending == "period":
             return "and so on for ever"
         return "and so on" if self.ending == "limit" else ""
 
+    def _when(self, x: int) -> str:
+        if x == 0:
+            return "at the start"
+        lap = self.lap(x)
+        return f"in lap {lap:,}" if lap else f"after {self.unit} {x:,}"
+
 
 def sampled(count: int) -> list[int]:
-    """Which of so many entries are kept."""
+    """Return which of so many entries are kept: the first ones, and samples up to the last."""
     stride = max(1, (count - MOST_ENTRIES) // _MOST_SAMPLES)
-    return sorted({*range(count)[:MOST_ENTRIES], *range(count - 1, MOST_ENTRIES - 1, -stride)})
+    listed = range(min(count, MOST_ENTRIES))
+    samples = range(count - 1, MOST_ENTRIES - 1, -stride)
+    return [*listed, *reversed(samples)]
 
 
 def height(number: int | Fraction) -> float:
+    """Return where a number is drawn. One that is too large for a float leaves a gap."""
     return float(number) if -1e300 < number < 1e300 else math.nan

@@ -29,12 +29,15 @@ _MARKS = [
 
 @dataclass(frozen=True)
 class Source:
+    """A source is a text with the name that messages call it by."""
+
     name: str
     text: str
     base: int = 0  # the offset of its first character, if it is one of several files
 
     @staticmethod
     def of(name: str, text: str) -> Source:
+        """Return the source of a text, without marks at its ends and with plain line ends."""
         text = text.lstrip("\ufeff").rstrip("\x1a")
         return Source(name, text.replace("\r\n", "\n").replace("\r", "\n"))
 
@@ -54,12 +57,7 @@ class Source:
     def decode(name: str, data: bytes | bytearray, largest: int = LARGEST_FILE) -> Source:
         if len(data) > largest:
             raise InputError(f"{name}:1:1: the file is larger than the limit of {largest:,} bytes")
-        encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
-        has_stray_null = data.count(0) == 1 and len(data) > 20  # UTF-16 would have many
-        if not encodings and 0 in data[:200] and not has_stray_null:
-            big_endian = data[0:200:2].count(0) > data[1:200:2].count(0)
-            encodings = ["utf-16-be" if big_endian else "utf-16-le"]
-        for encoding in encodings or ["utf-8", "cp1252"]:
+        for encoding in _likely_encodings(data):
             try:
                 return Source.of(name, data.decode(encoding))
             except UnicodeDecodeError:
@@ -67,36 +65,47 @@ class Source:
         raise InputError(f"{name}:1:1: this is not text in UTF-8, UTF-16 or Windows-1252")
 
     def composed(self) -> Source:
-        """Some editors save an accent apart from its letter."""
+        """Join each accent to its letter, since some editors save the two apart."""
         return replace(self, text=unicodedata.normalize("NFC", self.text))
 
     def __getitem__(self, span: Span) -> str:
-        return self.text[span[0] - self.base : span[1] - self.base]
+        start, end = self._local(span)
+        return self.text[start:end]
+
+    def _local(self, span: Span) -> Span:
+        """Return a span as offsets into this file's own text."""
+        start, end = span
+        return start - self.base, end - self.base
 
     def whole(self, span: Span) -> Span:
-        """What is shown for `span`. A language whose spans may cut a phrase widens them."""
+        """Return what is shown for a span. A language whose spans may cut a phrase widens it."""
         return span
 
     def place(self, offset: int) -> str:
-        line = bisect_left(self._line_ends, offset := offset - self.base, 1)
-        return f"{self.name}:{line}:{offset - self._line_ends[line - 1]}"
+        """Return an offset as `file:line:column`."""
+        offset -= self.base
+        line = bisect_left(self._line_ends, offset, 1)
+        column = offset - self._line_ends[line - 1]
+        return f"{self.name}:{line}:{column}"
 
     @cached_property
     def _line_ends(self) -> list[int]:
         return [-1, *(found.start() for found in re.finditer("\n", self.text))]
 
     def excerpt(self, span: Span) -> str:
-        """The line of `span`, shortened if need be, over a row of carets."""
-        span = span[0] - self.base, span[1] - self.base
-        start = max(self.text.rfind("\n", 0, span[0]) + 1, span[0] - 60)
-        line = self.text[start : span[0] + 60].split("\n")[0]
+        """Return the line of a span, shortened if need be, over a row of carets."""
+        start, end = self._local(span)
+        left = max(self.text.rfind("\n", 0, start) + 1, start - 60)
+        line, _, _ = self.text[left : start + 60].partition("\n")
         line = "".join(char if char.isprintable() else " " for char in line)
-        before, marked = line[: span[0] - start], line[span[0] - start : span[1] - start]
-        return f"    {line}\n    {' ' * columns(before)}{'^' * max(1, columns(marked))}"
+        indent = " " * columns(line[: start - left])
+        carets = "^" * max(1, columns(line[start - left : end - left]))
+        return f"    {line}\n    {indent}{carets}"
 
     def _explained(self, span: Span, message: str) -> str:
         """Add to a complaint what cannot be seen in its line, since that may be the cause."""
-        message, at = revealed(message), span[0] - self.base
+        message = revealed(message)
+        at, _ = self._local(span)
         start = self.text.rfind("\n", 0, at) + 1
         line = self.text[start : at + 200].split("\n")[0]
         for column, char in enumerate(line, 1):
@@ -114,6 +123,19 @@ class Source:
         return InputError(f"{self.place(span[0])}: {message}\n{self.excerpt(span)}")
 
 
+def _likely_encodings(data: bytes | bytearray) -> list[str]:
+    """Return the encodings to try in turn, going by a byte-order mark or by null bytes."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return [encoding]
+    has_stray_null = data.count(0) == 1 and len(data) > 20  # UTF-16 would have many
+    if 0 in data[:200] and not has_stray_null:
+        is_big_endian = data[0:200:2].count(0) > data[1:200:2].count(0)
+        return ["utf-16-be" if is_big_endian else "utf-16-le"]
+    return ["utf-8", "cp1252"]
+
+
 def suggestion(name: str, known: Iterable[str]) -> str:
+    """Return the end of a message that offers a known name like this one, if there is one."""
     close = difflib.get_close_matches(name[:100], sorted(known), n=1)
     return f"; did you mean `{close[0]}`?" if close else ""

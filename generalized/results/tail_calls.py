@@ -29,7 +29,8 @@ def passed_by_clause(clause: Clause, node: Node) -> Value | None:
         return None
     bound = set(variables(*inputs, *last.left[1:-1]))
     bound.update(x for premise in earlier for x in premise.variables())
-    return result if bound.isdisjoint(variables(result)) else None
+    passed: Value = result
+    return passed if bound.isdisjoint(variables(passed)) else None
 
 
 def passed_by_function(rule: Rule, node: Node) -> Value | None:

@@ -21,7 +21,7 @@ class Binding:
 
 @dataclass(frozen=True)
 class Rate:
-    """What one lap does with the bindings of a name."""
+    """A rate says what one lap does with the bindings of a name."""
 
     made: int
     uses: int
@@ -31,7 +31,7 @@ class Rate:
 
 @dataclass
 class Total:
-    """All the bindings of one name."""
+    """A total sums up all the bindings of one name."""
 
     name: str
     declared: bool
@@ -50,7 +50,7 @@ class Level:
 
 @dataclass(frozen=True)
 class Stuck:
-    """Where an attempt stops, in its last step. Nothing has checked an attempt."""
+    """An attempt stops here, in its last step. Nothing has checked an attempt."""
 
     rule: str
     name: str | None  # of the binding that the rule would use
@@ -74,7 +74,7 @@ class Timeline:
     stuck: Stuck | None = None
 
     def lap(self, step: int) -> int | None:
-        """0 before the loop."""
+        """Return the lap that a step is in: 0 before the loop, and None if there is no loop."""
         return bisect_right(self.laps, step) if self.laps else None
 
     def only(self, names: Collection[str]) -> Timeline:
@@ -90,10 +90,14 @@ class Timeline:
         )
 
     def omissions(self) -> list[str]:
-        said = [
-            (self.stuck, "This is one attempt, as far as it gets, and not a checked proof."),
-            (self.ending == "limit", f"The proof goes on after these {len(self.rules):,} steps."),
-            (self.folded, "The proof is large, so a step includes those up to the next one shown."),
-            (self.more_bindings, f"{self.more_bindings:,} bindings are not listed."),
-        ]
-        return [text for applies, text in said if applies]
+        """Return a sentence for each way in which the timeline shows less than a whole proof."""
+        said = []
+        if self.stuck:
+            said.append("This is one attempt, as far as it gets, and not a checked proof.")
+        if self.ending == "limit":
+            said.append(f"The proof goes on after these {len(self.rules):,} steps.")
+        if self.folded:
+            said.append("The proof is large, so a step includes those up to the next one shown.")
+        if self.more_bindings:
+            said.append(f"{self.more_bindings:,} bindings are not listed.")
+        return said

@@ -16,7 +16,7 @@ from dataclasses import dataclass, field, fields, replace
 from itertools import pairwise
 
 from generalized.kernel.clauses import Span
-from generalized.kernel.proofs import DIVERGES, OPEN, Goal, Link, Node, spine
+from generalized.kernel.proofs import DIVERGES, OPEN, Goal, Link, Node, Result, spine
 from generalized.kernel.terms import Value, is_variable
 from generalized.kernel.unification import match
 from generalized.results.display import Display, Label, Rulebook
@@ -97,12 +97,13 @@ class _ValueTree:
         form: Value = ANY_RESULT
         for step, premise in pairwise(self.path):
             passed = ANY_RESULT if step.link else self._display.passed_result(step)
-            form = None if passed is None else _narrower(form, passed)
-            if form is None:
+            narrower = None if passed is None else _narrower(form, passed)
+            if narrower is None:
                 form = ANY_RESULT
                 self.results[premise] = subscripted(self._value, len(self.assumed) + 1)
                 self.assumed[step] = f"{self.results[premise]} → {self.results[step]}"
             else:
+                form = narrower
                 self.results[premise] = self.results[step]
             if not self.assumed:
                 self._form = form
@@ -222,7 +223,7 @@ class _ValueDisplay(Display):
         before, after = self._tree.results.get(link.target), self._tree.results.get(node)
         return said if before == after else [*said, f"{before} ↦ {after}"]
 
-    def label(self, goal: Goal, result: Value, limit: int) -> Label:
+    def label(self, goal: Goal, result: Result, limit: int) -> Label:
         return self._own.label(goal, result, limit)
 
     def reading(self) -> str | None:

@@ -1,8 +1,17 @@
-"""Running rules backwards: a random derivation, found depth first with little backtracking."""
+"""Running rules backwards: a random derivation, found depth first with little backtracking.
+
+An *attempt* works through an *agenda* of tasks. Doing a task yields each *state* that it can lead
+to, and leaves the holes filled for that state until the next is asked for. A *disequation* is two
+drafts that must stay apart; it waits until the holes decide it. The *depth* of a task is how many
+more recursive rules may be chosen for it.
+
+An attempt makes a state and some agenda entries at every step, so these are plain tuples, which
+cost far less to make than named ones. They are always taken apart by name.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, suppress
 from typing import Any, NamedTuple
 
@@ -16,6 +25,7 @@ from generalized.kernel.rules import PLAIN
 from generalized.kernel.sorts import Sort
 from generalized.kernel.terms import MAP, Term, Value, term
 from generalized.search.generating.holes import (
+    Draft,
     GiveUp,
     Hole,
     Slots,
@@ -27,7 +37,7 @@ from generalized.search.generating.holes import (
     undo,
     unify,
 )
-from generalized.search.generating.plans import APART, CALLS, EQUAL, Plan, Relation, Task
+from generalized.search.generating.plans import APART, ASKING, CALLS, EQUAL, Plan, Relation, Task
 from generalized.search.generating.sampling import ANYTHING, Sampler
 from generalized.search.logic.inhabiting import Meet
 
@@ -35,16 +45,15 @@ from generalized.search.logic.inhabiting import Meet
 FILL, RUN = "fill", "run"
 
 _INTEGER: Meet = frozenset([Sort("integer", {"integer"})])
-_ASKING = JUDGEMENT, CALLS
 _ON_MAPS = ("get", "has", "put", "remove")
-_WAITED = "waited"
+_WAITED = "waited"  # a judgement's task has this as its `about` if it may not wait any more
 _FIRST_LOCATION = 100  # past those that are drawn
 _CALLS = 500  # of functions, besides an attempt's steps
 _OVERDRAFT = 2  # levels that a derivation may go past its depth
 
 
 class Style(NamedTuple):
-    """How one attempt goes."""
+    """A style says how one attempt goes."""
 
     depth: int
     steps: int
@@ -55,11 +64,21 @@ class Style(NamedTuple):
     tries: int = 1000  # rules that fit and then fail, before a goal is given up
 
 
-# What is still to do and the rules that were used are linked lists. A task has its depth with it,
-# and a rule its goal.
-Linked = Any
-Use = tuple[str, tuple[Value, ...]]
-State = tuple[Linked, Any, Linked]  # with what must stay apart
+DraftGoal = tuple[Draft, ...]
+
+
+class Use(NamedTuple):
+    """A rule that a derivation used, with the goal that it was used for."""
+
+    rule: str  # empty for a doubtful clause of a function
+    goal: DraftGoal
+
+
+BuiltTask = tuple[str, Draft, Any]  # the fields of a `Task`, with drafts in place of its slots
+Agenda = tuple[BuiltTask, int, "Agenda"] | None  # the next task, its depth, and the rest
+Used = tuple[str, DraftGoal, "Used"] | None  # the fields of the last `Use`, and those before it
+Disequation = tuple[Draft, Draft, set[Hole] | None]  # with the holes that stand for anything
+State = tuple[Agenda, Sequence[Disequation], Used]
 
 
 class Backwards:
@@ -71,56 +90,81 @@ class Backwards:
         sampler: Sampler,
         results: Callable[[tuple[Value, ...]], Sequence[Value]],
     ) -> None:
-        self.relations, self._builtins, self._results = relations, builtins, results
-        self._sampler, self._random = sampler, sampler.random
-        self.trail: Trail = []
+        """`results` runs a goal forwards, and `spending` has the calls of functions counted."""
+        self.relations = relations
+        self.sampler = sampler
+        self._builtins = builtins
+        self._spending = spending
+        self._results = results
+        self._random = sampler.random
+        # This is a running average of how often each plan fits a goal whose subject is open.
         self._fitting = {plan: 0.5 for r in relations.values() for plan in r.plans}
+        self._doers: dict[str, Callable[[BuiltTask, int, State], Iterator[State]]] = {
+            JUDGEMENT: self._judgement,
+            EQUAL: self._equal,
+            CALLS: self._call,
+            NEW: self._fresh,
+            FILL: self._fill,
+            RUN: self._run,
+        }
+        self._begin(Style(0, 0), [], ())
+
+    def _begin(self, style: Style, slots: Slots, sorts: Sequence[Meet]) -> None:
+        """Set up the state of one attempt."""
+        self._style = style
+        self._slots = slots
+        self._slot_sorts = sorts
+        self._trail: Trail = []
+        self._last_location = _FIRST_LOCATION
+        self._calls = 0
         self._is_cut = False  # whether a choice was left untried
-        self.is_refuted = (
-            False  # whether the last attempt, muting nothing, failed whatever it chose
-        )
-        self._spending, self._calls = spending, 0
-        self._style, self._locations = Style(0, 0), _FIRST_LOCATION
-        self._steps: dict[str, Callable[..., Iterator[State]]] = {
-            JUDGEMENT: self._judgement, EQUAL: self._equal, CALLS: self._call,
-            NEW: self._fresh, FILL: self._fill, RUN: self._run,
-        }  # fmt: skip
+        self.is_refuted = False  # whether the attempt, muting nothing, failed whatever it chose
 
     def derive(
         self, tasks: Sequence[Task], slots: Slots, style: Style, sorts: Sequence[Meet] = ()
     ) -> list[Use] | None:
         """Fill the holes so that the tasks are done, and return the rules that were used.
 
-        `sorts` are those of the first slots.
+        `sorts` are those of the first slots. The result is None if the attempt fails.
         """
-        self._roots = slots, sorts
-        self._style, self._locations, self._calls = style, _FIRST_LOCATION, 0
-        self.trail.clear()
-        patience = style.patience
-        self._is_cut, self.is_refuted = False, False
-        first: Linked = None
+        self._begin(style, slots, sorts)
+        agenda: Agenda = None
         for task in reversed(tasks):
-            first = built(list(task), slots), style.depth, first
-        stack: list[Iterator[State]] = [iter([(first, (), None)])]
+            agenda = built(list(task), slots), style.depth, agenda
         with suppress(GiveUp), self._spending(self._spend):
-            for _ in range(style.steps):
-                while (state := next(stack[-1], None)) is None:
-                    stack.pop()
-                    if not stack or not (patience := patience - 1):
-                        self.is_refuted = not (stack or self._is_cut)
-                        return None
-                todo, apart, used = state
-                while todo and todo[0][0] == APART:
-                    todo, apart = todo[2], (*apart, (*todo[0][1], None))
-                if apart and (apart := self._still_apart(apart)) is None:
-                    continue
-                if todo is None:
-                    uses = _unlinked(used)
-                    if all(self._agrees(goal) for rule, goal in uses if not rule):
-                        return [use for use in uses if use[0]]
-                    continue
-                task, depth, rest = todo
-                stack.append(self._steps[task[0]](task, depth, (rest, apart, used)))
+            return self._search((agenda, (), None))
+        return None
+
+    def _search(self, start: State) -> list[Use] | None:
+        patience = self._style.patience
+        stack: list[Iterator[State]] = [iter([start])]  # the states that each task has left
+        for _ in range(self._style.steps):
+            state = next(stack[-1], None)
+            while state is None:
+                stack.pop()
+                patience -= 1
+                if not stack or patience == 0:
+                    self.is_refuted = not stack and not self._is_cut
+                    return None
+                state = next(stack[-1], None)
+            agenda, apart, used = state
+            while agenda:
+                task, depth, rest = agenda
+                kind, terms, _ = task
+                if kind != APART:
+                    break
+                left, right = terms
+                apart = (*apart, (left, right, None))
+                agenda = rest
+            waiting = self._still_apart(apart) if apart else apart
+            if waiting is None:
+                continue
+            if agenda:
+                stack.append(self._doers[kind](task, depth, (rest, waiting, used)))
+                continue
+            uses = _unlinked(used)
+            if all(self._agrees(use.goal) for use in uses if not use.rule):
+                return [use for use in uses if use.rule]
         return None
 
     def _spend(self, calls: int) -> None:
@@ -128,207 +172,291 @@ class Backwards:
         if self._calls > self._style.steps + _CALLS:
             raise GiveUp
 
-    def _still_apart(self, apart: Sequence[tuple[Value, ...]]) -> Any:
-        """Each has two terms, and the holes in them that stand for anything. None if one is met."""
-        trail, mark, kept = self.trail, len(self.trail), []
-        for one in apart:
-            a, b, free = one
+    def _still_apart(self, apart: Sequence[Disequation]) -> list[Disequation] | None:
+        """Return the disequations that are not decided yet, or None if one is broken."""
+        trail = self._trail
+        mark = len(trail)
+        waiting = []
+        for disequation in apart:
+            a, b, free = disequation
             if type(a) is type(b) is Hole and a.filled is b.filled is None and a is not b:
-                kept.append(one)
+                waiting.append(disequation)
                 continue
-            is_met = False
+            is_broken = False
             if unify(a, b, trail):
-                is_met = len(trail) == mark or bool(free and free.issuperset(trail[mark:]))
-                kept.append(one)
+                # They are equal already if that filled no hole, or only those for anything.
+                is_broken = len(trail) == mark or bool(free and free.issuperset(trail[mark:]))
+                waiting.append(disequation)
             undo(trail, mark)
-            if is_met:
+            if is_broken:
                 return None
-        return kept
+        return waiting
 
-    def _judgement(self, task: Value, depth: int, state: State) -> Iterator[State]:
-        goal, (rest, apart, used) = task[1], state
-        if not (relation := self.relations.get(goal[0])):
+    def _judgement(self, task: BuiltTask, depth: int, state: State) -> Iterator[State]:
+        """Yield a state for each clause that fits a goal. An open subject makes that a choice."""
+        _, goal, about = task
+        agenda, apart, used = state
+        relation = self.relations.get(goal[0])
+        if relation is None:
             return
-        style, trail, mark, random = self._style, self.trail, len(self.trail), self._random.random
+        style = self._style
+        random = self._random.random
         column = relation.subject
         subject = seen_through(goal[column.position])
-        if is_choice := type(subject) is Hole:
-            if self._should_wait(relation, task, rest):
-                yield (rest[0], rest[1], ((JUDGEMENT, goal, _WAITED), depth, rest[2])), apart, used
-                return
+        is_choice = type(subject) is Hole
+        if is_choice:
+            if agenda and about is not _WAITED:
+                following, its_depth, rest = agenda
+                if self._should_wait(relation, goal, following):
+                    postponed = (JUDGEMENT, goal, _WAITED), depth, rest
+                    yield (following, its_depth, postponed), apart, used
+                    return
             if depth > 0 and random() < style.lopsided:
                 depth = int(depth * random())
             plans = self._in_order([p for p in relation.plans if p not in style.muted], depth)
         else:
             kind = subject[0] if type(subject) in (tuple, Term) else subject
             plans = column.fitting.get(kind, column.general)
-            if plans[1:]:  # one that leaves the subject as it is, such as subsumption, is the last
+            if len(plans) > 1:  # one that leaves the subject as it is, as subsumption does, is last
                 plans = sorted(plans, key=lambda p: random() + (p.kind is None and p.growth > 0))
+        trail = self._trail
+        mark = len(trail)
         tries = style.tries
         for plan in plans:
             # Taking a known term apart needs no depth, since it ends.
-            deeper = depth - (plan.recursions > 0 and (is_choice or plan in column.general))
-            if deeper < -_OVERDRAFT or plan is task[2]:
+            takes_depth = plan.recursions > 0 and (is_choice or plan in column.general)
+            deeper = depth - 1 if takes_depth else depth
+            if deeper < -_OVERDRAFT or plan is about:
                 self._is_cut = True
                 continue
             tasks = plan.unfold(goal, trail)
             if is_choice:
-                self._fitting[plan] += 0.02 * ((tasks is not None) - self._fitting[plan])
+                fits = 0 if tasks is None else 1
+                self._fitting[plan] += 0.02 * (fits - self._fitting[plan])
             if tasks is not None:
-                if tasks[1:] and random() < style.shuffling:
-                    tasks = self._shuffled(tasks)
-                todo = rest
-                for premise in reversed(tasks):
-                    # A helper that cannot lead back here has some depth of its own.
-                    is_helper = (
-                        deeper < 1 and premise[0] in _ASKING and premise[1][0] not in plan.group
-                    )
-                    todo = premise, 1 if is_helper else deeper, todo
-                unlike = (
-                    [*apart, *(_unlike(p, goal) for p in plan.earlier)] if plan.earlier else apart
-                )
-                is_noted = plan.is_rule or plan.is_doubtful
-                yield todo, unlike, (plan.name * plan.is_rule, goal, used) if is_noted else used
-                if is_choice and not (tries := tries - 1):
+                yield self._entered(plan, goal, tasks, deeper, state)
+                tries -= 1
+                if is_choice and tries == 0:
                     return
             if len(trail) > mark:
                 undo(trail, mark)
 
-    def _should_wait(self, relation: Relation, task: Value, rest: Linked) -> bool:
-        """Such as S <: T with neither known: it lets the next premise go first, once."""
-        if task[2] is _WAITED or not rest or rest[0][0] != JUDGEMENT:
+    def _entered(
+        self, plan: Plan, goal: DraftGoal, tasks: Sequence[BuiltTask], depth: int, state: State
+    ) -> State:
+        """Return the state in which a clause has been chosen for a goal, and its tasks are next."""
+        agenda, apart, used = state
+        if len(tasks) > 1 and self._random.random() < self._style.shuffling:
+            tasks = self._shuffled(tasks)
+        for task in reversed(tasks):
+            kind, terms, _ = task
+            # A helper that cannot lead back here has some depth of its own.
+            is_helper = depth < 1 and kind in ASKING and terms[0] not in plan.group
+            agenda = task, 1 if is_helper else depth, agenda
+        if plan.earlier:
+            apart = [*apart, *(_unlike(earlier, goal) for earlier in plan.earlier)]
+        if plan.is_rule:
+            used = plan.name, goal, used
+        elif plan.is_doubtful:
+            used = "", goal, used
+        return agenda, apart, used
+
+    def _should_wait(self, relation: Relation, goal: DraftGoal, following: BuiltTask) -> bool:
+        """Tell whether a goal such as S <: T, with neither known, lets the next task go first."""
+        kind, other, _ = following
+        if kind != JUDGEMENT or other[0] == goal[0] or self._random.random() >= 0.5:
             return False
-        is_other = rest[0][1][0] != task[1][0] and self._random.random() < 0.5
-        return is_other and all(type(seen_through(task[1][i])) is Hole for i in relation.telling)
+        return all(type(seen_through(goal[i])) is Hole for i in relation.telling)
 
     def _in_order(self, plans: list[Plan], depth: int) -> list[Plan]:
-        """While depth is left, rules that add to the subject are likelier, and then others.
+        """Return the plans in the random order in which to try them.
 
-        Of those, one with a premise comes before an axiom, so that variables are used, and an
-        axiom that seldom fits comes before one that fits anywhere.
+        While depth is left, rules that add to the subject are likelier, and then others. Of those,
+        one with a premise comes before an axiom, so that variables are used, and an axiom that
+        seldom fits comes before one that fits anywhere.
         """
         random = self._random.random
-        if depth > 0 and random() < depth / (depth + 0.7):
-            return sorted(plans, key=lambda plan: random() ** (1 / plan.rivals) + (not plan.growth))
-        return sorted(
-            plans,
-            key=lambda plan: random() + plan.lateness + self._fitting[plan] * (not plan.tasks),
-        )
 
-    def _shuffled(self, tasks: Sequence[Value]) -> list[Value]:
-        """Judgements change places, or wait for the functions after them, which then guide them.
+        def growing_first(plan: Plan) -> float:
+            # The root keeps a constructor with many rules from being likelier than the others.
+            chance: float = random() ** (1 / plan.rivals)
+            return chance if plan.growth else chance + 1
 
-        None moves up past a call, whose value it may need.
+        def ending_first(plan: Plan) -> float:
+            place = random() + plan.lateness
+            return place if plan.tasks else place + self._fitting[plan]
+
+        is_growing = depth > 0 and random() < depth / (depth + 0.7)
+        return sorted(plans, key=growing_first if is_growing else ending_first)
+
+    def _shuffled(self, tasks: Sequence[BuiltTask]) -> list[BuiltTask]:
+        """Return a clause's tasks in another order.
+
+        Judgements change places, or wait for the functions after them, which then guide them. None
+        moves up past a call, whose value it may need.
         """
-        stretch, keys, random = 0, [], self._random.random
+        random = self._random.random
+        stretch = 0  # the tasks so far that are no judgement
+        places: list[float] = []
         for kind, _, _ in tasks:
-            stretch += kind != JUDGEMENT
-            keys.append(stretch + random() * (kind == JUDGEMENT))
-        for i in range(len(tasks) - 1) if stretch else ():
-            end = i + 1
-            while (
-                end < len(tasks) and tasks[end][0] == CALLS and tasks[end][1][0] in self.relations
-            ):
-                end += 1
-            if tasks[i][0] == JUDGEMENT and end > i + 1:
-                keys[i] = keys[end - 1] + random()
-        return [tasks[i] for i in sorted(range(len(tasks)), key=keys.__getitem__)]
+            offset = random()
+            if kind == JUDGEMENT:
+                places.append(stretch + offset)
+            else:
+                stretch += 1
+                places.append(stretch)
+        for i, (kind, _, _) in enumerate(tasks):
+            if stretch and kind == JUDGEMENT:
+                last = i
+                while last + 1 < len(tasks) and self._is_function_call(tasks[last + 1]):
+                    last += 1
+                if last > i:
+                    places[i] = places[last] + random()
+        return [tasks[i] for i in sorted(range(len(tasks)), key=places.__getitem__)]
 
-    def _equal(self, task: Value, depth: int, state: State) -> Iterator[State]:
-        return self._any_of(task[1][0], [task[1][1]], state)
+    def _is_function_call(self, task: BuiltTask) -> bool:
+        kind, terms, _ = task
+        return kind == CALLS and terms[0] in self.relations
 
-    def _any_of(self, t: Value, values: Any, state: State) -> Iterator[State]:
-        mark = len(self.trail)
+    def _equal(self, task: BuiltTask, depth: int, state: State) -> Iterator[State]:
+        _, (left, right), _ = task
+        return self._any_of(left, [right], state)
+
+    def _any_of(self, t: Draft, values: Iterable[Draft], state: State) -> Iterator[State]:
+        """Yield the state once for each of the values with which a draft unifies."""
+        mark = len(self._trail)
         for value in values:
-            if unify(t, value, self.trail):
+            if unify(t, value, self._trail):
                 yield state
-            undo(self.trail, mark)
+            undo(self._trail, mark)
 
-    def _fresh(self, task: Value, depth: int, state: State) -> Iterator[State]:
-        self._locations, self._is_cut = self._locations + 1, True
-        return self._any_of(task[1][0], [location(self._locations)], state)
+    def _fresh(self, task: BuiltTask, depth: int, state: State) -> Iterator[State]:
+        _, (wanted,), _ = task
+        self._last_location += 1
+        self._is_cut = True
+        return self._any_of(wanted, [location(self._last_location)], state)
 
-    def _run(self, task: Value, depth: int, state: State) -> Iterator[State]:
-        *goal, result = task[1]
-        values = list(self._results(tuple(map(finished, goal))))
+    def _run(self, task: BuiltTask, depth: int, state: State) -> Iterator[State]:
+        _, (*drafts, result), _ = task
+        goal = _all_finished(drafts)  # the task before has filled its holes
+        values = [] if goal is None else list(self._results(tuple(goal)))
         return self._any_of(result, self._random.sample(values, len(values)), state)
 
-    def _fill(self, task: Value, depth: int, state: State) -> Iterator[State]:
+    def _fill(self, task: BuiltTask, depth: int, state: State) -> Iterator[State]:
         _, terms, sorts = task
         is_whole = any(type(seen_through(t)) is Hole for t in terms)  # else it may be an annotation
-        holes = self._sampler.holes(zip(terms, sorts, strict=True))
+        holes = self.sampler.holes(zip(terms, sorts, strict=True))
         return self._filled(holes, min(depth, 4 if is_whole else 2), state)
 
     def _filled(self, holes: Mapping[Hole, Meet], depth: int, state: State) -> Iterator[State]:
-        """One hole is a choice. Several become a task each."""
+        """Fill holes from their sorts. One hole is a choice, and several become a task each."""
         rest, apart, used = state
         self._is_cut = True
         if len(holes) == 1:
             [(hole, among)] = holes.items()
-            if among and self._sampler.inhabitants.example(among) is None:
+            if among and self.sampler.inhabitants.example(among) is None:
                 return iter(())
-            return self._any_of(hole, self._sampler.several(among, depth), state)
+            return self._any_of(hole, self.sampler.several(among, depth), state)
         for hole, among in holes.items():
             rest = (FILL, (hole,), (among,)), self._random.randint(0, max(depth, 0)), rest
         return iter([(rest, apart, used)])
 
-    def _call(self, task: Value, depth: int, state: State) -> Iterator[State]:
-        (_, (op, *operands, value), sorts), (rest, apart, used) = task, state
-        if None not in (known := list(map(finished, operands))):
+    def _call(self, task: BuiltTask, depth: int, state: State) -> Iterator[State]:
+        """Compute a call if its operands allow it, or else run it backwards, or fill them first."""
+        _, call, sorts = task
+        op, *operands, value = call
+        known = _all_finished(operands)
+        if known is not None:
             return self._any_of(value, self._computed(op, known), state)
         if op in self.relations:
-            return self._judgement((JUDGEMENT, task[1], _WAITED), depth, state)
+            return self._judgement((JUDGEMENT, call, _WAITED), depth, state)
         if op in ("=", "!="):
             return self._compared(op, operands, value, state)
-        m, needed = seen_through(operands[0]), operands
-        if (op in _ON_MAPS and type(m) is not Hole) or (op == "size" and type(m) is tuple):
-            if (cells := _cells(m)) is None:
-                return iter(())
-            if op == "size":
-                return self._any_of(value, [len(cells)], state)
-            if known[1] is not None:
-                return self._any_of(value, _on_map(op, cells, known[1], *operands[2:]), state)
-            if op == "get":
-                pairs = self._random.sample(list(cells.items()), len(cells))
-                return self._any_of(("", operands[1], value), [("", *p) for p in pairs], state)
-        if op in _ON_MAPS:
-            needed = operands[:1] if type(m) is Hole else operands[1:2]
-        due = self._sampler.holes([*sorts, *zip(*self._roots, strict=False)])
+        first = seen_through(operands[0])
+        if (op in _ON_MAPS and type(first) is not Hole) or (op == "size" and type(first) is tuple):
+            states = self._map_call(op, operands, value, state)
+            if states is not None:
+                return states
+        needed = operands
+        if op in _ON_MAPS:  # its map, and then its key
+            needed = operands[:1] if type(first) is Hole else operands[1:2]
+        due = self.sampler.holes([*sorts, *zip(self._slots, self._slot_sorts, strict=False)])
         usual = _INTEGER if op in ARITHMETIC or op in ORDER else ANYTHING
         holes = {hole: due.get(hole) or usual for hole in holes_in(tuple(needed))}
-        return self._filled(holes, min(depth, 2), ((task, depth, rest), apart, used))
+        agenda, apart, used = state
+        return self._filled(holes, min(depth, 2), ((task, depth, agenda), apart, used))
+
+    def _map_call(
+        self, op: str, operands: list[Draft], value: Draft, state: State
+    ) -> Iterator[State] | None:
+        """Do a call on a map whose values may have holes, or return None if it needs its key."""
+        cells = _cells(seen_through(operands[0]))
+        if cells is None:
+            return iter(())
+        if op == "size":
+            return self._any_of(value, [len(cells)], state)
+        _, key, *new = operands
+        known_key = finished(key)
+        if known_key is not None:
+            return self._any_of(value, _on_map(op, cells, known_key, *new), state)
+        if op == "get":  # a constructor with no name makes one draft of a key and its value
+            pairs = self._random.sample(list(cells.items()), len(cells))
+            return self._any_of(("", key, value), [("", *pair) for pair in pairs], state)
+        return None
 
     def _computed(self, op: str, operands: Sequence[Value]) -> list[Value]:
-        """Its value, if it has one."""
+        """Return the value of a call in a list, which is empty if it has none."""
         found = self._builtins.evaluate(PLAIN, term(CALL, op, *operands), lambda t: t)
         self._is_cut |= isinstance(found, Undecided)
         return [] if isinstance(found, Fails | Undecided) else [found]
 
-    def _agrees(self, call: tuple[Value, ...]) -> bool:
-        """A function was run backwards past a clause with `where`, which may have applied."""
-        op, *operands, value = map(finished, call)
-        return None in (*operands, value) or self._computed(op, operands) == [value]
+    def _agrees(self, call: DraftGoal) -> bool:
+        """Tell whether a call that was run backwards has the same value when it is run forwards.
 
-    def _compared(self, op: str, sides: list[Value], value: Value, state: State) -> Iterator[State]:
+        It may not, since it was run past a clause with `where`, which may have applied.
+        """
+        op, *drafts = call
+        known = _all_finished(drafts)
+        if known is None:
+            return True
+        *operands, value = known
+        return self._computed(op, operands) == [value]
+
+    def _compared(self, op: str, sides: list[Draft], value: Draft, state: State) -> Iterator[State]:
+        """Make the sides of `=` or `!=` equal, or keep them apart, in a random order."""
+        agenda, apart, used = state
         for kind in self._random.sample([EQUAL, APART], 2):
-            todo = (kind, tuple(sides), ()), 0, state[0]
-            yield from self._any_of(value, ["true" if kind == op else "false"], (todo, *state[1:]))
+            task = kind, tuple(sides), ()
+            truth = "true" if kind == op else "false"
+            yield from self._any_of(value, [truth], ((task, 0, agenda), apart, used))
 
 
-def _unlike(plan: Plan, goal: tuple[Value, ...]) -> tuple[Value, Value, set[Hole]]:
-    """A function's earlier clause does not match."""
+def _all_finished(drafts: Iterable[Draft]) -> list[Value] | None:
+    """Return the drafts as kernel terms, or None if one has an empty hole."""
+    values = []
+    for draft in drafts:
+        value = finished(draft)
+        if value is None:
+            return None
+        values.append(value)
+    return values
+
+
+def _unlike(plan: Plan, goal: DraftGoal) -> Disequation:
+    """Return the disequation which says that a function's earlier clause does not match."""
     own = built([plan.head[i] for i in plan.demanding], [None] * plan.size)
     return tuple(goal[i] for i in plan.demanding), own, set(holes_in(own))
 
 
-def _cells(m: Value) -> dict[Value, Value] | None:
+def _cells(m: Draft) -> dict[Value, Draft] | None:
+    """Return the entries of a draft, or None if it is no map."""
     if type(m) is tuple:
         return dict(zip(m[1::2], m[2::2], strict=True)) if m[0] == MAP else None
     return dict(maps.entries(m)) if maps.is_map(m) else None
 
 
-def _on_map(op: str, cells: dict[Value, Value], key: Value, *new: Value) -> list[Value]:
-    """Its value, if it has one. The map's values may have holes."""
+def _on_map(op: str, cells: dict[Value, Draft], key: Value, *new: Draft) -> list[Draft]:
+    """Return the value of an operation on a map in a list, which is empty if it has none."""
     if op == "get":
         return [cells[key]] if key in cells else []
     if op == "has":
@@ -340,9 +468,9 @@ def _on_map(op: str, cells: dict[Value, Value], key: Value, *new: Value) -> list
     return [(MAP, *(part for k in sorted(cells, key=digest) for part in (k, cells[k])))]
 
 
-def _unlinked(linked: Linked) -> list[Use]:
+def _unlinked(used: Used) -> list[Use]:
     found = []
-    while linked:
-        rule, goal, linked = linked
-        found.append((rule, goal))
+    while used:
+        rule, goal, used = used
+        found.append(Use(rule, goal))
     return found

@@ -1,9 +1,14 @@
-"""Cases that meet a property's premises, and their parts."""
+"""Cases that meet a property's premises, and their parts.
+
+A *case* gives a value to each variable of a property. Its *subjects* are the variables that settle
+the others, more or less, as a program settles its type. A *template* has a draft for each variable,
+or None, which like a hole stands for any term. The premises *complete* a template to a case.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeGuard
 
 from generalized.kernel.clauses import JUDGEMENT, Clause
 from generalized.kernel.maps import is_map
@@ -11,15 +16,17 @@ from generalized.kernel.sorts import base_of
 from generalized.kernel.terms import MAP, Term, Value
 from generalized.kernel.unification import variables
 from generalized.search.generating.backwards import FILL, RUN, Backwards, Style, Use
-from generalized.search.generating.holes import Slot, Slots, finished, slots_in
+from generalized.search.generating.holes import Draft, Pattern, Slot, Slots, finished, slots_in
 from generalized.search.generating.plans import Plan, Task
-from generalized.search.generating.sampling import ANYTHING, Sampler
+from generalized.search.generating.sampling import ANYTHING
 from generalized.search.logic.inhabiting import Meet
 
 Path = tuple[int, ...]  # to a part of a case's values
+Template = Sequence[Draft | None]
 
+_MOST_PARTS = 2000  # of a case, that may be changed
 _LONGEST_PATH = 60  # what lies deeper is changed only with the part around it
-_SMALL = 200
+_SMALL = 200  # parts
 
 
 class Case(NamedTuple):
@@ -30,15 +37,21 @@ class Case(NamedTuple):
 class Part(NamedTuple):
     path: Path
     term: Value
-    among: Meet
+    among: Meet  # the sorts that its place calls for
+
+    @property
+    def is_subject(self) -> bool:
+        """Tell whether the part is the whole value of a variable."""
+        return len(self.path) == 1
 
 
-def is_compound(t: Value) -> bool:
+def is_compound(t: Draft) -> TypeGuard[Term]:
+    """Tell whether a term has parts to change. A string, a location or a large map has none."""
     return type(t) is Term and not base_of(t) and (t[0] == MAP or not is_map(t))
 
 
 def size(t: Value, most: int = 10_000) -> int:
-    """Its constructors and leaves."""
+    """Count a term's constructors and leaves, and stop at about `most`."""
     todo = [t]
     for t in todo:
         if is_compound(t) and len(todo) < most:
@@ -46,8 +59,8 @@ def size(t: Value, most: int = 10_000) -> int:
     return len(todo)
 
 
-def is_small(t: Value) -> bool:
-    """Whether a recursive function can go through all of it, and quickly."""
+def is_small(t: Draft) -> bool:
+    """Tell whether a recursive function can go through all of a draft, and quickly."""
     todo = [t]
     for part in todo:
         if type(part) is tuple or is_compound(part):
@@ -57,10 +70,12 @@ def is_small(t: Value) -> bool:
     return True
 
 
-def replaced(t: Value, path: Path, new: Value) -> Value:
+def replaced(t: Draft, path: Path, new: Draft) -> Draft:
+    """Return a draft or a template with `new` in place of the part at a path."""
     if not path:
         return new
-    return (*t[: path[0]], replaced(t[path[0]], path[1:], new), *t[path[0] + 1 :])
+    at = path[0]
+    return (*t[:at], replaced(t[at], path[1:], new), *t[at + 1 :])
 
 
 class Cases:
@@ -71,62 +86,74 @@ class Cases:
         subjects: Collection[Term],
         bigstep: Collection[str],
         backwards: Backwards,
-        sampler: Sampler,
     ) -> None:
-        """The clause's head lists the variables. The `subjects` settle the others, more or less."""
-        self.backwards, self.sampler, self.random = backwards, sampler, sampler.random
-        self._plan, self._bigstep = Plan(premises, sorts), bigstep
+        """The head of `premises` lists the variables, and `bigstep` names the judgements to run."""
+        self.backwards = backwards
+        self.sampler = backwards.sampler
+        self.random = backwards.sampler.random
+        self._plan = Plan(premises, sorts)
+        self._bigstep = bigstep
         self.variables = variables(premises.head)
         self._sorts = [sorts.get(x, ANYTHING) for x in self._plan.slots]
         self.subjects = [i for i, x in enumerate(self.variables) if x in subjects]
         self.subject_sorts = [self._sorts[i] for i in self.subjects]
         # Filling the holes from the sorts is cheap, but the rules know what does not get stuck.
-        self._ways = [self._tasks(by_rules) for by_rules in (True, False)]
+        self._ways = [self._tasks(by_rules=True), self._tasks(by_rules=False)]
 
     def _tasks(self, by_rules: bool) -> list[Task]:
-        slots, tasks = list(self._plan.slots.values()), list[Task]()
+        """Return the tasks that meet the premises and then fill the holes that are left.
 
-        def fill(patterns: Iterable[Value]) -> Task:
-            own = list(dict.fromkeys(slots_in(list(patterns))))
-            return Task(FILL, own, tuple(self._sorts[i] for i in own))
-
+        A big-step premise is run forwards. If `by_rules`, a backward run first chooses its inputs.
+        """
+        slots = list(self._plan.slots.values())
+        tasks: list[Task] = []
         for task in self._plan.tasks:
-            if task.kind == JUDGEMENT and task.terms[0] in self._bigstep:
-                # Its own result could hold other locations than a run's.
-                spare = Slot(len(slots) + len(tasks))
-                tasks += [Task(JUDGEMENT, [*task.terms[:-1], spare])] * by_rules
-                tasks += fill(task.terms[:-1]), Task(RUN, task.terms)
-            else:
+            if task.kind != JUDGEMENT or task.terms[0] not in self._bigstep:
                 tasks.append(task)
-        return [*tasks, fill(slots[: len(self.variables)])]
+                continue
+            goal = task.terms[:-1]
+            if by_rules:
+                # A backward run's result could hold other locations than a forward one's.
+                spare = Slot(len(slots) + len(tasks))
+                tasks.append(Task(JUDGEMENT, [*goal, spare]))
+            tasks += [self._filling(goal), Task(RUN, task.terms)]
+        return [*tasks, self._filling(slots[: len(self.variables)])]
 
-    def complete(self, template: Sequence[Value], style: Style) -> Case | None:
-        """A case of this form. None, like a hole, stands for any term."""
+    def _filling(self, patterns: Iterable[Pattern]) -> Task:
+        slots = list(dict.fromkeys(slots_in(list(patterns))))
+        return Task(FILL, slots, tuple(self._sorts[slot] for slot in slots))
+
+    def complete(self, template: Template, style: Style) -> Case | None:
+        """Return a random case that fits the template, or None if this attempt finds none."""
         tasks = self.random.choice(self._ways)
         slots: Slots = [*template, *[None] * (self._plan.size + len(tasks))]
         rules = self.backwards.derive(tasks, slots, style, self._sorts)
         if rules is None:
             return None
-        values, has = (
-            tuple(map(finished, slots[: len(template)])),
-            self.sampler.inhabitants.sorts.has,
-        )
-        fitting = all(
-            has(s, t) for t, among in zip(values, self._sorts, strict=False) for s in among
-        )
-        return Case(values, rules) if fitting else None
+        has = self.sampler.inhabitants.sorts.has
+        values = []
+        for draft, among in zip(slots[: len(template)], self._sorts, strict=False):
+            value = finished(draft)
+            if value is None or not all(has(sort, value) for sort in among):
+                return None
+            values.append(value)
+        return Case(tuple(values), rules)
 
     def size(self, case: Case) -> int:
+        """Return the size of a case's subjects."""
         return sum(size(case.values[i]) for i in self.subjects)
 
     def parts(self, case: Case) -> list[Part]:
-        """Of the subjects, the outer first. A map's keys stay as they are."""
+        """Return the parts of the subjects, the outer first. A map's keys are left out."""
         found = [Part((i,), case.values[i], self._sorts[i]) for i in self.subjects]
-        for path, t, among in found:
-            if is_compound(t) and len(found) < 2000 and len(path) < _LONGEST_PATH:
-                inner = zip(range(1, len(t)), self.sampler.parts(among, t), strict=True)
-                found += [Part((*path, i), t[i], m) for i, m in inner if t[0] != MAP or not i % 2]
+        for path, t, among in found:  # which grows meanwhile
+            if is_compound(t) and len(found) < _MOST_PARTS and len(path) < _LONGEST_PATH:
+                for i, inner in enumerate(self.sampler.parts(among, t), 1):
+                    is_key = t[0] == MAP and i % 2 == 1
+                    if not is_key:
+                        found.append(Part((*path, i), t[i], inner))
         return found
 
-    def template(self, case: Case) -> tuple[Value, ...]:
+    def template(self, case: Case) -> Template:
+        """Return the template that keeps a case's subjects, and leaves the rest open."""
         return tuple(t if i in self.subjects else None for i, t in enumerate(case.values))

@@ -1,17 +1,22 @@
-"""Clauses as lists of simple tasks, ready to be run in any direction."""
+"""Clauses as lists of simple tasks, ready to be run in any direction.
+
+A *plan* is a clause as patterns: a head, and a *task* for each premise and each call. A *relation*
+is all the plans of one judgement or function. Its *subject* is the argument that best tells them
+apart, such as the expression in a typing judgement, and a plan's *kind* is the constructor there.
+"""
 
 from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from generalized.kernel.clauses import EMIT, JUDGEMENT, NEW, Clause, Premise, is_expression
 from generalized.kernel.operations import ORDER
 from generalized.kernel.recursion import Call, components, trampoline
 from generalized.kernel.terms import TUPLE, Term, Value, variable
-from generalized.search.generating.holes import Slot, pattern, slots_in
+from generalized.search.generating.holes import Pattern, Slot, pattern, slots_in
 from generalized.search.generating.sampling import ANYTHING
 from generalized.search.generating.unfolding import Unfold, unfolding
 from generalized.search.index import Index
@@ -21,59 +26,70 @@ SortsOf = Callable[[Clause], Mapping[Term, Meet]]
 
 # A task is one of these, JUDGEMENT or NEW, with its terms. A call is (operator, *operands, value).
 EQUAL, APART, CALLS = "=", "!=", "call"
+ASKING = JUDGEMENT, CALLS  # the tasks whose terms start with what may be a relation's name
 
 
 class Task(NamedTuple):
     kind: str
-    terms: Value  # a pattern
-    # Of a call, its operands' variables, each with its sorts. Of a premise about its own rule's
-    # subject, as in subsumption, that rule, which is then not used twice in a row.
-    about: Value = ()
+    terms: Pattern
+    # A call has its operands' slots here, each with its sorts. A premise about its own rule's
+    # subject, as in subsumption, has that rule's plan, which is then not used twice in a row.
+    about: Any = ()
 
 
 class Plan:
     def __init__(self, clause: Clause, sorts: Mapping[Term, Meet], name: str | None = None) -> None:
-        """With a `name`, it is a clause of that function, and its value is the last argument."""
-        self.name, self.slots, self._sorts = clause.name, dict[Term, Slot](), sorts
+        """A `name` makes this a clause of that function, whose value is the last argument."""
+        self.name = clause.name
         self.is_rule = name is None
+        self.slots: dict[Term, Slot] = {}
         self.tasks: list[Task] = []
-        self.head = [name or clause.head[0], *(pattern(t, self.slots) for t in clause.head[1:])]
+        self._sorts = sorts
+        judgement, *arguments = clause.head
+        self.head = [name or judgement, *(pattern(t, self.slots) for t in arguments)]
         for premise in clause.premises:
-            self._premise(premise)
+            self._add_premise(premise)
         if name:
             self.head.append(self._value(clause.conclusion.right))
+        self.size = len(self.slots)
+        # The rest depends on the other clauses, so `relations` fills it in.
         self.earlier: list[Plan] = []  # the function's clauses that take precedence
         self.is_doubtful = False  # whether others do too, if their `where` holds
-        self.kind: Value = None  # the constructor of its subject
+        self.kind: Value | None = None  # None if its subject is a variable
         self.rivals = 1  # the clauses of that kind
         self.group: frozenset[str] = frozenset()  # the relations that lead back to its own
-        self.recursions = self.growth = 0  # such premises, and those of them about its subject
+        self.recursions = 0  # its tasks that ask one of these
+        self.growth = 0  # those of them that are about its subject
         self.lateness = 0.0  # how far back it stands when the depth is spent
-        self.size = len(self.slots)
 
-    def _premise(self, p: Premise) -> None:
-        if p.kind in (JUDGEMENT, NEW):
-            terms = [pattern(t, self.slots) for t in (p.left if p.kind == JUDGEMENT else [p.left])]
-            self.tasks.append(Task(p.kind, terms))
-        elif p.kind in ORDER:
-            trampoline(self._call(p.kind, [p.left, p.right], "true"))
-        elif p.kind == "is" and is_expression(p.right):
-            trampoline(self._call(p.right[1], p.right[2:], self._value(p.left)))
-        elif p.kind != EMIT:
-            sides = [self._value(p.left), self._value(p.right)]
-            self.tasks.append(Task(APART if p.kind == "!=" else EQUAL, sides))
+    def _add_premise(self, premise: Premise) -> None:
+        kind, left, right = premise.kind, premise.left, premise.right
+        if kind == JUDGEMENT:
+            self.tasks.append(Task(kind, [pattern(t, self.slots) for t in left]))
+        elif kind == NEW:
+            self.tasks.append(Task(kind, [pattern(left, self.slots)]))
+        elif kind in ORDER:
+            trampoline(self._add_call(kind, [left, right], "true"))
+        elif kind == "is" and is_expression(right):
+            _, operator, *operands = right
+            trampoline(self._add_call(operator, operands, self._value(left)))
+        elif kind != EMIT:
+            sides = [self._value(left), self._value(right)]
+            self.tasks.append(Task(APART if kind == "!=" else EQUAL, sides))
 
-    def _value(self, t: Value) -> Value:
+    def _value(self, t: Value) -> Pattern:
+        """Return the pattern of a term's value, and add a task for each call that it makes."""
         return trampoline(self._operand(t))
 
-    def _operand(self, t: Value) -> Call[Value]:
-        if not is_expression(t):
+    def _operand(self, t: Value) -> Call[Pattern]:
+        if type(t) is not Term or not is_expression(t):
             return pattern(t, self.slots)
-        value = pattern(variable(len(self.slots)), self.slots)
-        yield self._call(t[1], t[2:], value)
+        _, operator, *operands = t
+        value = pattern(variable(len(self.slots)), self.slots)  # a new slot
+        yield self._add_call(operator, operands, value)
         return value
 
-    def _call(self, op: str, operands: Sequence[Value], value: Value) -> Call[None]:
+    def _add_call(self, op: str, operands: Sequence[Value], value: Pattern) -> Call[None]:
         parts = []
         for t in operands:
             parts.append((yield self._operand(t)))
@@ -87,37 +103,39 @@ class Plan:
 
     @cached_property
     def demanding(self) -> list[int]:
-        """Of a function's clause: the positions at which not everything matches."""
+        """Return the positions at which a function's clause does not match everything."""
         every = slots_in(self.head[:-1])
         return [
             i for i, p in enumerate(self.head[:-1]) if type(p) is not Slot or every.count(p) > 1
         ]
 
     def place_in(self, group: frozenset[str], subject: int) -> None:
+        """Note how the clause recurs, given its relation's group and its subject's position."""
         own = set(slots_in(self.head[subject]))
-        asking = (task.terms for task in self.tasks if task.kind in (JUDGEMENT, CALLS))
-        recursive = [goal for goal in asking if goal[0] in group]
-        self.group, self.recursions = group, len(recursive)
+        goals = [task.terms for task in self.tasks if task.kind in ASKING]
+        recursive = [goal for goal in goals if goal[0] in group]
+        self.group = group
+        self.recursions = len(recursive)
         self.growth = sum(self.kind is None or not own.isdisjoint(slots_in(p)) for p in recursive)
-        for i, (kind, terms, _) in enumerate(self.tasks):
-            if (
-                self.kind is None
-                and kind == JUDGEMENT
-                and terms[0] == self.head[0]
-                and terms[subject] is self.head[subject]
-            ):
-                self.tasks[i] = Task(kind, terms, self)
-        self.lateness = 0.8 * self.growth + 0.4 * bool(self.growth or not self.tasks)
+        for i, task in enumerate(self.tasks):
+            is_own_judgement = task.kind == JUDGEMENT and task.terms[0] == self.head[0]
+            if self.kind is None and is_own_judgement and task.terms[subject] is self.head[subject]:
+                self.tasks[i] = task._replace(about=self)
+        self.lateness = 0.8 * self.growth
+        if self.growth or not self.tasks:
+            self.lateness += 0.4
 
     def asks(self) -> list[str]:
-        return [task.terms[0] for task in self.tasks if task.kind in (JUDGEMENT, CALLS)]
+        """Return the names of the judgements and operators in its tasks."""
+        return [task.terms[0] for task in self.tasks if task.kind in ASKING]
 
 
-def kind_of(p: Value) -> Value:
+def kind_of(p: Pattern) -> Value | None:
     """Return a pattern's constructor, or None for a variable."""
     if type(p) is Slot:
         return None
-    return p[0] if type(p) in (list, Term) else p
+    kind: Value = p[0] if type(p) in (list, Term) else p
+    return kind
 
 
 class Relation:
@@ -141,19 +159,20 @@ class Relation:
 def relations(
     rules: Sequence[Clause], functions: Mapping[str, Sequence[Clause]], sorts_of: SortsOf
 ) -> dict[str, Relation]:
+    """Return the relation of each judgement and each function, by its name."""
     plans = defaultdict[str, list[Plan]](list)
     for clause in rules:
         plans[clause.head[0]].append(Plan(clause, sorts_of(clause)))
     for key, clauses in functions.items():
+        unguarded: list[Plan] = []
         for i, clause in enumerate(clauses):
-            plans[key].append(plan := Plan(clause, sorts_of(clause), key))
+            plan = Plan(clause, sorts_of(clause), key)
+            plan.earlier = list(unguarded)
+            plan.is_doubtful = len(unguarded) < i
+            plans[key].append(plan)
             # A call in the value is no guard, and has the conclusion's place.
-            plan.earlier = [
-                other
-                for other, c in zip(plans[key], clauses[:i], strict=False)
-                if all(p.span == c.conclusion.span for p in c.premises)
-            ]
-            plan.is_doubtful = len(plan.earlier) < i
+            if all(premise.span == clause.conclusion.span for premise in clause.premises):
+                unguarded.append(plan)
     asked = {name: [x for p in own for x in p.asks() if x in plans] for name, own in plans.items()}
     found = {name: Relation(own) for name, own in plans.items()}
     for group in map(frozenset, components(list(plans), asked.__getitem__)):

@@ -1,4 +1,9 @@
-"""Random terms of a sort."""
+"""Random terms of a sort.
+
+A *meet*, always called `among`, is a set of sorts that a term must all have. A *row* is a
+constructor with the meet of each argument. A *leaf* is a constant, or a value of a base sort such
+as `integer`, which comes from that sort's small *pool*.
+"""
 
 from __future__ import annotations
 
@@ -10,12 +15,13 @@ from generalized.kernel.locations import location
 from generalized.kernel.maps import make_map
 from generalized.kernel.sorts import BASES, VARIADIC, Sort
 from generalized.kernel.terms import MAP, STRING, Term, Value, term
-from generalized.search.generating.holes import Hole, seen_through
+from generalized.search.generating.holes import Draft, Hole, seen_through
 from generalized.search.logic.inhabiting import Inhabitants, Meet, Row, meet
 
 ANYTHING: Meet = frozenset()
 
 _MOST_DRAWN = 1000  # parts of one term. The rest are the smallest of their sorts
+_OVERDRAFT = 3  # levels that a term may go past its depth
 
 
 class Sampler:
@@ -37,11 +43,13 @@ class Sampler:
             "location": [location(n) for n in (1, 2, 3)],
             **names,
         }
-        self._spelt, self._drawn = names, 0
-        self._options, self._parts = cache(self._options_of), cache(self._parts_of)
+        self._spelt = names
+        self._drawn = 0  # parts of the term that is being drawn
+        self._options = cache(self._options_of)
+        self._parts = cache(self._parts_of)
 
     def _options_of(self, among: Meet) -> tuple[list[list[Value]], list[Row]]:
-        """Its leaves in groups, each as likely as a constructor, and its constructors."""
+        """Return a meet's leaves in groups, each as likely as a constructor, and its rows."""
         bases = self.inhabitants.bases(among) if among else BASES[:3]
         spelt = sorted({base for sort in among for base in sort.bases}.intersection(self._spelt))
         leaves = [self.pools[spelt[0] if spelt and base == "name" else base] for base in bases]
@@ -50,41 +58,48 @@ class Sampler:
         return leaves, [row for row in self.inhabitants.live_rows(among) if row[0] != MAP] + maps
 
     def _likely(self, pool: list[Value]) -> Value:
+        """Pick from a pool, and favour its earlier members."""
         return pool[int(len(pool) * self.random.random() ** 2)]
 
-    def draw(self, among: Meet, depth: int) -> Value:
+    def draw(self, among: Meet, depth: int) -> Draft:
+        """Return a random term that has these sorts and about this depth. They must have one."""
         self._drawn = 0
         return self._draw(among, depth)
 
-    def _draw(self, among: Meet, depth: int) -> Value:
+    def _draw(self, among: Meet, depth: int) -> Draft:
         self._drawn += 1
-        (leaves, rows), random = self._options(among), self.random
-        if depth < -3 or self._drawn > _MOST_DRAWN:
+        leaves, rows = self._options(among)
+        random = self.random
+        if depth < -_OVERDRAFT or self._drawn > _MOST_DRAWN:
             return self.inhabitants.example(among)
         # Otherwise a sort with many constants would seldom have a deep term.
         if leaves and (not rows or depth <= 0 or random.random() < 0.8 / (1 + depth)):
             return self._likely(random.choice(leaves))
         if depth <= 0:
-            rows = [row for row in rows if among not in row[1]] or rows
+            rows = [(name, parts) for name, parts in rows if among not in parts] or rows
         name, parts = random.choice(rows)
         if name == MAP:
-            count = random.randint(0, 4) * (None not in map(self.inhabitants.example, parts))
-            cells = {self._draw(parts[0], 0): self._draw(parts[1], depth - 1) for _ in range(count)}
+            keys, values = parts
+            count = random.randint(0, 4)
+            if None in map(self.inhabitants.example, parts):  # only the empty map has the sort
+                count = 0
+            cells = {self._draw(keys, 0): self._draw(values, depth - 1) for _ in range(count)}
             return make_map(cells.items())
         if any((name, VARIADIC) in sort.forms for sort in among):
             parts *= random.randint(1, 3)
         return term(name, *(self._draw(part, depth - 1 - random.randrange(2)) for part in parts))
 
     def several(self, among: Meet, depth: int) -> Iterator[Value]:
-        """Where there are few, all of them."""
-        yield (first := self.draw(among, depth))
+        """Yield some different terms to try in turn. Where there are few, these are all."""
+        first = self.draw(among, depth)
+        yield first
         leaves, rows = self._options(among)
         more = [t for group in leaves for t in group][:12]
         more = self.random.sample(more, len(more)) + [self.draw(among, depth) for _ in rows[:2]]
         yield from (t for t in dict.fromkeys(more) if t != first)
 
-    def parts(self, among: Meet, t: Term | tuple[Value, ...]) -> list[Meet]:
-        """What each argument of a term in these sorts may be."""
+    def parts(self, among: Meet, t: Term | tuple[Draft, ...]) -> list[Meet]:
+        """Return the meet of each argument of a term that has these sorts."""
         return self._parts(among, t[0], len(t) - 1)
 
     def _parts_of(self, among: Meet, name: str, arity: int) -> list[Meet]:
@@ -96,12 +111,14 @@ class Sampler:
         each = [own for own in map(columns, sorted(among, key=lambda sort: sort.name)) if own]
         return [meet(own[i] for own in each) for i in range(arity)]
 
-    def holes(self, wanted: Iterable[tuple[Value, Meet]]) -> dict[Hole, Meet]:
-        """What the holes must be, for the terms to be in their sorts."""
-        found, todo = dict[Hole, Meet](), list(wanted)
+    def holes(self, wanted: Iterable[tuple[Draft, Meet]]) -> dict[Hole, Meet]:
+        """Return the sorts that the holes must have, for the drafts to have theirs."""
+        found: dict[Hole, Meet] = {}
+        todo = list(wanted)
         seen: set[tuple[int, Meet]] = set()  # by identity, since parts are shared
         for t, among in todo:
-            if type(t := seen_through(t)) is Hole:
+            t = seen_through(t)
+            if type(t) is Hole:
                 found[t] = found.get(t, ANYTHING) | among
             elif type(t) is tuple and (id(t), among) not in seen:
                 seen.add((id(t), among))

@@ -1,123 +1,210 @@
-"""Making a counterexample small. Every candidate is completed by the premises, so it meets them."""
+"""Making a counterexample small.
+
+A *candidate* is a template, with the depth at which its holes are filled. Every candidate is
+completed by the premises, so it meets them. A *round* tries candidates until one gives a lighter
+case that still refutes the property.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from itertools import islice, product
+from typing import NamedTuple
 
 from generalized.kernel.sorts import base_of
 from generalized.kernel.terms import Value
 from generalized.search.generating.backwards import Style
-from generalized.search.generating.cases import Case, Cases, is_compound, is_small, replaced, size
+from generalized.search.generating.cases import (
+    Case,
+    Cases,
+    Part,
+    Template,
+    is_compound,
+    is_small,
+    replaced,
+    size,
+)
 from generalized.search.generating.exploring import Explorer
-from generalized.search.generating.holes import Hole
+from generalized.search.generating.holes import Draft, Hole
+from generalized.search.logic.inhabiting import Meet
 
 _DRAWS = 9  # for each part that is made anew
-_MOST_PAIRS, _MOST_SIMPLE = 500, 12
+_MOST_OUTER = 200  # parts that may give way to a part of their own
+_MOST_PAIRS = 500  # of such an outer and inner part
+_MOST_SIMPLE = 12  # of the simplest terms of a sort, that are tried in a part's place
 _ROUNDS = 2  # with no gain, before it ends
 _WORK = 500_000  # the most candidates of a round, times the size of the case
 
 
-def shrunk(
+class _Candidate(NamedTuple):
+    template: Template
+    depth: int = 0
+
+
+def shrink(
     explorer: Explorer, case: Case, refutes: Callable[[Case], bool], pause: Callable[[], None]
 ) -> None:
-    """`refutes` is asked about ever smaller cases. The last that it accepts is the result."""
-    cases, tried, idle = explorer.cases, {case.values}, 0
-    while idle < _ROUNDS:
-        weight, idle = _weight(cases, case), idle + 1
+    """Ask `refutes` about ever smaller cases. The last that it accepts is the result."""
+    cases = explorer.cases
+    tried = {case.values}
+    idle_rounds = 0
+    while idle_rounds < _ROUNDS:
+        idle_rounds += 1
+        weight = _weight(cases, case)
         most = 50 + _WORK // max(cases.size(case), 1)
         for other in islice(_others(explorer, case), most):
             pause()
             if other and other.values not in tried and _weight(cases, other) < weight:
                 tried.add(other.values)
                 if refutes(other):
-                    case, idle = other, 0
+                    case = other
+                    idle_rounds = 0
                     break
 
 
 def _others(explorer: Explorer, case: Case) -> Iterator[Case | None]:
-    """Last come new ones with the same rules, since the smallest may have another shape."""
-    cases, own = explorer.cases, explorer.cases.size(case)
-    for template, depth in _candidates(cases, case):
-        yield cases.complete(template, Style(depth, 60 + 8 * own, (), 0.3))
-    for _ in range(min(own * own, 1000)):
+    """Yield the attempts of one round."""
+    cases = explorer.cases
+    case_size = cases.size(case)
+    for template, depth in _Candidates(cases, case):
+        yield cases.complete(template, Style(depth, steps=60 + 8 * case_size, shuffling=0.3))
+    # Last come new cases with the same rules, since the smallest may have another shape.
+    for _ in range(min(case_size * case_size, 1000)):
         yield explorer.near(case, 1, 4)
 
 
 def _weight(cases: Cases, case: Case) -> tuple[int, int, int]:
-    def rank(t: Value) -> int:
-        pool = cases.sampler.pools.get(base_of(t) or "", [])
-        return pool.index(t) if t in pool else abs(t) + len(pool) if type(t) is int else 0
+    """Return what is to shrink: the subjects, then all values, then how unusual the leaves are."""
+
+    def rank(leaf: Value) -> int:
+        pool = cases.sampler.pools.get(base_of(leaf) or "", [])
+        if leaf in pool:
+            return pool.index(leaf)
+        if type(leaf) is int:
+            return len(pool) + abs(leaf)
+        return 0
 
     leaves = (part.term for part in cases.parts(case) if not is_compound(part.term))
     return cases.size(case), sum(map(size, case.values)), sum(map(rank, leaves))
 
 
-def _candidates(cases: Cases, case: Case) -> Iterator[tuple[Sequence[Value], int]]:
-    """Templates, each with the depth at which its holes are filled. The boldest come first."""
-    parts, whole = cases.parts(case), cases.template(case)
-    inner = {
-        outer.path: [p for p in parts if p.path[: len(outer.path)] == outer.path and p is not outer]
-        for outer in parts[:200]
-    }
-    alike = [
-        (p, q)
-        for p in parts[:200]
-        for q in inner[p.path]
-        if not p.among.isdisjoint(q.among) or p.among == q.among
-    ]
-    alike.sort(key=lambda pair: len(inner.get(pair[1].path, ())) - len(inner[pair[0].path]))
-    del alike[_MOST_PAIRS:]
-    for outer, part in alike:
-        yield replaced(whole, outer.path, part.term), 0
-    for part in parts:
-        simplest = cases.sampler.inhabitants.some(part.among, 0) if part.among else []
-        for t in (t for t in simplest[:_MOST_SIMPLE] if size(t, 10) < size(part.term, 10)):
-            yield replaced(whole, part.path, t), 0
-    for draw in range(_DRAWS):
-        for part in parts:
-            if is_compound(part.term) or draw < 3:
-                yield replaced(whole, part.path, Hole()), draw % 3
-    # What matters may be one part, in some other and smaller setting.
-    for top in (part for part in parts if not part.path[1:] and is_compound(part.term)):
-        places = [
-            i for i, m in enumerate(cases.sampler.parts(top.among, top.term), 1) if m == top.among
+class _Candidates:
+    """The candidates for one case, with a method for each kind. The boldest come first."""
+
+    def __init__(self, cases: Cases, case: Case) -> None:
+        self._cases = cases
+        self._parts = cases.parts(case)
+        self._whole = cases.template(case)
+        self._subjects = [part for part in self._parts if part.is_subject]
+        self._inside = {
+            outer.path: [p for p in self._parts if p is not outer and _is_within(p, outer)]
+            for outer in self._parts[:_MOST_OUTER]
+        }
+
+    def __iter__(self) -> Iterator[_Candidate]:
+        pairs = self._nested_pairs()
+        for outer, inner in pairs:
+            yield _Candidate(self._with(outer, inner.term))
+        yield from self._simplest()
+        yield from self._drawn_anew()
+        yield from self._in_other_settings()
+        yield from self._changed_everywhere()
+        for outer, inner in pairs:
+            yield _Candidate(self._loosened(self._with(outer, inner.term)))
+        for part in self._parts:
+            yield _Candidate(self._loosened(self._with(part, Hole())))
+        yield from self._two_drawn_anew()
+        yield from self._completed_anew()
+
+    def _with(self, part: Part, new: Draft) -> Template:
+        template: Template = replaced(self._whole, part.path, new)
+        return template
+
+    def _nested_pairs(self) -> list[tuple[Part, Part]]:
+        """Return parts with an inner part that could take their place, the greatest gain first."""
+
+        def change_in_size(pair: tuple[Part, Part]) -> int:
+            outer, inner = pair
+            return len(self._inside.get(inner.path, ())) - len(self._inside[outer.path])
+
+        pairs = [
+            (outer, inner)
+            for outer in self._parts[:_MOST_OUTER]
+            for inner in self._inside[outer.path]
+            if not outer.among.isdisjoint(inner.among) or outer.among == inner.among
         ]
-        for part, at in product((p for p in inner[top.path][:50] if p.among == top.among), places):
-            others = (part.term if i == at else Hole() for i in range(1, len(top.term)))
-            yield replaced(whole, top.path, (top.term[0], *others)), 1
-    # An annotation, or a name, may have to change in several places at once.
-    for t in dict.fromkeys(part.term for part in parts):
-        for _ in range(3):
-            template, hole = whole, Hole()
-            for part in parts:
-                template = replaced(template, part.path, hole) if part.term == t else template
-            yield template, 0
-    for outer, part in alike:
-        yield _loosened(cases, case, replaced(whole, outer.path, part.term)), 0
-    for part in parts:
-        yield _loosened(cases, case, replaced(whole, part.path, Hole())), 0
-    for _ in range(min(10 * len(parts), 150)):
-        first, second = (cases.random.choice(parts).path for _ in "ab")
-        if first[: len(second)] != second and second[: len(first)] != first:
-            yield (
-                replaced(replaced(whole, first, Hole()), second, Hole()),
-                cases.random.randrange(2),
-            )
-    for draw in range(_DRAWS * 6):
-        yield ([None] * len(whole), 1 + draw % 2) if draw % 3 else (whole, 0)
+        return sorted(pairs, key=change_in_size)[:_MOST_PAIRS]
 
+    def _simplest(self) -> Iterator[_Candidate]:
+        """Put one of the simplest terms of its sort in a part's place."""
+        for part in self._parts:
+            simplest = self._cases.sampler.inhabitants.some(part.among, 0) if part.among else []
+            for t in simplest[:_MOST_SIMPLE]:
+                if size(t, 10) < size(part.term, 10):
+                    yield _Candidate(self._with(part, t))
 
-def _loosened(cases: Cases, case: Case, template: Sequence[Value]) -> Sequence[Value]:
-    """With holes for the parts of other sorts than the subjects', such as names and types."""
+    def _drawn_anew(self) -> Iterator[_Candidate]:
+        for draw in range(_DRAWS):
+            for part in self._parts:
+                if is_compound(part.term) or draw < 3:
+                    yield _Candidate(self._with(part, Hole()), depth=draw % 3)
 
-    def loose(t: Value, among: Value) -> Value:
-        if among not in own:
-            return Hole()
-        if type(t) is not tuple and not is_compound(t):
+    def _in_other_settings(self) -> Iterator[_Candidate]:
+        """Keep a subject's constructor and one part, since that part may be all that matters."""
+        for top in self._subjects:
+            if not is_compound(top.term):
+                continue
+            meets = self._cases.sampler.parts(top.among, top.term)
+            places = [i for i, among in enumerate(meets) if among == top.among]
+            alike = [part for part in self._inside[top.path][:50] if part.among == top.among]
+            for part, at in product(alike, places):
+                arguments = (part.term if i == at else Hole() for i in range(len(meets)))
+                yield _Candidate(self._with(top, (top.term[0], *arguments)), depth=1)
+
+    def _changed_everywhere(self) -> Iterator[_Candidate]:
+        """Put one hole for all copies of a term, as an annotation or a name may need."""
+        for t in dict.fromkeys(part.term for part in self._parts):
+            for _ in range(3):
+                template = self._whole
+                hole = Hole()
+                for part in self._parts:
+                    if part.term == t:
+                        template = replaced(template, part.path, hole)
+                yield _Candidate(template)
+
+    def _two_drawn_anew(self) -> Iterator[_Candidate]:
+        random = self._cases.random
+        for _ in range(min(10 * len(self._parts), 150)):
+            first = random.choice(self._parts)
+            second = random.choice(self._parts)
+            if not _is_within(first, second) and not _is_within(second, first):
+                template = replaced(self._with(first, Hole()), second.path, Hole())
+                yield _Candidate(template, depth=random.randrange(2))
+
+    def _completed_anew(self) -> Iterator[_Candidate]:
+        """Keep just the subjects, or start a small case from nothing."""
+        for draw in range(_DRAWS * 6):
+            if draw % 3 == 0:
+                yield _Candidate(self._whole)
+            else:
+                yield _Candidate([None] * len(self._whole), depth=1 + draw % 2)
+
+    def _loosened(self, template: Template) -> Template:
+        """Put holes for the parts of other sorts than the subjects', such as names and types."""
+        sorts = {subject.path[0]: subject.among for subject in self._subjects}
+        kept = set(sorts.values())
+
+        def loose(t: Draft, among: Meet) -> Draft:
+            if among not in kept:
+                return Hole()
+            if type(t) is tuple or is_compound(t):
+                return (t[0], *map(loose, t[1:], self._cases.sampler.parts(among, t)))
             return t
-        return (t[0], *map(loose, t[1:], cases.sampler.parts(among, t)))
 
-    tops = {p.path[0]: p.among for p in cases.parts(case) if not p.path[1:]}
-    own = set(tops.values())
-    return [loose(t, tops[i]) if i in tops and is_small(t) else t for i, t in enumerate(template)]
+        return [
+            loose(t, sorts[i]) if i in sorts and is_small(t) else t for i, t in enumerate(template)
+        ]
+
+
+def _is_within(part: Part, outer: Part) -> bool:
+    return part.path[: len(outer.path)] == outer.path

@@ -12,6 +12,7 @@ from generalized.kernel.checker import Checked
 from generalized.kernel.clauses import EMIT
 from generalized.kernel.output import least_form, output_of
 from generalized.kernel.proofs import Goal, Node
+from generalized.kernel.terms import Value
 from generalized.results.source import Source
 from generalized.search.bigstep.core_hints import CoreHints
 from semantics.gis.elaborate.relations import Relations
@@ -39,7 +40,7 @@ class FileLanguage(Plugged):
         self._warnings = cache(lambda: warnings(file, self.system.modes.values()))
 
     def renewed(self) -> FileLanguage:
-        """The same, for another program."""
+        """Return the same language, with a new display for another program."""
         other = copy.copy(self)
         other.display = FileDisplay(self.system, self.display.printer)
         return other
@@ -67,7 +68,7 @@ class FileLanguage(Plugged):
             return None
         prefix, period = output_of(self.system, root)
         texts = {t: self.display.show(t, 10_000) for t in {*prefix, *(period or ())}}
-        said = [texts[t] for t in prefix]
+        said: list[Value] = [texts[t] for t in prefix]
         if not period:
             return {"prefix": said, "period": period}
         # Two values may be printed alike.

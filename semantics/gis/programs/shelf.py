@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import dataclass
 
 from generalized.kernel.errors import InputError
 from generalized.kernel.terms import CACHES
@@ -11,29 +11,42 @@ from generalized.results.source import Source
 from semantics.gis.lint.loading import load_rules
 from semantics.gis.programs.language import FileLanguage
 
-_MOST = 16
+_MOST = 16  # languages; the one that was used longest ago makes room
 _USES = 500  # a language remembers terms that it has met, so it is not kept for ever
 
-_SHELF: dict[tuple[str, str], tuple[FileLanguage, Iterator[int]]] = {}
+
+@dataclass
+class _Kept:
+    language: FileLanguage
+    uses: int = 0
+
+
+_SHELF: dict[tuple[str, str], _Kept] = {}
 CACHES.append(_SHELF)
 
 
 def language(source: Source) -> FileLanguage:
-    """For one program."""
+    """Return the language of a rule file, ready for one program."""
     key = source.name, source.text
     kept = _SHELF.pop(key, None)
-    if kept and kept[0].file.compound_binders:  # that warning is about an earlier program
-        kept = None
-    if not (kept and next(kept[1], None) and _has_its_imports(kept[0])):
-        kept = FileLanguage(load_rules(source)), iter(range(1, _USES))
+    if kept is None or not _is_reusable(kept):
+        kept = _Kept(FileLanguage(load_rules(source)))
+    kept.uses += 1
     _SHELF[key] = kept
     if len(_SHELF) > _MOST:
         del _SHELF[next(iter(_SHELF))]
-    return kept[0].renewed()
+    return kept.language.renewed()
+
+
+def _is_reusable(kept: _Kept) -> bool:
+    if kept.language.file.compound_binders:  # their warning is about an earlier program
+        return False
+    return kept.uses < _USES and _has_its_imports(kept.language)
 
 
 def _has_its_imports(kept: FileLanguage) -> bool:
-    own = (source for path, source in kept.file.imports.items() if path[0] != "<")
+    """Tell whether the files that it imports, other than libraries, are as they were."""
+    own = (source for path, source in kept.file.imports.items() if not path.startswith("<"))
     with suppress(InputError):
         return all(Source.read(source.name).composed().text == source.text for source in own)
     return False

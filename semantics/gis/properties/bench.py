@@ -1,4 +1,8 @@
-"""What the tests of a file's properties share: its rules, run forwards, backwards and in full."""
+"""What the tests of a file's properties share: its rules, run forwards, backwards and in full.
+
+A *forward* run evaluates a big-step goal. A *backward* run makes a random derivation, and so fills
+in what a goal leaves open. A search *in full* is that of `derive` or `prove`, and is checked.
+"""
 
 from __future__ import annotations
 
@@ -37,12 +41,14 @@ from semantics.gis.properties.side_conditions import SideCondition
 from semantics.gis.queries.query import QueryProblem
 
 _MOST_RESULTS = 20  # that are kept of a search that did not end
-_HUGE, _EXCERPT = 50_000, 1000  # the parts of a term that is cut short, and the characters left
+_HUGE = 50_000  # parts of a term, from which on its text is cut short
+_SHORTENED = 1000  # characters that are left of such a text
+_IN_FULL = 10  # times the steps of a forward run, for a search in full
 
 
 @dataclass
 class Outcomes:
-    """Of a big-step goal."""
+    """The outcomes that were found for a big-step goal, each with its derivation."""
 
     values: list[Node] = field(default_factory=list)
     diverging: Node | None = None
@@ -57,44 +63,44 @@ class Bench:
         self._sorted = sorted_file(file) if file.named_sorts else None
         functions = {key: [e.clause for e in own] for key, own in file.functions.items()}
         self._plans = relations(file.rules, functions, self.sorts_of)
-        self._calls = self.budget()
 
     @cached_property
     def language(self) -> FileLanguage:
         return FileLanguage(self.file)
 
     def budget(self, factor: int = 1) -> Budget:
+        """Return the budget of one run or query, with so many times the usual steps."""
         return Budget(self.whole.remaining(), self._steps * factor)
 
     def is_run(self, line: Premise) -> bool:
         return is_run(self.file, line)
 
     def sorts_of(self, clause: Clause) -> Mapping[Term, Meet]:
+        """Return the sorts that each variable of a clause must have."""
         if not self._sorted:
             return {}
         check = self._sorted.checks.get(clause) or self._sorted.equations[clause]
         return {x: meet(sorts) for x, sorts in check.due.items()}
 
-    def backwards(self, random: Random) -> tuple[Backwards, Sampler]:
+    def backwards(self, random: Random) -> Backwards:
+        """Return a backward runner of the rules that takes its chances from `random`."""
         lines = (p for c in self.file.clauses() for p in (c.conclusion, *c.premises))
         sides = [t for line in lines for t in (line.left, line.right)]
         parts = (*sides, *(part for t in within(*sides) for part in t))
+        integers = (n for n in parts if type(n) is int)
         names = {mark: _names(pattern) for mark, pattern in self.file.spellings.items()}
-        sampler = Sampler(
-            Inhabitants(self.file.sorts), (n for n in parts if type(n) is int), names, random
-        )
+        sampler = Sampler(Inhabitants(self.file.sorts), integers, names, random)
 
         def results(goal: Goal) -> list[Value]:
             return [node.result for node in self.run(goal).values]
 
-        own = self._relations
-        return Backwards(
-            self._plans, own.builtins, own.functions.spending, sampler, results
-        ), sampler
+        spending = self._relations.functions.spending
+        return Backwards(self._plans, self._relations.builtins, spending, sampler, results)
 
-    def run(self, goal: Goal, factor: int = 1) -> Outcomes:
-        hints, budget = self.language.hints, self.budget(factor)
-        watcher = Watcher(hints, goal, budget)
+    def run(self, goal: Goal) -> Outcomes:
+        """Run a big-step goal forwards. Nothing that this finds is checked yet."""
+        budget = self.budget()
+        watcher = Watcher(self.language.hints, goal, budget)
         watcher.levels.is_over = True  # a search for summaries costs as much as a thousand cases
         try:
             with self.language.spending(budget.spend):
@@ -106,12 +112,16 @@ class Bench:
             return Outcomes(complete=False)
         if run.spent or run.root.result is STUCK:
             return Outcomes(complete=not run.spent)
-        return Outcomes(diverging=run.root) if run.root.result is DIVERGES else Outcomes([run.root])
+        if run.root.result is DIVERGES:
+            return Outcomes(diverging=run.root)
+        return Outcomes([run.root])
 
     def _search(self, goal: Goal, budget: Budget) -> Outcomes:
+        """Find the outcomes of a goal on whose run more than one rule applies."""
         search = Branching(self.language.hints, goal)
         values = list(search.values(budget))
-        complete, search.spent = search.exhausted, None  # so that only a plain cycle is sought
+        complete = search.exhausted
+        search.spent = None  # so that only a plain cycle is sought
         if not complete:
             del values[_MOST_RESULTS:]
         diverging = search.divergence(budget.renewed())
@@ -129,7 +139,7 @@ class Bench:
         if self.is_run(failing.lines[0]):
             return self._outcomes(failing)
         try:
-            finding = SideCondition(self.file, failing).failure(self.budget(10))
+            finding = SideCondition(self.file, failing).failure(self.budget(_IN_FULL))
         except (InputError, Spent):
             return None
         except NotClosed as refusal:
@@ -138,8 +148,10 @@ class Bench:
         return finding
 
     def _outcomes(self, run: Excerpt) -> Finding:
+        """Return all the outcomes of a big-step line, or raise `Unmet`."""
         try:
-            finding = ExcerptRun(self.language.renewed(), run, sys.maxsize).solve(self.budget(10))
+            problem = ExcerptRun(self.language.renewed(), run, sys.maxsize)
+            finding = problem.solve(self.budget(_IN_FULL))
         except Spent as spent:
             raise Unmet(str(spent)) from None
         require(finding.complete, "it may have other outcomes")
@@ -154,7 +166,7 @@ class Bench:
             return None  # a proof states its query in full
         problem = ExcerptQuery(self.file, excerpt, most)
         try:
-            finding = problem.solve(self.budget(10))
+            finding = problem.solve(self.budget(_IN_FULL))
         except Spent:
             return None
         if not finding.proofs and finding.verdict != "fails":
@@ -164,24 +176,25 @@ class Bench:
 
 
 def _is_huge(t: Value) -> bool:
-    """Shared parts can make a term far too long to write out."""
+    """Tell whether a term is far too long to write out, as shared parts can make it."""
     return size(t, _HUGE) >= _HUGE
 
 
 def text_limit(t: Value) -> int:
-    """How many characters of the term to print."""
-    return _EXCERPT if _is_huge(t) else LONGEST_TEXT
+    """Return how many characters of the term to print."""
+    return _SHORTENED if _is_huge(t) else LONGEST_TEXT
 
 
 def _names(pattern: str) -> list[Value]:
-    """A few that the grammar can read."""
+    """Return a few names that a terminal of the grammar with this pattern can read."""
     usual = [*"ABCD", *"abcd", *(sign + letter for sign in "'$@#_" for letter in "abc")]
-    return ([name for name in usual if re.fullmatch(pattern, name)] or samples(pattern) or ["x"])[
-        :4
-    ]
+    readable = [name for name in usual if re.fullmatch(pattern, name)]
+    names = readable or samples(pattern) or ["x"]
+    return list(names[:4])
 
 
 def answers(finding: Finding) -> Iterator[Bindings]:
+    """Yield the values that each proof of a query gives to its variables."""
     assert isinstance(finding.problem, QueryProblem)
     for root in finding.proofs:
         yield dict(zip(finding.problem.query.head[1:], root.goal[1:], strict=True))

@@ -10,7 +10,7 @@ from generalized.results.findings import Finding
 from semantics.gis.parse.rulefile import RuleFile
 from semantics.gis.print.printer import Printer
 from semantics.gis.properties.bench import text_limit
-from semantics.gis.properties.excerpts import Excerpt
+from semantics.gis.properties.excerpts import Excerpt, is_named, name_of
 from semantics.gis.properties.judging import Failure
 
 
@@ -28,6 +28,7 @@ class Counterexample:
         return {**self.file.statement(), "case": self.case.to_json()}
 
     def complaint(self) -> str:
+        """Return the message that points at the line that fails."""
         return str(self.file.error(self.failure.line.span, f"this line {self.failure.why}"))
 
 
@@ -36,7 +37,7 @@ def texts_of(file: RuleFile, values: Bindings) -> tuple[dict[str, str], dict[str
 
     Notations are left out, since nothing reads a constructor's back.
     """
-    named = {x[1]: t for x, t in values.items() if x[1][0] not in "_$"}
+    named = {name_of(x): t for x, t in values.items() if is_named(x)}
     own, plain = Printer(None, file.grammar), Printer()
     in_syntax = {x: own.show(t, text_limit(t)) for x, t in named.items()}
     as_terms = {x: plain.show(t, text_limit(t)) for x, t in named.items()}

@@ -16,8 +16,8 @@ from generalized.kernel.errors import Unmet
 from generalized.kernel.forms import TERMS
 from generalized.kernel.inference import QUERY
 from generalized.kernel.kinds import Judge
-from generalized.kernel.proofs import Node
-from generalized.kernel.terms import is_open, term, variable
+from generalized.kernel.proofs import Goal, Node
+from generalized.kernel.terms import Term, is_open, term, variable
 from generalized.kernel.unification import Bindings, substitute, variables
 from generalized.results.encoding import encode
 from generalized.results.source import Source
@@ -32,7 +32,7 @@ _LONGEST_TERM = 1_000_000  # characters, in the text of an excerpt
 
 @dataclass(frozen=True)
 class Excerpt:
-    """Some lines of a property. Those of their variables that have no value here are sought."""
+    """An excerpt is some lines of a property. A variable with no value here is sought."""
 
     property: Property
     lines: tuple[Premise, ...]
@@ -40,6 +40,7 @@ class Excerpt:
 
     @staticmethod
     def of(own: Property, lines: Sequence[Premise], env: Bindings) -> Excerpt:
+        """Return the excerpt of these lines, with the values of just their variables."""
         used = [x for line in lines for x in line.variables()]
         return Excerpt(own, tuple(lines), {x: env[x] for x in used if x in env})
 
@@ -53,10 +54,12 @@ class Excerpt:
         return tuple(map(self.filled, dict.fromkeys(file.written[line] for line in self.lines)))
 
     def source(self, file: RuleFile, limit: int = _LONGEST_TERM) -> Source:
+        """Return the filled lines as a text for people to read."""
         texts = (Printer().premise(line, False, limit=limit) for line in self.as_written(file))
         return Source("<case>", ", ".join(texts))
 
     def to_json(self) -> dict[str, Any]:
+        """Return the JSON that names the lines by their numbers, and holds the values."""
         premises = self.property.clause.premises
         row = tuple(self.values.values())
         return {
@@ -84,7 +87,28 @@ class Excerpt:
 
 
 def is_run(file: RuleFile, line: Premise) -> bool:
+    """Tell whether a line is of a big-step judgement."""
     return line.kind == JUDGEMENT and line.left[0] in file.bigstep
+
+
+def goal_of(run: Premise, env: Bindings) -> Goal:
+    """Return a big-step line without its result, and with values in place of variables."""
+    return tuple(substitute(part, env) for part in run.left[:-1])
+
+
+def name_of(x: Term) -> str:
+    _, name = x
+    return str(name)
+
+
+def is_for_a_call(x: Term) -> bool:
+    """Tell whether the parser made this variable, to hold the value of a call."""
+    return name_of(x).startswith("$")
+
+
+def is_named(x: Term) -> bool:
+    """Tell whether the user gave this variable a name that is to be shown."""
+    return not name_of(x).startswith(("_", "$"))
 
 
 class ExcerptRun(LanguageProblem):
@@ -111,7 +135,7 @@ class ExcerptQuery(QueryProblem):
     def __init__(self, file: RuleFile, excerpt: Excerpt, most: int | None = None) -> None:
         premises = tuple(map(excerpt.filled, excerpt.lines))
         unknowns = variables(*(t for p in premises for t in (p.left, p.right)))
-        named = unknowns if most else [x for x in unknowns if not x[1].startswith(("_", "$"))]
+        named = unknowns if most else [x for x in unknowns if is_named(x)]
         head = Premise(JUDGEMENT, term("?", *named))
         asked = Clause(QUERY, head, premises)
         file.written[asked] = Clause(QUERY, head, excerpt.as_written(file))

@@ -24,14 +24,14 @@ from generalized.search.generating.holes import Slots, finished
 from generalized.search.generating.plans import Plan
 from semantics.gis.parse.rulefile import Property
 from semantics.gis.properties.bench import Bench, answers
-from semantics.gis.properties.excerpts import Excerpt
+from semantics.gis.properties.excerpts import Excerpt, goal_of
 from semantics.gis.properties.lines import Lines
 from semantics.gis.properties.renaming import choices
 
 HOLDS, DIVERGED, UNDECIDED = "holds", "diverged", "undecided"
 
-_STYLES = Style(2, 1500), Style(5, 3000, shuffling=0.3)
-_MOST_ANSWERS = 20
+_STYLES = Style(depth=2, steps=1500), Style(depth=5, steps=3000, shuffling=0.3)  # tried in turn
+_MOST_ANSWERS = 20  # of a query, of which the later lines are asked
 
 
 @dataclass
@@ -43,26 +43,34 @@ class Failure:
     query: Finding | None = None  # why the lines fail, unless they are a big step
 
 
-Verdict = str | Failure
+Verdict = str | Failure  # HOLDS, DIVERGED where a line allows it, UNDECIDED, or a failure
 
 
 @dataclass
 class Trace:
-    """What judging a case went through."""
+    """A trace holds the runs and the rules that judging a case went through."""
 
     runs: list[Node] = field(default_factory=list)
     rules: list[str] = field(default_factory=list)
 
 
 class Judge:
+    """A judge gives the verdict on each case of one property. An `i` numbers a group of lines."""
+
     def __init__(self, bench: Bench, own: Property, backwards: Backwards) -> None:
-        self._bench, self._property, self._backwards = bench, own, backwards
-        self._lines = lines = Lines(bench.file, own)
-        self.premises, self.variables, self._groups = lines.premises, lines.variables, lines.groups
+        self._bench = bench
+        self._property = own
+        self._backwards = backwards
+        self._lines = Lines(bench.file, own)
+        self._groups = self._lines.groups
+        self.premises = self._lines.premises
+        self.variables = self._lines.variables
         self.subjects = self._subjects()
-        head, sorts = Premise(JUDGEMENT, term("?")), bench.sorts_of(own.clause)
+        head = Premise(JUDGEMENT, term("?"))
+        sorts = bench.sorts_of(own.clause)
         self._plans = [Plan(Clause("", head, tuple(group)), sorts) for group in self._groups]
-        self.trace, self._in_earnest = Trace(), False
+        self.trace = Trace()  # of the last case
+        self._in_earnest = False
 
     def _subjects(self) -> list[Term]:
         """Return the variables that are run, or else all that are not results."""
@@ -76,35 +84,44 @@ class Judge:
         return inputs if inputs and is_direct else given
 
     def __call__(self, env: Bindings, in_earnest: bool = False) -> Verdict:
-        """Unless `in_earnest`, a failure is only a suspicion, and has no findings."""
-        self.trace, self._in_earnest = Trace(), in_earnest
+        """Judge a case. Unless `in_earnest`, a failure is only a suspicion, and has no findings."""
+        self.trace = Trace()
+        self._in_earnest = in_earnest
         verdict = self._from(0, env)
         if isinstance(verdict, Failure):
-            others, _ = self._lines.renumbered(env)
+            others = self._lines.renumbered(env).cases
             return _best([verdict], (self._from(0, other) for other in others))
         return verdict
 
     def _from(self, i: int, env: Bindings) -> Verdict:
+        """Judge the lines from the i-th group on."""
         self._bench.whole.spend()
         if i == len(self._groups):
             return HOLDS
-        return (self._run if self._bench.is_run(self._groups[i][0]) else self._query)(i, env)
+        group = self._groups[i]
+        if self._bench.is_run(group[0]):
+            return self._run(i, env)
+        return self._query(i, env)
 
     def _run(self, i: int, env: Bindings) -> Verdict:
-        bench, [line] = self._bench, self._groups[i]
-        *inputs, wanted = substitute(line.left, env)
-        if variables(*inputs):  # an earlier line has left part of it open
+        """Judge a big-step line, and the later lines for each result that fits it."""
+        bench = self._bench
+        [line] = self._groups[i]
+        goal = goal_of(line, env)
+        wanted = substitute(line.left[-1], env)
+        if variables(*goal):  # an earlier line has left part of it open
             return UNDECIDED
-        found = bench.run(goal := tuple(inputs))
+        found = bench.run(goal)
         verdicts: list[Verdict] = []
         for node in found.values:
             self.trace.runs.append(node)
-            if (verdict := self._after(i, env, wanted, node)) is not None:
+            verdict = self._after(i, env, wanted, node)
+            if isinstance(verdict, Failure):
+                if self._in_earnest:
+                    verdict.runs.insert(0, bench.shown(self._excerpt([line], env), node))
+                return verdict
+            if verdict is not None:
                 verdicts.append(verdict)
-                if isinstance(verdict, Failure):
-                    if self._in_earnest:
-                        verdict.runs.insert(0, bench.shown(self._excerpt([line], env), node))
-                    return verdict
         if found.diverging and not verdicts and line.span in self._property.may_diverge:
             self.trace.runs.append(found.diverging)
             check(
@@ -113,12 +130,16 @@ class Judge:
                 lambda root: require(root.goal == goal, "another goal"),
             )
             return DIVERGED
-        if verdicts or not found.complete:
-            return _weakest([*verdicts, *[UNDECIDED] * (not found.complete)])
+        if not found.complete:
+            return UNDECIDED
+        if verdicts:
+            return _weakest(verdicts)
         if found.values:
             why = "has another result"
+        elif found.diverging:
+            why = "diverges"
         else:
-            why = "diverges" if found.diverging else "is stuck"
+            why = "is stuck"
         return Failure(line, why, self._excerpt([line], env))
 
     def _after(self, i: int, env: Bindings, wanted: Value, node: Node) -> Verdict | None:
@@ -138,23 +159,30 @@ class Judge:
         return Excerpt.of(self._property, lines, env)
 
     def _query(self, i: int, env: Bindings) -> Verdict:
-        plan, is_last = self._plans[i], i + 1 == len(self._groups)
+        """Judge a group that is no run: backwards if that settles it, and otherwise in full."""
+        lines = self._groups[i]
+        plan = self._plans[i]
+        is_last = i + 1 == len(self._groups)
         for style in _STYLES:
             slots: Slots = [env.get(x) for x in plan.slots]
-            if (rules := self._backwards.derive(plan.tasks, slots, style)) is not None:
-                self.trace.rules += (rule for rule, _ in rules)
+            uses = self._backwards.derive(plan.tasks, slots, style)
+            if uses is not None:
+                self.trace.rules += (use.rule for use in uses)
                 if is_last:
                     return HOLDS
-                new = {x: t for x, j in plan.slots.items() if (t := finished(slots[j])) is not None}
-                if (verdict := self._from(i + 1, env | new)) in (HOLDS, DIVERGED):
+                values = {x: finished(slots[slot]) for x, slot in plan.slots.items()}
+                answer = {x: t for x, t in values.items() if t is not None}
+                verdict = self._from(i + 1, env | answer)
+                if verdict in (HOLDS, DIVERGED):
                     return verdict
-                break
+                break  # another answer may do better
+            # A backward run finds only inductive proofs.
             if self._backwards.is_refuted and not (self._in_earnest or self._bench.file.corules):
-                return Failure(self._groups[i][-1], "fails", self._excerpt(self._groups[i], env))
+                return Failure(lines[-1], "fails", self._excerpt(lines, env))
         return self._in_full(i, env, is_last)
 
     def _in_full(self, i: int, env: Bindings, is_last: bool) -> Verdict:
-        """The lines hold if they have an answer of which the later ones hold."""
+        """Judge a group by `prove`. It holds if it has an answer of which later lines hold."""
         lines = self._groups[i]
         whole = self._excerpt(lines, env)
         finding = self._bench.prove(whole, None if is_last else _MOST_ANSWERS)
@@ -177,25 +205,31 @@ class Judge:
         return _best(verdicts, [] if finding.complete else [UNDECIDED])
 
     def proofs(self, env: Bindings) -> list[Finding] | None:
-        """Of each premise, checked. None if one cannot be shown to hold."""
-        bench, found = self._bench, list[Finding]()
+        """Return a checked proof of each premise, or None if one cannot be shown to hold."""
+        bench = self._bench
+        found: list[Finding] = []
         for excerpt in self._lines.premises_of(env):
             first = excerpt.filled(excerpt.lines[0])
             if bench.is_run(first):
                 *goal, result = first.left
-                nodes = [n for n in bench.run(tuple(goal)).values if n.result == result]
+                nodes = [node for node in bench.run(tuple(goal)).values if node.result == result]
                 if not nodes:
                     return None
                 found.append(bench.shown(excerpt, nodes[0]))
-            elif not (finding := bench.prove(excerpt)) or not finding.proofs:
+                continue
+            finding = bench.prove(excerpt)
+            if not finding or not finding.proofs:
                 return None
-            elif any(line.kind == JUDGEMENT for line in excerpt.lines):
+            if any(line.kind == JUDGEMENT for line in excerpt.lines):  # the audit computes others
                 found.append(finding)
         return found
 
 
 def _best(*alternatives: Iterable[Verdict]) -> Verdict:
-    """One alternative that holds is enough. If all of them fail, the first is the failure."""
+    """Return the verdict on a line that needs just one alternative to hold.
+
+    If all of them fail, the first is the failure.
+    """
     seen = []
     for verdict in chain(*alternatives):
         if verdict == HOLDS:
@@ -204,6 +238,10 @@ def _best(*alternatives: Iterable[Verdict]) -> Verdict:
     return next((verdict for verdict in (DIVERGED, UNDECIDED) if verdict in seen), seen[0])
 
 
-def _weakest(verdicts: Iterable[Verdict]) -> Verdict:
-    own = list(verdicts)
-    return next((v for v in (UNDECIDED, DIVERGED) if v in own), HOLDS)
+def _weakest(verdicts: Sequence[Verdict]) -> Verdict:
+    """Return the verdict on a line that needs all of these, of which none is a failure."""
+    if UNDECIDED in verdicts:
+        return UNDECIDED
+    if DIVERGED in verdicts:
+        return DIVERGED
+    return HOLDS

@@ -1,29 +1,48 @@
-"""The lines of a property: its premises, those that are asked together, and their variables."""
+"""The lines of a property: its premises, those that are asked together, and their variables.
+
+The parser turns each call in what the user wrote into a built-in line of its own, which keeps the
+span of the written line and puts its value in a variable that starts with `$`. A *run* is a line of
+a big-step judgement. A *group* is some lines under the bar that are asked together. A *case* gives
+a value to each variable that the property is about; the other variables are results.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import groupby
+from typing import NamedTuple
 
 from generalized.kernel.clauses import JUDGEMENT, Premise, Span, is_expression
 from generalized.kernel.terms import Term, Value
-from generalized.kernel.unification import Bindings, substitute, variables
+from generalized.kernel.unification import Bindings, variables
 from semantics.gis.parse.rulefile import Property, RuleFile
-from semantics.gis.properties.excerpts import Excerpt, is_run
+from semantics.gis.properties.excerpts import Excerpt, goal_of, is_for_a_call, is_run
 from semantics.gis.properties.renaming import choices
+
+
+class Renumbered(NamedTuple):
+    """The other forms that a case takes if a premise's run chooses other fresh locations."""
+
+    cases: list[Bindings]
+    is_complete: bool  # whether they are all the choices that the lines can tell apart
 
 
 class Lines:
     """`premises` stand above the bar, and `groups` under it. A case gives `variables` values."""
 
     def __init__(self, file: RuleFile, own: Property) -> None:
-        self._file, self._property = file, own
-        self.premises = [p for p in own.clause.premises if p.span[0] < own.bar]
+        self._file = file
+        self._property = own
+        self.premises = [line for line in own.clause.premises if line.span[0] < own.bar]
         below = own.clause.premises[len(self.premises) :]
-        self.groups, self.variables = self._grouped(below), self._universal(below)
+        self.groups = self._grouped(below)
+        self.variables = self._universal(below)
 
     def _grouped(self, lines: Sequence[Premise]) -> list[list[Premise]]:
-        """A big-step line stands alone, as do its expressions. The lines between are one query."""
+        """Return the groups of the lines under the bar.
+
+        A run stands alone, as do its expressions. The lines between runs are one query.
+        """
         places = {line.span for line in lines if is_run(self._file, line)}
 
         def key(line: Premise) -> tuple[bool, Span | None]:
@@ -41,11 +60,15 @@ class Lines:
         return found
 
     def _needed(self, line: Premise, bound: set[Term]) -> list[Term]:
+        """Return the variables that a line takes as inputs, once `bound` have values."""
+        if is_run(self._file, line):
+            return variables(*line.left[:-1])
         if line.kind == JUDGEMENT:
-            return variables(*line.left[:-1]) if is_run(self._file, line) else []
-        if line.kind == "is" or (line.kind == "=" and bound.issuperset(variables(line.right))):
+            return []
+        is_equation = line.kind == "="
+        if line.kind == "is" or (is_equation and bound.issuperset(variables(line.right))):
             return variables(line.right) if is_expression(line.right) else []
-        if line.kind == "=" and bound.issuperset(variables(line.left)):
+        if is_equation and bound.issuperset(variables(line.left)):
             return []
         return line.variables()
 
@@ -56,9 +79,10 @@ class Lines:
             lines = list(alike)
             runs = [line for line in lines if is_run(self._file, line)]
             excerpts += [Excerpt.of(self._property, [line], case) for line in runs]
-            if rest := [line for line in lines if line not in runs]:
+            rest = [line for line in lines if line not in runs]
+            if rest:
                 # The value of a call is left to the query, unless a run has it too.
-                known = {x: t for x, t in case.items() if runs or not x[1].startswith("$")}
+                known = {x: t for x, t in case.items() if runs or not is_for_a_call(x)}
                 excerpts.append(Excerpt.of(self._property, rest, known))
         return excerpts
 
@@ -67,20 +91,19 @@ class Lines:
         lines = (line for group in self.groups[i:] for line in group)
         return [env[x] for line in lines for x in line.variables() if x in env]
 
-    def renumbered(self, case: Bindings) -> tuple[list[Bindings], bool]:
-        """Return the case as it is if one premise's run chooses other fresh locations.
-
-        With these comes whether they are all the choices that the lines can tell apart.
-        """
-        cases, is_complete, earlier = list[Bindings](), True, set[Term]()
+    def renumbered(self, case: Bindings) -> Renumbered:
+        """Return the case as it is if one premise's run chooses other fresh locations."""
+        cases: list[Bindings] = []
+        is_complete = True
+        earlier: set[Term] = set()  # the variables that have their values before the run
         for line in self.premises:
             if is_run(self._file, line):
                 earlier.update(variables(*line.left[:-1]))
-                goal = tuple(substitute(line.left, case)[:-1])
                 later = [x for x in case if x not in earlier]
                 others = self.still_needed(0, {x: case[x] for x in case if x in earlier})
-                found = choices(goal, [case[x] for x in later], others)
-                cases += [case | dict(zip(later, own, strict=True)) for own in found.variants[1:]]
+                found = choices(goal_of(line, case), [case[x] for x in later], others)
+                for values in found.variants[1:]:
+                    cases.append(case | dict(zip(later, values, strict=True)))
                 is_complete &= found.complete
             earlier.update(line.variables())
-        return cases, is_complete
+        return Renumbered(cases, is_complete)

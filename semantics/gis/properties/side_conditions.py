@@ -39,18 +39,17 @@ class SideCondition(Problem):
     system: FileSystem
 
     def __init__(self, file: RuleFile, excerpt: Excerpt) -> None:
-        self.file, self.excerpt, self.source = file, excerpt, excerpt.source(file, 1000)
+        self.file = file
+        self.excerpt = excerpt
+        self.source = excerpt.source(file, 1000)
         given = excerpt.values
         used = variables(*(t for line in excerpt.lines for t in (line.left, line.right)))
         self._sought = [x for x in used if x not in given]
         head = Premise(JUDGEMENT, term(_LINES, *given, *self._sought))
-        rule = Clause("lines", head, excerpt.lines)
-        # With no big-step judgement, the core has only the rules that these lines can reach.
-        extended = copy.copy(file)
-        extended.rules, extended.bigstep = [*file.rules, rule], []
-        extended.written = {**file.written, rule: Clause("lines", head, excerpt.as_written(file))}
-        mode = Mode(_LINES, (True,) * len(given) + (False,) * len(self._sought))
-        self.system = FileSystem(extended, also_called=[mode])
+        are_inputs = (True,) * len(given) + (False,) * len(self._sought)
+        mode = Mode(_LINES, are_inputs)
+        # This refuses lines that reach a judgement with a corule, so inductive proofs are all.
+        self.system = FileSystem(_with_rule(file, head, excerpt), also_called=[mode])
         if self.system.allocates or any(t in CYCLES for t in within(*given.values())):
             raise InputError("a table does not cover a query with `fresh` or with a cyclic term")
         self.goal = (f"{_LINES} {mode.letters()}", *given.values())
@@ -79,18 +78,33 @@ class SideCondition(Problem):
     def computed(self) -> Bindings | None:
         """Return the one answer of lines that are all built in, or None if they fail."""
         assert all(line.kind != JUDGEMENT for line in self.excerpt.lines)
-        for row, _ in conclusions(self.system, (self.goal, 0), PLAIN, lambda *_: {}):
+        floor = 0  # since nothing allocates
+        for row, _ in conclusions(self.system, (self.goal, floor), PLAIN, lambda *_: {}):
             return dict(zip(self._sought, row, strict=True))
         return None
 
 
+def _with_rule(file: RuleFile, head: Premise, excerpt: Excerpt) -> RuleFile:
+    """Return a copy of the file with one more rule, which concludes `head` from the lines."""
+    rule = Clause("lines", head, excerpt.lines)
+    extended = copy.copy(file)
+    extended.rules = [*file.rules, rule]
+    extended.written = {**file.written, rule: Clause("lines", head, excerpt.as_written(file))}
+    # With no big-step judgement, the core has only the rules that these lines can reach.
+    extended.bigstep = []
+    return extended
+
+
 class _Display(FileDisplay):
+    """A display that shows the goal of the extra rule as the lines that it stands for."""
+
     def __init__(self, system: FileSystem, lines: str) -> None:
         super().__init__(system, Printer(system.file.notations))
         self._lines = lines
 
     def label(self, goal: Goal, result: Value, limit: int) -> Label:
-        if self.system.modes[goal[0]].judgement == _LINES:
+        name, *_ = goal
+        if self.system.modes[name].judgement == _LINES:
             return [("term", self._lines)]
         return super().label(goal, result, limit)
 

@@ -1,4 +1,8 @@
-"""The test of a file's properties: try cases in turn, count them, and shrink one that fails."""
+"""The test of a file's properties: try cases in turn, count them, and shrink one that fails.
+
+An *attempt* tries to make a case that meets the premises. A case that is new is a *test*, and is
+judged. One that seems to fail is a *suspect* until the checked searches have confirmed it.
+"""
 
 from __future__ import annotations
 
@@ -19,36 +23,45 @@ from generalized.results.budget import Budget
 from generalized.search.generating.cases import Case, Cases
 from generalized.search.generating.exploring import Explorer
 from generalized.search.generating.holes import outermost
-from generalized.search.generating.shrinking import shrunk
+from generalized.search.generating.shrinking import shrink
 from semantics.gis.parse.rulefile import Property, RuleFile
 from semantics.gis.properties.audit import unchecked_step
 from semantics.gis.properties.bench import Bench
 from semantics.gis.properties.counterexample import Counterexample
-from semantics.gis.properties.excerpts import Excerpt
+from semantics.gis.properties.excerpts import Excerpt, is_named, name_of
 from semantics.gis.properties.judging import DIVERGED, UNDECIDED, Failure, Judge
 
 _TURN = 50  # attempts at one property before the next has its turn
 _BARREN = 5000  # attempts in a row with no new case, after which there seem to be no more
 # The seconds that a late counterexample still gets, even if they go past the time-out.
 _TO_SHRINK, _TO_CONFIRM = 0.25, 1.0
+_MOST_SUSPECTS = 3  # shrunk ones that are tried before the case as it was found
+# The shares of the rare cases for what ran, for what showed the premises, and for pairs of rules.
+_SHARES = (50, 15, 35)
 
 
 class Trial:
-    """Nothing in it depends on the clock, but for when it stops."""
+    """A trial tests one property. Nothing in it depends on the clock, but for when it stops."""
 
     def __init__(self, bench: Bench, own: Property, seed: int) -> None:
-        self.bench, self.property, self.name = bench, own, own.clause.name
-        backwards, sampler = bench.backwards(Random(f"{seed} {self.name}"))
-        self.judge = judge = Judge(bench, own, bench.backwards(Random(seed))[0])
-        head = Premise(JUDGEMENT, term("?", *judge.variables))
-        premises, sorts = Clause("", head, tuple(judge.premises)), bench.sorts_of(own.clause)
-        self.cases = Cases(premises, sorts, judge.subjects, bench.file.bigstep, backwards, sampler)
-        self._explorer = Explorer(self.cases, (50, 15, 35))
+        self.bench = bench
+        self.property = own
+        self.name = own.clause.name
+        backwards = bench.backwards(Random(f"{seed} {self.name}"))
+        self.judge = Judge(bench, own, bench.backwards(Random(seed)))
+        head = Premise(JUDGEMENT, term("?", *self.judge.variables))
+        premises = Clause("", head, tuple(self.judge.premises))
+        sorts = bench.sorts_of(own.clause)
+        self.cases = Cases(premises, sorts, self.judge.subjects, bench.file.bigstep, backwards)
+        self._explorer = Explorer(self.cases, _SHARES)
         self._attempts = self._explorer.attempts()
         self._seen: set[tuple[Value, ...]] = set()
-        self.attempts = self.met = self.largest = self.barren = 0
+        self.attempts = 0
+        self.met = 0  # attempts that met the premises
+        self.barren = 0  # attempts since the last new case
+        self.largest = 0  # the size of the largest case
         self.verdicts: Counter[str] = Counter()
-        self.used: set[str] = set()
+        self.used: set[str] = set()  # the names of rules
         self.counterexample: Counterexample | None = None
 
     @property
@@ -60,13 +73,14 @@ class Trial:
         return self.met > 0 and self.barren >= _BARREN
 
     def attempt(self) -> None:
+        """Try to make a case, and judge it if it is new."""
         case = next(self._attempts)
-        self.attempts, self.met, self.barren = (
-            self.attempts + 1,
-            self.met + bool(case),
-            self.barren + 1,
-        )
-        if not case or case.values in self._seen:
+        self.attempts += 1
+        self.barren += 1
+        if case is None:
+            return
+        self.met += 1
+        if case.values in self._seen:
             return
         self._seen.add(case.values)
         verdict = self.judge(self._env(case))
@@ -78,17 +92,23 @@ class Trial:
             self.bench.whole.spend()  # one that the time-out cut short does not count
         self.verdicts[verdict] += 1
         self.bench.whole.used += 1
-        self.barren, self.largest = 0, max(self.largest, self.cases.size(case))
+        self.barren = 0
+        self.largest = max(self.largest, self.cases.size(case))
 
     def _env(self, case: Case) -> Bindings:
         return dict(zip(self.cases.variables, case.values, strict=True))
 
     def _confirmed(self, case: Case) -> Counterexample | None:
+        """Return a suspect as a counterexample, if the searches and the audit bear it out."""
         env = self._env(case)
         failure = self.judge(env, in_earnest=True)
-        if not isinstance(failure, Failure) or (proofs := self.judge.proofs(env)) is None:
+        if not isinstance(failure, Failure):
             return None
-        file, whole = self.bench.file, Excerpt.of(self.property, self.property.clause.premises, env)
+        proofs = self.judge.proofs(env)
+        if proofs is None:
+            return None
+        file = self.bench.file
+        whole = Excerpt.of(self.property, self.property.clause.premises, env)
         try:
             last = self.bench.certificate(failure.excerpt) or failure.query
             assert last
@@ -99,7 +119,7 @@ class Trial:
         return Counterexample(file, whole, proofs, failure, evidence, unchecked)
 
     def _note(self, case: Case) -> None:
-        """What it did: the rules that it ran, those that showed its premises, and both together."""
+        """Tell the explorer which rules a case ran, which showed its premises, and which met."""
         trace = self.judge.trace
         nodes = (node for root in trace.runs for node in preorder(root))
         ran = Counter(node.rule.partition(" ")[0] for node in nodes if node.rule)
@@ -111,19 +131,30 @@ class Trial:
         self._explorer.note(case, _counted(ran), _counted(met), pairs)
 
     def _shrunk(self, case: Case) -> Counterexample | None:
-        """The searches that confirm a suspicion are slow, so they get the smallest case first."""
-        bench, whole, suspects = self.bench, self.bench.whole, [case]
+        """Shrink a suspect, and return the smallest form of it that is confirmed.
+
+        The searches that confirm a suspect are slow, so they get the smallest first.
+        """
+        bench = self.bench
+        whole = bench.whole
+        suspects: list[Case] = []  # each is smaller than the one before
 
         def refutes(other: Case) -> bool:
-            suspects.extend([other] * isinstance(self.judge(self._env(other)), Failure))
-            return suspects[-1] is other
+            is_suspect = isinstance(self.judge(self._env(other)), Failure)
+            if is_suspect:
+                suspects.append(other)
+            return is_suspect
 
         try:
             bench.whole = Budget(max(whole.remaining() - _TO_CONFIRM, _TO_SHRINK))
             with suppress(Spent):
-                shrunk(self._explorer, case, refutes, bench.whole.spend)
+                shrink(self._explorer, case, refutes, bench.whole.spend)
             bench.whole = Budget(max(whole.remaining(), _TO_CONFIRM))
-            return next(filter(None, map(self._confirmed, [*suspects[:0:-1][:3], case])), None)
+            for suspect in [*reversed(suspects[-_MOST_SUSPECTS:]), case]:
+                counterexample = self._confirmed(suspect)
+                if counterexample:
+                    return counterexample
+            return None
         finally:
             bench.whole = whole
 
@@ -136,12 +167,13 @@ class Trial:
         return self.verdicts[DIVERGED]
 
     def unsorted(self) -> list[str]:
+        """Return the names of the subjects that have no sort, and so may be any term."""
         sorts = self.bench.sorts_of(self.property.clause)
         subjects = (self.cases.variables[i] for i in self.cases.subjects)
-        return [x[1] for x in subjects if not sorts.get(x) and x[1][0] not in "_$"]
+        return [name_of(x) for x in subjects if not sorts.get(x) and is_named(x)]
 
     def unused(self) -> list[str]:
-        """Of the rules that its judgements can reach."""
+        """Return the rules that the property's judgements can reach, and that no case used."""
         file = self.bench.file
 
         def asked(name: str) -> list[str]:
@@ -154,20 +186,21 @@ class Trial:
 
 
 def _counted(rules: Counter[str]) -> list[tuple[str, int]]:
+    """Return a feature for each of the first three uses of each rule."""
     return [(rule, k) for rule, count in rules.items() for k in range(min(count, 3))]
 
 
 def trials_of(
     file: RuleFile, properties: Sequence[Property], seed: int, budget: Budget
 ) -> list[Trial]:
-    """Each run of a trial gets the budget's steps, and they all share its time."""
+    """Return a trial for each property. Each run gets the budget's steps; all share its time."""
     bench = Bench(file, budget, budget.steps)
     budget.steps = sys.maxsize  # from here on it counts cases, which its progress then shows
     return [Trial(bench, own, seed) for own in properties]
 
 
 def run_trials(trials: Sequence[Trial], budget: Budget, most: int | None) -> None:
-    """Each ends with a counterexample, with the `most` cases, or when it finds no new ones."""
+    """Run trials in turn, each until a counterexample, the `most` cases, or no new ones."""
 
     def goes_on(trial: Trial) -> bool:
         return not (trial.counterexample or trial.seems_exhausted or trial.tests == most)

@@ -26,7 +26,10 @@ _LEAST_STEPS = 3000
 
 
 def explain(problem: Query, search: Search, budget: Budget) -> Finding:
-    """The verdict stands whatever this finds. It asks again with every cycle allowed."""
+    """Return the verdict `fails` with a reason, found by asking with every cycle allowed.
+
+    The verdict stands whatever this finds.
+    """
     lenient = problem.relations.system("coinductive", problem.asked)
     query = next(clause for clause in lenient.clauses if clause.name == problem.query.name)
     allowed = Budget(budget.remaining() / 2, _LEAST_STEPS + 4 * budget.used)
@@ -41,6 +44,7 @@ def explain(problem: Query, search: Search, budget: Budget) -> Finding:
 
 
 def _refused_cycle(problem: Query, root: Node, search: Search) -> Finding:
+    """Show a cyclic proof tree, and name a companion in it that has no finite proof."""
     links = [node.link for node in preorder(root) if node.link]
     culprit = "a judgement on one of its cycles"
     for link in links:
@@ -62,30 +66,40 @@ def _refused_cycle(problem: Query, root: Node, search: Search) -> Finding:
 
 def _dead_end(problem: Query, search: Search, headline: str) -> Finding:
     """Follow a rule to a premise that was refuted earlier, for as long as there is one."""
-    path = [Node(tuple(problem.query.head), STUCK, "")]
-    node, clock = search.root, math.inf
+    root = last = Node(tuple(problem.query.head), STUCK, "")
+    judgement = search.root
+    clock = math.inf
     while clock:
-        causes = [
-            (way.clause, need)
-            for way in node.covers or ()
-            for need in way.needs
-            if need.truth is False and need.refuted_at < clock
-        ]
-        if not causes and node is search.root:  # refuted before the query was last expanded
-            causes = [
-                (problem.query, need) for need in search.nodes.values() if need.truth is False
-            ][:1]
-        if not causes:
+        cause = _cause(problem, search, judgement, clock)
+        if cause is None:
             break
-        clause, node = causes[0]
-        path[-1].rule, path[-1].premises = clause.name, [Node(tuple(node.goal), STUCK, "")]
-        path += path[-1].premises
-        clock = node.refuted_at
-    notes = [Note(headline), *map(Note, _reasons(problem, search, node))]
-    return Finding(problem, "fails", partial=path[0] if path[1:] else None, notes=notes)
+        clause, judgement = cause
+        premise = Node(tuple(judgement.goal), STUCK, "")
+        last.rule = clause.name
+        last.premises = [premise]
+        last = premise
+        clock = judgement.refuted_at
+    notes = [Note(headline), *map(Note, _reasons(problem, search, judgement))]
+    return Finding(problem, "fails", partial=root if root.premises else None, notes=notes)
+
+
+def _cause(
+    problem: Query, search: Search, judgement: Judgement, clock: float
+) -> tuple[Clause, Judgement] | None:
+    """Return a rule for the judgement, and a premise of it that was refuted before `clock`."""
+    for way in judgement.covers or ():
+        for need in way.needs:
+            if need.truth is False and need.refuted_at < clock:
+                return way.clause, need
+    if judgement is search.root:  # its premise was refuted before the query was last expanded
+        for need in search.nodes.values():
+            if need.truth is False:
+                return problem.query, need
+    return None
 
 
 def _reasons(problem: Query, search: Search, node: Judgement) -> list[str]:
+    """Return the lines that say why no rule proves a judgement."""
     if node is search.root:
         return [f"  {_why_not(problem, problem.query, node.goal)}"]
     text = problem.display.text(tuple(node.goal), STUCK, 80)
@@ -97,8 +111,11 @@ def _reasons(problem: Query, search: Search, node: Judgement) -> list[str]:
 
 
 def _why_not(problem: Query, clause: Clause, goal: Term) -> str:
-    env, printer = match(clause.head, goal) or {}, problem.display.printer
-    env, waiting = {x: t for x, t in env.items() if x is not t}, []
+    """Say which built-in premise of a rule fails, or else which premises nothing satisfies."""
+    printer = problem.display.printer
+    matched = match(clause.head, goal) or {}
+    env = {x: t for x, t in matched.items() if x is not t}
+    waiting = []  # the built-in premises that are undecided, as they were written
     for premise in (p for p in clause.premises if p.kind != JUDGEMENT):
         decision = Solving(problem.system.builtins).decide(
             PLAIN, premise, partial(substitute, bindings=env)
@@ -118,5 +135,5 @@ def _why_not(problem: Query, clause: Clause, goal: Term) -> str:
         for p in problem.file.written.get(clause, clause).premises
         if p.kind == JUDGEMENT or p in waiting
     )
-    finite = ", finite and of their sorts," * bool(clause.ranges)
+    finite = ", finite and of their sorts," if clause.ranges else ""
     return f"no values of the variables{finite} give {', '.join(premises) or 'its premises'}"

@@ -18,13 +18,17 @@ from semantics.gis.print.printer import Printer
 
 
 def interpret(file: RuleFile) -> dict[str, set[str]]:
-    """An axiom among the corules may have variables, as that of `coinductive p/1` has."""
+    """Return the judgements of each interpretation as texts.
+
+    An axiom among the corules may have variables, as that of `coinductive p/1` has.
+    """
     for clause in (*file.rules, *(corule for corule in file.corules if corule.premises)):
-        for x in clause.variables:
-            has = f"`{clause.name}` has the variable `{x[1].split()[0]}`"
+        for _, name in clause.variables:
+            has = f"`{clause.name}` has the variable `{name.split()[0]}`"
             complaint = f"fixed points need ground rules, but {has}"
             raise file.error(clause.conclusion.span, complaint)
-    builtins, clauses = Relations(file).builtins, [*file.rules, *file.corules]
+    builtins = Relations(file).builtins
+    clauses = [*file.rules, *file.corules]
     mentioned = {p.left for c in clauses for p in (c.conclusion, *c.judgements) if not p.left.open}
 
     def instances(own: Sequence[Clause]) -> list[tuple[Term, Collection[Term]]]:
@@ -40,7 +44,8 @@ def interpret(file: RuleFile) -> dict[str, set[str]]:
             if match(clause.head, head) is not None
         ]
 
-    rules, printer = instances(file.rules), Printer()
+    rules = instances(file.rules)
+    printer = Printer()
     sets = {
         "inductive": least(rules),
         "coinductive": greatest(rules, mentioned),

@@ -13,6 +13,7 @@ from generalized.kernel.terms import term
 from generalized.kernel.unification import canonical, variables
 from generalized.results.findings import Problem
 from generalized.results.source import Source, suggestion
+from generalized.results.text import shortened
 from generalized.search.logic.inhabiting import Inhabitants
 from generalized.search.logic.restrictions import Demand, Restrictions
 from semantics.gis.elaborate.relations import Relations
@@ -36,12 +37,16 @@ class Query(Problem):
         most: int | None = None,
         asked: Clause | None = None,
     ) -> None:
-        """With `most`, that many answers are sought. `asked` is the query, if it is not text."""
+        """`most` says how many answers are sought. `asked` is the query, if it is not text."""
         if interpretation not in INTERPRETATIONS:
             close = suggestion(interpretation, INTERPRETATIONS)
             raise InputError(f"there is no interpretation `{interpretation}`{close}")
-        self.file, self.source, self.interpretation, self.most = file, query, interpretation, most
-        self.relations, self.asked = Relations(file), asked or load_query(file, query)
+        self.file = file
+        self.source = query
+        self.interpretation = interpretation
+        self.most = most
+        self.relations = Relations(file)
+        self.asked = asked or load_query(file, query)
         self.system = self.relations.system(interpretation, self.asked)
         self.query = next(clause for clause in self.system.clauses if clause.name == QUERY)
         self.display = QueryDisplay(file, self.system, self.query)
@@ -62,7 +67,7 @@ class Query(Problem):
 
     def subject(self) -> str:
         text = " ".join(self.source.text.split())
-        return f"`{text if len(text) <= 200 else text[:199] + '…'}`"
+        return f"`{shortened(text, 200)}`"
 
     def describe(self) -> str:
         return f"in the {self.interpretation} interpretation of {self.file.source.name}"
@@ -72,7 +77,7 @@ class Query(Problem):
 
     def conclusion(self, root: Node) -> dict[str, Any]:
         values = canonical(term(*root.goal))[1:]
-        names = [x[1] for x in self.query.head[1:]]
+        names = [name for _, name in self.query.head[1:]]
         answer = dict(zip(names, map(Printer().show, values), strict=True))
         if sorts := self._narrower_sorts(root):
             return {"verdict": "holds", "answer": answer, "sorts": sorts}
@@ -109,7 +114,7 @@ class Query(Problem):
         return [(values[x], sort) for x, sort in due if x in values]
 
     def caption(self, conclusion: dict[str, Any]) -> str:
-        """Without the variables that the query itself defines."""
+        """Return an answer in words, without the variables that the query itself defines."""
         defined = {
             p.left[1]
             for p in self.file.written[self.query].premises

@@ -29,7 +29,8 @@ class QueryProblem(Query):
             return self._solve(budget)
 
     def _solve(self, budget: Budget) -> Finding:
-        search, why = Search(self.system, self.query, budget), _UNDECIDED
+        search = Search(self.system, self.query, budget)
+        most = self.most or 1
         builder = Builder()
 
         @cache
@@ -38,22 +39,23 @@ class QueryProblem(Query):
 
         if self.file.signatures:
             search.admits = proof
+        why = None  # there may be more answers
         try:
             with budget.share(0.7):
                 for _ in rounds_with_growth(search):
-                    if len(search.answers) >= (self.most or 1):
-                        why = f"the limit of {self.most or 1:,} was reached; raise it with --limit"
+                    if len(search.answers) >= most:
+                        why = f"the limit of {most:,} was reached; raise it with --limit"
                         break
         except Spent as spent:
             why = str(spent)
         complete = search.complete and not search.builtins.taken
-        if why is _UNDECIDED:
-            why = next(iter(search.builtins.limits), _ALLOCATED if search.complete else why)
+        if why is None:  # the search ended by itself
+            why = next(iter(search.builtins.limits), _ALLOCATED if search.complete else _UNDECIDED)
         if not search.answers:
             if not complete:
                 raise Spent(why)
             return explain(self, search, budget)
-        ways = search.answers[: self.most or 1]
+        ways = search.answers[:most]
         finding = self.proved([*filter(None, map(proof, ways))], budget.renewed())
         finding.complete = complete and len(ways) == len(search.answers)
         if self.most and not finding.complete:

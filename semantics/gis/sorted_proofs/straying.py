@@ -42,7 +42,8 @@ def in_program(system: FileSystem, display: Display, roots: Sequence[Node], size
     file = system.file
     if not file.signatures:
         return []
-    inputs, outputs = dict[str, list[Sort]](), dict[str, list[Sort]]()
+    inputs: dict[str, list[Sort]] = {}
+    outputs: dict[str, list[Sort]] = {}
     for called, (name, is_input) in system.modes.items():
         declared = list(zip(file.signatures.get(name, ()), is_input, strict=False))
         inputs[called] = [sort for sort, given in declared if given]
@@ -79,7 +80,8 @@ def in_query(file: RuleFile, display: Display, roots: Sequence[Node], size: int)
 
 def _suspects(system: FileSystem) -> set[str]:
     """Return the names of the rules that are not seen to keep the sorts."""
-    file, suspects = system.file, set()
+    file = system.file
+    suspects = set()
     for rule in system.core.rules:
         assert rule.origin
         is_input = system.modes[rule.goal[0]].is_input
@@ -94,7 +96,7 @@ def _sample(roots: Sequence[Node], size: int, suspects: Collection[str]) -> list
     They are its first node, its second, its fourth and so on. All first nodes come first. A run
     starts within its sorts, so the first term to leave them is made by a suspect.
     """
-    counts: dict[tuple[str, Value], int] = defaultdict(int)
+    counts: dict[tuple[str, str | type], int] = defaultdict(int)
     chosen: list[tuple[int, Node]] = []
     todo = list(roots) if suspects else []
     # A shared premise is met each time that it is used, which is quicker than remembering it.
@@ -104,7 +106,7 @@ def _sample(roots: Sequence[Node], size: int, suspects: Collection[str]) -> list
             result = node.result
             kind = node.rule, result[0] if type(result) is Term else type(result)
             counts[kind] = count = counts[kind] + 1
-            if count.bit_count() == 1:
+            if count.bit_count() == 1:  # a power of two
                 chosen.append((count, node))
     chosen.sort(key=itemgetter(0))
     return [near for _, node in chosen for near in (node, *node.premises)]
@@ -117,13 +119,14 @@ def _within_means(file: RuleFile, nodes: Iterable[Node], size: int) -> Iterator[
 
 
 def _strays(file: RuleFile, places: Sequence[Place]) -> Iterator[Place]:
+    """Yield the places whose terms are not of their sorts."""
     for place in places:
         if not file.sorts.has(place.sort, place.term) and not _is_schematic(place.term):
             yield place
 
 
 def _is_schematic(t: Value) -> bool:
-    """A schematic variable has no declared sort, so nothing can be told of a term with one."""
+    """Tell whether a term has a schematic variable, which has no declared sort."""
     return is_open(t) and any(map(sort_of, variables_of(t)))
 
 
