@@ -15,7 +15,7 @@ from generalized.kernel.rules import Rule
 from generalized.kernel.terms import Term, Value, is_variable
 from generalized.kernel.unification import variables
 from generalized.search.bigstep.hints import Hints, Shortcut
-from generalized.search.bigstep.specialise import Specialiser
+from generalized.search.bigstep.specialising import Specialiser
 from generalized.search.index import Column, Index
 
 _NO_RULES: Column[Rule] = Column(0, [], [])

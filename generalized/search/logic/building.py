@@ -14,7 +14,7 @@ from generalized.kernel.terms import Term, Value, variable
 from generalized.kernel.unification import Bindings, match, resolve, substitute, variables
 from generalized.search.logic.fragments import Fragment, Item, Unfolded
 from generalized.search.logic.graph import Judgement, Way
-from generalized.search.logic.tables import Answer
+from generalized.search.logic.tabling import Answer
 
 
 def _node(goal: Term, clause: Clause, env: Bindings) -> Node:

@@ -18,7 +18,7 @@ from generalized.kernel.unification import Bindings, resolve, substitute
 from generalized.search.logic.graph import Judgement
 from generalized.search.logic.restrictions import Restricted, Restrictions
 from generalized.search.logic.solving import demands_of
-from generalized.search.logic.tables import Answer
+from generalized.search.logic.tabling import Answer
 
 
 @dataclass(eq=False, slots=True, repr=False)

@@ -19,7 +19,7 @@ from generalized.kernel.terms import Term
 from generalized.kernel.unification import Bindings
 from generalized.search.logic.fixpoints import excluded
 from generalized.search.logic.restrictions import Restricted, Restrictions
-from generalized.search.logic.tables import Answer
+from generalized.search.logic.tabling import Answer
 
 TRUTH = attrgetter("truth")
 

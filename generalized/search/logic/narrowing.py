@@ -29,9 +29,9 @@ from generalized.kernel.unification import (
 )
 from generalized.search.logic.fragments import Fragment, Item, unfold
 from generalized.search.logic.graph import Judgement, Way
-from generalized.search.logic.predicates import Kinds, Predicates
+from generalized.search.logic.predicates import Classification, Predicates
 from generalized.search.logic.solving import binds_nothing, demands_of
-from generalized.search.logic.tables import Table, Tables
+from generalized.search.logic.tabling import Table, Tables
 
 _GLANCE = 12  # steps for a first look at a table
 
@@ -41,7 +41,7 @@ class Narrowing:
     """A narrowing gathers the candidates and covers of one judgement, with some `effort`."""
 
     rules: Predicates
-    kinds: Kinds
+    kinds: Classification
     bound: Tables  # of what has a finite proof from rules and corules
     possible: Tables  # of what may hold, for all that has been refuted
     meet: Callable[[Term], Judgement]

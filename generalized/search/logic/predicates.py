@@ -41,13 +41,13 @@ class Predicates:
         return self._indexes[name].narrowest(goal)
 
 
-class Kinds(NamedTuple):
+class Classification(NamedTuple):
     impure: set[str]  # the judgements that corules bear on
     founded: set[str]  # those of them that are well-founded
     unbounded: dict[str, Term]  # each with the head of the corule that concludes every instance
 
 
-def classify(rules: Predicates, corules: Predicates) -> Kinds:
+def classify(rules: Predicates, corules: Predicates) -> Classification:
     """Return which judgements are impure, well-founded and unbounded.
 
     A judgement is well-founded if it is not recursive. It is also so if it has no corule and its
@@ -75,7 +75,7 @@ def classify(rules: Predicates, corules: Predicates) -> Kinds:
             _, *arguments = corule.head
             if not corule.premises and variables(corule.head) == arguments:
                 unbounded[name] = canonical(corule.head)
-    return Kinds(impure, founded, unbounded)
+    return Classification(impure, founded, unbounded)
 
 
 def _determined(clauses: list[Clause], group: set[str]) -> bool:

@@ -24,10 +24,10 @@ from generalized.results.budget import Budget
 from generalized.search.logic.fragments import Fragment
 from generalized.search.logic.graph import TRUTH, Judgement, Way, settle
 from generalized.search.logic.narrowing import Narrowing
-from generalized.search.logic.predicates import Kinds, Predicates, classify
+from generalized.search.logic.predicates import Classification, Predicates, classify
 from generalized.search.logic.restrictions import Restricted, Restrictions
 from generalized.search.logic.solving import Solving
-from generalized.search.logic.tables import Table, Tables
+from generalized.search.logic.tabling import Table, Tables
 
 _FIRST_EFFORT = 32  # steps
 _BRIEF = 2  # steps
@@ -58,7 +58,7 @@ class Search:
         self.budget = budget
         self.step = step
         self.rules: Predicates = like.rules if like else Predicates(system.clauses)
-        self.kinds: Kinds = (
+        self.kinds: Classification = (
             like.kinds if like else classify(self.rules, Predicates(system.coclauses))
         )
         self.builtins: Solving = Solving(system.builtins)

@@ -11,7 +11,7 @@ from generalized.kernel.unification import match
 from generalized.search.logic.inhabiting import Meet
 from semantics.gis.lint.constructors import Finding
 from semantics.gis.lint.effort import Effort
-from semantics.gis.lint.sortcheck import SortCheck
+from semantics.gis.lint.sort_check import SortCheck
 from semantics.gis.parse.rulefile import RuleFile
 
 _CHECKING = 20  # steps, for holding one clause against the sorts

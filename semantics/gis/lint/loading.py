@@ -14,7 +14,7 @@ from generalized.search.logic.inhabiting import Inhabitants, meet
 from semantics.gis.elaborate.linking import read_rules
 from semantics.gis.elaborate.queries import read_query
 from semantics.gis.lint.effort import Intersections
-from semantics.gis.lint.sortcheck import Signature, SortCheck
+from semantics.gis.lint.sort_check import Signature, SortCheck
 from semantics.gis.parse.reader import Places
 from semantics.gis.parse.rulefile import START, RuleFile
 from semantics.gis.parse.sort_declarations import WORD

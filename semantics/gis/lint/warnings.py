@@ -22,7 +22,7 @@ from semantics.gis.lint.effort import MOST_STEPS, Effort, TooMuchWork
 from semantics.gis.lint.functions import hidden_clauses, misfit_values
 from semantics.gis.lint.keywords import capital_keywords
 from semantics.gis.lint.loading import sorted_file
-from semantics.gis.lint.sortcheck import misspelt_sort
+from semantics.gis.lint.sort_check import misspelt_sort
 from semantics.gis.lint.terminals import hidden_terminals
 from semantics.gis.parse.rulefile import RuleFile, place_of
 from semantics.gis.parse.sort_declarations import WORD

@@ -19,7 +19,7 @@ rule {}\n ---\n ev(test(E), no)
 
 def both_ways(monkeypatch, *arguments, **options):
     for sightings in 1, 10**9:
-        monkeypatch.setattr("generalized.search.bigstep.specialise._SIGHTINGS", sightings)
+        monkeypatch.setattr("generalized.search.bigstep.specialising._SIGHTINGS", sightings)
         yield gisw.derive(*arguments, **options)
 
 
@@ -45,7 +45,7 @@ def test_unfolding_in_other_languages(name, monkeypatch):
 @pytest.mark.parametrize("other", ["also:\n ev(E, 2)", "any:\n ev(E, _)", "sum:\n ev(E, 1 + 1)"])
 def test_unfolding_hides_no_second_outcome(other, monkeypatch, tmp_path):
     (rules := tmp_path / "a.gis").write_text(OVERLAPPING.format(other))
-    monkeypatch.setattr("generalized.search.bigstep.specialise._SIGHTINGS", 0)
+    monkeypatch.setattr("generalized.search.bigstep.specialising._SIGHTINGS", 0)
     assert len(gisw.derive(source="test(leaf(2))", lang=rules, all=True).outcomes) == 2
 
 
@@ -139,5 +139,5 @@ def test_a_loop_of_costly_calls_is_seen_soon(tmp_path):
 def test_thousands_of_rules_for_one_phrase(monkeypatch, tmp_path):
     cases = (f"rule r{i}:\n ev(E, {i})\n ---\n ev(pick(E), {i})\n" for i in range(3100))
     (rules := tmp_path / "a.gis").write_text(OVERLAPPING.split("rule two")[0] + "".join(cases))
-    monkeypatch.setattr("generalized.search.bigstep.specialise._SIGHTINGS", 0)
+    monkeypatch.setattr("generalized.search.bigstep.specialising._SIGHTINGS", 0)
     assert gisw.derive(source="pick(leaf(7))", lang=rules).value == "7"
