@@ -93,7 +93,7 @@ def rounds_with_growth(search: Search) -> Iterator[None]:
 
     def starts() -> list[Goal]:
         """Return the first and the middle one of the chain's judgements that are unbounded."""
-        goals = [node.goal for node, _ in chain if node.goal[0] in search.kinds.unbounded]
+        goals = [node.goal for node, _ in chain if node.goal[0] in search.classification.unbounded]
         if not goals:
             return []
         return [tuple(goal) for goal in dict.fromkeys([goals[0], goals[len(goals) // 2]])]

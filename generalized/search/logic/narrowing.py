@@ -41,7 +41,7 @@ class Narrowing:
     """A narrowing gathers the candidates and covers of one judgement, with some `effort`."""
 
     rules: Predicates
-    kinds: Classification
+    classification: Classification
     bound: Tables  # of what has a finite proof from rules and corules
     possible: Tables  # of what may hold, for all that has been refuted
     meet: Callable[[Term], Judgement]
@@ -214,7 +214,9 @@ class Narrowing:
         for item, goal in goals.items():
             name = goal[0]
             # Unfolding tells as much of a well-founded judgement, and costs less.
-            if name in self.kinds.unbounded or (item.parent and name in self.kinds.founded):
+            if name in self.classification.unbounded or (
+                item.parent and name in self.classification.founded
+            ):
                 continue
             question = canonical(goal)
             if fragment.refined.get(item) == question:  # the tables have told all they can
@@ -245,7 +247,7 @@ class Narrowing:
     def _unfold(self, fragment: Fragment, item: Item, goal: Term, deep: bool) -> Iterator[Fragment]:
         """Yield the branches that link the item to an earlier one, and a branch for each rule."""
         name = goal[0]
-        if name in self.kinds.impure:
+        if name in self.classification.impure:
             alike = [other for other in fragment.unfolded if other.goal[0] == name]
             self.bound.budget.spend(len(alike) // 4)
             for other in alike:

@@ -58,8 +58,8 @@ class Search:
         self.budget = budget
         self.step = step
         self.rules: Predicates = like.rules if like else Predicates(system.clauses)
-        self.kinds: Classification = (
-            like.kinds if like else classify(self.rules, Predicates(system.coclauses))
+        self.classification: Classification = (
+            like.classification if like else classify(self.rules, Predicates(system.coclauses))
         )
         self.builtins: Solving = Solving(system.builtins)
         both = like.bound.clauses if like else Predicates([*system.clauses, *system.coclauses])
@@ -89,12 +89,12 @@ class Search:
         A well-founded judgement gets None, since its table is built from those of the others.
         """
         name = goal[0]
-        if name in self.kinds.founded:
+        if name in self.classification.founded:
             return None
         table = self.bound.solve(goal, fuel)
         if not table.complete:  # an earlier search may have gone much further than is asked
             table = Table(goal, table.answers[:fuel])
-        if name not in self.kinds.impure:
+        if name not in self.classification.impure:
             return table
         nodes = {a: self.meet(a.judgement) for a in table.answers if not a.unknowns}
         self._consulted += nodes.values()
@@ -198,10 +198,10 @@ class Search:
         self.budget.spend(1)
         name = node.goal[0]
         # A first look for a finite proof is brief, since the root's may well settle it.
-        is_brief = name in self.kinds.impure and not node.effort
+        is_brief = name in self.classification.impure and not node.effort
         node.effort = effort
         if not node.bounded:
-            goal = self.kinds.unbounded.get(name, node.goal)
+            goal = self.classification.unbounded.get(name, node.goal)
             table = self.bound.solve(goal, _BRIEF if is_brief else effort)
             node.bound = next((answer for answer in table.answers if answer.sure), None)
             node.bounded = table.complete
@@ -253,7 +253,7 @@ class Search:
             return node is self.root and self._is_known(fragment.conclusions)
 
         narrowing = Narrowing(
-            self.rules, self.kinds, self.bound, self._possible, self.meet, effort, is_known
+            self.rules, self.classification, self.bound, self._possible, self.meet, effort, is_known
         )
         self._consulted = []
         for clause in clauses:

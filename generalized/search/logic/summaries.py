@@ -41,7 +41,7 @@ def levels_for(
     rules = {c: Rule(c.name, partial(_run_clause, search, c)) for c in search.system.clauses}
     guide = Guide(
         candidates=lambda goal: [rules[c] for c in search.rules.by_name[goal[0]]],
-        is_side=lambda goal: goal[0] not in search.kinds.unbounded,
+        is_side=lambda goal: goal[0] not in search.classification.unbounded,
         descends=lambda rule: False,
         result=HOLDS,
         alone=False,
