@@ -25,7 +25,7 @@ from semantics.observations import Observation, series_of
 from semantics.unknowns import what_was_seen
 
 if TYPE_CHECKING:
-    from generalized.search.bigstep.outcomes import Found, Outcomes
+    from generalized.search.bigstep.outcomes import Found, OutcomeSearch
 
 
 class LanguageDisplay(BigStepDisplay):
@@ -141,11 +141,13 @@ class LanguageProblem(Problem):
             return self.proved([run.root], budget)
         return self._finding(self.outcomes(budget).of_run(run))
 
-    def outcomes(self, budget: Budget) -> Outcomes:
-        from generalized.search.bigstep.outcomes import Outcomes  # most small runs never need it
+    def outcomes(self, budget: Budget) -> OutcomeSearch:
+        from generalized.search.bigstep.outcomes import (
+            OutcomeSearch,  # most small runs never need it
+        )
 
         identity, spending = self.display.identity, self.language.spending
-        return Outcomes(self.hints, self.goal, budget, self.most, identity, spending)
+        return OutcomeSearch(self.hints, self.goal, budget, self.most, identity, spending)
 
     def _finding(self, found: Found) -> Finding:
         if found.checked:

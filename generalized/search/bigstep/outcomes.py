@@ -39,7 +39,7 @@ class Found:
 
 
 @dataclass
-class Outcomes:
+class OutcomeSearch:
     """The search for a goal's outcomes. With `most` so many are sought, and otherwise one."""
 
     hints: Hints

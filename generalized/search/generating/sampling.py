@@ -16,7 +16,7 @@ from generalized.kernel.maps import make_map
 from generalized.kernel.sorts import BASES, VARIADIC, Sort
 from generalized.kernel.terms import MAP, STRING, Term, Value, term
 from generalized.search.generating.holes import Draft, Hole, seen_through
-from generalized.search.logic.inhabiting import Inhabitants, Meet, Row, meet
+from generalized.search.logic.inhabiting import Inhabitants, Meet, MeetRow, meet
 
 ANYTHING: Meet = frozenset()
 
@@ -48,7 +48,7 @@ class Sampler:
         self._options = cache(self._options_of)
         self._parts = cache(self._parts_of)
 
-    def _options_of(self, among: Meet) -> tuple[list[list[Value]], list[Row]]:
+    def _options_of(self, among: Meet) -> tuple[list[list[Value]], list[MeetRow]]:
         """Return a meet's leaves in groups, each as likely as a constructor, and its rows."""
         bases = self.inhabitants.bases(among) if among else BASES[:3]
         spelt = sorted({base for sort in among for base in sort.bases}.intersection(self._spelt))

@@ -21,7 +21,7 @@ from generalized.kernel.terms import MAP, STRING, Term, Value, is_open, term
 from generalized.kernel.unification import is_flexible
 
 Meet = frozenset[Sort]  # the terms that are in all of these; with none, every term
-Alternative = tuple[str, tuple[Meet, ...]]  # a constructor, and what its arguments may be
+MeetRow = tuple[str, tuple[Meet, ...]]  # a constructor, and what its arguments may be
 
 _SAMPLES: dict[str, list[Value]] = {
     "integer": [0, 1, -1, 2], "name": list("abcd"), "location": [location(1), location(2)],
@@ -52,11 +52,11 @@ class Inhabitants:
         named = dict.fromkeys(c for sort in by_name(among) for c in sort.constants)
         return [c for c in named if all(self.sorts.has(sort, c) for sort in among)]
 
-    def _rows(self, among: Meet) -> list[Alternative]:
+    def _rows(self, among: Meet) -> list[MeetRow]:
         """Return a row for each way to choose an alternative of one form from every sort."""
         sorts = by_name(among)
         forms = [(name, 1 if n == VARIADIC else n) for sort in sorts for name, n in sort.forms]
-        found: list[Alternative] = []
+        found: list[MeetRow] = []
         for name, arity in dict.fromkeys(forms):
             for chosen in product(*(sort.rows(name, arity) for sort in sorts)):
                 arguments = tuple(meet(place) for place in zip(*chosen, strict=True))
@@ -110,7 +110,7 @@ class Inhabitants:
                 return term(name, *arguments)
         return None
 
-    def live_rows(self, among: Meet) -> list[Alternative]:
+    def live_rows(self, among: Meet) -> list[MeetRow]:
         rows = self.rows(among)
         return [(name, parts) for name, parts in rows if None not in map(self.example, parts)]
 

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from generalized.kernel.sorts import VARIADIC, Sorts
 from generalized.kernel.terms import Value
-from generalized.search.logic.inhabiting import Inhabitants, Meet, Row
+from generalized.search.logic.inhabiting import Inhabitants, Meet, MeetRow
 
 T = TypeVar("T")
 
@@ -42,13 +42,13 @@ class Intersections(Inhabitants):
         super().__init__(sorts)
         self._effort = Effort()
 
-    def _rows(self, among: Meet) -> list[Row]:
+    def _rows(self, among: Meet) -> list[MeetRow]:
         for name, arity in {form for sort in among for form in sort.forms}:
             width = 1 if arity == VARIADIC else arity
             combinations = prod(len(sort.rows(name, width)) for sort in among)
             self._effort.spend(len(among) * (1 + combinations * width))
         return super()._rows(among)
 
-    def _first(self, among: Meet) -> Value:
+    def _first(self, among: Meet) -> Value | None:
         self._effort.spend(1 + len(self.rows(among)))
         return super()._first(among)
