@@ -8,9 +8,18 @@ import pytest
 from helpers import run
 
 import gisw
+from generalized.kernel.locations import location
+from generalized.kernel.proofs import Node
 from generalized.kernel.tables import Table
+from generalized.kernel.terms import term, variable
+from generalized.results.budget import Budget
+from generalized.results.source import Source
 from generalized.search.bigstep import outcomes
+from semantics.gis.lint.loading import load_rules
 from semantics.gis.properties import side_conditions
+from semantics.gis.properties.audit import unchecked_step
+from semantics.gis.properties.bench import Bench
+from semantics.gis.properties.excerpts import Excerpt
 
 RULES = """
 sort e ::= n(integer) | either(e, e) | loop | bad | new
@@ -177,3 +186,44 @@ def test_a_pass_is_unchecked(tmp_path):
     (file := tmp_path / "report.json").write_text(json.dumps(report.to_json()))
     ran = run("verify", file)
     assert ran.status == 2 and "only a refuted property" in ran.err
+
+
+TWO_LOCATIONS = """
+sort e ::= new | two(e, e)
+judgement eval(e, any)
+bigstep eval/2
+rule new:
+  fresh L
+  ---
+  eval(new, L)
+rule two:
+  eval(A, X)
+  eval(B, Y)
+  ---
+  eval(two(A, B), p(X, Y))
+property differ:
+  eval(two(new, new), p(X, Y))
+  ---
+  X != Y
+"""
+
+
+@pytest.mark.parametrize("is_shared", [True, False])
+def test_a_run_that_takes_one_location_twice_is_no_checked_counterexample(is_shared):
+    file = load_rules(Source("two.gis", TWO_LOCATIONS))
+    [differ] = file.properties
+    lines, bench, one = differ.clause.premises, Bench(file, Budget(), 2000), location(1)
+    [root] = bench.run(("eval", term("two", "new", "new"))).values
+    first = root.premises[0]
+    again = first if is_shared else Node(first.goal, one, first.rule, [], first.choices)
+    root.premises, root.result = [first, again], term("p", one, one)
+    case = {variable("X"): one, variable("Y"): one}
+    premise = bench.shown(Excerpt.of(differ, lines[:1], case), root)
+    failure = bench.certificate(Excerpt.of(differ, lines[1:], case))
+    left = unchecked_step(file, Excerpt.of(differ, lines, case), [premise], [failure])
+    assert left == "that each fresh location is new to the whole run"
+
+
+def test_a_run_that_takes_two_locations_is_a_checked_counterexample():
+    report = gisw.test(source=TWO_LOCATIONS.replace("X != Y", "X = Y"), seed=1, cases=5)
+    assert (report.verdict, report.unchecked) == ("refuted", [])

@@ -9,18 +9,20 @@ them along the property's lines, with no search, for `gisw test` before it says 
 3. the lines under the bar can be followed to one that fails. A big-step line is passed by one
    proved result that fits it, and built-in lines by their one answer. A big-step line fails if no
    outcome in its table fits, and other lines fail by their table or by computation;
-4. none of this depends on which fresh locations the runs chose.
+4. none of this depends on which fresh locations the runs chose, and each run that gives a value
+   takes only locations that are new to the whole of it, as those of a table are.
 """
 
 from __future__ import annotations
 
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Sequence
 
 from generalized.kernel.clauses import JUDGEMENT, Premise
 from generalized.kernel.core_system import CoreSystem
 from generalized.kernel.errors import InputError, Unmet, require
-from generalized.kernel.proofs import DIVERGES, Goal
+from generalized.kernel.locations import locations
+from generalized.kernel.proofs import DIVERGES, FRESH, Goal, Node, preorder
 from generalized.kernel.tables import floor_of
 from generalized.kernel.terms import Value
 from generalized.kernel.unification import Bindings, match, substitute
@@ -88,6 +90,7 @@ class _Audit:
         line = premise.filled(premise.lines[0])
         asked = finding.problem
         if is_run(self._file, line):
+            _require_new_locations(finding)
             proved = [(*root.goal, root.result) for root in finding.proofs]
             return isinstance(asked, ExcerptRun) and tuple(line.left) in proved
         is_its_query = isinstance(asked, ExcerptQuery) and _is_same(asked.excerpt, premise)
@@ -144,6 +147,7 @@ class _Audit:
         """
         goal = self._goal(i, env, finding)
         require(bool(finding.proofs), "a run has no proof")
+        _require_new_locations(finding)
         result, *renamings = self._variants(i, env, goal, finding.proofs[0].result)
         if renamings:
             raise _Uncovered(_EVERY_CHOICE)
@@ -199,6 +203,34 @@ class _Audit:
         except InputError:
             raise _Uncovered("what a built-in line gives, since an input is not known") from None
         return condition.computed()
+
+
+def _require_new_locations(finding: Finding) -> None:
+    """Require that no run which gives a value takes a location twice, or one that its goal holds.
+
+    The checker asks only that a location is new to the rule that takes it.
+    """
+    for root in finding.proofs:
+        if root.result is not DIVERGES and _reuses_a_location(root):
+            raise _Uncovered("that each fresh location is new to the whole run")
+
+
+def _reuses_a_location(root: Node) -> bool:
+    nodes = list(preorder(root))
+    taken = [location for node in nodes for location in _taken_by(node)]
+    if not taken:
+        return False
+    held = [*locations(root.goal), *taken]
+    if len(set(held)) < len(held):
+        return True
+    # A subproof that stands in two places takes its locations in both.
+    uses = Counter(premise for node in nodes for premise in node.premises)
+    shared = [node for node in nodes if uses[node] > 1]
+    return any(_taken_by(below) for node in shared for below in preorder(node))
+
+
+def _taken_by(node: Node) -> Sequence[Value]:
+    return (node.choices or {}).get(FRESH, ())
 
 
 def _are_built_in(lines: Sequence[Premise]) -> bool:
