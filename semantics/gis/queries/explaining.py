@@ -40,6 +40,8 @@ def explain(problem: Query, search: Search, budget: Budget) -> Finding:
                 return _refused_cycle(problem, Builder().proof(way), search)
     if again.complete:
         return _dead_end(problem, again, "it has no proof tree at all, finite or infinite")
+    if not problem.system.corules:
+        return _dead_end(problem, search, "it has no finite proof tree")
     return _dead_end(problem, search, "it has no proof tree that the corules allow")
 
 

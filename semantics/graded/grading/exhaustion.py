@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from algebras.base import Grade, Measure
+from algebras.base import Grade, Measure, pretty
 from generalized.kernel.proofs import Node
 from generalized.results.budget import Budget
 from generalized.results.findings import Note
@@ -117,7 +117,7 @@ class Exhaustions:
                 trace = self.run.prefix(calls)
             resource = self.program.resources[shortage.resource]
             has = self.printer.grade(resource.grade)
-            needs = measure.scale.show(shortage.need)
+            needs = pretty(measure.scale.show(shortage.need))
             so_far = " so far" if trace.end else ""
             text = f"`{resource.name}` has grade {has}, and the run{so_far} needs at least {needs}"
             return Exhaustion(Note(text, resource.span), trace)

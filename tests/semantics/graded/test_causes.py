@@ -202,3 +202,8 @@ def test_a_variable_that_another_call_uses(definition, first, second, said):
         f"resource x = unit\nresource y = unit\nmain = maybe <{first}, x>; maybe <{second}, y>"
     )
     assert gisw.derive(source=text).notes[0].startswith(said)
+
+
+def test_a_need_is_written_as_other_grades_are():
+    result = gisw.derive(source="algebra linear\nresource y^1 = unit\nmain = y; y; unit")
+    assert "the run needs at least ∞" in str(result)

@@ -79,7 +79,8 @@ def test_imp_plots_its_variables():
     assert [int(row[2]) for row in rows[1:]] == [6, 3, 10, 5, 16, 8, 4, 2, 1, 4, 2, 1, 4]
 
 
-@pytest.mark.parametrize("name", ALGEBRAS)
+# Where 0 is 1, no program runs at all.
+@pytest.mark.parametrize("name", [name for name in ALGEBRAS if name != "trivial"])
 def test_only_an_exhausted_run_is_shown_dry(name):
     decided = 0
     for seed in range(100, 108):
