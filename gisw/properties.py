@@ -234,6 +234,10 @@ def _warnings(trial: Trial) -> list[str]:
             )
         if trial.undecided * 2 > trial.tests:
             warnings.append("most cases are undecided; --steps gives each a greater budget")
+        if trial.unconfirmed:
+            warnings.append(
+                "a case seemed to fail, but was not confirmed; raise --timeout or --steps"
+            )
     if unsorted := trial.unsorted():
         warnings.append(f"`{unsorted[0]}` has no sort, so any term may stand for it")
     return warnings

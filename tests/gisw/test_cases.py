@@ -63,6 +63,7 @@ def written(case, folder, scratch):
 
 
 @pytest.mark.parametrize(("folder", "case"), list(cases()))
+@pytest.mark.long
 def test_case(folder, case, tmp_path, monkeypatch):
     command, expected = case["command"], dict(case["expect"])
     monkeypatch.chdir(folder)

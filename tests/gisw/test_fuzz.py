@@ -14,6 +14,7 @@ from helpers import CASES, EXAMPLES, FIXTURES, ROOT, run, saved
 
 import gisw
 
+pytestmark = pytest.mark.long
 COUNT = 8 * int(os.environ.get("GISW_SEEDS", "10"))
 ODD = [
     "",

@@ -59,6 +59,7 @@ def program(n, folder):
 
 
 @pytest.mark.parametrize("ask", [query, program])
+@pytest.mark.long
 def test_the_same_question_is_answered_rightly_after_an_interrupt(ask, tmp_path):
     (tmp_path / "rules.gis").write_text(LANGUAGE)
     assert ask("first", tmp_path)

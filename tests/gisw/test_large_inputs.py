@@ -18,6 +18,7 @@ import gisw
     ],
     ids=["lets", "parentheses", "imp", "lambda"],
 )
+@pytest.mark.long
 def test_deep_nesting(text, lang):
     assert derive(text, lang=lang).verdict == "converges"
     assert lang != "graded" or gisw.check(source=text).verdict == "well-typed"

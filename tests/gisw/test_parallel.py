@@ -41,6 +41,7 @@ def pool():
 
 
 @pytest.mark.parametrize("name", CALLS)
+@pytest.mark.long
 def test_a_result_from_another_process(name, pool):
     theirs = pool.apply_async(CALLS[name]).get(120)
     assert seen(theirs) == seen(pickle.loads(pickle.dumps(theirs))) == seen(CALLS[name]())

@@ -223,6 +223,7 @@ def edits_of(document, parts, rng, count):
 
 
 @pytest.mark.parametrize(("lang", "source"), [*((None, own) for own in OWN), *BUNDLED])
+@pytest.mark.long
 def test_it_agrees_with_verify_on_edited_proofs(lang, source, rules):
     document, seen = proof_of(source, lang or rules), Counter()
     found, reason = second_checker.check(document)

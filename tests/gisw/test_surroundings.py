@@ -80,6 +80,7 @@ def test_examples_overwrite_nothing_unasked(tmp_path):
 
 
 @pytest.mark.parametrize("name", ["matplotlibrc", "config/stylelib/mine.mplstyle"])
+@pytest.mark.long
 def test_pictures_though_a_setting_is_not_utf_8(name, tmp_path):
     (tmp_path / "config" / "stylelib").mkdir(parents=True)
     (tmp_path / name).write_bytes("# café\n".encode("latin-1"))

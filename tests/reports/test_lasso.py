@@ -44,6 +44,7 @@ def test_size_picks_the_view_unless_a_flag_does():
 
 
 @pytest.mark.parametrize("source", [LONG_STEM, LONG_LOOP], ids=["stem", "loop"])
+@pytest.mark.long
 def test_every_step_is_shown_or_counted(source):
     result = imp(source)
     texts = [result.render(view="lasso", **f) for f in ({"nodes": 1}, {}, {"full": True})]

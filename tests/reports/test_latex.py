@@ -29,11 +29,13 @@ def typeset(text, folder, engine="pdflatex"):
 
 
 @pytest.mark.parametrize("path", PROGRAMS, ids=lambda path: path.name)
+@pytest.mark.long
 def test_latex_of_each_example(path, tmp_path):
     result = gisw.derive(path)
     assert result.verdict in typeset(result.render("tex"), tmp_path)
 
 
+@pytest.mark.long
 def test_latex_of_a_deep_proof_and_of_a_wide_one(tmp_path):
     deep = derive("x := 0; while x < 300 do { x := x + 1 }", lang="imp")
     assert "{x:299}" in "".join(typeset(deep.render("tex", full=True), tmp_path).split())

@@ -77,6 +77,7 @@ def test_by_mouse_in_a_stuck_run(page):
     assert "stuck here" in page.text("#rows") and "6 / x" in page.text("mark")
 
 
+@pytest.mark.long
 def test_a_large_proof_keeps_few_rows_in_the_document(page):
     result = gisw.derive(source="x := 0; while x < 12500 do { x := x + 1 }", lang="imp")
     page.open(result)

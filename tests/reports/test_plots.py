@@ -86,6 +86,7 @@ def in_the_picture(figure):
     return {name: [edges[0], edges[-1]] for name, edges in lines.items()}
 
 
+@pytest.mark.long
 def test_the_plotted_numbers_are_the_terminals(drawn):
     rng, verdicts = random.Random(22), []
     for _ in range(24):

@@ -25,6 +25,7 @@ pytestmark = pytest.mark.filterwarnings(
 
 
 @every_example
+@pytest.mark.long
 def test_no_text_overlaps_or_is_clipped(path, monkeypatch):
     assert_legible(gisw.derive(path), monkeypatch)
 

@@ -32,6 +32,7 @@ def agree(result, expected, value, text):
     return result.verdict
 
 
+@pytest.mark.long
 def test_imp():
     rng, seen = random.Random(1), Counter()
     for _ in range(COUNT):
@@ -41,6 +42,7 @@ def test_imp():
     assert min(seen["converges"], seen["diverges"], seen["stuck"]) >= 5
 
 
+@pytest.mark.long
 def test_lambda():
     language = catalogue.load("lambda")
 
@@ -188,6 +190,7 @@ def test_lazy_shares_an_argument():
         ("1 := 2", "stuck", ""),
     ],
 )
+@pytest.mark.long
 def test_ml(program, expected, output):
     result = derive(program, lang="ml")
     assert (outcome(result), result.output["prefix"]) == (expected, output.split())
@@ -199,6 +202,7 @@ def test_ml(program, expected, output):
      "if ? then 1 else 2", "match ? with [] -> 1 | x :: y -> 2", "ref ?", "!?", "raise ?",
      "print ?"],
 )  # fmt: skip
+@pytest.mark.long
 def test_an_exception_passes_through_each_ml_form(form):
     assert derive(form.replace("?", "(raise 9)"), lang="ml").value == "exception 9"
 

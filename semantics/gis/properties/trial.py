@@ -59,6 +59,7 @@ class Trial:
         self.attempts = 0
         self.met = 0  # attempts that met the premises
         self.barren = 0  # attempts since the last new case
+        self.unconfirmed = 0  # suspects that the checked searches did not bear out
         self.largest = 0  # the size of the largest case
         self.verdicts: Counter[str] = Counter()
         self.used: set[str] = set()  # the names of rules
@@ -86,9 +87,12 @@ class Trial:
         verdict = self.judge(self._env(case))
         self._note(case)
         if isinstance(verdict, Failure):
-            self.counterexample = self._shrunk(case)
+            with suppress(Spent):
+                self.counterexample = self._shrunk(case)
             verdict = "refuted" if self.counterexample else UNDECIDED
-        if verdict == UNDECIDED:
+            if not self.counterexample:
+                self.unconfirmed += 1
+        elif verdict == UNDECIDED:
             self.bench.whole.spend()  # one that the time-out cut short does not count
         self.verdicts[verdict] += 1
         self.bench.whole.used += 1

@@ -35,6 +35,7 @@ def others(number, rows):
 
 
 @pytest.mark.parametrize("path", RULE_FILES, ids=lambda path: f"{path.parent.name}/{path.stem}")
+@pytest.mark.long
 def test_a_value_of_another_kind_is_refused(path):
     rng, document = random.Random(1), json.loads(path.read_text(encoding="utf-8"))
     rows, said = document["proof"]["values"], gisw.verify(document).message

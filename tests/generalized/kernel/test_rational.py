@@ -66,6 +66,7 @@ def test_a_cycle_that_unrolls_one_it_points_into():
 
 
 @pytest.mark.parametrize("through", ["heads", "tails"])
+@pytest.mark.long
 def test_a_hundred_thousand_cells(through):
     x, y, free = variable("X"), variable("Y"), variable("Free")
 

@@ -64,6 +64,7 @@ def sentence(rng, grammar, symbol, depth):
 
 
 @pytest.mark.parametrize("path", FILES, ids=lambda path: f"{path.parent.name}/{path.stem}")
+@pytest.mark.long
 def test_the_terms_of_a_grammar(path):
     rng, file, texts = random.Random(1), load_rules(Source.read(path)), set()
     plain = RuleFile(file.source)

@@ -57,6 +57,7 @@ def size(text):
 @pytest.mark.parametrize(
     "mutant", [m for m in MUTANTS if size(m["witness"]) < 22], ids=lambda m: m["name"]
 )
+@pytest.mark.long
 def test_a_planted_bug_is_found_and_shrunk(mutant):
     text = edited((CASES / mutant["file"]).read_text(), *mutant["edit"][0])
     [found] = tried(text, 30_000).properties
@@ -72,6 +73,7 @@ def test_a_planted_bug_is_found_and_shrunk(mutant):
     + [((CASES / name).read_text(), 500) for name in ("stlc-sub.gis", "let-poly.gis")],
     ids=["stlc", "subtyping", "ml", "fj", "stlc-sub", "let-poly"],
 )
+@pytest.mark.long
 def test_sound_types_pass_and_every_typing_rule_is_reached(source, cases):
     [found] = tried(source, cases, property="soundness").properties
     assert (found.verdict, found.tests, found.warnings) == ("passed", cases, [])
@@ -86,6 +88,7 @@ def test_a_counterexample_is_in_the_languages_own_syntax():
     assert gisw.derive(source=program, lang="ml").verdict == "stuck"
 
 
+@pytest.mark.long
 def test_class_names_are_spelt_as_the_grammar_wants():
     text = edited(rule_source("fj").text, "C <: D\n  ---\n  G ⊢ `(D)", "D <: C\n  ---\n  G ⊢ `(D)")
     program = tried(text, 2000).properties[0].counterexample["P"]
@@ -100,6 +103,7 @@ def test_class_names_are_spelt_as_the_grammar_wants():
         ("[N, M | K]", "[M, N | K]", "compiler"),
     ],
 )
+@pytest.mark.long
 def test_properties_of_two_runs(old, new, broken):
     report = tried(edited(FLOW, old, new), 1500 if broken else 300)
     assert [p.name for p in report.properties if p.verdict != "passed"] == [broken] * bool(broken)
@@ -117,6 +121,7 @@ def test_properties_of_two_runs(old, new, broken):
         ("E = either(loop, bad)\n---\neval(E, N) or diverges\nN > N", None),
     ],
 )
+@pytest.mark.long
 def test_what_the_lines_mean(lines, said):
     [found] = tried(f"{CHOICE}property p:\n{lines}", 100).properties
     assert found.verdict == ("refuted" if said else "passed")
@@ -148,6 +153,16 @@ def test_premises_that_are_never_met(tmp_path):
     (rules := tmp_path / "a.gis").write_text(CHOICE + "property p:\neval(bad, N)\n---\nN = 0")
     ran = run("test", rules, "--timeout", "0.5")
     assert ran.status == 3 and "the premises were met in only 0 of" in ran.out
+
+
+def test_a_suspect_that_cannot_be_confirmed_in_time_is_reported(monkeypatch):
+    def out_of_time(trial, case):
+        raise trial.bench.whole.out_of_time()
+
+    monkeypatch.setattr("semantics.gis.properties.trial.Trial._confirmed", out_of_time)
+    [found] = tried(CHOICE + "property p:\nE = bad\n---\neval(E, _)", cases=1).properties
+    assert (found.verdict, found.tests, found.undecided) == ("unknown", 1, 1)
+    assert any("seemed to fail" in warning for warning in found.warnings)
 
 
 def test_the_same_seed_gives_the_same_cases():

@@ -46,6 +46,7 @@ def require_balance(system, root, name):
 
 
 @pytest.mark.parametrize("name", ALGEBRAS)
+@pytest.mark.long
 def test_the_four_conditions(name):
     proved = 0
     for seed in SEEDS:

@@ -49,6 +49,7 @@ def test_quiet_prints_one_line():
 
 
 @pytest.mark.parametrize("name", ["ext(bounded)", "ext(exact)", "linear"])
+@pytest.mark.long
 def test_a_deep_run_needs_neither_the_solver_nor_recursion(name):
     script = (
         "import sys, gisw; sys.setrecursionlimit(200);"

@@ -21,6 +21,7 @@ from semantics.graded.grading.traces import ErasedRun
 from semantics.graded.problem import GradedProblem
 from semantics.graded.rules.erased import Erased
 
+pytestmark = pytest.mark.long
 SEEDS = range(int(os.environ.get("GISW_SEEDS", "10")))
 every_algebra = pytest.mark.parametrize("name", ALGEBRAS)
 

@@ -81,6 +81,7 @@ def test_imp_plots_its_variables():
 
 # Where 0 is 1, no program runs at all.
 @pytest.mark.parametrize("name", [name for name in ALGEBRAS if name != "trivial"])
+@pytest.mark.long
 def test_only_an_exhausted_run_is_shown_dry(name):
     decided = 0
     for seed in range(100, 108):

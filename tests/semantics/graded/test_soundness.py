@@ -23,6 +23,7 @@ def types_alone(monkeypatch):
 
 
 @pytest.mark.parametrize("name", SOUND)
+@pytest.mark.long
 def test_a_well_typed_program_whose_erased_run_is_decided_runs(name, types_alone):
     seen = Counter()
     for text in (program(seed, name) for seed in SEEDS):

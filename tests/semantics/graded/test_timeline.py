@@ -77,6 +77,7 @@ def test_examples_plot_the_grades_of_their_proofs(name, semantics):
 
 
 @pytest.mark.parametrize("name", ALGEBRAS)
+@pytest.mark.long
 def test_random_programs_plot_the_grades_of_their_proofs(name):
     for seed in range(100, 104):
         assert_faithful(gisw.derive(source=program(seed, name), steps=20_000, timeout=1))
@@ -171,6 +172,7 @@ def test_the_users_settings_neither_apply_nor_change():
 
 
 @pytest.mark.parametrize("name", [*PROVED, *ATTEMPTED, *SOURCES])
+@pytest.mark.long
 def test_no_text_of_a_plot_overlaps_or_is_cut_off(name, monkeypatch):
     def inspect(figure, format):
         canvas = FigureCanvasAgg(figure)

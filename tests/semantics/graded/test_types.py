@@ -142,6 +142,7 @@ def outcome(seed, name):
     return in_time(typed(text)).verdict, in_time(derive(text, steps=2000)).verdict
 
 
+@pytest.mark.long
 def test_a_well_typed_program_is_never_stuck():
     seen = Counter(outcome(seed, name) for name in SOUND for seed in SEEDS)
     stuck = [(s, n) for n in SOUND for s in SEEDS if outcome(s, n) == ("well-typed", "stuck")]

@@ -53,6 +53,7 @@ def text_of(rng, rules, corules):
     return "\n".join(rng.sample(blocks, len(blocks)))
 
 
+@pytest.mark.long
 def test_random_ground_systems():
     rng, seen = random.Random(1), Counter()
     for _ in range(COUNT):
@@ -75,6 +76,7 @@ def test_random_ground_systems():
     assert seen[True] >= 3
 
 
+@pytest.mark.long
 def test_random_systems_with_variables():
     """Rules cannot tell apart the constants that they do not mention, so two stand for them all."""
     rng, seen, universe = random.Random(2), Counter(), ["a", "b", "other", "another"]

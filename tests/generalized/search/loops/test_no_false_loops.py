@@ -7,9 +7,11 @@ import os
 import random
 from collections import Counter
 
+import pytest
 from helpers import CASES, derive
 from interpreters import imp_text, lambda_term, lambda_text, run_imp, run_lambda
 
+pytestmark = pytest.mark.long
 COUNT = 4 * int(os.environ.get("GISW_SEEDS", "10"))
 
 

@@ -65,6 +65,7 @@ def test_the_axioms_are_true():
         assert facts and all(instantiate(f, {X: x}) >= 0 for f in facts for x in range(-9, 10))
 
 
+@pytest.mark.long
 def test_random_loops_that_end_get_no_divergence_proof():
     """The bound is far, so that each of these looks endless for a good while."""
     rng, seen = random.Random(7), Counter()
