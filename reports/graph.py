@@ -50,6 +50,7 @@ def vertices(
     for root in finding.roots():
         number(root, None)
     found: list[Vertex] = []
+    keep = [*keep, *finding.landmarks()]
     kept = set(keep)
     missing = (node for node in keep if node not in numbers)  # lazy, since `numbers` grows
     while True:

@@ -201,6 +201,10 @@ class Finding:
             return self.proofs
         return [self.partial] if self.partial else []
 
+    def landmarks(self) -> Sequence[Node]:
+        """Return the nodes that the remarks speak of, which a graph never cuts off."""
+        return ()
+
     @cached_property
     def series(self) -> Series | None:
         return self.problem.series(self)

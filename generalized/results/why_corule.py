@@ -33,6 +33,7 @@ class Explained(Finding):
     """An explained finding has another's verdict, and shows a tree that is no proof."""
 
     tree: Node | None = None  # without one, the finding's own derivations are shown
+    refused: Node | None = None  # the tree's node that has no finite proof
     explanation: list[str] = field(default_factory=list)
 
     @property
@@ -41,6 +42,9 @@ class Explained(Finding):
 
     def roots(self) -> Sequence[Node]:
         return [self.tree] if self.tree else super().roots()
+
+    def landmarks(self) -> Sequence[Node]:
+        return [self.refused] if self.refused else ()
 
     def caveats(self) -> list[str]:
         return [*super().caveats(), *self.explanation]
@@ -59,7 +63,8 @@ def explained(finding: Finding) -> Finding:
     shown.series = shown.timeline = shown.holdings = shown.held_for_ever = None
     shown.problem = copy.copy(finding.problem)
     shown.problem.display = _ValueDisplay(finding.problem.display, tree)
-    shown.tree, shown.explanation = tree.path[0], tree.explanation()
+    shown.tree, shown.refused = tree.path[0], tree.refused
+    shown.explanation = tree.explanation()
     shown.shows = "No proof: the infinite tree that the corule refuses"
     return shown
 

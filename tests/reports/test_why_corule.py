@@ -119,6 +119,10 @@ def test_summaries_have_no_loop_to_draw():
     assert "by summaries, with no single loop" in text and CROSS in tree_of(text)
 
 
+def test_a_graph_that_is_cut_short_keeps_the_cross():
+    assert CROSS in gisw.derive(EXAMPLES / "server.gl").render("dot", nodes=3, why_corule=True)
+
+
 def test_a_finite_proof_is_shown_as_it_is():
     result = gisw.derive(EXAMPLES / "gcd.imp")
     said = "The corule plays no part here: the proof is finite, and has no cycle.\n"
