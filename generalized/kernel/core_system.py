@@ -24,7 +24,7 @@ from generalized.kernel.forms import (
 from generalized.kernel.instances import instantiate
 from generalized.kernel.kinds import Kinds
 from generalized.kernel.locations import locations, renamed
-from generalized.kernel.proofs import FRESH, Goal, Link, Node, preorder
+from generalized.kernel.proofs import FRESH, Goal, Link, Node, fresh_locations, preorder
 from generalized.kernel.quick_forms import InstanceTest, RowPasses, RowTest
 from generalized.kernel.rules import Rule, Step
 from generalized.kernel.terms import Term, Value, is_open, is_variable
@@ -129,9 +129,7 @@ class CoreSystem(BigStep):
         instance = (instantiate(renamed(t, renaming), link.substitution, named) for t in pattern)
         step.require(goal == tuple(instance), "the goals differ")
         if held and has_variables:  # a variable may hold them wherever it stands
-            taken = {
-                x for node in preorder(link.target) for x in (node.choices or {}).get(FRESH, ())
-            }
+            taken = {x for node in preorder(link.target) for x in fresh_locations(node)}
             step.require(taken.isdisjoint(held), "a location of the pattern is taken as fresh")
 
 

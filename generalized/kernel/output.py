@@ -17,12 +17,12 @@ from generalized.kernel.locations import is_location, location, locations, newes
 from generalized.kernel.proofs import (
     BY_SUMMARIES,
     DIVERGES,
-    FRESH,
     OPEN,
     STUCK,
     Goal,
     Link,
     Node,
+    fresh_locations,
     preorder,
     spine,
 )
@@ -174,9 +174,7 @@ class _World:
         self._places: dict[Location, Location] = {}
         self._has_crossed = False  # until a link is crossed, locations stand for themselves
         self._met = 0  # how many locations were met, so that a lap with a new one is never repeated
-        self._newest = max(
-            newest([*node.goal, *(node.choices or {}).get(FRESH, ())]) for node in preorder(root)
-        )
+        self._newest = max(newest([*node.goal, *fresh_locations(node)]) for node in preorder(root))
         self._matters: Callable[[Term], bool] = lambda x: True
 
     def actual(self, t: Value) -> Value:

@@ -12,7 +12,7 @@ from typing import Any
 
 from generalized.kernel.instances import instantiate
 from generalized.kernel.integers import as_polynomial
-from generalized.kernel.terms import Polynomial, Term, term
+from generalized.kernel.terms import Location, Polynomial, Term, term
 
 # A language chooses what its goals, results and choices are made of, and declares it by its kinds.
 # In a rule file they are values and rows of values. A graded one also holds grades and contexts.
@@ -83,6 +83,11 @@ def is_summary(result: Result) -> bool:
 def given(node: Node) -> set[Polynomial]:
     """Return the node's conditions, each of which is read as "≥ 0"."""
     return set((node.choices or {}).get(GIVEN, ()))
+
+
+def fresh_locations(node: Node) -> Sequence[Location]:
+    """Return the locations that the node's own rule takes, in order."""
+    return (node.choices or {}).get(FRESH, ())
 
 
 def preorder(root: Node) -> Iterator[Node]:

@@ -18,7 +18,16 @@ from typing import NamedTuple
 from generalized.kernel.core import as_row
 from generalized.kernel.errors import Depends, Spent, TooLarge, Unmet
 from generalized.kernel.locations import newest
-from generalized.kernel.proofs import FRESH, OPEN, STUCK, Choices, Goal, Link, Node, Result
+from generalized.kernel.proofs import (
+    OPEN,
+    STUCK,
+    Choices,
+    Goal,
+    Link,
+    Node,
+    Result,
+    fresh_locations,
+)
 from generalized.kernel.rules import PLAIN, Rule, Step, resume
 from generalized.kernel.tables import Instance, Outcomes, Row
 from generalized.results.budget import Budget
@@ -36,7 +45,7 @@ class _Failure(NamedTuple):
 
     def progress(self) -> tuple[int, int]:
         """Return the numbers of premises that it derived and of locations that it chose."""
-        return len(self.node.premises), len((self.node.choices or {}).get(FRESH, ()))
+        return len(self.node.premises), len(fresh_locations(self.node))
 
 
 @dataclass(eq=False, slots=True, repr=False)

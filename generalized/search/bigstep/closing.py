@@ -16,11 +16,11 @@ from generalized.kernel.errors import Depends, Unmet
 from generalized.kernel.proofs import (
     BY_SUMMARIES,
     DIVERGES,
-    FRESH,
     GIVEN,
     STUCK,
     Goal,
     Node,
+    fresh_locations,
     spine,
 )
 from generalized.kernel.recursion import components
@@ -86,7 +86,7 @@ def _floors(nodes: list[Node], run: Run, last: Node | None) -> _Floors:
                 before.setdefault(premise, before[node])  # the run notes none within a shortcut
     after: dict[Node, int] = {}
     for node in reversed(nodes):
-        taken = [number for _, number in (node.choices or {}).get(FRESH, ())]
+        taken = [number for _, number in fresh_locations(node)]
         above = [after[premise] for premise in node.premises] if node is not last else []
         after[node] = max([before[node], *taken, *above])
     return _Floors(before, after)

@@ -11,13 +11,13 @@ from generalized.kernel.clauses import Span
 from generalized.kernel.maps import entries, is_map
 from generalized.kernel.proofs import (
     DIVERGES,
-    FRESH,
     OPEN,
     STUCK,
     Goal,
     Link,
     Node,
     Result,
+    fresh_locations,
     is_summary,
 )
 from generalized.kernel.rules import Rule
@@ -110,7 +110,7 @@ class FileDisplay(LanguageDisplay):
         return {key if type(key) is str else self.show(key, 40): v for key, v in shown}
 
     def details(self, node: Node) -> list[str]:
-        return [f"fresh {self.show(x)}" for x in (node.choices or {}).get(FRESH, ())]
+        return [f"fresh {self.show(x)}" for x in fresh_locations(node)]
 
     def describe(self, node: Node, link: Link) -> list[str]:
         moved = []

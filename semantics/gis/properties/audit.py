@@ -22,7 +22,7 @@ from generalized.kernel.clauses import JUDGEMENT, Premise
 from generalized.kernel.core_system import CoreSystem
 from generalized.kernel.errors import InputError, Unmet, require
 from generalized.kernel.locations import locations
-from generalized.kernel.proofs import DIVERGES, FRESH, Goal, Node, preorder
+from generalized.kernel.proofs import DIVERGES, Goal, Node, fresh_locations, preorder
 from generalized.kernel.tables import floor_of
 from generalized.kernel.terms import Value
 from generalized.kernel.unification import Bindings, match, substitute
@@ -217,7 +217,7 @@ def _require_new_locations(finding: Finding) -> None:
 
 def _reuses_a_location(root: Node) -> bool:
     nodes = list(preorder(root))
-    taken = [location for node in nodes for location in _taken_by(node)]
+    taken = [location for node in nodes for location in fresh_locations(node)]
     if not taken:
         return False
     held = [*locations(root.goal), *taken]
@@ -226,11 +226,7 @@ def _reuses_a_location(root: Node) -> bool:
     # A subproof that stands in two places takes its locations in both.
     uses = Counter(premise for node in nodes for premise in node.premises)
     shared = [node for node in nodes if uses[node] > 1]
-    return any(_taken_by(below) for node in shared for below in preorder(node))
-
-
-def _taken_by(node: Node) -> Sequence[Value]:
-    return (node.choices or {}).get(FRESH, ())
+    return any(fresh_locations(below) for node in shared for below in preorder(node))
 
 
 def _are_built_in(lines: Sequence[Premise]) -> bool:
