@@ -226,7 +226,7 @@ class Result:
             return to_networkx(self._finding)
 
     def _repr_html_(self) -> str:
-        from reports.page import cell
+        from reports.notebook import cell
 
         with working():
             return cell(self._finding)

@@ -1,4 +1,4 @@
-"""A result as one HTML file that needs no network, and as a notebook's cell.
+"""A result as one HTML file that needs no network.
 
 The file holds the derivation as JSON, which page.js draws. A piece is one stretch of a judgement,
 with its role.
@@ -250,11 +250,3 @@ def render(finding: Finding, options: Options) -> str:
         script=script,
         digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
-
-
-def cell(finding: Finding) -> str:
-    """Return a notebook's cell. It has pictures only, since a notebook may not run scripts."""
-    from reports.pictures import tree
-
-    proof = _image(tree.render(finding, Options(), "svg"), "The derivation")
-    return f"<pre>{_summary(finding)}</pre>{proof if finding.roots() else ''}<br>{_plot(finding)}"
