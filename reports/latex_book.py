@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Sequence
 
 from generalized.results.book import (
@@ -14,17 +13,15 @@ from generalized.results.book import (
     Production,
     by_form,
 )
-from generalized.results.display import CORULES, Label, Prose, Style
+from generalized.results.display import CORULES, Label, Style
 from reports.formulas import formula, rough_width
 from reports.latex import PAGE, THICK, Setter, latex_file
-from reports.rulebook import packed
+from reports.rulebook import packed, with_prose
 from reports.tex import escaped, mathematics
 
 _TIER = PAGE * 0.7  # the room for the premises that stand side by side
 _GAP = 2.0  # between premises, and between alternatives
 _RULES_AT_ONCE = 100  # TeX holds a whole paragraph of rules in its memory
-_WORDS = re.compile(r"(\b[a-z]{2,}(?: [a-z]{2,})*\b)")
-_ENGLISH = {"the", "is", "has", "its", "each", "of"}  # words that stand with one of these are prose
 
 
 def render(book: Book, fragment: bool) -> str:
@@ -137,15 +134,9 @@ class _BookSetter:
 
     def _line(self, text: str) -> str:
         """Set a premise or a conclusion. A repeated premise has room around its dots."""
-        ends = [self._formula(self._with_prose(end), PAGE) for end in text.split(AND_SO_ON)]
+        ends = [self._formula(with_prose(end, self._style), PAGE) for end in text.split(AND_SO_ON)]
         line = "\\giswandsoon".join(ends)
         return f"\\giswlong{{{line}}}" if self._width([("term", text)]) > PAGE else line
-
-    def _with_prose(self, text: str) -> Label:
-        """Return a line's label. The side conditions of a graded rule may be sentences."""
-        if not self._style.has_grades:
-            return [("term", text)]
-        return [("term", Prose(x) if _ENGLISH & {*x.split()} else x) for x in _WORDS.split(text)]
 
 
 def _stacked(lines: Sequence[str], macro: str) -> str:

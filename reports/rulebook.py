@@ -1,14 +1,17 @@
-"""A whole language as text."""
+"""A whole language as text, and what its other formats share with that."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 
 from generalized.results.book import FUNCTIONS, Book, Figure, FunctionClause, Production, by_form
-from generalized.results.display import CORULES, Label, flat
+from generalized.results.display import CORULES, Label, Prose, Style, flat
 from reports.text import Line
 
 _WIDTH = 100  # characters
+_WORDS = re.compile(r"(\b[a-z]{2,}(?: [a-z]{2,})*\b)")
+_ENGLISH = {"the", "is", "has", "its", "each", "of"}  # words that stand with one of these are prose
 
 
 def lines(book: Book) -> Iterator[Line]:
@@ -45,6 +48,13 @@ def packed(
         rows[-1].append(label)
         left -= width(label)
     return rows
+
+
+def with_prose(text: str, style: Style) -> Label:
+    """Return a line's label. The side conditions of a graded rule may be sentences."""
+    if not style.has_grades:
+        return [("term", text)]
+    return [("term", Prose(x) if _ENGLISH & {*x.split()} else x) for x in _WORDS.split(text)]
 
 
 def _heading(title: str) -> list[Line]:

@@ -54,6 +54,7 @@ class Book:
     # Derived rules, by name, that differ only in the names of variables have equal shapes.
     shapes: Mapping[str, Hashable] = field(default_factory=dict)
     forms: Mapping[str, str] = field(default_factory=dict)  # of the rules' judgements, by rule
+    language: str = ""  # its name, or the path of its file
 
     def only(self, patterns: Sequence[str]) -> Book:
         """Return the book of the rules and functions whose names match one of these patterns."""

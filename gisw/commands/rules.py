@@ -7,9 +7,7 @@ import sys
 import click
 
 from generalized.kernel.errors import InputError
-from generalized.results.book import Book
-from generalized.results.display import Display
-from gisw import api, files, inputs
+from gisw import api, books, files, inputs
 from gisw.commands.flags import (
     FILE,
     SEMANTICS,
@@ -32,9 +30,9 @@ from semantics import catalogue, statements
     metavar="PATTERN",
     help="Keep the rules and functions that match, as in 't-*', or `grammar`. Repeatable.",
 )
-@click.option("--format", type=click.Choice(["text", "tex"]), help="text by default.")
+@click.option("--format", type=click.Choice(books.FORMATS), help="text by default.")
 @click.option(
-    "-o", "--output", type=FILE, metavar="FILE", help="Write them to a .txt or .tex file."
+    "-o", "--output", type=FILE, metavar="FILE", help="Write them to a .txt, .tex or .html file."
 )
 @click.option("--fragment", is_flag=True, help="LaTeX with no preamble, for \\input.")
 @click.option("--core", is_flag=True, help="A rule file's core, which the checker reads.")
@@ -50,16 +48,16 @@ def rules(
     """Print a language: its grammar, functions and rules, and the rules derived from them."""
     if output:
         files.require_writable(output, [lang])
-        format = format or formats.format_of(output, ("text", "tex"))
+        format = format or formats.format_of(output, books.FORMATS)
     if core:
-        if format == "tex" or fragment or semantics:
+        if format not in (None, "text") or fragment or semantics:
             raise InputError("--core prints plain text, and takes no --semantics or --fragment")
         if only:
             raise InputError("--core prints all that the checker reads, so it takes no --only")
         _print_core(lang, output)
         return
     with inputs.opened_by(lang) as read:
-        book = _book(statements.display_of(lang, semantics))
+        book = books.book_of(lang, semantics)
     if only:
         book = book.only(only)
     if catalogue.is_rule_file(lang):
@@ -67,28 +65,11 @@ def rules(
         read += [source.name for source in catalogue.rule_file(lang).imports.values()]
     if output:
         files.require_writable(output, read)
-    if format == "tex":
-        from reports import latex_book
-
-        content = latex_book.render(book, fragment)
-        if output:
-            files.write(output, content)
-        else:
-            emit(content)
-    elif output:
-        files.write(output, text.plain(rulebook.lines(book)))
+        files.write(output, books.render(book, format or "text", fragment))
+    elif format and format != "text":
+        emit(books.render(book, format, fragment))
     else:
         terminal.show(rulebook.lines(book), sys.stdout)
-
-
-def _book(display: Display) -> Book:
-    from semantics.gis.print.book import book_of
-    from semantics.gis.print.display import FileDisplay
-    from semantics.gis.print.queries import QueryDisplay
-
-    if isinstance(display, FileDisplay | QueryDisplay):
-        return book_of(display.file, display.printer, display.style, display.rulebook())
-    return Book(display.style, display.rulebook())
 
 
 def _print_core(lang: str, output: str | None) -> None:

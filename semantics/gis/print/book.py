@@ -27,7 +27,7 @@ from semantics.gis.print.schemas import alternative, function_clause
 _WORDS = re.compile(r"""("(?:[^"\\]|\\.)*"|(?<![\w'])'(?:[^'\\]|\\.)*'|\w[\w']*)""")
 
 
-def book_of(file: RuleFile, printer: Printer, style: Style, rules: Rulebook) -> Book:
+def book_of_file(file: RuleFile, printer: Printer, style: Style, rules: Rulebook) -> Book:
     """Return the book that has these rules of the file, and all that stands before them."""
     grammar = printer.unparser.grammar if printer.unparser else None
     written = {clause.name: clause for clause in _written_rules(file)}
