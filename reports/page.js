@@ -9,6 +9,8 @@ const data = JSON.parse(byId("data").textContent);
 const source = Array.from(data.source); // spans count code points
 const calls = new Set(data.calls);
 const tree = byId("tree");
+const isEmbedded = document.body.classList.contains("embedded");
+let isLoaded = false;
 
 const nodes = data.nodes.map((row, id) => {
   const [kind, rule, details, remark, mark, annotation] = row.slice(0, 6).map((i) => data.texts[i]);
@@ -243,6 +245,7 @@ function describe(node) {
 }
 
 function highlight(span) {
+  if (isEmbedded) return;
   const [start, end] = span ?? [0, 0], text = (from, to) => source.slice(from, to).join("");
   const mark = element("mark", "", text(start, Math.min(end, start + 20000))), pane = byId("source");
   pane.replaceChildren(text(Math.max(0, start - 20000), start), mark, text(end, end + 20000));
@@ -256,7 +259,11 @@ function choose(index) {
   tree.scrollTop = Math.max(Math.min(tree.scrollTop, top), top + 2 * ROW - tree.clientHeight);
   draw();
   const { node } = rows[chosen];
-  describe(node.isLine ? node.about : node);
+  const about = node.isLine ? node.about : node;
+  describe(about);
+  const rule = (node.isLine ? node.reduction : node.rule) ?? "";
+  const choice = { span: about?.span ?? null, rule, kind: node.kind, byUser: isLoaded };
+  if (isEmbedded) parent.postMessage(choice, "*");
 }
 
 function reveal(node) {
@@ -406,4 +413,5 @@ listRows();
 choose(inSteps() ? 1 : 0);
 const stuck = (inSteps() ? lines : nodes).findLast((node) => node.kind === "stuck");
 if (stuck) reveal(stuck);
-tree.focus();
+if (!isEmbedded) tree.focus();
+isLoaded = true;

@@ -161,6 +161,7 @@ def _steps(listings: Listings, found: list[Vertex], pieces: _Pieces) -> list[dic
                 "label": pieces.numbers(line.label),
                 "redexes": [i for i, (role, _) in enumerate(line.label) if role == REDEX],
                 "rule": text.printable(f"{sign_of(line)} ({line.rule})") if line.rule else "",
+                "reduction": text.printable(line.rule.rpartition(": ")[2]),
                 "note": text.printable(line.note),
                 "arrow": line.arrow,
                 "proof": numbers[line.proof] if line.proof else None,
@@ -236,17 +237,40 @@ def _data(finding: Finding, options: Options) -> dict[str, Any]:
     }
 
 
-def render(finding: Finding, options: Options) -> str:
-    frame, style, script = (
-        Path(__file__).with_name(f"page.{kind}").read_text(encoding="utf-8")
-        for kind in ("html", "css", "js")
-    )
-    return Template(frame).substitute(
+def _file(name: str) -> str:
+    return Path(__file__).with_name(name).read_text(encoding="utf-8")
+
+
+def script_digest() -> str:
+    """Return the SHA-256 of the one script, which is the same on every page, in base 64."""
+    return base64.b64encode(hashlib.sha256(_file("page.js").encode()).digest()).decode()
+
+
+def _page(finding: Finding, options: Options, **parts: str) -> str:
+    return Template(_file("page.html")).substitute(
+        parts,
         title=html.escape(_title(finding)),
-        summary=_summary(finding),
-        plot=_plot(finding),
         data=json.dumps(_data(finding, options), separators=(",", ":")).replace("<", "\\u003c"),
-        style=style,
-        script=script,
-        digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        style=_file("page.css"),
+        script=_file("page.js"),
+        digest=script_digest(),
     )
+
+
+def render(finding: Finding, options: Options) -> str:
+    return _page(
+        finding,
+        options,
+        mode="whole",
+        header=f'<header><pre id="summary">{_summary(finding)}</pre></header>',
+        source='<h2>Source</h2><pre id="source" tabindex="0"></pre>',
+        plot=_plot(finding),
+    )
+
+
+def embedded(finding: Finding, options: Options) -> str:
+    """Return the page for a frame, whose parent shows the verdict, the source and the plot.
+
+    It never takes the focus. It posts `{span, rule, kind, byUser}` to its parent for each choice.
+    """
+    return _page(finding, options, mode="embedded", header="", source="", plot="")

@@ -1,8 +1,6 @@
 """The HTML page, driven in headless Chromium."""
 
-import os
 import re
-import shutil
 
 import pytest
 from helpers import EXAMPLES, HOSTILE, hostile, needs
@@ -12,21 +10,6 @@ from selenium.webdriver import Keys
 import gisw
 
 pytestmark = needs("chromium", "chromedriver")
-
-FLAGS = "headless disable-gpu disable-quic no-first-run disable-background-networking"
-FLAGS += " disable-component-update disable-sync window-size=1300,800"
-
-
-@pytest.fixture(scope="module")
-def browser(tmp_path_factory):
-    options = webdriver.ChromeOptions()
-    options.binary_location = shutil.which("chromium")
-    as_root = hasattr(os, "geteuid") and os.geteuid() == 0
-    profile = f"user-data-dir={tmp_path_factory.mktemp('profile')}"
-    for flag in [*FLAGS.split(), profile, *["no-sandbox"] * as_root]:
-        options.add_argument(f"--{flag}")
-    with webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver"))) as driver:
-        yield driver
 
 
 @pytest.fixture
