@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from generalized.kernel.proofs import DIVERGES, Node
-from generalized.results.display import Display, Label
+from generalized.results.display import Display, Label, step_name
 from generalized.results.findings import Finding
 from generalized.results.steps import Ending, Steps, runs_of
 from generalized.results.text import shortened
@@ -136,7 +136,7 @@ def _line(display: Display, steps: Steps, at: int, width: int) -> StepLine:
         line.proof = taken or before
         line.rule = display.rule_name(line.proof)
         if taken and (inner := display.rewriting_rule(taken)):
-            line.rule += f": {inner}"
+            line.rule = step_name(line.rule, inner)
         if before.link:
             line.kind = "instance"
             line.note = "with " + ", ".join(display.describe(before, before.link))

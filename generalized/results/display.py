@@ -7,7 +7,7 @@ of a derivation, in pieces. Each language has a subclass of `Display`, which mak
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -34,6 +34,7 @@ from generalized.kernel.rules import Rule, System
 from generalized.kernel.sorts import narrowest
 from generalized.kernel.terms import Term, Value
 from generalized.results.hiding import original
+from generalized.results.source import Source
 from generalized.results.tail_calls import passed_by_function
 
 
@@ -65,6 +66,14 @@ class Schema:
             return None
         bar = bars[0]
         return Schema(tuple(map(line, lines[:bar])), line(lines[bar + 1]))
+
+
+@dataclass(frozen=True)
+class RulePlace:
+    """A rule is written in this file, at this span of its text."""
+
+    source: Source
+    span: Span
 
 
 # Rules to be read: under each heading, their names and figures.
@@ -267,6 +276,10 @@ class Display:
             for title, rules in both.items()
         }
 
+    def rule_places(self) -> Mapping[str, RulePlace]:
+        """Return where the rules are written, by their names in rows and in listings of steps."""
+        return {}
+
     def corule_figure(self, node: Node) -> Schema | None:
         """Return the figure of the node's corule, if its name does not tell which that is."""
         return None
@@ -347,6 +360,11 @@ class BigStepDisplay(Display):
     def diverging_forms(self) -> list[str]:
         """Return each judgement with any configuration and the result ∞."""
         return ["c ⇒ ∞"]
+
+
+def step_name(own: str, rewriting: str) -> str:
+    """Name a small step whose own rule only leads to the rule that rewrites the redex."""
+    return f"{own}: {rewriting}"
 
 
 def divergence_name(name: str, schema: Schema | None, position: int) -> str:

@@ -6,7 +6,7 @@ verdict with all that supports it. A *conclusion* is what one proof says, as JSO
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -16,7 +16,7 @@ from generalized.kernel.clauses import Span
 from generalized.kernel.proofs import Goal, Node
 from generalized.kernel.rules import System
 from generalized.results.budget import Budget
-from generalized.results.display import Display
+from generalized.results.display import Display, RulePlace
 from generalized.results.hiding import size_of, without_helpers
 from generalized.results.holdings import Holdings
 from generalized.results.series import Series
@@ -63,6 +63,13 @@ class Problem:
     def files(self) -> list[str]:
         """Return the files that were read for it without being named in the question."""
         return []
+
+    def rule_places(self) -> Mapping[str, RulePlace]:
+        """Return where the rules are written, by the names that its derivations show.
+
+        Only a rule file has places. A rule that is derived from another has the place of that one.
+        """
+        return self.display.rule_places()
 
     def subject(self) -> str:
         """Return the words for what a verdict is about."""

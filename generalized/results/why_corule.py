@@ -11,7 +11,7 @@ from __future__ import annotations
 
 import copy
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from itertools import pairwise
 
@@ -19,7 +19,7 @@ from generalized.kernel.clauses import Span
 from generalized.kernel.proofs import DIVERGES, OPEN, Goal, Link, Node, Result, spine
 from generalized.kernel.terms import Value, is_variable
 from generalized.kernel.unification import match
-from generalized.results.display import Display, Label, Rulebook
+from generalized.results.display import Display, Label, Rulebook, RulePlace
 from generalized.results.findings import Finding
 from generalized.results.tail_calls import ANY_RESULT
 from generalized.results.text import subscripted
@@ -248,3 +248,6 @@ class _ValueDisplay(Display):
 
     def rulebook(self) -> Rulebook:
         return self._own.rulebook()
+
+    def rule_places(self) -> Mapping[str, RulePlace]:
+        return self._own.rule_places()

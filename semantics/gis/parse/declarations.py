@@ -297,6 +297,7 @@ class FileReader(NotationReader):
             self._unresolved.homes[name] = self.source
         premises = self._above_bar(name, header.span, self.line)
         clause = Clause(name, self._judgement_here(), tuple(premises))
+        self.file.rule_spans[name] = self.since(header.span[0])
         if header.replaces:
             replace_rule(self.file, header, clause)
         elif header.keyword == "rule":

@@ -74,6 +74,7 @@ class RuleFile:
     rules: list[Clause] = field(default_factory=list)  # those in force
     corules: list[Clause] = field(default_factory=list)
     replaced: dict[str, Clause] = field(default_factory=dict)  # each replaced rule, as it first was
+    rule_spans: dict[str, Span] = field(default_factory=dict)  # from header to conclusion, by name
     properties: list[Property] = field(default_factory=list)
     property_homes: dict[str, Source] = field(default_factory=dict)  # where each first stood
     functions: dict[str, list[Equation]] = field(default_factory=dict)  # by name/arity

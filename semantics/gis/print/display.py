@@ -27,7 +27,16 @@ from generalized.kernel.proofs import (
 from generalized.kernel.rules import Rule
 from generalized.kernel.terms import Value
 from generalized.results.budget import Budget
-from generalized.results.display import Label, Rulebook, Schema, Style, flat
+from generalized.results.display import (
+    Label,
+    Rulebook,
+    RulePlace,
+    Schema,
+    Style,
+    divergence_rules,
+    flat,
+    step_name,
+)
 from generalized.results.hiding import original, without_helpers
 from generalized.results.tail_calls import passed_by_clause
 from generalized.results.text import LONGEST_TEXT
@@ -38,8 +47,9 @@ from semantics.gis.parse.contexts import HOLE
 from semantics.gis.parse.dots import is_helper
 from semantics.gis.print import negations, plots
 from semantics.gis.print.configurations import Configurations, redexes_of, rewriter_of
-from semantics.gis.print.helpers import RULE_NAME, HelperLabels
+from semantics.gis.print.helpers import HelperLabels
 from semantics.gis.print.letters import letters_of
+from semantics.gis.print.places import places_of
 from semantics.gis.print.printer import INFINITY, LabelPiece, Printer
 from semantics.gis.print.runs import configuration
 from semantics.gis.print.schemas import schema
@@ -216,8 +226,22 @@ class FileDisplay(LanguageDisplay):
 
     def rule_name(self, node: Node) -> str:
         if is_helper(node.goal[0]) and is_helper(node.rule):
-            return RULE_NAME
+            return self._helpers.rule_name(self.system.modes[node.goal[0]].judgement)
         return self.written_name(super().rule_name(node))
+
+    def rule_places(self) -> dict[str, RulePlace]:
+        rules = {self.written_name(rule.name): rule for rule in self.written_rules()}
+        places = places_of(self.file, self._helpers, rules)
+        written = {name: places[name] for name in rules if name in places}
+        steps = {declared.step for declared in self.file.smallsteps.values()}
+        for name, place in written.items():
+            origin = rules[name].figure.origin
+            if origin.head[0] in self.file.bigstep:
+                for derived, _ in divergence_rules(name, self.schema(rules[name])):
+                    places[self._derived_name(derived)] = place
+            elif origin.head[0] in steps and origin.judgements:
+                places |= {step_name(name, inner): own for inner, own in written.items()}
+        return places
 
     def span(self, goal: Goal, within: Span | None = None) -> Span | None:
         """Return where the goal's part of the program is written, inside `within` if possible."""

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
+from functools import cached_property
 
-from generalized.kernel.clauses import JUDGEMENT, Premise
+from generalized.kernel.clauses import JUDGEMENT, Clause, Premise
 from generalized.kernel.terms import Term, Value, term
 from generalized.kernel.unification import substitute, variables
 from generalized.results.display import Label
@@ -15,7 +17,7 @@ from semantics.gis.parse.dots import DOTS, is_helper
 from semantics.gis.parse.rulefile import RuleFile
 from semantics.gis.print.printer import LabelPiece, Printer
 
-RULE_NAME = "…"  # of every helper's rule
+_NAMELESS = "…"
 
 
 class HelperLabels:
@@ -30,11 +32,37 @@ class HelperLabels:
                 if is_helper(name) and name != clause.head[0]:
                     self._uses.setdefault(name, premise)
 
+    @cached_property
+    def owners(self) -> dict[str, str]:
+        """Each helper that only one written rule leads to gives the name of that rule."""
+        file = self._file
+        rules = [c for c in (*file.rules, *file.corules) if not is_helper(c.head[0])]
+        asks: dict[str, list[str]] = defaultdict(list)
+        for clause in file.rules:
+            asks[clause.head[0]] += _helpers_in(clause)
+        users: dict[str, set[Clause]] = defaultdict(set)
+        for clause in (*rules, *(own.clause for own in file.properties)):
+            reached = _helpers_in(clause)
+            for helper in reached:  # which grows meanwhile
+                if clause not in users[helper]:
+                    users[helper].add(clause)
+                    reached += asks[helper]
+        written = set(rules)
+        return {
+            helper: user.name
+            for helper, (user, *others) in users.items()
+            if not others and user in written
+        }
+
+    def rule_name(self, helper: str) -> str:
+        """Return what stands beside a helper's bar, such as `call …` for a line of (call)."""
+        return f"{self.owners[helper]} {_NAMELESS}" if helper in self.owners else _NAMELESS
+
     def label(self, name: str, arguments: Sequence[Value | LabelPiece], limit: int) -> Label:
         """Return the line that the user wrote, followed by the values of its variables."""
         use = self._uses.get(name)
         if use is None:
-            return [("term", RULE_NAME)]
+            return [("term", _NAMELESS)]
         pieces: Label = [("term", shortened(line_text(self._file, self._printer, use), 2 * limit))]
         for i, (parameter, value) in enumerate(zip(use.left[1:], arguments, strict=True)):
             if isinstance(use, ListPremise) and i == 0:
@@ -49,6 +77,10 @@ class HelperLabels:
             else:
                 pieces.append(("term", self._printer.show(value, limit)))
         return pieces
+
+
+def _helpers_in(clause: Clause) -> list[str]:
+    return [premise.left[0] for premise in clause.judgements if is_helper(premise.left[0])]
 
 
 def line_text(file: RuleFile, printer: Printer, premise: Premise) -> str:

@@ -11,13 +11,14 @@ from generalized.kernel.errors import InputError
 from generalized.kernel.inference import Clauses
 from generalized.kernel.proofs import STUCK, Goal, Node, Result
 from generalized.kernel.terms import Value, variable
-from generalized.results.display import CORULES, RULES, Display, Label, Rulebook, Style
+from generalized.results.display import CORULES, RULES, Display, Label, Rulebook, RulePlace, Style
 from generalized.results.text import shortened
 from semantics.gis.parse.dots import is_helper
 from semantics.gis.parse.rulefile import RuleFile
 from semantics.gis.print import negations
-from semantics.gis.print.helpers import RULE_NAME, HelperLabels, named
+from semantics.gis.print.helpers import HelperLabels, named
 from semantics.gis.print.letters import letters_of
+from semantics.gis.print.places import places_of
 from semantics.gis.print.printer import Printer
 from semantics.gis.print.schemas import schema
 from semantics.gis.print.style import style_of
@@ -78,8 +79,11 @@ class QueryDisplay(Display):
 
     def rule_name(self, node: Node) -> str:
         if is_helper(node.goal[0]) and is_helper(node.rule):
-            return RULE_NAME
+            return self._helpers.rule_name(node.goal[0])
         return super().rule_name(node)
+
+    def rule_places(self) -> dict[str, RulePlace]:
+        return places_of(self.file, self._helpers, {*self.system.rules, *self.system.corules})
 
     def show(self, value: Value, limit: int) -> str:
         return self.printer.show(value, limit)
