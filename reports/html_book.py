@@ -19,14 +19,14 @@ from generalized.results.book import (
     Production,
     by_form,
 )
-from generalized.results.display import CORULES, Label, Style
+from generalized.results.display import CORULES, Label, Line, Style
 from reports.formulas import Run, formula, rough_width, scripted
 from reports.rulebook import packed, with_prose
 from reports.text import printable
 
 _TIER = 34.0  # the room for the premises that stand side by side
 _GAP = 2.0  # between premises
-_LONGEST_CALL = 16.0  # a longer one has its value on the next line
+_LONG = 16.0  # a longer call has a line of its own, and so may a figure with a longer line
 _UNSTYLED = ("number", "sign", "space", "text")  # the fonts of runs that need no class
 
 _PAGE = Template("""\
@@ -117,6 +117,9 @@ class _BookSetter:
     def _width(self, label: Label) -> float:
         return rough_width(formula(label, self._style)) + _GAP
 
+    def _is_long(self, text: str) -> bool:
+        return rough_width(formula([("term", text)], self._style)) > _LONG
+
     def _formula(self, label: Label) -> str:
         return _mathematics(formula(label, self._style))
 
@@ -129,23 +132,24 @@ class _BookSetter:
 
     def production(self, production: Production) -> str:
         # Two spellings, such as `!=` and `≠`, may be set alike.
-        distinct = dict.fromkeys(map(self._formula, production.alternatives))
+        formulas = (formula(label, self._style) for label in production.alternatives)
+        distinct = {tuple((run.text, run.script) for run in runs): runs for runs in formulas}
         signs = [production.sign, *["|"] * len(distinct)]
         names = self._formula([("sort", ", ".join(production.names))])
         return _block(
             "production",
             _block("left", _span("sort", _escaped(production.sort)), _span("formula", names)),
-            _block("alternatives", *map(self._after, signs, distinct)),
+            _block("alternatives", *map(self._after, signs, map(_mathematics, distinct.values()))),
         )
 
     def clause(self, clause: FunctionClause) -> str:
         right = [_span("formula", self._term(clause.value))]
         if clause.conditions:
-            conditions = ", ".join(_span("unit", self._term(text)) for text in clause.conditions)
-            right.append(_span("formula", f"{_span('where', 'where')} {conditions}"))
-        is_long = self._width([("term", clause.call)]) > _LONGEST_CALL + _GAP
+            *earlier, last = map(self._term, clause.conditions)
+            conditions = " ".join(_span("unit", x) for x in (*(f"{x}," for x in earlier), last))
+            right.append(_block("signed", _span("where", "where"), _span("formula", conditions)))
         return _block(
-            "clause long" if is_long else "clause",
+            "clause long" if self._is_long(clause.call) else "clause",
             _block("call formula", self._term(clause.call)),
             _block("signed", _span("lead", "="), _block("value", *right)),
         )
@@ -154,17 +158,22 @@ class _BookSetter:
         names = [_span("rule", _escaped(f"({name})")) for name in figure.names]
         if figure.schema is None:
             return f"<p>{' '.join(names)} has no figure in its docstring.</p>"
-        premises = [[("term", line.text)] for line in figure.schema.premises]
-        tiers = [
-            _block("tier", *(self.line(text) for [(_, text)] in tier))
-            for tier in packed(premises, self._width, _TIER)
-        ]
         parts = (
-            _block("premises", *tiers),
+            _block("premises", *self._tiers(figure.schema.premises)),
             _block("names", *names),
-            _block("conclusion", self.line(figure.schema.conclusion.text)),
+            _block("conclusion", *self._tiers(figure.conclusions())),
         )
-        return _block("figure corule" if is_corule else "figure", *parts)
+        classes = "figure corule" if is_corule else "figure"
+        lines = (*figure.schema.premises, *figure.conclusions())
+        if any(self._is_long(line.text) for line in lines):
+            classes += " long"
+        return _block(classes, *parts)
+
+    def _tiers(self, lines: Sequence[Line]) -> Iterator[str]:
+        """Set some lines, with as many side by side as there is room for."""
+        labels = [[("term", line.text)] for line in lines]
+        for tier in packed(labels, self._width, _TIER):
+            yield _block("tier", *(self.line(text) for [(_, text)] in tier))
 
     def line(self, text: str) -> str:
         """Set a premise or a conclusion. A repeated premise has room around its dots."""

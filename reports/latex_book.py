@@ -13,7 +13,7 @@ from generalized.results.book import (
     Production,
     by_form,
 )
-from generalized.results.display import CORULES, Label, Style
+from generalized.results.display import CORULES, Label, Line, Style
 from reports.formulas import formula, rough_width
 from reports.latex import PAGE, THICK, Setter, latex_file
 from reports.rulebook import packed, with_prose
@@ -119,18 +119,24 @@ class _BookSetter:
         if figure.schema is None:
             yield f"\\giswtree{{{beside} has no figure.}}"
             return
-        premises = [[("term", line.text)] for line in figure.schema.premises]
-        tiers = [
-            "\\qquad".join(self._line(text) for [(_, text)] in tier)
-            for tier in packed(premises, self._width, _TIER)
-        ]
+        tiers = self._tiers(figure.schema.premises)
         style = THICK if is_corule else ""
-        below = self._line(figure.schema.conclusion.text)
+        below, *lower = self._tiers(figure.conclusions())
+        if lower:
+            below = _stacked([below, *lower], "giswlower")
         yield "\\giswtree{\\begin{prooftree}[center=false,label separation=.2em]"
         if tiers:
             yield f"  \\hypo{{{_stacked(tiers, 'giswtiers')}}}"
         yield f"  \\infer{style}{{{min(len(tiers), 1)}}}[{{{beside}}}]{{\\strut{below}}}"
         yield "\\end{prooftree}}"
+
+    def _tiers(self, lines: Sequence[Line]) -> list[str]:
+        """Set some lines, with as many side by side as there is room for."""
+        labels = [[("term", line.text)] for line in lines]
+        return [
+            "\\qquad".join(self._line(text) for [(_, text)] in tier)
+            for tier in packed(labels, self._width, _TIER)
+        ]
 
     def _line(self, text: str) -> str:
         """Set a premise or a conclusion. A repeated premise has room around its dots."""

@@ -85,13 +85,14 @@ def _function(clauses: Sequence[FunctionClause]) -> Iterator[Line]:
 
 
 def _figure(figure: Figure, stroke: str) -> Iterator[Line]:
-    names, schema, _ = figure
-    labels = " ".join(f"({name})" for name in names)
+    schema = figure.schema
+    labels = " ".join(f"({name})" for name in figure.names)
     if schema is None:
         yield [("cyan", f"  {labels}"), ("dim", " has no figure in its docstring")]
         return
-    width = max(len(line.text) for line in (*schema.premises, schema.conclusion))
+    width = max(len(line.text) for line in (*schema.premises, *figure.conclusions()))
     for premise in schema.premises:
         yield [("", f"  {premise.text}")]
     yield [("", f"  {stroke * width} "), ("cyan", labels)]
-    yield [("", f"  {schema.conclusion.text}")]
+    for conclusion in figure.conclusions():
+        yield [("", f"  {conclusion.text}")]

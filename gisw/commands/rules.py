@@ -28,7 +28,7 @@ from semantics import catalogue, statements
     "--only",
     multiple=True,
     metavar="PATTERN",
-    help="Keep the rules and functions that match, as in 't-*', or `grammar`. Repeatable.",
+    help="Keep only the names that match, as in 't-*', or the `grammar`. Repeatable.",
 )
 @click.option("--format", type=click.Choice(books.FORMATS), help="text by default.")
 @click.option(
@@ -45,7 +45,7 @@ def rules(
     core: bool,
     only: tuple[str, ...],
 ) -> None:
-    """Print a language: its grammar, functions and rules, and the rules derived from them."""
+    """Print a language: its grammar, functions, rules, derived rules and properties."""
     if output:
         files.require_writable(output, [lang])
         format = format or formats.format_of(output, books.FORMATS)

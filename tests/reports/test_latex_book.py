@@ -66,6 +66,13 @@ def test_no_sign_is_shown_by_its_code(tmp_path):
     assert "U+" not in text and "ße" in text
 
 
+def test_a_property_has_each_of_its_lines(tmp_path):
+    claims = "".join(f"  p([claim{i}, {', '.join('x' * 12)}])\n" for i in range(4))
+    latex = latex_of(f"{with_notation('!')}property long:\n  ---\n{claims}", tmp_path)
+    text = typeset(latex, tmp_path)
+    assert "Properties" in text and all(f"claim{i}" in text for i in range(4))
+
+
 @pytest.mark.parametrize("engine", ["pdflatex", "lualatex"])
 def test_a_sign_that_tex_lacks_is_drawn(engine, tmp_path):
     def ink(sign):

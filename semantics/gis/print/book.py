@@ -17,18 +17,19 @@ from generalized.results.display import CORULES, DERIVED, RULES, Rulebook, Schem
 from semantics.gis.grammar.sort_comparison import Fit
 from semantics.gis.parse.dots import is_helper
 from semantics.gis.parse.metavariables import stem
+from semantics.gis.parse.notation_parser import NEVER_STUCK, OR_DIVERGES
 from semantics.gis.parse.reader import written_name
 from semantics.gis.parse.rulefile import RuleFile
 from semantics.gis.print.printer import Printer
 from semantics.gis.print.productions import productions
 from semantics.gis.print.runs import as_meant, form_of_run
-from semantics.gis.print.schemas import alternative, function_clause
+from semantics.gis.print.schemas import alternative, function_clause, property_figure
 
 _WORDS = re.compile(r"""("(?:[^"\\]|\\.)*"|(?<![\w'])'(?:[^'\\]|\\.)*'|\w[\w']*)""")
 
 
 def book_of_file(file: RuleFile, printer: Printer, style: Style, rules: Rulebook) -> Book:
-    """Return the book that has these rules of the file, and all that stands before them."""
+    """Return the book that has these rules of the file, and all that stands around them."""
     grammar = printer.unparser.grammar if printer.unparser else None
     written = {clause.name: clause for clause in _written_rules(file)}
     shapes = {}
@@ -39,7 +40,8 @@ def book_of_file(file: RuleFile, printer: Printer, style: Style, rules: Rulebook
     style = _with_constants(file, style)
     rules, forms = _grouped(file, printer, rules)
     syntax = {**productions(file, grammar), "Contexts": _contexts(file, printer)}
-    return Book(style, rules, syntax, _functions(file, printer), shapes, forms)
+    properties = {own.clause.name: property_figure(file, printer, own) for own in file.properties}
+    return Book(style, rules, syntax, _functions(file, printer), shapes, forms, properties)
 
 
 def _written_rules(file: RuleFile) -> list[Clause]:
@@ -121,9 +123,9 @@ def _functions(file: RuleFile, printer: Printer) -> dict[str, list[FunctionClaus
 
 def _with_constants(file: RuleFile, style: Style) -> Style:
     """Return the style in which every word of a clause is a keyword, unless it is a variable."""
-    words = set(style.keywords)
+    words = {*style.keywords, *OR_DIVERGES.split(), *NEVER_STUCK.split()}
     names = set()
-    for clause in file.clauses():
+    for clause in (*file.clauses(), *(own.clause for own in file.properties)):
         for line in (clause.conclusion, *clause.premises):
             for t in within(line.left, line.right):
                 if is_variable(t):

@@ -1,4 +1,4 @@
-"""A written rule, or a clause of a function, as the lines of a figure."""
+"""A written rule, a property or a clause of a function, as the lines of a figure."""
 
 from __future__ import annotations
 
@@ -19,12 +19,13 @@ from generalized.kernel.terms import (
     variable,
     within,
 )
-from generalized.results.book import AND_SO_ON, FunctionClause
+from generalized.results.book import AND_SO_ON, Figure, FunctionClause
 from generalized.results.display import Line, Schema
 from semantics.gis.parse.contexts import Alternative
 from semantics.gis.parse.dots import Repeated
+from semantics.gis.parse.notation_parser import NEVER_STUCK, OR_DIVERGES
 from semantics.gis.parse.reader import computes
-from semantics.gis.parse.rulefile import RuleFile
+from semantics.gis.parse.rulefile import Property, RuleFile
 from semantics.gis.print.indices import FIRST, Index, Indices
 from semantics.gis.print.printer import INFINITY, SPELT_OUT, LabelPiece, Printer
 from semantics.gis.print.runs import as_meant
@@ -37,6 +38,27 @@ def schema(file: RuleFile, printer: Printer, clause: Clause, bigstep: Collection
     clause = as_meant(file, clause)
     lines = _Lines(file, printer, clause, bigstep)
     return Schema(tuple(map(lines.line, clause.premises)), lines.line(clause.conclusion))
+
+
+def property_figure(file: RuleFile, printer: Printer, own: Property) -> Figure:
+    """Return a property's lines, each with what it claims of its run."""
+    clause = file.written[own.clause]
+    lines = _Lines(file, printer, clause, file.bigstep)
+    above: list[Line] = []
+    below: list[Line] = []
+    for premise in clause.premises:
+        line = lines.line(premise)
+        text = line.text
+        if line.diverging and premise.span in own.diverging:
+            text = line.diverging
+        elif premise.span in own.may_diverge:
+            text += f" {OR_DIVERGES}"
+        elif premise.span in own.never_stuck:
+            text += f" {NEVER_STUCK}"
+        start, _ = premise.span
+        (above if start < own.bar else below).append(Line(text))
+    first, *further = below
+    return Figure([clause.name], Schema(tuple(above), first), further=further)
 
 
 def function_clause(file: RuleFile, printer: Printer, key: str, clause: Clause) -> FunctionClause:

@@ -174,7 +174,8 @@ def test_an_extended_language_is_printed_whole(printed, tmp_path):
 
 def test_a_pattern_that_matches_nothing_is_an_error():
     ran = run("rules", "lambda", "--only", "app", "--only", "apps")
-    assert ran.status == 2 and "no rule or function matches `apps`; did you mean `app`?" in ran.err
+    assert ran.status == 2
+    assert "no rule, function or property matches `apps`; did you mean `app`?" in ran.err
 
 
 def test_each_judgement_has_its_rules_under_its_form(printed):
@@ -188,3 +189,28 @@ def test_brackets_and_repeated_metavariables_in_a_grammar(printed):
     forms = '"<" t ">" -> a | t "<" t -> b | "[" t ("|" t)* "]" -> c | "z" -> z'
     grammar = f'grammar """\n?start: t\n?t: {forms}\n%left "<"\n"""\nmetavariable e : t\n'
     assert "t e ::= <e> | e₁ < e₂ | [e₀ | … | eₙ] | z" in printed(grammar + NO_RULES)
+
+
+PROPERTIES = """
+property safe:
+  ---
+  σ ⊢ e ⇒ v, σ' never stuck
+property spins:
+  eval(σ, e, ∞)
+  ---
+  eval(σ, call(e, []), ∞)
+  σ ⊢ e ⇒ v, σ' or diverges
+"""
+
+
+def test_a_property_has_all_that_it_claims_under_its_bar(printed):
+    lines = printed(CALLS + PROPERTIES, "--only", "s*")
+    assert [line.strip("─ ") for line in lines if line] == [
+        "Properties",
+        "(safe)",
+        "σ ⊢ e ⇒ v, σ' never stuck",
+        "σ ⊢ e ⇒ ∞",
+        "(spins)",
+        "σ ⊢ e() ⇒ ∞",
+        "σ ⊢ e ⇒ v, σ' or diverges",
+    ]
