@@ -11,6 +11,7 @@ from generalized.kernel.clauses import Span
 from generalized.kernel.proofs import Node
 from generalized.results.display import flat
 from generalized.results.findings import Finding
+from reports.interrupts import uninterrupted
 from reports.rows import Row, RowMaker
 
 if TYPE_CHECKING:
@@ -79,7 +80,8 @@ def vertices(
 
 def to_networkx(finding: Finding) -> networkx.MultiDiGraph:
     """Return the whole derivation as a graph, whose nodes are the vertices' numbers."""
-    import networkx
+    with uninterrupted():
+        import networkx
 
     graph = networkx.MultiDiGraph(verdict=finding.verdict)
     if finding.reservation:

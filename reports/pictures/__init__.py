@@ -12,6 +12,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
 
+from reports.interrupts import uninterrupted
+
 
 def _load_matplotlib() -> ModuleType:
     with suppress(UnicodeDecodeError, PermissionError):
@@ -26,13 +28,19 @@ def _load_matplotlib() -> ModuleType:
         return import_module("matplotlib")
 
 
-if "matplotlib" not in sys.modules:
-    _wanted = os.environ.pop("MPLBACKEND", None)
+def _load_without_backend() -> None:
+    wanted = os.environ.pop("MPLBACKEND", None)
     try:
-        _matplotlib = _load_matplotlib()
+        matplotlib = _load_matplotlib()
     finally:
-        if _wanted is not None:
-            os.environ["MPLBACKEND"] = _wanted
-    if _wanted:
+        if wanted is not None:
+            os.environ["MPLBACKEND"] = wanted
+    if wanted:
         with suppress(ValueError):  # the user's own plots still get the backend that was asked for
-            _matplotlib.rcParams["backend"] = _wanted
+            matplotlib.rcParams["backend"] = wanted
+
+
+with uninterrupted():
+    if "matplotlib" not in sys.modules:
+        _load_without_backend()
+    import_module("matplotlib.figure")
