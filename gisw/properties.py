@@ -1,4 +1,4 @@
-"""Testing the properties of a rule file, and the report of what was found.
+"""Testing the properties of a rule file.
 
 A case gives a value to each variable of a property. An attempt is one try at making a case that
 meets the premises. A counterexample is a case for which a line under the bar fails.
@@ -7,118 +7,40 @@ meets the premises. A counterexample is a case for which a line under the bar fa
 from __future__ import annotations
 
 import random
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from generalized.kernel.errors import InputError, Spent
 from generalized.results.budget import Budget
 from generalized.results.source import suggestion
 from gisw import api, runtime
+from gisw.property_reports import (
+    PropertyReport,
+    PropertyResult,
+    counted,
+    equations,
+    headline,
+    report_lines,
+)
 from gisw.results import Result
 from reports import text
-from reports.outline import Options
-from reports.text import Line
 
 if TYPE_CHECKING:
     from semantics.gis.parse.rulefile import Property, RuleFile
     from semantics.gis.properties.trial import Trial
+
+# The pickles of earlier releases look for the two classes here.
+__all__ = ["PropertyReport", "PropertyResult", "headline", "report_lines", "run_tests", "test"]
 
 DEFAULT_SECONDS = 10.0
 DEFAULT_STEPS = 2000  # for each run
 
 _SELDOM = 0.02  # of the attempts
 _HANDFUL = 30  # distinct cases
-_COLOURS = {"passed": "green", "refuted": "red", "unknown": "yellow"}
-_MOST_LISTED = 30
 _OVERTIME = 0.5  # seconds by which the alarm is put off, so that a late failure can be confirmed
-
-
-@dataclass(frozen=True)
-class PropertyResult:
-    """This record says what was found of one property."""
-
-    name: str
-    verdict: str  # "passed" or "refuted"; "unknown" if no case was decided
-    tests: int  # distinct cases
-    undecided: int
-    diverged: int
-    largest: int  # the constructors and leaves of the largest case
-    attempts: int
-    met: int  # attempts that met the premises
-    unused_rules: list[str]
-    warnings: list[str]
-    counterexample: dict[str, str] | None = None  # in the language's own syntax
-    terms: dict[str, str] | None = None  # the same, as a query would have them
-    failure: str | None = None  # the line that does not hold, with its place
-    proofs: list[Result] = field(default_factory=list)  # of the premises, checked
-    evidence: list[Result] = field(default_factory=list, repr=False)  # for the lines under the bar
-    _statement: dict[str, Any] | None = field(default=None, repr=False)
-    _explanation: Result | None = field(default=None, repr=False)  # of a failing query
-    _gap: str | None = field(default=None, repr=False)  # what the refutation leaves to the search
-
-    @property
-    def unchecked(self) -> list[str]:
-        """List the JSON keys whose claims rest on the search alone. A pass proves nothing."""
-        is_certified = self._statement and not self._gap
-        return [] if is_certified or self.verdict == "unknown" else ["verdict"]
-
-    def _json(self) -> dict[str, Any]:
-        json = {
-            key: value
-            for key, value in vars(self).items()
-            if value is not None and not key.startswith("_")
-        }
-        for key in ("proofs", "evidence"):
-            results = json.pop(key, [])
-            if self.failure:
-                json[key] = [result.to_json() for result in results]
-        if self._statement:
-            json["statement"] = self._statement
-        return json | {"unchecked": self.unchecked}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        """Restore a pickle. One of an earlier release has its evidence under a private name."""
-        vars(self).update({"evidence": state.get("_evidence", [])} | state)
-
-
-@dataclass(frozen=True)
-class PropertyReport:
-    """A report says what `test` found. `passed` means only that it found no counterexample."""
-
-    file: str
-    seed: int
-    properties: list[PropertyResult]
-    warnings: list[str]  # about the rules
-
-    @property
-    def verdict(self) -> str:
-        found = {one.verdict for one in self.properties} or {"unknown"}
-        return next(verdict for verdict in ("refuted", "unknown", "passed") if verdict in found)
-
-    @property
-    def unchecked(self) -> list[str]:
-        """List `verdict` if that of any property which shares it rests on the search alone."""
-        alike = [one for one in self.properties if one.verdict == self.verdict]
-        return ["verdict"] if any(one.unchecked for one in alike) else []
-
-    def to_json(self) -> dict[str, Any]:
-        return {
-            "verdict": self.verdict,
-            "file": self.file,
-            "seed": self.seed,
-            "unchecked": self.unchecked,
-            "properties": [one._json() for one in self.properties],
-        }
-
-    def __str__(self) -> str:
-        with runtime.working():
-            return text.plain(report_lines(self, Options())).rstrip("\n")
-
-    def __repr__(self) -> str:
-        return f"<gisw.PropertyReport: {headline(self)}>"
 
 
 def test(
@@ -240,13 +162,13 @@ def _warnings(trial: Trial, cases: int | None) -> list[str]:
         is_as_asked = cases is not None and decided >= cases
         if 0 < decided <= _HANDFUL and not is_as_asked and trial.has_many_cases():
             warnings.append(
-                f"this rests on only {_count(decided, 'distinct case')}, "
+                f"this rests on only {counted(decided, 'distinct case')}, "
                 "though the sorts allow far more"
             )
         if trial.misfit:
             _, as_terms = texts_of(trial.bench.file, trial.misfit)
             warnings.append(
-                f"it fails for {text.one_line(_equations(as_terms))}, which is left out "
+                f"it fails for {text.one_line(equations(as_terms))}, which is left out "
                 "because the grammar cannot write it"
             )
         if trial.undecided * 2 > trial.tests:
@@ -260,93 +182,3 @@ def _warnings(trial: Trial, cases: int | None) -> list[str]:
     if unsorted := trial.unsorted():
         warnings.append(f"`{unsorted[0]}` has no sort, so any term may stand for it")
     return warnings
-
-
-def headline(report: PropertyReport) -> str:
-    """Return one line with the verdict, and the first counterexample or the count of cases."""
-    for one in report.properties:
-        if one.counterexample is not None:
-            said = f"refuted: {one.name}"
-            if one.counterexample:
-                said += f", with {_equations(one.counterexample)}"
-            return text.one_line(f"{said} (seed {report.seed})")
-    tests = sum(one.tests for one in report.properties)
-    return f"{report.verdict}: {_count(tests, 'case')} (seed {report.seed})"
-
-
-def _equations(case: dict[str, str]) -> str:
-    return ", ".join(f"{variable} = {value}" for variable, value in case.items())
-
-
-def _count(number: int, noun: str) -> str:
-    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
-
-
-def report_lines(report: PropertyReport, options: Options) -> Iterator[Line]:
-    yield [(f"bold {_COLOURS[report.verdict]}", report.verdict)]
-    yield [("dim", text.one_line(f"{report.file}, with --seed {report.seed}"))]
-    for one in report.properties:
-        yield []
-        yield [("bold", f"{one.name}: "), (f"bold {_COLOURS[one.verdict]}", one.verdict)]
-        if one.counterexample is None:
-            yield from _pass(one)
-        else:
-            yield from _refutation(one, one.counterexample, options)
-    if report.verdict == "passed":
-        yield []
-        yield [("dim", "Unchecked: a pass is no proof, and rests on the cases tried.")]
-
-
-def _pass(one: PropertyResult) -> Iterator[Line]:
-    cases = f"{_count(one.tests, 'distinct case')}, up to size {one.largest:,}"
-    yield [("", f"  {cases}; {one.diverged:,} diverged, and {one.undecided:,} undecided.")]
-    if one.tests:
-        yield [("", f"  {_coverage(one.unused_rules)}.")]
-    yield from _warning_lines(one)
-
-
-def _coverage(unused_rules: list[str]) -> str:
-    if not unused_rules:
-        return "Every rule that it can reach was used"
-    listed = unused_rules[:_MOST_LISTED]
-    if len(unused_rules) > _MOST_LISTED:
-        listed.append("…")
-    return f"No case used {', '.join(listed)}"
-
-
-def _warning_lines(one: PropertyResult) -> list[Line]:
-    return [[("yellow", f"  Warning: {warning}.")] for warning in one.warnings]
-
-
-def _refutation(one: PropertyResult, case: dict[str, str], options: Options) -> Iterator[Line]:
-    yield [("", f"  After {_count(one.tests, 'case')}, and shrunk:")]
-    for variable, value in case.items():
-        yield [("", f"  {variable} = "), ("bold", text.one_line(value))]
-    yield from _warning_lines(one)
-    yield []
-    for line in str(one.failure).split("\n"):
-        yield [("", line)]
-    yield [("dim", _standing(one))]
-    for proof in one.proofs:
-        _headline, _setting, *rest = text.lines(proof._finding, options)
-        yield []
-        yield [("bold", "A premise holds.")]
-        yield from _indented(rest)
-    findings = [result._finding for result in one.evidence]
-    if one._explanation:  # the query says best why it fails, and the table that it does
-        findings[-1] = replace(one._explanation._finding, closed=findings[-1].closed)
-    for finding in findings:
-        first, _setting, *rest = text.lines(finding, options)
-        yield []
-        yield [("bold", "Under the bar: "), *first]
-        yield from _indented(rest)
-
-
-def _standing(one: PropertyResult) -> str:
-    if not one.unchecked:
-        return "Checked: the premises hold, and this line does not."
-    return f"Unchecked: the search alone shows {one._gap or 'that this line fails'}."
-
-
-def _indented(lines: list[Line]) -> list[Line]:
-    return [[("", "  "), *line] for line in lines if line]

@@ -11,6 +11,7 @@ from generalized.kernel.errors import InputError
 from gisw.results import Result
 from gisw.runtime import working
 from gisw.saved import reading, verify_messages
+from reports import notebook
 from semantics.python import Language
 
 
@@ -30,6 +31,10 @@ class Verification:
 
     def __str__(self) -> str:
         return f"{'valid' if self.valid else 'invalid'}: {self.message}"
+
+    def _repr_html_(self) -> str:
+        verdict = ("bold green", "valid") if self.valid else ("bold red", "invalid")
+        return notebook.prose([[verdict, ("", f": {self.message}")]])
 
 
 def verify(

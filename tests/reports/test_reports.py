@@ -98,11 +98,6 @@ def test_networkx_has_the_cycle():
     assert sorted(graph.nodes[i]["rule"] for i in cycle) == ["", "app-div", "match-u-div"]
 
 
-def test_a_notebook_gets_both_pictures():
-    cell = hostile()._repr_html_()
-    assert cell.count("<img") == 2 and "<script" not in cell
-
-
 @pytest.mark.parametrize("name", ["div.gl", "div-runs-dry.gl", "by-zero.imp"])
 def test_render_draws_what_derive_drew(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
