@@ -41,6 +41,9 @@ def render(finding: Finding, options: Options) -> str:
     for i, vertex in enumerate(vertices(finding, options.most(2000), options.width(60))):
         lines.append(f"  n{i} [{_box(vertex.row)}];")
         lines += [f"  n{i} -> n{premise} [dir=none];" for premise in vertex.premises]
+        if gap := vertex.gap:
+            label = quoted(f" {gap.length:,} more along the path" if gap.length else "")
+            lines.append(f"  n{i} -> n{gap.after} [dir=none, style=dashed, label={label}];")
         if vertex.companion is not None:
             style = "color=purple, constraint=false"
             lines.append(

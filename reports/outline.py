@@ -101,7 +101,7 @@ class Outline:
         self.parts: list[Part] = []
         self._width = width
         self._depth = depth
-        self._rows = RowMaker(self.display, width)
+        self._rows = RowMaker(self.display, finding.roots(), width)
         self._names = 0
         roots = finding.roots()
         if most is not None:

@@ -6,9 +6,10 @@ the remark, which holds its conditions, so a format that shows the one must show
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from generalized.kernel.proofs import BY_SUMMARIES, OPEN, STUCK, Node, is_summary
+from generalized.kernel.proofs import BY_SUMMARIES, OPEN, STUCK, Node, is_summary, preorder
 from generalized.results.display import Display, Label
 
 
@@ -50,13 +51,30 @@ class Row:
         return ", ".join(phrases)
 
 
-class RowMaker:
-    """A row maker makes the rows of one report, and numbers their marks as it meets them."""
+def _companions(roots: Sequence[Node]) -> Iterator[Node]:
+    """Yield the companions and summaries of whole derivations, in the order of their numbers."""
+    for root in roots:
+        for node in preorder(root):
+            if node.rule == BY_SUMMARIES:
+                # Summaries are numbered as they are listed, and not as they are first used.
+                yield from node.premises[1:]
+            elif node.link and not node.premises:
+                yield node.link.target
 
-    def __init__(self, display: Display, width: int) -> None:
+
+class RowMaker:
+    """A row maker makes the rows of one report.
+
+    The numbers of the marks depend on the derivations alone, and not on what the report shows of
+    them, so every format and view has the same.
+    """
+
+    def __init__(self, display: Display, roots: Sequence[Node], width: int) -> None:
         self._display = display
         self._width = width  # of each term, in characters
-        self.marks: dict[Node, str] = {}  # of the companions and summaries
+        self._unnumbered = _companions(roots)  # lazy, since a large proof may need no mark
+        self._numbers: dict[Node, int] = {}
+        self.marks: dict[Node, str] = {}  # of the companions and summaries that the rows refer to
 
     def row(self, node: Node) -> Row:
         """Return the node's row. A companion has no mark until `mark_companion` gives it one."""
@@ -69,7 +87,6 @@ class RowMaker:
             remark=self._remark(node),
         )
         if node.rule == BY_SUMMARIES:
-            # Summaries are numbered as they are listed, and not as they are first used.
             for summary in node.premises[1:]:
                 self._mark(summary)
         if node.link and row.kind == "bud":
@@ -82,7 +99,11 @@ class RowMaker:
             row.mark = self.marks.get(row.node, "")
 
     def _mark(self, companion: Node) -> str:
-        return self.marks.setdefault(companion, f"†{len(self.marks) + 1}")
+        while companion not in self._numbers:
+            # One that is in none of the derivations gets a number after all of theirs.
+            following = next(self._unnumbered, companion)
+            self._numbers.setdefault(following, len(self._numbers) + 1)
+        return self.marks.setdefault(companion, f"†{self._numbers[companion]}")
 
     def _kind(self, node: Node) -> str:
         if node.link and not node.premises:
