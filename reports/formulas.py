@@ -65,6 +65,11 @@ def formula(label: Label, style: Style) -> list[Run]:
     return runs
 
 
+def signs_of(style: Style) -> dict[str, str]:
+    """Return how each sign is set that is not set as it is written."""
+    return _SIGNS | dict(style.signs)
+
+
 @lru_cache(4096)
 def _runs(text: str, style: Style, script: int, is_notation: bool) -> tuple[Run, ...]:
     return tuple(_read(text, style, script, is_notation))
@@ -72,7 +77,7 @@ def _runs(text: str, style: Style, script: int, is_notation: bool) -> tuple[Run,
 
 def _read(text: str, style: Style, script: int, is_notation: bool = False) -> Iterator[Run]:
     """Split a text into runs. If it `is_notation`, each of its longer words is a keyword."""
-    signs = _SIGNS | dict(style.signs)
+    signs = signs_of(style)
     for found in _PIECES.finditer(text):
         kind, piece = found.lastgroup, found[0]
         if kind == "script" and style.has_grades and not script:

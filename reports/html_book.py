@@ -94,7 +94,7 @@ def _span(classes: str, content: str) -> str:
 
 
 def _mathematics(runs: Sequence[Run]) -> str:
-    """Set a formula in the elements that page.js makes of one."""
+    """Set a formula in the elements that page.formulas.js makes of one."""
     parts = []
     for base, raised, lowered in scripted(runs):
         scripts = f"<sup>{_in_fonts(raised)}</sup>" if raised else ""

@@ -35,12 +35,14 @@ class StepLine:
     note: str = ""
     arrow: str = ""  # the back edge's piece in the margin: "head", "shaft", "tail" or none
     proof: Node | None = None  # of the step that led here, or else of the run from here
+    at: int | None = None  # the position of its configuration among the stages of the run
 
 
 @dataclass
 class Listing:
     title: str
     lines: list[StepLine]
+    steps: Steps
 
 
 @dataclass
@@ -123,12 +125,12 @@ def _listing(display: Display, title: str, steps: Steps, most: int | None, width
         lines[-1].note = _LAST_WORDS.get(steps.ending, lines[-1].note)
         if steps.ending is Ending.STUCK:
             lines[-1].kind = "stuck"
-    return Listing(f"{title}: {length}" if title else length, lines)
+    return Listing(f"{title}: {length}" if title else length, lines, steps)
 
 
 def _line(display: Display, steps: Steps, at: int, width: int) -> StepLine:
     node, step = steps.stages[at]
-    line = StepLine("configuration", display.configuration(node, step, width))
+    line = StepLine("configuration", display.configuration(node, step, width), at=at)
     if not steps.is_rerun:
         line.proof = node
     if at > 0:

@@ -23,7 +23,7 @@ _ASCII = {
 }  # fmt: skip
 
 
-def _spelt(char: str) -> str:
+def spelt(char: str) -> str:
     """Return the nearest that ASCII has to a character, which may be only its code."""
     if char in _ASCII:
         return _ASCII[char]
@@ -38,7 +38,7 @@ def _spelt(char: str) -> str:
 def _in_ascii(error: UnicodeError) -> tuple[str, int]:
     """Return what stands for a character that cannot be encoded, and where to go on."""
     assert isinstance(error, UnicodeEncodeError)
-    return _spelt(error.object[error.start]), error.start + 1
+    return spelt(error.object[error.start]), error.start + 1
 
 
 codecs.register_error("gisw-ascii", _in_ascii)
