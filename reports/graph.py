@@ -126,9 +126,9 @@ def _bridge_gaps(path: list[Node], numbers: dict[Node, int], found: list[Vertex]
 
 def count_cut_off(roots: Sequence[Node], found: list[Vertex]) -> int:
     """Count the nodes that the vertices lack. As in a proof's size, each use of a leaf counts."""
-    here = {vertex.row.node: vertex for vertex in found}
     if all(vertex.row.kind != "elided" for vertex in found):
         return 0
+    here = {vertex.row.node: vertex for vertex in found}
     count = 0
     for node in {node for root in roots for node in preorder(root) if node.premises}:
         leaves = sum(not premise.premises for premise in node.premises)
