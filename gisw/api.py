@@ -10,7 +10,6 @@ from generalized.results.budget import DEFAULT_SECONDS, DEFAULT_STEPS
 from generalized.results.findings import Problem
 from generalized.results.source import Source
 from gisw import inputs, runtime
-from gisw.listings import Interpretations, Warnings
 from gisw.results import Result
 from semantics import catalogue, statements
 from semantics.python import Language
@@ -111,7 +110,7 @@ def lint(rules: str | Path | None = None, *, source: str | None = None) -> list[
     from semantics.gis.lint.warnings import inspect
 
     with runtime.working():
-        return Warnings(inspect(rule_file(rules, source)))
+        return inspect(rule_file(rules, source))
 
 
 def warnings(lang: str) -> list[str]:
@@ -153,4 +152,4 @@ def interpretations(
     from semantics.gis.queries.ground import interpret
 
     with runtime.working():
-        return Interpretations(interpret(rule_file(rules, source)))
+        return interpret(rule_file(rules, source))

@@ -102,18 +102,6 @@ def test_a_verification_shows_what_the_command_does():
     assert Cell(gisw.Verification(False, HOSTILE[0])).text == f"invalid: {HOSTILE[0]}\n"
 
 
-def test_lint_shows_what_the_command_does(tmp_path):
-    (path := tmp_path / "slip.gis").write_text(SLIP)
-    assert "warning" in Cell(gisw.lint(path)).text
-    for rules in (path, "imp"):
-        assert Cell(gisw.lint(rules)).text == run("lint", rules).out
-
-
-def test_interpretations_are_listed():
-    sets = gisw.interpretations(source="rule a:\n p\n ---\n p\nrule b:\n ---\n q")
-    assert Cell(sets).text == "inductive: {q}\ncoinductive: {p, q}\ngeneralized: {q}\n"
-
-
 def test_an_interrupt_waits_for_the_end_of_an_import():
     earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
     has_finished = False
