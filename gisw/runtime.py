@@ -98,6 +98,19 @@ def alarm(allowed: Budget) -> Iterator[None]:
         signal.signal(signal.SIGALRM, earlier)
 
 
+@contextmanager
+def alarm_held() -> Iterator[None]:
+    """Put off the alarm for the time of something short, which must not be left half done."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    earlier = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGALRM])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, earlier)
+
+
 def solve(source: Source, pose: Callable[[], Problem], allowed: Budget) -> Finding:
     """Pose a problem and solve it. If time or memory runs out in either, the verdict is unknown."""
     problem = Unread(source).pose()

@@ -39,7 +39,7 @@ def _module(name: str) -> ModuleType:
     return import_module(f".{name}", __package__)  # a user's module may have the name `reports`
 
 
-def _state_graph(finding: Finding, options: Options) -> StateGraph | None:
+def state_graph(finding: Finding, options: Options) -> StateGraph | None:
     """Return the graph that is drawn in place of a derivation, when every run was asked about."""
     asks_all = finding.must or finding.listing == "outcomes"
     if not asks_all or options.view or isinstance(finding, Explained):
@@ -48,7 +48,7 @@ def _state_graph(finding: Finding, options: Options) -> StateGraph | None:
 
 
 def render(finding: Finding, name: str, options: Options) -> str | bytes:
-    if name in (*PICTURES, "dot") and (graph := _state_graph(finding, options)):
+    if name in (*PICTURES, "dot") and (graph := state_graph(finding, options)):
         if name == "dot":
             return _module("states_dot").render(finding, graph, options)
         return _module("pictures.states").render(finding, graph, options, name)

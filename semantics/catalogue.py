@@ -85,10 +85,10 @@ def bundled_with(rules: str, imports: Mapping[str, str]) -> str | None:
     """Return the bundled language whose rule file and libraries have exactly these texts."""
     from semantics.gis.parse.rulefile import LIBRARIES
 
-    libraries = {f"<{path.stem}>": Source.read(path).text for path in LIBRARIES.glob("*.gis")}
+    libraries = {f"<{path.stem}>": Source.bundled(path).text for path in LIBRARIES.glob("*.gis")}
     if imports.items() <= libraries.items():
         for path in LANGUAGES.glob("*.gis"):
-            if Source.read(path).text == rules:
+            if Source.bundled(path).text == rules:
                 return path.stem
     return None
 
@@ -125,7 +125,7 @@ def name_for(file: str) -> str:
 def rule_source(lang: str | Path) -> Source:
     """Return the text of a bundled language's rules, or of the file at a path."""
     if is_bundled(str(lang)):
-        return Source(f"{lang}.gis", Source.read(LANGUAGES / f"{lang}.gis").text)
+        return Source(f"{lang}.gis", Source.bundled(LANGUAGES / f"{lang}.gis").text)
     return Source.read(lang)
 
 
@@ -152,7 +152,7 @@ def shelved(source: Source) -> Plugged:
     from semantics.gis.programs.shelf import language
 
     path = LANGUAGES / os.path.basename(source.name)
-    is_ours = path.stem in BUNDLED and path.exists() and Source.read(path).text == source.text
+    is_ours = path.stem in BUNDLED and path.exists() and Source.bundled(path).text == source.text
     return language(source, is_clean=is_ours)
 
 

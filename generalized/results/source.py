@@ -7,7 +7,8 @@ import difflib
 import re
 import unicodedata
 from bisect import bisect_left
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -17,6 +18,9 @@ from generalized.kernel.errors import InputError
 from generalized.results.characters import code_of, columns, is_invisible, revealed
 
 LARGEST_FILE = 4_000_000  # bytes
+
+# Where this is set, it gives the text for a path, and no file of the user's is opened.
+READER: ContextVar[Callable[[str], str] | None] = ContextVar("reader", default=None)
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -43,26 +47,24 @@ class Source:
 
     @staticmethod
     def read(path: str | Path, largest: int = LARGEST_FILE) -> Source:
-        data = bytearray()
-        try:
-            with open(path, "rb") as file:
-                while len(data) <= largest and (block := file.read(1 << 20)):
-                    data += block
-        except (OSError, ValueError) as error:
-            why = getattr(error, "strerror", None) or error
-            raise InputError(f"{path}: cannot be read: {why}") from None
-        return Source.decode(str(path), data, largest)
+        """Return the source of a file that the user names, or that such a file names."""
+        if reader := READER.get():
+            return Source.of(str(path), reader(str(path)))
+        return Source.decode(str(path), bytes_of(path, largest), largest)
+
+    @staticmethod
+    def bundled(path: Path) -> Source:
+        """Return the source of a file that comes with gisw, for which no `READER` stands in."""
+        return Source.decode(str(path), bytes_of(path))
 
     @staticmethod
     def decode(name: str, data: bytes | bytearray, largest: int = LARGEST_FILE) -> Source:
         if len(data) > largest:
             raise InputError(f"{name}:1:1: the file is larger than the limit of {largest:,} bytes")
-        for encoding in _likely_encodings(data):
-            try:
-                return Source.of(name, data.decode(encoding))
-            except UnicodeDecodeError:
-                continue
-        raise InputError(f"{name}:1:1: this is not text in UTF-8, UTF-16 or Windows-1252")
+        encoding = encoding_of(data)
+        if not encoding:
+            raise InputError(f"{name}:1:1: this is not text in UTF-8, UTF-16 or Windows-1252")
+        return Source.of(name, data.decode(encoding))
 
     def composed(self) -> Source:
         """Join each accent to its letter, since some editors save the two apart."""
@@ -122,6 +124,30 @@ class Source:
         span = self.whole(span)
         message = self._explained(span, message)
         return InputError(f"{self.place(span[0])}: {message}\n{self.excerpt(span)}")
+
+
+def bytes_of(path: str | Path, largest: int = LARGEST_FILE) -> bytearray:
+    """Return a file's bytes, or just enough of them to show that it has more than `largest`."""
+    data = bytearray()
+    try:
+        with open(path, "rb") as file:
+            while len(data) <= largest and (block := file.read(1 << 20)):
+                data += block
+    except (OSError, ValueError) as error:
+        why = getattr(error, "strerror", None) or error
+        raise InputError(f"{path}: cannot be read: {why}") from None
+    return data
+
+
+def encoding_of(data: bytes | bytearray) -> str | None:
+    """Return the encoding in which these bytes are read, if they are text in any that we know."""
+    for encoding in _likely_encodings(data):
+        try:
+            data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        return encoding
+    return None
 
 
 def _likely_encodings(data: bytes | bytearray) -> list[str]:

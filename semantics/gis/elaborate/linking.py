@@ -161,7 +161,7 @@ class _Linker:
                 close = suggestion(word, (bundled.stem for bundled in known.values()))
                 close = close or f'; a file is imported as in `import "{word}.gis"`'
                 raise self.file.error(span, f"there is no library or language `{word}`{close}")
-            return Source(name, Source.read(known[path]).text)
+            return Source(name, Source.bundled(known[path]).text)
         decomposed = normalize("NFD", name)
         if not os.path.exists(name) and os.path.exists(decomposed):
             name = decomposed  # the import was composed, but the file's name was not

@@ -40,7 +40,7 @@ from semantics.gis.parse.notations import Notation
 from semantics.gis.parse.rulefile import START, Equation, Plot, RuleFile
 from semantics.gis.parse.sort_declarations import CONSTANT, WORD, Written, read_alternative
 
-_DECLARATIONS = (
+DECLARATIONS = (
     "bigstep", "binder", "coinductive", "context", "function", "grammar", "import", "judgement",
     "judgment", "metavariable", "notation", "plot", "property", "smallstep", "sort", "start",
     "variable",
@@ -188,7 +188,7 @@ class FileReader(NotationReader):
             self.take()
             self.take()
             self._property(replaces=True)
-        elif self.token.kind == "word" and self.token.text in _DECLARATIONS:
+        elif self.token.kind == "word" and self.token.text in DECLARATIONS:
             getattr(self, f"_{self.take().text}")()
         else:
             raise self._no_declaration()
@@ -201,7 +201,7 @@ class FileReader(NotationReader):
         if word == "replace":
             complaint = "only a rule or a property can be replaced, as in `replace rule NAME:`"
             return self.source.error(self.token.span, complaint)
-        advice = suggestion(word, [*_DECLARATIONS, "rule", "corule", "replace"])
+        advice = suggestion(word, [*DECLARATIONS, "rule", "corule", "replace"])
         if not advice:
             return self.unexpected("`rule NAME:` or a declaration")
         if word.endswith("rule"):
@@ -359,7 +359,7 @@ class FileReader(NotationReader):
             return self._is_late_with_a_name(ahead)
         # No word is reserved, but a judgement's name has a bracket after it.
         is_call = self.peek(ahead + 1).kind == "("
-        is_keyword = token.text in (*_DECLARATIONS, "rule", "corule") and not is_call
+        is_keyword = token.text in (*DECLARATIONS, "rule", "corule") and not is_call
         is_replacement = token.text == "replace" and self.peek(ahead + 1).text in _REPLACEABLE
         return is_keyword or is_replacement or token.kind in ("end", "header")
 

@@ -28,7 +28,7 @@ CLAIM: Goal = (THEOREM,)
 
 
 def erased_rules() -> FileSystem:
-    text = Source.read(Path(__file__).with_name("erased.gis")).text
+    text = Source.bundled(Path(__file__).with_name("erased.gis")).text
     return FileSystem(read_rules(Source("erased.gis", text)))
 
 

@@ -27,7 +27,7 @@ _INFINITY = ("∞", "ω", "omega")
 
 
 @cache
-def _parser() -> Lark:
+def gl_parser() -> Lark:
     # The basic lexer is what makes keywords reserved everywhere.
     return Lark(
         Path(__file__).with_name("gl.lark").read_text(encoding="utf-8"),
@@ -41,7 +41,7 @@ def _parser() -> Lark:
 
 def parse_gl(source: Source, start: str = "start") -> Tree:
     try:
-        return parse(_parser(), source, start)
+        return parse(gl_parser(), source, start)
     except TagAsType as error:
         [name] = error.args
         raise source.error(span_of(name), no_type_variable(name)) from None

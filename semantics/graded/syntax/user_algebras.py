@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Collection
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -16,6 +18,9 @@ from generalized.results.source import Source, suggestion
 
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
+
+# Where this is set, it has the only plug-ins whose code may be run.
+PERMITTED: ContextVar[Collection[str] | None] = ContextVar("permitted", default=None)
 
 _KEYS = ("elements", "zero", "one", "order", "add", "mul")
 _TYPOGRAPHY = str.maketrans({"\xa0": " ", "\u202f": " "})
@@ -60,6 +65,12 @@ class Tables:
         point = installed().get(name)
         if not point:
             return None
+        permitted = PERMITTED.get()
+        if permitted is not None and name not in permitted:
+            raise AlgebraError(
+                f"`{name}` is a Python plug-in, which is run only if the command line names it, "
+                f"as in `--algebra {name}`"
+            )
         try:
             algebra = Custom(name, point.load()())
             broken = broken_law(algebra)  # any fault in its code should show here
