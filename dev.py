@@ -3,8 +3,8 @@
 python3 dev.py gisw derive examples/div.gl
 python3 dev.py pytest
 
-Only what the command needs is installed: the test tools wait until pytest is first run,
-and the linters until one of them is.
+Only what the command needs is installed: the server waits until `gisw serve` is first run,
+the test tools until pytest is, and the linters until one of them is.
 """
 
 # Python 3.6 must be able to read this file, so that it can be told that it is too old.
@@ -27,6 +27,7 @@ STAMP = HOME / "installed"
 # What pip can be asked for, and its name in a message. Each includes those before it.
 REQUIREMENTS = {
     ".": "gisw and its libraries",
+    ".[serve]": "gisw, with the server and the editor of its page",
     ".[test]": "gisw and the test tools",
     ".[dev]": "gisw, the test tools and the linters",
 }
@@ -57,9 +58,10 @@ def includes(installed: str, needed: str) -> bool:
     return order.index(installed) >= order.index(needed)
 
 
-def prepare(command: str) -> None:
+def prepare(command: str, *arguments: str) -> None:
     """Install what the command needs, unless it is there and up to date."""
-    needed = COMMANDS.get(command, ".")
+    is_serving = command == "gisw" and arguments[:1] == ("serve",)
+    needed = ".[serve]" if is_serving else COMMANDS.get(command, ".")
     project = (ROOT / "pyproject.toml").read_text(encoding="utf-8")
     stamp = STAMP.read_text(encoding="utf-8") if STAMP.exists() else ""
     installed, _, installed_project = stamp.partition("\n")
@@ -104,7 +106,7 @@ def main() -> int:
     command, *arguments = sys.argv[1:]
     if command not in COMMANDS and not find(command):
         sys.exit(f"dev.py: there is no command {command!r}; try {', '.join(COMMANDS)}")
-    prepare(command)
+    prepare(command, *arguments)
     os.environ["PATH"] = f"{BIN}{os.pathsep}{os.environ.get('PATH', os.defpath)}"
     return subprocess.call([find(command) or str(BIN / command), *arguments])
 

@@ -22,7 +22,7 @@ _JOBS = {
     "Study a graded program": ("check", "needs", "compare", "graph", "algebra"),
     "Work with rules": ("prove", "test", "lint", "rules"),
     "Use a saved result": ("verify", "render"),
-    "Get started": ("examples",),
+    "Get started": ("serve", "examples"),
 }
 _NAMES = sorted(name for names in _JOBS.values() for name in names)
 

@@ -11,6 +11,7 @@ from helpers import ROOT
 
 PROGRAMS = {
     ".": ["python", "gisw"],
+    ".[serve]": ["python", "gisw"],
     ".[test]": ["python", "gisw", "pytest"],
     ".[dev]": ["python", "gisw", "pytest", "ruff", "mypy"],
 }
@@ -44,7 +45,7 @@ class Checkout:
         """Return the calls that these commands cause."""
         self.log = []
         for command in commands:
-            self.dev["prepare"](command)
+            self.dev["prepare"](*command.split())
         return self.log
 
 
@@ -58,7 +59,8 @@ def checkout(tmp_path, monkeypatch):
 
 def test_each_command_installs_only_what_it_needs(checkout, capsys):
     assert checkout.prepare("gisw", "gisw", "python") == ["venv", "."]
-    assert checkout.prepare("pytest", "gisw", "pytest") == [".[test]"]
+    assert checkout.prepare("gisw derive serve", "gisw serve", "gisw serve a.gl") == [".[serve]"]
+    assert checkout.prepare("pytest", "gisw serve", "pytest") == [".[test]"]
     assert checkout.prepare("ruff", "mypy", "pytest", "gisw") == [".[dev]"]
     said = capsys.readouterr()
     assert "installing gisw and the test tools" in said.err and not said.out

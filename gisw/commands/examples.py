@@ -10,16 +10,7 @@ import click
 from generalized.kernel.errors import InputError
 from gisw import files
 from gisw.commands.output import say
-
-
-def _bundled() -> dict[Path, Path]:
-    """Return each example, by its place in the folder. These patterns are the wheel's too."""
-    installed = Path(__file__).parent.with_name("_examples")
-    folder = installed if installed.is_dir() else installed.parent.with_name("examples")
-    found = sorted([*folder.glob("*.*"), *folder.glob("*/*.*")])
-    return {
-        path.relative_to(folder): path for path in found if path.is_file() and path.suffix != ".pyc"
-    }
+from gisw.example_files import bundled_examples
 
 
 @click.command(epilog="Example: gisw examples examples")
@@ -29,7 +20,7 @@ def examples(folder: Path, force: bool) -> None:
     """Copy the examples into DIR. A file that is already there is kept."""
     copied = 0
     kept = []
-    for name, example in _bundled().items():
+    for name, example in bundled_examples().items():
         target = folder / name
         content = example.read_bytes()
         try:

@@ -1,0 +1,206 @@
+// The documents as the page has them, and all that keeps their text from being lost.
+//
+// A document has three texts. `text` is in its editor. `stored` is the latest that the server has.
+// `base` is the stored one that the editing began from. A *draft* is the text with its base, which
+// the browser keeps until it is saved, so that it survives a reload and reaches other tabs.
+
+import { Editor } from "./editor.js";
+import { call } from "./server.js";
+
+export const SCRATCH = "scratch:";
+const DRAFT = "gisw draft of ";
+const BETWEEN_LOOKS = 300; // milliseconds, from one look at the disk to the next
+
+/** The documents, by their keys. */
+export const documents = new Map();
+
+/** This gets `text` when a document's text has changed, and `state` for any change to one. */
+export const changes = new EventTarget();
+
+function storedDraft(key) {
+  try {
+    return JSON.parse(localStorage.getItem(DRAFT + key));
+  } catch {
+    return null; // the browser may keep nothing for this page
+  }
+}
+
+const extensionOf = (name) => name.match(/(?<=[^\\/])\.[^.\\/]*$/)?.[0].toLowerCase() ?? "";
+
+class Document {
+  complaint = ""; // why the last Save failed
+  isDraftSafe = true; // whether the browser has kept the draft, if there is one
+  #editor = null;
+  #isFollowingTab = false;
+
+  constructor({ key, name, isFile = false, isEditable = true, ...stored }) {
+    Object.assign(this, { key, name, isFile, isEditable, stored });
+    this.extension = extensionOf(name);
+    this.isRuleFile = this.extension === ".gis" || key.startsWith("<"); // as a library's does
+    const draft = isEditable ? storedDraft(key) : null;
+    this.text = draft?.text ?? stored.text ?? "";
+    this.base = draft && isFile ? draft.base : stored;
+  }
+
+  get editor() {
+    this.#editor ??= new Editor({
+      text: this.text,
+      label: this.name,
+      isEditable: this.isEditable,
+      isComposed: ![".gl", ".toml"].includes(this.extension),
+      onChange: (text) => this.#edited(text),
+    });
+    return this.#editor;
+  }
+
+  get exists() {
+    return this.stored.text !== null;
+  }
+
+  get isEdited() {
+    return this.text !== (this.base.text ?? "");
+  }
+
+  /** A file is in conflict if it has changed on disk, and the page has not followed it. */
+  get isInConflict() {
+    return this.stored.stamp !== this.base.stamp;
+  }
+
+  /** A document has a draft while its text is nowhere but in the page. */
+  get hasDraft() {
+    return this.isEditable && (this.isEdited || (!this.exists && this.text !== ""));
+  }
+
+  /** This is the text that a question is about. A document that is yet to be written has none. */
+  get textToAsk() {
+    return this.exists || this.text !== "" ? this.text : null;
+  }
+
+  #edited(text) {
+    this.text = text;
+    this.complaint = "";
+    if (this.exists && text === this.stored.text) this.base = this.stored;
+    this.#settle();
+    changes.dispatchEvent(new CustomEvent("text", { detail: this }));
+  }
+
+  #replace(text) {
+    this.editor.replace(text);
+  }
+
+  /** Keep or drop the draft, and let the page show the document as it now is. */
+  #settle() {
+    if (!this.#isFollowingTab) this.#keepDraft();
+    changes.dispatchEvent(new Event("state"));
+  }
+
+  #keepDraft() {
+    try {
+      const { key, text, base } = this;
+      if (this.hasDraft) localStorage.setItem(DRAFT + key, JSON.stringify({ text, base }));
+      else localStorage.removeItem(DRAFT + key);
+      this.isDraftSafe = true;
+    } catch {
+      this.isDraftSafe = !this.hasDraft;
+    }
+  }
+
+  /** Take note of what is stored now, and follow it unless that would lose an edit. */
+  meet({ text, stamp, trouble }) {
+    const existed = this.exists;
+    const wasEdited = this.isEdited;
+    this.stored = { text, stamp, trouble };
+    if (this.exists && (!wasEdited || text === this.text || text === this.base.text)) {
+      this.base = this.stored;
+      if (!wasEdited) this.#replace(text);
+    }
+    this.#settle();
+    if (existed !== this.exists) changes.dispatchEvent(new CustomEvent("text", { detail: this }));
+  }
+
+  /** Take the draft that another tab has made. If that has none, it has saved or reverted. */
+  followTab(draft) {
+    this.#isFollowingTab = true;
+    if (this.isFile) this.base = draft?.base ?? this.stored;
+    this.#replace(draft?.text ?? this.stored.text ?? "");
+    this.meet(this.stored);
+    this.#isFollowingTab = false;
+  }
+
+  /** Go back to the stored text. The editor can undo this. */
+  revert() {
+    this.base = this.stored;
+    this.complaint = "";
+    this.#replace(this.stored.text ?? "");
+    this.#settle();
+  }
+
+  /** Write the file. Only if `overwrites` does that replace a change on disk. */
+  async save(overwrites = false) {
+    const { key, text } = this;
+    const { stamp } = overwrites || !this.exists ? this.stored : this.base;
+    try {
+      const reply = await call("save", { key, text, stamp });
+      this.complaint = reply.complaint ?? "";
+      if (reply.isSaved) this.base = { text, stamp: reply.document.stamp };
+      this.meet(reply.document);
+    } catch (error) {
+      this.complaint = `${this.name} is not saved. ${error.message}`;
+      this.#settle();
+    }
+  }
+}
+
+/** Return the document that the server describes, which the page may already have. */
+export function adopt(json) {
+  if (!documents.has(json.key)) {
+    const made = new Document(json);
+    documents.set(made.key, made);
+    if (made.hasDraft || made.isInConflict) made.meet(json);
+  }
+  return documents.get(json.key);
+}
+
+export const scratch = (name) => adopt({ key: SCRATCH + name, name, text: null });
+
+/** Bring back the scratch documents that were made in this browser. */
+export function restoreScratch() {
+  const prefix = DRAFT + SCRATCH;
+  try {
+    const keys = Object.keys(localStorage).filter((key) => key.startsWith(prefix));
+    for (const key of keys.sort()) scratch(key.slice(prefix.length));
+  } catch {
+    // The browser keeps nothing for this page.
+  }
+}
+
+async function lookAtDisk() {
+  const files = [...documents.values()].filter((own) => own.isFile);
+  const stamps = Object.fromEntries(files.map((file) => [file.key, file.stored.stamp]));
+  const { changed } = await call("changes", { stamps });
+  for (const json of changed) {
+    const file = documents.get(json.key);
+    if (file.stored.stamp === stamps[file.key]) file.meet(json); // or else a Save has come between
+  }
+}
+
+/** Follow the files on disk and the drafts of other tabs, for as long as the page is open. */
+export async function follow() {
+  window.addEventListener("storage", ({ key }) => {
+    if (!key?.startsWith(DRAFT)) return;
+    const own = documents.get(key.slice(DRAFT.length));
+    if (own?.isEditable) own.followTab(storedDraft(own.key));
+  });
+  window.addEventListener("beforeunload", (event) => {
+    if ([...documents.values()].some((own) => !own.isDraftSafe)) event.preventDefault();
+  });
+  while (true) {
+    let pause = BETWEEN_LOOKS;
+    try {
+      await lookAtDisk();
+    } catch {
+      pause *= 10; // the page says that the server has gone
+    }
+    await new Promise((resume) => setTimeout(resume, pause));
+  }
+}

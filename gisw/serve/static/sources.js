@@ -1,0 +1,169 @@
+// The left side of the page: which documents its two panes show, and what is marked in them.
+
+import { GRADED, chosen, isAboutProgram, rules } from "./choices.js";
+import { SCRATCH, documents } from "./documents.js";
+import { button, byId, fillSelect } from "./dom.js";
+import { NO_LEXICON } from "./highlighting.js";
+import { Pane } from "./pane.js";
+
+export class Sources {
+  imports = new Set(); // the documents that the language or the program was last seen to import
+  #start;
+  #programPane = new Pane(byId("program-pane"));
+  #rulesPane = new Pane(byId("rules-pane"));
+  #tab = null; // the document that the user has chosen for the second pane
+  #lexicons = new Map(); // of programs, by their language
+  #marks = [];
+  #marked = new Set(); // the documents whose editors have marks
+  #withChosen = [];
+
+  constructor(start) {
+    this.#start = start;
+  }
+
+  /** Return the documents of the second pane. A table that was given or made is always there. */
+  #tabs() {
+    const isOwn = (doc) => this.#start.given.includes(doc.key) || (!doc.isFile && !doc.exists);
+    const isKept = (doc) => doc.isFile && doc.hasDraft && !this.#isListed(doc);
+    const others = [...documents.values()].filter((doc) => {
+      return (doc.extension === ".toml" && chosen.language === GRADED && isOwn(doc)) || isKept(doc);
+    });
+    return [...new Set([rules(), ...this.imports, ...others])].filter(Boolean);
+  }
+
+  #isListed(doc) {
+    return doc.key in chosen.programs || this.#languageKeys().includes(doc.key);
+  }
+
+  #languageKeys() {
+    const { given, plugin, builtIn, extensions } = this.#start;
+    const isMade = (doc) => !doc.isFile && doc.hasDraft;
+    const own = [...documents.values()].filter((doc) => given.includes(doc.key) || isMade(doc));
+    const keys = own.filter((doc) => doc.isRuleFile).map((doc) => doc.key);
+    const bundled = Object.values(extensions);
+    const all = [plugin, this.#start.rules, ...keys, ...chosen.languages];
+    const others = all.filter((key) => key && !bundled.includes(key));
+    return [...new Set([...others, ...builtIn, ...bundled])];
+  }
+
+  #programKeys() {
+    const isProgram = (doc) => !doc.isRuleFile && doc.extension !== ".toml";
+    const drafted = [...documents.values()].filter((doc) => !doc.isFile && doc.hasDraft);
+    const keys = drafted.filter(isProgram).map((doc) => doc.key);
+    return [...new Set([...Object.keys(chosen.programs), ...keys])];
+  }
+
+  #labelOf(key) {
+    const doc = documents.get(key);
+    if (!doc) return key;
+    const isBundled = Object.values(this.#start.extensions).includes(key);
+    const name = isBundled ? key.slice(SCRATCH.length, -".gis".length) : doc.name;
+    return doc.hasDraft ? `${name} •` : name;
+  }
+
+  #tabButton(doc, isShown) {
+    const tab = button(doc.hasDraft ? `${doc.name} •` : doc.name, () => this.#bringForward(doc));
+    tab.ariaPressed = isShown;
+    tab.classList.toggle("marked", this.#marks.some((mark) => mark.key === doc.key));
+    return tab;
+  }
+
+  #colour(doc, isProgram) {
+    const { lexicons } = this.#start;
+    let lexicon = doc.isRuleFile ? lexicons[".gis"] : lexicons[doc.extension];
+    if (isProgram) {
+      lexicon = chosen.language === GRADED ? lexicons[".gl"] : this.#lexicons.get(chosen.language);
+    }
+    doc.editor.colour(lexicon ?? NO_LEXICON, doc.isRuleFile);
+  }
+
+  /** Show the documents that are chosen, as they now are. */
+  show() {
+    const labelled = (keys) => keys.map((key) => [key, this.#labelOf(key)]);
+    fillSelect(byId("program"), labelled(this.#programKeys()), chosen.program);
+    fillSelect(byId("language"), labelled(this.#languageKeys()), chosen.language);
+
+    const tabs = this.#tabs();
+    const second = tabs.includes(this.#tab) ? this.#tab : (tabs[0] ?? null);
+    const hasTabs = tabs.some((doc) => doc !== rules());
+    const buttons = hasTabs ? tabs.map((doc) => this.#tabButton(doc, doc === second)) : [];
+    const look = (elements) => [...elements].map((tab) => tab.outerHTML).join("");
+    if (look(buttons) !== look(byId("tabs").children)) byId("tabs").replaceChildren(...buttons);
+
+    // A question about the rules alone leaves all the room to them.
+    const program = documents.get(chosen.program);
+    byId("program-pane").hidden = !isAboutProgram() && second !== null;
+    this.#programPane.show(program);
+    this.#rulesPane.show(second);
+    this.#colour(program, true);
+    if (second) this.#colour(second, false);
+    const shown = isAboutProgram() || !second ? program : second;
+    document.title = `${shown.hasDraft ? "• " : ""}${shown.name} – gisw`;
+  }
+
+  #bringForward(doc) {
+    if (!this.#tabs().includes(doc)) return;
+    this.#tab = doc;
+    this.show();
+  }
+
+  /** Put the cursor into a document that is chosen. */
+  edit(doc) {
+    this.#bringForward(doc);
+    doc.editor.view.focus();
+  }
+
+  /** Return the first editor that is in sight and can be typed in. */
+  firstEditor() {
+    const shown = [this.#programPane.doc, this.#rulesPane.doc];
+    return shown.find((doc) => doc?.isEditable && doc.editor.isInSight)?.editor;
+  }
+
+  /** Forget what belonged to the program and the language that were chosen before. */
+  reset() {
+    this.imports = new Set();
+    this.#tab = null;
+    this.showMarks([]);
+  }
+
+  setLexicon(lexicon) {
+    this.#lexicons.set(chosen.language, lexicon);
+  }
+
+  /** Save the document whose pane has the focus, or else those of both panes. */
+  save() {
+    const panes = [this.#programPane, this.#rulesPane];
+    const focused = panes.filter((pane) => pane.hasFocus);
+    for (const pane of focused.length ? focused : panes) pane.save();
+  }
+
+  showMarks(marks) {
+    this.#marks = marks;
+    const marked = new Set(marks.map((mark) => documents.get(mark.key)).filter(Boolean));
+    for (const doc of new Set([...this.#marked, ...marked])) {
+      doc.editor.showMarks(marks.filter((mark) => mark.key === doc.key));
+    }
+    this.#marked = marked;
+    this.show();
+  }
+
+  goTo(mark) {
+    const doc = documents.get(mark.key);
+    if (!doc) return;
+    this.#bringForward(doc);
+    doc.editor.goTo(mark);
+  }
+
+  /** Mark these places, each a key and a span, in place of those that were chosen before. */
+  showChosen(places) {
+    for (const doc of this.#withChosen) doc.editor.showChosen(null);
+    this.#withChosen = [];
+    for (const { key, span } of places) {
+      const doc = documents.get(key);
+      if (!doc) continue;
+      this.#bringForward(doc);
+      doc.editor.showChosen(span);
+      this.#withChosen.push(doc);
+    }
+  }
+}
