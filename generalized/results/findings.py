@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 from generalized.kernel.checker import Checked, check
 from generalized.kernel.clauses import Span
-from generalized.kernel.proofs import Goal, Node
+from generalized.kernel.proofs import BY_SUMMARIES, Goal, Node, spine
 from generalized.kernel.rules import System
 from generalized.results.budget import Budget
 from generalized.results.display import Display, RulePlace
@@ -181,7 +181,11 @@ class Finding:
         """The size counts the nodes of the proofs as they are shown."""
         if not self.checked:
             return 0
-        return size_of(self.roots()) if self.problem.display.is_translated else self.checked.size
+        # The checker counts a summary's cases in its own way, and not as the nodes that they are.
+        has_summaries = any(spine(root)[-1].rule == BY_SUMMARIES for root in self.proofs)
+        if has_summaries or self.problem.display.is_translated:
+            return size_of(self.roots())
+        return self.checked.size
 
     @property
     def may_get_stuck(self) -> bool | None:

@@ -368,7 +368,7 @@ def test_a_search_of_the_steps_finds_lines_and_their_proofs(page):
     assert page.text("#found") == "1 of 6" and page.all(".line[aria-selected=true] .hit")
 
 
-@pytest.mark.parametrize("example", ["div.gl", "fibs.lazy", "peano.fj"])
+@pytest.mark.parametrize("example", ["div.gl", "triangle.imp", "fibs.lazy", "peano.fj"])
 def test_the_page_counts_its_nodes_as_the_terminal_does(page, example):
     result = gisw.derive(EXAMPLES / example)
     [size] = re.findall(r"Checked proof, ([\d,]+) nodes", result.render("text"))
@@ -480,10 +480,17 @@ def open_in_a_frame(page, result, width=600, height=450):
     page.browser.get(page.path.as_uri())
 
 
+def enter_the_frame(page):
+    """Scroll to the frame, since one that is out of sight may not be drawn, and wait for it."""
+    page.browser.execute_script("document.querySelector('iframe').scrollIntoView()")
+    page.browser.switch_to.frame(0)
+    WebDriverWait(page.browser, 60, 0.02).until(lambda _: page.all("#row-1"))
+
+
 def told(page, count):
     """Return the messages that the outer page has had, once there are so many."""
     page.browser.switch_to.default_content()
-    WebDriverWait(page.browser, 10, 0.02).until(
+    WebDriverWait(page.browser, 60, 0.02).until(
         lambda browser: browser.execute_script("return told.length") >= count
     )
     return page.browser.execute_script("return told")
@@ -496,7 +503,7 @@ def test_an_embedded_page_tells_its_choices_and_leaves_the_focus(page):
     assert told(page, 1) == [{"span": span, "rule": "quot", "kind": "stuck", "byUser": False}]
     state = page.browser.execute_script("return [document.activeElement.tagName, scrollY]")
     assert state == ["TEXTAREA", 0]
-    page.browser.switch_to.frame(0)
+    enter_the_frame(page)
     assert not page.all("header, #source, img")
     page.all("#row-1")[0].click()
     assert told(page, 2)[1] == {"span": [5, 11], "rule": "assign", "kind": "rule", "byUser": True}
@@ -508,14 +515,14 @@ def test_a_frame_that_gets_its_size_late_shows_the_stuck_step(page):
     page.browser.execute_script("""const frame = document.querySelector("iframe");
         frame.width = 500; frame.height = 350; frame.scrollIntoView()""")
     page.browser.switch_to.frame(0)
-    WebDriverWait(page.browser, 10, 0.02).until(
+    WebDriverWait(page.browser, 60, 0.02).until(
         lambda _: any(map(page.is_in_sight, page.all(".row .bad")))
     )
 
 
 def test_an_embedded_page_tells_the_rule_of_a_step(page):
     open_in_a_frame(page, gisw.derive(EXAMPLES / "twice.ctl"))
-    page.browser.switch_to.frame(0)
+    enter_the_frame(page)
     page.all("#next")[0].click()
     assert [choice["rule"] for choice in told(page, 2)] == ["", "shift"]
 
