@@ -58,6 +58,10 @@ def render(finding: Finding, name: str, options: Options) -> str | bytes:
     return module.render(finding, options)
 
 
+def has_plot(finding: Finding) -> bool:
+    return bool(finding.timeline or (finding.series and finding.series.curves))
+
+
 def plot(finding: Finding, name: str, choice: Choice | None = None) -> str | bytes:
     choice = choice or Choice()
     if name == "csv":

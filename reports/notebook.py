@@ -73,7 +73,7 @@ def _without_middle(words: str) -> str:
 
 def _plot(finding: Finding) -> str:
     """Return the plot at its own size, which a narrow window scrolls and does not shrink."""
-    if not (finding.timeline or (finding.series and finding.series.curves)):
+    if not formats.has_plot(finding):
         return ""
     svg = formats.plot(finding, "svg")
     assert isinstance(svg, bytes)

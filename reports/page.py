@@ -16,7 +16,7 @@ from string import Template
 
 from generalized.results.characters import columns
 from generalized.results.findings import Finding
-from reports import text
+from reports import formats, text
 from reports.outline import Options
 from reports.page_data import data_of
 
@@ -31,7 +31,7 @@ def _image(svg: bytes, description: str) -> str:
 
 
 def _plot(finding: Finding) -> str:
-    if not (finding.timeline or (finding.series and finding.series.curves)):
+    if not formats.has_plot(finding):
         return ""
     from reports.pictures import plot
 

@@ -103,10 +103,6 @@ class _Result(Answer):
         warnings = _warning_lines(self._result.warnings)
         return [*summary, *warnings, *sequences.lines(self._shown)]
 
-    def _has_plot(self) -> bool:
-        finding = self._finding
-        return bool(finding.timeline or (finding.series and finding.series.curves))
-
     def _has_graph(self) -> bool:
         return formats.state_graph(self._shown, Options()) is not None
 
@@ -117,7 +113,7 @@ class _Result(Answer):
                 "html": page.embedded(self._shown, Options(nodes=_MOST_NODES)),
                 "rules": self._rule_places(keys),
             }
-        if self._has_plot():
+        if formats.has_plot(self._finding):
             yield _picture("plot", self.file("plot.svg"))
         if self._has_graph():
             yield _picture("graph", self.file("graph.svg"))
@@ -133,7 +129,7 @@ class _Result(Answer):
         listed = ["proof.json", "proof.txt"]
         if self._shown.roots():
             listed += [f"proof.{name}" for name in ("html", "tex", *formats.PICTURES, "dot")]
-        if self._has_plot():
+        if formats.has_plot(self._finding):
             listed += [f"plot.{name}" for name in formats.PLOTS]
         if self._has_graph():
             listed += [f"graph.{name}" for name in (*formats.PICTURES, "dot")]
