@@ -88,7 +88,7 @@ def gisw() -> None:
     """A workbench for coinductive big-step semantics.
 
     The exit status is 0 for a positive verdict, 1 for a negative one, 2 for bad input, and 3
-    when a budget ran out.
+    for `unknown`.
     """
 
 

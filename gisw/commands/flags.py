@@ -130,7 +130,7 @@ output_flags = flags(
     click.option(
         "--view",
         type=click.Choice(VIEWS, case_sensitive=False),
-        help="Show the tree, or the divergent path alone, as for a large proof.",
+        help="Show the whole tree, its divergent path alone, or a run's small steps.",
     ),
     click.option("--full", is_flag=True, help="Show every node, and whole terms."),
     click.option("--fragment", is_flag=True, help="LaTeX with no preamble, for \\input."),
