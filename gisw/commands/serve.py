@@ -58,7 +58,7 @@ def serve(
             "`pip install '.[serve]'` in a checkout."
         )
     from gisw.serve import running
-    from gisw.serve.workspace import Workspace
+    from gisw.serve.opening import Opening
 
     def announce(address: str) -> None:
         say(f"The workbench is at {address}")
@@ -67,4 +67,4 @@ def serve(
         if not no_open:  # some browsers keep their caller waiting
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
 
-    running.serve(Workspace(files, lang, algebra), _ON_THE_PAGE, port, announce)
+    running.serve(Opening(files, lang, algebra), _ON_THE_PAGE, port, announce)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import hashlib
 import os
+import re
+from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -91,7 +93,8 @@ class File(Document):
         self.stamp = stamp
         self.trouble = None
         self._encoding = encoding_of(data) or "utf-8"
-        self._line_end = "\r\n" if "\r\n" in data.decode(self._encoding) else "\n"
+        line_ends = Counter(re.findall(r"\r\n?|\n", data.decode(self._encoding)))
+        self._line_end = max(line_ends, key=line_ends.__getitem__, default="\n")
 
     def _require_plain_file(self) -> None:
         """Refuse a pipe, whose reading would block, and a link, which may lead anywhere."""
@@ -115,7 +118,7 @@ class File(Document):
         self.refresh()
 
     def _encoded(self, text: str) -> bytes:
-        """Keep the file's line ends, and its encoding too unless that cannot hold the text."""
+        """Keep the file's commonest line end, and its encoding if that can hold the text."""
         spelt = text.replace("\n", self._line_end)
         for encoding in self._encoding, "utf-8":
             with suppress(UnicodeError):

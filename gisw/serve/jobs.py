@@ -1,7 +1,8 @@
 """What the server and a worker say to each other.
 
-The server sends a `Request`. The worker sends events for the page, each a JSON object, and then
-`None`. In between it may send `Wanted`, and wait for the server's `Found`.
+A worker sends `None` whenever it is ready for a job. The server then sends a `Request`, and the
+worker sends events for the page, each a JSON object. In between it may send `Wanted`, and wait
+for the server's `Found`.
 """
 
 from __future__ import annotations
@@ -23,6 +24,7 @@ class Job:
     query: str
     options: Mapping[str, Any]  # the command's flags, under the names of the API's keywords
     keys: Mapping[str, str]  # of the program's document and the rules', by their names
+    runs_plugin: bool  # whether the language is written in a user's Python
     algebras: frozenset[str]  # the installed ones that may be run
     texts: Mapping[str, str]  # the page's, which only tell one job from another
 

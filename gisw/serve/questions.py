@@ -6,8 +6,6 @@ own parser reads them, so the page and the command line cannot differ on what th
 
 from __future__ import annotations
 
-import os
-import re
 import shlex
 from collections.abc import Mapping
 from pathlib import Path
@@ -17,10 +15,9 @@ import click
 from generalized.kernel.errors import InputError
 from generalized.results.source import Source
 from gisw.serve.documents import Document, File, Json
-from gisw.serve.examples import FOLDER
 from gisw.serve.jobs import Job
 from gisw.serve.workspace import Refused, Workspace
-from semantics import catalogue
+from semantics import catalogue, statements
 
 Commands = Mapping[str, click.Command]  # by their names
 
@@ -42,7 +39,7 @@ def text_in(json: object, key: str) -> str:
     return value
 
 
-def table_in(json: object, key: str) -> dict[str, object]:
+def object_in(json: object, key: str) -> dict[str, object]:
     """Return a field of a request that must be an object, if it is there."""
     value = json.get(key, {}) if isinstance(json, dict) else None
     if not isinstance(value, dict):
@@ -59,11 +56,11 @@ class Question:
         if self._kind not in _OPTIONS:
             raise Refused("there is no such kind of question")
         self._command = commands[self._kind]
-        options = table_in(json, "options")
+        options = object_in(json, "options")
         if not options.keys() <= {*_OPTIONS[self._kind]}:
             raise Refused("this kind of question has no such option")
         self._flags = _flags(options)
-        texts = table_in(json, "texts")
+        texts = object_in(json, "texts")
         self._texts = {workspace.document(key).key: text_in(texts, key) for key in texts}
         self._program: Document | None = None
         if self._kind in _ABOUT_A_PROGRAM:
@@ -121,8 +118,7 @@ class Question:
             operands = [lang, self._query] if self._kind == "prove" else [lang]
         else:
             operands = [self._program.name]
-            is_picked = catalogue.BUNDLED.get(lang) == Path(self._program.name).suffix.lower()
-            if self._kind == "derive" and not is_picked:
+            if self._kind == "derive" and not _is_picked(lang, self._program):
                 flags = ["--lang", lang, *flags]
         if any(operand.startswith("-") for operand in operands):
             return [*flags, "--", *operands]
@@ -135,33 +131,35 @@ class Question:
         except click.ClickException as error:
             raise InputError(error.format_message()) from None
         program = self._program
+        lang = self._lang()
         return Job(
             kind=self._kind,
             program=Source(program.name, self.text_of(program)) if program else None,
-            lang=self._lang(),
+            lang=lang,
             query=self._query,
             options={name: parsed[name] for name in _OPTIONS[self._kind]},
             keys={document.name: document.key for document in self._used},
-            algebras=frozenset(re.findall(r"\w+", self._workspace.algebra or "")),
+            runs_plugin=statements.sort_of_language(lang) == statements.PLUGIN,
+            algebras=self._workspace.algebras,
             texts=self._texts,
         )
 
     def command(self) -> Json:
-        """Return the command that gives the same result, and the documents that it needs."""
+        """Return the event with the command that gives the same result, and what that needs."""
         lines = [shlex.join(["gisw", self._kind, *self._arguments()])]
         if self._kind == "rules" and self._rules and self._rules.is_rule_file:
             lines.append(shlex.join(["gisw", "lint", self._lang()]))
-        unedited = [document for document in self._used if not self._is_edited(document)]
-        return {
-            "lines": lines,
-            "needs": [document.key for document in self._used],
-            "lacksExamples": any(map(_is_absent_example, unedited)),
-        }
+        # The command finds a bundled language by its name, and every other document as a file.
+        is_named = self._rules and self._lang() != self._rules.name
+        needed = [one for one in self._used if not (is_named and one is self._rules)]
+        return {"event": "command", "lines": lines, "needs": [one.key for one in needed]}
 
 
-def _is_absent_example(document: Document) -> bool:
-    is_example = not isinstance(document, File) and document.name.startswith(FOLDER)
-    return is_example and not os.path.exists(document.name)
+def _is_picked(lang: str, program: Document) -> bool:
+    """Tell whether the program's extension picks the language, and no plug-in can have taken it."""
+    is_its_own = catalogue.BUNDLED.get(lang) == Path(program.name).suffix.lower()
+    is_safe = lang in catalogue.RESERVED or not catalogue.installed()
+    return is_its_own and is_safe
 
 
 def _flags(options: Mapping[str, object]) -> list[str]:

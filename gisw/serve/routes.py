@@ -18,11 +18,11 @@ from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 
 from generalized.kernel.errors import InputError
-from gisw.serve import lexicons
 from gisw.serve.documents import Changed, Json
-from gisw.serve.questions import Commands, Question, table_in, text_in
-from gisw.serve.workers import Workers
-from gisw.serve.workspace import Refused, Workspace
+from gisw.serve.opening import Opening
+from gisw.serve.pool import Pool
+from gisw.serve.questions import Commands, Question, object_in, text_in
+from gisw.serve.workspace import Refused
 
 
 def _editor_folder() -> Path:
@@ -50,15 +50,15 @@ def _refuse(request: Request, refused: Exception) -> Response:
     return PlainTextResponse(f"Refused: {refused}.", 403)
 
 
-def application(workspace: Workspace, commands: Commands, token: str) -> Starlette:
-    workers = Workers()
+def application(opening: Opening, commands: Commands, pool: Pool, token: str) -> Starlette:
+    workspace = opening.workspace
 
     async def start(request: Request) -> Response:
-        return _reply(workspace.json() | {"lexicons": lexicons.fixed()})
+        return _reply(opening.json())
 
     async def changes(request: Request) -> Response:
         """Send the files whose stamps are no longer those that the page has."""
-        stamps = table_in(await _json_of(request), "stamps")
+        stamps = object_in(await _json_of(request), "stamps")
         workspace.refresh()
         files = [workspace.file(key) for key in stamps]
         return _reply(
@@ -82,7 +82,7 @@ def application(workspace: Workspace, commands: Commands, token: str) -> Starlet
         question = Question(await _json_of(request), workspace, commands)
 
         async def lines() -> AsyncIterator[str]:
-            async for event in workers.events(question):
+            async for event in pool.events(question):
                 yield json.dumps(event) + "\n"
 
         return StreamingResponse(lines(), media_type="application/x-ndjson")

@@ -14,10 +14,11 @@ from contextlib import suppress
 import uvicorn
 
 from generalized.kernel.errors import InputError
-from gisw.serve import routes, workers
+from gisw.serve import routes
 from gisw.serve.guard import ADDRESS, Guard
+from gisw.serve.opening import Opening
+from gisw.serve.pool import Pool
 from gisw.serve.questions import Commands
-from gisw.serve.workspace import Workspace
 
 # A browser keeps unsaved text for each port apart, so the next run should get the same port.
 _USUAL_PORTS = range(8642, 8662)
@@ -41,15 +42,15 @@ def _prepare_process() -> None:
     if hasattr(signal, "SIGPIPE"):
         signal.signal(signal.SIGPIPE, signal.SIG_IGN)
     mimetypes.add_type("text/javascript", ".js")  # Windows may have another type on record
-    workers.prepare()
 
 
 def serve(
-    workspace: Workspace, commands: Commands, port: int | None, announce: Callable[[str], None]
+    opening: Opening, commands: Commands, port: int | None, announce: Callable[[str], None]
 ) -> None:
-    """Serve the workspace until Ctrl-C. `announce` is told the page's address once it is there."""
+    """Serve the workbench until Ctrl-C. `announce` is told the page's address once it is there."""
     token = secrets.token_hex(16)
-    application = routes.application(workspace, commands, token)
+    pool = Pool()
+    application = routes.application(opening, commands, pool, token)
     with _listener(port) as listener:
         _, port = listener.getsockname()
         _prepare_process()
@@ -61,13 +62,20 @@ def serve(
             log_level="error",
             proxy_headers=False,
         )
-        announce(f"http://{ADDRESS}:{port}/{token}/")
-        _Server(config).run([listener])
+        _Server(config, pool, lambda: announce(f"http://{ADDRESS}:{port}/{token}/")).run([listener])
 
 
 class _Server(uvicorn.Server):
-    """This server ends the searches first, since it would otherwise wait for their answers."""
+    def __init__(self, config: uvicorn.Config, pool: Pool, on_start: Callable[[], None]) -> None:
+        super().__init__(config)
+        self._pool = pool
+        self._on_start = on_start
+
+    async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+        await super().startup(sockets)
+        self._pool.open()
+        self._on_start()
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
-        workers.stop_all()
+        self._pool.close()  # first, since the server would wait for the answers
         await super().shutdown(sockets)

@@ -4,7 +4,7 @@ Importing this module does it, since that is all that a fork server can be asked
 """
 
 from gisw import api
-from gisw.serve.answering import work
+from gisw.serve.worker import work
 from reports import formats
 
 __all__ = ["work"]

@@ -1,6 +1,6 @@
 // Asking the server after each change, and making sure that only the newest question is answered.
 
-import * as answer from "./answer.js";
+import * as results from "./results.js";
 import { download } from "./dom.js";
 import { ask } from "./server.js";
 
@@ -29,15 +29,15 @@ export class Asker {
   /** Take the answer for out of date at once, and ask again once the changes pause. */
   changed() {
     this.#abandon();
-    answer.outdate();
-    answer.showStatus("Out of date…");
+    results.outdate();
+    results.showStatus("Out of date…");
     this.#waiting = setTimeout(() => this.#ask(), PAUSE);
   }
 
   stop() {
     this.#abandon();
-    answer.dropStale();
-    answer.showStatus("Stopped.", "again");
+    results.dropStale();
+    results.showStatus("Stopped.", "again");
   }
 
   async #ask() {
@@ -48,21 +48,15 @@ export class Asker {
     await this.#follow(question, "Searching", unit, (event) => {
       this.#handlers[event.event](event, question);
     });
-    if (!signal.aborted) answer.dropStale();
+    if (!signal.aborted) results.dropStale();
   }
 
   /** Download a file of the present answer. */
   fetchFile(name) {
-    let complaint = "";
-    const onEvent = (event) => {
-      if (event.event === "file") {
-        download(event.name, Uint8Array.from(atob(event.base64), (byte) => byte.charCodeAt(0)));
-      } else if (event.event === "failure") {
-        complaint = event.lines[0].pieces.map(([, text]) => text).join("");
-      }
-    };
-    this.#follow({ ...this.#question, download: name }, "Making the file", "steps", onEvent)
-      .then(() => complaint && answer.showStatus(`There is no file. ${complaint}`, "again"));
+    this.#follow({ ...this.#question, download: name }, "Making the file", "steps", (event) => {
+      if (event.event !== "file") return;
+      download(event.name, Uint8Array.from(atob(event.base64), (byte) => byte.charCodeAt(0)));
+    });
   }
 
   /** Pass on the events of a request, and show its progress meanwhile. */
@@ -71,10 +65,11 @@ export class Asker {
     const began = performance.now();
     const seconds = () => ((performance.now() - began) / 1000).toFixed(1);
     let count = "";
+    let hasVerdict = Boolean(question.download);
     let hasFailed = false;
     const showProgress = () => {
       if (signal.aborted || performance.now() - began < PATIENCE) return;
-      answer.showStatus(`${doing}: ${count}${seconds()} s`, "stop");
+      results.showStatus(`${doing}: ${count}${seconds()} s`, "stop");
     };
     const ticking = setInterval(showProgress, 100);
     try {
@@ -83,15 +78,24 @@ export class Asker {
           count = `${event.count.toLocaleString("en")} ${unit}, `;
           continue;
         }
-        if (event.event === "verdict") [doing, count] = ["Drawing", ""];
-        hasFailed ||= event.event === "failure";
+        if (event.event === "failure") {
+          // A verdict that has been checked stands, though its pictures or its files fail.
+          if (hasVerdict) throw new Error(event.lines[0].pieces.map(([, text]) => text).join(""));
+          hasFailed = true;
+        }
         onEvent(event);
-        if (event.event === "verdict") answer.showStatus(`${doing}…`);
+        if (event.event === "verdict") {
+          hasVerdict = true;
+          doing = "Drawing";
+          count = "";
+          results.showStatus("Drawing…");
+        }
       }
-      if (hasFailed) answer.showStatus("There is no verdict.", "again");
-      else answer.showStatus(`Up to date (${seconds()} s)`);
+      if (hasFailed) results.showStatus("There is no verdict.", "again");
+      else results.showStatus(`Up to date (${seconds()} s)`);
     } catch (error) {
-      if (!signal.aborted) answer.showStatus(`The answer is incomplete. ${error.message}`, "again");
+      if (signal.aborted) return;
+      results.showStatus(`The answer is incomplete. ${error.message}`, "again");
     } finally {
       clearInterval(ticking);
     }

@@ -61,7 +61,9 @@ function setValue(field, value) {
 /** Return the options that apply to the question, and are not as they are by default. */
 export function options() {
   const offered = optionFields().filter((field) => optionsOffered().includes(field.name));
-  return Object.fromEntries(offered.filter(valueOf).map((field) => [field.name, valueOf(field)]));
+  const given = offered.filter(valueOf).map((field) => [field.name, valueOf(field)]);
+  const seed = kind() === "test" ? { seed: "1" } : {}; // with none, the command would pick its own
+  return { ...seed, ...Object.fromEntries(given) };
 }
 
 /** Show the kinds and options that apply, and take another kind if the chosen one does not. */

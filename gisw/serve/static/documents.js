@@ -2,7 +2,8 @@
 //
 // A document has three texts. `text` is in its editor. `stored` is the latest that the server has.
 // `base` is the stored one that the editing began from. A *draft* is the text with its base, which
-// the browser keeps until it is saved, so that it survives a reload and reaches other tabs.
+// the browser keeps until it is saved, so that it survives a reload. Each edit is also sent to the
+// other tabs, which follow it.
 
 import { Editor } from "./editor.js";
 import { call } from "./server.js";
@@ -16,6 +17,8 @@ export const documents = new Map();
 
 /** This gets `text` when a document's text has changed, and `state` for any change to one. */
 export const changes = new EventTarget();
+
+const otherTabs = new BroadcastChannel("gisw edits");
 
 function storedDraft(key) {
   try {
@@ -31,7 +34,7 @@ class Document {
   complaint = ""; // why the last Save failed
   isDraftSafe = true; // whether the browser has kept the draft, if there is one
   #editor = null;
-  #isFollowingTab = false;
+  #isFollowing = false; // whether the text is changing by the disk's or another tab's doing
 
   constructor({ key, name, isFile = false, isEditable = true, ...stored }) {
     Object.assign(this, { key, name, isFile, isEditable, stored });
@@ -57,10 +60,6 @@ class Document {
     return this.stored.text !== null;
   }
 
-  get isEdited() {
-    return this.text !== (this.base.text ?? "");
-  }
-
   /** A file is in conflict if it has changed on disk, and the page has not followed it. */
   get isInConflict() {
     return this.stored.stamp !== this.base.stamp;
@@ -68,7 +67,7 @@ class Document {
 
   /** A document has a draft while its text is nowhere but in the page. */
   get hasDraft() {
-    return this.isEditable && (this.isEdited || (!this.exists && this.text !== ""));
+    return this.isEditable && this.text !== (this.stored.text ?? "");
   }
 
   /** This is the text that a question is about. A document that is yet to be written has none. */
@@ -80,17 +79,25 @@ class Document {
     this.text = text;
     this.complaint = "";
     if (this.exists && text === this.stored.text) this.base = this.stored;
+    if (!this.#isFollowing) this.#tellOtherTabs();
     this.#settle();
     changes.dispatchEvent(new CustomEvent("text", { detail: this }));
   }
 
-  #replace(text) {
+  #tellOtherTabs() {
+    const { key, name, text, base } = this;
+    otherTabs.postMessage({ key, name, text, base });
+  }
+
+  #follow(text) {
+    this.#isFollowing = true;
     this.editor.replace(text);
+    this.#isFollowing = false;
   }
 
   /** Keep or drop the draft, and let the page show the document as it now is. */
   #settle() {
-    if (!this.#isFollowingTab) this.#keepDraft();
+    this.#keepDraft();
     changes.dispatchEvent(new Event("state"));
   }
 
@@ -108,30 +115,28 @@ class Document {
   /** Take note of what is stored now, and follow it unless that would lose an edit. */
   meet({ text, stamp, trouble }) {
     const existed = this.exists;
-    const wasEdited = this.isEdited;
+    const wasEdited = this.text !== (this.base.text ?? "");
     this.stored = { text, stamp, trouble };
     if (this.exists && (!wasEdited || text === this.text || text === this.base.text)) {
       this.base = this.stored;
-      if (!wasEdited) this.#replace(text);
+      if (!wasEdited) this.#follow(text);
     }
     this.#settle();
     if (existed !== this.exists) changes.dispatchEvent(new CustomEvent("text", { detail: this }));
   }
 
-  /** Take the draft that another tab has made. If that has none, it has saved or reverted. */
-  followTab(draft) {
-    this.#isFollowingTab = true;
-    if (this.isFile) this.base = draft?.base ?? this.stored;
-    this.#replace(draft?.text ?? this.stored.text ?? "");
-    this.meet(this.stored);
-    this.#isFollowingTab = false;
+  /** Take an edit that was made in another tab. */
+  followTab({ text, base }) {
+    if (this.isFile) this.base = base;
+    this.#follow(text);
+    this.#settle();
   }
 
   /** Go back to the stored text. The editor can undo this. */
   revert() {
     this.base = this.stored;
     this.complaint = "";
-    this.#replace(this.stored.text ?? "");
+    this.editor.replace(this.stored.text ?? "");
     this.#settle();
   }
 
@@ -184,13 +189,12 @@ async function lookAtDisk() {
   }
 }
 
-/** Follow the files on disk and the drafts of other tabs, for as long as the page is open. */
+/** Follow the files on disk and the edits of other tabs, for as long as the page is open. */
 export async function follow() {
-  window.addEventListener("storage", ({ key }) => {
-    if (!key?.startsWith(DRAFT)) return;
-    const own = documents.get(key.slice(DRAFT.length));
-    if (own?.isEditable) own.followTab(storedDraft(own.key));
-  });
+  otherTabs.onmessage = ({ data }) => {
+    const own = data.key.startsWith(SCRATCH) ? scratch(data.name) : documents.get(data.key);
+    if (own?.isEditable) own.followTab(data);
+  };
   window.addEventListener("beforeunload", (event) => {
     if ([...documents.values()].some((own) => !own.isDraftSafe)) event.preventDefault();
   });

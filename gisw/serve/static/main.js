@@ -1,7 +1,7 @@
 // The workbench. This file joins its parts: an edit or a choice makes a new question, and the
 // events of the answer go to the two sides of the page.
 
-import * as answer from "./answer.js";
+import * as results from "./results.js";
 import { Asker } from "./asking.js";
 import * as choices from "./choices.js";
 import { chosen } from "./choices.js";
@@ -47,8 +47,11 @@ function makeQuestion() {
 
 function showLines(verdict, lines) {
   const goTo = (mark) => (mark.key === QUERY ? query.goTo(mark) : sources.goTo(mark));
-  const marks = lines.flatMap((line) => line.marks);
-  answer.showLines(verdict, lines, goTo);
+  results.showLines(verdict, lines, goTo);
+  showMarks(lines.flatMap((line) => line.marks));
+}
+
+function showMarks(marks) {
   sources.showMarks(marks);
   query.showMarks(marks.filter((mark) => mark.key === QUERY));
   for (const flag of OWN_FIELDS) {
@@ -58,7 +61,7 @@ function showLines(verdict, lines) {
 }
 
 const HANDLERS = {
-  command: answer.showCommand,
+  command: results.showCommand,
 
   import(event, question) {
     const doc = adopt(event.document);
@@ -72,7 +75,7 @@ const HANDLERS = {
 
   verdict({ verdict, lines, downloads }) {
     showLines(verdict, lines);
-    answer.showDownloads(downloads, (name) => asker.fetchFile(name));
+    results.showDownloads(downloads, (name) => asker.fetchFile(name));
     if (!choices.rules()?.isRuleFile) sources.imports = new Set(imported);
     sources.show();
   },
@@ -82,7 +85,7 @@ const HANDLERS = {
   },
 
   proof({ html, rules }, question) {
-    answer.showPage(html, "The proof", ({ span, rule }) => {
+    results.showPage(html, "The proof", ({ span, rule }) => {
       const isQuery = question.kind === "prove";
       const places = Object.hasOwn(rules, rule) ? [rules[rule]] : [];
       if (span && !isQuery) places.push({ key: question.program, span });
@@ -90,8 +93,8 @@ const HANDLERS = {
     });
   },
 
-  book: ({ html }) => answer.showPage(html, "The rules", () => {}),
-  picture: ({ name, base64 }) => answer.showPicture(name, base64),
+  book: ({ html }) => results.showPage(html, "The rules", () => {}),
+  picture: ({ name, base64 }) => results.showPicture(name, base64),
 
   language({ lexicon, properties, bundled }) {
     for (const { name, text } of bundled) {
@@ -109,6 +112,7 @@ const asker = new Asker(makeQuestion, HANDLERS);
 function questionChanged() {
   asker.changed();
   choices.keep();
+  sources.outdateMarks();
   sources.showChosen([]);
 }
 
@@ -182,7 +186,10 @@ byId("language").onchange = ({ target }) => {
   sources.reset();
   choicesChanged();
 };
-byId("stop").onclick = () => asker.stop();
+byId("stop").onclick = () => {
+  asker.stop();
+  if (byId("explanation").hidden) showMarks([]);
+};
 byId("again").onclick = questionChanged;
 window.addEventListener("keydown", (event) => {
   if (event.key !== "s" || !(event.ctrlKey || event.metaKey)) return;

@@ -4,7 +4,7 @@ import { button, download, element } from "./dom.js";
 
 function stateOf(doc) {
   if (!doc.isEditable) return "read-only";
-  if (!doc.isFile) return doc.isEdited ? "kept in this browser" : "";
+  if (!doc.isFile) return doc.hasDraft ? "kept in this browser" : "";
   if (doc.hasDraft) return "unsaved";
   return doc.exists ? "saved" : "new file";
 }
@@ -30,7 +30,7 @@ function noticesOf(doc) {
   if (!doc.isDraftSafe) {
     notices.push(["This browser cannot keep the text, so save or download it before you leave."]);
   }
-  if (!doc.isFile && doc.isRuleFile && doc.exists && doc.isEdited) {
+  if (!doc.isFile && doc.isRuleFile && doc.exists && doc.hasDraft) {
     notices.push([`The answers are for your edited copy of ${doc.name}, not the bundled one.`]);
   }
   return notices;

@@ -36,12 +36,12 @@ export class Sources {
   }
 
   #languageKeys() {
-    const { given, plugin, builtIn, extensions } = this.#start;
+    const { given, builtIn, extensions } = this.#start;
     const isMade = (doc) => !doc.isFile && doc.hasDraft;
     const own = [...documents.values()].filter((doc) => given.includes(doc.key) || isMade(doc));
     const keys = own.filter((doc) => doc.isRuleFile).map((doc) => doc.key);
     const bundled = Object.values(extensions);
-    const all = [plugin, this.#start.rules, ...keys, ...chosen.languages];
+    const all = [this.#start.rules, ...keys, ...chosen.languages];
     const others = all.filter((key) => key && !bundled.includes(key));
     return [...new Set([...others, ...builtIn, ...bundled])];
   }
@@ -137,7 +137,13 @@ export class Sources {
     for (const pane of focused.length ? focused : panes) pane.save();
   }
 
+  /** Grey the marks out, since they belong to an answer that is out of date. */
+  outdateMarks() {
+    document.body.classList.add("stale-marks");
+  }
+
   showMarks(marks) {
+    document.body.classList.remove("stale-marks");
     this.#marks = marks;
     const marked = new Set(marks.map((mark) => documents.get(mark.key)).filter(Boolean));
     for (const doc of new Set([...this.#marked, ...marked])) {

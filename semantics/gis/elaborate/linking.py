@@ -44,6 +44,12 @@ def _bundled(folder: Path) -> dict[str, Path]:
     return {f"<{file.stem}>": file for file in folder.glob("*.gis")}
 
 
+def name_on_disk(name: str) -> str:
+    """Return an import's name with its accents apart, if only that is a file's name."""
+    decomposed = normalize("NFD", name)
+    return decomposed if not os.path.exists(name) and os.path.exists(decomposed) else name
+
+
 class _Linker:
     def __init__(self, source: Source, saved: Mapping[str, str] | None) -> None:
         self.file = RuleFile(source)
@@ -162,11 +168,8 @@ class _Linker:
                 close = close or f'; a file is imported as in `import "{word}.gis"`'
                 raise self.file.error(span, f"there is no library or language `{word}`{close}")
             return Source(name, Source.bundled(known[path]).text)
-        decomposed = normalize("NFD", name)
-        if not os.path.exists(name) and os.path.exists(decomposed):
-            name = decomposed  # the import was composed, but the file's name was not
         try:
-            return Source.read(name).composed()
+            return Source.read(name_on_disk(name)).composed()
         except InputError as error:
             raise self.file.error(span, f"this import fails: {error}") from None
 

@@ -13,13 +13,12 @@ from serving import LONG, Server, is_alive, until
 
 import gisw
 from gisw.serve import examples
-from gisw.serve.workspace import Workspace
+from gisw.serve.opening import BY_EXTENSION
 
 pytestmark = on_unix
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="it finds the workers in /proc")
 
 IMP = "scratch:imp.gis"
-PICKED = Workspace([], None, None).json()["extensions"]
 
 
 @pytest.fixture(scope="module")
@@ -33,7 +32,7 @@ def question_of(example):
     flags = {name: True for name in ("all", "must") if name in example}
     key = example["key"]
     extension = os.path.splitext(key)[1]
-    language = key if extension == ".gis" else example.get("language") or PICKED[extension]
+    language = key if extension == ".gis" else example.get("language") or BY_EXTENSION[extension]
     kind, query = example.get("kind", "derive"), example.get("query", "")
     return {"kind": kind, "program": key, "language": language, "query": query, "options": flags}
 
@@ -182,7 +181,7 @@ def test_a_worker_that_dies_is_replaced(server):
     for worker in server.workers():
         os.kill(worker, signal.SIGKILL)
     [failure] = [event for event in events if event["event"] == "failure"]
-    assert "its process died" in str(failure)
+    assert "has died" in str(failure)
     assert server.ask(program="scratch:examples/div.gl")["text"].startswith("diverges")
 
 
@@ -193,3 +192,50 @@ def test_ctrl_c_ends_a_search_and_leaves_no_process(tmp_path):
         workers = server.workers()
     until(lambda: not any(map(is_alive, workers)))
     assert workers and "verdict" not in [event["event"] for event in events]
+
+
+@on_linux
+def test_a_search_that_reports_nothing_ends_when_the_server_is_killed(tmp_path):
+    (tmp_path / "spin.py").write_text("open('started', 'w').close()\nwhile True: pass")
+    server = Server(tmp_path, "a.term", "--lang", "spin.py")
+    asked = {"program": server.key("a.term"), "language": server.key("spin.py")}
+    events = server.events(**asked, texts={asked["program"]: "a"}, options={"timeout": "200"})
+    next(events)
+    until((tmp_path / "started").exists)
+    workers = server.workers()
+    server.process.kill()
+    server.process.communicate(timeout=60)
+    until(lambda: not any(map(is_alive, workers)))
+    assert workers
+
+
+@on_linux
+def test_questions_that_are_dropped_early_leave_no_workers_and_do_not_delay_ctrl_c(tmp_path):
+    asked = {"program": "scratch:a.imp", "language": IMP, "texts": {"scratch:a.imp": LONG}}
+    with Server(tmp_path) as server:
+        for _ in range(8):
+            next(server.events(**asked))
+        server.ask(program="scratch:examples/div.gl")
+        until(lambda: len(server.workers()) <= 3)
+    with Server(tmp_path) as server:
+        events = server.events(**asked)
+        next(events)
+    assert "verdict" not in [event["event"] for event in events]
+
+
+def test_a_plug_in_s_own_modules_are_read_again(tmp_path):
+    plugin = (EXAMPLES / "fj/gisw_fj.py").read_text(encoding="utf-8")
+    (tmp_path / "mine.py").write_text(f"{plugin}\nimport aid\n", encoding="utf-8")
+    (tmp_path / "aid.py").write_text("")
+    program = str(EXAMPLES / "fj/swap.fj")
+    with Server(tmp_path, program, "--lang", "mine.py") as server:
+        asked = {"program": server.key(program), "language": server.key("mine.py")}
+        assert server.ask(**asked)["text"].startswith("converges")
+        (tmp_path / "aid.py").write_text("raise ValueError('newer')")
+        assert "newer" in server.ask(**asked)["text"]
+
+
+def test_a_name_that_no_file_can_have_gets_a_message(server):
+    for name in "a\ud800.toml", "a\0.toml":
+        found = server.ask(program="scratch:examples/div.gl", options={"algebra": name})
+        assert "no file can have this name" in found["text"] and "done" in found

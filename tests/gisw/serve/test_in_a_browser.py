@@ -139,13 +139,13 @@ def test_errors_and_warnings_are_marked_in_place(serve):
 
 
 def test_a_long_search_is_stopped_by_the_button_and_by_an_edit(serve):
-    page = serve({"a.imp": "x := 1"})
-    page.shows("converges to {x: 1}")
+    page = serve({"a.imp": "x := y"})
+    page.shows("stuck")
     page.paste(PROGRAM, LONG)
     until(lambda: "steps" in page.text("#status"))
     assert not page.current()
     page.button("Stop").click()
-    assert page.text("#status") == "Stopped." and not page.texts("#explanation")
+    assert page.text("#status") == "Stopped." and not page.texts("#explanation, .line-reason")
 
     page.button("Ask again").click()
     until(lambda: "steps" in page.text("#status"))
@@ -182,6 +182,10 @@ def test_a_change_on_disk_is_followed_or_else_asked_about(serve, tmp_path):
     file.write_text("x := 4")
     page.control("s")
     until(lambda: "has changed on disk" in page.text(".notice"))
+    page.control("z")
+    page.shows("converges to {x: 2}")
+    assert page.text(f"{PROGRAM} .state") == "unsaved"
+    page.paste(PROGRAM, "x := 3")
     page.browser.refresh()
     page.shows("converges to {x: 3}")
     page.button("Save", PROGRAM).click()
@@ -213,6 +217,14 @@ def test_unsaved_text_outlives_the_server_and_reaches_another_tab(serve, tmp_pat
     page.browser.switch_to.window(first)
     page.shows("converges to {x: 2}")
 
+    # What another tab does to the stored draft never takes text from this one.
+    page.browser.switch_to.new_window("tab")
+    page.browser.get(page.server.address + "style.css")
+    page.browser.execute_script("localStorage.clear()")
+    page.browser.close()
+    page.browser.switch_to.window(first)
+    assert page.editor(PROGRAM) == "x := 2"
+
     page.server.stop()
     page.paste(PROGRAM, "x := 3")
     until(lambda: "has stopped" in page.text("#offline"))
@@ -221,6 +233,16 @@ def test_unsaved_text_outlives_the_server_and_reaches_another_tab(serve, tmp_pat
     page = serve({}, "a.imp", "--port", str(page.server.port))
     page.shows("converges to {x: 3}")
     assert (tmp_path / "a.imp").read_text() == "x := 1"
+
+
+@pytest.mark.long
+def test_the_enlarged_plot_follows_the_file(serve, tmp_path):
+    page = serve({"a.gl": DIV})
+    page.find("#picture:not(.stale) img").click()
+    plot = page.find("#large[open] img").get_attribute("src")
+    (tmp_path / "a.gl").write_text(DIV.replace("inf", "3"))
+    page.shows("stuck")
+    assert page.find("#large[open]:not(.stale) img").get_attribute("src") != plot
 
 
 @pytest.mark.long

@@ -27,7 +27,9 @@ def server(tmp_path_factory):
     (folder / "notes.txt").write_text(SECRET)
     (folder / "beside.gis").write_text("rule beside:\n ---\n beside\n")
     (folder / "link.gis").symlink_to(home / "secret.gis")
-    (folder / "rules.gis").write_text('import "../shared.gis"\n')
+    (folder / "rules.gis").write_text(
+        'import "../shared.gis"\n-- import "../secret.gis"\nimport "notes.txt"\n'
+    )
     (folder / "a.gl").write_text("main = unit\n")
     (folder / "given.py").write_text(PLUGIN)
 
@@ -155,6 +157,11 @@ def test_python_that_is_not_named_as_a_language_is_not_run(server):
         assert server.status(f"/{server.token}/ask", question) == 403
     found = server.ask(program="scratch:examples/account.ml", language="scratch:ml.gis")
     assert found["text"].startswith("converges")
+    # The command must not pick the plug-in either.
+    assert found["command"]["lines"] == ["gisw derive examples/account.ml --lang ml.gis"]
+    assert "scratch:ml.gis" in found["command"]["needs"]
+    found = server.ask(program="scratch:examples/ones.lazy", language="scratch:lazy.gis")
+    assert found["command"]["lines"] == ["gisw derive examples/ones.lazy --lang lazy"]
     found = server.ask(program=server.key("a.gl"), options={"algebra": "ext(mine)"})
     assert "run only if the command line names it" in found["text"]
 

@@ -16,9 +16,8 @@ def path(tmp_path):
 
 
 def opened(path):
-    workspace = Workspace([str(path)], None, None)
-    [file] = workspace.files()
-    return workspace, file
+    workspace = Workspace()
+    return workspace, workspace.give(str(path))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
@@ -37,6 +36,13 @@ def test_a_text_that_the_encoding_would_change_is_saved_as_utf_8(path, text):
     workspace, file = opened(path)
     workspace.save(file.key, text, file.stamp)
     assert path.read_bytes() == text.encode() and file.text == text
+
+
+def test_a_stray_line_end_does_not_spread(path):
+    path.write_bytes(b"a\nb\r\nc\n")
+    workspace, file = opened(path)
+    workspace.save(file.key, file.text, file.stamp)
+    assert path.read_bytes() == b"a\nb\nc\n"
 
 
 def test_a_new_file_is_made_only_by_save(path):

@@ -24,6 +24,7 @@ function setStale(view, isStale) {
 export function outdate() {
   for (const view of VIEWS) setStale(view, true);
   current = null;
+  byId("large").classList.add("stale");
   byId("downloads").inert = true;
   byId("downloads").open = false;
   byId("command").parentElement.classList.add("stale");
@@ -35,6 +36,7 @@ export function dropStale() {
     if (!view.classList.contains("stale") || (view === frame && current)) continue;
     view.hidden = true;
     view.replaceChildren();
+    if (view === picture) byId("large").close();
   }
 }
 
@@ -105,12 +107,11 @@ export function showPicture(name, base64) {
   if (picture.classList.contains("stale")) picture.replaceChildren(image);
   else picture.append(image);
   setStale(picture, false);
+  byId("large").replaceChildren(...[...picture.children].map((own) => own.cloneNode()));
+  byId("large").classList.remove("stale");
 }
 
-picture.onclick = () => {
-  byId("large").replaceChildren(...[...picture.children].map((image) => image.cloneNode()));
-  byId("large").showModal();
-};
+picture.onclick = () => byId("large").showModal();
 byId("large").onclick = () => byId("large").close();
 
 /** Offer files, whose names are as `plot.svg`, with a row for each thing and its formats. */
@@ -140,10 +141,17 @@ let command = null;
 /** Say what must be done before the command gives this answer, as the documents now are. */
 function showCommandNote() {
   if (!command) return;
-  const drafted = command.needs.map((key) => documents.get(key)).filter((doc) => doc?.hasDraft);
-  const steps = drafted.map((doc) => `${doc.isFile ? "save" : "download"} ${doc.name}`);
-  if (command.lacksExamples) steps.unshift("copy the examples with `gisw examples examples`");
-  byId("command-note").textContent = steps.length ? `First ${steps.join(", and ")}.` : "";
+  const steps = new Set();
+  for (const doc of command.needs.map((key) => documents.get(key)).filter(Boolean)) {
+    if (doc.isFile) {
+      if (doc.hasDraft) steps.add(`save ${doc.name}`);
+    } else if (doc.name.startsWith("examples/") && !doc.hasDraft) {
+      steps.add("get the examples, unedited, from `gisw examples examples`");
+    } else {
+      steps.add(`download ${doc.name}`);
+    }
+  }
+  byId("command-note").textContent = steps.size ? `First ${[...steps].join(", and ")}.` : "";
 }
 
 export function showCommand(event) {

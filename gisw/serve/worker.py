@@ -7,6 +7,9 @@ from __future__ import annotations
 
 import base64
 import gc
+import multiprocessing
+import os
+import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from multiprocessing.connection import Connection
@@ -24,10 +27,22 @@ from semantics.graded.syntax.user_algebras import PERMITTED
 
 def work(pipe: Connection) -> None:
     """Answer each request that comes down the pipe, until the server has gone."""
+    _end_with_the_server()
     gc.enable()
     runtime.ALARMS.set(True)
     with suppress(EOFError, ConnectionError):
         _Answerer(pipe).serve()
+
+
+def _end_with_the_server() -> None:
+    """Have the system end this process if the server is killed, whatever the search is doing."""
+    server = multiprocessing.parent_process()
+    if sys.platform == "linux" and server:
+        import fcntl
+
+        # The server's end of this pipe closes with it, which now raises the fatal SIGIO here.
+        fcntl.fcntl(server.sentinel, fcntl.F_SETOWN, os.getpid())
+        fcntl.fcntl(server.sentinel, fcntl.F_SETFL, os.O_ASYNC)
 
 
 class _Answerer:
@@ -42,13 +57,13 @@ class _Answerer:
         READER.set(self._read)
         runtime.PROGRESS.set(lambda count: self._pipe.send({"event": "progress", "count": count}))
         while True:
+            self._pipe.send(None)
             request: Request = self._pipe.recv()
             self._keys = dict(request.job.keys)
             PERMITTED.set(request.job.algebras)
             with runtime.working():
                 for event in self._events(request):
                     self._pipe.send(event)
-            self._pipe.send(None)
 
     def _read(self, name: str) -> str:
         # An alarm between the question and its reply would leave the reply for the next question.

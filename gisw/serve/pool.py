@@ -8,7 +8,7 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import AsyncIterator, Callable, Coroutine
+from collections.abc import AsyncIterator, Callable
 from contextlib import suppress
 from multiprocessing.connection import Connection
 
@@ -22,10 +22,7 @@ _MOST_IDLE = 3
 # A job that is no longer wanted may go on for so many seconds. If it ends, its worker is spared,
 # with the language that it has loaded.
 _GRACE = 0.4
-_DIED = (
-    "The search ended without an answer, because its process died. It may have run out of memory. "
-    "The next search gets a new process."
-)
+_DIED = "The process that worked on this has died, perhaps for lack of memory. It is replaced."
 
 # A fork server hands out warm workers in milliseconds, but forking is safe only on Linux.
 if sys.platform == "linux":
@@ -34,20 +31,7 @@ else:
     _CONTEXT = multiprocessing.get_context("spawn")
 
 
-def prepare() -> None:
-    """Start the fork server, if there is to be one. The main thread must call this."""
-    # Otherwise a new Python would import from the current folder, which is the user's.
-    os.environ["PYTHONSAFEPATH"] = "1"
-    if sys.platform == "linux":
-        from multiprocessing import forkserver
-
-        multiprocessing.set_forkserver_preload([__name__, "gisw.cli", "gisw.serve.warming"])
-        handler = signal.signal(signal.SIGINT, signal.SIG_IGN)  # which the fork server inherits
-        forkserver.ensure_running()
-        signal.signal(signal.SIGINT, handler)
-
-
-def _work(pipe: Connection) -> None:
+def _run_worker(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the server ends its workers
     from gisw.serve.warming import work
 
@@ -55,15 +39,21 @@ def _work(pipe: Connection) -> None:
 
 
 class _Worker:
-    """A worker is a process, and a thread that waits for what it says."""
+    """A worker is a process, and a thread that waits for what it says.
+
+    Making one blocks until it is warm, so that is done in a thread too.
+    """
 
     def __init__(self, loop: asyncio.AbstractEventLoop) -> None:
         self.last_job: Job | None = None
         self._said: asyncio.Queue[Json | Wanted | EOFError | None] = asyncio.Queue()
         self._pipe, far_end = _CONTEXT.Pipe()
-        self.process = _CONTEXT.Process(target=_work, args=(far_end,), daemon=True)
+        if sys.platform != "win32":  # a new process inherits this, so Ctrl-C spares its start
+            signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        self.process = _CONTEXT.Process(target=_run_worker, args=(far_end,), daemon=True)
         self.process.start()
         far_end.close()
+        self._pipe.recv()
         threading.Thread(target=self._listen, args=(loop,), daemon=True).start()
 
     def _listen(self, loop: asyncio.AbstractEventLoop) -> None:
@@ -84,64 +74,92 @@ class _Worker:
         return said
 
 
-class Workers:
-    """This pool always keeps a worker in reserve, so that stopping one delays no other job."""
+class Pool:
+    """The pool keeps a worker in reserve, so that stopping one delays no other job."""
 
     def __init__(self) -> None:
         self._idle: list[_Worker] = []  # the last is the one that worked last
-        self._tasks: set[asyncio.Task[None]] = set()  # the loop keeps only weak references
+        self._adding: asyncio.Task[None] | None = None
+        self._is_closed = False
 
-    async def _new(self) -> _Worker:
-        return await asyncio.to_thread(_Worker, asyncio.get_running_loop())
+    def open(self) -> None:
+        """Start to warm the first worker."""
+        # Otherwise a new Python would import from the current folder, which is the user's.
+        os.environ["PYTHONSAFEPATH"] = "1"
+        _CONTEXT.set_forkserver_preload([__name__, "gisw.cli", "gisw.serve.warming"])
+        if sys.platform != "win32":  # left to a worker's start, this would unblock Ctrl-C
+            from multiprocessing import resource_tracker
 
-    async def _reserve(self) -> None:
-        self._idle.insert(0, await self._new())
+            resource_tracker.ensure_running()
+        self._reserve()
+
+    def close(self) -> None:
+        """End every search, and start no other."""
+        self._is_closed = True
+        for process in multiprocessing.active_children():
+            process.kill()
+
+    def _reserve(self) -> asyncio.Task[None]:
+        """Return the task that adds a worker, and start it unless it is under way."""
+        if not self._adding or self._adding.done():
+            self._adding = asyncio.create_task(self._add())
+        return self._adding
+
+    async def _add(self) -> None:
+        try:
+            self._idle.insert(0, await asyncio.to_thread(_Worker, asyncio.get_running_loop()))
+        except (EOFError, OSError):
+            if not self._is_closed:
+                raise
 
     async def _take(self, job: Job) -> _Worker:
         """Return the worker that has this job's answer, or else the one that worked last."""
-        self._idle = [worker for worker in self._idle if worker.process.is_alive()]
-        self._idle.sort(key=lambda worker: worker.last_job == job)
-        worker = self._idle.pop() if self._idle else await self._new()
-        if not self._idle:
-            self._start(self._reserve())
-        return worker
+        while not self._is_closed:
+            self._idle = [worker for worker in self._idle if worker.process.is_alive()]
+            if self._idle:
+                self._idle.sort(key=lambda worker: worker.last_job == job)
+                if len(self._idle) == 1:
+                    self._reserve()
+                return self._idle.pop()
+            await asyncio.shield(self._reserve())
+        raise EOFError
 
     def _put_back(self, worker: _Worker) -> None:
         self._idle.append(worker)
         if len(self._idle) > _MOST_IDLE:
             self._idle.pop(0).process.kill()
 
-    def _start(self, work: Coroutine[None, None, None]) -> asyncio.Task[None]:
-        task = asyncio.create_task(work)
-        self._tasks.add(task)
-        task.add_done_callback(self._tasks.discard)
-        return task
-
     async def events(self, question: Question) -> AsyncIterator[Json]:
         """Yield the events of a question's answer. Closing the iterator stops the search."""
+        yield question.command()
+        try:
+            async for event in self._answer(question.job(), question):
+                yield event
+        except InputError as error:
+            yield failure(str(error), {})
+        except (EOFError, OSError):
+            yield failure(_DIED, {})
+        yield question.command()  # which now knows the imports
+        yield {"event": "done"}
+
+    async def _answer(self, job: Job, question: Question) -> AsyncIterator[Json]:
+        worker = await self._take(job)
         queue: asyncio.Queue[Json | None] = asyncio.Queue()
-        task = self._start(self._answer(question, queue.put_nowait))
-        task.add_done_callback(lambda _: queue.put_nowait(None))
+        # This is a task of its own, so that it can outlive the request.
+        task = asyncio.create_task(self._follow(worker, job, question, queue.put_nowait))
         try:
             while event := await queue.get():
                 yield event
+            await task
         finally:
             asyncio.get_running_loop().call_later(_GRACE, task.cancel)
 
-    async def _answer(self, question: Question, tell: Callable[[Json], None]) -> None:
-        tell({"event": "command", **question.command()})
-        try:
-            await self._do(question.job(), question, tell)
-        except InputError as error:
-            tell(failure(str(error), {}))
-        except (EOFError, OSError):
-            tell(failure(_DIED, {}))
-        tell({"event": "command", **question.command()})  # which now knows the imports
-        tell({"event": "done"})
-
-    async def _do(self, job: Job, question: Question, tell: Callable[[Json], None]) -> None:
-        worker = await self._take(job)
+    async def _follow(
+        self, worker: _Worker, job: Job, question: Question, tell: Callable[[Json | None], None]
+    ) -> None:
+        """Give a worker its job and the texts that it wants, and pass on its events, then None."""
         worker.last_job = job
+        is_reusable = False
         try:
             await worker.send(Request(job, question.download))
             while said := await worker.receive():
@@ -149,10 +167,13 @@ class Workers:
                     await worker.send(_found(said.name, question, tell))
                 else:
                     tell(said)
-        except BaseException:
-            worker.process.kill()
-            raise
-        self._put_back(worker)
+            is_reusable = not job.runs_plugin  # Python would not import its modules again
+        finally:
+            tell(None)
+            if is_reusable:
+                self._put_back(worker)
+            else:
+                worker.process.kill()
 
 
 def _found(name: str, question: Question, tell: Callable[[Json], None]) -> Found:
@@ -165,8 +186,3 @@ def _found(name: str, question: Question, tell: Callable[[Json], None]) -> Found
         return Found(key, question.text_of(document))
     except InputError as error:
         return Found(key, complaint=str(error))
-
-
-def stop_all() -> None:
-    for process in multiprocessing.active_children():
-        process.kill()
