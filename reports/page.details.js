@@ -102,7 +102,10 @@ function tellParent(row, byUser) {
   parent.postMessage({ span: node?.span ?? null, rule, kind, byUser }, "*");
 }
 
+/** Say what the derivation is, since an attempt or a refused tree looks much like a proof. */
 function showLegend() {
+  byId("shows").textContent = data.shows;
+  if (data.reading) byId("legend").append(element("p", "note", data.reading));
   if (!data.legend.length) return;
   const lines = data.legend.map(([name, meaning]) => `${name} = ${meaning}`);
   const summary = element("summary", "note", "Names");

@@ -260,6 +260,8 @@ def data_of(finding: Finding, options: Options) -> dict[str, Any]:
     return {
         **nodes,
         **pieces.data(),
+        "shows": "Checked proof" if finding.size else finding.shows,
+        "reading": text.printable(display.reading() or ""),
         "size": finding.size or size_of(roots),
         "cutOff": count_cut_off(roots, found),
         "calls": [i for i, vertex in enumerate(found) if vertex.row.is_call],

@@ -8,6 +8,7 @@ import os
 import signal
 import sys
 import threading
+import time
 from collections.abc import AsyncIterator, Callable
 from contextlib import suppress
 from multiprocessing.connection import Connection
@@ -22,6 +23,9 @@ _MOST_IDLE = 3
 # A job that is no longer wanted may go on for so many seconds. If it ends, its worker is spared,
 # with the language that it has loaded.
 _GRACE = 0.4
+# After a job of so many seconds, a worker would be slow to free its memory. It is kept only for
+# the downloads of that job.
+_LONG = 2.0
 _DIED = "The process that worked on this has died, perhaps for lack of memory. It is replaced."
 
 # A fork server hands out warm workers in milliseconds, but forking is safe only on Linux.
@@ -46,6 +50,7 @@ class _Worker:
 
     def __init__(self, loop: asyncio.AbstractEventLoop) -> None:
         self.last_job: Job | None = None
+        self.is_laden = False  # whether its last job was long
         self._said: asyncio.Queue[Json | Wanted | EOFError | None] = asyncio.Queue()
         self._pipe, far_end = _CONTEXT.Pipe()
         if sys.platform != "win32":  # a new process inherits this, so Ctrl-C spares its start
@@ -115,7 +120,7 @@ class Pool:
     async def _take(self, job: Job) -> _Worker:
         """Return the worker that has this job's answer, or else the one that worked last."""
         while not self._is_closed:
-            self._idle = [worker for worker in self._idle if worker.process.is_alive()]
+            self._drop_unfit(job)
             if self._idle:
                 self._idle.sort(key=lambda worker: worker.last_job == job)
                 if len(self._idle) == 1:
@@ -123,6 +128,12 @@ class Pool:
                 return self._idle.pop()
             await asyncio.shield(self._reserve())
         raise EOFError
+
+    def _drop_unfit(self, job: Job) -> None:
+        for worker in list(self._idle):
+            if not worker.process.is_alive() or (worker.is_laden and worker.last_job != job):
+                self._idle.remove(worker)
+                worker.process.kill()
 
     def _put_back(self, worker: _Worker) -> None:
         self._idle.append(worker)
@@ -160,6 +171,7 @@ class Pool:
         """Give a worker its job and the texts that it wants, and pass on its events, then None."""
         worker.last_job = job
         is_reusable = False
+        began = time.monotonic()
         try:
             await worker.send(Request(job, question.download))
             while said := await worker.receive():
@@ -167,6 +179,7 @@ class Pool:
                     await worker.send(_found(said.name, question, tell))
                 else:
                     tell(said)
+            worker.is_laden |= time.monotonic() - began > _LONG
             is_reusable = not job.runs_plugin  # Python would not import its modules again
         finally:
             tell(None)

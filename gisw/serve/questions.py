@@ -21,11 +21,12 @@ from semantics import catalogue, statements
 
 Commands = Mapping[str, click.Command]  # by their names
 
+_BUDGET = ("timeout", "steps")
 _OPTIONS = {
-    "derive": ("algebra", "grade", "semantics", "all", "must", "why_corule", "timeout"),
-    "check": ("algebra", "grade", "timeout"),
-    "prove": ("interpretation", "all", "timeout"),
-    "test": ("property", "seed", "timeout"),
+    "derive": ("algebra", "grade", "semantics", "all", "must", "why_corule", *_BUDGET),
+    "check": ("algebra", "grade", *_BUDGET),
+    "prove": ("interpretation", "all", *_BUDGET),
+    "test": ("property", "seed", "cases", *_BUDGET),
     "rules": ("semantics",),
 }
 _ABOUT_A_PROGRAM = ("derive", "check")

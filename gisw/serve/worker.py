@@ -56,14 +56,15 @@ class _Answerer:
     def serve(self) -> None:
         READER.set(self._read)
         runtime.PROGRESS.set(lambda count: self._pipe.send({"event": "progress", "count": count}))
+        self._pipe.send(None)
         while True:
-            self._pipe.send(None)
             request: Request = self._pipe.recv()
             self._keys = dict(request.job.keys)
             PERMITTED.set(request.job.algebras)
             with runtime.working():
                 for event in self._events(request):
                     self._pipe.send(event)
+                self._pipe.send(None)  # before the collector wakes, which can take seconds
 
     def _read(self, name: str) -> str:
         # An alarm between the question and its reply would leave the reply for the next question.

@@ -539,3 +539,14 @@ def test_an_embedded_page_needs_no_matplotlib():
 def test_a_page_with_no_derivation_says_so(page):
     page.open(gisw.prove(EXAMPLES / "member.gis", "1 = 2"))
     assert page.text("#proof") == "There is no derivation to show."
+
+
+def test_the_page_says_whether_its_rows_are_a_proof(page):
+    page.open(gisw.derive(EXAMPLES / "div.gl"))
+    assert page.text("#shows") == "Checked proof" and "Read e | ρ" in page.text("#legend")
+    page.open(gisw.derive(EXAMPLES / "div.gl"), why_corule=True)
+    assert page.text("#shows").startswith("No proof")
+    page.open(gisw.derive(EXAMPLES / "by-zero.imp"))
+    assert page.text("#shows") == "How far it gets"
+    page.open(gisw.prove(EXAMPLES / "maxelem.gis", "L = [1,2|L], max(L, 4)"))
+    assert page.text("#shows") == "The cycle that is not allowed"

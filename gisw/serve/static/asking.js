@@ -43,6 +43,10 @@ export class Asker {
   async #ask() {
     const question = this.#makeQuestion();
     this.#question = question;
+    if (question.kind === "prove" && !question.query.trim()) {
+      results.dropStale();
+      return results.showStatus("Type a query.");
+    }
     const unit = question.kind === "test" ? "cases" : "steps";
     const { signal } = this.#running;
     await this.#follow(question, "Searching", unit, (event) => {

@@ -9,14 +9,14 @@ import { SCRATCH, documents, scratch } from "./documents.js";
 export const GRADED = "graded";
 const form = byId("choices");
 const KEPT = `gisw choices at ${location.pathname}`;
-const DEFAULT_SECONDS = { test: "10" };
+const LANGUAGES = "gisw languages"; // of the scratch programs, which outlive a tab
+const BUDGET = ["timeout", "steps"];
 
 /** These are the choices that the form does not hold. Documents stand as their keys. */
 export const chosen = {
   program: null,
   language: GRADED,
   programs: {}, // the language of each program that has been opened
-  languages: [], // the rule files that have been opened, but are not bundled
   queries: {}, // by language
 };
 
@@ -32,15 +32,15 @@ function kindsOffered() {
 function optionsOffered() {
   if (chosen.language === GRADED) {
     return {
-      derive: ["algebra", "grade", "semantics", "why_corule", "timeout"],
-      check: ["algebra", "grade", "timeout"],
+      derive: ["algebra", "grade", "semantics", "why_corule", ...BUDGET],
+      check: ["algebra", "grade", ...BUDGET],
       rules: ["semantics"],
     }[kind()];
   }
   return {
-    derive: ["all", ...(rules()?.isRuleFile ? ["must"] : []), "why_corule", "timeout"],
-    prove: ["interpretation", "all", "timeout"],
-    test: ["property", "seed", "timeout"],
+    derive: ["all", ...(rules()?.isRuleFile ? ["must"] : []), "why_corule", ...BUDGET],
+    prove: ["interpretation", "all", ...BUDGET],
+    test: ["property", "seed", "cases", ...BUDGET],
     rules: [],
   }[kind()];
 }
@@ -75,12 +75,19 @@ export function showForm() {
   for (const field of optionFields()) {
     field.parentElement.hidden = !optionsOffered().includes(field.name);
   }
-  const { semantics, timeout } = form.elements;
+  const { semantics, timeout, steps } = form.elements;
   const types = [...semantics.options].find((option) => option.value === "types");
   types.hidden = types.disabled = kind() !== "rules";
   if (types.selected && types.hidden) semantics.value = "";
-  timeout.placeholder = DEFAULT_SECONDS[kind()] ?? "30";
+  timeout.placeholder = kind() === "test" ? "10" : "30";
+  steps.placeholder = kind() === "test" ? "2000" : "10000000";
+  byId("limits").hidden = kind() === "rules";
   byId("query").hidden = kind() !== "prove";
+}
+
+/** Suggest these tables as algebras. */
+export function offerTables(names) {
+  byId("tables").replaceChildren(...names.map((name) => new Option(name)));
 }
 
 /** Let the user choose among the properties of the rules as they now are. */
@@ -94,7 +101,6 @@ export function offerProperties(names) {
 function chooseLanguage(key) {
   if (key !== chosen.language) form.elements.property.value = "";
   chosen.language = key;
-  if (documents.has(key) && !chosen.languages.includes(key)) chosen.languages.push(key);
 }
 
 export function chooseProgram(key, language = chosen.programs[key]) {
@@ -103,11 +109,16 @@ export function chooseProgram(key, language = chosen.programs[key]) {
   chooseLanguage(language);
 }
 
-/** Choose a program for the language: the last one that it had, or else an empty one. */
+/** Choose a program for the language: one that has it or is waiting for it, or an empty one. */
 function chooseProgramOfLanguage(start) {
   const { language } = chosen;
   if (chosen.programs[chosen.program] === language) return;
-  const had = Object.keys(chosen.programs).findLast((key) => chosen.programs[key] === language);
+  const had = Object.keys(chosen.programs).findLast((key) => {
+    const { extension } = documents.get(key);
+    // A program that was made before its rules is graded for want of them.
+    const isWaiting = !(extension in start.extensions) && chosen.programs[key] === GRADED;
+    return chosen.programs[key] === language || (isWaiting && rules()?.exists === false);
+  });
   const extension = Object.keys(start.extensions).find((own) => start.extensions[own] === language);
   const stem = (rules()?.name ?? language).split(/[\\/]/).at(-1).replace(/\.[^.]*$/, "");
   chooseProgram(had ?? scratch(`program${extension ?? `.${stem}`}`).key, language);
@@ -127,6 +138,16 @@ export function changeLanguage(start, language) {
   }
 }
 
+/** Use a table as the algebra, of the chosen program if that is graded. */
+export function chooseTable(start, name) {
+  if (chosen.language !== GRADED) {
+    chooseLanguage(GRADED);
+    chooseProgramOfLanguage(start);
+  }
+  if (!isAboutProgram()) form.elements.kind.value = "derive";
+  form.elements.algebra.value = name;
+}
+
 /** Open a program or a rule file, with the choices that an example comes with. */
 export function open(start, { key, language, kind: wanted, query, ...flags }) {
   const doc = documents.get(key);
@@ -135,7 +156,9 @@ export function open(start, { key, language, kind: wanted, query, ...flags }) {
     chooseProgramOfLanguage(start);
     if (query) chosen.queries[key] ??= query;
   } else {
-    const picked = start.extensions[doc.extension] ?? chosen.language;
+    // A program of another extension is in the user's own rules, if those are open.
+    const isOwn = !Object.values(start.extensions).includes(chosen.language);
+    const picked = start.extensions[doc.extension] ?? (isOwn ? chosen.language : GRADED);
     chooseProgram(key, language ?? chosen.programs[key] ?? picked);
   }
   form.reset();
@@ -144,8 +167,21 @@ export function open(start, { key, language, kind: wanted, query, ...flags }) {
   for (const [name, value] of Object.entries(flags)) setValue(form.elements[name], value);
 }
 
+/** Return what is kept under a name, or null, as where the browser keeps nothing for this page. */
+function kept(storage, name) {
+  try {
+    return JSON.parse(window[storage].getItem(name));
+  } catch {
+    return null;
+  }
+}
+
 /** Make the choices that the command line asks for. */
 function begin(start) {
+  for (const [key, language] of Object.entries(kept("localStorage", LANGUAGES) ?? {})) {
+    const isKnown = documents.has(language) || start.builtIn.includes(language);
+    if (documents.get(key)?.hasDraft && isKnown) chosen.programs[key] = language;
+  }
   Object.assign(chosen.programs, start.programs);
   const [program] = Object.keys(start.programs);
   if (program) {
@@ -163,6 +199,9 @@ export function keep() {
   const values = Object.fromEntries(optionFields().map((field) => [field.name, valueOf(field)]));
   try {
     sessionStorage.setItem(KEPT, JSON.stringify({ chosen, kind: kind(), values }));
+    const all = Object.entries({ ...kept("localStorage", LANGUAGES), ...chosen.programs });
+    const ofScratch = all.filter(([key]) => key.startsWith(SCRATCH));
+    localStorage.setItem(LANGUAGES, JSON.stringify(Object.fromEntries(ofScratch)));
   } catch {
     // The browser keeps nothing for this page, so a reload starts afresh.
   }
@@ -170,19 +209,14 @@ export function keep() {
 
 /** Make the choices that this tab had before a reload, or else the first ones. */
 export function restore(start) {
-  let kept = null;
-  try {
-    kept = JSON.parse(sessionStorage.getItem(KEPT));
-  } catch {
-    // The browser keeps nothing for this page.
-  }
-  if (!kept) return begin(start);
-  Object.assign(chosen, kept.chosen);
-  for (const key of [...Object.keys(chosen.programs), ...chosen.languages]) {
+  const before = kept("sessionStorage", KEPT);
+  if (!before) return begin(start);
+  Object.assign(chosen, before.chosen);
+  for (const key of Object.entries(chosen.programs).flat()) {
     if (key.startsWith(SCRATCH)) scratch(key.slice(SCRATCH.length)); // an empty one has no draft
   }
-  form.elements.kind.value = kept.kind;
-  for (const field of optionFields()) setValue(field, kept.values[field.name]);
+  form.elements.kind.value = before.kind;
+  for (const field of optionFields()) setValue(field, before.values[field.name]);
 }
 
 /** Call `changed` whenever the user changes the form. */

@@ -40,6 +40,7 @@ class Document {
     Object.assign(this, { key, name, isFile, isEditable, stored });
     this.extension = extensionOf(name);
     this.isRuleFile = this.extension === ".gis" || key.startsWith("<"); // as a library's does
+    this.isTable = this.extension === ".toml";
     const draft = isEditable ? storedDraft(key) : null;
     this.text = draft?.text ?? stored.text ?? "";
     this.base = draft && isFile ? draft.base : stored;
@@ -50,6 +51,7 @@ class Document {
       text: this.text,
       label: this.name,
       isEditable: this.isEditable,
+      wraps: !this.isRuleFile, // a grammar is laid out in columns
       isComposed: ![".gl", ".toml"].includes(this.extension),
       onChange: (text) => this.#edited(text),
     });
@@ -142,6 +144,10 @@ class Document {
 
   /** Write the file. Only if `overwrites` does that replace a change on disk. */
   async save(overwrites = false) {
+    if (!this.isFile) {
+      this.complaint = `${this.name} is no file. This browser keeps it, and Download makes one.`;
+      return this.#settle();
+    }
     const { key, text } = this;
     const { stamp } = overwrites || !this.exists ? this.stored : this.base;
     try {

@@ -28,26 +28,27 @@ const CHOSEN = layer(); // the source or the rule of the node that is chosen
 const WORD_OR_SIGN = /^[\p{L}\p{N}_']+|^./u;
 
 export class Editor {
-  static lastUsed = null; // the buttons for symbols type into this one
-
   #colours = new Compartment();
   #lexicon = null;
   #isComposed;
 
-  /** gisw joins accents to their letters in a text that `isComposed`, before it counts. */
-  constructor({ text, label, onChange, isEditable = true, isComposed = true, hint = "" }) {
+  /**
+   * gisw joins accents to their letters in a text that `isComposed`, before it counts. An editor
+   * with a `hint` is a field for one line, and shows the hint while it is empty.
+   */
+  constructor({ text, label, onChange, hint, isEditable = true, isComposed = true, wraps = true }) {
     this.#isComposed = isComposed;
+    const noNewLine = Prec.high(keymap.of([{ key: "Enter", run: () => true }]));
     const extensions = [
-      hint ? [minimalSetup, placeholder(hint)] : basicSetup,
+      hint ? [minimalSetup, placeholder(hint), noNewLine] : basicSetup,
       Prec.high(keymap.of([{ key: "Tab", run: completeSymbol }])),
       this.#colours.of([]),
       MARKS.field,
       CHOSEN.field,
       EditorState.readOnly.of(!isEditable),
-      EditorView.lineWrapping,
+      wraps ? EditorView.lineWrapping : [],
       EditorView.contentAttributes.of({ "aria-label": label }),
       EditorView.updateListener.of((update) => {
-        if (update.view.hasFocus && isEditable) Editor.lastUsed = this;
         if (update.docChanged) onChange(this.text);
       }),
     ];
@@ -56,10 +57,6 @@ export class Editor {
 
   get text() {
     return this.view.state.doc.toString();
-  }
-
-  get isInSight() {
-    return this.view.dom.offsetParent !== null;
   }
 
   /** Replace the text in one step that can be undone, and leave alone what stays the same. */
@@ -76,11 +73,6 @@ export class Editor {
       changes: { from: start, to: old.length - end, insert },
       annotations: isolateHistory.of("full"),
     });
-  }
-
-  type(symbol) {
-    this.view.dispatch(this.view.state.replaceSelection(symbol));
-    this.view.focus();
   }
 
   colour(lexicon, isRuleFile) {

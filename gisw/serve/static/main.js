@@ -6,11 +6,11 @@ import { Asker } from "./asking.js";
 import * as choices from "./choices.js";
 import { chosen } from "./choices.js";
 import { adopt, changes, documents, follow, restoreScratch, scratch } from "./documents.js";
-import { button, byId, element } from "./dom.js";
+import { byId, element } from "./dom.js";
 import { Editor } from "./editor.js";
 import { call } from "./server.js";
 import { Sources } from "./sources.js";
-import { ON_BUTTONS } from "./symbols.js";
+import { offerSymbols } from "./symbols.js";
 
 const QUERY = "<query>"; // what messages call it
 const OWN_FIELDS = ["--algebra", "--grade"]; // messages call these options by their flags
@@ -136,28 +136,17 @@ function offerExamples() {
     const doc = documents.get(key);
     const language = start.extensions[doc.extension]?.replace(/^scratch:|\.gis$/g, "");
     const title = language ?? "rule files";
-    if (!groups.has(title)) groups.set(title, Object.assign(element("optgroup", ""), { label: title }));
+    if (!groups.has(title)) groups.set(title, element("optgroup", ""));
+    groups.get(title).label = title;
     groups.get(title).append(new Option(doc.name.split("/").at(-1), key));
   }
   const order = [choices.GRADED, "rule files"];
   const titles = new Set([...order, ...[...groups.keys()].sort()]);
-  menu.append(new Option("Examples…", ""), ...[...titles].map((title) => groups.get(title)));
+  menu.append(new Option("Choose…", ""), ...[...titles].map((title) => groups.get(title)));
   menu.onchange = () => {
     const example = start.examples.find(({ key }) => key === menu.value);
-    menu.value = "";
     if (example) opened(example);
   };
-}
-
-function offerSymbols() {
-  for (const [symbol, spelling] of Object.entries(ON_BUTTONS)) {
-    const offer = button(symbol, () => {
-      const editor = Editor.lastUsed?.isInSight ? Editor.lastUsed : sources.firstEditor();
-      editor?.type(symbol);
-    });
-    offer.title = `Or type ${spelling} and then Tab`;
-    byId("symbols").append(offer);
-  }
 }
 
 function offerNew() {
@@ -169,7 +158,12 @@ function offerNew() {
   dialog.onclose = () => {
     if (!dialog.returnValue) return;
     const doc = scratch(byId("name").value.trim());
-    if (doc.extension !== ".toml") opened({ key: doc.key });
+    if (doc.isTable) {
+      choices.chooseTable(start, doc.name);
+      choicesChanged();
+    } else {
+      opened({ key: doc.key });
+    }
     sources.edit(doc);
   };
 }

@@ -4,9 +4,16 @@ import { button, download, element } from "./dom.js";
 
 function stateOf(doc) {
   if (!doc.isEditable) return "read-only";
-  if (!doc.isFile) return doc.hasDraft ? "kept in this browser" : "";
+  if (!doc.isFile) return doc.hasDraft ? "not a file" : "";
   if (doc.hasDraft) return "unsaved";
   return doc.exists ? "saved" : "new file";
+}
+
+/** Drop a document's edits. If it has no stored text they are all there is, so ask first. */
+function revert(doc) {
+  if (!doc.exists && !confirm(`Delete the text of ${doc.name}? There is no other copy.`)) return;
+  doc.revert();
+  doc.editor.view.focus(); // where Ctrl-Z undoes it
 }
 
 function conflict(doc) {
@@ -16,7 +23,7 @@ function conflict(doc) {
   const summary = element("summary", "", "The text on disk");
   return [
     `${doc.name} has changed on disk, and you have unsaved edits here. `,
-    button("Take the text on disk", () => doc.revert()),
+    button("Take the text on disk", () => revert(doc)),
     button("Overwrite it with mine", () => doc.save(true)),
     element("details", "", summary, element("pre", "", doc.stored.text)),
   ];
@@ -41,7 +48,7 @@ export class Pane {
   #root;
   #state = element("span", "state");
   #save = button("Save", () => this.save());
-  #revert = button("Revert", () => this.doc.revert());
+  #revert = button("Revert", () => revert(this.doc));
   #download = button("Download", () => download(this.doc.name, this.doc.text));
   #notices = element("div", "notices");
   #holder = element("div", "holder");
@@ -50,7 +57,7 @@ export class Pane {
   constructor(root) {
     this.#root = root;
     this.#save.title = "Write the file (Ctrl-S)";
-    this.#revert.title = "Go back to the stored text. Ctrl-Z in the editor undoes this.";
+    this.#revert.title = "Drop the edits. Ctrl-Z undoes this.";
     this.#notices.role = "alert";
     const tools = element("span", "tools", this.#state, this.#save, this.#revert, this.#download);
     root.querySelector(".bar").append(tools);
@@ -63,7 +70,7 @@ export class Pane {
 
   save() {
     const { doc } = this;
-    if (doc?.isFile && doc.isEditable && (doc.hasDraft || !doc.exists)) doc.save();
+    if (doc?.isEditable && (doc.hasDraft || !doc.exists)) doc.save();
   }
 
   /** Show a document as it now is, or with none, only the pane's bar. */
@@ -75,6 +82,7 @@ export class Pane {
     this.#state.textContent = stateOf(doc);
     this.#save.hidden = !doc.isFile || !doc.isEditable;
     this.#save.disabled = doc.exists && !doc.hasDraft;
+    this.#revert.textContent = doc.exists ? "Revert" : "Delete";
     this.#revert.hidden = !doc.hasDraft;
     this.#download.hidden = doc.isFile && !doc.complaint && !doc.isInConflict;
 

@@ -132,6 +132,9 @@ export function showDownloads(names, fetchFile) {
   menu.inert = false;
 }
 
+window.addEventListener("keydown", ({ key }) => {
+  if (key === "Escape") byId("downloads").open = false;
+});
 window.addEventListener("click", ({ target }) => {
   if (!byId("downloads").contains(target)) byId("downloads").open = false;
 });

@@ -1,6 +1,6 @@
 // The left side of the page: which documents its two panes show, and what is marked in them.
 
-import { GRADED, chosen, isAboutProgram, rules } from "./choices.js";
+import { GRADED, chosen, isAboutProgram, offerTables, rules } from "./choices.js";
 import { SCRATCH, documents } from "./documents.js";
 import { button, byId, fillSelect } from "./dom.js";
 import { NO_LEXICON } from "./highlighting.js";
@@ -21,13 +21,18 @@ export class Sources {
     this.#start = start;
   }
 
-  /** Return the documents of the second pane. A table that was given or made is always there. */
+  /** Return the tables that were given or written here. */
+  #tables() {
+    const isOwn = (doc) => this.#start.given.includes(doc.key) || (!doc.isFile && doc.hasDraft);
+    return [...documents.values()].filter((doc) => doc.isTable && isOwn(doc));
+  }
+
+  /** Return the documents of the second pane. */
   #tabs() {
-    const isOwn = (doc) => this.#start.given.includes(doc.key) || (!doc.isFile && !doc.exists);
-    const isKept = (doc) => doc.isFile && doc.hasDraft && !this.#isListed(doc);
-    const others = [...documents.values()].filter((doc) => {
-      return (doc.extension === ".toml" && chosen.language === GRADED && isOwn(doc)) || isKept(doc);
-    });
+    const tables = chosen.language === GRADED ? this.#tables() : [];
+    // An import that is no longer used may still have text to be saved.
+    const isUnsaved = (doc) => doc.isFile && doc.hasDraft && !this.#isListed(doc);
+    const others = [...tables, ...[...documents.values()].filter(isUnsaved)];
     return [...new Set([rules(), ...this.imports, ...others])].filter(Boolean);
   }
 
@@ -41,16 +46,17 @@ export class Sources {
     const own = [...documents.values()].filter((doc) => given.includes(doc.key) || isMade(doc));
     const keys = own.filter((doc) => doc.isRuleFile).map((doc) => doc.key);
     const bundled = Object.values(extensions);
-    const all = [this.#start.rules, ...keys, ...chosen.languages];
+    const all = [this.#start.rules, ...keys, chosen.language];
     const others = all.filter((key) => key && !bundled.includes(key));
     return [...new Set([...others, ...builtIn, ...bundled])];
   }
 
+  /** Return the programs that were given, those with text that is only here, and the chosen. */
   #programKeys() {
-    const isProgram = (doc) => !doc.isRuleFile && doc.extension !== ".toml";
+    const isProgram = (doc) => !doc.isRuleFile && !doc.isTable;
     const drafted = [...documents.values()].filter((doc) => !doc.isFile && doc.hasDraft);
     const keys = drafted.filter(isProgram).map((doc) => doc.key);
-    return [...new Set([...Object.keys(chosen.programs), ...keys])];
+    return [...new Set([...Object.keys(this.#start.programs), ...keys, chosen.program])];
   }
 
   #labelOf(key) {
@@ -83,6 +89,8 @@ export class Sources {
     fillSelect(byId("program"), labelled(this.#programKeys()), chosen.program);
     fillSelect(byId("language"), labelled(this.#languageKeys()), chosen.language);
 
+    offerTables(this.#tables().map((doc) => doc.name));
+
     const tabs = this.#tabs();
     const second = tabs.includes(this.#tab) ? this.#tab : (tabs[0] ?? null);
     const hasTabs = tabs.some((doc) => doc !== rules());
@@ -98,6 +106,8 @@ export class Sources {
     this.#colour(program, true);
     if (second) this.#colour(second, false);
     const shown = isAboutProgram() || !second ? program : second;
+    byId("examples").value = shown.key;
+    if (byId("examples").selectedIndex < 0) byId("examples").value = "";
     document.title = `${shown.hasDraft ? "• " : ""}${shown.name} – gisw`;
   }
 
@@ -107,16 +117,11 @@ export class Sources {
     this.show();
   }
 
-  /** Put the cursor into a document that is chosen. */
+  /** Put the cursor into a document that is chosen, or into a table. */
   edit(doc) {
+    if (doc.isTable) this.imports.add(doc);
     this.#bringForward(doc);
     doc.editor.view.focus();
-  }
-
-  /** Return the first editor that is in sight and can be typed in. */
-  firstEditor() {
-    const shown = [this.#programPane.doc, this.#rulesPane.doc];
-    return shown.find((doc) => doc?.isEditable && doc.editor.isInSight)?.editor;
   }
 
   /** Forget what belonged to the program and the language that were chosen before. */

@@ -1,7 +1,10 @@
 // Typing what a keyboard lacks: by a button, or by a spelling and then Tab.
 
+import { EditorView } from "./codemirror/index.js";
+import { button, byId } from "./dom.js";
+
 // The buttons are for these symbols, each with the spelling that its tip gives.
-export const ON_BUTTONS = {
+const ON_BUTTONS = {
   "⊢": "|-", "⇒": "=>", "⇓": "\\Downarrow", "→": "->", "⟶": "-->", "↦": "|->", "λ": "\\",
   "∞": "inf", "⟨": "<", "⟩": ">", "Γ": "\\Gamma", "ρ": "\\rho", "σ": "\\sigma", "ℓ": "\\ell",
 };
@@ -37,4 +40,30 @@ export function completeSymbol(view) {
   const changes = { from: head - spelling.length, to: head, insert: SPELLINGS.get(spelling) };
   view.dispatch({ changes, userEvent: "input.complete" });
   return true;
+}
+
+/** Add the buttons. Each types into the editor or the field that had the focus last. */
+export function offerSymbols() {
+  const TYPABLE = ".cm-content, input:not([type]), input[type=text]";
+  const isInSight = (field) => Boolean(field?.offsetParent);
+  let last = null;
+  document.addEventListener("focusin", ({ target }) => {
+    if (target.matches(TYPABLE)) last = target;
+  });
+  for (const [symbol, spelling] of Object.entries(ON_BUTTONS)) {
+    const offer = button(symbol, () => {
+      const field = [last, ...document.querySelectorAll(TYPABLE)].find(isInSight);
+      const view = EditorView.findFromDOM(field);
+      field.focus();
+      if (field.matches("input")) {
+        field.setRangeText(symbol, field.selectionStart, field.selectionEnd, "end");
+        field.dispatchEvent(new Event("input", { bubbles: true }));
+      } else if (!view.state.readOnly) {
+        view.dispatch(view.state.replaceSelection(symbol));
+        view.focus();
+      }
+    });
+    offer.title = `Or type ${spelling} and then Tab`;
+    byId("symbols").append(offer);
+  }
 }

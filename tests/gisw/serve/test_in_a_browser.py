@@ -63,6 +63,11 @@ class Page:
         self.control("a")
         self.browser.execute_cdp_cmd("Input.insertText", {"text": text})
 
+    def new(self, name):
+        self.button("New…").click()
+        self.press(name, Keys.ENTER)
+        until(lambda: self.browser.switch_to.active_element.get_attribute("aria-label") == name)
+
     def editor(self, pane):
         return "\n".join(line.rstrip("\n") for line in self.texts(f"{pane} .cm-line"))
 
@@ -274,8 +279,10 @@ def test_each_kind_of_question(serve, tmp_path):
     page.browser.switch_to.default_content()
 
     page.choose("#examples", "subtyping.gis")
-    page.find("[name=timeout]").send_keys("1")
+    page.find("#limits summary").click()
+    page.find("[name=cases]").send_keys("20")
     page.shows("passed")
+    assert page.text("#command").endswith("--seed 1 --cases 20")
 
 
 @pytest.mark.long
@@ -302,3 +309,58 @@ def test_users_text_stays_text(serve):
     until(lambda: page.texts(f"{RULES} .chosen"))
     assert page.browser.title == f"{name} – gisw" and name in page.text("#command")
     assert not page.browser.find_elements("css selector", "[onerror], b, i")
+
+
+@pytest.mark.long
+def test_new_texts_find_each_other_and_are_deleted_only_on_request(serve):
+    page = serve({})
+    page.shows("diverges")
+    page.new("p.foo")
+    page.paste(PROGRAM, "go")
+    page.new("foo.gis")
+    page.paste(RULES, "bigstep run/2\nrule one:\n  ---\n  run(go, 1)\n")
+    page.ask("derive")
+    page.shows("converges to 1")
+    page.choose("#examples", "allpos.gis")
+    page.shows("holds")
+    page.choose("#examples", "div.gl")
+    page.shows("diverges")
+    assert page.text("#program").split("\n") == ["p.foo •", "examples/div.gl"]
+
+    page.browser.execute_script("sessionStorage.clear()")  # as after a restart
+    page.browser.refresh()
+    page.choose("#program", "p.foo •")
+    page.shows("converges to 1")
+    page.button("Delete", PROGRAM).click()
+    page.browser.switch_to.alert.dismiss()
+    assert page.editor(PROGRAM) == "go"
+
+    page.new("mine.toml")
+    page.paste(RULES, (EXAMPLES / "relevant.toml").read_text(encoding="utf-8"))
+    until(lambda: '`inf` is not a grade of table("mine.toml")' in page.current())
+
+
+@pytest.mark.long
+def test_a_symbol_goes_where_the_cursor_was(serve):
+    page = serve({"a.gl": "main = unit"})
+    page.shows("converges")
+    page.find("[name=grade]").click()
+    page.button("∞").click()
+    until(lambda: "at grade ∞" in page.current())
+    page.paste(PROGRAM, "main = ")
+    page.button("λ").click()
+    page.press("x. x")
+    assert page.editor(PROGRAM) == "main = λx. x"
+
+
+@pytest.mark.long
+def test_the_explanation_is_in_sight_in_a_window_of_any_size(serve):
+    page = serve({})
+    page.find("#picture:not(.stale) img")
+    for width, height in (390, 800), (800, 900), (1024, 700), (1366, 768), (1920, 1080):
+        size = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
+        page.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", size)
+        box = page.find("#explanation").rect
+        assert box["height"] > 120 and box["y"] + 60 < height
+        assert page.browser.execute_script("return document.body.scrollWidth") <= width
+    page.browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
