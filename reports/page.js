@@ -156,6 +156,10 @@ const KEYS = {
 function onKey(event) {
   const isShortcut = (event.ctrlKey || event.metaKey || event.altKey)
     && !event.getModifierState("AltGraph");
+  if (isEmbedded && isShortcut && event.key === "s") {
+    event.preventDefault();
+    parent.postMessage({ save: true }, "*"); // the keys of a frame do not reach the page around it
+  }
   if (isShortcut || !chosen || !Object.hasOwn(KEYS, event.key)) return;
   if (event.target === byId("search") || byId("large").open) return;
   if (event.key === "Enter" && event.target.matches("button, summary")) return;

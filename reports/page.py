@@ -103,6 +103,7 @@ def render(finding: Finding, options: Options) -> str:
 def embedded(finding: Finding, options: Options) -> str:
     """Return the page for a frame, whose parent shows the verdict, the source and the plot.
 
-    It never takes the focus. It posts `{span, rule, kind, byUser}` to its parent for each choice.
+    It never takes the focus. It posts `{span, rule, kind, byUser}` to its parent for each choice,
+    and `{save: true}` for Ctrl-S.
     """
     return _page(finding, options, mode="embedded", header="", source="", plot="")

@@ -102,7 +102,7 @@ class Search {
   /** Return how many rows match, and which of them a row is. */
   status(row) {
     if (!this.pattern) return "";
-    if (!this.rows.length) return "none";
+    if (!this.rows.length) return data.cutOff ? "none, but some nodes are cut off" : "none";
     const total = this.rows.length.toLocaleString("en");
     const number = this.rows.indexOf(row) + 1;
     const which = number ? `${number.toLocaleString("en")} of ${total}` : `${total} found`;

@@ -20,6 +20,10 @@ SCRATCH = "scratch:"  # a key that starts with this goes on with the document's 
 _ABSENT = "absent"  # the stamp of a file that does not exist
 
 
+def _stamp_of(data: bytes | bytearray) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
 class Changed(Exception):
     """A file is no longer what the page last saw of it."""
 
@@ -86,7 +90,7 @@ class File(Document):
             return
         self._require_plain_file()
         data = bytes_of(self.path)
-        stamp = hashlib.sha256(data).hexdigest()
+        stamp = _stamp_of(data)
         if stamp == self.stamp:
             return
         self.text = Source.decode(self.name, data).text
@@ -103,8 +107,8 @@ class File(Document):
         if not os.path.isfile(self.path):
             raise InputError(f"{self.name}: cannot be read: it is not a regular file")
 
-    def save(self, text: str, stamp: str) -> None:
-        """Write the text, if the file still has this stamp. Otherwise raise `Changed`."""
+    def save(self, text: str, stamp: str) -> str:
+        """Write the text and return its stamp, or raise `Changed` if the file has lost `stamp`."""
         if not self.is_editable:
             raise InputError(f"{self.name}: the page does not write a plug-in")
         if self.stamp != stamp:
@@ -116,6 +120,7 @@ class File(Document):
             raise InputError(f"{self.name}: the text is over the limit of {LARGEST_FILE:,} bytes")
         files.write(self.path, data)
         self.refresh()
+        return _stamp_of(data)  # the file's own may already be that of someone else's change
 
     def _encoded(self, text: str) -> bytes:
         """Keep the file's commonest line end, and its encoding if that can hold the text."""

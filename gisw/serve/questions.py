@@ -14,7 +14,7 @@ import click
 
 from generalized.kernel.errors import InputError
 from generalized.results.source import Source
-from gisw.serve.documents import Document, File, Json
+from gisw.serve.documents import SCRATCH, Document, File, Json
 from gisw.serve.jobs import Job
 from gisw.serve.workspace import Refused, Workspace
 from semantics import catalogue, statements
@@ -94,6 +94,9 @@ class Question:
         if not importer:
             raise InputError(f"{name}: nothing here imports it")
         document = self._workspace.imported(name, importer)
+        is_absent = document.text is None and document.key not in self._texts
+        if is_absent and SCRATCH + name in self._texts:  # the user made it with New…
+            document = self._workspace.document(SCRATCH + name)
         if document not in self._used:
             self._used.append(document)
         return document

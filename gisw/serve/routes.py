@@ -70,12 +70,12 @@ def application(opening: Opening, commands: Commands, pool: Pool, token: str) ->
         sent = await _json_of(request)
         file = workspace.file(text_in(sent, "key"))
         try:
-            workspace.save(file.key, text_in(sent, "text"), text_in(sent, "stamp"))
+            stamp = workspace.save(file.key, text_in(sent, "text"), text_in(sent, "stamp"))
         except Changed:
-            return _reply({"isSaved": False, "document": file.json()})
+            return _reply({"document": file.json()})
         except InputError as error:
-            return _reply({"isSaved": False, "document": file.json(), "complaint": str(error)})
-        return _reply({"isSaved": True, "document": file.json()})
+            return _reply({"document": file.json(), "complaint": str(error)})
+        return _reply({"savedAs": stamp, "document": file.json()})
 
     async def ask(request: Request) -> Response:
         """Send the events of a question's answer as they come, one on a line."""

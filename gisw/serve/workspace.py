@@ -66,10 +66,10 @@ class Workspace:
             if file.refresh():
                 self.fence.admit_imports(file.text or "", os.path.dirname(file.name))
 
-    def save(self, key: str, text: str, stamp: str) -> None:
-        """Write the page's text to a file, unless the file has lost the stamp that the page saw."""
+    def save(self, key: str, text: str, stamp: str) -> str:
+        """Write a text and return its stamp, unless the file has lost the one that the page saw."""
         self.refresh()
-        self.file(key).save(text, stamp)
+        return self.file(key).save(text, stamp)
 
     def file(self, key: str) -> File:
         document = self.documents.get(key)

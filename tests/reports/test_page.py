@@ -550,3 +550,8 @@ def test_the_page_says_whether_its_rows_are_a_proof(page):
     assert page.text("#shows") == "How far it gets"
     page.open(gisw.prove(EXAMPLES / "maxelem.gis", "L = [1,2|L], max(L, 4)"))
     assert page.text("#shows") == "The cycle that is not allowed"
+
+
+def test_a_search_says_that_it_cannot_see_what_is_cut_off(page):
+    page.open(gisw.derive(EXAMPLES / "gcd.imp"), nodes=5)
+    assert page.search("zzz") == [] and "cut off" in page.text("#found")

@@ -34,6 +34,8 @@ class Document {
   complaint = ""; // why the last Save failed
   isDraftSafe = true; // whether the browser has kept the draft, if there is one
   #editor = null;
+  // Only the tab that made the last edit keeps the draft, since another may be behind the disk.
+  #keepsDraft = true;
   #isFollowing = false; // whether the text is changing by the disk's or another tab's doing
 
   constructor({ key, name, isFile = false, isEditable = true, ...stored }) {
@@ -88,6 +90,7 @@ class Document {
 
   #tellOtherTabs() {
     const { key, name, text, base } = this;
+    this.#keepsDraft = true;
     otherTabs.postMessage({ key, name, text, base });
   }
 
@@ -99,7 +102,7 @@ class Document {
 
   /** Keep or drop the draft, and let the page show the document as it now is. */
   #settle() {
-    this.#keepDraft();
+    if (this.#keepsDraft) this.#keepDraft();
     changes.dispatchEvent(new Event("state"));
   }
 
@@ -117,8 +120,10 @@ class Document {
   /** Take note of what is stored now, and follow it unless that would lose an edit. */
   meet({ text, stamp, trouble }) {
     const existed = this.exists;
-    const wasEdited = this.text !== (this.base.text ?? "");
+    // An edit that is undone during a conflict can still be redone, so the user must choose.
+    const wasEdited = this.text !== (this.base.text ?? "") || (existed && this.isInConflict);
     this.stored = { text, stamp, trouble };
+    if (!this.exists) this.#keepsDraft = true; // the page may now have the only copy
     if (this.exists && (!wasEdited || text === this.text || text === this.base.text)) {
       this.base = this.stored;
       if (!wasEdited) this.#follow(text);
@@ -129,6 +134,7 @@ class Document {
 
   /** Take an edit that was made in another tab. */
   followTab({ text, base }) {
+    this.#keepsDraft = false;
     if (this.isFile) this.base = base;
     this.#follow(text);
     this.#settle();
@@ -153,7 +159,10 @@ class Document {
     try {
       const reply = await call("save", { key, text, stamp });
       this.complaint = reply.complaint ?? "";
-      if (reply.isSaved) this.base = { text, stamp: reply.document.stamp };
+      if (reply.savedAs) {
+        this.base = { text, stamp: reply.savedAs };
+        this.#tellOtherTabs();
+      }
       this.meet(reply.document);
     } catch (error) {
       this.complaint = `${this.name} is not saved. ${error.message}`;

@@ -190,6 +190,10 @@ window.addEventListener("keydown", (event) => {
   event.preventDefault();
   sources.save();
 });
+window.addEventListener("message", ({ source, data }) => {
+  const frames = [...byId("frame").children].map((frame) => frame.contentWindow);
+  if (frames.includes(source) && data.save) sources.save();
+});
 changes.addEventListener("state", () => queueMicrotask(() => sources.show()));
 changes.addEventListener("text", ({ detail: doc }) => {
   const isProgram = doc.key === chosen.program && choices.isAboutProgram();

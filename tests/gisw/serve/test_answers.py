@@ -239,3 +239,14 @@ def test_a_name_that_no_file_can_have_gets_a_message(server):
     for name in "a\ud800.toml", "a\0.toml":
         found = server.ask(program="scratch:examples/div.gl", options={"algebra": name})
         assert "no file can have this name" in found["text"] and "done" in found
+
+
+def test_a_table_that_is_made_on_the_page_serves_a_file(tmp_path):
+    (tmp_path / "a.gl").write_text("main = unit")
+    texts = {"scratch:mine.toml": (EXAMPLES / "relevant.toml").read_text(encoding="utf-8")}
+    with Server(tmp_path, "a.gl") as server:
+        asked = {"program": server.key("a.gl"), "options": {"algebra": "mine.toml"}}
+        assert server.ask(**asked, texts=texts)["text"].startswith("converges")
+        (tmp_path / "mine.toml").write_text("broken")
+        server.call("changes", {})
+        assert server.ask(**asked, texts=texts)["marks"][-1]["key"] == server.key("mine.toml")

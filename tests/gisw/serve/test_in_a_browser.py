@@ -1,6 +1,7 @@
 """The workbench, used in headless Chromium as a person would use it."""
 
 import json
+import re
 from contextlib import ExitStack
 
 import pytest
@@ -100,7 +101,8 @@ def serve(browser, tmp_path):
         complaints = [entry["message"] for entry in browser.get_log("browser")]
         browser.execute_script("localStorage.clear()")
         browser.get("about:blank")
-    assert not [said for said in complaints if "ERR_CONNECTION_REFUSED" not in said]
+    # A page goes on looking for a server that a test has stopped.
+    assert not [said for said in complaints if not re.search(r"/(changes|ask) - Failed", said)]
 
 
 def test_the_verdict_follows_an_edit(serve):
@@ -364,3 +366,28 @@ def test_the_explanation_is_in_sight_in_a_window_of_any_size(serve):
         assert box["height"] > 120 and box["y"] + 60 < height
         assert page.browser.execute_script("return document.body.scrollWidth") <= width
     page.browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+
+
+@pytest.mark.long
+def test_a_tab_of_an_earlier_run_takes_no_draft_away(serve, tmp_path):
+    old = serve({"a.imp": "x := 1"})
+    old.shows("converges")
+    old.server.stop()
+    old_tab = old.browser.current_window_handle
+    old.browser.switch_to.new_window("tab")
+    new_tab = old.browser.current_window_handle
+    page = serve({}, "a.imp", "--port", str(old.server.port))
+    page.paste(PROGRAM, "x := 2")
+    page.shows("converges to {x: 2}")
+    page.click_row("assign")
+    page.control("s")  # which the proof's frame passes on
+    until(lambda: page.text(f"{PROGRAM} .state") == "saved")
+    page.paste(PROGRAM, "x := 1")
+
+    page.browser.switch_to.window(old_tab)
+    until(lambda: old.editor(PROGRAM) == "x := 1")
+    page.browser.close()
+    page.browser.switch_to.window(new_tab)
+    page.browser.refresh()
+    page.shows("converges to {x: 1}")
+    assert (tmp_path / "a.imp").read_text() == "x := 2"

@@ -139,7 +139,7 @@ def test_saving_an_import_does_not_let_it_out(server):
     key = server.key("rules.gis")
     [file] = server.call("changes", {"stamps": {key: ""}})["changed"]
     text = 'import "../secret.gis"\n'
-    assert server.call("save", {"key": key, "stamp": file["stamp"], "text": text})["isSaved"]
+    assert server.call("save", {"key": key, "stamp": file["stamp"], "text": text})["savedAs"]
     server.call("start")
     found = server.ask(kind="prove", language=key, query="hidden(X)")
     assert "name it on the command line" in found["text"]

@@ -5,7 +5,7 @@ import os
 import pytest
 from helpers import on_unix
 
-from gisw import InputError
+from gisw import InputError, files
 from gisw.serve.documents import Changed
 from gisw.serve.workspace import Workspace
 
@@ -62,6 +62,14 @@ def test_a_change_on_disk_is_not_overwritten(path, first):
     with pytest.raises(Changed):
         workspace.save(file.key, "mine", seen)
     assert path.read_text() == file.text == "main = y"
+
+
+def test_a_change_just_after_a_save_is_not_taken_for_the_page_s_own(path, monkeypatch):
+    workspace, file = opened(path)
+    monkeypatch.setattr(files, "write", lambda *_: path.write_text("theirs"))
+    stamp = workspace.save(file.key, "mine", file.stamp)
+    with pytest.raises(Changed):
+        workspace.save(file.key, "mine again", stamp)
 
 
 @on_unix
