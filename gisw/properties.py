@@ -16,11 +16,11 @@ from typing import TYPE_CHECKING
 from generalized.kernel.errors import InputError, Spent
 from generalized.results.budget import Budget
 from generalized.results.source import suggestion
+from generalized.results.text import counted
 from gisw import api, runtime
 from gisw.property_reports import (
     PropertyReport,
     PropertyResult,
-    counted,
     equations,
     headline,
     report_lines,

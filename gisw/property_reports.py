@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from generalized.results.text import counted
 from gisw import runtime
 from gisw.results import Result
 from reports import notebook, text
@@ -133,10 +134,6 @@ def headline(report: PropertyReport) -> str:
 
 def equations(case: dict[str, str]) -> str:
     return ", ".join(f"{variable} = {value}" for variable, value in case.items())
-
-
-def counted(number: int, noun: str) -> str:
-    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
 
 
 def report_lines(report: PropertyReport, options: Options) -> Iterator[Line]:

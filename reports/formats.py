@@ -15,6 +15,7 @@ from reports.outline import Options
 from reports.panels import Choice
 
 PICTURES = ("svg", "png", "pdf")
+DRAWINGS = (*PICTURES, "dot")  # these show the state graph, where there is one
 # Each format, with the module that writes it.
 FORMATS = {
     "text": "text", "json": "document", **dict.fromkeys(PICTURES, "pictures.tree"),
@@ -48,7 +49,7 @@ def state_graph(finding: Finding, options: Options) -> StateGraph | None:
 
 
 def render(finding: Finding, name: str, options: Options) -> str | bytes:
-    if name in (*PICTURES, "dot") and (graph := state_graph(finding, options)):
+    if name in DRAWINGS and (graph := state_graph(finding, options)):
         if name == "dot":
             return _module("states_dot").render(finding, graph, options)
         return _module("pictures.states").render(finding, graph, options, name)

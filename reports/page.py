@@ -10,12 +10,13 @@ import base64
 import hashlib
 import html
 import json
-import re
+from functools import cache
 from pathlib import Path
 from string import Template
 
 from generalized.results.characters import columns
 from generalized.results.findings import Finding
+from generalized.results.source import CARETS
 from reports import formats, text
 from reports.outline import Options
 from reports.page_data import data_of
@@ -48,7 +49,7 @@ def _summary(finding: Finding) -> str:
     lines = text.plain(text.summary(finding, Options())).split("\n")
     marked: list[str] = []
     for above, line in zip(["", *lines], lines, strict=False):
-        if carets := re.fullmatch(r" {4,}(\^+)", line):
+        if carets := CARETS.fullmatch(line):
             marked[-1] = _marked(above, *carets.span(1))
         else:
             marked.append(html.escape(line))
@@ -64,6 +65,7 @@ def _marked(line: str, first_column: int, end_column: int) -> str:
     return f"{before}<mark>{inside or ' '}</mark>{after}"
 
 
+@cache
 def _joined(*names: str) -> str:
     return "\n".join(Path(__file__).with_name(name).read_text(encoding="utf-8") for name in names)
 

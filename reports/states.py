@@ -15,7 +15,7 @@ from itertools import pairwise, zip_longest
 from generalized.kernel.terms import TUPLE, Term
 from generalized.results.findings import Finding
 from generalized.results.state_graph import Kind, StateGraph
-from generalized.results.text import shortened
+from generalized.results.text import counted, shortened
 from reports.outline import Options
 from reports.text import headline, one_line
 
@@ -241,10 +241,6 @@ def _move(graph: StateGraph, chain: Run, stuck_steps: set[tuple[int, int]], is_s
     )
 
 
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
-
-
 def _census(graph: StateGraph, numbers: Collection[int]) -> str:
     """Return how many of these states have each mark, in words that follow their count."""
     counts = Counter(graph.states[number].kind.value for number in numbers)
@@ -258,9 +254,9 @@ def _notes(
 ) -> Iterator[str]:
     """Yield what the graph is, where it comes from, and what the chart leaves out of it."""
     every = range(len(graph.states))
-    steps = _counted(sum(len(state.steps) for state in graph.states), "step")
+    steps = counted(sum(len(state.steps) for state in graph.states), "step")
     source = "read from the checked table" if graph.is_checked else "found by search, unchecked"
-    yield f"{_counted(len(every), 'configuration')}{_census(graph, every)} and {steps}, {source}."
+    yield f"{counted(len(every), 'configuration')}{_census(graph, every)} and {steps}, {source}."
     if finding.must and finding.runs and not graph.is_checked:
         yield "The verdict does not rest on this graph, and is checked."
     if graph.of_kind(Kind.UNEXPLORED):
@@ -268,10 +264,10 @@ def _notes(
     elif finding.verdict == "stuck" and not graph.stuck_run and not graph.of_kind(Kind.ENDLESS):
         yield "No configuration here is stuck: the program gets stuck in a rule around the run."
     if in_chains:
-        count = _counted(len(in_chains), "configuration")
+        count = counted(len(in_chains), "configuration")
         yield f"Rules with commas between them are a chain of steps. The chains hide {count}."
     if left_out := [number for number in every if number not in kept and number not in in_chains]:
-        count = _counted(len(left_out), "configuration")
+        count = counted(len(left_out), "configuration")
         yield f"Left out: {count}{_census(graph, left_out)}. Raise --nodes to see more."
     yield from map(one_line, finding.caveats())
 

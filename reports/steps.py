@@ -12,7 +12,7 @@ from generalized.kernel.proofs import DIVERGES, Node
 from generalized.results.display import Display, Label, step_name
 from generalized.results.findings import Finding
 from generalized.results.steps import Ending, Steps, runs_of
-from generalized.results.text import shortened
+from generalized.results.text import counted, shortened
 from reports.listing import Item
 from reports.outline import Options
 
@@ -63,7 +63,7 @@ class Listings:
 
     @property
     def omission(self) -> str:
-        return f"⋮ {_counted(self.left_out, 'more run')}" if self.left_out else ""
+        return f"⋮ {counted(self.left_out, 'more run')}" if self.left_out else ""
 
 
 def listings_of(
@@ -94,10 +94,6 @@ def listings_of(
     return Listings(listings, len(titled) - len(shown), [note.text.strip() for note in notes])
 
 
-def _counted(count: int, noun: str) -> str:
-    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
-
-
 def _listing(display: Display, title: str, steps: Steps, most: int | None, width: int) -> Listing:
     start = steps.loop_start
     kept = _kept(len(steps.stages), start, most)
@@ -106,11 +102,11 @@ def _listing(display: Display, title: str, steps: Steps, most: int | None, width
         if at > before + 1:
             skipped = Steps(steps.stages[before : at - 1]).count
             arrow = "shaft" if start is not None and before >= start else ""
-            lines.append(StepLine("gap", [], "", f"⋮ {_counted(skipped, 'more step')}", arrow))
+            lines.append(StepLine("gap", [], "", f"⋮ {counted(skipped, 'more step')}", arrow))
         lines.append(_line(display, steps, at, width))
         if start is not None and at >= start:
             lines[-1].arrow = "head" if at == start else "shaft"
-    length = _counted(steps.count, "step")
+    length = counted(steps.count, "step")
     if steps.is_rerun:
         length = f"The first {length}, which are run again and are no part of the proof"
     last = steps.last
@@ -119,8 +115,8 @@ def _listing(display: Display, title: str, steps: Steps, most: int | None, width
         note = "back to the start of the loop" + (f", with {how}" if how else "")
         lines.append(StepLine("back", [], note=note, arrow="tail", proof=last))
         lap = Steps(steps.stages[start:]).count
-        stem = f"{_counted(steps.count - lap, 'step')}, then " if steps.count > lap else ""
-        length = f"{stem}a loop of {_counted(lap, 'step')}"
+        stem = f"{counted(steps.count - lap, 'step')}, then " if steps.count > lap else ""
+        length = f"{stem}a loop of {counted(lap, 'step')}"
     else:
         lines[-1].note = _LAST_WORDS.get(steps.ending, lines[-1].note)
         if steps.ending is Ending.STUCK:

@@ -12,7 +12,7 @@ from dataclasses import replace
 from generalized.kernel.proofs import preorder
 from generalized.results.display import REDEX, flat
 from generalized.results.findings import NEGATIVE, POSITIVE, Finding
-from generalized.results.text import shortened
+from generalized.results.text import counted, shortened
 from reports import sequences
 from reports.lasso import Lasso, opens_as_lasso
 from reports.outline import Entry, Options, Outline, Part
@@ -80,10 +80,6 @@ def _colour(verdict: str) -> str:
     return "red" if verdict in NEGATIVE else "yellow"
 
 
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}s" if count > 1 else f"{count} {noun}"
-
-
 def _summary(finding: Finding, options: Options) -> Iterator[Line]:
     verdict = finding.verdict
     first = _claim(finding)
@@ -101,7 +97,7 @@ def _summary(finding: Finding, options: Options) -> Iterator[Line]:
             yield [("", "There is no other answer.")]
     elif finding.listing and finding.proofs:
         count = len(finding.proofs)
-        heading = _counted(count, finding.listing.removesuffix("s"))
+        heading = counted(count, finding.listing.removesuffix("s"))
         if finding.saved and not finding.closed:
             heading += " checked"
         elif not finding.complete:
@@ -129,7 +125,7 @@ def _standing(finding: Finding) -> str | None:
         what = "no other outcome" if finding.proofs else "no derivation"
         if finding.must:
             what += ", and that no run gets stuck"
-        goals = _counted(finding.closed.size, "goal")
+        goals = counted(finding.closed.size, "goal")
         return f"Checked: a closed table of {goals} shows that there is {what}."
     if finding.verdict in NEGATIVE:
         return "Unchecked: this verdict rests on the search alone."
@@ -229,7 +225,7 @@ def _derivation(finding: Finding, options: Options) -> Iterator[Line]:
 
 def _title(finding: Finding, outline: Outline, lacks_lasso: bool) -> Line:
     """Return the line over a derivation, with hints on how to see more of it."""
-    title = f"Checked proof, {_counted(finding.size, 'node')}" if finding.size else finding.shows
+    title = f"Checked proof, {counted(finding.size, 'node')}" if finding.size else finding.shows
     hints = []
     if any(part.lasso for part in outline.parts):
         title += ", as a lasso"
@@ -246,7 +242,7 @@ def _title(finding: Finding, outline: Outline, lacks_lasso: bool) -> Line:
 
 def _lasso(part: Part, lasso: Lasso) -> Iterator[Line]:
     def heading(name: str, count: int) -> Line:
-        return [("bold", f"{name}, {_counted(count, 'step')}:")]
+        return [("bold", f"{name}, {counted(count, 'step')}:")]
 
     if lasso.stem:
         yield heading("Stem", len(lasso.stem))

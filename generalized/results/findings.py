@@ -181,9 +181,10 @@ class Finding:
         """The size counts the nodes of the proofs as they are shown."""
         if not self.checked:
             return 0
+        if self.problem.display.is_translated:
+            return size_of(self.roots())
         # The checker counts a summary's cases in its own way, and not as the nodes that they are.
-        has_summaries = any(spine(root)[-1].rule == BY_SUMMARIES for root in self.proofs)
-        if has_summaries or self.problem.display.is_translated:
+        if any(spine(root)[-1].rule == BY_SUMMARIES for root in self.proofs):
             return size_of(self.roots())
         return self.checked.size
 

@@ -12,12 +12,15 @@ from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 from generalized.kernel.clauses import Span
 from generalized.kernel.errors import InputError
 from generalized.results.characters import code_of, columns, is_invisible, revealed
 
 LARGEST_FILE = 4_000_000  # bytes
+
+CARETS = re.compile(r" {4,}(\^+)")  # the second line of `Source.excerpt`
 
 # Where this is set, it gives the text for a path, and no file of the user's is opened.
 READER: ContextVar[Callable[[str], str] | None] = ContextVar("reader", default=None)
@@ -61,10 +64,10 @@ class Source:
     def decode(name: str, data: bytes | bytearray, largest: int = LARGEST_FILE) -> Source:
         if len(data) > largest:
             raise InputError(f"{name}:1:1: the file is larger than the limit of {largest:,} bytes")
-        encoding = encoding_of(data)
-        if not encoding:
+        found = decoded(data)
+        if not found:
             raise InputError(f"{name}:1:1: this is not text in UTF-8, UTF-16 or Windows-1252")
-        return Source.of(name, data.decode(encoding))
+        return Source.of(name, found.text)
 
     def composed(self) -> Source:
         """Join each accent to its letter, since some editors save the two apart."""
@@ -139,14 +142,18 @@ def bytes_of(path: str | Path, largest: int = LARGEST_FILE) -> bytearray:
     return data
 
 
-def encoding_of(data: bytes | bytearray) -> str | None:
-    """Return the encoding in which these bytes are read, if they are text in any that we know."""
+class Decoded(NamedTuple):
+    text: str  # with its own line ends
+    encoding: str
+
+
+def decoded(data: bytes | bytearray) -> Decoded | None:
+    """Return the text of these bytes, if they are text in any encoding that we know."""
     for encoding in _likely_encodings(data):
         try:
-            data.decode(encoding)
+            return Decoded(data.decode(encoding), encoding)
         except UnicodeDecodeError:
             continue
-        return encoding
     return None
 
 

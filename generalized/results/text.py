@@ -9,6 +9,11 @@ from typing import Any
 Item = Any  # a string that is printed as it stands, or whatever a printer knows how to expand
 
 
+def counted(count: int, noun: str) -> str:
+    """Return a number with its noun, as in `1 node` or `2,000 nodes`."""
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
 def separated(separator: str, items: Iterable[Item]) -> list[Item]:
     """Return the items with the separator between each two."""
     return [part for item in items for part in (separator, item)][1:]

@@ -8,8 +8,9 @@ from typing import Any
 from generalized.kernel.decoding import IllFormed, Malformed
 from generalized.kernel.errors import InputError, Spent, Unmet
 from generalized.results.findings import Finding
+from generalized.results.text import counted
 from gisw.saved import reading
-from gisw.saved.verify_messages import counted, whose_rules
+from gisw.saved.verify_messages import whose_rules
 from reports.text import one_line, quoted
 from semantics import catalogue, statements
 from semantics.catalogue import Lang

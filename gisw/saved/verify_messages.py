@@ -8,7 +8,7 @@ from typing import Any
 
 from generalized.kernel.core_system import CoreSystem
 from generalized.results.findings import NEGATIVE, POSITIVE, Finding, Problem, Saved
-from generalized.results.text import shortened
+from generalized.results.text import counted, shortened
 from reports.text import one_line, quoted
 from semantics import catalogue, statements
 
@@ -59,10 +59,6 @@ def _what_was_checked(finding: Finding) -> str:
     allocates = isinstance(system, CoreSystem) and system.allocates
     proviso = ", if each fresh location is new to the whole run" if allocates else ""
     return f"{' and '.join(parts)} checked: {', and '.join(shown)}{proviso}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}s" if count > 1 else f"{count} {noun}"
 
 
 def whose_rules(statement: Mapping[str, Any]) -> str:

@@ -26,7 +26,7 @@ from semantics import catalogue
 from semantics.gis.parse.rulefile import RuleFile
 from semantics.gis.programs.language import FileLanguage
 
-_MOST_NODES = 5000  # on the page, which must keep up with typing; a download has them all
+_MOST_NODES = 5000  # on the page, which must keep up with typing; a download has more
 
 
 class Answer:
@@ -128,11 +128,11 @@ class _Result(Answer):
     def downloads(self) -> list[str]:
         listed = ["proof.json", "proof.txt"]
         if self._shown.roots():
-            listed += [f"proof.{name}" for name in ("html", "tex", *formats.PICTURES, "dot")]
+            listed += [f"proof.{name}" for name in ("html", "tex", *formats.DRAWINGS)]
         if formats.has_plot(self._finding):
             listed += [f"plot.{name}" for name in formats.PLOTS]
         if self._has_graph():
-            listed += [f"graph.{name}" for name in (*formats.PICTURES, "dot")]
+            listed += [f"graph.{name}" for name in formats.DRAWINGS]
         return listed
 
     def file(self, download: str) -> str | bytes:
@@ -140,9 +140,9 @@ class _Result(Answer):
         format = formats.format_of(download)
         if what == "plot":
             return formats.plot(self._finding, format)
-        # Where there is a state graph, a picture shows it unless it is asked for the tree.
-        is_picture = format in (*formats.PICTURES, "dot")
-        view = "tree" if what == "proof" and is_picture and self._has_graph() else None
+        # Where there is a state graph, a drawing shows it unless it is asked for the tree.
+        is_drawing = format in formats.DRAWINGS
+        view = "tree" if what == "proof" and is_drawing and self._has_graph() else None
         return self._result.render(format, view=view, why_corule=self._why_corule)
 
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from generalized.kernel.errors import InputError
-from generalized.results.source import LARGEST_FILE, Source, bytes_of, encoding_of
+from generalized.results.source import LARGEST_FILE, Decoded, Source, bytes_of, decoded
 from gisw import files
 
 Json = dict[str, object]
@@ -66,8 +66,7 @@ class File(Document):
         super().__init__(f"file:{self.path}", name, None, is_editable)
         self.stamp = ""
         self.trouble: str | None = None  # why it has no text, though it exists
-        self._encoding = "utf-8"
-        self._line_end = "\n"
+        self._data = bytearray()  # as it last was with a text, whose spelling a Save keeps
         self.refresh()
 
     def json(self) -> Json:
@@ -96,9 +95,7 @@ class File(Document):
         self.text = Source.decode(self.name, data).text
         self.stamp = stamp
         self.trouble = None
-        self._encoding = encoding_of(data) or "utf-8"
-        line_ends = Counter(re.findall(r"\r\n?|\n", data.decode(self._encoding)))
-        self._line_end = max(line_ends, key=line_ends.__getitem__, default="\n")
+        self._data = data
 
     def _require_plain_file(self) -> None:
         """Refuse a pipe, whose reading would block, and a link, which may lead anywhere."""
@@ -124,11 +121,13 @@ class File(Document):
 
     def _encoded(self, text: str) -> bytes:
         """Keep the file's commonest line end, and its encoding if that can hold the text."""
-        spelt = text.replace("\n", self._line_end)
-        for encoding in self._encoding, "utf-8":
+        old = decoded(self._data) or Decoded("", "utf-8")
+        line_ends = Counter(re.findall(r"\r\n?|\n", old.text))
+        spelt = text.replace("\n", max(line_ends, key=line_ends.__getitem__, default="\n"))
+        for encoding in old.encoding, "utf-8":
             with suppress(UnicodeError):
                 data = spelt.encode(encoding)
-                read_as = encoding_of(data)
-                if read_as and data.decode(read_as) == spelt:
+                read_back = decoded(data)
+                if read_back and read_back.text == spelt:
                     return data
         raise InputError(f"{self.name}: the text has a character that a file cannot hold")

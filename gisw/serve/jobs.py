@@ -24,7 +24,6 @@ class Job:
     query: str
     options: Mapping[str, Any]  # the command's flags, under the names of the API's keywords
     keys: Mapping[str, str]  # of the program's document and the rules', by their names
-    runs_plugin: bool  # whether the language is written in a user's Python
     algebras: frozenset[str]  # the installed ones that may be run
     texts: Mapping[str, str]  # the page's, which only tell one job from another
 

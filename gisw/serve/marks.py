@@ -9,12 +9,12 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator, Mapping
 
+from generalized.results.source import CARETS
 from gisw.serve.documents import Json
 from reports import text
 from reports.text import Line
 
 _PLACE = re.compile(r"(?P<name>\S.*?):(?P<line>[0-9]+):(?P<column>[0-9]+): (?P<said>.*)")
-_CARETS = re.compile(r" {4,}(\^+)")
 
 
 def lines_of(message: str, style: str = "") -> list[Line]:
@@ -61,6 +61,6 @@ def _length(below: list[str]) -> int:
     for line in below:
         if not line.startswith(" "):
             break
-        if carets := _CARETS.fullmatch(line):
+        if carets := CARETS.fullmatch(line):
             return len(carets[1])
     return 0

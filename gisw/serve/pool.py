@@ -18,6 +18,7 @@ from gisw.serve.documents import Json
 from gisw.serve.jobs import Found, Job, Request, Wanted
 from gisw.serve.marks import failure
 from gisw.serve.questions import Question
+from semantics import statements
 
 _MOST_IDLE = 3
 # A job that is no longer wanted may go on for so many seconds. If it ends, its worker is spared,
@@ -180,7 +181,8 @@ class Pool:
                 else:
                     tell(said)
             worker.is_laden |= time.monotonic() - began > _LONG
-            is_reusable = not job.runs_plugin  # Python would not import its modules again
+            # Python would not import a plug-in's modules again.
+            is_reusable = statements.sort_of_language(job.lang) != statements.PLUGIN
         finally:
             tell(None)
             if is_reusable:

@@ -17,7 +17,7 @@ from generalized.results.source import Source
 from gisw.serve.documents import SCRATCH, Document, File, Json
 from gisw.serve.jobs import Job
 from gisw.serve.workspace import Refused, Workspace
-from semantics import catalogue, statements
+from semantics import catalogue
 
 Commands = Mapping[str, click.Command]  # by their names
 
@@ -135,15 +135,13 @@ class Question:
         except click.ClickException as error:
             raise InputError(error.format_message()) from None
         program = self._program
-        lang = self._lang()
         return Job(
             kind=self._kind,
             program=Source(program.name, self.text_of(program)) if program else None,
-            lang=lang,
+            lang=self._lang(),
             query=self._query,
             options={name: parsed[name] for name in _OPTIONS[self._kind]},
             keys={document.name: document.key for document in self._used},
-            runs_plugin=statements.sort_of_language(lang) == statements.PLUGIN,
             algebras=self._workspace.algebras,
             texts=self._texts,
         )

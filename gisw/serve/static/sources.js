@@ -6,6 +6,9 @@ import { button, byId, fillSelect } from "./dom.js";
 import { NO_LEXICON } from "./highlighting.js";
 import { Pane } from "./pane.js";
 
+/** Tell whether a document is no file, and has text that was typed in this browser. */
+const isMade = (doc) => !doc.isFile && doc.hasDraft;
+
 export class Sources {
   imports = new Set(); // the documents that the language or the program was last seen to import
   #start;
@@ -23,7 +26,7 @@ export class Sources {
 
   /** Return the tables that were given or written here. */
   #tables() {
-    const isOwn = (doc) => this.#start.given.includes(doc.key) || (!doc.isFile && doc.hasDraft);
+    const isOwn = (doc) => this.#start.given.includes(doc.key) || isMade(doc);
     return [...documents.values()].filter((doc) => doc.isTable && isOwn(doc));
   }
 
@@ -42,7 +45,6 @@ export class Sources {
 
   #languageKeys() {
     const { given, builtIn, extensions } = this.#start;
-    const isMade = (doc) => !doc.isFile && doc.hasDraft;
     const own = [...documents.values()].filter((doc) => given.includes(doc.key) || isMade(doc));
     const keys = own.filter((doc) => doc.isRuleFile).map((doc) => doc.key);
     const bundled = Object.values(extensions);
@@ -54,7 +56,7 @@ export class Sources {
   /** Return the programs that were given, those with text that is only here, and the chosen. */
   #programKeys() {
     const isProgram = (doc) => !doc.isRuleFile && !doc.isTable;
-    const drafted = [...documents.values()].filter((doc) => !doc.isFile && doc.hasDraft);
+    const drafted = [...documents.values()].filter(isMade);
     const keys = drafted.filter(isProgram).map((doc) => doc.key);
     return [...new Set([...Object.keys(this.#start.programs), ...keys, chosen.program])];
   }
